@@ -1,0 +1,16 @@
+cimport cython
+from inc2sat._engine cimport coding, native
+from inc2sat._engine.ints cimport Ints
+
+@cython.final
+cdef class Batch:
+    cdef Ints literals
+    cdef readonly Py_ssize_t count
+    cdef public int variables
+    cdef readonly dict wide
+
+    cdef int add(self, int first, int second) except -1
+    cpdef bint add_numbers(self, tuple distinct) except -1
+    cpdef list clause(self, Py_ssize_t index)
+    cpdef bint from_numbers(self, object numbers, int limit) except -1
+    cpdef bint is_satisfied_by(self, list model) except -1

@@ -1,0 +1,10 @@
+cimport cython
+from inc2sat._engine cimport native
+
+@cython.final
+cdef class Ints:
+    cdef int* data
+    cdef Py_ssize_t capacity
+    cdef bint dense
+
+    cdef int reserve(self, Py_ssize_t count) except -1

@@ -1,0 +1,9 @@
+from inc2sat._engine.core cimport Engine
+from inc2sat._engine.graph cimport Graph
+
+cpdef check(Engine engine)
+cdef _check_order(Engine engine)
+cdef list _edge_list(Graph graph, int literal, int edge)
+cdef _check_edges(Engine engine, list live)
+cdef _check_components(Graph graph)
+cdef _check_merges(Engine engine)

@@ -1,0 +1,171 @@
+"""Recomputing the components and order of a region: a few components, or the whole graph.
+
+A region is some *pieces* (components as they stand) and the clauses between them. It is renumbered
+so that the k-th piece is Tarjan's literal 2k. The steps are: `begin`; `enter` the pieces in their
+old order and fill `clauses`; `analyse`; and, unless that found a conflict, `file` and `merge`.
+Up to `analyse` nothing in the graph changes.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.components import Components
+from inc2sat._engine.graph import Graph
+from inc2sat._engine.ints import Ints
+from inc2sat._engine.tarjan import Tarjan
+
+
+class Region:
+    def __init__(self, graph: Graph, components: Components) -> None:
+        self.graph = graph
+        self.components = components
+        self.tarjan = Tarjan()
+        self.clauses = Ints(True)  # the caller's; the methods take a slice of it
+        self.pieces = Ints()  # true roots, from index 1
+        self.size = 0  # how many pieces
+        self.slots = Ints(True)  # by root variable, Tarjan's number for its positive literal
+        self.causes = Ints()  # by new component, the clause that records its merge
+        self.grouped = Ints(True)  # the pieces, sorted by new component
+        self.roots = Ints()  # the result: the true roots in topological order
+
+    def reserve(self, variables: int, clauses: int) -> None:
+        self.tarjan.reserve(variables, clauses)
+        self.clauses.reserve(clauses + 1)
+        self.pieces.reserve(variables + 1)
+        self.slots.reserve(variables + 1)
+        self.causes.reserve(variables + 1)
+        self.grouped.reserve(variables + 1)
+        self.roots.reserve(variables + 1)
+
+    def begin(self) -> None:
+        slots, pieces = self.slots.data, self.pieces.data
+        for index in range(1, self.size + 1):
+            slots[pieces[index] >> 1] = 0
+        self.size = 0
+
+    def enter(self, root: int) -> None:
+        """Add a true root as the next piece."""
+        self.size += 1
+        self.pieces.data[self.size] = root
+        self.slots.data[root >> 1] = 2 * self.size ^ (root & 1)
+
+    def contains(self, root: int) -> bool:
+        return self.slots.data[root >> 1] != 0
+
+    def local(self, literal: int) -> int:
+        """Return Tarjan's number for a literal, entering its component if that is new."""
+        slot = self.slots.data[literal >> 1]
+        return slot ^ (literal & 1) if slot else self._local_by_root(literal)
+
+    def _local_by_root(self, literal: int) -> int:
+        root = self.graph.find(literal)
+        if not self.contains(root):
+            self.enter(root if self.graph.holds(root) else root ^ 1)
+        return self.slots.data[root >> 1] ^ (root & 1)
+
+    def enter_ends(self, start: int, stop: int) -> None:
+        """Enter whatever `clauses[start:stop]` touch."""
+        edges, clauses = self.graph.edges, self.clauses.data
+        for index in range(start, stop):
+            self.local(edges[2 * clauses[index]].target)
+            self.local(edges[2 * clauses[index] + 1].target)
+
+    def analyse(self, start: int, stop: int, newest: int) -> int:
+        """Run Tarjan on those of `clauses[start:stop]` that are no newer than `newest`.
+
+        Return a literal that implies and follows from its own negation, or 0.
+        """
+        tarjan = self.tarjan
+        edges, clauses = self.graph.edges, self.clauses.data
+        offsets, targets = tarjan.offsets.data, tarjan.targets.data
+        tarjan.reset(self.size)
+        for index in range(start, stop):
+            if clauses[index] <= newest:
+                offsets[self.local(edges[2 * clauses[index]].target) ^ 1] += 1
+                offsets[self.local(edges[2 * clauses[index] + 1].target) ^ 1] += 1
+        tarjan.allot()
+        for index in range(start, stop):
+            if clauses[index] <= newest:
+                first = self.local(edges[2 * clauses[index]].target)
+                second = self.local(edges[2 * clauses[index] + 1].target)
+                offsets[first ^ 1] -= 1
+                targets[offsets[first ^ 1]] = second
+                offsets[second ^ 1] -= 1
+                targets[offsets[second ^ 1]] = first
+        self.graph.scanned += offsets[tarjan.literals]
+        conflict = tarjan.run()
+        if stop - start > 1 << 18:
+            tarjan.discard_edges()
+        return self._global(conflict) if conflict else 0
+
+    def _global(self, literal: int) -> int:
+        return self.pieces.data[literal >> 1] ^ (literal & 1)
+
+    def is_inner(self, clause: int) -> bool:
+        """After `analyse`: whether a clause lies within one new component."""
+        edges, states = self.graph.edges, self.tarjan.states.data
+        source = self.local(edges[2 * clause].target) ^ 1
+        return states[source] == states[self.local(edges[2 * clause + 1].target)]
+
+    def file(self, start: int, stop: int) -> None:
+        """List the new clauses, and park the old ones that have become inner."""
+        graph = self.graph
+        clauses = self.clauses.data
+        for index in range(start, stop):
+            clause = clauses[index]
+            if self.is_inner(clause):
+                if clause <= graph.listed:
+                    graph.unlist(clause)
+                graph.park(clause)
+            elif clause > graph.listed:
+                graph.link(clause)
+
+    def merge(self, start: int, stop: int, undoable: bool) -> int:
+        """Merge the pieces of each new component. Fill `roots` and return their number."""
+        count = self.tarjan.components
+        grouped, starts = self.grouped.data, self.tarjan.ends.data
+        if undoable:
+            self._record_clauses(start, stop)
+        self._group()
+        end = self.size
+        for component in range(count, 0, -1):
+            root = grouped[starts[component]]
+            if end - starts[component] > 1:
+                cause = self.causes.data[component] if undoable else 0
+                root = self.components.merge(grouped, starts[component], end, cause)
+            self.roots.data[count - component] = root
+            end = starts[component]
+        return count
+
+    def _group(self) -> None:
+        """Sort the newly true pieces by component, keeping their old order within each.
+
+        In the old order the negated pieces come first, reversed. This turns `ends` into starts.
+        """
+        states, ends = self.tarjan.states.data, self.tarjan.ends.data
+        for place in range(2 * self.size):
+            literal = 2 * (self.size - place) if place < self.size else 2 * (place - self.size) + 3
+            component = -states[literal]
+            if not component & 1:
+                ends[component >> 1] -= 1
+                self.grouped.data[ends[component >> 1]] = self._global(literal)
+
+    def _record_clauses(self, start: int, stop: int) -> None:
+        """Choose each merge's cause, and hand it the clauses that the merge makes inner."""
+        clauses, causes = self.clauses.data, self.causes.data
+        for component in range(self.tarjan.components + 1):
+            causes[component] = 0
+        for index in range(start, stop):
+            component = self._joined_by(clauses[index])
+            causes[component] = max(causes[component], clauses[index])
+        for index in range(start, stop):
+            component = self._joined_by(clauses[index])
+            if component:
+                self.components.swallow(clauses[index], causes[component])
+
+    def _joined_by(self, clause: int) -> int:
+        """Return the new component within which a clause joins two pieces, or 0."""
+        edges = self.graph.edges
+        target = self.local(edges[2 * clause].target)
+        if self.local(edges[2 * clause + 1].target) == target ^ 1 or not self.is_inner(clause):
+            return 0
+        return self.tarjan.component(target) >> 1

@@ -1,0 +1,51 @@
+"""Everything that the library raises on purpose."""
+
+from __future__ import annotations
+
+import reprlib
+
+
+class Error(Exception):
+    """The base of all inc2sat's errors. Each is also the built-in that a user would catch."""
+
+
+class InvalidValueError(Error, ValueError):
+    """A value of the right type that cannot be used."""
+
+
+class InvalidTypeError(Error, TypeError):
+    """A value of the wrong type."""
+
+
+class ScopeError(Error, IndexError):
+    """A pop too many."""
+
+
+class UnknownNameError(Error, KeyError):
+    """A name that no variable has."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class UsageError(Error, RuntimeError):
+    """A call that cannot be served now: the solver is busy or has changed, or a tool is missing."""
+
+
+class UnsatisfiableError(Error, ValueError):
+    """A question about a model, when there is none."""
+
+
+class FormatError(Error, ValueError):
+    """A malformed file. The message names the file, the line and the cause."""
+
+
+class FormatWarning(UserWarning):
+    """An oddity in a file that was read all the same."""
+
+
+def shown(value: object) -> str:
+    """Return a short `repr`, even of an integer with too many digits to print."""
+    if isinstance(value, int) and value.bit_length() > 128:
+        return f"<an integer of {value.bit_length():,} bits>"
+    return reprlib.repr(value)

@@ -1,0 +1,60 @@
+"""An incremental 2-SAT engine that answers in about a microsecond, and can say why.
+
+>>> solver = Solver([[1, 2], [-1, 2]])
+>>> solver.solve(), solver.solve([-2])
+(True, False)
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
+from inc2sat import _solver
+from inc2sat._errors import Error, FormatError, FormatWarning, UnsatisfiableError
+from inc2sat._explanation import Explanation
+from inc2sat._snapshot import Snapshot
+from inc2sat._solver import Solver, Stats
+
+__version__ = "0.1.0"
+__all__ = [
+    "COMPILED",
+    "Error",
+    "Explanation",
+    "FormatError",
+    "FormatWarning",
+    "Formula",
+    "Snapshot",
+    "Solver",
+    "Stats",
+    "UnsatisfiableError",
+    "read_dimacs",
+    "read_icnf",
+    "write_dimacs",
+]
+
+COMPILED: bool = not _solver.__file__.endswith((".py", ".pyc"))
+"""Whether the compiled engine is in use."""
+
+# The rest loads on first use, which keeps `import inc2sat` quick.
+_LAZY = {
+    "Formula": "_files.formula",
+    "read_dimacs": "_files.api",
+    "read_icnf": "_files.api",
+    "write_dimacs": "_files.api",
+}
+
+if TYPE_CHECKING:
+    from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
+    from inc2sat._files.formula import Formula
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'inc2sat' has no attribute {name!r}")
+        globals()[name] = getattr(_import_module(f"inc2sat.{_LAZY[name]}"), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *_LAZY})
+
+
+del TYPE_CHECKING

@@ -1,0 +1,63 @@
+"""Why a formula is unsatisfiable, why assumptions conflict, or why a literal is forced."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from inc2sat._narrated import Narrated
+from inc2sat._story import Story, tell
+from inc2sat._vocabulary import Vocabulary
+
+
+class Explanation(Narrated):
+    """Chains of implications, each step of which is one of the user's own clauses.
+
+    There are two chains, x to -x and back, if the formula is unsatisfiable, and none if it has the
+    empty clause. One chain runs from an assumption to the negation of an assumption, or else to the
+    literal asked about, from an assumption or from that literal's negation.
+    """
+
+    def __init__(
+        self,
+        chains: list[tuple[list[int], list[int]]],
+        clauses: dict[int, list[int]],
+        assumptions: list[int],
+        forced: int,
+    ) -> None:
+        self.chains: list[list[int]] = [literals for literals, _ in chains if literals]
+        self.clauses: list[list[int]] = list(clauses.values())
+        self.assumptions: list[int] = assumptions
+        self._steps = [steps for literals, steps in chains if literals]  # their clauses' numbers
+        self._clauses = clauses  # by the solver's number
+        self._forced = forced  # the literal that `why` was asked about, or 0
+        self._vocabulary = Vocabulary()
+
+    def __repr__(self) -> str:
+        return f"<Explanation: {len(self.clauses)} clauses, assumptions {self.assumptions}>"
+
+    def named(self, names: Mapping[int, str]) -> Explanation:
+        """Return the same explanation, printing and drawing variables by these names."""
+        return self._worded(Vocabulary(names))
+
+    def _worded(self, vocabulary: Vocabulary) -> Explanation:
+        chains = list(zip(self.chains, self._steps, strict=True))
+        worded = Explanation(chains, self._clauses, self.assumptions, self._forced)
+        worded._vocabulary = vocabulary
+        return worded
+
+    def _renumbered(self, numbers: list[int]) -> Explanation:
+        """Return it with clause k called `numbers[k - 1]`."""
+        steps = [[numbers[step - 1] for step in steps] for steps in self._steps]
+        clauses = {numbers[number - 1]: clause for number, clause in self._clauses.items()}
+        chains = list(zip(self.chains, steps, strict=True))
+        return Explanation(chains, clauses, self.assumptions, self._forced)
+
+    def _story(self) -> Story:
+        return tell(
+            self.chains,
+            self._steps,
+            self._clauses,
+            self.assumptions,
+            self._forced,
+            self._vocabulary,
+        )

@@ -1,0 +1,60 @@
+"""The ways in which an explanation is shown: as sentences, as DOT, and as a picture."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+
+from inc2sat._errors import UsageError
+from inc2sat._story import Step, Story, Thread
+from inc2sat._text import counted
+
+
+class Narrated(ABC):
+    """Long chains are abridged in every form. Drawing is imported late, as it is slow to load."""
+
+    @abstractmethod
+    def _story(self) -> Story: ...
+
+    def __str__(self) -> str:
+        story = self._story()
+        lines = [story.headline]
+        for thread in story.threads:
+            lines += _sentences(thread)
+        return "\n".join([*lines, story.moral] if story.moral else lines)
+
+    def to_dot(self) -> str:
+        """Return a drawing in Graphviz's DOT language."""
+        from inc2sat._picture import dot
+
+        return dot(self._story())
+
+    def to_svg(self) -> str:
+        """Return that drawing as SVG. It needs Graphviz's `dot` program."""
+        from inc2sat._picture import svg
+
+        return svg(self.to_dot())
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        try:
+            return {"text/plain": str(self), "image/svg+xml": self.to_svg()}
+        except UsageError as error:
+            return {"text/plain": f"{self}\n({error})"}
+
+
+def _sentences(thread: Thread) -> list[str]:
+    first, *rest = thread.steps
+    if thread.kind == "given":
+        lines = [f"We know that {first.statement}{_because(first)}."]
+    else:
+        lines = [
+            f"{'Suppose' if thread.kind == 'supposed' else 'We assume'} that {first.statement}."
+        ]
+    for step in rest:
+        if step.skipped:
+            lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
+        lines.append(f"  Then {step.statement}{_because(step)}.")
+    return [*lines, f"  But {thread.clash}."] if thread.clash else lines
+
+
+def _because(step: Step) -> str:
+    return f", by {step.reason}" if step.reason else ""

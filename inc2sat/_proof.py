@@ -1,0 +1,57 @@
+"""DRUP and LRAT proofs from an explanation.
+
+Unit propagation along a chain from x to not x refutes x. So a contradiction takes two lemmas: not x
+by its first chain, and then the empty clause by its second. Under assumptions, which count as unit
+clauses after the formula's own, the empty clause follows at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from inc2sat._errors import InvalidValueError, shown
+from inc2sat._explanation import Explanation
+
+FORMATS = ("lrat", "drup")
+
+
+def check_format(format: object) -> None:
+    if format not in FORMATS:
+        raise InvalidValueError(f"the proof format must be 'drup' or 'lrat', not {shown(format)}")
+
+
+def proof_lines(
+    explanation: Explanation,
+    format: str,
+    count: int,
+    assumptions: list[int],
+    number_of: Callable[[int], int] = int,
+) -> list[str]:
+    """Return a proof for a formula of `count` clauses, which `number_of` numbers from the solver's."""
+    chains = [
+        _hints(chain, list(map(number_of, steps)), explanation.assumptions)
+        for chain, steps in zip(explanation.chains, explanation._steps, strict=True)
+    ]
+    first = count + len(assumptions) + 1
+    lemmas: list[tuple[list[int], list[int]]]
+    if explanation.assumptions:
+        units = [count + 1 + assumptions.index(literal) for literal in explanation.assumptions]
+        lemmas = [([], units + chains[0])]
+    elif chains:
+        lemmas = [([-explanation.chains[0][0]], chains[0]), ([], [first, *chains[1]])]
+    else:
+        lemmas = [([], list(map(number_of, explanation._clauses)))]
+    return [
+        " ".join(map(str, [number, *lemma, 0, *hints, 0] if format == "lrat" else [*lemma, 0]))
+        for number, (lemma, hints) in enumerate(lemmas, first)
+    ]
+
+
+def _hints(chain: list[int], steps: list[int], assumed: list[int]) -> list[int]:
+    """Return a chain's clauses up to the first that unit propagation makes false."""
+    true = {chain[0], *assumed}
+    for index, literal in enumerate(chain[1:], 1):
+        if -literal in true:
+            return steps[:index]
+        true.add(literal)
+    return steps

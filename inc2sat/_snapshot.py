@@ -1,0 +1,53 @@
+"""Frozen models that share what they have in common."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import SupportsIndex
+
+from inc2sat import _intake
+from inc2sat._engine import transfer
+from inc2sat._engine.core import CAPACITY, Engine
+
+_PAGE = 4096  # variables, at a byte each
+
+
+class Snapshot:
+    """A model as it was when `Solver.snapshot` was called."""
+
+    def __init__(self, pages: tuple[bytes, ...], changes: list[int]) -> None:
+        self._pages = pages  # the standing model; pages that did not change are shared
+        self._changes = changes  # where the assumptions departed from it
+
+    @cached_property
+    def _changed(self) -> frozenset[int]:
+        return frozenset(map(abs, self._changes))
+
+    def value(self, lit: SupportsIndex) -> bool:
+        """Return a literal's value. A variable that did not exist yet is false."""
+        number = _intake.literal(lit, CAPACITY)
+        page, offset = divmod(abs(number), _PAGE)
+        standing = page < len(self._pages) and self._pages[page][offset] == 1
+        return standing ^ (abs(number) in self._changed) ^ (number < 0)
+
+
+def take_snapshot(engine: Engine, previous: Snapshot | None, changes: list[int]) -> Snapshot:
+    """Bring the previous snapshot's pages up to date from the engine's journal, or start afresh."""
+    journal = transfer.export_changes(engine)
+    if previous is None or journal is None:
+        starts = range(0, engine.graph.variables + 1, _PAGE)
+        fresh = (transfer.export_model(engine, start, start + _PAGE) for start in starts)
+        return Snapshot(tuple(map(bytes, fresh)), changes)
+    if not journal:
+        return Snapshot(previous._pages, changes)
+    pages = list(previous._pages)
+    pages += [bytes(_PAGE)] * (engine.graph.variables // _PAGE + 1 - len(pages))
+    edited: dict[int, bytearray] = {}
+    for variable, value in journal:
+        page, offset = divmod(variable, _PAGE)
+        if page not in edited:
+            edited[page] = bytearray(pages[page])
+        edited[page][offset] = value
+    for page, values in edited.items():
+        pages[page] = bytes(values)
+    return Snapshot(tuple(pages), changes)

@@ -1,0 +1,136 @@
+"""The pickled form of a solver, which says nothing of the engine's layout.
+
+Version 1 is a dictionary of `version`, `data`, `checksum` (CRC-32 of the data) and `attributes`
+(those of a subclass). The data is little-endian 32-bit integers, then the model:
+
+    max_vars, variables, clauses, scopes, assumptions, words of long tautologies
+    two DIMACS literals a clause; a unit repeats its literal, and the empty clause is 0 0
+    for each scope, how many clauses came before it
+    the last answer's assumptions
+    for each long tautology: its index among the clauses, its length, its literals
+    one byte, 0 or 1, for each variable
+
+Pickles name `new_object` here and `inc2sat._solver.Solver`, so both must stay where they are.
+"""
+
+from __future__ import annotations
+
+import sys
+import zlib
+from array import array
+from typing import Any, NamedTuple, TypeVar
+
+from inc2sat import _intake
+from inc2sat._engine.batch import Batch
+from inc2sat._engine.core import CAPACITY
+from inc2sat._errors import InvalidValueError, shown
+
+_VERSION = 1
+_HEADER = 6
+_Object = TypeVar("_Object")
+
+
+class State(NamedTuple):
+    max_vars: int
+    batch: Batch
+    scopes: list[int]
+    model: bytes  # by variable, from 0
+    assumptions: list[int]
+
+
+def new_object(kind: type[_Object]) -> _Object:
+    return kind.__new__(kind)
+
+
+def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
+    batch = state.batch
+    wide = [word for index, text in batch.wide.items() for word in (index, len(text), *text)]
+    counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(wide)
+    words = array("i", (state.max_vars, *counts))
+    words += batch.to_numbers()
+    words.extend([*state.scopes, *state.assumptions, *wide])
+    if sys.byteorder == "big":
+        words.byteswap()
+    data = words.tobytes() + state.model[1:]
+    return {
+        "version": _VERSION,
+        "data": data,
+        "checksum": zlib.crc32(data),
+        "attributes": attributes,
+    }
+
+
+def check_version(packed: Any, newest: int, kind: str) -> None:
+    """Refuse a pickled state that has no version, or one newer than this release reads."""
+    version = packed.get("version") if isinstance(packed, dict) else None
+    if type(version) is not int or version < 1:
+        raise InvalidValueError(f"damaged {kind} state: it has no format version")
+    if version > newest:
+        raise InvalidValueError(
+            f"this {kind} state has format version {shown(version)}, newer than the {newest} that "
+            "this release reads: upgrade inc2sat"
+        )
+
+
+def unpack(packed: Any) -> State:
+    check_version(packed, _VERSION, "solver")
+    try:
+        data = packed.get("data")
+        _require(isinstance(data, bytes), "its data is missing")
+        _require(zlib.crc32(data) == packed.get("checksum"), "its checksum does not match")
+        attributes = packed.get("attributes")
+        _require(isinstance(attributes, dict), "its attributes are missing")
+        _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")
+        return _parse(data)
+    except ValueError as error:
+        raise InvalidValueError(f"damaged solver state: {error}") from None
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise ValueError(complaint)
+
+
+def _words(data: bytes, start: int, count: int) -> array[int]:
+    words = array("i", data[4 * start : 4 * (start + count)])
+    if sys.byteorder == "big":
+        words.byteswap()
+    return words
+
+
+def _parse(data: bytes) -> State:
+    _require(len(data) >= 4 * _HEADER, "it is cut off")
+    max_vars, variables, clauses, scopes, assumed, wide = header = _words(data, 0, _HEADER)
+    _require(min(header) >= 0 and variables <= max_vars <= CAPACITY, "a count is out of range")
+    size = 4 * (_HEADER + 2 * clauses + scopes + assumed + wide)
+    _require(len(data) == size + variables, "its length does not match its counts")
+    model = b"\0" + data[size:]
+    _require(not model.translate(None, b"\0\1"), "its model is not all zeros and ones")
+
+    batch = Batch()
+    _require(
+        batch.from_numbers(_words(data, _HEADER, 2 * clauses), variables), "a clause is invalid"
+    )
+    batch.variables = variables
+    rest = _words(data, _HEADER + 2 * clauses, scopes + assumed + wide).tolist()
+    bounds = [0, *rest[:scopes], clauses]
+    _require(bounds == sorted(bounds), "its scopes do not nest")
+    assumptions = _intake.literals(rest[scopes : scopes + assumed], variables)
+    _parse_tautologies(rest[scopes + assumed :], batch)
+    return State(max_vars, batch, rest[:scopes], model, assumptions)
+
+
+def _parse_tautologies(words: list[int], batch: Batch) -> None:
+    start = 0
+    while start < len(words):
+        _require(start + 2 < len(words), "a tautology is cut off")
+        index, length = words[start : start + 2]
+        text = words[start + 2 : start + 2 + max(length, 0)]
+        _require(
+            0 <= index < batch.count and len(set(text)) == length > 2, "a tautology is invalid"
+        )
+        alone = _intake.formula([text], batch.variables)
+        alone.wide.clear()
+        _require(alone.clause(0) == batch.clause(index), "a tautology does not match its clause")
+        batch.wide[index] = tuple(text)
+        start += 2 + length

@@ -1,0 +1,145 @@
+"""An explanation retold for people: a headline, and threads of steps that each end in a clash."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from inc2sat._vocabulary import Vocabulary
+
+_KEPT_AT_EACH_END = 6
+
+
+class Step(NamedTuple):
+    statement: str
+    reason: str  # empty if it goes without saying
+    skipped: int = 0  # how many steps before this one were left out
+
+
+class Thread(NamedTuple):
+    kind: str  # how the first step is known: "assumed", "supposed" or "given"
+    steps: list[Step]
+    clash: str  # what the last step contradicts; empty if it is the conclusion
+
+
+class Story(NamedTuple):
+    headline: str
+    threads: list[Thread]
+    moral: str = ""
+
+
+def tell(
+    chains: list[list[int]],
+    steps: list[list[int]],
+    clauses: dict[int, list[int]],
+    assumptions: list[int],
+    forced: int,
+    words: Vocabulary,
+) -> Story:
+    """Return the story of an explanation's chains, whose steps are the numbers of `clauses`."""
+    teller = _Teller(clauses, words)
+    subject = words.subject.capitalize()
+    if not chains:
+        [(number, clause)] = clauses.items()
+        return Story(
+            f"{subject} cannot be satisfied: {words.reason(number, clause)} can never hold.", []
+        )
+    if len(chains) == 2:
+        return teller.contradiction(f"{subject} cannot be satisfied.", chains, steps)
+    [chain], [reasons] = chains, steps
+    if forced:
+        return teller.consequence(chain, reasons, bool(assumptions))
+    said = [teller.say(literal) for literal in assumptions]
+    if len(said) == 1:
+        return Story(
+            f"It cannot be that {said[0]}.", [teller.refutation("assumed", chain, reasons)]
+        )
+    thread = teller.thread("assumed", chain, reasons, f"we also assume that {said[1]}")
+    return Story(f"It cannot be both that {said[0]} and that {said[1]}.", [thread])
+
+
+class _Teller:
+    def __init__(self, clauses: dict[int, list[int]], words: Vocabulary) -> None:
+        self.clauses = clauses
+        self.words = words
+
+    def say(self, literal: int) -> str:
+        return self.words.statement(literal) or ""
+
+    def reason(self, number: int) -> str:
+        return self.words.reason(number, self.clauses[number]) or ""
+
+    def thread(
+        self, kind: str, chain: list[int], reasons: list[int], clash: str, given: int = 0
+    ) -> Thread:
+        """Return a chain's steps. A run of steps that go without saying is folded into one."""
+        steps = [Step(self.say(chain[0]), self.reason(given) if given else "")]
+        pending = ""
+        for index, number in enumerate(reasons, 1):
+            pending = self.reason(number) or pending
+            statement = self.say(chain[index])
+            last = index == len(reasons)
+            if statement and (pending or last):
+                steps.append(Step(statement, pending))
+                pending = ""
+        skipped = len(steps) - 1 - 2 * _KEPT_AT_EACH_END
+        if skipped > 2:
+            steps[1 + _KEPT_AT_EACH_END : -_KEPT_AT_EACH_END] = []
+            steps[-_KEPT_AT_EACH_END] = steps[-_KEPT_AT_EACH_END]._replace(skipped=skipped)
+        return Thread(kind, steps, clash)
+
+    def refutation(self, kind: str, chain: list[int], reasons: list[int], given: int = 0) -> Thread:
+        """Follow a chain from x to -x only as far as its first clash: the rest mirrors its start."""
+        true = {chain[0]}
+        end = 1
+        while not (-chain[end] in true and self.say(chain[end])):
+            true.add(chain[end])
+            end += 1
+        if chain[end] == -chain[end - 1]:
+            clash = f"{self.reason(reasons[end - 1])} says that {self.say(chain[end])}"
+            return self.thread(kind, chain[:end], reasons[: end - 1], clash, given)
+        clash = f"we already have that {self.say(-chain[end])}"
+        return self.thread(kind, chain[: end + 1], reasons[:end], clash, given)
+
+    def consequence(self, chain: list[int], reasons: list[int], assumed: bool) -> Story:
+        headline = f"It must be that {self.say(chain[-1])}."
+        if assumed:
+            return Story(headline, [self.thread("assumed", chain, reasons, "")])
+        for index, number in enumerate(reasons, 1):
+            if len(self.clauses[number]) == 1:
+                return Story(
+                    headline, [self.thread("given", chain[index:], reasons[index:], "", number)]
+                )
+        return Story(headline, [self.refutation("supposed", chain, reasons)])
+
+    def contradiction(
+        self, headline: str, chains: list[list[int]], steps: list[list[int]]
+    ) -> Story:
+        for known, other in ((0, 1), (1, 0)):
+            if len(steps[known]) == 1:  # a unit clause settles one case
+                thread = self.refutation("given", chains[other], steps[other], steps[known][0])
+                return Story(headline, [thread])
+        start = next(index for index, literal in enumerate(chains[0]) if self.say(literal))
+        if start:
+            chains, steps = _turned(chains, steps, start)
+        cases = [self.refutation("supposed", *case) for case in zip(chains, steps, strict=True)]
+        return Story(headline, cases, "Either way there is a contradiction.")
+
+
+def _turned(
+    chains: list[list[int]], steps: list[list[int]], start: int
+) -> tuple[list[list[int]], list[list[int]]]:
+    """Turn the chains from x to -x and back into such chains for y, the first's literal at `start`.
+
+    Both cross from -x to x by the second chain, and use one part of the first and its mirror image.
+    """
+    (there, back), (there_steps, back_steps) = chains, steps
+    lead, rest = there[: start + 1], there[start:]
+    lead_steps, rest_steps = there_steps[:start], there_steps[start:]
+    return (
+        [rest + back[1:-1] + _mirrored(rest), _mirrored(lead) + back[1:-1] + lead],
+        [rest_steps + back_steps + rest_steps[::-1], lead_steps[::-1] + back_steps + lead_steps],
+    )
+
+
+def _mirrored(chain: list[int]) -> list[int]:
+    return [-literal for literal in reversed(chain)]

@@ -1,0 +1,94 @@
+"""What several test modules share."""
+
+import os
+import subprocess
+import sys
+from itertools import pairwise
+from pathlib import Path
+
+import dratify
+import oracles
+
+import inc2sat
+from inc2sat._engine import invariants
+
+ROOT = Path(__file__).parent.parent
+SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
+FAST = inc2sat.COMPILED and not SANITIZED
+
+
+def check(solver):
+    invariants.check(solver._engine())
+
+
+def shrink(solver, budget=2, batch=2, stride=1):
+    """Make fallback, bulk passes, compaction and relabelling happen on tiny formulas."""
+    engine = solver._engine()
+    engine.budget_floor, engine.budget_percent = budget, 0
+    engine.batch_floor, engine.batch_percent = batch, 0
+    engine.order.stride = stride
+    if not solver.nof_vars():
+        engine.order.limit = 16
+    return solver
+
+
+def random_literal(rng, variables):
+    return rng.choice((1, -1)) * rng.randint(1, variables)
+
+
+def random_clauses(rng, variables, count):
+    return [[random_literal(rng, variables), random_literal(rng, variables)] for _ in range(count)]
+
+
+def chain(first, last):
+    """The clauses of first -> first + 1 -> ... -> last."""
+    return [[-variable, variable + 1] for variable in range(first, last)]
+
+
+def environment(**extra):
+    """An environment in which a child process imports the same inc2sat as this one."""
+    paths = [Path(inc2sat.__file__).parent.parent, ROOT / "tests"]
+    return {**os.environ, "PYTHONPATH": os.pathsep.join(map(str, paths)), **extra}
+
+
+def python(*arguments, **options):
+    options.setdefault("env", environment())
+    options.setdefault("stdout", subprocess.PIPE)
+    options.setdefault("cwd", ROOT / "tests")
+    command = [sys.executable, *map(str, arguments)]
+    return subprocess.run(command, stderr=subprocess.PIPE, text=True, timeout=300, **options)
+
+
+def cli(*arguments, **options):
+    return python("-m", "inc2sat", *arguments, **options)
+
+
+def drup_is_valid(clauses, lines):
+    return dratify.check_proof(dratify.parse_dimacs(dimacs(clauses)), "\n".join(lines) + "\n").ok
+
+
+def dimacs(clauses):
+    variables = max((abs(literal) for clause in clauses for literal in clause), default=0)
+    rows = "".join(" ".join(map(str, [*clause, 0])) + "\n" for clause in clauses)
+    return f"p cnf {variables} {len(clauses)}\n{rows}"
+
+
+def check_explanation(explanation, clauses, assumptions, forced=None, minimal=False):
+    """It uses only the given clauses, each step is one of them, and together they conflict."""
+    used = explanation.clauses
+    assert all(used.count(clause) <= clauses.count(clause) for clause in used)
+    assert set(explanation.assumptions) <= set(assumptions)
+    given = [*explanation.assumptions, *([-forced] if forced else [])]
+    assert not oracles.is_satisfiable(used, given)
+    steps = {frozenset(clause) for clause in used}
+    for literals in explanation.chains:
+        assert all(frozenset((-a, b)) in steps for a, b in pairwise(literals))
+        if given:
+            assert literals[0] in given and -literals[-1] in given
+        else:
+            assert literals[0] == -literals[-1]
+    assert len(explanation.chains) == (1 if given else 0 if used == [[]] else 2)
+    if minimal:
+        for index in range(len(used)):
+            assert oracles.is_satisfiable(used[:index] + used[index + 1 :], given)
+    assert str(explanation).endswith(".") and explanation.to_dot().startswith("digraph")

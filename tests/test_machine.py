@@ -1,0 +1,221 @@
+"""The whole of Solver's API in any order, against brute force and Kosaraju."""
+
+import pickle
+
+import oracles
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
+from support import check, check_explanation, drup_is_valid, shrink
+
+from inc2sat import Solver, UnsatisfiableError
+
+VARIABLES = 7
+literals = st.sampled_from([sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)])
+pairs = st.lists(literals, min_size=2, max_size=2)
+implications = st.permutations(range(1, VARIABLES + 1)).map(lambda order: [-order[0], order[1]])
+oddities = st.one_of(
+    st.lists(literals, max_size=1),
+    pairs.map(lambda pair: [*pair, pair[0]]),
+    pairs.map(lambda pair: [*pair, -pair[0]]),
+)
+any_clause = st.integers(0, 11).flatmap(
+    lambda k: oddities if k == 11 else pairs if k > 6 else implications
+)
+assumptions = st.lists(literals, max_size=4)
+
+
+class SolverMachine(RuleBasedStateMachine):
+    @initialize(budget=st.sampled_from([1, 4, 1000]), batch=st.sampled_from([2, 1000]))
+    def start(self, budget, batch):
+        self.limits = budget, batch
+        self.solver = shrink(Solver(), *self.limits)
+        self.scopes = [[]]
+        self.variables = 0
+        self.assumed = []
+        self.standing = []
+        self.snapshots = []
+
+    @property
+    def clauses(self):
+        return [clause for scope in self.scopes for clause in scope]
+
+    def models(self, assumed=()):
+        variables = max([self.variables, *map(abs, assumed)])
+        return oracles.all_models(self.clauses, variables, assumed)
+
+    def mention(self, numbers):
+        self.variables = max([self.variables, *map(abs, numbers)])
+        if self.standing is not None:
+            self.standing += [-v for v in range(len(self.standing) + 1, self.variables + 1)]
+
+    def changed(self, verdict):
+        assert verdict == bool(self.models()) == oracles.is_satisfiable(self.clauses)
+        self.assumed = []
+        self.standing = self.solver.get_model()
+
+    def added(self, new, verdict):
+        self.mention([literal for clause in new for literal in clause])
+        before = self.standing
+        self.scopes[-1] += [list(dict.fromkeys(clause)) for clause in new]
+        self.changed(verdict)
+        if before is not None and oracles.satisfies(before, new):
+            assert self.standing == before
+
+    @rule(new=st.lists(any_clause, min_size=1, max_size=4))
+    def add_clauses(self, new):
+        for clause in new:
+            self.added([clause], self.solver.add_clause(clause))
+            check(self.solver)
+
+    @rule(new=st.lists(any_clause, min_size=1, max_size=7))
+    def append_formula(self, new):
+        self.added(new, self.solver.append_formula(new))
+
+    @precondition(lambda self: self.clauses)
+    @rule(data=st.data(), reverse=st.booleans())
+    def remove_clause(self, data, reverse):
+        clause = data.draw(st.sampled_from(self.clauses))
+        scope, index = [
+            (scope, index)
+            for scope in self.scopes
+            for index, other in enumerate(scope)
+            if set(other) == set(clause)
+        ][-1]
+        del scope[index]
+        self.changed(self.solver.remove_clause(clause[::-1] if reverse else clause))
+
+    @rule(clause=pairs)
+    def refused_calls_change_nothing(self, clause):
+        with pytest.raises(ValueError):
+            self.solver.append_formula([clause, [VARIABLES + 5, 0]])
+        with pytest.raises(IndexError):
+            self.solver.pop(len(self.scopes))
+        if set(clause) not in map(set, self.clauses):
+            with pytest.raises(ValueError):
+                self.solver.remove_clause(clause)
+
+    @rule()
+    def push(self):
+        self.solver.push()
+        self.scopes.append([])
+
+    @precondition(lambda self: len(self.scopes) > 1)
+    @rule(count=st.integers(1, 2))
+    def pop(self, count):
+        count = min(count, len(self.scopes) - 1)
+        work = self.solver.stats[:3]
+        self.solver.pop(count)
+        assert self.solver.stats[:3] == work
+        del self.scopes[-count:]
+        self.changed(self.solver.solve())
+
+    @precondition(lambda self: self.variables < VARIABLES)
+    @rule()
+    def new_var(self):
+        self.mention([self.variables + 1])
+        assert self.solver.new_var() == self.variables
+
+    @rule(assumed=assumptions)
+    def solve(self, assumed):
+        self.mention(assumed)
+        self.assumed = assumed
+        assert self.solver.solve(assumed) == bool(self.models(assumed))
+
+    @rule(clause=assumptions)
+    def entails(self, clause):
+        assert self.solver.entails(clause) == (not self.models([-literal for literal in clause]))
+
+    @rule(assumed=assumptions)
+    def consequences(self, assumed):
+        self.mention(assumed)
+        models = self.models(assumed)
+        implied = sorted(oracles.unit_propagation(self.clauses, assumed), key=abs) if models else []
+        assert self.solver.propagate(assumed) == (bool(models), implied)
+        forced = [x for x in models[0] if all(x in model for model in models)] if models else None
+        assert self.solver.backbone(assumed) == forced
+        assert sorted(self.solver.enum_models(assumed)) == sorted(models)
+
+    @rule(literal=literals, assumed=assumptions)
+    def why(self, literal, assumed):
+        self.mention(assumed)
+        explanation = self.solver.why(literal, assumed)
+        assert (explanation is None) == bool(self.models([*assumed, -literal]))
+        if explanation is not None:
+            forced = literal if self.models(assumed) else None
+            check_explanation(explanation, self.clauses, assumed, forced)
+            assert not forced or explanation.chains[0][-1] == literal
+
+    @rule(wishes=st.lists(literals, max_size=6))
+    def prefer(self, wishes):
+        self.mention(wishes)
+        granted, refused = [], []
+        for wish in wishes:
+            (granted if self.models([*granted, wish]) else refused).append(wish)
+        assert self.solver.prefer(wishes) == refused
+        self.changed(bool(self.models()))
+        assert set(granted) <= set(self.standing or ())
+
+    @precondition(lambda self: not self.models(self.assumed))
+    @rule(minimal=st.booleans())
+    def explain_and_prove(self, minimal):
+        explanation = self.solver.explain(minimal=minimal)
+        check_explanation(explanation, self.clauses, self.assumed, minimal=minimal)
+        refuted = self.clauses + [[literal] for literal in self.assumed]
+        assert oracles.lrat_is_valid(refuted, self.solver.get_proof("lrat"))
+        assert drup_is_valid(refuted, self.solver.get_proof("drup"))
+
+    @rule(pickled=st.booleans())
+    def carry_on_with_a_copy(self, pickled):
+        original = self.solver
+        twin = pickle.loads(pickle.dumps(original)) if pickled else original.copy()
+        assert twin.get_model() == original.get_model()
+        original.add_clause([])
+        self.solver = shrink(twin, *self.limits)
+
+    @precondition(lambda self: self.models(self.assumed))
+    @rule()
+    def snapshot(self):
+        self.snapshots.append((self.solver.snapshot(), self.solver.get_model()))
+
+    @invariant()
+    def holds_the_formula(self):
+        solver = self.solver
+        check(solver)
+        assert solver.clauses() == self.clauses
+        assert (solver.nof_clauses(), solver.nof_vars()) == (len(self.clauses), self.variables)
+        assert solver.level == len(self.scopes) - 1
+        for snapshot, model in self.snapshots:
+            assert all(snapshot.value(x) and not snapshot.value(-x) for x in model)
+
+    @invariant()
+    def has_exact_components(self):
+        if self.standing is None:
+            with pytest.raises(UnsatisfiableError):
+                self.solver.components()
+            return
+        assert self.solver.components() == oracles.components(self.clauses, self.variables)
+        labels = oracles.kosaraju(self.clauses, self.variables)
+        roots = {literal: self.solver.component(literal) for literal in labels}
+        assert all(roots[-x] == -roots[x] and labels[roots[x]] == labels[x] for x in labels)
+        assert len(set(roots.values())) == len(set(labels.values()))
+
+    @invariant()
+    def keeps_the_last_answer(self):
+        solver, models = self.solver, self.models(self.assumed)
+        model, core = solver.get_model(), solver.get_core()
+        if models:
+            assert model in models and core is None and solver.explain() is None
+            assert all(solver.value(x) and not solver.value(-x) for x in model)
+            assert solver.get_changes() == [x for x in model if x not in self.standing]
+        else:
+            assert model is None and solver.get_changes() == []
+            assert set(core) <= set(self.assumed) and not self.models(core)
+            assert all(self.models(core[:i] + core[i + 1 :]) for i in range(len(core)))
+            with pytest.raises(UnsatisfiableError):
+                solver.value(1)
+
+
+TestSolverMachine = SolverMachine.TestCase
+TestSolverMachine.settings = settings(stateful_step_count=50)

@@ -1,0 +1,78 @@
+"""Long seeded runs on formulas too large for brute force, with components under many scopes."""
+
+import random
+
+import oracles
+import pytest
+from support import FAST, check, check_explanation, random_clauses, shrink
+
+from inc2sat import Solver
+
+
+def run(seed, steps):
+    rng = random.Random(seed)
+    variables = rng.choice([5, 10, 20, 40])
+    solver = Solver()
+    if seed % 4:
+        shrink(solver, rng.choice([1, 8, 30, 1000]), rng.choice([2, 5, 1000]), rng.choice([1, 3]))
+    hidden = [rng.choice((v, -v)) for v in range(1, variables + 1)]
+    noise = rng.choice([0, 0.03, 0.3])
+    scopes = [[]]
+
+    def draw():
+        if rng.random() < noise:
+            return list(dict.fromkeys(random_clauses(rng, variables, 1)[0]))
+        a, b = rng.sample(hidden, 2)
+        return [-a, b]
+
+    for _ in range(steps):
+        clauses = [clause for scope in scopes for clause in scope]
+        action = rng.random() + 0.3 * (len(clauses) > 2.5 * variables)
+        if action < 0.4:
+            scopes[-1].append(draw())
+            solver.add_clause(scopes[-1][-1])
+        elif action < 0.46:
+            batch = [draw() for _ in range(rng.randint(1, variables))]
+            scopes[-1] += batch
+            solver.append_formula(batch)
+        elif action < 0.62:
+            scopes.append([])
+            solver.push()
+        elif action < 0.68:
+            solver.prefer([-x for x in rng.sample(hidden, 2)] if rng.random() < 0.5 else hidden)
+        elif rng.random() < 0.35 and len(scopes) > 1:
+            scopes.pop()
+            solver.pop()
+        elif clauses:
+            victim = set(rng.choice(clauses))
+            scope = next(scope for scope in reversed(scopes) if victim in map(set, scope))
+            del scope[max(i for i, clause in enumerate(scope) if set(clause) == victim)]
+            solver.remove_clause(victim)
+        verify(solver, [clause for scope in scopes for clause in scope])
+    return solver.stats
+
+
+def verify(solver, clauses):
+    check(solver)
+    assert solver.clauses() == clauses
+    assert solver.solve() == oracles.is_satisfiable(clauses)
+    if solver.solve():
+        assert oracles.satisfies(solver.get_model(), clauses)
+        assert solver.components() == oracles.components(clauses, solver.nof_vars())
+    else:
+        check_explanation(solver.explain(minimal=True), clauses, [], minimal=True)
+
+
+@pytest.mark.parametrize("seed", range(48 if FAST else 16))
+def test_mixed_changes_keep_exact_components(seed):
+    assert run(seed, 400).region_passes
+
+
+def test_shrunken_limits_make_the_rare_paths_run():
+    rng = random.Random(1)
+    solver = shrink(Solver(), budget=6, batch=1000)
+    for _ in range(120):
+        a, b = rng.sample(range(1, 60), 2)
+        solver.add_clause([-a, b])
+    check(solver)
+    assert min(solver.stats.full_passes, solver.stats.region_passes, solver.stats.relabelled) > 5

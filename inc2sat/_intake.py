@@ -104,6 +104,7 @@ def formula(clauses: Any, limit: int) -> Batch:
             literal(ready.variables, limit)
         return ready
     batch = Batch()
+    batch.disposable = True
     view = None if type(clauses) is list else _integer_pairs(clauses)
     if view is not None:
         with view:

@@ -1,5 +1,5 @@
 cimport cython
-from inc2sat._engine cimport coding
+from inc2sat._engine cimport coding, native
 from inc2sat._engine.core cimport Engine
 from inc2sat._engine.graph cimport Graph
 from inc2sat._engine.ints cimport Ints

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._engine import coding
+from inc2sat._engine import coding, native
 from inc2sat._engine.core import Engine
 from inc2sat._engine.ints import Ints
 from inc2sat._engine.walk import Walk
@@ -38,6 +38,7 @@ class Answer:
         self.count = count
         for index in range(count):
             self.assumed.data[index] = coding.encode(assumptions[index])
+            native.prefetch(graph.nodes, self.assumed.data[index] >> 1)
         walk.clear()
         self.verdict = engine.is_satisfiable() and self._assume_all() == count and walk.run()
         self.epoch = engine.epoch

@@ -6,6 +6,7 @@ from inc2sat._engine.ints cimport Ints
 cdef class Batch:
     cdef Ints literals
     cdef readonly Py_ssize_t count
+    cdef bint disposable
     cdef public int variables
     cdef readonly dict wide
 

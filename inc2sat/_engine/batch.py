@@ -14,6 +14,7 @@ class Batch:
     def __init__(self) -> None:
         self.literals = Ints(True)
         self.count = 0  # clauses
+        self.disposable = False  # whether the engine may release the literals once it has them
         self.variables = 0  # the highest variable mentioned or declared
         self.wide: dict[int, tuple[int, ...]] = {}  # by index, tautologies of over two literals
 

@@ -1,5 +1,5 @@
 cimport cython
-from inc2sat._engine cimport coding
+from inc2sat._engine cimport coding, native
 from inc2sat._engine.batch cimport Batch
 from inc2sat._engine.components cimport Components
 from inc2sat._engine.graph cimport Graph

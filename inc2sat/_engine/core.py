@@ -11,7 +11,7 @@ cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere
 
 from __future__ import annotations
 
-from inc2sat._engine import coding
+from inc2sat._engine import coding, native
 from inc2sat._engine.batch import Batch
 from inc2sat._engine.components import Components
 from inc2sat._engine.graph import Graph
@@ -45,9 +45,9 @@ class Engine:
         self.variable_room = 0  # how many variables all tables can take
         self.clause_room = 0  # and how many clauses
         self.budget_floor = 4096  # edges that a search may always scan
-        self.budget_percent = 50  # and beyond that, as a share of variables plus clauses
+        self.budget_percent = 30  # and beyond that, as a share of variables plus clauses
         self.batch_floor = 64  # a batch of fewer clauses is added one by one
-        self.batch_percent = 25  # and so is one below this share of the clauses
+        self.batch_percent = 10  # and so is one below this share of variables plus clauses
         self.torn = False  # whether a change is under way, or was cut short
         self.safe_variables = self.safe_clauses = self.safe_level = 0  # as they were before it
         self.lost_clause = self.lost_first = self.lost_second = 0  # the clause that it removes
@@ -108,6 +108,10 @@ class Engine:
         variables = max(graph.variables, first >> 1, second >> 1)
         if variables > self.variable_room or graph.clauses >= self.clause_room:
             self.reserve(variables, graph.clauses + 1)
+        native.prefetch(graph.nodes, first >> 1)
+        native.prefetch(graph.nodes, second >> 1)
+        native.prefetch(graph.members, first)
+        native.prefetch(graph.members, second)
         satisfiable = self.is_satisfiable()
         self.begin_change()
         graph.variables = variables
@@ -135,6 +139,8 @@ class Engine:
         literals = batch.literals.data
         for index in range(start, stop):
             self._store(literals[2 * index], literals[2 * index + 1])
+        if batch.disposable:
+            native.discard(literals)
         if satisfiable:
             self._admit_segment(graph.clauses)
         self.end_change(True)
@@ -158,7 +164,9 @@ class Engine:
         insertion.undoable = self.level > 0 and newest > self.scopes.data[0]
         size = graph.variables + newest
         insertion.budget = self.budget_floor + size * self.budget_percent // 100
-        if newest - self.admitted >= self.batch_floor + newest * self.batch_percent // 100:
+        if not self.order.first():  # a first pass need not visit variables that no clause has
+            size = newest
+        if newest - self.admitted >= self.batch_floor + size * self.batch_percent // 100:
             insertion.budget = 0
         while self.admitted < newest:
             last = self.admitted + 1

@@ -1,4 +1,5 @@
 cimport cython
+from inc2sat._engine cimport native
 from inc2sat._engine.graph cimport Graph
 from inc2sat._engine.ints cimport Ints
 
@@ -17,6 +18,7 @@ cdef class Frontier:
     cdef long long race(self, Frontier other, long long budget) noexcept
     cdef long long converge(self, Frontier other, long long budget) noexcept
     cdef long long _height(self, int root) noexcept
+    cdef void _foresee(self) noexcept
     cdef void _step(self) noexcept
     cdef void _reach(self, int root, long long height) noexcept
     cdef void _open_next(self) noexcept

@@ -6,6 +6,7 @@ searching backwards from a literal is searching forwards from its negation, and 
 
 from __future__ import annotations
 
+from inc2sat._engine import native
 from inc2sat._engine.graph import Graph
 from inc2sat._engine.ints import Ints
 
@@ -60,6 +61,8 @@ class Frontier:
         Return what is left of the budget.
         """
         while budget > 0 and not (self.has_failed() and other.has_failed()):
+            self._foresee()
+            other._foresee()
             if not self.has_failed():
                 if not self.edge:
                     break
@@ -78,6 +81,8 @@ class Frontier:
         Return what is left of the budget.
         """
         while budget > 0 and self.edge and other.edge and self.height + other.height < 0:
+            self._foresee()
+            other._foresee()
             self._step()
             other._step()
             budget -= 2
@@ -85,6 +90,12 @@ class Frontier:
 
     def _height(self, root: int) -> int:
         return self.graph.nodes[root >> 1].position * (1 - 2 * (root & 1))
+
+    def _foresee(self) -> None:
+        """Prefetch for the next step, so that the cache misses of both searches overlap."""
+        edges = self.graph.edges
+        native.prefetch(self.graph.nodes, edges[self.edge].target >> 1)
+        native.prefetch(edges, edges[self.edge].next)
 
     def _step(self) -> None:
         nodes, edges = self.graph.nodes, self.graph.edges
@@ -108,8 +119,11 @@ class Frontier:
 
     def _reach(self, root: int, height: int) -> None:
         """Mark a root and push it on the heap."""
-        heap = self.waiting.data
-        self.graph.nodes[root >> 1].marks |= self.bit << (root & 1)
+        nodes, heap = self.graph.nodes, self.waiting.data
+        nodes[root >> 1].marks |= self.bit << (root & 1)
+        native.prefetch(self.graph.edges, nodes[root >> 1].edges[root & 1])
+        native.prefetch(nodes, nodes[root >> 1].previous)
+        native.prefetch(nodes, nodes[root >> 1].next)
         self.waiting_count += 1
         hole = self.waiting_count
         while hole > 1 and self._height(heap[hole >> 1]) > height:

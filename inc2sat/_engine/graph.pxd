@@ -26,6 +26,7 @@ cdef class Graph:
     cdef int _edge_beyond(self, int member) noexcept
     cdef void link(self, int clause) noexcept
     cdef void park(self, int clause) noexcept
+    cdef void foresee_lists(self, int clause, bint parked, bint heads) noexcept
     cdef void _prepend(self, int edge, int head) noexcept
     cdef void unlist(self, int clause) noexcept
     cdef void attach(self, int piece, int leader) noexcept

@@ -36,8 +36,8 @@ class Graph:
 
     def reserve(self, variables: int, clauses: int) -> None:
         self.nodes = native.grow(self.nodes, variables + 1, True)
-        self.groups = native.grow(self.groups, variables + 1, variables > 1 << 18)
-        self.members = native.grow(self.members, 2 * variables + 2, variables > 1 << 18)
+        self.groups = native.grow(self.groups, variables + 1, True)
+        self.members = native.grow(self.members, 2 * variables + 2, True)
         self.edges = native.grow(self.edges, 2 * clauses + 2, True)
         self.merges = native.grow(self.merges, clauses + 1, False)
 
@@ -128,6 +128,19 @@ class Graph:
             source = self.source(edge)
             self._prepend(edge, self.members[source].parked)
             self.members[source].parked = edge
+
+    def foresee_lists(self, clause: int, parked: bool, heads: bool) -> None:
+        """Prefetch what listing a clause will write: first its sources, then their lists' heads."""
+        for edge in range(2 * clause, 2 * clause + 2):
+            source = self.source(edge)
+            if heads and parked:
+                native.prefetch(self.edges, self.members[source].parked)
+            elif heads:
+                native.prefetch(self.edges, self.nodes[source >> 1].edges[source & 1])
+            elif parked:
+                native.prefetch(self.members, source)
+            else:
+                native.prefetch(self.nodes, source >> 1)
 
     def _prepend(self, edge: int, head: int) -> None:
         self.edges[edge].next = head

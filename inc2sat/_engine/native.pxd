@@ -38,12 +38,17 @@ cdef struct Merge:
     int absorbed
     int swallowed
 
+cdef struct Vertex:
+    int start
+    int state
+
 ctypedef fused Record:
     Node
     Member
     Group
     Edge
     Merge
+    Vertex
     int
 
 cdef inline Node* new_nodes() noexcept: return NULL
@@ -51,6 +56,7 @@ cdef inline Member* new_members() noexcept: return NULL
 cdef inline Group* new_groups() noexcept: return NULL
 cdef inline Edge* new_edges() noexcept: return NULL
 cdef inline Merge* new_merges() noexcept: return NULL
+cdef inline Vertex* new_vertices() noexcept: return NULL
 cdef inline int* new_ints() noexcept: return NULL
 
 cdef inline Record* grow(Record* table, Py_ssize_t count, bint dense) except NULL:
@@ -61,6 +67,8 @@ cdef inline int* grow_ints(int* table, Py_ssize_t count, bint dense) except NULL
 
 cdef inline void prefetch(Record* table, Py_ssize_t index) noexcept:
     table_prefetch(table + index)
+
+cdef inline int lookahead() noexcept: return 8
 
 cdef inline int check_signals() except -1:
     return PyErr_CheckSignals()

@@ -75,6 +75,16 @@ class Merge:
         self.swallowed = 0  # the next in the ring of clauses that one merge made inner
 
 
+class Vertex:
+    """A literal as Tarjan's algorithm sees it."""
+
+    __slots__ = ("start", "state")
+
+    def __init__(self) -> None:
+        self.start = 0  # where its edges start among the targets
+        self.state = 0  # 0 if unseen, then its place on the stack, then minus its component
+
+
 def new_nodes() -> dict[int, Node]:
     return defaultdict(Node)
 
@@ -93,6 +103,10 @@ def new_edges() -> dict[int, Edge]:
 
 def new_merges() -> dict[int, Merge]:
     return defaultdict(Merge)
+
+
+def new_vertices() -> dict[int, Vertex]:
+    return defaultdict(Vertex)
 
 
 def new_ints() -> memoryview:
@@ -127,6 +141,11 @@ def discard(table: object) -> None:
 
 def prefetch(table: object, index: int) -> None:
     """Say that a record will be read soon."""
+
+
+def lookahead() -> int:
+    """Return how many items ahead to prefetch. Here it is of no use, so further than any table."""
+    return 1 << 31
 
 
 def check_signals() -> None:

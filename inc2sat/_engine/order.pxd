@@ -1,4 +1,5 @@
 cimport cython
+from inc2sat._engine cimport native
 from inc2sat._engine.graph cimport Graph
 
 @cython.final

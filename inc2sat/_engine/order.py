@@ -11,6 +11,7 @@ O(log n) an insertion.
 
 from __future__ import annotations
 
+from inc2sat._engine import native
 from inc2sat._engine.graph import Graph
 
 
@@ -57,6 +58,8 @@ class Order:
             else:
                 label = self._label(before) if before else (self.limit - step * count) // 2
         for index in range(count):
+            if index + 16 < count:
+                native.prefetch(nodes, roots[index + 16] >> 1)
             label += step
             variable = roots[index] >> 1
             nodes[variable].position = label * (1 - 2 * (roots[index] & 1))

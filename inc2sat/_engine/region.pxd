@@ -1,4 +1,5 @@
 cimport cython
+from inc2sat._engine cimport native
 from inc2sat._engine.components cimport Components
 from inc2sat._engine.graph cimport Graph
 from inc2sat._engine.ints cimport Ints
@@ -11,13 +12,18 @@ cdef class Region:
     cdef Tarjan tarjan
     cdef Ints clauses, pieces, slots, causes, grouped, roots
     cdef int size
+    cdef Py_ssize_t ahead
+    cdef bint direct
 
     cdef void reserve(self, Py_ssize_t variables, Py_ssize_t clauses) except *
     cdef void begin(self) noexcept
+    cdef void enter_all(self) noexcept
     cdef void enter(self, int root) noexcept
     cdef bint contains(self, int root) noexcept
     cdef int local(self, int literal) noexcept
     cdef int _local_by_root(self, int literal) noexcept
+    cdef int _end(self, int index, int side) noexcept
+    cdef void _foresee(self, int index, int stop) noexcept
     cdef void enter_ends(self, int start, int stop) noexcept
     cdef int analyse(self, int start, int stop, int newest) noexcept
     cdef int _global(self, int literal) noexcept

@@ -4,10 +4,14 @@ A region is some *pieces* (components as they stand) and the clauses between the
 so that the k-th piece is Tarjan's literal 2k. The steps are: `begin`; `enter` the pieces in their
 old order and fill `clauses`; `analyse`; and, unless that found a conflict, `file` and `merge`.
 Up to `analyse` nothing in the graph changes.
+
+On a large region the time goes to cache misses, so the loops over clauses ask early for what the
+clauses some way ahead will need.
 """
 
 from __future__ import annotations
 
+from inc2sat._engine import native
 from inc2sat._engine.components import Components
 from inc2sat._engine.graph import Graph
 from inc2sat._engine.ints import Ints
@@ -22,10 +26,12 @@ class Region:
         self.clauses = Ints(True)  # the caller's; the methods take a slice of it
         self.pieces = Ints()  # true roots, from index 1
         self.size = 0  # how many pieces
+        self.direct = False  # whether the k-th piece is simply variable k, negated
+        self.ahead = native.lookahead()  # clauses between two stages of prefetching
         self.slots = Ints(True)  # by root variable, Tarjan's number for its positive literal
         self.causes = Ints()  # by new component, the clause that records its merge
         self.grouped = Ints(True)  # the pieces, sorted by new component
-        self.roots = Ints()  # the result: the true roots in topological order
+        self.roots = Ints(True)  # the result: the true roots in topological order
 
     def reserve(self, variables: int, clauses: int) -> None:
         self.tarjan.reserve(variables, clauses)
@@ -38,9 +44,16 @@ class Region:
 
     def begin(self) -> None:
         slots, pieces = self.slots.data, self.pieces.data
-        for index in range(1, self.size + 1):
+        for index in range(1, 0 if self.direct else self.size + 1):
             slots[pieces[index] >> 1] = 0
         self.size = 0
+        self.direct = False
+
+    def enter_all(self) -> None:
+        """Begin with every variable, none of which is in the order yet. That needs no tables."""
+        self.begin()
+        self.size = self.graph.variables
+        self.direct = True
 
     def enter(self, root: int) -> None:
         """Add a true root as the next piece."""
@@ -53,6 +66,8 @@ class Region:
 
     def local(self, literal: int) -> int:
         """Return Tarjan's number for a literal, entering its component if that is new."""
+        if self.direct:
+            return literal ^ 1
         slot = self.slots.data[literal >> 1]
         return slot ^ (literal & 1) if slot else self._local_by_root(literal)
 
@@ -62,55 +77,77 @@ class Region:
             self.enter(root if self.graph.holds(root) else root ^ 1)
         return self.slots.data[root >> 1] ^ (root & 1)
 
+    def _end(self, index: int, side: int) -> int:
+        """Return one literal of `clauses[index]`."""
+        return self.graph.edges[2 * self.clauses.data[index] + side].target
+
+    def _foresee(self, index: int, stop: int) -> None:
+        """Prefetch the vertices of a clause some way ahead."""
+        index += 2 * self.ahead
+        if index + self.ahead < stop:
+            for side in range(2):
+                if not self.direct:
+                    native.prefetch(self.slots.data, self._end(index + self.ahead, side) >> 1)
+                native.prefetch(self.tarjan.vertices, self.local(self._end(index, side)))
+
     def enter_ends(self, start: int, stop: int) -> None:
         """Enter whatever `clauses[start:stop]` touch."""
-        edges, clauses = self.graph.edges, self.clauses.data
         for index in range(start, stop):
-            self.local(edges[2 * clauses[index]].target)
-            self.local(edges[2 * clauses[index] + 1].target)
+            self._foresee(index, stop)
+            self.local(self._end(index, 0))
+            self.local(self._end(index, 1))
 
     def analyse(self, start: int, stop: int, newest: int) -> int:
         """Run Tarjan on those of `clauses[start:stop]` that are no newer than `newest`.
 
         Return a literal that implies and follows from its own negation, or 0.
         """
-        tarjan = self.tarjan
-        edges, clauses = self.graph.edges, self.clauses.data
-        offsets, targets = tarjan.offsets.data, tarjan.targets.data
+        tarjan, clauses = self.tarjan, self.clauses.data
+        vertices, targets = tarjan.vertices, tarjan.targets.data
         tarjan.reset(self.size)
         for index in range(start, stop):
+            self._foresee(index, stop)
             if clauses[index] <= newest:
-                offsets[self.local(edges[2 * clauses[index]].target) ^ 1] += 1
-                offsets[self.local(edges[2 * clauses[index] + 1].target) ^ 1] += 1
+                vertices[self.local(self._end(index, 0)) ^ 1].start += 1
+                vertices[self.local(self._end(index, 1)) ^ 1].start += 1
         tarjan.allot()
         for index in range(start, stop):
+            self._foresee(index, stop)
+            if index + self.ahead < stop:
+                for side in range(2):
+                    source = self.local(self._end(index + self.ahead, side)) ^ 1
+                    native.prefetch(targets, vertices[source].start)
             if clauses[index] <= newest:
-                first = self.local(edges[2 * clauses[index]].target)
-                second = self.local(edges[2 * clauses[index] + 1].target)
-                offsets[first ^ 1] -= 1
-                targets[offsets[first ^ 1]] = second
-                offsets[second ^ 1] -= 1
-                targets[offsets[second ^ 1]] = first
-        self.graph.scanned += offsets[tarjan.literals]
+                first, second = self.local(self._end(index, 0)), self.local(self._end(index, 1))
+                vertices[first ^ 1].start -= 1
+                targets[vertices[first ^ 1].start] = second
+                vertices[second ^ 1].start -= 1
+                targets[vertices[second ^ 1].start] = first
+        self.graph.scanned += vertices[tarjan.literals].start
         conflict = tarjan.run()
         if stop - start > 1 << 18:
             tarjan.discard_edges()
         return self._global(conflict) if conflict else 0
 
     def _global(self, literal: int) -> int:
-        return self.pieces.data[literal >> 1] ^ (literal & 1)
+        return literal ^ 1 if self.direct else self.pieces.data[literal >> 1] ^ (literal & 1)
 
     def is_inner(self, clause: int) -> bool:
         """After `analyse`: whether a clause lies within one new component."""
-        edges, states = self.graph.edges, self.tarjan.states.data
+        edges, vertices = self.graph.edges, self.tarjan.vertices
         source = self.local(edges[2 * clause].target) ^ 1
-        return states[source] == states[self.local(edges[2 * clause + 1].target)]
+        return vertices[source].state == vertices[self.local(edges[2 * clause + 1].target)].state
 
     def file(self, start: int, stop: int) -> None:
         """List the new clauses, and park the old ones that have become inner."""
         graph = self.graph
         clauses = self.clauses.data
         for index in range(start, stop):
+            if index + 3 * self.ahead < stop:
+                self._foresee(index + self.ahead, stop)
+                far, near = clauses[index + 2 * self.ahead], clauses[index + self.ahead]
+                graph.foresee_lists(far, self.is_inner(far), False)
+                graph.foresee_lists(near, self.is_inner(near), True)
             clause = clauses[index]
             if self.is_inner(clause):
                 if clause <= graph.listed:
@@ -141,10 +178,12 @@ class Region:
 
         In the old order the negated pieces come first, reversed. This turns `ends` into starts.
         """
-        states, ends = self.tarjan.states.data, self.tarjan.ends.data
+        vertices, ends = self.tarjan.vertices, self.tarjan.ends.data
         for place in range(2 * self.size):
             literal = 2 * (self.size - place) if place < self.size else 2 * (place - self.size) + 3
-            component = -states[literal]
+            if literal > 4 * self.ahead:
+                native.prefetch(ends, -vertices[literal - 4 * self.ahead].state >> 1)
+            component = -vertices[literal].state
             if not component & 1:
                 ends[component >> 1] -= 1
                 self.grouped.data[ends[component >> 1]] = self._global(literal)

@@ -4,7 +4,8 @@ from inc2sat._engine.ints cimport Ints
 
 @cython.final
 cdef class Tarjan:
-    cdef Ints offsets, targets, states, stack, path, ends
+    cdef native.Vertex* vertices
+    cdef Ints targets, stack, path, ends
     cdef int literals, components
 
     cdef void reserve(self, Py_ssize_t variables, Py_ssize_t clauses) except *
@@ -13,6 +14,7 @@ cdef class Tarjan:
     cdef int component(self, int literal) noexcept
     cdef int run(self) noexcept
     cdef void discard_edges(self) noexcept
-    @cython.locals(depth=Py_ssize_t, top=int, place=int, low=int, edge=int, stop=int, ahead=int)
+    @cython.locals(depth=Py_ssize_t, top=int, place=int, low=int, edge=int, stop=int)
     cdef int _search(self, int literal) noexcept
     cdef int _complete(self, int bottom, int top) noexcept
+    cdef void _foresee(self, int literal) noexcept

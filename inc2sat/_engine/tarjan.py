@@ -13,22 +13,23 @@ from inc2sat._engine.ints import Ints
 
 
 class Tarjan:
-    """To load: `reset`, count each literal's edges in `offsets`, `allot`, then fill `targets`."""
+    """To load: `reset`, count each literal's edges in its `start`, `allot`, then fill `targets`."""
 
     def __init__(self) -> None:
-        self.offsets = Ints(True)  # by literal, where its edges start in `targets`
+        self.vertices = native.new_vertices()  # by literal
         self.targets = Ints(True)
-        self.states = Ints(True)  # by literal: 0 unseen, its place on `stack`, or -`component`
         self.stack = Ints()  # literals whose component is not complete, from index 1
         self.path = Ints()  # for each suspended literal: its place, its low link, its next edge
-        self.ends = Ints()  # by true component, how many literals were true once it completed
+        self.ends = Ints(True)  # by true component, how many literals were true once it completed
         self.literals = 0  # literals 2 up to this one, exclusive, take part
         self.components = 0  # true components so far
 
+    def __dealloc__(self) -> None:
+        native.free(self.vertices)
+
     def reserve(self, variables: int, clauses: int) -> None:
-        self.offsets.reserve(2 * variables + 3)
+        self.vertices = native.grow(self.vertices, 2 * variables + 3, True)
         self.targets.reserve(2 * clauses + 1)
-        self.states.reserve(2 * variables + 2)
         self.stack.reserve(2 * variables + 2)
         self.path.reserve(6 * variables + 3)
         self.ends.reserve(variables + 1)
@@ -36,26 +37,35 @@ class Tarjan:
     def reset(self, variables: int) -> None:
         self.literals = 2 * variables + 2
         self.components = 0
-        offsets, states = self.offsets.data, self.states.data
+        vertices = self.vertices
         for literal in range(self.literals):
-            offsets[literal] = states[literal] = 0
-        offsets[self.literals] = 0
+            vertices[literal].start = vertices[literal].state = 0
+        vertices[self.literals].start = 0
 
     def allot(self) -> None:
         """Turn counts into ends. Filling each literal's share backwards turns them into starts."""
-        offsets = self.offsets.data
+        vertices = self.vertices
         for literal in range(self.literals):
-            offsets[literal + 1] += offsets[literal]
+            vertices[literal + 1].start += vertices[literal].start
 
     def component(self, literal: int) -> int:
         """After `run`: 2k for the k-th true component to complete, 2k + 1 for its mirror image."""
-        return -self.states.data[literal]
+        return -self.vertices[literal].state
 
     def run(self) -> int:
         """Find the components. Return a literal that shares one with its negation, or 0."""
         self.ends.data[0] = 0
+        vertices, ahead = self.vertices, 4 * native.lookahead()
         for variable in range(1, self.literals // 2):
-            if not self.states.data[2 * variable]:
+            if 2 * variable + ahead < self.literals:
+                self._foresee(2 * variable + ahead)
+                if (
+                    vertices[2 * variable + ahead // 2].start
+                    < vertices[2 * variable + ahead // 2 + 1].start
+                ):
+                    target = self.targets.data[vertices[2 * variable + ahead // 2].start]
+                    native.prefetch(self.targets.data, vertices[target].start)
+            if not self.vertices[2 * variable].state:
                 conflict = self._search(2 * variable)
                 if conflict:
                     return conflict
@@ -63,34 +73,39 @@ class Tarjan:
 
     def discard_edges(self) -> None:
         """Release what only `run` needed."""
-        native.discard(self.offsets.data)
         native.discard(self.targets.data)
         native.discard(self.stack.data)
         native.discard(self.path.data)
 
+    def _foresee(self, literal: int) -> None:
+        """Prefetch what a search will read about a literal's first few successors."""
+        vertices, targets = self.vertices, self.targets.data
+        for edge in range(
+            vertices[literal].start, min(vertices[literal + 1].start, vertices[literal].start + 8)
+        ):
+            native.prefetch(vertices, targets[edge])
+
     def _search(self, literal: int) -> int:
-        offsets, targets, states = self.offsets.data, self.targets.data, self.states.data
+        vertices, targets = self.vertices, self.targets.data
         stack, path = self.stack.data, self.path.data
         depth = 0
-        top = place = low = states[literal] = 1
+        top = place = low = vertices[literal].state = 1
         stack[top] = literal
-        edge, stop = offsets[literal], offsets[literal + 1]
+        edge, stop = vertices[literal].start, vertices[literal + 1].start
         while True:
             if edge < stop:
                 literal = targets[edge]
                 edge += 1
-                if not states[literal]:
+                if not vertices[literal].state:
                     path[depth], path[depth + 1], path[depth + 2] = place, low, edge
                     depth += 3
                     top += 1
-                    place = low = states[literal] = top
+                    place = low = vertices[literal].state = top
                     stack[top] = literal
-                    edge, stop = offsets[literal], offsets[literal + 1]
-                    for ahead in range(edge, min(stop, edge + 8)):
-                        native.prefetch(states, targets[ahead])
-                        native.prefetch(offsets, targets[ahead])
-                elif 0 < states[literal] < low:
-                    low = states[literal]
+                    edge, stop = vertices[literal].start, vertices[literal + 1].start
+                    self._foresee(literal)
+                elif 0 < vertices[literal].state < low:
+                    low = vertices[literal].state
                 continue
             if low == place:
                 conflict = self._complete(place, top)
@@ -99,19 +114,19 @@ class Tarjan:
                 top = place - 1
             depth -= 3
             place, low, edge = path[depth], min(low, path[depth + 1]), path[depth + 2]
-            stop = offsets[stack[place] + 1]
+            stop = vertices[stack[place] + 1].start
 
     def _complete(self, bottom: int, top: int) -> int:
         """Make the component on top of the stack true, unless its mirror image got there first."""
-        states, stack, ends = self.states.data, self.stack.data, self.ends.data
-        if states[stack[bottom]] < 0:
+        vertices, stack, ends = self.vertices, self.stack.data, self.ends.data
+        if vertices[stack[bottom]].state < 0:
             return 0
         self.components += 1
         ends[self.components] = ends[self.components - 1] + top - bottom + 1
         for place in range(bottom, top + 1):
             literal = stack[place]
-            if states[literal] < 0:
+            if vertices[literal].state < 0:
                 return literal
-            states[literal] = -2 * self.components
-            states[literal ^ 1] = -2 * self.components - 1
+            vertices[literal].state = -2 * self.components
+            vertices[literal ^ 1].state = -2 * self.components - 1
         return 0

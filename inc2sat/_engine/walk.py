@@ -6,6 +6,7 @@ component to the negation of something marked is walked, through false ones, in 
 
 from __future__ import annotations
 
+from inc2sat._engine import native
 from inc2sat._engine.graph import Graph
 from inc2sat._engine.ints import Ints
 from inc2sat._engine.marks import Marks
@@ -46,6 +47,7 @@ class Walk(Marks):
             while edge:
                 graph.scanned += 1
                 root = edges[edge].target
+                native.prefetch(edges, edges[edge].next)
                 if graph.nodes[root >> 1].parent > 0:
                     root = graph.find(root)
                 if not self._reach(root, index, False):
@@ -66,6 +68,7 @@ class Walk(Marks):
             self.items.data[self.count] = root
             self.count += 1
             nodes[root >> 1].marks |= self.bit << (root & 1)
+            native.prefetch(self.graph.edges, nodes[root >> 1].edges[root & 1])
         return True
 
     def index_of(self, root: int) -> int:

@@ -1,0 +1,8 @@
+"""`python -m inc2sat`."""
+
+import sys
+
+from inc2sat._cli.main import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,1 @@
+"""The `inc2sat` command."""

@@ -1,0 +1,149 @@
+"""Arguments, and turning every failure into one line."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import inc2sat
+from inc2sat._cli import commands
+from inc2sat._cli.output import describe, report
+from inc2sat._engine.core import CAPACITY
+from inc2sat._files.reader import FORMATS
+from inc2sat._proof import FORMATS as PROOF_FORMATS
+from inc2sat._solver import MAX_VARS
+
+_EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 1 a bad file or other error, 2 bad usage."
+
+
+def _assumptions(text: str) -> list[int]:
+    words = text.replace(",", " ").split()
+    for word in words:
+        digits = word[1:] if word[0] in "+-" else word
+        if not (digits.isascii() and digits.isdigit() and len(digits) < 20 and int(word)):
+            raise argparse.ArgumentTypeError(
+                f"{word!r} is not a literal; write, say, --assume=1,-2"
+            )
+    return list(map(int, words))
+
+
+def _variable_limit(text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= CAPACITY):
+        raise argparse.ArgumentTypeError(f"expected a number from 0 to {CAPACITY}, not {text!r}")
+    return int(text)
+
+
+def _parser() -> argparse.ArgumentParser:
+    reading = argparse.ArgumentParser(add_help=False)
+    option = reading.add_argument_group("reading files").add_argument
+    option(
+        "--format", choices=FORMATS, default="auto", help="default: DIMACS or iCNF, by the header"
+    )
+    option("--strict", action="store_true", help="refuse a file that would only get a warning")
+    option(
+        "--max-vars",
+        type=_variable_limit,
+        default=MAX_VARS,
+        metavar="N",
+        help="the highest variable allowed (default: %(default)s)",
+    )
+    option(
+        "--skip-long-clauses", action="store_true", help="leave out clauses of over two literals"
+    )
+
+    asking = argparse.ArgumentParser(add_help=False, parents=[reading])
+    asking.add_argument(
+        "file", metavar="FILE", help="a formula, plain or compressed; - is standard input"
+    )
+    asking.add_argument(
+        "--assume",
+        type=_assumptions,
+        action="extend",
+        default=[],
+        metavar="1,-2",
+        help="literals that must hold",
+    )
+
+    parser = argparse.ArgumentParser(
+        prog="inc2sat", description="Solve 2-SAT, and say why.", epilog=_EXITS
+    )
+    engine = "compiled" if inc2sat.COMPILED else "interpreted"
+    parser.add_argument(
+        "--version", action="version", version=f"inc2sat {inc2sat.__version__} ({engine} engine)"
+    )
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return subparsers.add_parser(
+            name, parents=[asking], help=summary, description=summary, epilog=_EXITS
+        )
+
+    option = command("solve", "print the verdict and a model").add_argument
+    option("--proof", metavar="OUT", help="if unsatisfiable, write a proof here")
+    option("--proof-format", choices=PROOF_FORMATS, default="lrat", help="default: %(default)s")
+    option("--json", action="store_true", help="print one JSON object an answer")
+    option("--quiet", action="store_true", help="print only the verdict: no model, no progress")
+    option("--stats", action="store_true", help="also print sizes, work done and time")
+
+    option = command("explain", "say in words why it is unsatisfiable").add_argument
+    option("--minimal", action="store_true", help="use no clause that could be left out")
+    option("--dot", metavar="OUT", help="write a drawing in the DOT language")
+    option("--svg", metavar="OUT", help="write a drawing as SVG (needs Graphviz)")
+
+    command("backbone", "print the literals that hold in every model")
+
+    summary = "change a formula and ask what-if questions, by hand or from a piped script"
+    shell = subparsers.add_parser("shell", parents=[reading], help=summary, description=summary)
+    shell.add_argument("file", metavar="FILE", nargs="?", help="a formula to start from")
+    return parser
+
+
+def _arguments(words: Sequence[str]) -> argparse.Namespace:
+    joined: list[str] = []
+    for word in words:  # argparse would take the -1,2 of `--assume -1,2` for an option
+        if joined[-1:] == ["--assume"] and word[1:2].isdigit():
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    parser = _parser()
+    arguments = parser.parse_args(joined)
+    for literal in getattr(arguments, "assume", ()):
+        if abs(literal) > arguments.max_vars:
+            parser.error(f"--assume: literal {literal} is beyond --max-vars={arguments.max_vars}")
+    for flag in ("proof", "dot", "svg"):
+        target = getattr(arguments, flag, None)
+        paths = target, arguments.file
+        if target and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+            parser.error(f"--{flag} would overwrite the formula itself")
+    return arguments
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _arguments(sys.argv[1:] if words is None else words)
+    if sys.stdout is None:
+        report("error", "standard output is closed")
+        return 1
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        status: int = getattr(commands, arguments.command)(arguments)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        report("error", "interrupted")
+        return 130
+    except (inc2sat.Error, OSError, MemoryError) as error:
+        report("error", describe(error))
+        _settle_output()
+        return 1
+    return status
+
+
+def _settle_output() -> None:
+    """Flush what can be. If that fails, keep Python from reporting it again as it exits."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

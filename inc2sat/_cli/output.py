@@ -1,0 +1,54 @@
+"""What goes to standard error: warnings, errors, and progress on a terminal."""
+
+from __future__ import annotations
+
+import sys
+import time
+
+from inc2sat._text import plain
+
+_PATIENCE = 0.3  # seconds before progress shows, and between updates
+
+
+def report(kind: str, message: str) -> None:
+    if sys.stderr is not None:
+        print(f"inc2sat: {kind}: {plain(message)}", file=sys.stderr, flush=True)
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, BrokenPipeError):
+        return "the pipe was closed before all output was written"
+    if isinstance(error, OSError):
+        where = "input or output failed" if error.filename is None else error.filename
+        return f"{where}: {error.strerror or error}"
+    return str(error)
+
+
+class Progress:
+    """One line that rewrites itself once a load has taken a while."""
+
+    def __init__(self, size: int, wanted: bool) -> None:
+        self._size = size  # in bytes, or 0 if unknown
+        self._enabled = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._due = time.monotonic() + _PATIENCE
+        self._width = 0  # of what is on the screen
+
+    def reading(self, done: int) -> None:
+        if self._enabled and time.monotonic() >= self._due:
+            self._due = time.monotonic() + _PATIENCE
+            share = f" ({min(100, 100 * done // self._size)}%)" if self._size else ""
+            self._show(f"reading: {done / 1e6:,.1f} MB{share}")
+
+    def solving(self) -> None:
+        if self._width:
+            self._show("solving")
+
+    def clear(self) -> None:
+        if self._width:
+            self._show("")
+
+    def _show(self, text: str) -> None:
+        print(f"\r{text:{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = len(text)

@@ -1,0 +1,115 @@
+"""The public functions that read and write files."""
+
+from __future__ import annotations
+
+import io
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Mapping
+from typing import IO, Any, Literal, SupportsIndex
+
+from inc2sat import _intake
+from inc2sat._engine.core import CAPACITY
+from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, shown
+from inc2sat._files.formula import Formula
+from inc2sat._files.reader import Reader
+from inc2sat._files.source import Source
+from inc2sat._files.writer import dimacs_text, save
+from inc2sat._solver import MAX_VARS, Solver
+
+
+def read_dimacs(
+    source: Source,
+    *,
+    format: Literal["dimacs", "pairs"] = "dimacs",
+    strict: bool = False,
+    max_vars: int = MAX_VARS,
+    skip_long_clauses: bool = False,
+) -> Formula:
+    """Read a formula from a path or an open file, plain or compressed.
+
+    A malformed file raises `FormatError`. An oddity gives a `FormatWarning`, or with `strict` an error.
+
+    >>> Solver(read_dimacs(io.StringIO("p cnf 3 2\\n1 2 0\\n-1 0\\n"))).get_model()
+    [-1, 2, -3]
+    """
+    remarks: list[str] = []
+    formula = Reader(
+        source,
+        format="auto" if format == "dimacs" else format,
+        strict=strict,
+        max_vars=max_vars,
+        skip_long_clauses=skip_long_clauses,
+        warn=remarks.append,
+    ).whole(ignore_queries=False)
+    _warn(remarks)
+    return formula
+
+
+def read_icnf(
+    source: Source,
+    *,
+    strict: bool = False,
+    max_vars: int = MAX_VARS,
+    skip_long_clauses: bool = False,
+) -> Iterator[tuple[Formula, list[int] | None]]:
+    """Yield, as each query is read, the clauses since the previous one and its assumptions.
+
+    Clauses after the last query come with None.
+
+    >>> text = io.StringIO("p inccnf\\n1 2 0\\na -1 0\\n")
+    >>> [(list(clauses), assumptions) for clauses, assumptions in read_icnf(text)]
+    [([[1, 2]], [-1])]
+    """
+    remarks: list[str] = []
+    reader = Reader(
+        source,
+        format="icnf",
+        strict=strict,
+        max_vars=max_vars,
+        skip_long_clauses=skip_long_clauses,
+        warn=remarks.append,
+    )
+    for clauses, assumptions in reader.parts():
+        _warn(remarks)
+        if assumptions is not None or len(clauses):
+            yield clauses, assumptions
+
+
+def _warn(remarks: list[str]) -> None:
+    while remarks:
+        warnings.warn(remarks.pop(0), FormatWarning, stacklevel=3)
+
+
+def write_dimacs(
+    formula: Solver | Iterable[Iterable[SupportsIndex]],
+    destination: str | os.PathLike[str] | IO[str] | IO[bytes],
+    *,
+    names: Mapping[int, str] | None = None,
+) -> None:
+    """Write a solver's clauses, or any others, to a path or an open file.
+
+    A path is replaced only once all is written, and is compressed if it ends in .gz, .bz2 or .xz.
+    `names` become comments; a `Formula` brings its own.
+    """
+    if isinstance(formula, Solver):
+        batch = formula._export()
+    else:
+        batch = _intake.formula(formula, CAPACITY)
+    if names is None:
+        names = formula.names if isinstance(formula, Formula) else {}
+    numbered = {_intake.literal(variable, CAPACITY): name for variable, name in names.items()}
+    if min(numbered, default=1) < 0:
+        raise InvalidValueError(f"names belong to variables, not to the literal {min(numbered)}")
+    pieces = dimacs_text(batch, numbered)
+    if isinstance(destination, str | os.PathLike):
+        save(destination, pieces)
+    elif hasattr(destination, "write"):
+        stream: Any = destination
+        binary = isinstance(stream, io.RawIOBase | io.BufferedIOBase) or "b" in getattr(
+            stream, "mode", ""
+        )
+        for piece in pieces:
+            stream.write(piece.encode() if binary else piece)
+    else:
+        raise InvalidTypeError(f"expected a path or an open file, not {shown(destination)}")

@@ -50,7 +50,7 @@ def extensions() -> list[Extension]:
 
 
 class BuildAllOrNone(build_ext):
-    """Compiled modules call each other in C, so a mixture with interpreted ones would not import."""
+    """Compiled modules call each other in C, so none can be left interpreted."""
 
     def build_extensions(self) -> None:
         if MODE == "auto" and not self.compiler_works():
@@ -67,13 +67,12 @@ class BuildAllOrNone(build_ext):
             build_dir=self.build_temp,
             compiler_directives=DIRECTIVES,
             quiet=True,
-            nthreads=int(os.environ.get("NT", 0)),
         )
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources = translation.sources
             if self.compiler.compiler_type == "unix":
                 checks = ["-O1", "-g1", "-fno-wrapv", *SANITIZERS]
-                extension.extra_compile_args = checks if CHECKED else ["-O2", "-g0"]
+                extension.extra_compile_args = checks if CHECKED else ["-O3", "-g0"]
                 extension.extra_link_args = SANITIZERS if CHECKED else []
         super().build_extensions()
 

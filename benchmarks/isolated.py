@@ -1,4 +1,4 @@
-"""Running a measurement in a process of its own, so that neither memory nor a crash carries over."""
+"""Running a measurement in a process of its own, so that no memory or crash carries over."""
 
 from __future__ import annotations
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from itertools import takewhile
 from typing import Any
 
 import pycryptosat
@@ -11,7 +12,7 @@ import z3
 from pysat.solvers import Solver as PySatSolver
 
 from benchmarks.timing import play, timed
-from benchmarks.workloads import Clause, Workload
+from benchmarks.workloads import Clause, Step, Workload
 
 Factory = Callable[[list[Clause], int], Any]
 
@@ -84,6 +85,14 @@ PEERS: dict[str, Factory] = {
 }
 
 
+def _refusals(steps: list[Step], verdicts: list[bool]) -> list[Clause]:
+    """Return a few of the opening queries whose answer is no. A short sample would miss them."""
+    queries = takewhile(lambda step: step[0] == "ask", steps)
+    return [query for (_, query), verdict in zip(queries, verdicts, strict=False) if not verdict][
+        :5
+    ]
+
+
 class Sampler:
     """Times the steps that follow 10, 30, 50, 70 and 90 % of a stream."""
 
@@ -98,7 +107,8 @@ class Sampler:
         for index, (kind, argument) in enumerate(stream):
             if index in starts:
                 sample = stream[index : index + steps]
-                self._samples.append(([*map(list, scopes)], sample, verdicts[answered:]))
+                refused = _refusals(stream[index:], verdicts[answered:])
+                self._samples.append(([*map(list, scopes)], sample, verdicts[answered:], refused))
             answered += kind in ("add", "ask")
             if kind == "add":
                 scopes[-1].append(argument)
@@ -110,13 +120,15 @@ class Sampler:
     def microseconds(self, make: Factory) -> float | None:
         """Return the mean cost of a step, or None if a verdict is wrong."""
         total, count = 0.0, 0
-        for (base, *scopes), steps, expected in self._samples:
+        for (base, *scopes), steps, expected, refused in self._samples:
             solver = make(base, self._variables)
             for scope in scopes:
                 play(solver, [("push", None), *(("add", clause) for clause in scope)])
             solver.solve()  # the first search is part of loading
             seconds, verdicts = timed(play, solver, steps)
             if verdicts != expected[: len(verdicts)]:
+                return None
+            if any(solver.solve(query) for query in refused):
                 return None
             total += seconds
             count += len(steps)

@@ -3,10 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 from inc2sat._narrated import Narrated
-from inc2sat._story import Story, tell
 from inc2sat._vocabulary import Vocabulary
+
+if TYPE_CHECKING:
+    from inc2sat._story import Story
+
+_Chains = list[tuple[list[int], list[int]]]  # each as its literals, and its steps' clauses
 
 
 class Explanation(Narrated):
@@ -19,7 +24,7 @@ class Explanation(Narrated):
 
     def __init__(
         self,
-        chains: list[tuple[list[int], list[int]]],
+        chains: _Chains,
         clauses: dict[int, list[int]],
         assumptions: list[int],
         forced: int,
@@ -39,9 +44,24 @@ class Explanation(Narrated):
         """Return the same explanation, printing and drawing variables by these names."""
         return self._worded(Vocabulary(names))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickles hold this call and the names, so the call may not change."""
+        names = {"names": dict(self._vocabulary.names)}
+        return Explanation, self._arguments(), names
+
+    def __setstate__(self, state: dict[str, dict[int, str]]) -> None:
+        self._vocabulary = Vocabulary(state["names"])
+
+    def _arguments(self) -> tuple[_Chains, dict[int, list[int]], list[int], int]:
+        return (
+            list(zip(self.chains, self._steps, strict=True)),
+            self._clauses,
+            self.assumptions,
+            self._forced,
+        )
+
     def _worded(self, vocabulary: Vocabulary) -> Explanation:
-        chains = list(zip(self.chains, self._steps, strict=True))
-        worded = Explanation(chains, self._clauses, self.assumptions, self._forced)
+        worded = Explanation(*self._arguments())
         worded._vocabulary = vocabulary
         return worded
 
@@ -53,6 +73,8 @@ class Explanation(Narrated):
         return Explanation(chains, clauses, self.assumptions, self._forced)
 
     def _story(self) -> Story:
+        from inc2sat._story import tell
+
         return tell(
             self.chains,
             self._steps,

@@ -9,19 +9,21 @@ from __future__ import annotations
 import operator
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
 from typing import Any
 
-from inc2sat._engine import coding, native
+from inc2sat._engine import native
 from inc2sat._engine.batch import Batch
 from inc2sat._engine.core import CAPACITY
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 
+_TEXT = (str, bytes, bytearray)
 _ROWS_AT_ONCE = 1 << 14
 
 
 def integer(value: Any, role: str) -> int:
     """Return any kind of integer as an `int`. `role` names it in the error for anything else."""
+    if type(value) is int:
+        return value
     if type(value).__name__ not in ("bool", "bool_") and hasattr(value, "__index__"):
         try:
             return operator.index(value)
@@ -51,11 +53,14 @@ def literal(value: object, limit: int) -> int:
     return number
 
 
-def _iterate(values: Any, role: str) -> Iterator[Any]:
-    if not isinstance(values, str | bytes | bytearray):
-        with suppress(TypeError, NotImplementedError):
+def iterate(values: Any, role: str) -> Iterator[Any]:
+    """Return an iterator over anything but text. `role` says what was expected, for the error."""
+    try:
+        if not isinstance(values, _TEXT):
             iterator: Iterator[Any] = iter(values)
             return iterator
+    except (TypeError, NotImplementedError):
+        pass
     raise InvalidTypeError(f"expected {role}, not {type(values).__name__} {shown(values)}")
 
 
@@ -64,30 +69,15 @@ def literals(values: Any, limit: int) -> list[int]:
     if type(values) is list or type(values) is tuple:
         numbers = list(values)
     else:
-        return [literal(value, limit) for value in _iterate(values, "an iterable of literals")]
+        return [literal(value, limit) for value in iterate(values, "an iterable of literals")]
     for index in range(len(numbers)):
         if not native.plain_int(numbers[index], limit):
             numbers[index] = literal(numbers[index], limit)
     return numbers
 
 
-def plain_pair(clause: Any, limit: int) -> int:
-    """Return a list or tuple of one or two valid `int`s as two packed literals; anything else as 0."""
-    if (type(clause) is list or type(clause) is tuple) and 0 < len(clause) <= 2:
-        first = native.plain_int(clause[0], limit)
-        second = native.plain_int(clause[len(clause) - 1], limit)
-        if first and second:
-            first, second = coding.encode(first), coding.encode(second)
-            return first << 32 | second
-    return 0
-
-
-def gather(batch: Batch, clause: object, limit: int) -> None:
+def _gather(batch: Batch, clause: object, limit: int) -> None:
     """Add a clause of any form to a batch."""
-    pair = plain_pair(clause, limit)
-    if pair:
-        batch.add(pair >> 32, pair & 0x7FFF_FFFF)
-        return
     distinct = tuple(dict.fromkeys(literals(clause, limit)))
     if not batch.add_numbers(distinct):
         raise InvalidValueError(
@@ -110,8 +100,17 @@ def formula(clauses: Any, limit: int) -> Batch:
         with view:
             _unpack(batch, view, limit)
         return batch
-    for clause in _iterate(clauses, "an iterable of clauses"):
-        gather(batch, clause, limit)
+    if type(clauses) is list:
+        batch.literals.reserve(2 * len(clauses))
+    else:
+        clauses = iterate(clauses, "an iterable of clauses")
+    for clause in clauses:
+        first = native.plain_item(clause, False, limit)
+        second = native.plain_item(clause, True, limit)
+        if first and second:
+            batch.add_pair(first, second)
+        else:
+            _gather(batch, clause, limit)
         if not batch.count & 0xFFFF:
             native.check_signals()
     return batch
@@ -150,4 +149,4 @@ def _unpack(batch: Batch, view: Any, limit: int) -> None:
                 offset = 2 * size * row + (size if first else 0)
                 raw = block[offset : offset + size]
                 literal(int.from_bytes(raw, "little" if little else "big", signed=signed), limit)
-            batch.add(coding.encode(first), coding.encode(second))
+            batch.add_pair(first, second)

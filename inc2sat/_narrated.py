@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING
 
 from inc2sat._errors import UsageError
-from inc2sat._story import Step, Story, Thread
 from inc2sat._text import counted
+
+if TYPE_CHECKING:
+    from inc2sat._story import Step, Story, Thread
 
 
 class Narrated(ABC):

@@ -27,7 +27,7 @@ def proof_lines(
     assumptions: list[int],
     number_of: Callable[[int], int] = int,
 ) -> list[str]:
-    """Return a proof for a formula of `count` clauses, which `number_of` numbers from the solver's."""
+    """Return a proof for `count` clauses. `number_of` maps the solver's numbers to theirs."""
     chains = [
         _hints(chain, list(map(number_of, steps)), explanation.assumptions)
         for chain, steps in zip(explanation.chains, explanation._steps, strict=True)

@@ -30,6 +30,17 @@ class Snapshot:
         standing = page < len(self._pages) and self._pages[page][offset] == 1
         return standing ^ (abs(number) in self._changed) ^ (number < 0)
 
+    def _values(self, variables: int) -> bytes:
+        """Return a 0 or 1 for each variable from 0 to this one."""
+        values = bytearray().join(self._pages).ljust(variables + 1, b"\0")
+        for number in self._changes:
+            values[abs(number)] ^= 1
+        return bytes(values[: variables + 1])
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickles hold this call, with pages of 4,096 bytes, so neither may change."""
+        return Snapshot, (self._pages, self._changes)
+
 
 def take_snapshot(engine: Engine, previous: Snapshot | None, changes: list[int]) -> Snapshot:
     """Bring the previous snapshot's pages up to date from the engine's journal, or start afresh."""

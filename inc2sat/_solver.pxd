@@ -1,6 +1,6 @@
 cimport cython
 from inc2sat cimport _intake
-from inc2sat._engine cimport coding, compaction
+from inc2sat._engine cimport coding, compaction, native
 from inc2sat._engine.batch cimport Batch
 from inc2sat._engine.core cimport Engine
 from inc2sat._workspace cimport Workspace

@@ -1,4 +1,4 @@
-"""The public solver. It checks input, keeps calls from overlapping, and hands over to the engine."""
+"""The public solver. It checks input, keeps calls from overlapping, and calls the engine."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
 from inc2sat import _intake, _proof, _state
-from inc2sat._engine import coding, compaction, transfer
+from inc2sat._engine import coding, compaction, native, transfer
 from inc2sat._engine.batch import Batch
 from inc2sat._engine.core import Engine
 from inc2sat._engine.enumeration import Enumeration
@@ -73,7 +73,7 @@ class Solver:
         counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
         return f"<Solver: {counts}, {'' if work.engine.is_satisfiable() else 'un'}satisfiable>"
 
-    # Changing the formula. The hot calls spell `with work:` out, since that would double their cost.
+    # Changing the formula. Hot calls spell out `with work:`, which would double their cost.
 
     def add_clause(self, clause: _Literals) -> bool:
         """Add a clause of at most two distinct literals; return whether all is still satisfiable.
@@ -86,12 +86,13 @@ class Solver:
         (True, False)
         """
         work = self._work()
-        pair = _intake.plain_pair(clause, work.max_vars)
-        if not pair:
+        first = native.plain_item(clause, False, work.max_vars)
+        second = native.plain_item(clause, True, work.max_vars)
+        if not (first and second):
             return self._extend(_intake.formula([clause], work.max_vars))
         work.claim()
         try:
-            return work.engine.add(pair >> 32, pair & 0x7FFF_FFFF)
+            return work.engine.add(coding.encode(first), coding.encode(second))
         finally:
             work.busy = False
 
@@ -355,7 +356,7 @@ class Solver:
             return work.models(work.engine, work.engine.version, search)
 
     def prefer(self, literals: _Literals) -> list[int]:
-        """Move the standing model so that each literal holds, if the formula and earlier ones allow.
+        """Move the standing model so that each literal holds, if the earlier ones allow it.
 
         Return those that could not hold. It adds no clause, so later changes may move the model.
 

@@ -16,8 +16,8 @@ Pickles name `new_object` here and `inc2sat._solver.Solver`, so both must stay w
 from __future__ import annotations
 
 import sys
-import zlib
 from array import array
+from binascii import crc32
 from typing import Any, NamedTuple, TypeVar
 
 from inc2sat import _intake
@@ -55,7 +55,7 @@ def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     return {
         "version": _VERSION,
         "data": data,
-        "checksum": zlib.crc32(data),
+        "checksum": crc32(data),
         "attributes": attributes,
     }
 
@@ -77,7 +77,7 @@ def unpack(packed: Any) -> State:
     try:
         data = packed.get("data")
         _require(isinstance(data, bytes), "its data is missing")
-        _require(zlib.crc32(data) == packed.get("checksum"), "its checksum does not match")
+        _require(crc32(data) == packed.get("checksum"), "its checksum does not match")
         attributes = packed.get("attributes")
         _require(isinstance(attributes, dict), "its attributes are missing")
         _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")

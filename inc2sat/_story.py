@@ -88,7 +88,7 @@ class _Teller:
         return Thread(kind, steps, clash)
 
     def refutation(self, kind: str, chain: list[int], reasons: list[int], given: int = 0) -> Thread:
-        """Follow a chain from x to -x only as far as its first clash: the rest mirrors its start."""
+        """Follow a chain from x to -x only to its first clash: the rest mirrors its start."""
         true = {chain[0]}
         end = 1
         while not (-chain[end] in true and self.say(chain[end])):

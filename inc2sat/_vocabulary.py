@@ -15,11 +15,11 @@ class Vocabulary:
     def __init__(
         self, names: Mapping[int, str] | None = None, line_of: Callable[[int], int] | None = None
     ) -> None:
-        self._names = names or {}
+        self.names = names or {}
         self._line_of = line_of
 
     def name(self, variable: int) -> str:
-        return plain(str(self._names[variable])) if variable in self._names else f"x{variable}"
+        return plain(str(self.names[variable])) if variable in self.names else f"x{variable}"
 
     def statement(self, literal: int) -> str | None:
         """Return a literal as a statement, or None if it is to stay hidden."""

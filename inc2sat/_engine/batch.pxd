@@ -11,7 +11,9 @@ cdef class Batch:
     cdef readonly dict wide
 
     cdef int add(self, int first, int second) except -1
+    cdef int add_pair(self, int first, int second) except -1
     cpdef bint add_numbers(self, tuple distinct) except -1
     cpdef list clause(self, Py_ssize_t index)
     cpdef bint from_numbers(self, object numbers, int limit) except -1
-    cpdef bint is_satisfied_by(self, list model) except -1
+    @cython.locals(table=cython.p_const_uchar)
+    cpdef bint is_satisfied_by(self, bytes values) except -1

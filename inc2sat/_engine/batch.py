@@ -26,6 +26,10 @@ class Batch:
         self.count += 1
         self.variables = max(self.variables, first >> 1, second >> 1)
 
+    def add_pair(self, first: int, second: int) -> None:
+        """Add a clause of two DIMACS numbers. `coding.encode` is written out, to be inlined."""
+        self.add(2 * max(first, -first) + (first < 0), 2 * max(second, -second) + (second < 0))
+
     def add_numbers(self, distinct: tuple[int, ...]) -> bool:
         """Add a clause of distinct DIMACS numbers, or return False if it is not 2-SAT.
 
@@ -34,7 +38,7 @@ class Batch:
         if not distinct:
             self.add(0, 0)
         elif len(distinct) <= 2:
-            self.add(coding.encode(distinct[0]), coding.encode(distinct[-1]))
+            self.add_pair(distinct[0], distinct[-1])
         else:
             opposed = set(distinct).intersection([-number for number in distinct if number < 0])
             if not opposed:
@@ -50,18 +54,14 @@ class Batch:
             return list(self.wide[index])
         return coding.spell(self.literals.data[2 * index], self.literals.data[2 * index + 1])
 
-    def is_satisfied_by(self, model: list[int]) -> bool:
-        """Check a model, given as a DIMACS number for each variable in turn, against every clause."""
-        if len(model) < self.variables:
+    def is_satisfied_by(self, values: bytes) -> bool:
+        """Check a model, given as a 0 or 1 for each variable from 0, against every clause."""
+        if len(values) <= self.variables:
             return False
-        table = Ints(True)
-        table.reserve(2 * self.variables + 2)
-        true = table.data
-        for variable in range(1, self.variables + 1):
-            true[2 * variable + (model[variable - 1] < 0)] = 1
-        literals = self.literals.data
+        literals, table = self.literals.data, values
         for index in range(self.count):
-            if not (true[literals[2 * index]] or true[literals[2 * index + 1]]):
+            first, second = literals[2 * index], literals[2 * index + 1]
+            if not first or not (table[first >> 1] ^ first | table[second >> 1] ^ second) & 1:
                 return False
         return True
 
@@ -79,5 +79,5 @@ class Batch:
             second = native.plain_int(numbers[2 * index + 1], limit)
             if not (first and second) and (numbers[2 * index] or numbers[2 * index + 1]):
                 return False
-            self.add(coding.encode(first), coding.encode(second))
+            self.add_pair(first, second)
         return True

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 def encode(number: int) -> int:
     """Turn a DIMACS number into a literal."""
-    return 2 * number if number >= 0 else 1 - 2 * number
+    return 2 * max(number, -number) + (number < 0)
 
 
 def decode(literal: int) -> int:

@@ -45,7 +45,7 @@ class Engine:
         self.variable_room = 0  # how many variables all tables can take
         self.clause_room = 0  # and how many clauses
         self.budget_floor = 4096  # edges that a search may always scan
-        self.budget_percent = 30  # and beyond that, as a share of variables plus clauses
+        self.budget_percent = 50  # and beyond that, as a share of variables plus clauses
         self.batch_floor = 64  # a batch of fewer clauses is added one by one
         self.batch_percent = 10  # and so is one below this share of variables plus clauses
         self.torn = False  # whether a change is under way, or was cut short
@@ -64,7 +64,7 @@ class Engine:
         return coding.spell(first, second)
 
     def reserve(self, variables: int, clauses: int) -> None:
-        """Make room for anything that a formula of this size can need. Unused room is not paged in."""
+        """Make room for all that a formula of this size can need. Unused room is not paged in."""
         if max(variables, clauses) > CAPACITY:
             raise InvalidValueError(f"a solver holds at most {CAPACITY:,} variables or clauses")
         variables = _room_for(variables, self.variable_room)

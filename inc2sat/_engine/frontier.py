@@ -1,7 +1,7 @@
 """The searches behind a new clause: one from each of its literals, an edge at a time in turn.
 
 A search expands components in rising position, up to a bound. The graph is its own mirror image, so
-searching backwards from a literal is searching forwards from its negation, and one kind serves both.
+searching backwards from a literal is searching forwards from its negation: one kind serves both.
 """
 
 from __future__ import annotations

@@ -11,6 +11,7 @@ cdef class Graph:
     cdef readonly int variables, clauses, listed
     cdef readonly long long scanned
 
+    @cython.locals(small=bint)
     cdef void reserve(self, Py_ssize_t variables, Py_ssize_t clauses) except *
     cdef int find(self, int literal) noexcept
     cdef long long position(self, int root) noexcept

@@ -36,8 +36,9 @@ class Graph:
 
     def reserve(self, variables: int, clauses: int) -> None:
         self.nodes = native.grow(self.nodes, variables + 1, True)
-        self.groups = native.grow(self.groups, variables + 1, True)
-        self.members = native.grow(self.members, 2 * variables + 2, True)
+        small = variables <= 1 << 18  # in a large graph, these two may stay all but untouched
+        self.groups = native.grow(self.groups, variables + 1, small)
+        self.members = native.grow(self.members, 2 * variables + 2, small)
         self.edges = native.grow(self.edges, 2 * clauses + 2, True)
         self.merges = native.grow(self.merges, clauses + 1, False)
 

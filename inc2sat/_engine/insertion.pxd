@@ -33,3 +33,5 @@ cdef class Insertion:
     cdef bint full_pass(self, int newest) noexcept
     cdef void _enter_everything(self, int clauses) noexcept
     cdef int _gather_clauses(self, int newest) noexcept
+    cdef long long _height(self, int root) noexcept
+    cdef int _far_side(self, int pivot) noexcept

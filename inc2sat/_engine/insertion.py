@@ -55,29 +55,33 @@ class Insertion:
             self._place_newcomers(a, b)
 
         # Both false: flip one.
-        if graph.position(a) < 0 and graph.position(b) < 0 and not self._flip_either(a, b):
+        if max(self._height(a), self._height(b)) < 0 and not self._flip_either(a, b):
             return False if self.budget > 0 else self.full_pass(clause)
         # Both true, or one true with its edge in order: nothing to repair.
-        if graph.position(a) + graph.position(b) > 0:
+        if self._height(a) + self._height(b) > 0:
             graph.link(clause)
             return True
         # One true, with its edge out of order: repair the region between its ends.
-        if graph.position(a) < 0:
+        if self._height(a) < 0:
             a, b = b, a
         return self._reorder(b ^ 1, a, clause) or self.full_pass(clause)
+
+    def _height(self, root: int) -> int:
+        """`Graph.position`, where the compiler can inline it."""
+        return self.graph.nodes[root >> 1].position * (1 - 2 * (root & 1))
 
     def _place_newcomers(self, a: int, b: int) -> None:
         """Give variables that have no edges yet a place where their first clause is in order."""
         graph = self.graph
-        if graph.position(a):
+        if self._height(a):
             a, b = b, a
-        if not graph.position(b):
+        if not self._height(b):
             self._place(b, graph.holds(b))
-        if not graph.position(a):
+        if not self._height(a):
             self._place(a, graph.holds(a) or not graph.holds(b))
 
     def _place(self, literal: int, value: bool) -> None:
-        """Put a literal last of all if it is to be true, and else its negation first of the true."""
+        """Put a literal last if it is to be true, and else its negation first of the true."""
         roots = self.region.roots.data
         roots[0] = literal if value else literal ^ 1
         if self.journal.active and not roots[0] & 1:
@@ -85,7 +89,7 @@ class Insertion:
         self.order.insert(self.order.last() if value else 0, roots, 1)
 
     def _flip_either(self, a: int, b: int) -> bool:
-        """Make true whichever of two false roots is found first to allow it (Even, Itai, Shamir)."""
+        """Make true whichever of two false roots first proves to allow it (Even, Itai, Shamir)."""
         one, other = self.one, self.other
         one.start(a, 0)
         if a == b:
@@ -120,7 +124,7 @@ class Insertion:
     def make_true(self, literal: int) -> None:
         """Move the model so that a literal holds, given that some model has it."""
         root = self.graph.find(literal)
-        if not self.graph.position(root):
+        if not self._height(root):
             self._place(root, True)
         elif not self.graph.holds(root):
             self.budget = 1 << 62
@@ -136,8 +140,8 @@ class Insertion:
         """
         graph = self.graph
         forward, backward = self.one, self.other
-        forward.start(head, graph.position(tail))
-        backward.start(tail ^ 1, graph.position(head ^ 1))
+        forward.start(head, self._height(tail))
+        backward.start(tail ^ 1, self._height(head ^ 1))
         self.budget = forward.converge(backward, self.budget)
         forward.clear()
         backward.clear()
@@ -150,22 +154,35 @@ class Insertion:
             pivot = head
         else:
             pivot = forward.opened.data[forward.opened_count - 1]
-        self._lift(forward, graph.position(pivot))
-        self._lift(backward, graph.position(pivot ^ 1))
+        self._lift(forward, self._height(pivot))
+        self._lift(backward, self._height(pivot ^ 1))
         if forward.has_met(backward):
             self._merge_cycle(pivot, clause)
         else:
-            self._put_back(pivot >> 1 if pivot == tail else graph.nodes[pivot >> 1].previous)
+            self._put_back(self._far_side(pivot))
             graph.link(clause)
         return True
 
     def _lift(self, search: Frontier, height: int) -> None:
         """Keep what a search opened below a position, and take that out of the order."""
         roots = search.opened.data
-        while search.opened_count and self.graph.position(roots[search.opened_count - 1]) >= height:
+        while search.opened_count and self._height(roots[search.opened_count - 1]) >= height:
             search.opened_count -= 1
         for index in range(search.opened_count):
             self.order.remove(roots[index] >> 1)
+
+    def _far_side(self, pivot: int) -> int:
+        """Return the variable after which to put a region that has no cycle.
+
+        What a finished search found may move as far as its barrier. That leaves slack, which spares
+        later clauses a search.
+        """
+        forward, backward = self.one, self.other
+        if not forward.edge:
+            return self.graph.nodes[forward.barrier >> 1].previous
+        if not backward.edge:
+            return backward.barrier >> 1 if backward.barrier_height < 0 else 0
+        return self.graph.nodes[pivot >> 1].previous
 
     def _put_back(self, before: int) -> None:
         """Insert what reaches the tail, then what the head reaches, each in its old order."""
@@ -192,7 +209,7 @@ class Insertion:
         clauses = region.clauses.data
         clauses[0] = clause
         count = 1
-        height = graph.position(pivot)
+        height = self._height(pivot)
         for index in range(forward.seen_count + backward.seen_count):
             forwards = index < forward.seen_count
             if forwards:
@@ -200,15 +217,18 @@ class Insertion:
             else:
                 edge = backward.seen.data[index - forward.seen_count] ^ 1
             source, target = graph.find(graph.source(edge)), graph.find(graph.edges[edge].target)
-            early = graph.position(source) < height
+            early = self._height(source) < height
             if early == forwards and region.contains(source) and region.contains(target):
                 clauses[count] = edge >> 1
                 count += 1
 
-        region.analyse(0, count, clause)
-        region.file(0, count)
         self.order.remove(pivot >> 1)
-        count = region.merge(0, count, self.undoable)
+        if region.size == 2:
+            count = region.merge_pair(count, self.undoable)
+        else:
+            region.analyse(0, count, clause)
+            region.file(0, count)
+            count = region.merge(0, count, self.undoable)
         self.order.insert(graph.nodes[pivot >> 1].previous, region.roots.data, count)
 
     def full_pass(self, newest: int) -> bool:
@@ -245,7 +265,7 @@ class Insertion:
         region.enter_ends(0, clauses)
 
     def _gather_clauses(self, newest: int) -> int:
-        """Give the region all clauses not known to be inner. Return how many, or -1 at an empty one."""
+        """Give the region the clauses not known inner. Return how many, or -1 at an empty one."""
         graph = self.graph
         edges, clauses = graph.edges, self.region.clauses.data
         count = 0

@@ -43,9 +43,10 @@ static inline void *table_grow(void *table, size_t count, size_t item, int dense
     if (bytes <= before) return table;
 #ifdef TABLE_MAPPING
     if (bytes >= TABLE_MAPPED_FROM) {
-        dense = dense && bytes >= TABLE_HUGE_PAGE / 2;
+        dense = dense && bytes >= TABLE_HUGE_PAGE / 4;
         if (dense) bytes = (bytes + TABLE_HUGE_PAGE - 1) & ~(TABLE_HUGE_PAGE - 1);
-        if (before >= TABLE_MAPPED_FROM) {
+        /* A table that moves up to huge pages is copied, so that all of it gets them. */
+        if (before >= (dense ? TABLE_HUGE_PAGE : TABLE_MAPPED_FROM)) {
             block = mremap((char *)table - TABLE_HEADER, before, bytes, MREMAP_MAYMOVE);
             table = NULL;
         } else {
@@ -61,6 +62,15 @@ static inline void *table_grow(void *table, size_t count, size_t item, int dense
     table_free(table);
     *(size_t *)block = bytes;
     return block + TABLE_HEADER;
+}
+
+/* Ask for huge pages after all. */
+static inline void table_densify(void *table) {
+#ifdef TABLE_MAPPING
+    if (table_bytes(table) >= TABLE_HUGE_PAGE)
+        madvise((char *)table - TABLE_HEADER, table_bytes(table), MADV_HUGEPAGE);
+#endif
+    (void)table;
 }
 
 /* Hand a large table's pages back to the system. Its contents are then arbitrary. */
@@ -80,11 +90,27 @@ static inline void table_discard(void *table) {
 #endif
 
 static inline int plain_int(PyObject *value, int limit) {
-    int overflow;
+    int overflow = 0;
     long number;
     if (!PyLong_CheckExact(value)) return 0;
-    number = PyLong_AsLongAndOverflow(value, &overflow);
+    /* Reading a one-digit integer in place saves a call, and a branch on its sign. */
+#if !defined(PYPY_VERSION) && PY_VERSION_HEX >= 0x030C0000
+    if (PyUnstable_Long_IsCompact((PyLongObject *)value))
+        number = (long)PyUnstable_Long_CompactValue((PyLongObject *)value);
+    else
+#elif !defined(PYPY_VERSION)
+    if ((size_t)(Py_SIZE(value) + 1) <= 2 && Py_SIZE(value))
+        number = (long)Py_SIZE(value) * (long)((PyLongObject *)value)->ob_digit[0];
+    else
+#endif
+        number = PyLong_AsLongAndOverflow(value, &overflow);
     return overflow || number > limit || number < -limit ? 0 : (int)number;
+}
+
+static inline int plain_item(PyObject *clause, int last, int limit) {
+    if (!PyList_CheckExact(clause) && !PyTuple_CheckExact(clause)) return 0;
+    if (Py_SIZE(clause) != 2 && Py_SIZE(clause) != 1) return 0;
+    return plain_int(PySequence_Fast_GET_ITEM(clause, last ? Py_SIZE(clause) - 1 : 0), limit);
 }
 
 static inline int packed_int(const unsigned char *at, int size, int is_signed, int little, int limit) {

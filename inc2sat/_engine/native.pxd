@@ -4,9 +4,11 @@ from cpython.exc cimport PyErr_CheckSignals
 cdef extern from "native.h":
     void* table_grow(void* table, size_t count, size_t item, bint dense) except NULL
     void free "table_free"(void* table) noexcept
+    void densify "table_densify"(void* table) noexcept
     void discard "table_discard"(void* table) noexcept
     void table_prefetch(void* address) noexcept
     int plain_int(object value, int limit) noexcept
+    int plain_item(object clause, bint last, int limit) noexcept
     int c_packed_int "packed_int"(const unsigned char* at, int size, bint signed_, bint little, int limit) noexcept
 
 cdef struct Node:
@@ -68,7 +70,7 @@ cdef inline int* grow_ints(int* table, Py_ssize_t count, bint dense) except NULL
 cdef inline void prefetch(Record* table, Py_ssize_t index) noexcept:
     table_prefetch(table + index)
 
-cdef inline int lookahead() noexcept: return 8
+cdef inline int lookahead() noexcept: return 16
 
 cdef inline int check_signals() except -1:
     return PyErr_CheckSignals()

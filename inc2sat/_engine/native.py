@@ -135,6 +135,10 @@ def free(table: object) -> None:
     """Release a table. Here the garbage collector does that."""
 
 
+def densify(table: object) -> None:
+    """Say that a table will be read at random all over."""
+
+
 def discard(table: object) -> None:
     """Say that a table's contents are no longer needed."""
 
@@ -155,6 +159,13 @@ def check_signals() -> None:
 def plain_int(value: object, limit: int) -> int:
     """Return `value` if it is exactly an `int` within ±`limit`, and otherwise 0."""
     return value if type(value) is int and -limit <= value <= limit else 0
+
+
+def plain_item(clause: object, last: bool, limit: int) -> int:
+    """Return `plain_int` of the first or last of a list or tuple of one or two items, or else 0."""
+    if (type(clause) is list or type(clause) is tuple) and 0 < len(clause) <= 2:
+        return plain_int(clause[-last], limit)
+    return 0
 
 
 def packed_int(data: bytes, offset: int, size: int, signed: bool, little: bool, limit: int) -> int:

@@ -127,6 +127,9 @@ class Region:
         conflict = tarjan.run()
         if stop - start > 1 << 18:
             tarjan.discard_edges()
+            if self.size - tarjan.components > self.size // 64:
+                native.densify(self.graph.groups)
+                native.densify(self.graph.members)
         return self._global(conflict) if conflict else 0
 
     def _global(self, literal: int) -> int:
@@ -172,6 +175,22 @@ class Region:
             self.roots.data[count - component] = root
             end = starts[component]
         return count
+
+    def merge_pair(self, stop: int, undoable: bool) -> int:
+        """Do as `analyse`, `file` and `merge` for the commonest cycle, which has just two pieces.
+
+        The first of the clauses is new, and all of them run between the two.
+        """
+        graph, clauses = self.graph, self.clauses.data
+        cause = clauses[0] if undoable else 0
+        for index in range(stop):
+            if index:
+                graph.unlist(clauses[index])
+            graph.park(clauses[index])
+            if cause:
+                self.components.swallow(clauses[index], cause)
+        self.roots.data[0] = self.components.merge(self.pieces.data, 1, 3, cause)
+        return 1
 
     def _group(self) -> None:
         """Sort the newly true pieces by component, keeping their old order within each.

@@ -162,7 +162,7 @@ class Removal:
         return start
 
     def _merge_level(self, level: int, start: int, stop: int, members: int) -> int:
-        """Merge as one level does, having put the pieces in an order that the older levels allow."""
+        """Merge as one level does, with the pieces in an order that the older levels allow."""
         engine, region = self.engine, self.region
         self._enter(start, stop, members)
         if level:

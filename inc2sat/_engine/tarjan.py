@@ -55,7 +55,7 @@ class Tarjan:
     def run(self) -> int:
         """Find the components. Return a literal that shares one with its negation, or 0."""
         self.ends.data[0] = 0
-        vertices, ahead = self.vertices, 4 * native.lookahead()
+        vertices, ahead = self.vertices, 2 * native.lookahead()
         for variable in range(1, self.literals // 2):
             if 2 * variable + ahead < self.literals:
                 self._foresee(2 * variable + ahead)

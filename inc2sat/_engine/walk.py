@@ -85,7 +85,7 @@ class Walk(Marks):
         return self.items.data[index]
 
     def culprit(self) -> int:
-        """After a failed run from one root, return the root nearest the conflict that fails alone."""
+        """After a failed run from one root, return the last on the way that fails alone."""
         one = self.blamed
         other = self.index_of(self.clash) if self.has(self.clash) else one
         while one != other:

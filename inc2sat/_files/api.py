@@ -28,8 +28,9 @@ def read_dimacs(
 ) -> Formula:
     """Read a formula from a path or an open file, plain or compressed.
 
-    A malformed file raises `FormatError`. An oddity gives a `FormatWarning`, or with `strict` an error.
+    A malformed file raises `FormatError`. So does an oddity if `strict`; otherwise it warns.
 
+    >>> import io
     >>> Solver(read_dimacs(io.StringIO("p cnf 3 2\\n1 2 0\\n-1 0\\n"))).get_model()
     [-1, 2, -3]
     """
@@ -57,6 +58,7 @@ def read_icnf(
 
     Clauses after the last query come with None.
 
+    >>> import io
     >>> text = io.StringIO("p inccnf\\n1 2 0\\na -1 0\\n")
     >>> [(list(clauses), assumptions) for clauses, assumptions in read_icnf(text)]
     [([[1, 2]], [-1])]
@@ -92,10 +94,7 @@ def write_dimacs(
     A path is replaced only once all is written, and is compressed if it ends in .gz, .bz2 or .xz.
     `names` become comments; a `Formula` brings its own.
     """
-    if isinstance(formula, Solver):
-        batch = formula._export()
-    else:
-        batch = _intake.formula(formula, CAPACITY)
+    batch = formula._export() if isinstance(formula, Solver) else _intake.formula(formula, CAPACITY)
     if names is None:
         names = formula.names if isinstance(formula, Formula) else {}
     numbered = {_intake.literal(variable, CAPACITY): name for variable, name in names.items()}

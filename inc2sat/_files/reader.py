@@ -1,4 +1,4 @@
-"""The one reader of DIMACS, iCNF and pairs: headers, comments, queries, and all that can be wrong."""
+"""The one reader of DIMACS, iCNF and pairs: headers, comments, queries, and all their faults."""
 
 from __future__ import annotations
 
@@ -262,7 +262,7 @@ class Reader:
                 )
         if skipped := clauses.skipped + self._skipped_earlier:
             self._warn(
-                f"{self.name}: left out {counted(skipped, 'clause')} of more than two literals; only "
+                f"{self.name}: left out {counted(skipped, 'clause')} of over two literals; only "
                 '"unsatisfiable" and forced literals hold for the whole file'
             )
         variables = self._limit if self.format == "icnf" else clauses.batch.variables

@@ -1,5 +1,4 @@
 cimport cython
-from inc2sat._engine cimport coding
 from inc2sat._engine.batch cimport Batch
 from inc2sat._engine.ints cimport Ints
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from inc2sat._engine import coding
 from inc2sat._engine.batch import Batch
 from inc2sat._engine.ints import Ints
 
@@ -12,7 +11,7 @@ class Clauses:
 
     def __init__(self) -> None:
         self.batch = Batch()
-        self.lines = Ints()  # by index in the batch, the line on which the clause starts
+        self.lines = Ints(True)  # by index in the batch, the line on which the clause starts
         self.gaps = Ints()  # for each skipped clause, how many were kept before it
         self.skipped = 0
 
@@ -74,7 +73,7 @@ class Scanner:
             while end < size and ord("0") <= text[end] <= ord("9") and value <= self.limit:
                 value = 10 * value + text[end] - ord("0")
                 end += 1
-            if end == digits or end == size or value > self.limit or self.halted:
+            if not digits < end < size or value > self.limit or self.halted:
                 break
             if not (text[end] == ord(" ") or ord("\t") <= text[end] <= ord("\r")):
                 break
@@ -118,7 +117,7 @@ class Scanner:
             clauses.lines.reserve(batch.count + 16)
         clauses.lines.data[batch.count] = min(self.clause_line, 0x7FFF_FFFF)
         if self.more is None:
-            batch.add(coding.encode(self.first), coding.encode(self.second))
+            batch.add_pair(self.first, self.second)
         elif not batch.add_numbers(tuple(self.more)):
             if not self.skip_long:
                 self.stopped = True

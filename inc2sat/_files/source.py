@@ -33,7 +33,11 @@ def read_chunks(source: Source, progress: Callable[[int], None]) -> Generator[by
     """Yield a source's text as it arrives, telling `progress` how many raw bytes have been read."""
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as stream:
-            yield from read_chunks(stream, progress)
+            try:
+                yield from read_chunks(stream, progress)
+            except OSError as error:
+                error.filename = os.fspath(source)
+                raise
     elif hasattr(source, "read"):
         name = name_of(source)
         yield from _decoded(_decompressed(_raw(source, progress), name), name)
@@ -113,8 +117,8 @@ def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
     head = _peek(chunks)
     encoding = next((codec for mark, codec in _MARKS.items() if head.startswith(mark)), None)
     if encoding is None and len(head) >= 4:  # UTF-16 without a mark: every other byte is zero
-        zeros = tuple(byte == 0 for byte in head[:4])
-        encoding = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+        zeros = "".join("x" if byte else "0" for byte in head[:4])
+        encoding = {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
     if encoding is None:
         yield head.removeprefix(codecs.BOM_UTF8)
         yield from chunks

@@ -22,8 +22,8 @@ def dimacs_text(batch: Batch, names: Mapping[int, str]) -> Iterator[str]:
     for variable, name in names.items():
         if not _survives(name):
             raise InvalidValueError(
-                f"the name {shown(name)} of variable {variable} cannot be written: a name is one line "
-                f"of at most {_LONGEST_NAME:,} characters, with no space at either end"
+                f"the name {shown(name)} of variable {variable} cannot be written: a name is "
+                f"one line of at most {_LONGEST_NAME:,} characters, with no space at either end"
             )
     return _pieces(batch, names)
 
@@ -45,7 +45,7 @@ def _pieces(batch: Batch, names: Mapping[int, str]) -> Iterator[str]:
 
 
 def save(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
-    """Write text to a file, compressed if its name ends so, and replace the old one only when done."""
+    """Write text, compressed if the name ends so. An old file is replaced only when done."""
     try:
         if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
             with open(path, "wb") as stream:

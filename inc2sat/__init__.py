@@ -17,15 +17,25 @@ from inc2sat._solver import Solver, Stats
 __version__ = "0.1.0"
 __all__ = [
     "COMPILED",
+    "Boolean",
+    "Condition",
     "Error",
     "Explanation",
     "FormatError",
     "FormatWarning",
     "Formula",
+    "Integer",
+    "Problem",
+    "Result",
+    "Rule",
+    "RuleExplanation",
     "Snapshot",
     "Solver",
     "Stats",
+    "Sum",
     "UnsatisfiableError",
+    "at_most_one",
+    "partition",
     "read_dimacs",
     "read_icnf",
     "write_dimacs",
@@ -36,6 +46,16 @@ COMPILED: bool = not _solver.__file__.endswith((".py", ".pyc"))
 
 # The rest loads on first use, which keeps `import inc2sat` quick.
 _LAZY = {
+    "Boolean": "_problem.conditions",
+    "Condition": "_problem.conditions",
+    "Integer": "_problem.integers",
+    "Problem": "_problem.problem",
+    "Result": "_problem.results",
+    "Rule": "_problem.rules",
+    "RuleExplanation": "_problem.explanation",
+    "Sum": "_problem.integers",
+    "at_most_one": "_problem.conditions",
+    "partition": "_digraphs.partition",
     "Formula": "_files.formula",
     "read_dimacs": "_files.api",
     "read_icnf": "_files.api",
@@ -43,8 +63,15 @@ _LAZY = {
 }
 
 if TYPE_CHECKING:
+    from inc2sat._digraphs.partition import partition
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula
+    from inc2sat._problem.conditions import Boolean, Condition, at_most_one
+    from inc2sat._problem.explanation import RuleExplanation
+    from inc2sat._problem.integers import Integer, Sum
+    from inc2sat._problem.problem import Problem
+    from inc2sat._problem.results import Result
+    from inc2sat._problem.rules import Rule
 else:
 
     def __getattr__(name: str) -> object:

@@ -1,0 +1,135 @@
+"""Sudoku by backtracking. The search looks after the long clauses; the solver keeps the short ones.
+
+"No two of these" is binary clauses. "Each cell has some digit" has nine literals, so the search
+picks such a clause, and tries its literals in turn under push and pop.
+"""
+
+from itertools import combinations, product
+
+from inc2sat import Solver
+
+PUZZLE = [
+    ".",
+    ".",
+    "4",
+    ".",
+    "9",
+    ".",
+    ".",
+    ".",
+    "1",
+    ".",
+    "9",
+    ".",
+    "2",
+    ".",
+    ".",
+    "6",
+    ".",
+    ".",
+    "2",
+    ".",
+    ".",
+    ".",
+    ".",
+    "1",
+    ".",
+    "9",
+    ".",
+    ".",
+    "4",
+    ".",
+    ".",
+    ".",
+    "8",
+    ".",
+    ".",
+    "2",
+    "9",
+    ".",
+    ".",
+    ".",
+    "1",
+    ".",
+    ".",
+    ".",
+    "7",
+    "1",
+    ".",
+    ".",
+    "5",
+    ".",
+    ".",
+    ".",
+    "4",
+    ".",
+    ".",
+    "6",
+    ".",
+    "1",
+    ".",
+    ".",
+    ".",
+    ".",
+    "9",
+    ".",
+    ".",
+    "9",
+    ".",
+    ".",
+    "5",
+    ".",
+    "1",
+    ".",
+    "8",
+    ".",
+    ".",
+    ".",
+    "7",
+    ".",
+    "3",
+    ".",
+    ".",
+]
+NINE = range(9)
+
+
+def variable(row, column, digit):
+    return 81 * row + 9 * column + digit + 1
+
+
+def exactly_one_groups():
+    for a, b in product(NINE, NINE):
+        yield [variable(a, b, k) for k in NINE]
+        yield [variable(a, k, b) for k in NINE]
+        yield [variable(k, a, b) for k in NINE]
+        yield [variable(a // 3 * 3 + k // 3, a % 3 * 3 + k % 3, b) for k in NINE]
+
+
+def search(solver, long_clauses):
+    """Return a model of the solver's clauses and the long ones, or None."""
+    true = set(solver.propagate()[1])
+    unmet = [
+        [x for x in clause if -x not in true] for clause in long_clauses if true.isdisjoint(clause)
+    ]
+    if not unmet:
+        return solver.get_model()
+    for literal in min(unmet, key=len):
+        with solver.scope():
+            if solver.add_clause([literal]) and (model := search(solver, unmet)):
+                return model
+        if not solver.add_clause([-literal]):  # learnt for the rest of this scope
+            break
+    return None
+
+
+if __name__ == "__main__":
+    groups = list(exactly_one_groups())
+    solver = Solver([-a, -b] for group in groups for a, b in combinations(group, 2))
+    for cell, given in enumerate(PUZZLE):
+        if given != ".":
+            solver.add_clause([variable(*divmod(cell, 9), int(given) - 1)])
+    model = search(solver, groups)
+    digits = [str((literal - 1) % 9 + 1) for literal in model if literal > 0]
+    for row in NINE:
+        print(*PUZZLE[9 * row : 9 * row + 9], "  ", *digits[9 * row : 9 * row + 9])

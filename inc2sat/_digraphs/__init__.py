@@ -1,0 +1,1 @@
+"""Partitions of digraphs, built on `Solver`'s public calls."""

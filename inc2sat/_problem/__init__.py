@@ -1,0 +1,1 @@
+"""Named variables and constraints, built on `Solver`'s public calls."""

@@ -10,13 +10,13 @@ from typing import Any
 from inc2sat._cli.loading import load, reading
 from inc2sat._cli.output import report
 from inc2sat._files.formula import Formula
+from inc2sat._files.printing import model_lines
 from inc2sat._files.writer import save
 from inc2sat._proof import proof_lines
 from inc2sat._solver import Solver
 from inc2sat._vocabulary import Vocabulary
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
-_LITERALS_A_LINE = 8
 _LITERALS_AT_ONCE = 8192
 
 
@@ -43,7 +43,7 @@ def solve(arguments: argparse.Namespace) -> int:
             model = _checked_model(solver, formula, assumptions) if wants_model else None
             stats = _stats(solver, started) if arguments.stats else {}
             if arguments.json:
-                _print_json(solver, verdict, model, stats, arguments.quiet)
+                _print_json(solver, verdict, stats, arguments.quiet)
             else:
                 _print_answer(verdict, model, stats)
             sys.stdout.flush()
@@ -52,13 +52,13 @@ def solve(arguments: argparse.Namespace) -> int:
     return SATISFIABLE if verdict else UNSATISFIABLE
 
 
-def _checked_model(solver: Solver, formula: Formula, assumptions: list[int]) -> list[int]:
-    """Return the model, having checked it against the clauses as they were read."""
-    model = solver.get_model() or []
-    assumed = all(model[abs(literal) - 1] == literal for literal in assumptions)
-    if not (assumed and formula._batch.is_satisfied_by(model)):
+def _checked_model(solver: Solver, formula: Formula, assumptions: list[int]) -> bytes:
+    """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
+    values = solver.snapshot()._values(solver.nof_vars())
+    assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
+    if not (assumed and formula._batch.is_satisfied_by(values)):
         raise AssertionError("the model fails its check; this is a bug in inc2sat")
-    return model
+    return values
 
 
 def _stats(solver: Solver, started: float) -> dict[str, float]:
@@ -66,32 +66,25 @@ def _stats(solver: Solver, started: float) -> dict[str, float]:
     return {**sizes, **solver.stats._asdict(), "seconds": round(time.perf_counter() - started, 3)}
 
 
-def _print_answer(verdict: bool, model: list[int] | None, stats: dict[str, float]) -> None:
+def _print_answer(verdict: bool, model: bytes | None, stats: dict[str, float]) -> None:
     print("s SATISFIABLE" if verdict else "s UNSATISFIABLE")
     if model is not None:
-        _print_literals("v", _LITERALS_A_LINE, model)
+        lines = "v"
+        for start in range(1, len(model), _LITERALS_AT_ONCE):
+            if start > 1:
+                print(lines)
+            lines = model_lines(model, start, min(start + _LITERALS_AT_ONCE, len(model))).rstrip()
+        print(lines, 0)
     for name, value in stats.items():
         print(f"c {name} {value}")
 
 
-def _print_literals(prefix: str, width: int, literals: list[int]) -> None:
-    """Print literals and a final 0, `width` to a line. One format for many lines is quickest."""
-    literals.append(0)
-    for start in range(0, len(literals), _LITERALS_AT_ONCE):
-        block = tuple(literals[start : start + _LITERALS_AT_ONCE])
-        lines, rest = divmod(len(block), width)
-        layout = f"{prefix}{' %d' * width}\n" * lines + f"{prefix}{' %d' * rest}\n" * (rest > 0)
-        sys.stdout.write(layout % block)
-
-
-def _print_json(
-    solver: Solver, verdict: bool, model: list[int] | None, stats: dict[str, float], quiet: bool
-) -> None:
+def _print_json(solver: Solver, verdict: bool, stats: dict[str, float], quiet: bool) -> None:
     import json
 
     answer: dict[str, Any] = {"satisfiable": verdict}
     if not quiet:
-        answer |= {"model": model, "core": solver.get_core()}
+        answer |= {"model": solver.get_model(), "core": solver.get_core()}
     print(json.dumps(answer | ({"stats": stats} if stats else {})))
 
 
@@ -133,7 +126,7 @@ def backbone(arguments: argparse.Namespace) -> int:
     if forced is None:
         _print_answer(False, None, {})
         return UNSATISFIABLE
-    _print_literals("b", 1, forced)
+    print("b", "\nb ".join(map(str, [*forced, 0])))
     return SATISFIABLE
 
 

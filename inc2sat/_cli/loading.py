@@ -46,3 +46,9 @@ def load(file: str, arguments: argparse.Namespace) -> tuple[Solver, Formula]:
         formula = reader.whole(ignore_queries=True)
         progress.solving()
         return Solver(formula, max_vars=arguments.max_vars), formula
+
+
+def is_same_file(one: str | None, other: str | None) -> bool:
+    if not (one and other and os.path.isfile(one) and os.path.isfile(other)):
+        return False
+    return os.path.samefile(one, other)

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 
 import inc2sat
 from inc2sat._cli import commands
+from inc2sat._cli.loading import is_same_file
 from inc2sat._cli.output import describe, report
 from inc2sat._engine.core import CAPACITY
 from inc2sat._files.reader import FORMATS
@@ -114,9 +115,7 @@ def _arguments(words: Sequence[str]) -> argparse.Namespace:
         if abs(literal) > arguments.max_vars:
             parser.error(f"--assume: literal {literal} is beyond --max-vars={arguments.max_vars}")
     for flag in ("proof", "dot", "svg"):
-        target = getattr(arguments, flag, None)
-        paths = target, arguments.file
-        if target and all(map(os.path.isfile, paths)) and os.path.samefile(*paths):
+        if is_same_file(getattr(arguments, flag, None), arguments.file):
             parser.error(f"--{flag} would overwrite the formula itself")
     return arguments
 

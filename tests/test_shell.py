@@ -1,0 +1,131 @@
+"""The shell, from a script and through a pseudo-terminal."""
+
+import sys
+
+import pexpect
+from support import ROOT, chain, cli, dimacs, environment
+
+from inc2sat import read_dimacs
+
+ROTA = ROOT / "examples" / "rota.cnf"
+
+
+def test_a_what_if_script():
+    script = """
+        # the delivery is called off
+        remove "Delivery on Saturday"
+        prefer -5 3 1
+        assume "Stocktake on Sunday"
+        changes
+        forced
+        why 1
+        unassume
+        new rain
+        push
+        add rain
+        add ~rain 0
+        pop
+        value rain -x3
+        quit
+        add 1 2 3
+    """
+    result = cli("shell", ROTA, input=script)
+    assert (result.returncode, result.stderr) == (0, "")
+    lines = result.stdout.splitlines()
+    assert lines[:4] == [
+        "6 variables, 7 clauses: satisfiable",
+        "satisfiable",
+        'cannot hold: "Ann on Saturday"',
+        "satisfiable under 1 assumption",
+    ]
+    assert lines[4].startswith('"Ann on Saturday" -"Ann on Sunday" -"Bob on Saturday"')
+    assert "It must be that Ann on Saturday is true." in lines
+    assert lines[-5:] == [
+        "satisfiable",
+        "unsatisfiable",
+        "satisfiable",
+        "rain is true",
+        '-"Bob on Saturday" is false',
+    ]
+
+
+def test_mistakes_change_nothing_and_fail_the_script(tmp_path):
+    mistakes = [
+        "ad 1",
+        'add "Ann on Sundy"',
+        "add 1 2 3",
+        "add 9 0 0",
+        'add "1',
+        "add",
+        "pop",
+        "pop x",
+    ]
+    mistakes += [
+        "remove 1",
+        "new a 7",
+        "load nowhere",
+        "model x",
+        "unassume 1",
+        "save no/where",
+        "add 99999999999",
+    ]
+    result = cli("shell", ROTA, input="\n".join([*mistakes, "save out.cnf"]), cwd=tmp_path)
+    errors = result.stderr.splitlines()
+    assert result.returncode == 1 and len(errors) == len(mistakes)
+    assert (
+        "line 1: no command 'ad'; did you mean add?" in errors[0] and "'Ann on Sunday'" in errors[1]
+    )
+    saved, original = read_dimacs(tmp_path / "out.cnf"), read_dimacs(ROTA)
+    assert (list(saved), saved.names, saved.nof_vars()) == (list(original), original.names, 6)
+
+
+def test_large_answers_are_abridged(tmp_path):
+    (tmp_path / "big.cnf").write_text(dimacs([[1], *chain(1, 5000)]))
+    output = cli("shell", tmp_path / "big.cnf", input="model\nforced\nclauses\nwhy 5000\n").stdout
+    assert "4,940 more (type: model all)" in output and len(output) < 3000
+    assert cli("shell", tmp_path / "big.cnf", input="model all\n").stdout.endswith(" 5000\n")
+
+
+def test_awkward_names_and_skipped_clauses(tmp_path):
+    text = "c 1 twin\nc 2 twin\nc 3 \x1b[2J\n1 2 3 0\n3 0\n"
+    (tmp_path / "in.cnf").write_text(text)
+    script = "add twin\nmodel\nsave in.cnf\nsave out.cnf\n"
+    result = cli("shell", "in.cnf", "--skip-long-clauses", input=script, cwd=tmp_path)
+    assert "use a number" in result.stderr and "would lose the file's long clauses" in result.stderr
+    assert r"-1 -2 \x1b[2J" in result.stdout and (tmp_path / "in.cnf").read_text() == text
+    assert read_dimacs(tmp_path / "out.cnf").names == {1: "twin", 2: "twin", 3: "\x1b[2J"}
+
+
+def terminal(tmp_path):
+    env = environment(INC2SAT_HISTORY=str(tmp_path / "history"), TERM="dumb", INPUTRC="/dev/null")
+    return pexpect.spawn(
+        sys.executable,
+        ["-m", "inc2sat", "shell", str(ROTA)],
+        env=env,
+        cwd=tmp_path,
+        encoding="utf-8",
+    )
+
+
+def test_prompt_completion_interrupt_and_history(tmp_path):
+    with terminal(tmp_path) as shell:
+        for keys, expected in [
+            ("", "[depth 0, sat]> "),
+            ("pus\t\r", "[depth 1, sat]> "),
+            ("add Stock\t\r", "[depth 1, UNSAT]> "),
+            ("wy\r", "did you mean why?"),
+            ("why\r", "cannot be satisfied"),
+            ("pop", "> pop"),
+            ("\x03", "[depth 1, UNSAT]> "),
+            ("pop\r", "[depth 0, sat]> "),
+            ("assume -deliv\t\r", "[depth 0, UNSAT, assuming 1]> "),
+        ]:
+            shell.send(keys)
+            shell.expect_exact(expected)
+        shell.sendeof()
+        shell.expect(pexpect.EOF)
+        assert shell.wait() == 0
+    with terminal(tmp_path) as shell:
+        shell.expect_exact("> ")
+        shell.send("\x10\r")  # the previous line
+        shell.expect_exact("assuming 1]> ")

@@ -1,8 +1,13 @@
 import os
+import sys
+from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 
 import inc2sat
+
+# Last, so that it supplies `benchmarks` but never shadows the inc2sat under test.
+sys.path.append(str(Path(__file__).parent.parent))
 
 settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

@@ -1,0 +1,61 @@
+# Each target makes the virtual environment that it needs. For another interpreter:
+#     make test PYTHON=python3.10 VENV=.venv-3.10
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(abspath $(VENV))/bin
+# Compiling is left to `build`, which redoes only what is stale.
+INSTALL := INC2SAT_BUILD=interpreted $(BIN)/pip install --quiet --disable-pip-version-check
+SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTHONMALLOC=malloc \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
+
+.PHONY: demo test test-interpreted test-sanitized lint packaging harden bench build clean
+
+demo: build
+	$(BIN)/inc2sat --version
+	$(BIN)/inc2sat solve examples/rota.cnf; test $$? = 10
+	$(BIN)/inc2sat explain examples/rota.cnf --assume=6; test $$? = 20
+
+test: build $(VENV)/.dev
+	$(BIN)/pytest $(TESTS)
+
+test-interpreted: $(VENV)/.dev
+	rm -rf build/interpreted
+	INC2SAT_BUILD=interpreted $(BIN)/python setup.py --quiet build_py --build-lib build/interpreted
+	PYTHONPATH=$(CURDIR)/build/interpreted INC2SAT_EXPECT=interpreted $(BIN)/pytest $(TESTS)
+
+test-sanitized: $(VENV)/.dev
+	INC2SAT_BUILD=checked $(BIN)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
+	$(SANITIZED) $(BIN)/pytest --capture=sys $(TESTS)
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict inc2sat
+
+packaging: $(VENV)/.dev
+	bash .ci/packaging $(BIN)/python
+
+harden: build test-sanitized
+	$(SANITIZED) $(BIN)/python tests/fuzz.py
+	$(BIN)/python tests/soak.py
+	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py
+
+bench: build $(VENV)/.bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+build: $(VENV)/.base
+	$(BIN)/python setup.py --quiet build_ext --inplace
+
+clean:
+	rm -rf build dist *.egg-info
+	find inc2sat -name '*.so' -delete
+
+$(VENV)/.base: pyproject.toml
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --editable '.[compile]'
+	touch $@
+
+$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
+	$(INSTALL) --editable '.[$*]'
+	touch $@

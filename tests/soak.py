@@ -1,0 +1,163 @@
+"""Mixed operations against PySAT's MiniSat: `python tests/soak.py [OPERATIONS [SEED]]`."""
+
+import pickle
+import random
+import sys
+
+import oracles
+from pysat.solvers import Minisat22
+from support import check, random_clauses, random_literal, shrink
+
+from inc2sat import Solver
+
+
+class Reference:
+    """The same formula in MiniSat, which is built afresh whenever clauses have gone."""
+
+    def __init__(self):
+        self.scopes = [[]]
+        self.size = 0
+        self.peer = None
+
+    def clauses(self):
+        return [clause for scope in self.scopes for clause in scope]
+
+    def add(self, clauses):
+        self.scopes[-1] += clauses
+        self.size += len(clauses)
+        if self.peer:
+            self.peer.append_formula(clauses)
+
+    def pop(self):
+        self.shrank(len(self.scopes.pop()))
+
+    def remove(self, clause):
+        copies = (list(clause), clause[::-1])
+        scope = next(scope for scope in reversed(self.scopes) if any(c in scope for c in copies))
+        del scope[next(i for i in reversed(range(len(scope))) if scope[i] in copies)]
+        self.shrank(1)
+
+    def shrank(self, count):
+        self.size -= count
+        if count and self.peer:
+            self.peer.delete()
+            self.peer = None
+
+    def solve(self, assumptions=()):
+        self.peer = self.peer or Minisat22(bootstrap_with=self.clauses())
+        return self.peer.solve(assumptions)
+
+
+class Episode:
+    def __init__(self, rng):
+        self.rng = rng
+        self.variables = int(10 * 400 ** (rng.random() ** 3))
+        self.hidden = [rng.choice((v, -v)) for v in range(1, self.variables + 1)]
+        self.noise = rng.choice([1, 0.3, 0.02])
+        self.crowded = self.variables * (1.2 if self.noise == 1 else 2)
+        self.solver, self.reference = Solver(), Reference()
+        if rng.random() < 0.3:
+            shrink(self.solver, rng.choice([4, 50]), rng.choice([3, 50]))
+        self.append(int(self.crowded * 0.6))
+
+    def clause(self):
+        if self.rng.random() < self.noise:
+            return list(dict.fromkeys(random_clauses(self.rng, self.variables, 1)[0]))
+        a, b = self.rng.sample(self.hidden, 2)
+        return [-a, b]
+
+    def literals(self):
+        return [random_literal(self.rng, self.variables) for _ in range(self.rng.randint(1, 4))]
+
+    def append(self, count):
+        clauses = [self.clause() for _ in range(count)]
+        self.reference.add(clauses)
+        verdict = (
+            self.solver.add_clause(*clauses) if count == 1 else self.solver.append_formula(clauses)
+        )
+        assert verdict == self.reference.solve()
+
+    def shed(self):
+        solver, reference = self.solver, self.reference
+        if solver.level and self.rng.random() < 0.5:
+            solver.pop()
+            reference.pop()
+            assert solver.solve() == reference.solve()
+        elif reference.size:
+            culprits = reference.clauses() if solver.solve() else solver.explain().clauses
+            clause = self.rng.choice(culprits)
+            reference.remove(clause)
+            assert solver.remove_clause(clause) == reference.solve()
+
+    def ask(self):
+        assumptions = self.literals()
+        assert self.solver.solve(assumptions) == self.reference.solve(assumptions)
+        core = self.solver.get_core()
+        if core is not None:
+            assert set(core) <= set(assumptions) and not self.reference.solve(core)
+        elif self.rng.random() < 0.1:
+            model = self.solver.get_model()
+            assert oracles.satisfies(model, self.reference.clauses()) and set(assumptions) <= set(
+                model
+            )
+
+    def probe(self):
+        literal, *assumptions = self.literals()
+        forced = self.solver.backbone(assumptions)
+        assert (forced is None or literal in forced) != self.reference.solve(
+            [*assumptions, -literal]
+        )
+
+    def prefer(self):
+        granted, refused = [], []
+        wishes = self.literals()
+        for wish in wishes:
+            (granted if self.reference.solve([*granted, wish]) else refused).append(wish)
+        assert self.solver.prefer(wishes) == refused and all(map(self.solver.value, granted))
+
+    def step(self):
+        action = self.rng.random()
+        stuck = not self.solver.solve() or self.reference.size > self.crowded
+        if action < (0.5 if stuck else 0.08):
+            self.shed()
+        elif action < 0.4:
+            self.append(1)
+        elif action < 0.48:
+            self.solver.push()
+            self.reference.scopes.append([])
+        elif action < 0.51:
+            self.append(self.rng.randint(2, 8))
+        elif action < 0.55:
+            self.prefer()
+        elif action < 0.6:
+            self.probe()
+        elif action < 0.999:
+            self.ask()
+        else:
+            self.solver = pickle.loads(pickle.dumps(self.solver))
+
+    def finish(self):
+        check(self.solver)
+        clauses = self.reference.clauses()
+        assert self.solver.clauses() == clauses
+        if self.solver.solve():
+            assert self.solver.components() == oracles.components(clauses, self.solver.nof_vars())
+        self.reference.shrank(self.reference.size)
+
+
+def soak(operations, seed):
+    """Return the numbers of variables of the formulas tried."""
+    rng, sizes = random.Random(seed), []
+    for _ in range(0, operations, 500):
+        episode = Episode(rng)
+        for _ in range(500):
+            episode.step()
+        episode.finish()
+        sizes.append(episode.variables)
+    return sizes
+
+
+if __name__ == "__main__":
+    operations, seed = [*map(int, sys.argv[1:]), *[10_000_000, 1][len(sys.argv) - 1 :]]
+    sizes = soak(operations, seed)
+    print(f"{operations:,} operations on {min(sizes)} to {max(sizes):,} variables, no disagreement")

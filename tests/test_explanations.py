@@ -1,0 +1,117 @@
+"""Explanations as people read them, and proofs as checkers do."""
+
+import shutil
+from xml.etree import ElementTree
+
+import oracles
+import pytest
+from support import FAST, chain, check_explanation, drup_is_valid
+
+import inc2sat
+from inc2sat import Solver
+
+SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
+needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
+
+
+def test_conflicting_assumptions_in_words():
+    solver = Solver([[-1, 2], [4, 5], [-2, -3]])
+    solver.solve([1, 4, 3])
+    assert str(solver.explain().named({1: "Sunroof", 3: "Roof box"})).splitlines() == [
+        "It cannot be both that Sunroof is true and that Roof box is true.",
+        "We assume that Sunroof is true.",
+        "  Then x2 is true, by the clause (not Sunroof or x2).",
+        "  Then Roof box is false, by the clause (not x2 or not Roof box).",
+        "  But we also assume that Roof box is true.",
+    ]
+
+
+def test_unit_clauses_are_told_as_facts():
+    solver = Solver([[1], [-1, 2]])
+    assert str(solver.why(2)).splitlines() == [
+        "It must be that x2 is true.",
+        "We know that x1 is true, by the clause (x1).",
+        "  Then x2 is true, by the clause (not x1 or x2).",
+    ]
+    solver.add_clause([-2])
+    assert "Suppose" not in str(solver.explain())
+    assert "the empty clause can never hold" in str(Solver([[]]).explain())
+
+
+def test_a_short_cut_is_taken():
+    solver = Solver([*chain(1, 500), [-1, 499]])
+    assert solver.why(500, [1]).chains == [[1, 499, 500]]
+
+
+def test_a_long_chain_is_whole_but_printed_abridged():
+    size = 200_000 if FAST else 5000
+    solver = Solver([[1], *chain(1, size), [-size]])
+    explanation = solver.explain(minimal=True)
+    assert len(explanation.clauses) == size + 1
+    assert f"{size - 13:,} more steps" in str(explanation) and len(str(explanation)) < 2000
+    assert len(explanation.to_dot()) < 5000
+    assert sum(map(len, solver.get_proof("lrat"))) < 10 * size
+
+
+@needs_graphviz
+def test_names_stay_text_in_every_form():
+    names = {1: 'a"];b->c[label="<b>&amp;\\N\\', 2: "red\x1b[31m\nline"}
+    explanation = Solver(SQUARE).explain().named(names)
+    assert "\x1b" not in str(explanation) and r"red\x1b[31m\nline" in str(explanation)
+    picture = ElementTree.fromstring(explanation.to_svg())
+    texts = " ".join(node.text for node in picture.iter("{http://www.w3.org/2000/svg}text"))
+    assert names[1] in texts and r"red\x1b[31m\nline" in texts
+    assert explanation._repr_mimebundle_()["image/svg+xml"] == explanation.to_svg()
+
+
+def test_without_graphviz_there_is_a_clear_message(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    explanation = Solver(SQUARE).explain()
+    with pytest.raises(inc2sat.Error, match="needs Graphviz"):
+        explanation.to_svg()
+    assert list(explanation._repr_mimebundle_()) == ["text/plain"]
+
+
+@pytest.mark.parametrize(
+    ("clauses", "assumptions"),
+    [
+        (SQUARE, []),
+        (SQUARE, [5]),
+        ([[1, 2], [], [3]], []),
+        ([[1], [-1]], []),
+        ([[3, -3, 1], [1, 1, 2], [-1, -1], [4, -4], [-2, -2, 1]], []),
+        ([[1, 2]], [3, -1, -1, -2]),
+        ([], [1, -1]),
+        ([[-1, 2], [-2, 3], [-2, -3]], [1]),
+    ],
+)
+def test_proofs_of_awkward_formulas(clauses, assumptions):
+    solver = Solver([[9, 8], *clauses])
+    solver.remove_clause([9, 8])
+    assert not solver.solve(assumptions)
+    refuted = clauses + [[literal] for literal in assumptions]
+    assert oracles.lrat_is_valid(refuted, solver.get_proof("lrat"))
+    assert drup_is_valid(refuted, solver.get_proof())
+    check_explanation(solver.explain(minimal=True), solver.clauses(), assumptions, minimal=True)
+
+
+def test_there_is_no_proof_of_a_yes():
+    assert Solver([[1]]).get_proof() is None
+
+
+@pytest.mark.parametrize(
+    "proof",
+    [
+        ["5 1 0 1 2 0"],
+        ["5 -1 0 1 2 0", "6 0 5 3 4 0"],
+        ["5 1 0 1 0", "6 0 5 3 4 0"],
+        ["5 1 0 1 2 0", "6 0 3 5 4 0"],
+        ["5 1 0 1 2 0", "6 0 7 3 4 0"],
+        ["4 1 0 1 2 0", "6 0 4 3 4 0"],
+        ["5 0 0"],
+    ],
+)
+def test_the_checkers_reject_corrupted_proofs(proof):
+    assert oracles.lrat_is_valid(SQUARE, ["5 1 0 1 2 0", "6 0 5 3 4 0"])
+    assert not oracles.lrat_is_valid(SQUARE, proof)
+    assert not drup_is_valid(SQUARE[:3], ["1 0", "0"])

@@ -12,6 +12,7 @@ from inc2sat._text import counted
 
 _OPENINGS = {"assumed": "We assume that ", "supposed": "Suppose that ", "given": ""}
 _LONGEST_LABEL = 1000
+_MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
 
 def dot(story: Story) -> str:
@@ -44,7 +45,7 @@ def _thread(prefix: str, thread: Thread) -> list[str]:
         concludes = index == len(thread.steps) - 1 and not thread.clash
         colour = ', fillcolor="#dcfce7", color="#16a34a"' if concludes else ""
         lines.append(f"  {head} [label={_label(step.statement, 40)}{colour}];")
-        lines.append(f"  {tail} -> {head} [label={_label(step.reason, 44, margin='  ')}];")
+        lines.append(f"  {tail} -> {head} [label={_label(step.reason, 44, margin=_MARGIN)}];")
     if thread.clash:
         clash = _label(f"But {thread.clash}", 40)
         lines.append(f'  {prefix}clash [label={clash}, fillcolor="#fee2e2", color="#dc2626"];')

@@ -18,7 +18,7 @@ from inc2sat import Solver
 
 
 def test_a_short_soak_against_pysat():
-    assert max(soak(30_000 if FAST else 10_000, seed=5)) > 500
+    assert max(soak(30_000, seed=5)) > 500
 
 
 def test_a_short_fuzz_of_the_readers():

@@ -33,7 +33,7 @@ cdef class Engine:
     cdef void reserve(self, Py_ssize_t variables, Py_ssize_t clauses) except *
     cdef int declare(self, int variables) except -1
     cdef void begin_change(self) noexcept
-    cdef void end_change(self, bint clauses_changed) noexcept
+    cdef bint end_change(self, bint clauses_changed) noexcept
     cdef void rewind(self) noexcept
     cdef bint add(self, int first, int second) except -1
     cdef bint extend(self, Batch batch, Py_ssize_t start, Py_ssize_t stop) except -1

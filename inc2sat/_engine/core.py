@@ -69,6 +69,10 @@ class Engine:
             raise InvalidValueError(f"a solver holds at most {CAPACITY:,} variables or clauses")
         variables = _room_for(variables, self.variable_room)
         clauses = _room_for(clauses, self.clause_room)
+        # Roughly the bytes that all tables together take for a variable, and for a clause.
+        native.require_room(
+            176 * (variables - self.variable_room) + 64 * (clauses - self.clause_room)
+        )
         self.graph.reserve(variables, clauses)
         self.components.reserve(variables)
         self.region.reserve(variables, clauses)
@@ -88,10 +92,13 @@ class Engine:
         self.lost_clause = 0
         self.torn = True
 
-    def end_change(self, clauses_changed: bool) -> None:
+    def end_change(self, clauses_changed: bool) -> bool:
+        """Commit, and return whether the formula is satisfiable."""
+        satisfiable = self.is_satisfiable()
         self.version += clauses_changed
         self.epoch += 1
         self.torn = False
+        return satisfiable
 
     def rewind(self) -> None:
         """After a torn change, get the clauses and scopes back. All else has to be rebuilt."""
@@ -118,8 +125,7 @@ class Engine:
         self._store(first, second)
         if satisfiable:
             self._admit_segment(graph.clauses)
-        self.end_change(True)
-        return self.is_satisfiable()
+        return self.end_change(True)
 
     def extend(self, batch: Batch, start: int, stop: int) -> bool:
         """Add some of a batch's clauses, and return whether the formula is satisfiable."""
@@ -143,8 +149,7 @@ class Engine:
             native.discard(literals)
         if satisfiable:
             self._admit_segment(graph.clauses)
-        self.end_change(True)
-        return self.is_satisfiable()
+        return self.end_change(True)
 
     def _store(self, first: int, second: int) -> None:
         graph = self.graph

@@ -64,6 +64,20 @@ static inline void *table_grow(void *table, size_t count, size_t item, int dense
     return block + TABLE_HEADER;
 }
 
+/* Fail now if tables of this total size cannot all be had. Otherwise the ones that did grow would
+   hold on to the last of a limited address space. */
+static inline int table_require_room(long long bytes) {
+#ifdef TABLE_MAPPING
+    if (bytes > (long long)TABLE_HUGE_PAGE && (unsigned long long)bytes <= SIZE_MAX) {
+        void *room = mmap(NULL, (size_t)bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (room == MAP_FAILED) return PyErr_NoMemory(), -1;
+        munmap(room, (size_t)bytes);
+    }
+#endif
+    (void)bytes;
+    return 0;
+}
+
 /* Ask for huge pages after all. */
 static inline void table_densify(void *table) {
 #ifdef TABLE_MAPPING

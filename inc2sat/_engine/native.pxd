@@ -4,6 +4,7 @@ from cpython.exc cimport PyErr_CheckSignals
 cdef extern from "native.h":
     void* table_grow(void* table, size_t count, size_t item, bint dense) except NULL
     void free "table_free"(void* table) noexcept
+    int require_room "table_require_room"(long long size) except -1
     void densify "table_densify"(void* table) noexcept
     void discard "table_discard"(void* table) noexcept
     void table_prefetch(void* address) noexcept

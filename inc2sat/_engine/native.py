@@ -135,6 +135,10 @@ def free(table: object) -> None:
     """Release a table. Here the garbage collector does that."""
 
 
+def require_room(size: int) -> None:
+    """Raise `MemoryError` if so many more bytes are known to be out of reach."""
+
+
 def densify(table: object) -> None:
     """Say that a table will be read at random all over."""
 

@@ -60,10 +60,10 @@ class Removal:
         if blocked and not self._is_still_blocked():
             engine.readmit()
         self._trim()
-        engine.end_change(True)
+        satisfiable = engine.end_change(True)
         if engine.wide:
             engine.wide.pop(clause, None)
-        return engine.is_satisfiable()
+        return satisfiable
 
     def _has_detour(self, clause: int) -> bool:
         """Whether an inner clause can go unnoticed: no merge names it, and it has a substitute."""

@@ -423,8 +423,8 @@ class Solver:
             if work.engine.holes:
                 compaction.compact(work.engine)
             explanation = work.explanation(work.queries().core(work.answer), 0)
-            assumptions, count = work.answer.assumptions(), work.engine.graph.clauses
-        return _proof.proof_lines(explanation, format, count, assumptions)
+            count = work.engine.graph.clauses
+            return _proof.proof_lines(explanation, format, count, work.answer.assumptions())
 
     @property
     def stats(self) -> Stats:

@@ -95,6 +95,11 @@ def test_bipartite_and_split_digraphs_take_linearly_many_clauses(second, monkeyp
     assert solvers[0].nof_clauses() < 15 * size
 
 
+def test_a_large_bound_that_opposed_pairs_rule_out_is_not_searched():
+    matching = [(vertex, vertex + 1) for vertex in range(0, 200, 2)]
+    assert partition(range(200), matching, "independent", "independent", (101, 3)) is None
+
+
 def test_networkx_graphs_loops_and_any_vertices():
     for graph in (nx.complete_graph(4), nx.MultiGraph(nx.complete_graph(4))):
         for edges in (graph.edges, graph.edges(data=True)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Collection, Sequence
 
 from inc2sat._solver import Solver
@@ -70,7 +71,7 @@ class QuotaSearch:
             return []
         forced = set(self._solver.backbone() or ())
         possible = {each: self._possible(each, forced) for each in self._needs}
-        if any(len(possible[each]) < need for each, need in self._needs.items()):
+        if any(self._room(possible[each]) < need for each, need in self._needs.items()):
             return []
         chosen = set(self._chosen)
         return [vertex for vertex in possible[side] if side * vertex not in chosen]
@@ -81,6 +82,11 @@ class QuotaSearch:
         return [
             v for v in vertices if -side * v not in forced and len(self._neighbours[v]) >= degree
         ]
+
+    def _room(self, vertices: list[int]) -> int:
+        """Bound how many of these can share a side: of two opposed components only one can."""
+        sizes = Counter(map(self._solver.component, vertices))
+        return sum(max(sizes[root], sizes[-root]) for root in set(map(abs, sizes)))
 
     def _is_met(self) -> bool:
         """Whether the model meets the bounds, after a greedy try at filling the short side."""

@@ -1,5 +1,5 @@
 cimport cython
-from inc2sat._engine cimport native
+from inc2sat._engine cimport whole
 from inc2sat._engine.frontier cimport Frontier
 from inc2sat._engine.graph cimport Graph
 from inc2sat._engine.journal cimport Journal
@@ -31,7 +31,5 @@ cdef class Insertion:
     @cython.locals(forwards=bint, early=bint)
     cdef void _merge_cycle(self, int pivot, int clause) noexcept
     cdef bint full_pass(self, int newest) noexcept
-    cdef void _enter_everything(self, int clauses) noexcept
-    cdef int _gather_clauses(self, int newest) noexcept
     cdef long long _height(self, int root) noexcept
     cdef int _far_side(self, int pivot) noexcept

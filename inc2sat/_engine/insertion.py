@@ -11,7 +11,7 @@ either search outgrows its budget, one linear pass over the whole graph does the
 
 from __future__ import annotations
 
-from inc2sat._engine import native
+from inc2sat._engine import whole
 from inc2sat._engine.frontier import Frontier
 from inc2sat._engine.graph import Graph
 from inc2sat._engine.journal import Journal
@@ -233,51 +233,9 @@ class Insertion:
 
     def full_pass(self, newest: int) -> bool:
         """List all clauses up to `newest` by one pass over the graph, or none if they conflict."""
-        region = self.region
-        count = self._gather_clauses(newest)
-        if count < 0:
-            self.conflict = 0
-            return False
         self.full_passes += 1
-        self._enter_everything(count)
-        self.conflict = region.analyse(0, count, newest)
-        if self.conflict:
+        self.conflict = whole.rebuild(self.region, self.order, newest, self.undoable)
+        if self.conflict >= 0:
             return False
         self.journal.active = False
-        region.file(0, count)
-        count = region.merge(0, count, self.undoable)
-        self.order.clear()
-        self.order.insert(0, region.roots.data, count)
-        region.begin()
         return True
-
-    def _enter_everything(self, clauses: int) -> None:
-        """Begin a region with all of the order, and the newcomers among so many of its clauses."""
-        graph, region = self.graph, self.region
-        variable = self.order.first()
-        if not variable and graph.variables // 4 <= clauses:
-            region.enter_all()
-            return
-        region.begin()
-        while variable:
-            region.enter(2 * variable + (graph.nodes[variable].position < 0))
-            variable = graph.nodes[variable].next
-        region.enter_ends(0, clauses)
-
-    def _gather_clauses(self, newest: int) -> int:
-        """Give the region the clauses not known inner. Return how many, or -1 at an empty one."""
-        graph = self.graph
-        edges, clauses = graph.edges, self.region.clauses.data
-        count = 0
-        for clause in range(1, newest + 1):
-            ahead = clause + native.lookahead()
-            if ahead <= graph.listed and not graph.is_removed(ahead):
-                graph.foresee_lists(ahead, False, False)
-            if not edges[2 * clause].target:
-                return -1
-            if edges[2 * clause].target > 0 and (
-                clause > graph.listed or not graph.is_inner(clause)
-            ):
-                clauses[count] = clause
-                count += 1
-        return count

@@ -31,7 +31,7 @@ def export_model(engine: Engine, start: int, stop: int) -> bytearray:
     values = bytearray(stop - start)
     for variable in range(max(start, 1), min(stop, graph.variables + 1)):
         root = graph.find(2 * variable) if graph.nodes[variable].parent > 0 else 2 * variable
-        values[variable - start] = (graph.nodes[root >> 1].position > 0) != (root & 1)
+        values[variable - start] = (graph.nodes[root >> 1].position > 0) ^ (root & 1)
     return values
 
 

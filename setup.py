@@ -71,8 +71,8 @@ class BuildAllOrNone(build_ext):
         for extension, translation in zip(self.extensions, translated, strict=True):
             extension.sources = translation.sources
             if self.compiler.compiler_type == "unix":
-                checks = ["-O1", "-g1", "-fno-wrapv", *SANITIZERS]
-                extension.extra_compile_args = checks if CHECKED else ["-O3", "-g0"]
+                tuning = ["-O1", "-g1", *SANITIZERS] if CHECKED else ["-O3", "-g0"]
+                extension.extra_compile_args = [*tuning, "-fno-wrapv"]
                 extension.extra_link_args = SANITIZERS if CHECKED else []
         super().build_extensions()
 

@@ -117,8 +117,11 @@ class Engine:
             self.reserve(variables, graph.clauses + 1)
         native.prefetch(graph.nodes, first >> 1)
         native.prefetch(graph.nodes, second >> 1)
-        native.prefetch(graph.members, first)
-        native.prefetch(graph.members, second)
+        if graph.has_merged:
+            native.prefetch(graph.members, first)
+            native.prefetch(graph.members, second)
+            native.prefetch(graph.groups, first >> 1)
+            native.prefetch(graph.groups, second >> 1)
         satisfiable = self.is_satisfiable()
         self.begin_change()
         graph.variables = variables

@@ -124,6 +124,9 @@ class Frontier:
         native.prefetch(self.graph.edges, nodes[root >> 1].edges[root & 1])
         native.prefetch(nodes, nodes[root >> 1].previous)
         native.prefetch(nodes, nodes[root >> 1].next)
+        if nodes[root >> 1].parent:
+            native.prefetch(self.graph.members, root)
+            native.prefetch(self.graph.groups, root >> 1)
         self.waiting_count += 1
         hole = self.waiting_count
         while hole > 1 and self._height(heap[hole >> 1]) > height:

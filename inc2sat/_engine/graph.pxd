@@ -9,6 +9,7 @@ cdef class Graph:
     cdef native.Edge* edges
     cdef native.Merge* merges
     cdef readonly int variables, clauses, listed
+    cdef bint has_merged
     cdef readonly long long scanned
 
     @cython.locals(small=bint)

@@ -25,6 +25,7 @@ class Graph:
         self.variables = 0  # the highest variable
         self.clauses = 0  # the highest clause, removed ones counted
         self.listed = 0  # clauses up to this one are linked or parked; later ones are in no list
+        self.has_merged = False  # until then, `members` is hardly read
         self.scanned = 0  # edges that searches have looked at
 
     def __dealloc__(self) -> None:
@@ -168,6 +169,7 @@ class Graph:
 
     def attach(self, piece: int, leader: int) -> None:
         """Join two components, of which `leader` stays the root."""
+        self.has_merged = True
         self.nodes[piece >> 1].parent = leader ^ (piece & 1)
         self.nodes[leader >> 1].parent = -1
         self.groups[leader >> 1].descendants += self.groups[piece >> 1].descendants + 1

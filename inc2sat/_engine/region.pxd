@@ -34,3 +34,4 @@ cdef class Region:
     cdef void _record_clauses(self, int start, int stop) noexcept
     cdef int _joined_by(self, int clause) noexcept
     cdef int merge_pair(self, int stop, bint undoable) noexcept
+    cdef void expect_everything(self) noexcept

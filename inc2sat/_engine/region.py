@@ -23,15 +23,15 @@ class Region:
         self.graph = graph
         self.components = components
         self.tarjan = Tarjan()
-        self.clauses = Ints(True)  # the caller's; the methods take a slice of it
+        self.clauses = Ints()  # the caller's; the methods take a slice of it
         self.pieces = Ints()  # true roots, from index 1
         self.size = 0  # how many pieces
         self.direct = False  # whether the k-th piece is simply variable k, negated
         self.ahead = native.lookahead()  # clauses between two stages of prefetching
-        self.slots = Ints(True)  # by root variable, Tarjan's number for its positive literal
+        self.slots = Ints()  # by root variable, Tarjan's number for its positive literal
         self.causes = Ints()  # by new component, the clause that records its merge
-        self.grouped = Ints(True)  # the pieces, sorted by new component
-        self.roots = Ints(True)  # the result: the true roots in topological order
+        self.grouped = Ints()  # the pieces, sorted by new component
+        self.roots = Ints()  # the result: the true roots in topological order
 
     def reserve(self, variables: int, clauses: int) -> None:
         self.tarjan.reserve(variables, clauses)
@@ -41,6 +41,14 @@ class Region:
         self.causes.reserve(variables + 1)
         self.grouped.reserve(variables + 1)
         self.roots.reserve(variables + 1)
+
+    def expect_everything(self) -> None:
+        """Ask for huge pages before a full pass. Small regions would only pay to clear them."""
+        self.tarjan.expect_everything()
+        native.densify(self.clauses.data)
+        native.densify(self.slots.data)
+        native.densify(self.grouped.data)
+        native.densify(self.roots.data)
 
     def begin(self) -> None:
         slots, pieces = self.slots.data, self.pieces.data

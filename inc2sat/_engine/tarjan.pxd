@@ -18,3 +18,4 @@ cdef class Tarjan:
     cdef int _search(self, int literal) noexcept
     cdef int _complete(self, int bottom, int top) noexcept
     cdef void _foresee(self, int literal) noexcept
+    cdef void expect_everything(self) noexcept

@@ -17,10 +17,10 @@ class Tarjan:
 
     def __init__(self) -> None:
         self.vertices = native.new_vertices()  # by literal
-        self.targets = Ints(True)
+        self.targets = Ints()
         self.stack = Ints()  # literals whose component is not complete, from index 1
         self.path = Ints()  # for each suspended literal: its place, its low link, its next edge
-        self.ends = Ints(True)  # by true component, how many literals were true once it completed
+        self.ends = Ints()  # by true component, how many literals were true once it completed
         self.literals = 0  # literals 2 up to this one, exclusive, take part
         self.components = 0  # true components so far
 
@@ -28,11 +28,16 @@ class Tarjan:
         native.free(self.vertices)
 
     def reserve(self, variables: int, clauses: int) -> None:
-        self.vertices = native.grow(self.vertices, 2 * variables + 3, True)
+        self.vertices = native.grow(self.vertices, 2 * variables + 3, False)
         self.targets.reserve(2 * clauses + 1)
         self.stack.reserve(2 * variables + 2)
         self.path.reserve(6 * variables + 3)
         self.ends.reserve(variables + 1)
+
+    def expect_everything(self) -> None:
+        native.densify(self.vertices)
+        native.densify(self.targets.data)
+        native.densify(self.ends.data)
 
     def reset(self, variables: int) -> None:
         self.literals = 2 * variables + 2

@@ -12,6 +12,8 @@ def rebuild(region: Region, order: Order, newest: int, undoable: bool) -> int:
     If they conflict, change nothing, and return a literal equal to its negation, or 0 for the
     empty clause.
     """
+    if newest > 1 << 16:
+        region.expect_everything()
     count = _gather_clauses(region, newest)
     if count < 0:
         return 0

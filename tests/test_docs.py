@@ -1,0 +1,64 @@
+"""Every snippet of the manual and the docstrings runs, and prints what it shows."""
+
+import doctest
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, environment
+
+import inc2sat
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def run_examples(text, name, names):
+    example = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
+    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed
+
+
+def run_transcript(text):
+    command = f'inc2sat() {{ "{sys.executable}" -m inc2sat "$@"; }}; '
+    for typed, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        if "--svg" not in typed or shutil.which("dot"):
+            options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "env": environment()}
+            assert (
+                subprocess.run(["sh", "-c", command + typed], text=True, **options).stdout == shown
+            )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, tmp_path, monkeypatch):
+    """`pycon` and `console` blocks run. `sh` is for set-up, and `text` is no code."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    blocks = BLOCK.findall(text)
+    assert {kind for kind, _ in blocks} <= {"pycon", "console", "sh", "text"}
+    run_examples("\n".join(body for kind, body in blocks if kind == "pycon"), page.name, {})
+    run_transcript("".join(body for kind, body in blocks if kind == "console"))
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("name", [name for name in inc2sat.__all__ if name != "COMPILED"])
+def test_a_public_name_is_documented_and_its_examples_run(name):
+    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    public = getattr(inc2sat, name)
+    own = vars(public) if isinstance(public, type) else {}
+    members = {key: getattr(public, key) for key in own if not key.startswith("_")}
+    for key, member in {name: public, **members}.items():
+        assert re.search(rf"`[^`\n]*\b{key}\b", manual)
+        run_examples(
+            member.__doc__ or "", key, {key: getattr(inc2sat, key) for key in inc2sat.__all__}
+        )
+
+
+def test_the_map_of_the_modules_is_whole():
+    manual = (ROOT / "docs" / "engine.md").read_text(encoding="utf-8")
+    for module in (ROOT / "inc2sat").rglob("*.py"):
+        assert module.stem.startswith("__") or f"`{module.stem}`" in manual, os.fspath(module)

@@ -378,7 +378,7 @@ class Solver:
         With `minimal` no clause can be left out, at a cost quadratic in the explanation at worst.
 
         >>> Solver([[1, 2], [3, 4], [-1], [-2]]).explain().clauses
-        [[-2], [-1], [1, 2]]
+        [[-1], [1, 2], [-2]]
         """
         work = self._work()
         with work:

@@ -413,7 +413,7 @@ class Solver:
         assumptions in turn. Linear time and size.
 
         >>> Solver([[1], [-1]]).get_proof("lrat")
-        ['3 -1 0 2 0', '4 0 3 1 0']
+        ['3 1 0 1 0', '4 0 3 2 0']
         """
         _proof.check_format(format)
         work = self._work()

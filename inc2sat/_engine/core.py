@@ -203,14 +203,7 @@ class Engine:
 
     def level_of(self, clause: int) -> int:
         """Return how many scopes were open when a clause was added."""
-        low, high = 0, self.level
-        while low < high:
-            middle = (low + high) // 2
-            if self.scopes.data[middle] < clause:
-                low = middle + 1
-            else:
-                high = middle
-        return low
+        return self.scopes.count_below(clause, self.level)
 
     def last_of_level(self, level: int) -> int:
         """Return the last clause that a pop down to `level` would keep."""

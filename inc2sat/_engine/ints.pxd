@@ -8,3 +8,4 @@ cdef class Ints:
     cdef bint dense
 
     cdef int reserve(self, Py_ssize_t count) except -1
+    cdef Py_ssize_t count_below(self, Py_ssize_t bound, Py_ssize_t size) noexcept

@@ -22,3 +22,14 @@ class Ints:
             count = max(count, 2 * self.capacity)
             self.data = native.grow_ints(self.data, count, self.dense)
             self.capacity = count
+
+    def count_below(self, bound: int, size: int) -> int:
+        """Return how many of the first `size` items, which must be sorted, are below `bound`."""
+        low, high = 0, size
+        while low < high:
+            middle = (low + high) // 2
+            if self.data[middle] < bound:
+                low = middle + 1
+            else:
+                high = middle
+        return low

@@ -21,14 +21,7 @@ class Clauses:
 
     def number_in_file(self, number: int) -> int:
         """Return that clause's number when the skipped ones are counted too."""
-        low, high = 0, self.skipped
-        while low < high:
-            middle = (low + high) // 2
-            if self.gaps.data[middle] < number:
-                low = middle + 1
-            else:
-                high = middle
-        return number + low
+        return number + self.gaps.count_below(number, self.skipped)
 
     def drop_last(self) -> None:
         self.batch.count = max(self.batch.count - 1, 0)

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from inc2sat._narrated import Narrated
-from inc2sat._vocabulary import Vocabulary
+from inc2sat._explain.sentences import Narrated
+from inc2sat._explain.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
-    from inc2sat._story import Story
+    from inc2sat._explain.story import Story
 
 _Chains = list[tuple[list[int], list[int]]]  # each as its literals, and its steps' clauses
 
@@ -73,7 +73,7 @@ class Explanation(Narrated):
         return Explanation(chains, clauses, self.assumptions, self._forced)
 
     def _story(self) -> Story:
-        from inc2sat._story import tell
+        from inc2sat._explain.story import tell
 
         return tell(
             self.chains,

@@ -6,15 +6,16 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
-from inc2sat import _intake, _proof, _state
+from inc2sat import _intake, _state
 from inc2sat._engine import coding, compaction, native, transfer
 from inc2sat._engine.batch import Batch
 from inc2sat._engine.core import Engine
 from inc2sat._engine.enumeration import Enumeration
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
+from inc2sat._explain import proof
+from inc2sat._explain.minimal import minimise
 from inc2sat._explanation import Explanation
-from inc2sat._minimal import minimise
-from inc2sat._scope import scoped
+from inc2sat._front.scope import scoped
 from inc2sat._snapshot import Snapshot, take_snapshot
 from inc2sat._workspace import Workspace
 
@@ -415,7 +416,7 @@ class Solver:
         >>> Solver([[1], [-1]]).get_proof("lrat")
         ['3 1 0 1 0', '4 0 3 2 0']
         """
-        _proof.check_format(format)
+        proof.check_format(format)
         work = self._work()
         with work:
             if work.answer.has_model():
@@ -424,7 +425,7 @@ class Solver:
                 compaction.compact(work.engine)
             explanation = work.explanation(work.queries().core(work.answer), 0)
             count = work.engine.graph.clauses
-            return _proof.proof_lines(explanation, format, count, work.answer.assumptions())
+            return proof.proof_lines(explanation, format, count, work.answer.assumptions())
 
     @property
     def stats(self) -> Stats:

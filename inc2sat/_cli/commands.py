@@ -9,12 +9,12 @@ from typing import Any
 
 from inc2sat._cli.loading import load, reading
 from inc2sat._cli.output import report
+from inc2sat._explain.proof import proof_lines
+from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._files.formula import Formula
 from inc2sat._files.printing import model_lines
 from inc2sat._files.writer import save
-from inc2sat._proof import proof_lines
 from inc2sat._solver import Solver
-from inc2sat._vocabulary import Vocabulary
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
 _LITERALS_AT_ONCE = 8192

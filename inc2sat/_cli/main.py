@@ -13,8 +13,8 @@ from inc2sat._cli import commands
 from inc2sat._cli.loading import is_same_file
 from inc2sat._cli.output import describe, report
 from inc2sat._engine.core import CAPACITY
+from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
-from inc2sat._proof import FORMATS as PROOF_FORMATS
 from inc2sat._solver import MAX_VARS
 
 _EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 1 a bad file or other error, 2 bad usage."

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from inc2sat._errors import InvalidTypeError
+from inc2sat._explain.sentences import Narrated
+from inc2sat._explain.story import Story
+from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._explanation import Explanation
-from inc2sat._narrated import Narrated
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.rules import Rule
-from inc2sat._story import Story
 from inc2sat._text import plain
-from inc2sat._vocabulary import Vocabulary
 
 
 class _Wording(Vocabulary):

@@ -10,6 +10,7 @@ from typing import SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._explanation import Explanation
+from inc2sat._front.scope import scoped
 from inc2sat._problem.clausify import Clausified, clausify
 from inc2sat._problem.conditions import Boolean, Condition, as_condition, as_conditions
 from inc2sat._problem.encoding import Encoding
@@ -18,7 +19,6 @@ from inc2sat._problem.integers import Integer
 from inc2sat._problem.results import LiveResults, Names, Result, look_up
 from inc2sat._problem.rules import Rule
 from inc2sat._problem.variables import Atom, Flag, Ladder
-from inc2sat._scope import scoped
 
 _NOTHING = Clausified([], [])
 _Parsed = list[tuple[Condition, Clausified]]

@@ -7,7 +7,7 @@ import subprocess
 import textwrap
 
 from inc2sat._errors import UsageError
-from inc2sat._story import Story, Thread
+from inc2sat._explain.story import Story, Thread
 from inc2sat._text import counted
 
 _OPENINGS = {"assumed": "We assume that ", "supposed": "Suppose that ", "given": ""}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from inc2sat._vocabulary import Vocabulary
+from inc2sat._explain.vocabulary import Vocabulary
 
 _KEPT_AT_EACH_END = 6
 

@@ -9,7 +9,7 @@ from inc2sat._errors import UsageError
 from inc2sat._text import counted
 
 if TYPE_CHECKING:
-    from inc2sat._story import Step, Story, Thread
+    from inc2sat._explain.story import Step, Story, Thread
 
 
 class Narrated(ABC):
@@ -27,13 +27,13 @@ class Narrated(ABC):
 
     def to_dot(self) -> str:
         """Return a drawing in Graphviz's DOT language."""
-        from inc2sat._picture import dot
+        from inc2sat._explain.picture import dot
 
         return dot(self._story())
 
     def to_svg(self) -> str:
         """Return that drawing as SVG. It needs Graphviz's `dot` program."""
-        from inc2sat._picture import svg
+        from inc2sat._explain.picture import svg
 
         return svg(self.to_dot())
 

@@ -1,0 +1,1 @@
+"""What the public solver classes share: their calls, and the state behind those."""

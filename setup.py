@@ -18,7 +18,7 @@ MODE = os.environ.get("INC2SAT_BUILD") or "auto"
 if MODE not in ("auto", "compiled", "interpreted", "checked"):
     raise SystemExit(f"INC2SAT_BUILD must be compiled, interpreted or checked, not {MODE!r}")
 CHECKED = MODE == "checked"
-ENGINE = Path("inc2sat", "_engine")
+ENGINE = Path("inc2sat", "_engine", "storage")
 SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 DIRECTIVES = {
     "language_level": 3,

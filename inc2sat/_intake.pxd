@@ -1,6 +1,6 @@
 cimport cython
-from inc2sat._engine cimport native
-from inc2sat._engine.batch cimport Batch
+from inc2sat._engine.storage cimport native
+from inc2sat._engine.storage.batch cimport Batch
 
 cpdef int literal(object value, int limit) except 0
 cpdef list literals(object values, int limit)

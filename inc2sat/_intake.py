@@ -11,9 +11,9 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
-from inc2sat._engine import native
-from inc2sat._engine.batch import Batch
-from inc2sat._engine.core import CAPACITY
+from inc2sat._engine.engine import CAPACITY
+from inc2sat._engine.storage import native
+from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 
 _TEXT = (str, bytes, bytearray)

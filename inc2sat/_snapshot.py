@@ -7,7 +7,7 @@ from typing import SupportsIndex
 
 from inc2sat import _intake
 from inc2sat._engine import transfer
-from inc2sat._engine.core import CAPACITY, Engine
+from inc2sat._engine.engine import CAPACITY, Engine
 
 _PAGE = 4096  # variables, at a byte each
 

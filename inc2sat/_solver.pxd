@@ -1,9 +1,11 @@
 cimport cython
 from inc2sat cimport _intake
-from inc2sat._engine cimport coding, compaction, native
-from inc2sat._engine.batch cimport Batch
-from inc2sat._engine.core cimport Engine
-from inc2sat._workspace cimport Workspace
+from inc2sat._engine.storage cimport literals as coding
+from inc2sat._engine.update cimport compaction
+from inc2sat._engine.storage cimport native
+from inc2sat._engine.storage.batch cimport Batch
+from inc2sat._engine.engine cimport Engine
+from inc2sat._front.workspace cimport Workspace
 
 cdef class Solver:
     cdef Workspace _workspace

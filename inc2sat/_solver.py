@@ -7,17 +7,20 @@ from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
 from inc2sat import _intake, _state
-from inc2sat._engine import coding, compaction, native, transfer
-from inc2sat._engine.batch import Batch
-from inc2sat._engine.core import Engine
-from inc2sat._engine.enumeration import Enumeration
+from inc2sat._engine import transfer
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.query.enumeration import Enumeration
+from inc2sat._engine.storage import literals as coding
+from inc2sat._engine.storage import native
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.update import compaction
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._explain import proof
 from inc2sat._explain.minimal import minimise
 from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
+from inc2sat._front.workspace import Workspace
 from inc2sat._snapshot import Snapshot, take_snapshot
-from inc2sat._workspace import Workspace
 
 _Self = TypeVar("_Self", bound="Solver")
 _Literals = Iterable[SupportsIndex]

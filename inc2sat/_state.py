@@ -21,8 +21,8 @@ from binascii import crc32
 from typing import Any, NamedTuple, TypeVar
 
 from inc2sat import _intake
-from inc2sat._engine.batch import Batch
-from inc2sat._engine.core import CAPACITY
+from inc2sat._engine.engine import CAPACITY
+from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import InvalidValueError, shown
 
 _VERSION = 1

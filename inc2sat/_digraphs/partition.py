@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 from inc2sat import _intake
 from inc2sat._digraphs.quota import QuotaSearch
 from inc2sat._digraphs.ranges import Ranges
-from inc2sat._engine.core import CAPACITY
+from inc2sat._engine.engine import CAPACITY
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._solver import Solver
 

@@ -1,5 +1,5 @@
-from inc2sat._engine.core cimport Engine
-from inc2sat._engine.graph cimport Graph
+from inc2sat._engine.engine cimport Engine
+from inc2sat._engine.graph.graph cimport Graph
 
 cpdef check(Engine engine)
 cdef _check_order(Engine engine)

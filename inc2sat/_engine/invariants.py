@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.core import Engine
-from inc2sat._engine.graph import Graph
-from inc2sat._engine.marks import FIRST_SIDE, SECOND_SIDE
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
 
 
 def check(engine: Engine) -> None:

@@ -1,6 +1,6 @@
 cimport cython
-from inc2sat._engine.batch cimport Batch
-from inc2sat._engine.core cimport Engine
+from inc2sat._engine.storage.batch cimport Batch
+from inc2sat._engine.engine cimport Engine
 
 cpdef tuple export_clauses(Engine engine)
 @cython.locals(values=bytearray, variable=int)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.batch import Batch
-from inc2sat._engine.core import Engine
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.storage.batch import Batch
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any, Literal, SupportsIndex
 
 from inc2sat import _intake
-from inc2sat._engine.core import CAPACITY
+from inc2sat._engine.engine import CAPACITY
 from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, shown
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader

@@ -1,6 +1,6 @@
 cimport cython
-from inc2sat._engine.batch cimport Batch
-from inc2sat._engine.ints cimport Ints
+from inc2sat._engine.storage.batch cimport Batch
+from inc2sat._engine.storage.ints cimport Ints
 
 @cython.final
 cdef class Clauses:

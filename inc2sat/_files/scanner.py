@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.batch import Batch
-from inc2sat._engine.ints import Ints
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.ints import Ints
 
 
 class Clauses:

@@ -9,7 +9,7 @@ from contextlib import suppress
 from importlib import import_module
 from typing import IO, Any
 
-from inc2sat._engine.batch import Batch
+from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import InvalidValueError, shown
 
 _COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}

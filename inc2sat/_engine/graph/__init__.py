@@ -1,0 +1,1 @@
+"""The implication graph: its edges, its components, and their order."""

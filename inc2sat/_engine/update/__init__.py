@@ -1,0 +1,1 @@
+"""Adding and removing clauses while the graph keeps its invariant."""

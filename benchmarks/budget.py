@@ -9,7 +9,7 @@ from inc2sat import Solver
 
 def _solver(clauses: list[Clause], percent: int) -> Solver:
     solver = Solver(clauses)
-    solver._engine().budget_floor, solver._engine().budget_percent = 0, percent
+    solver._engine().budget.set_search_limit(0, percent)
     return solver
 
 

@@ -19,7 +19,7 @@ _PATIENCE = 200  # µs a step, beyond which the baseline is sampled like a peer
 
 def _full_passes_only(base: list[Clause], variables: int) -> Solver:
     solver = Solver(base)
-    solver._engine().budget_floor = solver._engine().budget_percent = 0
+    solver._engine().budget.set_search_limit(0, 0)
     return solver
 
 

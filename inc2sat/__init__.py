@@ -8,7 +8,7 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from inc2sat import _solver
+from inc2sat._build import COMPILED
 from inc2sat._errors import Error, FormatError, FormatWarning, UnsatisfiableError
 from inc2sat._explanation import Explanation
 from inc2sat._snapshot import Snapshot
@@ -40,9 +40,6 @@ __all__ = [
     "read_icnf",
     "write_dimacs",
 ]
-
-COMPILED: bool = not _solver.__file__.endswith((".py", ".pyc"))
-"""Whether the compiled engine is in use."""
 
 # The rest loads on first use, which keeps `import inc2sat` quick.
 _LAZY = {

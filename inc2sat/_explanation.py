@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from inc2sat._explain.refutation import Chain, Refutation
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.vocabulary import Vocabulary
 
 if TYPE_CHECKING:
     from inc2sat._explain.story import Story
-
-_Chains = list[tuple[list[int], list[int]]]  # each as its literals, and its steps' clauses
 
 
 class Explanation(Narrated):
@@ -24,7 +23,7 @@ class Explanation(Narrated):
 
     def __init__(
         self,
-        chains: _Chains,
+        chains: list[Chain],
         clauses: dict[int, list[int]],
         assumptions: list[int],
         forced: int,
@@ -47,30 +46,19 @@ class Explanation(Narrated):
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
         names = {"names": dict(self._vocabulary.names)}
-        return Explanation, self._arguments(), names
+        return Explanation, tuple(self._refutation()), names
 
     def __setstate__(self, state: dict[str, dict[int, str]]) -> None:
         self._vocabulary = Vocabulary(state["names"])
 
-    def _arguments(self) -> tuple[_Chains, dict[int, list[int]], list[int], int]:
-        return (
-            list(zip(self.chains, self._steps, strict=True)),
-            self._clauses,
-            self.assumptions,
-            self._forced,
-        )
+    def _refutation(self) -> Refutation:
+        chains = list(zip(self.chains, self._steps, strict=True))
+        return Refutation(chains, self._clauses, self.assumptions, self._forced)
 
     def _worded(self, vocabulary: Vocabulary) -> Explanation:
-        worded = Explanation(*self._arguments())
+        worded = Explanation(*self._refutation())
         worded._vocabulary = vocabulary
         return worded
-
-    def _renumbered(self, numbers: list[int]) -> Explanation:
-        """Return it with clause k called `numbers[k - 1]`."""
-        steps = [[numbers[step - 1] for step in steps] for steps in self._steps]
-        clauses = {numbers[number - 1]: clause for number, clause in self._clauses.items()}
-        chains = list(zip(self.chains, steps, strict=True))
-        return Explanation(chains, clauses, self.assumptions, self._forced)
 
     def _story(self) -> Story:
         from inc2sat._explain.story import tell

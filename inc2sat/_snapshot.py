@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cached_property
 from typing import SupportsIndex
 
-from inc2sat import _intake
-from inc2sat._engine import transfer
-from inc2sat._engine.engine import CAPACITY, Engine
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._engine.transfer import export_model
+from inc2sat._intake import as_literal
 
 _PAGE = 4096  # variables, at a byte each
 
@@ -25,7 +26,7 @@ class Snapshot:
 
     def value(self, lit: SupportsIndex) -> bool:
         """Return a literal's value. A variable that did not exist yet is false."""
-        number = _intake.literal(lit, CAPACITY)
+        number = as_literal(lit, CAPACITY)
         page, offset = divmod(abs(number), _PAGE)
         standing = page < len(self._pages) and self._pages[page][offset] == 1
         return standing ^ (abs(number) in self._changed) ^ (number < 0)
@@ -44,15 +45,14 @@ class Snapshot:
 
 def take_snapshot(engine: Engine, previous: Snapshot | None, changes: list[int]) -> Snapshot:
     """Bring the previous snapshot's pages up to date from the engine's journal, or start afresh."""
-    journal = transfer.export_changes(engine)
+    journal = engine.journal.changes()
     if previous is None or journal is None:
-        starts = range(0, engine.graph.variables + 1, _PAGE)
-        fresh = (transfer.export_model(engine, start, start + _PAGE) for start in starts)
-        return Snapshot(tuple(map(bytes, fresh)), changes)
+        starts = range(0, engine.graph.nodes.variables + 1, _PAGE)
+        return Snapshot(tuple(export_model(engine, each, each + _PAGE) for each in starts), changes)
     if not journal:
         return Snapshot(previous._pages, changes)
     pages = list(previous._pages)
-    pages += [bytes(_PAGE)] * (engine.graph.variables // _PAGE + 1 - len(pages))
+    pages += [bytes(_PAGE)] * (engine.graph.nodes.variables // _PAGE + 1 - len(pages))
     edited: dict[int, bytearray] = {}
     for variable, value in journal:
         page, offset = divmod(variable, _PAGE)

@@ -20,10 +20,10 @@ from array import array
 from binascii import crc32
 from typing import Any, NamedTuple, TypeVar
 
-from inc2sat import _intake
-from inc2sat._engine.engine import CAPACITY
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidValueError, shown
+from inc2sat._intake import as_batch, as_literals
 
 _VERSION = 1
 _HEADER = 6
@@ -44,11 +44,12 @@ def new_object(kind: type[_Object]) -> _Object:
 
 def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     batch = state.batch
-    wide = [word for index, text in batch.wide.items() for word in (index, len(text), *text)]
-    counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(wide)
+    long = batch.long_tautologies
+    texts = [word for index, text in long.items() for word in (index, len(text), *text)]
+    counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(texts)
     words = array("i", (state.max_vars, *counts))
     words += batch.to_numbers()
-    words.extend([*state.scopes, *state.assumptions, *wide])
+    words.extend([*state.scopes, *state.assumptions, *texts])
     if sys.byteorder == "big":
         words.byteswap()
     data = words.tobytes() + state.model[1:]
@@ -100,9 +101,9 @@ def _words(data: bytes, start: int, count: int) -> array[int]:
 
 def _parse(data: bytes) -> State:
     _require(len(data) >= 4 * _HEADER, "it is cut off")
-    max_vars, variables, clauses, scopes, assumed, wide = header = _words(data, 0, _HEADER)
+    max_vars, variables, clauses, scopes, assumed, texts = header = _words(data, 0, _HEADER)
     _require(min(header) >= 0 and variables <= max_vars <= CAPACITY, "a count is out of range")
-    size = 4 * (_HEADER + 2 * clauses + scopes + assumed + wide)
+    size = 4 * (_HEADER + 2 * clauses + scopes + assumed + texts)
     _require(len(data) == size + variables, "its length does not match its counts")
     model = b"\0" + data[size:]
     _require(not model.translate(None, b"\0\1"), "its model is not all zeros and ones")
@@ -111,11 +112,11 @@ def _parse(data: bytes) -> State:
     _require(
         batch.from_numbers(_words(data, _HEADER, 2 * clauses), variables), "a clause is invalid"
     )
-    batch.variables = variables
-    rest = _words(data, _HEADER + 2 * clauses, scopes + assumed + wide).tolist()
+    batch.declare(variables)
+    rest = _words(data, _HEADER + 2 * clauses, scopes + assumed + texts).tolist()
     bounds = [0, *rest[:scopes], clauses]
     _require(bounds == sorted(bounds), "its scopes do not nest")
-    assumptions = _intake.literals(rest[scopes : scopes + assumed], variables)
+    assumptions = as_literals(rest[scopes : scopes + assumed], variables)
     _parse_tautologies(rest[scopes + assumed :], batch)
     return State(max_vars, batch, rest[:scopes], model, assumptions)
 
@@ -129,8 +130,8 @@ def _parse_tautologies(words: list[int], batch: Batch) -> None:
         _require(
             0 <= index < batch.count and len(set(text)) == length > 2, "a tautology is invalid"
         )
-        alone = _intake.formula([text], batch.variables)
-        alone.wide.clear()
+        alone = as_batch([text], batch.variables)
+        alone.long_tautologies.clear()
         _require(alone.clause(0) == batch.clause(index), "a tautology does not match its clause")
-        batch.wide[index] = tuple(text)
+        batch.long_tautologies[index] = tuple(text)
         start += 2 + length

@@ -10,7 +10,7 @@ import dratify
 import oracles
 
 import inc2sat
-from inc2sat._engine import invariants
+from inc2sat._engine.invariants import check_invariants
 
 ROOT = Path(__file__).parent.parent
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
@@ -18,17 +18,16 @@ FAST = inc2sat.COMPILED and not SANITIZED
 
 
 def check(solver):
-    invariants.check(solver._engine())
+    check_invariants(solver._engine())
 
 
 def shrink(solver, budget=2, batch=2, stride=1):
     """Make fallback, bulk passes, compaction and relabelling happen on tiny formulas."""
     engine = solver._engine()
-    engine.budget_floor, engine.budget_percent = budget, 0
-    engine.batch_floor, engine.batch_percent = batch, 0
-    engine.order.stride = stride
-    if not solver.nof_vars():
-        engine.order.limit = 16
+    engine.budget.set_search_limit(budget, 0)
+    engine.budget.set_batch_limit(batch, 0)
+    order = engine.graph.order
+    order.cramp(order.limit if solver.nof_vars() else 16, stride)
     return solver
 
 

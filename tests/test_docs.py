@@ -1,8 +1,8 @@
 """Every snippet of the manual and the docstrings runs, and prints what it shows."""
 
 import doctest
-import os
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -45,20 +45,30 @@ def test_a_page(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
+def names_in_code(text):
+    """The identifiers inside code spans, which are every other stretch between backticks."""
+    spans = [span for line in text.splitlines() for span in line.split("`")[1::2]]
+    return set(re.findall(r"\w+", " ".join(spans)))
+
+
+def test_prose_between_two_code_spans_documents_nothing():
+    assert names_in_code("`solve(lit)` is a copy of `pop`\nvalue") == {"solve", "lit", "pop"}
+
+
 @pytest.mark.parametrize("name", [name for name in inc2sat.__all__ if name != "COMPILED"])
 def test_a_public_name_is_documented_and_its_examples_run(name):
     manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     public = getattr(inc2sat, name)
-    own = vars(public) if isinstance(public, type) else {}
+    bases = public.__mro__ if isinstance(public, type) else ()
+    own = [key for base in bases if base.__module__.startswith("inc2sat") for key in vars(base)]
     members = {key: getattr(public, key) for key in own if not key.startswith("_")}
     for key, member in {name: public, **members}.items():
-        assert re.search(rf"`[^`\n]*\b{key}\b", manual)
+        assert key in names_in_code(manual)
         run_examples(
             member.__doc__ or "", key, {key: getattr(inc2sat, key) for key in inc2sat.__all__}
         )
 
 
-def test_the_map_of_the_modules_is_whole():
-    manual = (ROOT / "docs" / "engine.md").read_text(encoding="utf-8")
-    for module in (ROOT / "inc2sat").rglob("*.py"):
-        assert module.stem.startswith("__") or f"`{module.stem}`" in manual, os.fspath(module)
+def test_the_pictures_of_the_engine_show_what_it_does():
+    for name, svg in runpy.run_path(str(ROOT / "docs" / "draw_engine.py"))["pictures"]():
+        assert (ROOT / "docs" / f"{name}.svg").read_text(encoding="utf-8") == svg

@@ -94,7 +94,7 @@ def test_labels_that_run_out_at_either_end_are_renewed(stride):
         solver.prefer([-6] if step % 2 else [1])
         with solver.scope():
             assert solver.add_clause([7 + step % 2, 9]) and solver.add_clause([-9, -7])
-    assert solver.stats.relabelled > 100 and solver._engine().order.limit < 1000
+    assert solver.stats.relabelled > 100 and solver._engine().graph.order.limit < 1000
     check(solver)
 
 

@@ -113,7 +113,7 @@ def test_clause_numbers_do_not_grow_under_adding_and_removing():
     for step in range(20_000):
         solver.add_clause([-4, 3] if step % 2 == 0 else [-3, 4])
         solver.remove_clause([-3, 4] if step % 2 == 0 else [-4, 3])
-    assert solver._engine().graph.clauses < 5000
+    assert solver._engine().graph.clauses.count < 5000
     check(solver)
 
 

@@ -92,7 +92,9 @@ def _save_proof(solver: Solver, formula: Formula, arguments: argparse.Namespace)
     explanation = solver.explain()
     assert explanation is not None
     count, number_of = len(formula) + formula.skipped, formula._clauses.number_in_file
-    lines = proof_lines(explanation, arguments.proof_format, count, arguments.assume, number_of)
+    lines = proof_lines(
+        explanation._refutation(), arguments.proof_format, count, arguments.assume, number_of
+    )
     _write(arguments.proof, "\n".join(lines) + "\n")
 
 

@@ -12,7 +12,7 @@ import inc2sat
 from inc2sat._cli import commands
 from inc2sat._cli.loading import is_same_file
 from inc2sat._cli.output import describe, report
-from inc2sat._engine.engine import CAPACITY
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
 from inc2sat._solver import MAX_VARS

@@ -9,12 +9,12 @@ import shlex
 import textwrap
 from collections.abc import Callable, Sequence
 
-from inc2sat import _intake
 from inc2sat._cli.loading import is_same_file, load
 from inc2sat._cli.names import Names
 from inc2sat._errors import InvalidValueError, UnsatisfiableError
 from inc2sat._explanation import Explanation
 from inc2sat._files.api import write_dimacs
+from inc2sat._intake import as_literal, as_literals
 from inc2sat._solver import Solver
 from inc2sat._text import counted, plain
 
@@ -105,7 +105,7 @@ class Shell:
     def _literals(self, words: list[str]) -> list[int]:
         if len(words) > 1 and words[-1] == "0":  # as in a DIMACS line
             words = words[:-1]
-        return _intake.literals(list(map(self.names.literal, words)), self._options.max_vars)
+        return as_literals(list(map(self.names.literal, words)), self._options.max_vars)
 
     def _show(self, literals: Sequence[int], words: list[str], command: str, nothing: str) -> None:
         shown = literals if words == ["all"] else literals[:_SHOWN]
@@ -131,7 +131,7 @@ class Shell:
     def do_new(self, words: list[str]) -> None:
         for name in words:
             self.names.check_new(name)
-        _intake.literal(self._solver.nof_vars() + len(words), self._options.max_vars)
+        as_literal(self._solver.nof_vars() + len(words), self._options.max_vars)
         for name in dict.fromkeys(words):
             self.names.add(self._solver.new_var(), name)
 

@@ -6,11 +6,11 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import count
 from typing import Any, TypeVar
 
-from inc2sat import _intake
 from inc2sat._digraphs.quota import QuotaSearch
 from inc2sat._digraphs.ranges import Ranges
-from inc2sat._engine.engine import CAPACITY
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._intake import as_integer, as_iterator
 from inc2sat._solver import Solver
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
@@ -75,8 +75,8 @@ def _allowed(name: object) -> set[int]:
 
 
 def _bounds(at_least: object) -> list[int]:
-    given = _intake.iterate(at_least, "two lower bounds for at_least")
-    bounds = [_intake.integer(bound, "a lower bound") for bound in given]
+    given = as_iterator(at_least, "two lower bounds for at_least")
+    bounds = [as_integer(bound, "a lower bound") for bound in given]
     if len(bounds) != 2 or min(bounds) < 0:
         raise InvalidValueError(f"at_least must be two sizes of 0 or more, not {shown(at_least)}")
     return bounds
@@ -84,7 +84,7 @@ def _bounds(at_least: object) -> list[int]:
 
 def _numbered(vertices: Iterable[_Vertex]) -> dict[_Vertex, int]:
     numbers: dict[_Vertex, int] = {}
-    for vertex in vertices if isinstance(vertices, str) else _intake.iterate(vertices, "vertices"):
+    for vertex in vertices if isinstance(vertices, str) else as_iterator(vertices, "vertices"):
         try:
             numbers.setdefault(vertex, len(numbers) + 1)  # type: ignore[arg-type]
         except TypeError:
@@ -100,7 +100,7 @@ def _adjacency(numbers: dict[Any, int], arcs: Any) -> list[dict[int, int]]:
     is_view = type(arcs).__module__.startswith(
         "networkx"
     )  # an undirected one holds edges both ways
-    for arc in _intake.iterate(arcs, "arcs"):
+    for arc in as_iterator(arcs, "arcs"):
         try:
             tail, head, *rest = arc
             one, other = numbers[tail], numbers[head]

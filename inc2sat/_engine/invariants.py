@@ -5,119 +5,149 @@ from __future__ import annotations
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
+from inc2sat._engine.graph.order import ENDS
+from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
+from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, positive, variable_of
+from inc2sat._engine.storage.native import Long, exposed, may_raise
 
 
-def check(engine: Engine) -> None:
+@exposed
+@may_raise
+def check_invariants(engine: Engine) -> None:
     """Raise `AssertionError` if any invariant is broken."""
-    graph = engine.graph
-    _require(0 <= engine.admitted <= graph.listed <= graph.clauses, "admitted, listed, clauses")
-    _require(engine.is_satisfiable() == (engine.admitted == graph.listed), "a conflict is listed")
-    live = [clause for clause in range(1, graph.clauses + 1) if not graph.is_removed(clause)]
-    _require(len(live) + engine.holes == graph.clauses, "holes are counted")
-    bounds = [engine.last_of_level(level) for level in range(engine.level + 1)]
-    _require(bounds == sorted(bounds), "scopes nest")
-    units = {engine.units.data[index] for index in range(engine.unit_count)}
-    _require(
-        units.intersection(live) == {clause for clause in live if len(engine.clause(clause)) < 2},
-        "units are listed",
-    )
-    _check_order(engine)
+    clauses = engine.graph.clauses
+    live = [clause for clause in range(1, clauses.count + 1) if not clauses.is_removed(clause)]
+    _check_stack(engine, live)
+    _check_order(engine.graph)
+    _check_components(engine.graph)
     _check_edges(engine, live)
-    _check_components(graph)
     _check_merges(engine)
 
 
-def _require(condition: object, invariant: str) -> None:
-    if not condition:
+@may_raise
+def _promise(holds: bool, invariant: str) -> None:
+    if not holds:
         raise AssertionError(f"broken invariant: {invariant}")
 
 
-def _check_order(engine: Engine) -> None:
-    nodes = engine.graph.nodes
-    ordered = set()
-    before, variable = 0, engine.order.first()
-    while variable:
-        _require(nodes[variable].previous == before, "the order is doubly linked")
-        label = abs(nodes[variable].position)
-        _require(abs(nodes[before].position) < label < engine.order.limit, "labels rise")
+@may_raise
+def _check_stack(engine: Engine, live: list[int]) -> None:
+    clauses, admitted, listed = (
+        engine.graph.clauses,
+        engine.admission.admitted,
+        engine.admission.listed,
+    )
+    _promise(0 <= admitted <= listed <= clauses.count, "admitted clauses are listed")
+    _promise(engine.is_satisfiable() == (admitted == listed), "a conflict is listed")
+    _promise(len(live) + clauses.holes == clauses.count, "holes are counted")
+    bounds = [clauses.last_of_level(level) for level in range(clauses.level() + 1)]
+    _promise(bounds == sorted(bounds), "scopes nest")
+    units = {clauses.units.at(index) for index in range(clauses.units.size)}
+    short = {clause for clause in live if len(clauses.spell(clause)) < 2}
+    _promise(units.intersection(live) == short, "units are listed")
+
+
+@may_raise
+def _check_order(graph: Graph) -> None:
+    order, ordered = graph.order, set()
+    before, variable = ENDS, order.after(ENDS)
+    previous: Long = 0
+    while variable != ENDS:
+        _promise(order.before(variable) == before, "the order is doubly linked")
+        position = order.position(order.true_side(positive(variable)))
+        _promise(previous < position < order.limit, "positions rise")
         ordered.add(variable)
-        before, variable = variable, nodes[variable].next
-    _require(engine.order.last() == before, "the order is a ring")
-    for variable in range(1, engine.graph.variables + 1):
-        placed = nodes[variable].parent <= 0 and nodes[variable].position != 0
-        _require((variable in ordered) == placed, "the order holds just the placed roots")
-        _require(not nodes[variable].marks & 3 * (FIRST_SIDE | SECOND_SIDE), "searches clean up")
+        before, variable, previous = variable, order.after(variable), position
+    _promise(order.before(ENDS) == before, "the order is a ring")
+    for variable in range(1, graph.nodes.variables + 1):
+        literal = positive(variable)
+        is_due: bool = graph.components.is_root(literal) and order.is_placed(literal)
+        _promise((variable in ordered) == is_due, "the order holds just the placed roots")
+        _promise(not graph.marks.has_either(literal, FIRST_SIDE | SECOND_SIDE), "searches clean up")
 
 
-def _edge_list(graph: Graph, literal: int, edge: int) -> list[int]:
+@may_raise
+def _check_components(graph: Graph) -> None:
+    components = graph.components
+    sizes = [0] * (graph.nodes.variables + 1)
+    for variable in range(1, graph.nodes.variables + 1):
+        sizes[variable_of(graph.find(positive(variable)))] += 1
+    for variable in range(1, graph.nodes.variables + 1):
+        if sizes[variable]:
+            root = positive(variable)
+            _promise(components.is_alone(root) == (sizes[variable] == 1), "roots are flagged")
+            _promise(components.size(root) == sizes[variable], "sizes match the forest")
+            members: list[int] = []
+            graph.spell_members(root, members)
+            _promise(len(members) == sizes[variable], "rings match the forest")
+    for literal in range(positive(1), literal_count(graph.nodes.variables)):
+        child = graph.edges.first_child(literal)
+        while child != NO_LITERAL:
+            _promise(components.parent_of(child) == literal, "listed children are one's own")
+            _promise(graph.edges.leads_out(child), "listed children lead out")
+            child = graph.edges.next_sibling(child)
+
+
+@may_raise
+def _check_edges(engine: Engine, live: list[int]) -> None:
+    graph, admission = engine.graph, engine.admission
+    linked: list[int] = []
+    parked: list[int] = []
+    offered: list[int] = []
+    for literal in range(literal_count(graph.nodes.variables)):
+        linked += _checked_list(graph, literal, graph.edges.first_linked(literal))
+        parked += _checked_list(graph, literal, graph.edges.first_parked(literal))
+        if graph.components.is_root(literal):
+            offered += _checked_edges_out(graph, literal)
+    listed = [edge_of(each, side) for each in live if each <= admission.listed for side in range(2)]
+    outer = [
+        edge
+        for edge in listed
+        if clause_of(edge) <= admission.admitted and not graph.is_inner(clause_of(edge))
+    ]
+    _promise(sorted(linked + parked) == listed, "each edge is in one list")
+    _promise(sorted(linked) == outer, "just the edges between components are linked")
+    _promise(sorted(offered) == outer, "components offer all their edges")
+
+
+def _checked_list(graph: Graph, literal: int, edge: int) -> list[int]:
     edges = []
-    before = 0
-    while edge:
-        _require(graph.edges[edge].previous == before, "edge lists are doubly linked")
-        _require(graph.source(edge) == literal, "an edge is listed at its source")
+    before: int = NO_EDGE
+    while edge != NO_EDGE:
+        _promise(graph.clauses.edge(edge).previous == before, "edge lists are doubly linked")
+        _promise(graph.clauses.source(edge) == literal, "an edge is listed at its source")
         edges.append(edge)
-        before, edge = edge, graph.edges[edge].next
+        before, edge = edge, graph.edges.next_in_list(edge)
     return edges
 
 
-def _check_edges(engine: Engine, live: list[int]) -> None:
-    graph = engine.graph
-    linked: list[int] = []
-    parked: list[int] = []
-    offered = []
-    for literal in range(2 * graph.variables + 2):
-        linked += _edge_list(graph, literal, graph.nodes[literal >> 1].edges[literal & 1])
-        parked += _edge_list(graph, literal, graph.members[literal].parked)
-        edge = graph.first_edge(literal) if graph.find(literal) == literal else 0
-        while edge:
-            _require(graph.find(graph.source(edge)) == literal, "a component offers its own edges")
-            height = graph.position(graph.find(graph.edges[edge].target))
-            _require(graph.position(literal) < height, "linked edges rise in the order")
-            _require(graph.position(literal) and height, "their ends are placed")
-            offered.append(edge)
-            edge = graph.next_edge(edge)
-    listed = [2 * clause + side for clause in live if clause <= graph.listed for side in range(2)]
-    outer = [
-        edge for edge in listed if edge >> 1 <= engine.admitted and not graph.is_inner(edge >> 1)
-    ]
-    _require(sorted(linked + parked) == listed, "each edge is in one list")
-    _require(sorted(linked) == outer, "just the edges between components are linked")
-    _require(sorted(offered) == outer, "components offer all their edges")
+def _checked_edges_out(graph: Graph, root: int) -> list[int]:
+    edges = []
+    edge = graph.edges.first_out(root)
+    while edge != NO_EDGE:
+        target = graph.find(graph.clauses.target(edge))
+        _promise(graph.find(graph.clauses.source(edge)) == root, "a component offers its own edges")
+        _promise(graph.order.is_placed(root) and graph.order.is_placed(target), "ends are placed")
+        _promise(graph.order.position(root) < graph.order.position(target), "linked edges rise")
+        edges.append(edge)
+        edge = graph.edges.next_out(edge)
+    return edges
 
 
-def _check_components(graph: Graph) -> None:
-    sizes = [0] * (graph.variables + 1)
-    for variable in range(1, graph.variables + 1):
-        sizes[graph.find(2 * variable) >> 1] += 1
-    for variable in range(1, graph.variables + 1):
-        if sizes[variable]:
-            members: list[int] = []
-            graph.spell_members(2 * variable, members)
-            size = graph.groups[variable].descendants + 1
-            _require(len(members) == size == sizes[variable], "ring and size match the forest")
-            _require(graph.nodes[variable].parent == (-1 if size > 1 else 0), "roots are flagged")
-    for literal in range(2, 2 * graph.variables + 2):
-        child = graph.members[literal].child
-        while child:
-            _require(
-                graph.nodes[child >> 1].parent ^ (child & 1) == literal, "children are one's own"
-            )
-            _require(graph._leads_out(child), "listed children lead out")
-            child = graph.members[child].next
-
-
+@may_raise
 def _check_merges(engine: Engine) -> None:
-    graph = engine.graph
+    graph, merges = engine.graph, engine.merges
     recorded, ringed = set(), set()
-    for clause in range(1, graph.clauses + 1):
-        if graph.merges[clause].swallowed:
-            recorded.add(clause)
-        if graph.merges[clause].absorbed:
-            _require(engine.level_of(clause) > 0, "only merges in scopes are recorded")
-            member = clause
-            while member not in ringed:
-                _require(0 < member <= clause, "a cause is the newest clause of its merge")
-                _require(not graph.is_removed(member) and graph.is_inner(member), "they are inner")
-                ringed.add(member)
-                member = graph.merges[member].swallowed
-    _require(recorded == ringed, "each recorded clause belongs to a merge")
+    for cause in range(1, graph.clauses.count + 1):
+        if merges.is_recorded(cause):
+            recorded.add(cause)
+        if merges.is_cause(cause):
+            _promise(graph.clauses.is_in_scope(cause), "only merges in scopes are recorded")
+            clause = cause
+            while clause not in ringed:
+                _promise(0 < clause <= cause, "a cause is the newest clause of its merge")
+                _promise(not graph.clauses.is_removed(clause), "a merge's clauses are in force")
+                _promise(graph.is_inner(clause), "a merge's clauses are inner")
+                ringed.add(clause)
+                clause = merges.next_clause(clause)
+    _promise(recorded == ringed, "each recorded clause belongs to a merge")

@@ -4,46 +4,38 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from inc2sat._explanation import Explanation
+from inc2sat._explain.refutation import Refutation
 
-if TYPE_CHECKING:
-    from inc2sat._solver import Solver
+Refuter = Callable[[list[list[int]]], Refutation | None]
 
 
-def minimise(explanation: Explanation, make_solver: Callable[..., Solver]) -> Explanation:
-    """Try to do without each run of clauses, and whenever that works, explain what is left.
+def minimise(refutation: Refutation, refute: Refuter) -> Refutation:
+    """Try to do without each run of clauses, and whenever that works, refute what is left.
 
     A single chain is minimal as it is: the search that found it stopped at the first variable that
     it met twice. Only the two chains of a contradiction can offer each other short cuts.
     """
     needed: set[int] = set()
-    while len(explanation.chains) == 2:
-        shorter = _without_one_run(explanation, needed, make_solver)
+    while len(refutation.chains) == 2:
+        shorter = _without_one_run(refutation.clauses, needed, refute)
         if shorter is None:
             break
-        explanation = shorter
-    return explanation
+        refutation = shorter
+    return refutation
 
 
 def _without_one_run(
-    explanation: Explanation, needed: set[int], make_solver: Callable[..., Solver]
-) -> Explanation | None:
-    clauses = explanation._clauses
+    clauses: dict[int, list[int]], needed: set[int], refute: Refuter
+) -> Refutation | None:
     for run in _runs(clauses):
         if needed.isdisjoint(run):
             kept = [number for number in clauses if number != run[0]]
-            solver = make_solver([clauses[number] for number in kept], max_vars=_highest(clauses))
-            shorter = solver.explain()
+            shorter = refute([clauses[number] for number in kept])
             if shorter is not None:
-                return shorter._renumbered(kept)
+                return shorter.renumbered(kept)
         needed.update(run)
     return None
-
-
-def _highest(clauses: dict[int, list[int]]) -> int:
-    return max(abs(literal) for clause in clauses.values() for literal in clause)
 
 
 def _runs(clauses: dict[int, list[int]]) -> list[list[int]]:

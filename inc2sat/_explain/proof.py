@@ -1,4 +1,4 @@
-"""DRUP and LRAT proofs from an explanation.
+"""DRUP and LRAT proofs from an refutation.
 
 Unit propagation along a chain from x to not x refutes x. So a contradiction takes two lemmas: not x
 by its first chain, and then the empty clause by its second. Under assumptions, which count as unit
@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from inc2sat._errors import InvalidValueError, shown
-from inc2sat._explanation import Explanation
+from inc2sat._explain.refutation import Refutation
 
 FORMATS = ("lrat", "drup")
 
@@ -21,7 +21,7 @@ def check_format(format: object) -> None:
 
 
 def proof_lines(
-    explanation: Explanation,
+    refutation: Refutation,
     format: str,
     count: int,
     assumptions: list[int],
@@ -29,18 +29,20 @@ def proof_lines(
 ) -> list[str]:
     """Return a proof for `count` clauses. `number_of` maps the solver's numbers to theirs."""
     chains = [
-        _hints(chain, list(map(number_of, steps)), explanation.assumptions)
-        for chain, steps in zip(explanation.chains, explanation._steps, strict=True)
+        _hints(chain, list(map(number_of, steps)), refutation.assumptions)
+        for chain, steps in refutation.chains
+        if chain
     ]
     first = count + len(assumptions) + 1
     lemmas: list[tuple[list[int], list[int]]]
-    if explanation.assumptions:
-        units = [count + 1 + assumptions.index(literal) for literal in explanation.assumptions]
+    if refutation.assumptions:
+        units = [count + 1 + assumptions.index(literal) for literal in refutation.assumptions]
         lemmas = [([], units + chains[0])]
     elif chains:
-        lemmas = [([-explanation.chains[0][0]], chains[0]), ([], [first, *chains[1]])]
+        there, _ = refutation.chains[0]
+        lemmas = [([-there[0]], chains[0]), ([], [first, *chains[1]])]
     else:
-        lemmas = [([], list(map(number_of, explanation._clauses)))]
+        lemmas = [([], list(map(number_of, refutation.clauses)))]
     return [
         " ".join(map(str, [number, *lemma, 0, *hints, 0] if format == "lrat" else [*lemma, 0]))
         for number, (lemma, hints) in enumerate(lemmas, first)

@@ -8,13 +8,13 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Any, Literal, SupportsIndex
 
-from inc2sat import _intake
-from inc2sat._engine.engine import CAPACITY
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, shown
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
 from inc2sat._files.source import Source
 from inc2sat._files.writer import dimacs_text, save
+from inc2sat._intake import as_batch, as_literal
 from inc2sat._solver import MAX_VARS, Solver
 
 
@@ -94,10 +94,10 @@ def write_dimacs(
     A path is replaced only once all is written, and is compressed if it ends in .gz, .bz2 or .xz.
     `names` become comments; a `Formula` brings its own.
     """
-    batch = formula._export() if isinstance(formula, Solver) else _intake.formula(formula, CAPACITY)
+    batch = formula._export() if isinstance(formula, Solver) else as_batch(formula, CAPACITY)
     if names is None:
         names = formula.names if isinstance(formula, Formula) else {}
-    numbered = {_intake.literal(variable, CAPACITY): name for variable, name in names.items()}
+    numbered = {as_literal(variable, CAPACITY): name for variable, name in names.items()}
     if min(numbered, default=1) < 0:
         raise InvalidValueError(f"names belong to variables, not to the literal {min(numbered)}")
     pieces = dimacs_text(batch, numbered)

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from inc2sat._errors import InvalidTypeError
-from inc2sat._files.scanner import Clauses
+from inc2sat._files.scanner import ReadClauses
 
 
 class Formula:
     """An iterable of clauses, which `Solver` takes without making a Python object for any."""
 
-    def __init__(self, clauses: Clauses, names: dict[int, str]) -> None:
+    def __init__(self, clauses: ReadClauses, names: dict[int, str]) -> None:
         self.names = names  # by variable, from comments such as `c 12 Sunroof`
         self.skipped = clauses.skipped  # long clauses that were left out
         self._clauses = clauses

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from typing import NoReturn
 
-from inc2sat import _intake
 from inc2sat._errors import FormatError, InvalidValueError, shown
 from inc2sat._files.formula import Formula
-from inc2sat._files.scanner import Clauses, Scanner
+from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.source import Source, name_of, read_chunks
+from inc2sat._intake import as_variable_limit
 from inc2sat._text import counted, plain
 
 FORMATS = ("auto", "dimacs", "icnf", "pairs")
@@ -47,13 +47,12 @@ class Reader:
         self.name = name_of(source)
         self.format = format  # "auto" until a header settles it
         self._strict = strict
-        self._limit = _intake.variable_limit(max_vars)
+        self._limit = as_variable_limit(max_vars)
         self._warn = warn
         self._chunks = read_chunks(source, progress)
         self._data = b""  # the part of the text at hand
         self._index = 0  # and how far it has been read
-        self._scanner = Scanner(self._limit, skip_long_clauses)
-        self._scanner.pairs = self._scanner.halted = format == "pairs"
+        self._scanner = Scanner(self._limit, skip_long_clauses, format == "pairs")
         self._header_line = 0
         self._counts: list[int] = []  # as declared
         self._names: dict[int, str] = {}
@@ -63,7 +62,7 @@ class Reader:
     def parts(self) -> Iterator[tuple[Formula, list[int] | None]]:
         """Yield each query with the clauses since the last, and finally the rest with None."""
         for query in self._queries():
-            clauses, self._scanner.clauses = self._scanner.clauses, Clauses()
+            clauses = self._scanner.take_clauses()
             self._skipped_earlier += clauses.skipped
             yield Formula(clauses, self._names), query
         yield self._finish(), None
@@ -116,9 +115,9 @@ class Reader:
             while self._index < len(self._data) or self._refill():
                 self._index = scanner.scan(self._data, self._index)
                 if scanner.stopped:
-                    if scanner.query is None:
+                    query = scanner.take_query()
+                    if query is None:
                         self._refuse_clause()
-                    query, scanner.query, scanner.stopped = scanner.query, None, False
                     yield query
                 elif self._index < len(self._data):
                     cut = not _SPACE.search(self._data, self._index, self._index + _LOOKAHEAD)
@@ -137,7 +136,7 @@ class Reader:
         if word == b"c" or (starts_line and word.startswith(b"c")):
             self._comment()
             return
-        scanner.token_line = scanner.line
+        scanner.note_token()
         if self._trailer:
             if word not in (b"0", b"\x1a"):
                 self._refuse(f"{_quoted(token)} follows the end mark %")
@@ -145,14 +144,15 @@ class Reader:
         elif scanner.pairs and scanner.halted:
             self._pair_counts()
         elif word in (b"%", b"\x1a") and starts_line:
-            self._trailer = scanner.halted = True
+            self._trailer = True
+            scanner.halt(True)
             self._index += 1
         elif word == b"p":
             self._header()
         elif word == b"a" and self.format == "icnf":
             if scanner.length or scanner.query is not None:
                 self._refuse("a query starts before the closing 0 of what precedes it")
-            scanner.query = []
+            scanner.open_query()
             self._index += 1
         else:
             self._refuse(self._complaint(token, starts_line))
@@ -228,7 +228,7 @@ class Reader:
         elif int(header[1]) > self._limit:
             self._refuse(self._beyond_limit(f"the header's count of {int(header[1])}"))
         elif self.format == "icnf":
-            scanner.clauses.batch.variables = int(header[1])
+            scanner.clauses.batch.declare(int(header[1]))
         else:
             self._counts = [int(header[1]), int(header[2])]
 
@@ -242,7 +242,7 @@ class Reader:
         self._counts = [int(count) for count in counts.groups() if count]
         self._header_line = self._scanner.line
         self._index += len(text)
-        self._scanner.halted = False
+        self._scanner.halt(False)
 
     def _finish(self) -> Formula:
         scanner = self._scanner
@@ -285,7 +285,7 @@ class Reader:
         if not scanner.pairs:
             self._remark("the last clause has no closing 0; the file may be cut off", line)
 
-    def _check_counts(self, clauses: Clauses) -> None:
+    def _check_counts(self, clauses: ReadClauses) -> None:
         batch, line = clauses.batch, self._header_line
         variables, expected = self._counts[0], self._counts[-1]
         if len(self._counts) == 1:  # of the variables or, in some courses, of the clauses
@@ -313,10 +313,10 @@ class Reader:
             oddities.append(f"declares {counted(expected, 'clause')}, but has {found:,}{cut}")
         if oddities:
             self._remark("the file " + "; it ".join(oddities), line)
-        batch.variables = max(batch.variables, variables)
+        batch.declare(variables)
 
 
-def _ends_with_lone_zero(clauses: Clauses) -> bool:
+def _ends_with_lone_zero(clauses: ReadClauses) -> bool:
     last = clauses.batch.count
     is_last = clauses.number_in_file(last) == last + clauses.skipped
     return last > 0 and is_last and not clauses.batch.clause(last - 1)

@@ -1,111 +1,170 @@
-"""A solver's state, and the guard that lends it to one call at a time."""
+"""A solver's state, and what each public call does with it.
+
+Everything here takes checked DIMACS numbers, and serves one call at a time. `Front` sees to both.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-
-from inc2sat import _state
-from inc2sat._engine import transfer
 from inc2sat._engine.engine import Engine
-from inc2sat._engine.graph.marks import ANSWER
+from inc2sat._engine.graph.marks import LAST_ANSWER
 from inc2sat._engine.query.answer import Answer
+from inc2sat._engine.query.chains import refuting_chains
 from inc2sat._engine.query.enumeration import Enumeration
+from inc2sat._engine.query.preferences import grant_wishes
 from inc2sat._engine.query.queries import Queries
-from inc2sat._engine.update.removal import Removal
-from inc2sat._errors import UnsatisfiableError, UsageError
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.literals import from_dimacs, variable_of
+from inc2sat._engine.storage.native import may_raise
+from inc2sat._engine.transfer import export_clauses, export_model, restore
+from inc2sat._errors import InvalidValueError, UnsatisfiableError, shown
+from inc2sat._explain.minimal import minimise
+from inc2sat._explain.proof import proof_lines
+from inc2sat._explain.refutation import Refutation
 from inc2sat._explanation import Explanation
-from inc2sat._snapshot import Snapshot
+from inc2sat._snapshot import Snapshot, take_snapshot
+from inc2sat._state import State
 
 
 class Workspace:
-    """An engine and what reads it. Use them only inside `with workspace:`."""
-
     def __init__(self, max_vars: int) -> None:
         self.max_vars = max_vars
-        self.busy = False
-        self.rescued: _state.State | None = None  # the formula, while a torn engine is rebuilt
-        self.reset()
-
-    def reset(self) -> None:
-        engine = Engine()
-        answer = Answer(engine, ANSWER)
-        self.engine, self.answer = engine, answer
-        self.made_queries: Queries | None = None
-        self.made_removal: Removal | None = None
-        self.snapshot: Snapshot | None = None  # the last one taken
+        self.engine = Engine()
+        self.answer = Answer(self.engine, LAST_ANSWER)
+        self.rescued: State | None = None  # the formula, while a torn engine is being rebuilt
+        self._queries: Queries | None = None
+        self._snapshot: Snapshot | None = None  # the last one taken
 
     def queries(self) -> Queries:
-        if self.made_queries is None:
-            self.made_queries = Queries(self.engine)
-        return self.made_queries
+        if self._queries is None:
+            self._queries = Queries(self.engine)
+        return self._queries
 
-    def removal(self) -> Removal:
-        if self.made_removal is None:
-            self.made_removal = Removal(self.engine, self.queries().paths)
-        return self.made_removal
+    def knows(self, number: int) -> bool:
+        """Whether a literal's variable exists."""
+        return variable_of(from_dimacs(number)) <= self.engine.graph.nodes.variables
 
-    def claim(self) -> None:
-        """Take the engine. The caller clears `busy` when it is done."""
-        if self.busy:
-            raise UsageError(
-                "this solver is in use by another thread or a signal handler: "
-                "guard it with a lock, or give each thread its own copy()"
-            )
-        self.busy = True
-        if self.engine.torn or self.rescued is not None:
-            try:
-                self._rebuild()
-            except BaseException:
-                self.busy = False
-                raise
+    # Changing the formula.
 
-    def __enter__(self) -> None:
-        self.claim()
+    @may_raise
+    def add_pair(self, first: int, second: int) -> bool:
+        return self.engine.add(from_dimacs(first), from_dimacs(second))
 
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
-        self.busy = False
+    @may_raise
+    def extend(self, batch: Batch) -> bool:
+        return self.engine.extend(batch, 0, batch.count)
 
-    def export(self) -> _state.State:
-        batch, scopes = transfer.export_clauses(self.engine)
-        model = bytes(transfer.export_model(self.engine, 0, self.engine.graph.variables + 1))
-        return _state.State(self.max_vars, batch, scopes, model, self.answer.assumptions())
+    @may_raise
+    def remove(self, batch: Batch) -> bool:
+        """Remove the newest copy of a batch's only clause."""
+        if self.engine.has_many_holes():
+            self.engine.compact()
+        text = batch.long_tautologies.get(0)
+        clause = self.engine.index.find(batch.first(0), batch.second(0), text)
+        if clause == NO_CLAUSE:
+            raise InvalidValueError(f"clause {shown(batch.clause(0))} is not in the formula")
+        return self.engine.remove(clause)
 
-    def load(self, state: _state.State) -> None:
+    def count_clauses(self) -> int:
+        return self.engine.graph.clauses.count - self.engine.graph.clauses.holes
+
+    # Asking.
+
+    @may_raise
+    def require_model(self, exists: bool) -> None:
+        if not exists:
+            under = " under the last assumptions" if self.engine.is_satisfiable() else ""
+            raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
+
+    def snapshot(self) -> Snapshot:
+        self.require_model(self.answer.has_model())
+        self._snapshot = take_snapshot(self.engine, self._snapshot, self.answer.changes())
+        self.engine.journal.restart()
+        return self._snapshot
+
+    def core(self) -> list[int]:
+        return self.answer.core(self.queries().aside.walk)
+
+    @may_raise
+    def allows(self, assumptions: list[int]) -> bool:
+        """Whether some model has the assumptions. This leaves the last answer alone."""
+        return self.queries().aside.ask(assumptions)
+
+    def propagated(self, assumptions: list[int]) -> list[int]:
+        return self.queries().consequences.propagated(assumptions)
+
+    def forced(self, assumptions: list[int]) -> list[int]:
+        return self.queries().consequences.forced(assumptions)
+
+    def enumeration(self, assumptions: list[int]) -> Enumeration:
+        return Enumeration(self.engine.graph, self.forced(assumptions))
+
+    def prefer(self, wishes: list[int]) -> list[int]:
+        self.engine.declare(max(max(wishes), -min(wishes)) if wishes else 0)
+        if not self.engine.is_satisfiable():
+            return wishes
+        return grant_wishes(self.engine, self.queries().trial, wishes)
+
+    # Explaining.
+
+    def explain(self, minimal: bool) -> Explanation:
+        """Return why the last answer was no."""
+        refutation = self._refutation(self.core(), 0)
+        return Explanation(*(minimise(refutation, _refute_alone) if minimal else refutation))
+
+    def why(self, number: int, assumptions: list[int]) -> Explanation | None:
+        if not self.allows(assumptions):
+            number = 0
+        elif not self.knows(number) or self.allows([*assumptions, -number]):
+            return None
+        aside = self.queries().aside
+        return Explanation(*self._refutation(aside.core(aside.walk), number))
+
+    def proof(self, format: str) -> list[str]:
+        """Return a proof that the last answer was no."""
+        if self.engine.graph.clauses.holes:
+            self.engine.compact()
+        refutation = self._refutation(self.core(), 0)
+        return proof_lines(refutation, format, self.count_clauses(), self.answer.assumptions())
+
+    def _refutation(self, core: list[int], forced: int) -> Refutation:
+        chains, stack = refuting_chains(self.engine, core), self.engine.graph.clauses
+        clauses = {clause: stack.spell(clause) for _, steps in chains for clause in steps}
+        return Refutation(chains, clauses, [each for each in core if each != -forced], forced)
+
+    # Copying.
+
+    def clauses(self) -> Batch:
+        return export_clauses(self.engine)[0]
+
+    def export(self) -> State:
+        batch, scopes = export_clauses(self.engine)
+        model = export_model(self.engine, 0, self.engine.graph.nodes.variables + 1)
+        return State(self.max_vars, batch, scopes, model, self.answer.assumptions())
+
+    @may_raise
+    def load(self, state: State) -> None:
+        """Start again from a state. If this is cut short, `rebuild` will finish it."""
         self.rescued = state
-        self.max_vars = state.max_vars
-        self.reset()
-        transfer.restore(self.engine, state.batch, state.scopes, state.model)
+        self.engine = Engine()
+        self.answer = Answer(self.engine, LAST_ANSWER)
+        self._queries = self._snapshot = None
+        restore(self.engine, state.batch, state.scopes, state.model)
         self.answer.ask(state.assumptions)
         self.rescued = None
 
-    def _rebuild(self) -> None:
+    @may_raise
+    def rebuild(self) -> None:
         """Recover from a change that an exception cut short, as only the interpreter allows."""
         if self.rescued is None:
             self.engine.rewind()
             self.rescued = self.export()
         self.load(self.rescued)
 
-    def require_model(self, exists: bool) -> None:
-        if not exists:
-            under = " under the last assumptions" if self.engine.is_satisfiable() else ""
-            raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
 
-    def explanation(self, core: list[int], forced: int) -> Explanation:
-        chains = self.queries().refute(core)
-        clauses = {clause: self.engine.clause(clause) for _, steps in chains for clause in steps}
-        return Explanation(
-            chains, clauses, [number for number in core if number != -forced], forced
-        )
-
-    def models(
-        self, engine: Engine, version: int, search: Enumeration | None
-    ) -> Iterator[list[int]]:
-        """Yield a search's models for as long as the formula is the one that it began on."""
-        while True:
-            with self:
-                if self.engine is not engine or engine.version != version:
-                    raise UsageError("the formula changed while its models were being enumerated")
-                model = None if search is None else search.next_model()
-            if model is None:
-                return
-            yield model
+def _refute_alone(clauses: list[list[int]]) -> Refutation | None:
+    """Return why some clauses conflict, or None if they do not."""
+    batch, work = Batch(), Workspace(0)
+    for clause in clauses:
+        batch.add_numbers(tuple(clause))
+    return None if work.extend(batch) else work._refutation([], 0)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NoReturn
 
-from inc2sat import _intake
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._intake import as_iterator
 from inc2sat._problem.variables import Atom, Flag
 from inc2sat._text import plain
 
@@ -113,7 +113,7 @@ def as_condition(value: object) -> Condition:
 def as_conditions(values: object) -> list[Condition]:
     if isinstance(values, Condition):
         return [values]
-    return list(map(as_condition, _intake.iterate(values, "an iterable of conditions")))
+    return list(map(as_condition, as_iterator(values, "an iterable of conditions")))
 
 
 def common_owner(owners: Iterable[object]) -> object:

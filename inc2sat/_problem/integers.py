@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import NoReturn, SupportsIndex
 
-from inc2sat import _intake
 from inc2sat._errors import InvalidTypeError, InvalidValueError
+from inc2sat._intake import as_integer
 from inc2sat._problem.conditions import PARENTHESES, Condition, common_owner
 from inc2sat._problem.variables import Atom, Clause, Ladder
 from inc2sat._text import plain
@@ -53,7 +53,7 @@ class Sum:
     def __mul__(self, factor: SupportsIndex) -> Sum:
         if isinstance(factor, Sum):
             raise InvalidTypeError(f"cannot multiply {self} by {factor}: a factor must be a number")
-        scale = _intake.integer(factor, "a factor")
+        scale = as_integer(factor, "a factor")
         terms = {ladder: scale * old for ladder, old in self._terms.items()}
         return Sum(self._owner, terms, scale * self._constant)
 
@@ -75,7 +75,7 @@ class Sum:
             owner, terms, constant = difference._owner, difference._terms, difference._constant
         else:
             owner, terms = self._owner, self._terms
-            constant = self._constant - _intake.integer(other, "a bound")
+            constant = self._constant - as_integer(other, "a bound")
         text = f"{self} {relation} {other}"
         if len(terms) > 2:
             raise InvalidValueError(
@@ -135,7 +135,7 @@ class Integer(Sum):
 
 
 def _as_sum(value: object) -> Sum:
-    return value if isinstance(value, Sum) else Sum(None, {}, _intake.integer(value, "a constant"))
+    return value if isinstance(value, Sum) else Sum(None, {}, as_integer(value, "a constant"))
 
 
 def _negated(terms: Terms) -> Terms:

@@ -8,8 +8,8 @@ from typing import NamedTuple, SupportsIndex
 
 from sortedcontainers import SortedDict
 
-from inc2sat import _intake
 from inc2sat._errors import InvalidValueError
+from inc2sat._intake import as_integer, as_iterator
 from inc2sat._text import plain
 
 
@@ -55,8 +55,8 @@ class Ladder:
 def _ascending(values: Iterable[SupportsIndex]) -> Sequence[int]:
     if isinstance(values, range):
         return values if values.step > 0 else values[::-1]
-    given = _intake.iterate(values, "a range or other iterable of integers")
-    return sorted({_intake.integer(value, "a value") for value in given})
+    given = as_iterator(values, "a range or other iterable of integers")
+    return sorted({as_integer(value, "a value") for value in given})
 
 
 class Atom(NamedTuple):

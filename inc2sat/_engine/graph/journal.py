@@ -4,30 +4,46 @@ from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import positive, variable_of
+from inc2sat._engine.storage.native import exposed, may_raise
 
 
 class Journal:
-    """Off until the first snapshot, and off again once it is as long as the model itself."""
+    """It is kept from the first snapshot on, until it is as long as the model itself."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.active = False  # whether `changed` is complete
-        self.changed = Ints()  # variables, possibly repeated
-        self.count = 0
+        self._graph = graph
+        self._is_kept = False
+        self._changed = Ints()  # variables, possibly repeated
 
+    @may_raise
     def restart(self) -> None:
-        self.changed.reserve(self.graph.variables + 1)
-        self.count = 0
-        self.active = True
+        self._changed.reserve(self._graph.nodes.variables + 1)
+        self._changed.clear()
+        self._is_kept = True
 
-    def note(self, root: int) -> None:
-        """Record that a component has flipped."""
-        size = self.graph.groups[root >> 1].descendants + 1
-        if self.count + size > self.changed.capacity:
-            self.active = False
+    def give_up(self) -> None:
+        self._is_kept = False
+
+    def note_flip(self, root: int) -> None:
+        if not self._is_kept:
             return
-        variable = root >> 1
+        size = self._graph.components.size(root)
+        if self._changed.size + size > self._changed.capacity:
+            self.give_up()
+            return
+        variable = variable_of(root)
         for _ in range(size):
-            self.changed.data[self.count] = variable
-            self.count += 1
-            variable = self.graph.next_member(variable)
+            self._changed.append(variable)
+            variable = self._graph.components.next_variable(variable)
+
+    @exposed
+    def changes(self) -> list[tuple[int, bool]] | None:
+        """Return each changed variable with its present value, or None if they are not known."""
+        if not self._is_kept:
+            return None
+        changes = []
+        for index in range(self._changed.size):
+            variable = self._changed.at(index)
+            changes.append((variable, self._graph.holds(positive(variable))))
+        return changes

@@ -1,66 +1,48 @@
-"""Sets of components, kept as bits in the variables' records.
+"""How marks on components are packed into a variable's record. No other module knows.
 
-Each set owns two adjacent bits, one for each sign, and lists what it has marked. Clearing follows
-that list, so there is no time stamp that could wrap.
+A *mark* owns two adjacent bits: the lower one marks the positive root, and the upper one its
+negation. Marks can be combined with `|`. Whoever puts a mark keeps a list of where, and wipes it
+from that list, so there is no time stamp that could wrap.
 """
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import sign_of
+from inc2sat._engine.storage.nodes import Nodes
 
+NO_MARK = 0
 FIRST_SIDE = 1 << 0  # the search from a new clause's first literal
-SECOND_SIDE = 1 << 2  # and from its second
-ANSWER = 1 << 4  # the model of the last `solve`, where it departs from the standing one
-PROBE = 1 << 6  # the walk of any other query
-TRIAL = 1 << 8  # the walk within a trial model
+SECOND_SIDE = 1 << 2  # the search from its second literal
+LAST_ANSWER = 1 << 4  # where the model of the last `solve` departs from the standing one
+SIDE_ANSWER = 1 << 6  # the same for a question that leaves the last answer alone
+IMPLIED = 1 << 8  # what some literals imply
 FORCED = 1 << 10  # the backbone
-SETTLED = 1 << 12  # what the current query has dealt with
-FLIPPED = 1 << 14  # one bit: the trial model differs here from the standing one
+TRIAL_WALK = 1 << 12  # the walk within a trial model
+SETTLED = 1 << 14  # what a trial model has dealt with
+FLIPPED = 1 << 16  # where a trial model differs from the standing one
+_BOTH_SIGNS = 0b11
 
 
 class Marks:
-    def __init__(self, graph: Graph, bit: int) -> None:
-        self.graph = graph
-        self.bit = bit  # marks a positive root; the next bit marks a negative one
-        self.bits = 3 * bit  # what `clear` wipes
-        self.items = Ints()  # the marked roots, in the order marked
-        self.count = 0
+    def __init__(self, nodes: Nodes) -> None:
+        self._nodes = nodes
 
-    def restart(self) -> None:
-        """Empty the set, and make room for one root a variable."""
-        self.items.reserve(self.graph.variables + 1)
-        self.clear()
+    def on(self, root: int) -> int:
+        """Return what is on a root, to be tested against a mark with `&`."""
+        return self._nodes.of(root).marks >> sign_of(root)
 
-    def clear(self) -> None:
-        nodes, items = self.graph.nodes, self.items.data
-        for index in range(self.count):
-            nodes[items[index] >> 1].marks &= ~self.bits
-        self.count = 0
+    def has(self, root: int, mark: int) -> bool:
+        return self.on(root) & mark != 0
 
-    def has(self, root: int) -> bool:
-        return self.graph.nodes[root >> 1].marks & self.bit << (root & 1) != 0
+    def has_either(self, root: int, mark: int) -> bool:
+        """Whether a root or its negation has a mark."""
+        return self._nodes.of(root).marks & _BOTH_SIGNS * mark != 0
 
-    def add(self, root: int) -> None:
-        self.items.data[self.count] = root
-        self.count += 1
-        self.graph.nodes[root >> 1].marks |= self.bit << (root & 1)
+    def put(self, root: int, mark: int) -> None:
+        self._nodes.of(root).marks |= mark << sign_of(root)
 
-    def close(self, root: int, known: int) -> None:
-        """Add a root and all that it implies, stopping at what has the mark `known` (0: none)."""
-        graph = self.graph
-        nodes, items = graph.nodes, self.items.data
-        known |= self.bit
-        if nodes[root >> 1].marks & known << (root & 1):
-            return
-        index = self.count
-        self.add(root)
-        while index < self.count:
-            edge = graph.first_edge(items[index])
-            while edge:
-                graph.scanned += 1
-                root = graph.find(graph.edges[edge].target)
-                if not nodes[root >> 1].marks & known << (root & 1):
-                    self.add(root)
-                edge = graph.next_edge(edge)
-            index += 1
+    def toggle_both(self, root: int, mark: int) -> None:
+        self._nodes.of(root).marks ^= _BOTH_SIGNS * mark
+
+    def wipe_both(self, root: int, mark: int) -> None:
+        self._nodes.of(root).marks &= ~(_BOTH_SIGNS * mark)

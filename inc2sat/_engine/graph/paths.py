@@ -1,9 +1,16 @@
-"""Short chains of implications between literals, one clause a step."""
+"""Short chains of implications between single literals, one clause a step."""
 
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.storage.clauses import EVERY_CLAUSE, NO_CLAUSE, NO_EDGE, clause_of, mirror
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import literal_count, negate
+from inc2sat._engine.storage.native import may_raise
+
+# What a literal has in place of the edge that reached it.
+_UNREACHED = NO_EDGE
+_START = -1
 
 
 class Paths:
@@ -14,72 +21,76 @@ class Paths:
     """
 
     def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.via = Ints(True)  # by literal: the edge that reached it, -1 at a start, or 0
-        self.queue = Ints()
-        self.count = 0
-        self.meeting = 0  # the edge whose target's negation had been reached
+        self._graph = graph
+        self._reached_by = Ints(True)  # by literal, an edge
+        self._queue = Ints()
+        self._meeting = NO_EDGE  # the edge whose target's negation had been reached
 
+    @may_raise
     def reserve(self) -> None:
-        self.via.reserve(2 * self.graph.variables + 2)
-        self.queue.reserve(2 * self.graph.variables + 2)
+        self._reached_by.reserve(literal_count(self._graph.nodes.variables))
+        self._queue.reserve(literal_count(self._graph.nodes.variables))
 
     def connect(self, start: int, other: int, newest: int, avoided: int) -> bool:
         """Look for a path from `start` to the negation of `other`, using clauses up to `newest`.
 
         With a clause to be `avoided`, stay within the components of the two starts.
         """
-        graph = self.graph
-        self.reserve()
-        via, queue = self.via.data, self.queue.data
-        for index in range(self.count):
-            via[queue[index]] = 0
-        queue[0], queue[1] = start, other
-        self.count = 1 if start == other else 2
-        via[start] = via[other] = -1
+        edges, queue = self._graph.edges, self._queue
+        while queue.size:
+            self._reached_by.put(queue.last(), _UNREACHED)
+            queue.pop()
+        self._reach(start, _START)
+        if other != start:
+            self._reach(other, _START)
         index = 0
-        while index < self.count:
-            literal = queue[index]
-            if self._follow(graph.members[literal].parked, newest, avoided):
+        while index < queue.size:
+            literal = queue.at(index)
+            if self._follow(edges.first_parked(literal), newest, avoided):
                 return True
-            if not avoided and self._follow(
-                graph.nodes[literal >> 1].edges[literal & 1], newest, 0
-            ):
+            if avoided == NO_CLAUSE and self._follow(edges.first_linked(literal), newest, avoided):
                 return True
             index += 1
         return False
 
+    def _reach(self, literal: int, edge: int) -> None:
+        self._queue.append(literal)
+        self._reached_by.put(literal, edge)
+
+    def _is_reached(self, literal: int) -> bool:
+        return self._reached_by.at(literal) != _UNREACHED
+
     def _follow(self, edge: int, newest: int, avoided: int) -> bool:
-        edges, via = self.graph.edges, self.via.data
-        while edge:
-            self.graph.scanned += 1
-            target = edges[edge].target
-            if edge >> 1 <= newest and edge >> 1 != avoided and not via[target]:
-                if via[target ^ 1]:
-                    self.meeting = edge
+        """Follow a list of edges, and return whether the search has met itself."""
+        while edge != NO_EDGE:
+            self._graph.count_scanned(1)
+            target, clause = self._graph.clauses.target(edge), clause_of(edge)
+            if clause <= newest and clause != avoided and not self._is_reached(target):
+                if self._is_reached(negate(target)):
+                    self._meeting = edge
                     return True
-                self.queue.data[self.count] = target
-                self.count += 1
-                via[target] = edge
-            edge = edges[edge].next
+                self._reach(target, edge)
+            edge = self._graph.edges.next_in_list(edge)
         return False
 
     def chain(self, start: int, other: int) -> list[int]:
         """Return the edges of a path, known to exist, from `start` to the negation of `other`."""
-        if start == other ^ 1:
+        if start == negate(other):
             return []
-        self.connect(start, other, self.graph.listed, 0)
-        near = self._back_from(self.graph.source(self.meeting))
-        far = self._back_from(self.graph.edges[self.meeting].target ^ 1)
-        path = [*near[::-1], self.meeting, *[edge ^ 1 for edge in far]]
-        return path if self.graph.source(path[0]) == start else [edge ^ 1 for edge in path[::-1]]
+        clauses = self._graph.clauses
+        self.reserve()
+        self.connect(start, other, EVERY_CLAUSE, NO_CLAUSE)
+        near = self._path_to(clauses.source(self._meeting))
+        far = self._path_to(negate(clauses.target(self._meeting)))
+        path = [*near, self._meeting, *_mirrored_path(far)]
+        return path if clauses.source(path[0]) == start else _mirrored_path(path)
 
-    def _back_from(self, literal: int) -> list[int]:
+    def _path_to(self, literal: int) -> list[int]:
         path = []
-        while self.via.data[literal] > 0:
-            path.append(self.via.data[literal])
-            literal = self.graph.source(self.via.data[literal])
-        return path
+        while self._reached_by.at(literal) != _START:
+            path.append(self._reached_by.at(literal))
+            literal = self._graph.clauses.source(self._reached_by.at(literal))
+        return path[::-1]
 
     def contradiction(self, conflict: int) -> list[list[int]]:
         """Return the edges of two paths, from some x to not x and back, in `conflict`'s component.
@@ -89,8 +100,12 @@ class Paths:
         """
         there = self.chain(conflict, conflict)
         stem = 0
-        while 2 * stem + 1 < len(there) and there[stem] ^ 1 == there[-1 - stem]:
+        while 2 * stem + 1 < len(there) and mirror(there[stem]) == there[-1 - stem]:
             stem += 1
         there = there[stem : len(there) - stem]
-        turn = self.graph.source(there[0]) ^ 1
+        turn = negate(self._graph.clauses.source(there[0]))
         return [there, self.chain(turn, turn)]
+
+
+def _mirrored_path(path: list[int]) -> list[int]:
+    return [mirror(edge) for edge in reversed(path)]

@@ -7,66 +7,67 @@ leads on to a model. So the search never meets a dead end, and the delay between
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage import literals as coding
+from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, positive, variable_of
 
 
 class Enumeration:
-    """Keeps all its state to itself, so that other queries may run between two models."""
+    """It uses no marks, so that other questions may be asked between two models."""
 
     def __init__(self, graph: Graph, forced: list[int]) -> None:
-        self.graph = graph
-        self.variables = graph.variables
-        self.chosen = Ints()  # by root variable, its true literal, or 0 if open
-        self.trail = Ints()  # the chosen roots, in the order chosen
-        self.size = 0
-        self.decisions = Ints()  # where the trail has a choice whose opposite is still to be tried
-        self.depth = 0
-        self.started = False
-        self.chosen.reserve(self.variables + 1)
-        self.trail.reserve(self.variables + 1)
-        self.decisions.reserve(self.variables + 1)
+        self._graph = graph
+        self._variables = graph.nodes.variables
+        self._chosen = Ints()  # by root variable, its true literal, unless it is open
+        self._trail = Ints()  # the chosen roots, in the order chosen
+        self._decisions = Ints()  # where the trail has a root whose negation is still to come
+        self._has_started = False
+        self._chosen.reserve(self._variables + 1)
+        self._trail.reserve(self._variables + 1)
+        self._decisions.reserve(self._variables + 1)
         for number in forced:
-            root = self.graph.find(coding.encode(number))
-            self.chosen.data[root >> 1] = root
+            root = self._graph.find(from_dimacs(number))
+            self._chosen.put(variable_of(root), root)
 
     def next_model(self) -> list[int] | None:
-        graph, chosen = self.graph, self.chosen.data
-        if self.started:
-            if not self.depth:
+        if self._has_started:
+            if not self._decisions.size:
                 return None
-            self._backtrack()
-        self.started = True
+            self._reverse_last_decision()
+        self._has_started = True
         model = []
-        for variable in range(1, self.variables + 1):
-            root = graph.find(2 * variable)
-            if not chosen[root >> 1]:
-                self.decisions.data[self.depth] = self.size
-                self.depth += 1
-                self._choose(root if graph.holds(root) else root ^ 1)
-            model.append(variable if chosen[root >> 1] == root else -variable)
+        for variable in range(1, self._variables + 1):
+            root = self._graph.find(positive(variable))
+            if self._is_open(root):
+                self._decisions.append(self._trail.size)
+                self._propagate(self._graph.order.true_side(root))
+            model.append(variable if self._chosen.at(variable_of(root)) == root else -variable)
         return model
 
-    def _backtrack(self) -> None:
-        """Undo the latest decision, and choose its opposite."""
-        self.depth -= 1
-        while self.size > self.decisions.data[self.depth]:
-            self.size -= 1
-            self.chosen.data[self.trail.data[self.size] >> 1] = 0
-        self._choose(self.trail.data[self.size] ^ 1)
+    def _is_open(self, root: int) -> bool:
+        return self._chosen.at(variable_of(root)) == NO_LITERAL
+
+    def _reverse_last_decision(self) -> None:
+        index = self._decisions.pop()
+        decision = self._trail.at(index)
+        while self._trail.size > index:
+            self._chosen.put(variable_of(self._trail.pop()), NO_LITERAL)
+        self._propagate(negate(decision))
+
+    def _propagate(self, root: int) -> None:
+        """Choose a root and all that it implies."""
+        index = self._trail.size
+        self._choose(root)
+        while index < self._trail.size:
+            edge = self._graph.edges.first_out(self._trail.at(index))
+            while edge != NO_EDGE:
+                root = self._graph.follow(edge)
+                assert self._chosen.at(variable_of(root)) != negate(root)
+                if self._is_open(root):
+                    self._choose(root)
+                edge = self._graph.edges.next_out(edge)
+            index += 1
 
     def _choose(self, root: int) -> None:
-        graph, chosen, trail = self.graph, self.chosen.data, self.trail.data
-        index = self.size
-        chosen[root >> 1] = trail[index] = root
-        self.size += 1
-        while index < self.size:
-            edge = graph.first_edge(trail[index])
-            while edge:
-                graph.scanned += 1
-                root = graph.find(graph.edges[edge].target)
-                if not chosen[root >> 1]:
-                    chosen[root >> 1] = trail[self.size] = root
-                    self.size += 1
-                edge = graph.next_edge(edge)
-            index += 1
+        self._chosen.put(variable_of(root), root)
+        self._trail.append(root)

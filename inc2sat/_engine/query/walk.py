@@ -1,93 +1,110 @@
 """What would have to flip for some literals to hold, found without changing anything but marks.
 
 The walk expands only false components. That misses no conflict: a path that leads through a true
-component to the negation of something marked is walked, through false ones, in its mirror image.
+component to the negation of something reached is walked, through false ones, in its mirror image.
 """
 
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.marks import Marks
-from inc2sat._engine.storage import native
+from inc2sat._engine.graph.marks import NO_MARK
+from inc2sat._engine.graph.root_set import RootSet
+from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.storage.native import Long, may_raise
 
 
-class Walk(Marks):
-    """Marks the roots assumed and those that must flip. Call `begin`, `assume` for each, `run`."""
+class Walk:
+    """Call `reserve`, `begin`, `assume` for each root, and `run`."""
 
-    def __init__(self, graph: Graph, bit: int) -> None:
-        super().__init__(graph, bit)
-        self.overlay = 0  # a mark that inverts the standing model, or 0
-        self.fixed = bit  # the marks of what may not be contradicted
-        self.parents = Ints()  # by item, the item that led to it; an assumption has its own index
-        self.blamed = 0  # after a failure, the item being expanded
-        self.clash = 0  # and the root whose negation it implies
+    def __init__(self, graph: Graph, mark: int, flipped: int) -> None:
+        self._graph = graph
+        self._flipped = flipped  # the mark of where its model differs from the standing one
+        self._fixed = mark  # the marks of what may not be contradicted
+        self.reached = RootSet(graph, mark)  # the roots assumed, and those that must flip
+        self._parents = Ints()  # by index, that of the root which led here; an assumption's own
+        self._blamed: Long = 0  # after a failure, the index of the root being expanded
+        self._clash = NO_LITERAL  # and the root whose negation it implies
 
-    def begin(self) -> None:
-        self.parents.reserve(self.graph.variables + 1)
-        self.restart()
+    @may_raise
+    def reserve(self, variables: int) -> None:
+        self.reached.reserve(variables)
+        self._parents.reserve(variables + 1)
+
+    def begin(self, fixed: int) -> None:
+        """Start afresh. The walk fails if it contradicts a root with one of the marks `fixed`."""
+        self.reached.clear()
+        self._fixed = self.reached.mark | fixed
 
     def holds(self, root: int) -> bool:
         """Whether a root is true in the model that the walk starts from."""
-        nodes = self.graph.nodes
-        flipped = nodes[root >> 1].marks & self.overlay != 0
-        return ((nodes[root >> 1].position > 0) != (root & 1)) != flipped
+        return self._graph.order.is_true(root) != self._graph.marks.has(root, self._flipped)
 
     def assume(self, root: int) -> bool:
-        """Start from this root too, or return False if its negation is already marked."""
-        return self._reach(root, self.count, True)
+        """Start from this root too, or return False if its negation is already fixed."""
+        return self._reach(root, self.reached.roots.size, True)
 
     def run(self) -> bool:
         """Return whether all that was assumed can hold together."""
-        graph = self.graph
-        edges, items = graph.edges, self.items.data
-        index = 0
-        while index < self.count:
-            edge = 0 if self.holds(items[index]) else graph.first_edge(items[index])
-            while edge:
-                graph.scanned += 1
-                root = edges[edge].target
-                native.prefetch(edges, edges[edge].next)
-                if graph.nodes[root >> 1].parent > 0:
-                    root = graph.find(root)
-                if not self._reach(root, index, False):
+        graph, roots = self._graph, self.reached.roots
+        index: Long = 0
+        while index < roots.size:
+            root = roots.at(index)
+            edge = NO_EDGE if self.holds(root) else graph.edges.first_out(root)
+            while edge != NO_EDGE:
+                graph.clauses.prefetch(graph.edges.next_in_list(edge))
+                if not self._reach(graph.follow(edge), index, False):
                     return False
-                edge = edges[edge].next or graph.next_edge(edge)
+                edge = graph.edges.next_out(edge)
             index += 1
         return True
 
-    def _reach(self, root: int, parent: int, assumed: bool) -> bool:
-        nodes = self.graph.nodes
-        if nodes[root >> 1].marks & self.fixed << ((root & 1) ^ 1):
-            self.blamed, self.clash = parent, root ^ 1
+    def can_hold_alone(self, root: int) -> bool:
+        self.begin(NO_MARK)
+        return self.assume(root) and self.run()
+
+    def _reach(self, root: int, parent: Long, assumed: bool) -> bool:
+        if self._graph.marks.has(negate(root), self._fixed):
+            self._blamed, self._clash = parent, negate(root)
             return False
-        if not nodes[root >> 1].marks & self.bit << (root & 1) and (
-            assumed or not self.holds(root)
-        ):
-            self.parents.data[self.count] = parent
-            self.items.data[self.count] = root
-            self.count += 1
-            nodes[root >> 1].marks |= self.bit << (root & 1)
-            native.prefetch(self.graph.edges, nodes[root >> 1].edges[root & 1])
+        if not self.reached.has(root) and (assumed or not self.holds(root)):
+            self._parents.put(self.reached.roots.size, parent)
+            self.reached.add(root)
+            self._graph.clauses.prefetch(self._graph.edges.first_linked(root))
         return True
 
-    def index_of(self, root: int) -> int:
-        """Return where a marked root stands among the items."""
-        index = 0
-        while self.items.data[index] != root:
+    # After a failure.
+
+    def origin_of_clash(self) -> int:
+        """Return the assumed root behind the earlier of the two roots that clashed."""
+        return self._origin(self._index_of(self._clash))
+
+    def origin_of_blamed(self) -> int:
+        """Return the assumed root behind the later one."""
+        if self._blamed == self.reached.roots.size:  # it was being assumed
+            return negate(self._clash)
+        return self._origin(self._blamed)
+
+    def culprit(self) -> int:
+        """Return, of a walk from one root, the last root on the way that fails by itself.
+
+        That is the nearest common ancestor of the two that clashed. Parents precede their children,
+        so stepping up from whichever is later finds it.
+        """
+        one = self._blamed
+        other = self._index_of(self._clash) if self.reached.has(self._clash) else one
+        while one != other:
+            one, other = min(one, other), self._parents.at(max(one, other))
+        return self.reached.roots.at(one)
+
+    def _index_of(self, root: int) -> Long:
+        index: Long = 0
+        while self.reached.roots.at(index) != root:
             index += 1
         return index
 
-    def origin(self, index: int) -> int:
-        """Return the assumed root that led to an item."""
-        while self.parents.data[index] != index:
-            index = self.parents.data[index]
-        return self.items.data[index]
-
-    def culprit(self) -> int:
-        """After a failed run from one root, return the last on the way that fails alone."""
-        one = self.blamed
-        other = self.index_of(self.clash) if self.has(self.clash) else one
-        while one != other:
-            one, other = min(one, other), self.parents.data[max(one, other)]
-        return self.items.data[one]
+    def _origin(self, index: Long) -> int:
+        while self._parents.at(index) != index:
+            index = self._parents.at(index)
+        return self.reached.roots.at(index)

@@ -1,34 +1,94 @@
-"""A growable table of 32-bit integers."""
+"""Growable tables of 32-bit integers.
+
+Only `reserve` allocates. That lets a change reserve its worst case first, and then never fail.
+"""
 
 from __future__ import annotations
 
-from inc2sat._engine.storage import native
+from inc2sat._engine.storage.native import (
+    IntTable,
+    Long,
+    free_table,
+    grow_ints,
+    may_raise,
+    new_ints,
+    prefetch,
+    release_pages,
+    use_huge_pages,
+)
 
 
 class Ints:
-    """Owns `data`, which starts as zeros. `reserve` may move it, so read it afresh afterwards."""
+    """An array that starts as zeros. Where it serves as a list, the first `size` items count."""
 
     def __init__(self, dense: bool = False) -> None:
-        self.data = native.new_ints()
-        self.capacity = 0
-        self.dense = dense  # whether it is read at random all over
+        self._data: IntTable = new_ints()
+        self._dense = dense  # whether it is read at random all over
+        self.capacity: Long = 0
+        self.size: Long = 0
 
     def __dealloc__(self) -> None:
-        native.free(self.data)
+        free_table(self._data)
 
-    def reserve(self, count: int) -> None:
+    @may_raise
+    def reserve(self, count: Long) -> None:
         """Make room for `count` items, in amortised constant time an item."""
         if count > self.capacity:
             count = max(count, 2 * self.capacity)
-            self.data = native.grow_ints(self.data, count, self.dense)
+            self._data = grow_ints(self._data, count, self._dense)
             self.capacity = count
 
-    def count_below(self, bound: int, size: int) -> int:
-        """Return how many of the first `size` items, which must be sorted, are below `bound`."""
-        low, high = 0, size
+    def at(self, index: Long) -> int:
+        assert 0 <= index < self.capacity
+        return self._data[index]
+
+    def put(self, index: Long, value: int) -> None:
+        assert 0 <= index < self.capacity
+        self._data[index] = value
+
+    def swap(self, one: Long, other: Long) -> None:
+        self._data[one], self._data[other] = self._data[other], self._data[one]
+
+    def prefetch(self, index: Long) -> None:
+        prefetch(self._data, index)
+
+    def use_huge_pages(self) -> None:
+        use_huge_pages(self._data)
+
+    def release_pages(self) -> None:
+        release_pages(self._data)
+
+    # As a list.
+
+    def append(self, value: int) -> None:
+        self.put(self.size, value)
+        self.size += 1
+
+    def last(self) -> int:
+        return self.at(self.size - 1)
+
+    def pop(self) -> int:
+        self.size -= 1
+        return self.at(self.size)
+
+    def clear(self) -> None:
+        self.size = 0
+
+    def resize(self, size: Long) -> None:
+        """Drop the items from `size` on, or take in what the table holds up to there."""
+        assert 0 <= size <= self.capacity
+        self.size = size
+
+    def reverse(self) -> None:
+        for index in range(self.size // 2):
+            self.swap(index, self.size - 1 - index)
+
+    def count_below(self, bound: Long) -> Long:
+        """Return how many items are below a bound. The list must be sorted."""
+        low, high = 0, self.size
         while low < high:
             middle = (low + high) // 2
-            if self.data[middle] < bound:
+            if self.at(middle) < bound:
                 low = middle + 1
             else:
                 high = middle

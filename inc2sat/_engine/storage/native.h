@@ -98,7 +98,8 @@ static inline void table_discard(void *table) {
 }
 
 #if defined(__GNUC__)
-#define table_prefetch(address) __builtin_prefetch(address)
+/* Without the empty `asm`, a function that only prefetches counts as idle, and its calls go. */
+#define table_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
 #else
 #define table_prefetch(address) ((void)0)
 #endif
@@ -127,7 +128,9 @@ static inline int plain_item(PyObject *clause, int last, int limit) {
     return plain_int(PySequence_Fast_GET_ITEM(clause, last ? Py_SIZE(clause) - 1 : 0), limit);
 }
 
-static inline int packed_int(const unsigned char *at, int size, int is_signed, int little, int limit) {
+static inline int packed_int(const unsigned char *data, Py_ssize_t offset, int size, int is_signed,
+                             int little, int limit) {
+    const unsigned char *at = data + offset;
     uint64_t bits = 0;
     int64_t number;
     if (PY_LITTLE_ENDIAN && little && size == 8) memcpy(&bits, at, 8);

@@ -1,124 +1,64 @@
-"""The records that the engine keeps, and the few primitives that C and Python spell differently.
+"""The few types and primitives that C and Python spell differently.
 
-This module holds no algorithm, and is the one that is never compiled: compiled modules resolve
-`native.x` to the C of native.pxd instead. A table is an array of structs there and a dictionary of
-objects here. Either way a record starts as all zeros, which is a valid state, so a variable costs
-nothing until it is used. Always write `table[i].field`: naming a record would copy it in C.
+This module holds no algorithm. It is what the interpreted engine uses; in the compiled engine,
+native.pxd and native.h take its place. docs/contributing.md has the rules for compiled code.
 """
 
 from __future__ import annotations
 
 import mmap
 from collections import defaultdict
+from dataclasses import dataclass, field
 from typing import TypeVar
 
-_Table = TypeVar("_Table")
+_Anything = TypeVar("_Anything")
 _MAPPED_FROM = 1 << 17
 
+# Compiled, `int` has 32 bits.
+Long = int  # 64 bits
+Big = int  # stays a Python integer, of any size
+Pair = list[int]  # two integers within a record
+Table = dict[int, _Anything]  # an array of records
+IntTable = memoryview  # an array of integers
+ByteTable = bytes  # read without bounds checks
 
-class Node:
-    """What a search reads about a variable: 32 bytes."""
-
-    __slots__ = ("edges", "marks", "next", "parent", "position", "previous")
-
-    def __init__(self) -> None:
-        self.position = 0  # of the positive literal; above 0 if true, 0 if not yet in the order
-        self.parent = 0  # a literal equal to the positive one; at a root 0 if alone, else -1
-        self.marks = 0  # bits owned by the searches
-        self.edges = [0, 0]  # by sign, the first edge that leaves the component
-        self.previous = 0  # the variable before this one in the order
-        self.next = 0  # and the one after it
+record = dataclass(slots=True)
+"""Marks a class as a C struct. Each field starts as zero, so an unused record costs no memory."""
 
 
-class Member:
-    """A literal's part in its component."""
-
-    __slots__ = ("child", "next", "parked", "previous")
-
-    def __init__(self) -> None:
-        self.parked = 0  # the first edge that searches do not follow
-        self.child = 0  # the first child with a leaving edge somewhere below it
-        self.next = 0  # the next such sibling
-        self.previous = 0  # and the one before
+def may_raise(function: _Anything) -> _Anything:
+    """Mark a function that returns no object, yet can fail. Compiled, no other such one can."""
+    return function
 
 
-class Group:
-    """A variable's place in the union-find, beyond its parent."""
-
-    __slots__ = ("descendants", "earlier", "next_absorbed", "ring")
-
-    def __init__(self) -> None:
-        self.descendants = 0  # how many variables lie below
-        self.ring = 0  # the next variable of the component, xor this one
-        self.next_absorbed = 0  # the next piece of the same merge
-        self.earlier = False  # whether it stood before its leader when absorbed
+def exposed(function: _Anything) -> _Anything:
+    """Mark a function that code outside the compiled unit calls."""
+    return function
 
 
-class Edge:
-    """One of a clause's two implications."""
-
-    __slots__ = ("next", "previous", "target")
-
-    def __init__(self) -> None:
-        self.target = 0  # the implied literal; -1 once the clause is removed
-        self.next = 0  # the next edge in its source's list
-        self.previous = 0  # and the one before
+def public(kind: _Anything) -> _Anything:
+    """Mark a class that users see. They can subclass it, and its public methods take any object."""
+    return kind
 
 
-class Merge:
-    """What popping a clause has to undo."""
-
-    __slots__ = ("absorbed", "swallowed")
-
-    def __init__(self) -> None:
-        self.absorbed = 0  # the first piece of the merge that this clause caused
-        self.swallowed = 0  # the next in the ring of clauses that one merge made inner
+def zero_pair() -> Pair:
+    return field(default_factory=lambda: [0, 0])
 
 
-class Vertex:
-    """A literal as Tarjan's algorithm sees it."""
-
-    __slots__ = ("start", "state")
-
-    def __init__(self) -> None:
-        self.start = 0  # where its edges start among the targets
-        self.state = 0  # 0 if unseen, then its place on the stack, then minus its component
+def new_table(kind: type[_Anything]) -> Table[_Anything]:
+    return defaultdict(kind)
 
 
-def new_nodes() -> dict[int, Node]:
-    return defaultdict(Node)
-
-
-def new_members() -> dict[int, Member]:
-    return defaultdict(Member)
-
-
-def new_groups() -> dict[int, Group]:
-    return defaultdict(Group)
-
-
-def new_edges() -> dict[int, Edge]:
-    return defaultdict(Edge)
-
-
-def new_merges() -> dict[int, Merge]:
-    return defaultdict(Merge)
-
-
-def new_vertices() -> dict[int, Vertex]:
-    return defaultdict(Vertex)
-
-
-def new_ints() -> memoryview:
-    return memoryview(b"").cast("i")
-
-
-def grow(table: _Table, count: int, dense: bool) -> _Table:
-    """Return a table with room for `count` records. Dictionaries have room already."""
+def grow_table(table: Table[_Anything], count: int, dense: bool) -> Table[_Anything]:
+    """Return a table with room for `count` records. A `dense` one is read at random all over."""
     return table
 
 
-def grow_ints(table: memoryview, count: int, dense: bool) -> memoryview:
+def new_ints() -> IntTable:
+    return memoryview(b"").cast("i")
+
+
+def grow_ints(table: IntTable, count: int, dense: bool) -> IntTable:
     size = count * table.itemsize
     try:
         block = (
@@ -131,7 +71,7 @@ def grow_ints(table: memoryview, count: int, dense: bool) -> memoryview:
     return grown
 
 
-def free(table: object) -> None:
+def free_table(table: object) -> None:
     """Release a table. Here the garbage collector does that."""
 
 
@@ -139,21 +79,21 @@ def require_room(size: int) -> None:
     """Raise `MemoryError` if so many more bytes are known to be out of reach."""
 
 
-def densify(table: object) -> None:
+def use_huge_pages(table: object) -> None:
     """Say that a table will be read at random all over."""
 
 
-def discard(table: object) -> None:
+def release_pages(table: object) -> None:
     """Say that a table's contents are no longer needed."""
 
 
 def prefetch(table: object, index: int) -> None:
-    """Say that a record will be read soon."""
+    """Say that an item will be read soon."""
 
 
-def lookahead() -> int:
-    """Return how many items ahead to prefetch. Here it is of no use, so further than any table."""
-    return 1 << 31
+def can_prefetch() -> bool:
+    """Whether it is worth working out what to prefetch."""
+    return False
 
 
 def check_signals() -> None:

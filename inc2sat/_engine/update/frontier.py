@@ -1,163 +1,103 @@
-"""The searches behind a new clause: one from each of its literals, an edge at a time in turn.
+"""A search that can be run one edge at a time, so that two of them can take turns.
 
-A search expands components in rising position, up to a bound. The graph is its own mirror image, so
-searching backwards from a literal is searching forwards from its negation: one kind serves both.
+It *reaches* a component when an edge leads there, and *opens* it when it starts on that component's
+own edges. It opens components in rising position, and none beyond a bound. The graph is its own
+mirror image, so searching backwards from a literal is searching forwards from its negation, and one
+kind of search serves both.
 """
 
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage import native
+from inc2sat._engine.graph.marks import NO_MARK
+from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._engine.update.heap import RootHeap
 
 
 class Frontier:
-    def __init__(self, graph: Graph, bit: int) -> None:
-        self.graph = graph
-        self.bit = bit  # see `marks`
-        self.bound = 0  # components beyond this position are left alone
-        self.waiting = Ints()  # a heap, from index 1, of the roots reached and not yet opened
-        self.waiting_count = 0
-        self.opened = Ints()  # the roots opened, in rising position
-        self.opened_count = 0
-        self.seen = Ints()  # the edges followed within the bound
-        self.seen_count = 0
-        self.edge = 0  # the next edge of the root opened last; 0 once the search is finished
-        self.height = 0  # that root's position
-        self.opposed = 0  # the marks found on the negations of what was reached
-        self.barrier = 0  # the lowest root reached beyond the bound
-        self.barrier_height = 0  # and its position
+    def __init__(self, graph: Graph, mark: int) -> None:
+        self._graph = graph
+        self._mark = mark  # on what it has reached
+        self._bound: Long = 0  # components beyond this position are left alone
+        self._waiting = RootHeap(graph.order)  # the roots reached and not yet opened
+        self._edge = NO_EDGE  # the next edge of the root opened last
+        self._opposed = NO_MARK  # the marks found on the negations of what it has reached
+        self._barrier_position: Long = 0
+        self.barrier = NO_LITERAL  # the lowest root that an edge leads to beyond the bound
+        self.opened = Ints()  # roots, in rising position
+        self.position: Long = 0  # of the root opened last
+        self.followed = Ints()  # the edges that stayed within the bound
 
-    def reserve(self, variables: int, clauses: int) -> None:
-        self.waiting.reserve(variables + 2)
+    @may_raise
+    def reserve(self, variables: Long, clauses: Long) -> None:
+        self._waiting.roots.reserve(variables + 1)
         self.opened.reserve(variables + 1)
-        self.seen.reserve(2 * clauses + 1)
+        self.followed.reserve(edge_count(clauses))
 
-    def start(self, root: int, bound: int) -> None:
-        self.bound = bound
-        self.waiting_count = self.opened_count = self.seen_count = self.opposed = self.barrier = 0
-        self._reach(root, 0)
+    def start(self, root: int, bound: Long) -> None:
+        self._bound, self._opposed, self.barrier = bound, NO_MARK, NO_LITERAL
+        self._waiting.roots.clear()
+        self.opened.clear()
+        self.followed.clear()
+        self._reach(root)
         self._open_next()
 
-    def clear(self) -> None:
-        """Take the marks back. What was opened and seen stays readable."""
-        nodes = self.graph.nodes
-        for index in range(self.opened_count):
-            nodes[self.opened.data[index] >> 1].marks &= ~(3 * self.bit)
-        for index in range(1, self.waiting_count + 1):
-            nodes[self.waiting.data[index] >> 1].marks &= ~(3 * self.bit)
+    def is_finished(self) -> bool:
+        return self._edge == NO_EDGE
 
     def has_failed(self) -> bool:
         """Whether it has reached some literal and its negation."""
-        return self.opposed & self.bit != 0
+        return self._opposed & self._mark != 0
 
     def has_met(self, other: Frontier) -> bool:
         """Whether one search has reached a literal and the other its negation."""
-        return self.opposed & other.bit != 0 or other.opposed & self.bit != 0
+        return self._opposed & other._mark != 0 or other._opposed & self._mark != 0
 
-    def race(self, other: Frontier, budget: int) -> int:
-        """Run both until one finishes without failing, or both fail, or the budget is spent.
-
-        Return what is left of the budget.
-        """
-        while budget > 0 and not (self.has_failed() and other.has_failed()):
-            self._foresee()
-            other._foresee()
-            if not self.has_failed():
-                if not self.edge:
-                    break
-                self._step()
-                budget -= 1
-            if not other.has_failed():
-                if not other.edge:
-                    break
-                other._step()
-                budget -= 1
-        return budget
-
-    def converge(self, other: Frontier, budget: int) -> int:
-        """Run both until one finishes, or they cross in the order, or the budget is spent.
-
-        Return what is left of the budget.
-        """
-        while budget > 0 and self.edge and other.edge and self.height + other.height < 0:
-            self._foresee()
-            other._foresee()
-            self._step()
-            other._step()
-            budget -= 2
-        return budget
-
-    def _height(self, root: int) -> int:
-        return self.graph.nodes[root >> 1].position * (1 - 2 * (root & 1))
-
-    def _foresee(self) -> None:
-        """Prefetch for the next step, so that the cache misses of both searches overlap."""
-        edges = self.graph.edges
-        native.prefetch(self.graph.nodes, edges[self.edge].target >> 1)
-        native.prefetch(edges, edges[self.edge].next)
-
-    def _step(self) -> None:
-        nodes, edges = self.graph.nodes, self.graph.edges
-        edge = self.edge
-        root = edges[edge].target
-        if nodes[root >> 1].parent > 0:
-            root = self.graph.find(root)
-        self.graph.scanned += 1
-        self.opposed |= nodes[root >> 1].marks >> ((root & 1) ^ 1)
-        height = self._height(root)
-        if height <= self.bound:
-            self.seen.data[self.seen_count] = edge
-            self.seen_count += 1
-            if not nodes[root >> 1].marks & self.bit << (root & 1):
-                self._reach(root, height)
-        elif not self.barrier or height < self.barrier_height:
-            self.barrier, self.barrier_height = root, height
-        self.edge = edges[edge].next or self.graph.next_edge(edge)
-        if not self.edge:
+    def step(self) -> None:
+        """Follow the next edge."""
+        assert not self.is_finished()
+        root = self._graph.follow(self._edge)
+        self._opposed |= self._graph.marks.on(negate(root))
+        position = self._graph.order.position(root)
+        assert position > self.position
+        if position <= self._bound:
+            self.followed.append(self._edge)
+            if not self._graph.marks.has(root, self._mark):
+                self._reach(root)
+        elif self.barrier == NO_LITERAL or position < self._barrier_position:
+            self.barrier, self._barrier_position = root, position
+        self._edge = self._graph.edges.next_out(self._edge)
+        if self._edge == NO_EDGE:
             self._open_next()
 
-    def _reach(self, root: int, height: int) -> None:
-        """Mark a root and push it on the heap."""
-        nodes, heap = self.graph.nodes, self.waiting.data
-        nodes[root >> 1].marks |= self.bit << (root & 1)
-        native.prefetch(self.graph.edges, nodes[root >> 1].edges[root & 1])
-        native.prefetch(nodes, nodes[root >> 1].previous)
-        native.prefetch(nodes, nodes[root >> 1].next)
-        if nodes[root >> 1].parent:
-            native.prefetch(self.graph.members, root)
-            native.prefetch(self.graph.groups, root >> 1)
-        self.waiting_count += 1
-        hole = self.waiting_count
-        while hole > 1 and self._height(heap[hole >> 1]) > height:
-            heap[hole] = heap[hole >> 1]
-            hole >>= 1
-        heap[hole] = root
+    def _reach(self, root: int) -> None:
+        self._graph.marks.put(root, self._mark)
+        self._graph.prefetch_root(root)
+        self._waiting.push(root)
 
     def _open_next(self) -> None:
         """Open the lowest waiting roots until one has an edge."""
-        self.edge = 0
-        while self.waiting_count and not self.edge:
-            root = self._pop_lowest()
-            self.opened.data[self.opened_count] = root
-            self.opened_count += 1
-            self.height = self._height(root)
-            self.edge = self.graph.first_edge(root)
+        self._edge = NO_EDGE
+        while self._waiting.roots.size and self._edge == NO_EDGE:
+            root = self._waiting.pop()
+            self.opened.append(root)
+            self.position = self._graph.order.position(root)
+            self._edge = self._graph.edges.first_out(root)
 
-    def _pop_lowest(self) -> int:
-        heap = self.waiting.data
-        lowest, last = heap[1], heap[self.waiting_count]
-        self.waiting_count -= 1
-        hole = 1
-        while 2 * hole <= self.waiting_count:
-            child = 2 * hole
-            if child < self.waiting_count and self._height(heap[child + 1]) < self._height(
-                heap[child]
-            ):
-                child += 1
-            if self._height(heap[child]) >= self._height(last):
-                break
-            heap[hole] = heap[child]
-            hole = child
-        heap[hole] = last
-        return lowest
+    def stop(self) -> None:
+        """Take the marks back. What was opened and followed stays readable."""
+        for index in range(self.opened.size):
+            self._graph.marks.wipe_both(self.opened.at(index), self._mark)
+        for index in range(self._waiting.roots.size):
+            self._graph.marks.wipe_both(self._waiting.roots.at(index), self._mark)
+
+    def keep_opened_below(self, position: Long) -> None:
+        while self.opened.size and self._graph.order.position(self.opened.last()) >= position:
+            self.opened.pop()
+
+    def prefetch(self) -> None:
+        """Prefetch for the next step, so that the cache misses of two searches overlap."""
+        self._graph.prefetch_edge(self._edge)

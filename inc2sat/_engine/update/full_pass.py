@@ -1,59 +1,76 @@
-"""The full pass: the whole graph as one region."""
+"""The fallback: the whole graph as one region, in linear time."""
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.order import Order
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.order import ENDS
+from inc2sat._engine.storage.literals import NO_LITERAL, positive
+from inc2sat._engine.storage.native import Long, can_prefetch
+from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
+from inc2sat._engine.update.lookahead import STAGE
 from inc2sat._engine.update.region import Region
 
-
-def rebuild(region: Region, order: Order, newest: int, undoable: bool) -> int:
-    """List all clauses up to `newest`, renew components and order, and return -1.
-
-    If they conflict, change nothing, and return a literal equal to its negation, or 0 for the
-    empty clause.
-    """
-    if newest > 1 << 16:
-        region.expect_everything()
-    count = _gather_clauses(region, newest)
-    if count < 0:
-        return 0
-    _enter_pieces(region, order, count)
-    conflict = region.analyse(0, count, newest)
-    if conflict:
-        return conflict
-    region.file(0, count)
-    count = region.merge(0, count, undoable)
-    order.clear()
-    order.insert(0, region.roots.data, count)
-    region.begin()  # clears its tables now, and not in the next small step
-    return -1
+_HUGE_PAGES_FROM = 1 << 16  # clauses
 
 
-def _gather_clauses(region: Region, newest: int) -> int:
-    """Give the region the clauses not known to be inner. Return how many, or -1 at an empty one."""
-    graph = region.graph
-    edges, clauses = graph.edges, region.clauses.data
-    count = 0
-    for clause in range(1, newest + 1):
-        if clause + region.ahead <= graph.listed and not graph.is_removed(clause + region.ahead):
-            graph.foresee_lists(clause + region.ahead, False, False)
-        if not edges[2 * clause].target:
-            return -1
-        if edges[2 * clause].target > 0 and (clause > graph.listed or not graph.is_inner(clause)):
-            clauses[count] = clause
-            count += 1
-    return count
+class FullPass:
+    def __init__(self, graph: Graph, journal: Journal, region: Region) -> None:
+        self._graph = graph
+        self._journal = journal
+        self._region = region
+        self.conflict = NO_LITERAL  # after a conflict: as `Admission.conflict`
+        self.passes: Long = 0
 
+    def add(self, listed: int, newest: int) -> Outcome:
+        """List the clauses after `listed` up to `newest`. If they conflict, change nothing."""
+        region = self._region
+        self.passes += 1
+        if newest > _HUGE_PAGES_FROM:
+            region.use_huge_pages()
+        if self._gather_clauses(listed, newest) == CONFLICT:
+            self.conflict = NO_LITERAL
+            return CONFLICT
+        self._gather_pieces()
+        if region.analyse(0, region.clauses.size, newest) == CONFLICT:
+            self.conflict = region.conflict
+            return CONFLICT
+        region.list_clauses(listed)
+        region.merge(0, region.clauses.size, self._graph.clauses.is_in_scope(newest))
+        self._graph.order.clear()
+        self._graph.order.insert(ENDS, region.roots)
+        self._journal.give_up()
+        region.pieces.clear()  # now, and not in the next small step
+        return DONE
 
-def _enter_pieces(region: Region, order: Order, clauses: int) -> None:
-    """Begin the region with all of the order, and the newcomers among so many of its clauses."""
-    graph = region.graph
-    variable = order.first()
-    if not variable and graph.variables // 4 <= clauses:
-        region.enter_all()
-        return
-    region.begin()
-    while variable:
-        region.enter(2 * variable + (graph.nodes[variable].position < 0))
-        variable = graph.nodes[variable].next
-    region.enter_ends(0, clauses)
+    def _gather_clauses(self, listed: int, newest: int) -> Outcome:
+        """Give the region the clauses not known to be inner, unless one of them is empty."""
+        graph = self._graph
+        self._region.clauses.clear()
+        for clause in range(1, newest + 1):
+            self._fetch_ahead(clause, listed)
+            if graph.clauses.is_empty(clause):
+                return CONFLICT
+            if not graph.clauses.is_removed(clause) and not (
+                clause <= listed and graph.is_inner(clause)
+            ):
+                self._region.clauses.append(clause)
+        return DONE
+
+    def _gather_pieces(self) -> None:
+        """Give the region all of the order, and then the unplaced variables of its clauses."""
+        order, region = self._graph.order, self._region
+        region.pieces.clear()
+        variable = order.after(ENDS)
+        if variable == ENDS and self._graph.nodes.variables // 4 <= region.clauses.size:
+            region.pieces.add_everything()
+            return
+        while variable != ENDS:
+            region.pieces.add(order.true_side(positive(variable)))
+            variable = order.after(variable)
+        region.add_missing_pieces(0, region.clauses.size)
+
+    def _fetch_ahead(self, clause: int, listed: int) -> None:
+        clause += STAGE
+        if can_prefetch() and clause <= listed and not self._graph.clauses.is_removed(clause):
+            self._graph.edges.prefetch_sources(clause, False)

@@ -1,71 +1,88 @@
-"""Finding a clause by its literals, for removal. It indexes nothing until it is first asked."""
+"""Finding a clause by its literals, for removal. Nothing is indexed until the first look-up."""
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import negate
+from inc2sat._engine.storage.native import Long, may_raise
 
 
-class Index:
+class ClauseIndex:
     """A hash table whose chains run from newer clauses to older ones."""
 
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self.heads = Ints(True)  # by bucket, its newest clause
-        self.older = Ints()  # by clause, the next in its bucket
-        self.buckets = 0  # a power of two, or 0 if the table must be rebuilt
-        self.newest = 0  # the last clause indexed
+    def __init__(self, clauses: ClauseStack) -> None:
+        self._clauses = clauses
+        self._heads = Ints(True)  # by bucket, its newest clause
+        self._older = Ints()  # by clause, the next in its bucket
+        self._buckets: Long = 0  # a power of two, or 0 if the table must be rebuilt
+        self._newest = NO_CLAUSE  # the last clause indexed
 
-    def reset(self) -> None:
-        self.buckets = self.newest = 0
-
-    def catch_up(self) -> None:
-        graph = self.graph
-        self.older.reserve(graph.clauses + 1)
-        if graph.clauses >= self.buckets:
-            buckets = 16
-            while buckets <= graph.clauses:
-                buckets *= 2
-            self.reset()
-            self.heads.reserve(buckets)
-            for bucket in range(buckets):
-                self.heads.data[bucket] = 0
-            self.buckets = buckets
-        for clause in range(self.newest + 1, graph.clauses + 1):
-            if not graph.is_removed(clause):
-                bucket = self._bucket_of(clause)
-                self.older.data[clause] = self.heads.data[bucket]
-                self.heads.data[bucket] = clause
-            self.newest = clause
-
-    def find(self, first: int, second: int, newer: int) -> int:
-        """Return the newest clause with these literals that is older than `newer` (0: any)."""
-        edges = self.graph.edges
-        clause = self.older.data[newer] if newer else self.heads.data[self._bucket(first, second)]
-        while clause:
-            one, other = edges[2 * clause].target, edges[2 * clause + 1].target
-            if (one == first and other == second) or (one == second and other == first):
-                break
-            clause = self.older.data[clause]
+    @may_raise
+    def find(self, first: int, second: int, long_tautology: tuple[int, ...] | None) -> int:
+        """Return the newest copy of a clause, if there is one."""
+        self._catch_up()
+        clause = self._heads.at(self._bucket(first, second))
+        while clause != NO_CLAUSE and not self._matches(clause, first, second, long_tautology):
+            clause = self._older.at(clause)
         return clause
 
+    @may_raise
+    def _matches(self, clause: int, first: int, second: int, text: tuple[int, ...] | None) -> bool:
+        one, other = self._clauses.first(clause), self._clauses.second(clause)
+        if not ((one == first and other == second) or (one == second and other == first)):
+            return False
+        if first != negate(second):
+            return True
+        return set(self._clauses.long_tautology(clause) or ()) == set(text or ())
+
     def forget(self, clause: int) -> None:
-        heads, older = self.heads.data, self.older.data
-        bucket = self._bucket_of(clause)
-        if heads[bucket] == clause:
-            heads[bucket] = older[clause]
+        """Take out a clause that is about to go."""
+        if clause > self._newest:
             return
-        newer = heads[bucket]
-        while older[newer] != clause:
-            newer = older[newer]
-        older[newer] = older[clause]
+        bucket = self._bucket_of(clause)
+        newer = self._heads.at(bucket)
+        if newer == clause:
+            self._heads.put(bucket, self._older.at(clause))
+            return
+        while self._older.at(newer) != clause:
+            newer = self._older.at(newer)
+        self._older.put(newer, self._older.at(clause))
+
+    def truncate(self, kept: int) -> None:
+        self._newest = min(self._newest, kept)
+
+    def reset(self) -> None:
+        self._buckets = self._newest = 0
+
+    @may_raise
+    def _catch_up(self) -> None:
+        self._older.reserve(self._clauses.count + 1)
+        if self._clauses.count >= self._buckets:
+            self._start_afresh()
+        for clause in range(self._newest + 1, self._clauses.count + 1):
+            if not self._clauses.is_removed(clause):
+                bucket = self._bucket_of(clause)
+                self._older.put(clause, self._heads.at(bucket))
+                self._heads.put(bucket, clause)
+            self._newest = clause
+
+    @may_raise
+    def _start_afresh(self) -> None:
+        buckets: Long = 16
+        while buckets <= self._clauses.count:
+            buckets *= 2
+        self.reset()
+        self._heads.reserve(buckets)
+        for bucket in range(buckets):
+            self._heads.put(bucket, NO_CLAUSE)
+        self._buckets = buckets
 
     def _bucket_of(self, clause: int) -> int:
-        edges = self.graph.edges
-        return self._bucket(edges[2 * clause].target, edges[2 * clause + 1].target)
+        return self._bucket(self._clauses.first(clause), self._clauses.second(clause))
 
-    def _bucket(self, first: int, second: int) -> int:
+    def _bucket(self, first: Long, second: Long) -> int:
         """Hash an unordered pair. No product exceeds 63 bits."""
-        mixed = min(first, second) * 1_327_217_885 ^ max(first, second) * 1_779_033_703
+        mixed: Long = min(first, second) * 1_327_217_885 ^ max(first, second) * 1_779_033_703
         mixed = ((mixed ^ mixed >> 29) & 0x7FFF_FFFF) * 1_518_500_249
-        return (mixed >> 22) & (self.buckets - 1)
+        return (mixed >> 22) & (self._buckets - 1)

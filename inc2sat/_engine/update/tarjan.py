@@ -1,137 +1,243 @@
-"""Tarjan's algorithm, without recursion, on a compact copy of some implications.
+"""Tarjan's algorithm, without recursion, on its own compact copy of some implications.
 
 Components complete sinks first. Each is made true as it completes, and its mirror image false at
 the same moment, which gives a model (Aspvall, Plass and Tarjan). No undecided literal implies a
-false one, so the false half never has to be searched. Searches start from the even literals in
-turn; if those are a model already they imply only each other, and the same model comes out.
+false one, so the false half never has to be searched. Searches start from the positive literals in
+turn. If those are a model already they imply only each other, and the same model comes out.
 """
 
 from __future__ import annotations
 
-from inc2sat._engine.storage import native
+from inc2sat._engine.storage.clauses import edge_count
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
+from inc2sat._engine.storage.native import (
+    Long,
+    can_prefetch,
+    exposed,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+    release_pages,
+    use_huge_pages,
+)
+
+_UNSEEN = 0
+_VARIABLES_AHEAD = 8
+_SUCCESSORS_AHEAD = 8
+
+
+@record
+class Vertex:
+    first_edge: int = 0  # where its edges start among the targets; the next vertex's ends them
+    # A vertex passes through three stages, which share one field to keep the record small: it is
+    # `_UNSEEN`; it is open, and this is its depth on the stack; it is complete, and this is minus
+    # its component. Only `_depth`, `_open`, `component` and `_assign` read or write it.
+    stage: int = 0
+
+
+@record
+class Suspended:
+    depth: int = 0
+    low: int = 0
+    edge: int = 0
 
 
 class Tarjan:
-    """To load: `reset`, count each literal's edges in its `start`, `allot`, then fill `targets`."""
+    """Call `reset`, `expect_edge` for each edge, `lay_out`, `add_edge` for each again, and `run`.
+
+    Giving the edges twice saves a second copy of them. Each must come with its mirror image.
+    """
 
     def __init__(self) -> None:
-        self.vertices = native.new_vertices()  # by literal
-        self.targets = Ints()
-        self.stack = Ints()  # literals whose component is not complete, from index 1
-        self.path = Ints()  # for each suspended literal: its place, its low link, its next edge
-        self.ends = Ints()  # by true component, how many literals were true once it completed
-        self.literals = 0  # literals 2 up to this one, exclusive, take part
-        self.components = 0  # true components so far
+        self._vertices = new_table(Vertex)  # by literal
+        self._targets = Ints()  # by edge
+        self._stack = Ints()  # by depth, from 1, the open literals
+        self._path = new_table(Suspended)  # the literals whose edges the search will return to
+        self._ends = Ints()  # by true component, how many literals were true once it completed
+        self._variables = 0
+        self.components = 0  # how many are true
 
     def __dealloc__(self) -> None:
-        native.free(self.vertices)
+        free_table(self._vertices)
+        free_table(self._path)
 
-    def reserve(self, variables: int, clauses: int) -> None:
-        self.vertices = native.grow(self.vertices, 2 * variables + 3, False)
-        self.targets.reserve(2 * clauses + 1)
-        self.stack.reserve(2 * variables + 2)
-        self.path.reserve(6 * variables + 3)
-        self.ends.reserve(variables + 1)
+    @exposed
+    @may_raise
+    def reserve(self, variables: Long, clauses: Long) -> None:
+        self._vertices = grow_table(self._vertices, literal_count(variables) + 1, False)
+        self._targets.reserve(edge_count(clauses))
+        self._stack.reserve(literal_count(variables))
+        self._path = grow_table(self._path, literal_count(variables), False)
+        self._ends.reserve(variables + 1)
 
-    def expect_everything(self) -> None:
-        native.densify(self.vertices)
-        native.densify(self.targets.data)
-        native.densify(self.ends.data)
+    # Building the graph.
 
+    @exposed
     def reset(self, variables: int) -> None:
-        self.literals = 2 * variables + 2
-        self.components = 0
-        vertices = self.vertices
-        for literal in range(self.literals):
-            vertices[literal].start = vertices[literal].state = 0
-        vertices[self.literals].start = 0
+        self._variables, self.components = variables, 0
+        for literal in range(literal_count(variables) + 1):
+            self._vertices[literal].first_edge = 0
+            self._open(literal, _UNSEEN)
 
-    def allot(self) -> None:
-        """Turn counts into ends. Filling each literal's share backwards turns them into starts."""
-        vertices = self.vertices
-        for literal in range(self.literals):
-            vertices[literal + 1].start += vertices[literal].start
+    @exposed
+    def expect_edge(self, source: int) -> None:
+        self._vertices[source].first_edge += 1
 
-    def component(self, literal: int) -> int:
-        """After `run`: 2k for the k-th true component to complete, 2k + 1 for its mirror image."""
-        return -self.vertices[literal].state
+    @exposed
+    def lay_out(self) -> int:
+        """Give each literal its share of the targets, and return the number of edges.
 
+        For now `first_edge` is where a share ends. `add_edge` fills it backwards.
+        """
+        for literal in range(literal_count(self._variables)):
+            self._vertices[literal + 1].first_edge += self._vertices[literal].first_edge
+        return self._vertices[literal_count(self._variables)].first_edge
+
+    @exposed
+    def add_edge(self, source: int, target: int) -> None:
+        self._vertices[source].first_edge -= 1
+        self._targets.put(self._vertices[source].first_edge, target)
+
+    def _end_of_edges(self, literal: int) -> int:
+        return self._vertices[literal + 1].first_edge
+
+    # Finding the components.
+
+    @exposed
     def run(self) -> int:
-        """Find the components. Return a literal that shares one with its negation, or 0."""
-        self.ends.data[0] = 0
-        vertices, ahead = self.vertices, 2 * native.lookahead()
-        for variable in range(1, self.literals // 2):
-            if 2 * variable + ahead < self.literals:
-                self._foresee(2 * variable + ahead)
-                if (
-                    vertices[2 * variable + ahead // 2].start
-                    < vertices[2 * variable + ahead // 2 + 1].start
-                ):
-                    target = self.targets.data[vertices[2 * variable + ahead // 2].start]
-                    native.prefetch(self.targets.data, vertices[target].start)
-            if not self.vertices[2 * variable].state:
-                conflict = self._search(2 * variable)
-                if conflict:
+        """Find the components. Return a literal that shares one with its negation, if any does."""
+        for variable in range(1, self._variables + 1):
+            self._fetch_ahead(variable)
+            if self._depth(positive(variable)) == _UNSEEN:
+                conflict = self._search(positive(variable))
+                if conflict != NO_LITERAL:
                     return conflict
-        return 0
-
-    def discard_edges(self) -> None:
-        """Release what only `run` needed."""
-        native.discard(self.targets.data)
-        native.discard(self.stack.data)
-        native.discard(self.path.data)
-
-    def _foresee(self, literal: int) -> None:
-        """Prefetch what a search will read about a literal's first few successors."""
-        vertices, targets = self.vertices, self.targets.data
-        for edge in range(
-            vertices[literal].start, min(vertices[literal + 1].start, vertices[literal].start + 8)
-        ):
-            native.prefetch(vertices, targets[edge])
+        return NO_LITERAL
 
     def _search(self, literal: int) -> int:
-        vertices, targets = self.vertices, self.targets.data
-        stack, path = self.stack.data, self.path.data
-        depth = 0
-        top = place = low = vertices[literal].state = 1
-        stack[top] = literal
-        edge, stop = vertices[literal].start, vertices[literal + 1].start
+        """Complete all components that a literal reaches, depth first.
+
+        The current literal lies at `depth` on the stack, and has the edges from `edge` to `stop`
+        left. `low` is the least depth of an open literal that it is known to reach. When it has no
+        edges left and reaches nothing below itself, it and all above it are one component.
+        """
+        top: int = 1
+        depth = low = top
+        suspended: Long = 0
+        self._push(literal, top)
+        edge, stop = self._vertices[literal].first_edge, self._end_of_edges(literal)
         while True:
+            assert 1 <= low <= depth <= top
             if edge < stop:
-                literal = targets[edge]
+                literal = self._targets.at(edge)
                 edge += 1
-                if not vertices[literal].state:
-                    path[depth], path[depth + 1], path[depth + 2] = place, low, edge
-                    depth += 3
+                if self._depth(literal) == _UNSEEN:  # descend
+                    caller = self._path[suspended]
+                    caller.depth, caller.low, caller.edge = depth, low, edge
+                    suspended += 1
                     top += 1
-                    place = low = vertices[literal].state = top
-                    stack[top] = literal
-                    edge, stop = vertices[literal].start, vertices[literal + 1].start
-                    self._foresee(literal)
-                elif 0 < vertices[literal].state < low:
-                    low = vertices[literal].state
+                    depth = low = top
+                    self._push(literal, top)
+                    edge, stop = self._vertices[literal].first_edge, self._end_of_edges(literal)
+                    self._prefetch_successors(literal)
+                elif not self._is_complete(literal):
+                    low = min(low, self._depth(literal))
                 continue
-            if low == place:
-                conflict = self._complete(place, top)
-                if conflict or not depth:
+            if low == depth:
+                conflict = self._complete(depth, top)
+                if conflict != NO_LITERAL or suspended == 0:
                     return conflict
-                top = place - 1
-            depth -= 3
-            place, low, edge = path[depth], min(low, path[depth + 1]), path[depth + 2]
-            stop = vertices[stack[place] + 1].start
+                top = depth - 1
+            suspended -= 1  # return to the caller
+            caller = self._path[suspended]
+            depth, low, edge = caller.depth, min(low, caller.low), caller.edge
+            stop = self._end_of_edges(self._stack.at(depth))
 
     def _complete(self, bottom: int, top: int) -> int:
         """Make the component on top of the stack true, unless its mirror image got there first."""
-        vertices, stack, ends = self.vertices, self.stack.data, self.ends.data
-        if vertices[stack[bottom]].state < 0:
-            return 0
+        if self._is_complete(self._stack.at(bottom)):
+            return NO_LITERAL
         self.components += 1
-        ends[self.components] = ends[self.components - 1] + top - bottom + 1
-        for place in range(bottom, top + 1):
-            literal = stack[place]
-            if vertices[literal].state < 0:
+        self._ends.put(self.components, self._ends.at(self.components - 1) + top - bottom + 1)
+        for depth in range(bottom, top + 1):
+            literal = self._stack.at(depth)
+            if self._is_complete(literal):  # as the negation of another member
                 return literal
-            vertices[literal].state = -2 * self.components
-            vertices[literal ^ 1].state = -2 * self.components - 1
-        return 0
+            self._assign(literal, positive(self.components))
+            self._assign(negate(literal), negate(positive(self.components)))
+        return NO_LITERAL
+
+    def _push(self, literal: int, depth: int) -> None:
+        self._stack.put(depth, literal)
+        self._open(literal, depth)
+
+    def _open(self, literal: int, depth: int) -> None:
+        self._vertices[literal].stage = depth
+
+    def _depth(self, literal: int) -> int:
+        return self._vertices[literal].stage
+
+    def _assign(self, literal: int, component: int) -> None:
+        self._vertices[literal].stage = -component
+
+    def _is_complete(self, literal: int) -> bool:
+        return self.component(literal) > 0
+
+    # Reading the result.
+
+    @exposed
+    def component(self, literal: int) -> int:
+        """Return a literal's component, itself packed as a literal.
+
+        It is variable k for the k-th true component to complete, and not k for its mirror image.
+        """
+        return -self._vertices[literal].stage
+
+    def take_rank(self, number: int) -> int:
+        """Return the highest free rank of the k-th true component, for a sort by component."""
+        self._ends.put(number, self._ends.at(number) - 1)
+        return self._ends.at(number)
+
+    def first_rank(self, number: int) -> int:
+        """Return where the k-th true component starts, once all its ranks are taken."""
+        return self._ends.at(number)
+
+    # Speed only.
+
+    def _fetch_ahead(self, variable: int) -> None:
+        """Prefetch for the searches to come: their first successors, and then those ones' edges."""
+        if can_prefetch() and variable + 2 * _VARIABLES_AHEAD <= self._variables:
+            self._prefetch_successors(positive(variable + 2 * _VARIABLES_AHEAD))
+            near = positive(variable + _VARIABLES_AHEAD)
+            if self._vertices[near].first_edge < self._end_of_edges(near):
+                self.prefetch_edges(self._targets.at(self._vertices[near].first_edge))
+
+    def _prefetch_successors(self, literal: int) -> None:
+        if can_prefetch():
+            first = self._vertices[literal].first_edge
+            for edge in range(first, min(self._end_of_edges(literal), first + _SUCCESSORS_AHEAD)):
+                self.prefetch_vertex(self._targets.at(edge))
+
+    def prefetch_vertex(self, literal: int) -> None:
+        prefetch(self._vertices, literal)
+
+    def prefetch_edges(self, literal: int) -> None:
+        self._targets.prefetch(self._vertices[literal].first_edge)
+
+    def prefetch_rank(self, number: int) -> None:
+        self._ends.prefetch(number)
+
+    def use_huge_pages(self) -> None:
+        use_huge_pages(self._vertices)
+        self._targets.use_huge_pages()
+        self._ends.use_huge_pages()
+
+    def release_search_pages(self) -> None:
+        """Give back the memory that only `run` needed."""
+        self._targets.release_pages()
+        self._stack.release_pages()
+        release_pages(self._path)

@@ -1,0 +1,115 @@
+"""Which literals imply each other: a union-find forest whose joins can be undone.
+
+The forest is over variables, and each link carries a sign. So a component and its mirror image are
+one tree, and `find(not x)` is always `not find(x)`. A component is known by its *root* literal.
+Paths are never compressed, so that resetting one parent undoes a join. Joining the smaller tree to
+the larger keeps them logarithmic.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.storage.literals import negate_if, positive, sign_of, variable_of
+from inc2sat._engine.storage.native import (
+    Long,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+    use_huge_pages,
+)
+from inc2sat._engine.storage.nodes import Nodes
+
+# What a root has in place of a parent. A literal, and so a real parent, is above both.
+_ALONE = 0
+_LEADS_OTHERS = -1
+SMALL_GRAPH = 1 << 18  # variables; in a larger graph, the tables for merging may stay untouched
+
+
+@record
+class Tree:
+    descendants: int = 0  # how many variables lie below this one
+    ring: int = 0  # the component's next variable xor this one, so that zero is a ring of one
+
+
+class Components:
+    def __init__(self, nodes: Nodes) -> None:
+        self._nodes = nodes
+        self._trees = new_table(Tree)  # by variable
+        self.has_merged = False  # whether any component has ever had two members
+
+    def __dealloc__(self) -> None:
+        free_table(self._trees)
+
+    @may_raise
+    def reserve(self, variables: Long) -> None:
+        self._trees = grow_table(self._trees, variables + 1, variables <= SMALL_GRAPH)
+
+    def is_root(self, literal: int) -> bool:
+        return self._nodes.of(literal).parent <= _ALONE
+
+    def is_alone(self, literal: int) -> bool:
+        return self._nodes.of(literal).parent == _ALONE
+
+    def parent_of(self, literal: int) -> int:
+        return negate_if(self._nodes.of(literal).parent, sign_of(literal))
+
+    def find(self, literal: int) -> int:
+        """Return the root of a literal's component."""
+        while not self.is_root(literal):
+            literal = self.parent_of(literal)
+        return literal
+
+    def size(self, root: int) -> int:
+        return self._trees[variable_of(root)].descendants + 1
+
+    def next_variable(self, variable: int) -> int:
+        """Step round the ring of a component's variables."""
+        return self._trees[variable].ring ^ variable
+
+    def next_member(self, member: int, root: int) -> int:
+        """Step round the ring of a component's literals, which leads back to its root."""
+        if self.is_alone(member):
+            return root
+        literal = positive(self.next_variable(variable_of(member)))
+        return negate_if(literal, self.find(literal) != root)
+
+    def attach(self, piece: int, leader: int) -> None:
+        """Join two components, of which `leader` stays the root."""
+        assert self.is_root(piece) and self.is_root(leader)
+        self.has_merged = True
+        self._nodes.of(piece).parent = negate_if(leader, sign_of(piece))
+        self._nodes.of(leader).parent = _LEADS_OTHERS
+        self._trees[variable_of(leader)].descendants += self.size(piece)
+        self._cross_rings(variable_of(piece), variable_of(leader))
+
+    def detach(self, piece: int) -> None:
+        """Undo the latest `attach` to this piece's leader."""
+        leader = self.parent_of(piece)
+        assert self.is_root(leader)
+        self._cross_rings(variable_of(piece), variable_of(leader))
+        self._trees[variable_of(leader)].descendants -= self.size(piece)
+        self._make_root(leader)
+        self._make_root(piece)
+
+    def isolate(self, literal: int) -> None:
+        """Make a literal a component of its own. All other members of its component must follow."""
+        tree = self._trees[variable_of(literal)]
+        tree.descendants = tree.ring = 0
+        self._make_root(literal)
+
+    def _make_root(self, literal: int) -> None:
+        self._nodes.of(literal).parent = _LEADS_OTHERS if self.size(literal) > 1 else _ALONE
+
+    def _cross_rings(self, one: int, other: int) -> None:
+        """Swap two variables' successors, which joins two rings or parts one."""
+        after_one, after_other = self.next_variable(one), self.next_variable(other)
+        self._trees[one].ring = after_other ^ one
+        self._trees[other].ring = after_one ^ other
+
+    def prefetch(self, literal: int) -> None:
+        prefetch(self._trees, variable_of(literal))
+
+    def use_huge_pages(self) -> None:
+        use_huge_pages(self._trees)

@@ -1,0 +1,236 @@
+"""The formula as it was given: a stack of clauses, cut into scopes.
+
+Clauses are numbered from 1. The clause (a or b) is stored as its two *edges*, the implications
+not b -> a and not a -> b. Each edge is the other's *mirror* image, so an edge needs to hold only
+its target: its source is the negation of its mirror's target.
+
+A removed clause leaves a *hole*, so that the others keep their numbers until `compacted` is used.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause, negate
+from inc2sat._engine.storage.native import (
+    Long,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+)
+from inc2sat._errors import InvalidValueError
+
+NO_CLAUSE = 0
+NO_EDGE = 0
+EVERY_CLAUSE = CAPACITY  # as the newest clause that may be used
+_REMOVED = -1  # the target of both edges of a hole
+
+
+def edge_of(clause: int, side: int) -> int:
+    """Return the edge that leads to a clause's first literal (side 0) or its second (side 1)."""
+    return 2 * clause + side
+
+
+def clause_of(edge: int) -> int:
+    return edge >> 1
+
+
+def side_of(edge: int) -> int:
+    return edge & 1
+
+
+def mirror(edge: int) -> int:
+    return edge ^ 1
+
+
+def edge_count(clauses: Long) -> Long:
+    """Return the size of a table that is indexed by the edges of so many clauses."""
+    return 2 * clauses + 2
+
+
+@record
+class Edge:
+    target: int = 0  # the implied literal
+    next: int = 0  # `EdgeLists`: the next edge in its source's list
+    previous: int = 0  # `EdgeLists`: the edge before it
+
+
+class ClauseStack:
+    def __init__(self) -> None:
+        self._edges = new_table(Edge)
+        self.count = 0  # the highest clause, holes counted
+        self.holes = 0
+        self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
+        self._scopes = Ints()  # for each open scope, the last clause before it
+        # A tautology of over two literals is stored as one opposed pair. Here is its full text.
+        self._long_tautologies: dict[int, tuple[int, ...]] = {}
+        self._safe_count = self._safe_level = 0  # what `rewind` goes back to
+        self._lost_clause = self._lost_first = self._lost_second = 0  # what it puts back
+
+    def __dealloc__(self) -> None:
+        free_table(self._edges)
+
+    @may_raise
+    def reserve(self, clauses: Long) -> None:
+        self._edges = grow_table(self._edges, edge_count(clauses), True)
+        self.units.reserve(clauses)
+
+    def edge(self, edge: int) -> Edge:
+        return self._edges[edge]
+
+    def target(self, edge: int) -> int:
+        return self._edges[edge].target
+
+    def source(self, edge: int) -> int:
+        return negate(self.target(mirror(edge)))
+
+    def first(self, clause: int) -> int:
+        return self.target(edge_of(clause, 0))
+
+    def second(self, clause: int) -> int:
+        return self.target(edge_of(clause, 1))
+
+    def is_removed(self, clause: int) -> bool:
+        return self.first(clause) == _REMOVED
+
+    def is_empty(self, clause: int) -> bool:
+        return self.first(clause) == NO_LITERAL
+
+    def is_tautology(self, clause: int) -> bool:
+        return self.first(clause) == negate(self.second(clause))
+
+    def long_tautology(self, clause: int) -> tuple[int, ...] | None:
+        return self._long_tautologies.get(clause) if self.is_tautology(clause) else None
+
+    def spell(self, clause: int) -> list[int]:
+        """Return a clause in DIMACS numbers."""
+        text = self.long_tautology(clause)
+        return (
+            dimacs_clause(self.first(clause), self.second(clause)) if text is None else list(text)
+        )
+
+    def prefetch(self, edge: int) -> None:
+        prefetch(self._edges, edge)
+
+    # Changes.
+
+    @may_raise
+    def prepare_to_append(self) -> None:
+        """Forget the texts of the clauses whose numbers are about to be used again."""
+        while self._long_tautologies and next(reversed(self._long_tautologies)) > self.count:
+            self._long_tautologies.popitem()
+
+    @may_raise
+    def announce_long_tautology(self, clause: int, text: tuple[int, ...]) -> None:
+        """Keep the text of a clause that is about to be appended. Announce these in order."""
+        self._long_tautologies[clause] = text
+
+    def append(self, first: int, second: int) -> None:
+        self.count += 1
+        self._edges[edge_of(self.count, 0)].target = first
+        self._edges[edge_of(self.count, 1)].target = second
+        if first == second:
+            self.units.append(self.count)
+
+    def remove(self, clause: int) -> None:
+        self._lost_first, self._lost_second = self.first(clause), self.second(clause)
+        self._lost_clause = clause
+        for side in range(2):
+            self._edges[edge_of(clause, side)].target = _REMOVED
+        self.holes += 1
+
+    def truncate(self, kept: int) -> None:
+        """Drop the clauses after `kept`."""
+        if self.holes:
+            for clause in range(kept + 1, self.count + 1):
+                self.holes -= self.is_removed(clause)
+        self.count = kept
+        while self.units.size and self.units.last() > kept:
+            self.units.pop()
+
+    def last_needed(self) -> int:
+        """Return the last clause that is not one of the holes on top of the newest scope."""
+        floor = self._scopes.last() if self._scopes.size else NO_CLAUSE
+        clause = self.count
+        while clause > floor and self.is_removed(clause):
+            clause -= 1
+        return clause
+
+    # Scopes.
+
+    def level(self) -> int:
+        """Return how many scopes are open."""
+        return self._scopes.size
+
+    def level_of(self, clause: int) -> int:
+        """Return how many scopes were open when a clause was added."""
+        return self._scopes.count_below(clause)
+
+    def is_in_scope(self, clause: int) -> bool:
+        return self._scopes.size > 0 and clause > self._scopes.at(0)
+
+    def last_of_level(self, level: int) -> int:
+        """Return the last clause that a pop down to `level` would keep."""
+        return self._scopes.at(level) if level < self._scopes.size else self.count
+
+    @may_raise
+    def open_scope(self) -> None:
+        if self._scopes.size >= self._scopes.capacity:
+            if self._scopes.size >= CAPACITY:
+                raise InvalidValueError(f"a solver holds at most {CAPACITY:,} scopes")
+            self._scopes.reserve(self._scopes.size + 8)
+        self._scopes.append(self.count)
+
+    def close_scopes(self, level: int) -> None:
+        """Keep `level` scopes open. The others' clauses must have been dropped."""
+        self._scopes.resize(level)
+
+    # Recovering from a change that was cut short.
+
+    def checkpoint(self) -> None:
+        self._safe_count, self._safe_level = self.count, self.level()
+        self._lost_clause = NO_CLAUSE
+
+    def rewind(self) -> None:
+        """Get back the clauses and scopes of the checkpoint, but not the holes' count or units."""
+        self.count = self._safe_count
+        self._scopes.resize(self._safe_level)
+        if self._lost_clause != NO_CLAUSE:
+            self._edges[edge_of(self._lost_clause, 0)].target = self._lost_first
+            self._edges[edge_of(self._lost_clause, 1)].target = self._lost_second
+
+    # Closing the holes.
+
+    def new_numbers(self) -> Ints:
+        """Return, by clause, how many clauses that are no holes come up to and including it."""
+        numbers = Ints()
+        numbers.reserve(self.count + 1)
+        for clause in range(1, self.count + 1):
+            numbers.put(clause, numbers.at(clause - 1) + (not self.is_removed(clause)))
+        return numbers
+
+    def compacted(self, room: Long) -> ClauseStack:
+        """Return a copy without holes. Its edges are in no lists yet."""
+        copy = ClauseStack()
+        copy.reserve(room)
+        start = 1
+        for level in range(self.level() + 1):
+            if level:
+                copy.open_scope()
+            for clause in range(start, self.last_of_level(level) + 1):
+                if not self.is_removed(clause):
+                    copy.append(self.first(clause), self.second(clause))
+                    text = self.long_tautology(clause)
+                    if text is not None:
+                        copy.announce_long_tautology(copy.count, text)
+            start = self.last_of_level(level) + 1
+        return copy
+
+    def become(self, copy: ClauseStack) -> None:
+        """Take over a compacted copy. This calls nothing, so no interruption can split it."""
+        self._edges, copy._edges = copy._edges, self._edges
+        self._scopes, self._long_tautologies = copy._scopes, copy._long_tautologies
+        self.units, self.holes = copy.units, 0
+        self.count = self._safe_count = copy.count

@@ -1,0 +1,88 @@
+"""Letting clauses into the graph: by the affected region first, and else by a full pass.
+
+The graph holds a satisfiable prefix of the stack of clauses: the *admitted* ones. When the next
+clause, or the next batch, cannot be satisfied, it is parked, so that the conflict can be traced,
+and all later clauses wait outside the graph. The invariant thus survives until a pop or a removal
+lets them in.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.graph.order import ENDS
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL
+from inc2sat._engine.storage.native import Long
+from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, Budget, Outcome
+from inc2sat._engine.update.full_pass import FullPass
+from inc2sat._engine.update.insertion import Insertion
+
+
+class Admission:
+    def __init__(
+        self, graph: Graph, budget: Budget, insertion: Insertion, full_pass: FullPass
+    ) -> None:
+        self._graph = graph
+        self._clauses = graph.clauses
+        self._budget = budget
+        self._insertion = insertion
+        self._full_pass = full_pass
+        self.admitted = 0  # the last clause of the satisfiable prefix
+        self.listed = 0  # the last clause that is linked or parked
+        # While the formula is unsatisfiable: a literal that the listed clauses make equal to its
+        # own negation, or none if the trouble is an empty clause.
+        self.conflict = NO_LITERAL
+
+    def is_satisfiable(self) -> bool:
+        return self.admitted == self._clauses.count
+
+    def admit(self, newest: int) -> None:
+        """Let in the waiting clauses up to `newest`, which all lie in one scope.
+
+        They share one budget, so a batch never costs much more than a full pass.
+        """
+        self._renew_budget(newest)
+        while self.listed == self.admitted < newest:
+            last = self.admitted + 1 if self._budget.remains() else newest
+            if self._add_up_to(last) == CONFLICT:
+                self._park_up_to(last)
+            else:
+                self.admitted = last
+            self.listed = last
+
+    def _add_up_to(self, last: int) -> Outcome:
+        """Repair the affected region while the budget lasts, and then fall back on a full pass."""
+        outcome = self._insertion.add(last) if self._budget.remains() else OVER_BUDGET
+        if outcome == CONFLICT:
+            self.conflict = self._graph.find(self._clauses.first(last))
+        elif outcome == OVER_BUDGET:
+            outcome = self._full_pass.add(self.admitted, last)
+            self.conflict = self._full_pass.conflict
+        return outcome
+
+    def _renew_budget(self, newest: int) -> None:
+        size: Long = self._graph.nodes.variables + newest
+        self._budget.renew(size)
+        if self._graph.order.after(ENDS) == ENDS:
+            size = newest  # a first pass need not visit the variables that no clause has
+        self._budget.spend_on_batch(newest - self.admitted, size)
+
+    def _park_up_to(self, last: int) -> None:
+        for clause in range(self.admitted + 1, last + 1):
+            if not self._clauses.is_removed(clause):
+                self._graph.edges.park(clause)
+
+    def readmit(self) -> None:
+        """Try the clauses that conflicted, and those that wait, again. Go scope by scope."""
+        for clause in range(self.admitted + 1, self.listed + 1):
+            if not self._clauses.is_removed(clause):
+                self._graph.edges.unlist(clause)
+        self.listed = self.admitted
+        while self.listed == self.admitted < self._clauses.count:
+            self.admit(self._clauses.last_of_level(self._clauses.level_of(self.admitted + 1)))
+
+    def truncate(self, kept: int) -> None:
+        self.admitted, self.listed = min(self.admitted, kept), min(self.listed, kept)
+
+    def renumber(self, numbers: Ints) -> None:
+        self.admitted, self.listed = numbers.at(self.admitted), numbers.at(self.listed)

@@ -1,0 +1,48 @@
+"""How adding clauses can end, and how much it may search before a full pass is cheaper."""
+
+from __future__ import annotations
+
+from inc2sat._engine.storage.native import Long, exposed
+
+Outcome = int
+DONE = 0
+CONFLICT = 1  # the clauses cannot be satisfied, and have been left out
+OVER_BUDGET = 2  # nothing is decided, and the invariant still holds without them
+
+
+class Budget:
+    """A formula's *size* is its variables plus its clauses. docs/performance.md has the reasons."""
+
+    def __init__(self) -> None:
+        self.floor: Long = 4096  # edges that a search may always scan
+        self._percent: Long = 50  # and beyond those, as a share of the size
+        self._batch_floor: Long = 64  # a batch of fewer clauses is added one by one
+        self._batch_percent: Long = 10  # and so is one below this share of the size
+        self._left: Long = 0  # edges
+
+    @exposed
+    def set_search_limit(self, floor: Long, percent: Long) -> None:
+        """For tests and benchmarks."""
+        self.floor, self._percent = floor, percent
+
+    @exposed
+    def set_batch_limit(self, floor: Long, percent: Long) -> None:
+        """For tests and benchmarks."""
+        self._batch_floor, self._batch_percent = floor, percent
+
+    def renew(self, size: Long) -> None:
+        self._left = self.floor + size * self._percent // 100
+
+    def waive(self) -> None:
+        self._left = 1 << 62
+
+    def spend_on_batch(self, clauses: Long, size: Long) -> None:
+        """Leave nothing if adding so many clauses one by one would cost more than a full pass."""
+        if clauses >= self._batch_floor + size * self._batch_percent // 100:
+            self._left = 0
+
+    def spend(self, edges: int) -> None:
+        self._left -= edges
+
+    def remains(self) -> bool:
+        return self._left > 0

@@ -1,0 +1,466 @@
+"""The public calls that all solvers share.
+
+Each call checks its input, claims the workspace, hands the work to it, and lets go. The claim is
+what keeps two calls from overlapping. It is given up by a plain assignment under `finally`, because
+a `with` block would double the cost of a step, and an interrupt could strike inside its `__exit__`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from contextlib import AbstractContextManager
+from typing import Any, Literal, SupportsIndex, TypeVar
+
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.query.enumeration import Enumeration
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.literals import by_variable, from_dimacs
+from inc2sat._engine.storage.native import exposed, may_raise, plain_item, public
+from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
+from inc2sat._explain.proof import check_format
+from inc2sat._explanation import Explanation
+from inc2sat._front.scope import scoped
+from inc2sat._front.workspace import Workspace
+from inc2sat._intake import as_batch, as_integer, as_literal, as_literals
+from inc2sat._snapshot import Snapshot
+from inc2sat._state import State, new_object, pack, unpack
+
+Literals = Iterable[SupportsIndex]
+_Self = TypeVar("_Self", bound="Front")
+
+
+@public
+class Front:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self._claimed = False
+
+    def _work(self) -> Workspace:
+        """Return the workspace, which a subclass that skipped `__init__` does not have."""
+        if self._workspace is None:
+            raise UsageError("Solver.__init__ has not been called")
+        return self._workspace
+
+    @may_raise
+    def _limit(self) -> int:
+        return self._work().max_vars
+
+    def _claim(self) -> Workspace:
+        work = self._work()
+        if self._claimed:
+            raise UsageError(
+                "this solver is in use by another thread or a signal handler: "
+                "guard it with a lock, or give each thread its own copy()"
+            )
+        self._claimed = True
+        if work.engine.is_torn or work.rescued is not None:
+            try:
+                work.rebuild()
+            except BaseException:
+                self._claimed = False
+                raise
+        return work
+
+    def __enter__(self: _Self) -> _Self:
+        return self
+
+    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+        """Do nothing: memory goes with the last reference, and the solver stays usable."""
+
+    # Changing the formula.
+
+    def add_clause(self, clause: Literals) -> bool:
+        """Add a clause of at most two distinct literals; return whether all is still satisfiable.
+
+        A clause that the standing model satisfies never changes it. Costs the affected region, and
+        at worst one pass over the formula.
+
+        >>> solver = Solver()
+        >>> solver.add_clause([1]), solver.add_clause([-1])
+        (True, False)
+        """
+        limit = self._limit()
+        first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
+        if not (first and second):
+            return self._extend(as_batch([clause], limit))
+        work = self._claim()
+        try:
+            return work.add_pair(first, second)
+        finally:
+            self._claimed = False
+
+    def append_formula(self, formula: Iterable[Literals]) -> bool:
+        """Add many clauses, all or none; return whether all is still satisfiable.
+
+        Takes any iterable of clauses, or an (m, 2) integer buffer such as a NumPy array, in which a
+        unit clause repeats its literal. Costs at worst about one pass over the formula.
+        """
+        return self._extend(as_batch(formula, self._limit()))
+
+    @may_raise
+    def _extend(self, batch: Batch) -> bool:
+        work = self._claim()
+        try:
+            return work.extend(batch)
+        finally:
+            self._claimed = False
+
+    def remove_clause(self, clause: Literals) -> bool:
+        """Remove a clause's newest copy, from any scope; return whether all is now satisfiable.
+
+        Amortised O(1) between components, and at worst Tarjan on the one that holds the clause.
+
+        >>> solver = Solver([[1, 2], [-1], [-2]])
+        >>> solver.remove_clause([2, 1])
+        True
+        """
+        batch = as_batch([clause], self._limit())
+        work = self._claim()
+        try:
+            return work.remove(batch)
+        finally:
+            self._claimed = False
+
+    def push(self) -> None:
+        """Open a scope. O(1)."""
+        work = self._claim()
+        try:
+            work.engine.push()
+        finally:
+            self._claimed = False
+
+    def pop(self, n: SupportsIndex = 1) -> None:
+        """Close `n` scopes, dropping their clauses. Costs what it undoes, and searches nothing.
+
+        >>> solver = Solver([[1]])
+        >>> solver.push()
+        >>> solver.add_clause([-1])
+        False
+        >>> solver.pop()
+        >>> solver.solve()
+        True
+        """
+        count = n if type(n) is int else as_integer(n, "the number of scopes")
+        if count < 0:
+            raise InvalidValueError(f"cannot pop a negative number of scopes: {shown(count)}")
+        work = self._claim()
+        try:
+            level = work.engine.graph.clauses.level()
+            if count > level:
+                raise ScopeError(f"cannot pop {shown(count)} scope(s): {level} open")
+            if count:
+                work.engine.pop(count)
+        finally:
+            self._claimed = False
+
+    @property
+    def level(self) -> int:
+        """How many scopes are open."""
+        work = self._claim()
+        try:
+            return work.engine.graph.clauses.level()
+        finally:
+            self._claimed = False
+
+    def scope(self: _Self) -> AbstractContextManager[_Self]:
+        """Return a context that pushes on entry, and pops back to its level however it ends."""
+        return scoped(self)
+
+    def new_var(self) -> int:
+        """Make one more variable, and return it."""
+        work = self._claim()
+        try:
+            work.engine.declare(as_literal(work.engine.graph.nodes.variables + 1, work.max_vars))
+            return work.engine.graph.nodes.variables
+        finally:
+            self._claimed = False
+
+    def nof_vars(self) -> int:
+        """Return the highest variable so far. Variables outlive `pop`."""
+        work = self._claim()
+        try:
+            return work.engine.graph.nodes.variables
+        finally:
+            self._claimed = False
+
+    def nof_clauses(self) -> int:
+        """Return how many clauses are in force, units and duplicates counted."""
+        work = self._claim()
+        try:
+            return work.count_clauses()
+        finally:
+            self._claimed = False
+
+    def clauses(self) -> list[list[int]]:
+        """Return the clauses in force, in the order given, each without repeated literals."""
+        batch = self._export()
+        return [batch.clause(index) for index in range(batch.count)]
+
+    @exposed
+    def _export(self) -> Batch:
+        work = self._claim()
+        try:
+            return work.clauses()
+        finally:
+            self._claimed = False
+
+    # Asking.
+
+    def solve(self, assumptions: Literals = ()) -> bool:
+        """Return whether some model has all the assumptions.
+
+        O(1) without assumptions, and otherwise proportional to what has to flip. The standing model
+        stays put; `get_model`, `value`, `get_core` and `explain` answer for this call until the
+        next one, or until the formula changes.
+        """
+        numbers = as_literals(assumptions, self._limit())
+        work = self._claim()
+        try:
+            return work.answer.ask(numbers)
+        finally:
+            self._claimed = False
+
+    def get_model(self) -> list[int] | None:
+        """Return the last answer's model as one literal a variable, or None if there is none.
+
+        >>> Solver([[1], [-1, -2]]).get_model()
+        [1, -2]
+        """
+        work = self._claim()
+        try:
+            return work.answer.model() if work.answer.has_model() else None
+        finally:
+            self._claimed = False
+
+    def value(self, lit: SupportsIndex) -> bool:
+        """Return one literal's value in that model, or raise `UnsatisfiableError`."""
+        literal = from_dimacs(as_literal(lit, self._limit()))
+        work = self._claim()
+        try:
+            work.require_model(work.answer.has_model())
+            return work.answer.holds(literal)
+        finally:
+            self._claimed = False
+
+    def snapshot(self) -> Snapshot:
+        """Return that model frozen, or raise `UnsatisfiableError`. It survives any later change.
+
+        Costs what has changed since the previous snapshot, and a pointer for every 4,096 variables.
+
+        >>> solver = Solver([[1, 2], [-2]])
+        >>> before = solver.snapshot()
+        >>> solver.add_clause([-1])
+        False
+        >>> before.value(1)
+        True
+        """
+        work = self._claim()
+        try:
+            return work.snapshot()
+        finally:
+            self._claimed = False
+
+    def get_changes(self) -> list[int]:
+        """Return the literals of the last answer's model that are false in the standing one."""
+        work = self._claim()
+        try:
+            return by_variable(work.answer.changes())
+        finally:
+            self._claimed = False
+
+    def get_core(self) -> list[int] | None:
+        """Return a minimal set of the last assumptions that conflict: never more than two.
+
+        It is `[]` if the formula itself is unsatisfiable, and None if the answer was yes.
+        """
+        work = self._claim()
+        try:
+            return None if work.answer.has_model() else work.core()
+        finally:
+            self._claimed = False
+
+    def entails(self, clause: Literals) -> bool:
+        """Return whether every model satisfies a clause, which may have any length."""
+        negated = {-number for number in as_literals(clause, self._limit())}
+        if not negated.isdisjoint([-number for number in negated]):
+            return True
+        work = self._claim()
+        try:
+            return not work.allows([number for number in negated if work.knows(number)])
+        finally:
+            self._claimed = False
+
+    def propagate(self, assumptions: Literals = ()) -> tuple[bool, list[int]]:
+        """Return the exact verdict and, if it is yes, all that follows by unit propagation.
+
+        >>> Solver([[-1, 2], [3]]).propagate([1])
+        (True, [1, 2, 3])
+        """
+        numbers = as_literals(assumptions, self._limit())
+        work = self._claim()
+        try:
+            return (True, work.propagated(numbers)) if work.allows(numbers) else (False, [])
+        finally:
+            self._claimed = False
+
+    def backbone(self, assumptions: Literals = ()) -> list[int] | None:
+        """Return the literals true in every model of the assumptions, or None if there is none.
+
+        The first call after a change is about linear in practice, and quadratic at worst. Later
+        ones cost about the size of their answer.
+
+        >>> Solver([[1, 2], [1, -2], [-3, 4]]).backbone([3])
+        [1, 3, 4]
+        """
+        numbers = as_literals(assumptions, self._limit())
+        work = self._claim()
+        try:
+            return work.forced(numbers) if work.allows(numbers) else None
+        finally:
+            self._claimed = False
+
+    def enum_models(self, assumptions: Literals = ()) -> Iterator[list[int]]:
+        """Return an iterator over all models, with linear delay after one `backbone`.
+
+        It adds no clause. Queries may interleave; after a change of formula it raises.
+
+        >>> sorted(Solver([[1, 2]]).enum_models([1]))
+        [[1, -2], [1, 2]]
+        """
+        numbers = as_literals(assumptions, self._limit())
+        work = self._claim()
+        try:
+            models = work.enumeration(numbers) if work.allows(numbers) else None
+            return self._stream(models, work.engine, work.engine.version)
+        finally:
+            self._claimed = False
+
+    def _stream(
+        self, models: Enumeration | None, engine: Engine, version: int
+    ) -> Iterator[list[int]]:
+        """Yield the models for as long as the formula is the one that they were asked of."""
+        while True:
+            work = self._claim()
+            try:
+                if work.engine is not engine or engine.version != version:
+                    raise UsageError("the formula changed while its models were being enumerated")
+                model = None if models is None else models.next_model()
+            finally:
+                self._claimed = False
+            if model is None:
+                return
+            yield model
+
+    def prefer(self, literals: Literals) -> list[int]:
+        """Move the standing model so that each literal holds, if the earlier ones allow it.
+
+        Return those that could not hold. It adds no clause, so later changes may move the model.
+
+        >>> solver = Solver([[-1, -2]])
+        >>> solver.prefer([1, 2]), solver.get_model()
+        ([2], [1, -2])
+        """
+        numbers = as_literals(literals, self._limit())
+        work = self._claim()
+        try:
+            return work.prefer(numbers)
+        finally:
+            self._claimed = False
+
+    # Explaining.
+
+    def explain(self, *, minimal: bool = False) -> Explanation | None:
+        """Return why the last answer was no, or None if it was yes. Linear time.
+
+        With `minimal` no clause can be left out, at a cost quadratic in the explanation at worst.
+
+        >>> Solver([[1, 2], [3, 4], [-1], [-2]]).explain().clauses
+        [[-1], [1, 2], [-2]]
+        """
+        work = self._claim()
+        try:
+            return None if work.answer.has_model() else work.explain(minimal)
+        finally:
+            self._claimed = False
+
+    def why(self, lit: SupportsIndex, assumptions: Literals = ()) -> Explanation | None:
+        """Return why a literal is forced, or None if it is not. Linear time.
+
+        A conflict forces everything, so if there is one it is the explanation.
+
+        >>> Solver([[-1, 2], [-2, 3]]).why(3, [1]).chains
+        [[1, 2, 3]]
+        """
+        number = as_literal(lit, self._limit())
+        numbers = as_literals(assumptions, self._limit())
+        work = self._claim()
+        try:
+            return work.why(number, numbers)
+        finally:
+            self._claimed = False
+
+    def get_proof(self, format: Literal["drup", "lrat"] = "drup") -> list[str] | None:
+        """Return the lines of a proof that the last answer was no, or None if it was yes.
+
+        It refutes `clauses()`, numbered from 1, followed by one unit clause for each of the last
+        assumptions in turn. Linear time and size.
+
+        >>> Solver([[1], [-1]]).get_proof("lrat")
+        ['3 1 0 1 0', '4 0 3 2 0']
+        """
+        check_format(format)
+        work = self._claim()
+        try:
+            return None if work.answer.has_model() else work.proof(format)
+        finally:
+            self._claimed = False
+
+    # Copying.
+
+    def copy(self: _Self) -> _Self:
+        """Return an independent solver with the same clauses, scopes and model."""
+        twin = new_object(type(self))
+        twin._load(self._state(), self._attributes())
+        return twin
+
+    def __copy__(self: _Self) -> _Self:
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return new_object, (type(self),), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return pack(self._state(), self._attributes())
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._load(unpack(state), state["attributes"])
+
+    def _state(self) -> State:
+        work = self._claim()
+        try:
+            return work.export()
+        finally:
+            self._claimed = False
+
+    def _attributes(self) -> dict[str, Any]:
+        """Return what a subclass has stored on this solver."""
+        stored = getattr(self, "__dict__", {})
+        return {name: stored[name] for name in stored if name not in ("_workspace", "_claimed")}
+
+    @exposed
+    @may_raise
+    def _load(self, state: State, attributes: dict[str, Any]) -> None:
+        work = Workspace(state.max_vars)
+        work.load(state)
+        self._workspace, self._claimed = work, False
+        for name, value in attributes.items():
+            setattr(self, name, value)
+
+    @exposed
+    def _engine(self) -> Engine:
+        """For tests and benchmarks: the engine, whose budgets can be set."""
+        work = self._claim()
+        try:
+            return work.engine
+        finally:
+            self._claimed = False

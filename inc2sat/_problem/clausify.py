@@ -9,12 +9,13 @@ from typing import NamedTuple
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.integers import MOST_CLAUSES, comparison_clauses
+from inc2sat._problem.nodes import All, Any, AtMost, AtMostOne, IsTrue, Node, Not
 from inc2sat._problem.variables import Atom, Clause, Flag, Ladder
 
 _MOST_WIDE = 4096  # clauses of over two atoms, which might yet turn out to be redundant
 _MOST_TABLED = 16  # thresholds, for which a truth table settles that
 _MOST_PAIRED = 4  # items of an at_most_one that is written as plain pairs
-_Goal = tuple[Condition, bool]  # a condition, and whether it is to hold
+_Goal = tuple[Node, bool]  # a node, and whether it is to hold
 
 
 class Clausified(NamedTuple):
@@ -27,14 +28,14 @@ class _TooWideError(Exception):
 
 
 def clausify(condition: Condition) -> Clausified:
-    if condition._kind == "at most":  # the usual assumption, and never too wide
-        return Clausified(comparison_clauses(condition, True), [])
+    if isinstance(condition._node, AtMost):  # the usual assumption, and never too wide
+        return Clausified(comparison_clauses(condition._node, True), [])
     clauses: list[Clause] = []
     groups = []
     try:
-        for part, holds in _operands((condition, True), every=True):
-            many = part._kind == "at most one" and holds and len(part._parts) > _MOST_PAIRED
-            if many and (group := _group(part)) is not None:
+        for part, holds in _operands((condition._node, True), every=True):
+            group = _group(part) if holds and isinstance(part, AtMostOne) else None
+            if group is not None:
                 groups.append(group)
             else:
                 clauses += _expand((part, holds))
@@ -59,9 +60,11 @@ def _refusal(condition: Condition, clause: Clause) -> str:
     return f"2-SAT cannot express {condition}: {reason}. {advice}."
 
 
-def _group(condition: Condition) -> list[Clause] | None:
-    """Return an at_most_one's items as one clause each, if they all are such."""
-    items = [_expand((item, False)) for item in condition._parts]
+def _group(node: AtMostOne) -> list[Clause] | None:
+    """Return the items as one clause each, if they are many and all are such."""
+    if len(node.operands) <= _MOST_PAIRED:
+        return None
+    items = [_expand((item, False)) for item in node.operands]
     if any(len(clause) != 1 for item in items for clause in item):
         return None
     return [tuple(atom.negated() for (atom,) in item) for item in items]
@@ -72,52 +75,50 @@ def _operands(goal: _Goal, every: bool) -> list[_Goal]:
     found, seen = [], set()
     stack = [goal]
     while stack:
-        condition, holds = stack.pop()
-        if (id(condition), holds) in seen:
+        node, holds = goal = stack.pop()
+        if goal in seen:
             continue
-        seen.add((id(condition), holds))
-        if condition._kind == "not":
-            stack.append((condition._parts[0], not holds))
-        elif condition._kind == ("all" if every == holds else "any"):
-            stack += [(part, holds) for part in reversed(condition._parts)]
+        seen.add(goal)
+        if isinstance(node, Not):
+            stack.append((node.operand, not holds))
+        elif isinstance(node, All | Any) and isinstance(node, All) == (every == holds):
+            stack += [(operand, holds) for operand in reversed(node.operands)]
         else:
-            found.append((condition, holds))
+            found.append(goal)
     return found
 
 
-def _expand(goal: _Goal) -> list[Clause]:
+def _expand(wanted: _Goal) -> list[Clause]:
     """Return the clauses of a goal, of whatever width. Conditions may nest to any depth."""
-    done: dict[tuple[int, bool], list[Clause]] = {}
-    alive = []  # conditions made on the way, whose identities must not be reused
-    stack: list[tuple[_Goal, list[_Goal] | None]] = [(goal, None)]
+    done: dict[_Goal, list[Clause]] = {}
+    stack: list[tuple[_Goal, list[_Goal] | None]] = [(wanted, None)]
     while stack:
-        (condition, holds), operands = stack.pop()
-        key = id(condition), holds
-        every = (condition._kind != "any") == holds
-        if key in done:
+        goal, operands = stack.pop()
+        node, holds = goal
+        every = isinstance(node, Any) != holds
+        if goal in done:
             continue
-        if condition._kind == "atom":
-            done[key] = [(condition._parts[0] if holds else condition._parts[0].negated(),)]
-        elif condition._kind == "at most":
-            done[key] = comparison_clauses(condition, holds)
+        if isinstance(node, IsTrue):
+            done[goal] = [(Atom(node.flag, 0, holds),)]
+        elif isinstance(node, AtMost):
+            done[goal] = comparison_clauses(node, holds)
         elif operands is None:
-            alive.append(_paired(condition) if condition._kind == "at most one" else condition)
-            operands = _operands((alive[-1], holds), every)
-            stack += [((condition, holds), operands), *((operand, None) for operand in operands)]
+            node = _paired(node) if isinstance(node, AtMostOne) else node
+            operands = _operands((node, holds), every)
+            stack += [(goal, operands), *((operand, None) for operand in operands)]
         else:
-            parts = [done[id(part), sense] for part, sense in operands]
-            done[key] = _distinct(chain.from_iterable(parts)) if every else _distribute(parts)
-    return done[id(goal[0]), goal[1]]
+            parts = [done[operand] for operand in operands]
+            done[goal] = _distinct(chain.from_iterable(parts)) if every else _distribute(parts)
+    return done[wanted]
 
 
-def _paired(condition: Condition) -> Condition:
-    items = condition._parts
-    if len(items) ** 2 > 2 * _MOST_WIDE:
+def _paired(node: AtMostOne) -> All:
+    if len(node.operands) ** 2 > 2 * _MOST_WIDE:
         raise InvalidValueError(
-            f"2-SAT cannot express this use of {condition}: require it by itself, "
+            f"2-SAT cannot express this use of {node.text}: require it by itself, "
             "over Booleans or bounds"
         )
-    return Condition(None, "", "all", *(~one | ~other for one, other in combinations(items, 2)))
+    return All(tuple(Any((Not(one), Not(other))) for one, other in combinations(node.operands, 2)))
 
 
 def _distinct(clauses: Iterable[Clause]) -> list[Clause]:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any, NoReturn
+from typing import NoReturn
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_iterator
-from inc2sat._problem.variables import Atom, Flag
+from inc2sat._problem.nodes import All, Any, AtMostOne, IsTrue, Node, Not
+from inc2sat._problem.variables import Flag
 from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
@@ -19,11 +20,10 @@ class Condition:
 
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
 
-    def __init__(self, owner: object, text: str, kind: str, *parts: Any) -> None:
+    def __init__(self, owner: object, text: str, node: Node) -> None:
         self._owner = owner  # what its variables belong to; None if it has none
         self._text = text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
-        self._kind = kind  # "atom", "not", "all", "any", "at most one" or "at most"
-        self._parts = parts
+        self._node = node
 
     def __repr__(self) -> str:
         return self._text
@@ -35,35 +35,34 @@ class Condition:
         )
 
     def _operand(self) -> str:
-        return self._text if self._kind in ("not", "at most one") else f"({self._text})"
+        return self._text if isinstance(self._node, Not | AtMostOne) else f"({self._text})"
 
-    def _combined(self, other: object, sign: str, kind: str, *parts: Condition) -> Condition:
-        other = as_condition(other)
-        chained = self._kind == kind and not parts
+    def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
+        chained = isinstance(self._node, Any if sign == "|" else All) and sign in "|&"
         text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
-        return Condition(
-            common_owner([self._owner, other._owner]), text, kind, *(parts or (self, other))
-        )
+        return Condition(common_owner([self._owner, other._owner]), text, node)
 
     def __invert__(self) -> Condition:
-        return Condition(self._owner, f"~{self._operand()}", "not", self)
+        return Condition(self._owner, f"~{self._operand()}", Not(self._node))
 
     def __or__(self, other: Condition) -> Condition:
-        return self._combined(other, "|", "any")
+        return self._combined("|", other, Any((self._node, as_condition(other)._node)))
 
     def __and__(self, other: Condition) -> Condition:
-        return self._combined(other, "&", "all")
+        return self._combined("&", other, All((self._node, as_condition(other)._node)))
 
     def __xor__(self, other: Condition) -> Condition:
-        return self._combined(other, "^", "all", self | other, ~self | ~other)
+        a, b = self._node, as_condition(other)._node
+        return self._combined("^", other, All((Any((a, b)), Any((Not(a), Not(b))))))
 
     def implies(self, other: Condition) -> Condition:
         """If this holds, so does the other."""
-        return self._combined(other, "implies", "any", ~self, other)
+        return self._combined("implies", other, Any((Not(self._node), as_condition(other)._node)))
 
     def iff(self, other: Condition) -> Condition:
         """Both hold, or neither."""
-        return self._combined(other, "iff", "all", self.implies(other), other.implies(self))
+        a, b = self._node, as_condition(other)._node
+        return self._combined("iff", other, All((Any((Not(a), b)), Any((Not(b), a)))))
 
     def __eq__(self, other: Condition) -> Condition:  # type: ignore[override]
         return self.iff(other)
@@ -90,7 +89,7 @@ class Boolean(Condition):
     """A named variable that is true or false. `Problem.boolean` makes it."""
 
     def __init__(self, owner: object, flag: Flag) -> None:
-        super().__init__(owner, plain(flag.name), "atom", Atom(flag, 0, True))
+        super().__init__(owner, plain(flag.name), IsTrue(flag))
         self._variable = flag
 
     @property
@@ -128,4 +127,5 @@ def at_most_one(conditions: Iterable[Condition]) -> Condition:
     items = as_conditions(conditions)
     text = ", ".join([item._text for item in items[:8]] + ["..."] * (len(items) > 8))
     owner = common_owner(item._owner for item in items)
-    return Condition(owner, f"at_most_one([{text}])", "at most one", *items)
+    node = AtMostOne(tuple(item._node for item in items), f"at_most_one([{text}])")
+    return Condition(owner, node.text, node)

@@ -8,11 +8,11 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError
 from inc2sat._intake import as_integer
 from inc2sat._problem.conditions import PARENTHESES, Condition, common_owner
+from inc2sat._problem.nodes import All, Any, AtMost, Terms
 from inc2sat._problem.variables import Atom, Clause, Ladder
 from inc2sat._text import plain
 
 MOST_CLAUSES = 1_000_000  # of one constraint
-Terms = dict[Ladder, int]
 
 
 class Sum:
@@ -84,7 +84,7 @@ class Sum:
             )
         if relation[0] == ">":
             terms, constant = _negated(terms), -constant
-        return Condition(owner, text, "at most", terms, -constant - ("=" not in relation))
+        return Condition(owner, text, AtMost(terms, -constant - ("=" not in relation), text))
 
     def __le__(self, other: Sum | SupportsIndex) -> Condition:
         return self._compared(other, "<=")
@@ -100,7 +100,7 @@ class Sum:
 
     def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self <= other, self >= other
-        return Condition(below._owner, f"{self} == {other}", "all", below, above)
+        return Condition(below._owner, f"{self} == {other}", All((below._node, above._node)))
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self < other, self > other
@@ -109,7 +109,7 @@ class Sum:
                 f"2-SAT cannot express {self} != {other}, a choice between two orders: require "
                 f"{below} or else {above}, trying each in a scope"
             )
-        return Condition(below._owner, f"{self} != {other}", "any", below, above)
+        return Condition(below._owner, f"{self} != {other}", Any((below._node, above._node)))
 
     __hash__ = object.__hash__
 
@@ -142,9 +142,9 @@ def _negated(terms: Terms) -> Terms:
     return {ladder: -factor for ladder, factor in terms.items()}
 
 
-def comparison_clauses(condition: Condition, holds: bool) -> list[Clause]:
-    """Return the clauses of an "at most" condition, or of its negation."""
-    terms, bound = condition._parts
+def comparison_clauses(comparison: AtMost, holds: bool) -> list[Clause]:
+    """Return the clauses of a comparison, or of its negation."""
+    terms, bound = comparison.terms, comparison.bound
     if not holds:
         terms, bound = _negated(terms), -bound - 1
     if not terms:
@@ -156,7 +156,7 @@ def comparison_clauses(condition: Condition, holds: bool) -> list[Clause]:
     small, large = sorted(terms, key=lambda ladder: ladder.last)
     clauses = []
     previous = None
-    for unless, least in _steps(small, terms[small], condition):
+    for unless, least in _steps(small, terms[small], comparison):
         then = _limit(large, terms[large], bound - least)
         if then != previous:  # or else a weaker premise has said the same
             clauses.append(unless + (then or ()))
@@ -164,12 +164,12 @@ def comparison_clauses(condition: Condition, holds: bool) -> list[Clause]:
     return clauses
 
 
-def _steps(ladder: Ladder, factor: int, condition: Condition) -> Iterator[tuple[Clause, int]]:
+def _steps(ladder: Ladder, factor: int, comparison: AtMost) -> Iterator[tuple[Clause, int]]:
     """Yield a term's values, rising, each with the atom which says that the term is less."""
     if ladder.last >= MOST_CLAUSES:
         raise InvalidValueError(
-            f"{condition} needs a clause for each value of {ladder.name!r}, and those are over "
-            f"{MOST_CLAUSES:,}: give one of its variables a narrower range or a coarser step"
+            f"{comparison.text} needs a clause for each value of {ladder.name!r}, and those are "
+            f"over {MOST_CLAUSES:,}: give one of its variables a narrower range or a coarser step"
         )
     rising = factor > 0
     for count, index in enumerate(range(ladder.last + 1)[:: 1 if rising else -1]):

@@ -16,6 +16,7 @@ from inc2sat._problem.conditions import Boolean, Condition, as_condition, as_con
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.explanation import RuleExplanation
 from inc2sat._problem.integers import Integer
+from inc2sat._problem.nodes import All
 from inc2sat._problem.results import LiveResults, Names, Result, look_up
 from inc2sat._problem.rules import Rule
 from inc2sat._problem.variables import Atom, Flag, Ladder
@@ -132,7 +133,7 @@ class Problem:
 
     def _holder(self) -> Rule:
         """Return a rule that says nothing, to keep thresholds in use."""
-        return self._add(Rule(Condition(None, "", "all"), None, 0, self.level), _NOTHING)
+        return self._add(Rule(Condition(None, "", All(())), None, 0, self.level), _NOTHING)
 
     def _parse(self, conditions: Iterable[Condition]) -> _Parsed:
         return [(condition, self._clausify(condition)) for condition in as_conditions(conditions)]

@@ -16,7 +16,8 @@ from inc2sat._errors import (
 )
 from inc2sat._problem.conditions import Boolean, Condition
 from inc2sat._problem.explanation import RuleExplanation
-from inc2sat._problem.integers import Integer, Sum, Terms
+from inc2sat._problem.integers import Integer, Sum
+from inc2sat._problem.nodes import Terms, evaluate
 from inc2sat._problem.variables import Flag, Ladder
 from inc2sat._snapshot import Snapshot
 
@@ -79,25 +80,7 @@ class Result:
         return sum(factor * self._value(ladder) for ladder, factor in terms.items())
 
     def _holds(self, condition: Condition) -> bool:
-        truth: dict[int, bool] = {}
-        stack = [condition]
-        while stack:
-            kind, parts = stack[-1]._kind, stack[-1]._parts
-            if kind == "atom":
-                holds = bool(self._value(parts[0].variable))
-            elif kind == "at most":
-                holds = self._total(parts[0]) <= parts[1]
-            elif unknown := [part for part in parts if id(part) not in truth]:
-                stack += unknown
-                continue
-            else:
-                count = sum(truth[id(part)] for part in parts)
-                least, most = {"not": (0, 0), "at most one": (0, 1), "any": (1, count)}.get(
-                    kind, (len(parts), count)
-                )
-                holds = least <= count <= most
-            truth[id(stack.pop())] = holds
-        return truth[id(condition)]
+        return evaluate(condition._node, self._value)
 
     def as_dict(self) -> dict[str, int]:
         """Return every variable's value by name."""

@@ -1,0 +1,78 @@
+"""The shapes that a condition can have. Nodes can be shared, and compare by identity."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from inc2sat._problem.variables import Flag, Ladder
+
+Terms = dict[Ladder, int]  # integers, each with its factor
+
+
+@dataclass(eq=False, slots=True)
+class IsTrue:
+    flag: Flag
+
+
+@dataclass(eq=False, slots=True)
+class AtMost:
+    """The sum of the terms is at most the bound."""
+
+    terms: Terms
+    bound: int
+    text: str  # as the user wrote it
+
+
+@dataclass(eq=False, slots=True)
+class Not:
+    operand: Node
+
+
+@dataclass(eq=False, slots=True)
+class All:
+    operands: tuple[Node, ...]
+
+
+@dataclass(eq=False, slots=True)
+class Any:
+    operands: tuple[Node, ...]
+
+
+@dataclass(eq=False, slots=True)
+class AtMostOne:
+    operands: tuple[Node, ...]
+    text: str
+
+
+Node = IsTrue | AtMost | Not | All | Any | AtMostOne
+
+
+def evaluate(root: Node, value_of: Callable[[Flag | Ladder], int]) -> bool:
+    """Return whether a node holds. Nodes may nest to any depth."""
+    truth: dict[Node, bool] = {}
+    stack = [root]
+    while stack:
+        if unknown := [operand for operand in operands_of(stack[-1]) if operand not in truth]:
+            stack += unknown
+            continue
+        match node := stack.pop():
+            case IsTrue(flag):
+                truth[node] = bool(value_of(flag))
+            case AtMost(terms, bound):
+                truth[node] = sum(terms[each] * value_of(each) for each in terms) <= bound
+            case Not(operand):
+                truth[node] = not truth[operand]
+            case All(operands):
+                truth[node] = all(truth[operand] for operand in operands)
+            case Any(operands):
+                truth[node] = any(truth[operand] for operand in operands)
+            case AtMostOne(operands):
+                truth[node] = sum(truth[operand] for operand in operands) <= 1
+    return truth[root]
+
+
+def operands_of(node: Node) -> tuple[Node, ...]:
+    if isinstance(node, IsTrue | AtMost):
+        return ()
+    return (node.operand,) if isinstance(node, Not) else node.operands

@@ -9,87 +9,15 @@ from itertools import combinations, product
 from inc2sat import Solver
 
 PUZZLE = [
-    ".",
-    ".",
-    "4",
-    ".",
-    "9",
-    ".",
-    ".",
-    ".",
-    "1",
-    ".",
-    "9",
-    ".",
-    "2",
-    ".",
-    ".",
-    "6",
-    ".",
-    ".",
-    "2",
-    ".",
-    ".",
-    ".",
-    ".",
-    "1",
-    ".",
-    "9",
-    ".",
-    ".",
-    "4",
-    ".",
-    ".",
-    ".",
-    "8",
-    ".",
-    ".",
-    "2",
-    "9",
-    ".",
-    ".",
-    ".",
-    "1",
-    ".",
-    ".",
-    ".",
-    "7",
-    "1",
-    ".",
-    ".",
-    "5",
-    ".",
-    ".",
-    ".",
-    "4",
-    ".",
-    ".",
-    "6",
-    ".",
-    "1",
-    ".",
-    ".",
-    ".",
-    ".",
-    "9",
-    ".",
-    ".",
-    "9",
-    ".",
-    ".",
-    "5",
-    ".",
-    "1",
-    ".",
-    "8",
-    ".",
-    ".",
-    ".",
-    "7",
-    ".",
-    "3",
-    ".",
-    ".",
+    "..4.9...1",
+    ".9.2..6..",
+    "2....1.9.",
+    ".4...8..2",
+    "9...1...7",
+    "1..5...4.",
+    ".6.1....9",
+    "..9..5.1.",
+    "8...7.3..",
 ]
 NINE = range(9)
 
@@ -126,10 +54,10 @@ def search(solver, long_clauses):
 if __name__ == "__main__":
     groups = list(exactly_one_groups())
     solver = Solver([-a, -b] for group in groups for a, b in combinations(group, 2))
-    for cell, given in enumerate(PUZZLE):
-        if given != ".":
-            solver.add_clause([variable(*divmod(cell, 9), int(given) - 1)])
+    for row, column in product(NINE, NINE):
+        if (given := PUZZLE[row][column]) != ".":
+            solver.add_clause([variable(row, column, int(given) - 1)])
     model = search(solver, groups)
     digits = [str((literal - 1) % 9 + 1) for literal in model if literal > 0]
     for row in NINE:
-        print(*PUZZLE[9 * row : 9 * row + 9], "  ", *digits[9 * row : 9 * row + 9])
+        print(*PUZZLE[row], "  ", *digits[9 * row : 9 * row + 9])

@@ -42,11 +42,11 @@ def test_backtracking():
 
 
 def test_map_labels(tmp_path):
-    assert "All 45 labels fit" in run("map_labels", tmp_path / "map.svg")
-    shapes = list(ElementTree.parse(tmp_path / "map.svg").iter("{http://www.w3.org/2000/svg}rect"))[
-        1:
-    ]
+    summary, limit = run("map_labels", tmp_path / "map.svg").splitlines()
+    assert "All 150 labels fit" in summary
+    _, *shapes = ElementTree.parse(tmp_path / "map.svg").iter("{http://www.w3.org/2000/svg}rect")
+    assert sum(shape.get("fill") != "white" for shape in shapes) == len(limit.split(":")[1].split())
     boxes = [[float(shape.get(key)) for key in ("x", "y", "width", "height")] for shape in shapes]
-    assert len(boxes) == 45
+    assert len(boxes) == 150
     for a, b in combinations(boxes, 2):
         assert any(min(a[i] + a[i + 2], b[i] + b[i + 2]) - max(a[i], b[i]) < 0.2 for i in (0, 1))

@@ -1,7 +1,10 @@
 import os
 import sys
+from importlib import import_module
 from pathlib import Path
+from unittest import mock
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 import inc2sat
@@ -22,3 +25,13 @@ ENGINE = "compiled" if inc2sat.COMPILED else "interpreted"
 def pytest_sessionstart(session):
     expected = os.environ.get("INC2SAT_EXPECT", ENGINE)
     assert expected == ENGINE, f"expected the {expected} engine, but {inc2sat.__file__} is {ENGINE}"
+
+
+@pytest.fixture(scope="module")
+def source():
+    """Import modules of the package from source, where every field can be read and set."""
+    with mock.patch.dict(sys.modules):
+        for name in [name for name in sys.modules if name.partition(".")[0] == "inc2sat"]:
+            del sys.modules[name]
+        sys.modules["inc2sat._compiled"] = None
+        yield lambda name: import_module(f"inc2sat.{name}")

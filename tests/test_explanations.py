@@ -111,7 +111,22 @@ def test_there_is_no_proof_of_a_yes():
         ["5 0 0"],
     ],
 )
-def test_the_checkers_reject_corrupted_proofs(proof):
+def test_the_lrat_checker_rejects_corrupted_proofs(proof):
     assert oracles.lrat_is_valid(SQUARE, ["5 1 0 1 2 0", "6 0 5 3 4 0"])
     assert not oracles.lrat_is_valid(SQUARE, proof)
-    assert not drup_is_valid(SQUARE[:3], ["1 0", "0"])
+
+
+@pytest.mark.parametrize(
+    ("clauses", "proof"),
+    [
+        pytest.param(SQUARE, ["1 0"], id="no empty clause"),
+        pytest.param(SQUARE, ["0"], id="a lemma left out"),
+        pytest.param(SQUARE, ["3 0", "0"], id="a lemma that does not help"),
+        pytest.param(SQUARE, ["d 1 2 0", "1 0", "0"], id="a clause deleted too early"),
+        pytest.param(SQUARE[:3], ["1 0", "0"], id="a satisfiable formula"),
+        pytest.param(SQUARE[:3], ["-1 0", "0"], id="a lemma that does not follow"),
+    ],
+)
+def test_the_drup_checker_rejects_corrupted_proofs(clauses, proof):
+    assert drup_is_valid(SQUARE, ["1 0", "0"])
+    assert not drup_is_valid(clauses, proof)

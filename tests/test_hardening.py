@@ -58,6 +58,41 @@ def test_input_may_empty_the_list_that_holds_it():
     assert Solver(formula).clauses() == [[1, 2]]
 
 
+def slow_solver():
+    """Each literal above `size` fails only at the far end of a chain, so a backbone takes long."""
+    size = 60_000 if FAST else 5000
+    failing = [clause for x in range(size + 1, 2 * size) for clause in ([-x, 1], [-x, -size])]
+    return Solver(chain(1, size) + failing), size
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+def test_a_thread_that_overlaps_another_is_refused_and_changes_nothing():
+    solver, _ = slow_solver()
+    count, refusals = solver.nof_clauses(), []
+
+    def intrude():
+        try:
+            solver.add_clause([1])
+        except RuntimeError as error:
+            refusals.append(str(error))
+
+    def let_the_other_thread_run(number, frame):
+        thread = threading.Thread(target=intrude)
+        thread.start()
+        thread.join()
+        raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGVTALRM, let_the_other_thread_run)
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1)
+        with pytest.raises(KeyboardInterrupt):
+            solver.backbone()
+    finally:
+        signal.signal(signal.SIGVTALRM, previous)
+    assert len(refusals) == 1 and "another thread" in refusals[0]
+    assert solver.nof_clauses() == count
+
+
 def test_two_threads_get_right_answers_or_a_clear_error():
     solver, added, wrong = Solver(chain(1, 50)), [], []
 
@@ -100,9 +135,7 @@ def test_labels_that_run_out_at_either_end_are_renewed(stride):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable():
-    size = 60_000 if FAST else 5000  # each of these literals fails only at the chain's far end
-    failing = [clause for x in range(size + 1, 2 * size) for clause in ([-x, 1], [-x, -size])]
-    solver = Solver(chain(1, size) + failing)
+    solver, size = slow_solver()
     model, refusals = solver.get_model(), []
 
     def interrupt(number, frame):

@@ -95,9 +95,21 @@ def test_bipartite_and_split_digraphs_take_linearly_many_clauses(second, monkeyp
     assert solvers[0].nof_clauses() < 15 * size
 
 
-def test_a_large_bound_that_opposed_pairs_rule_out_is_not_searched():
+def test_a_large_bound_that_opposed_pairs_rule_out_is_not_searched(monkeypatch):
+    choices = []
+
+    class Watched(inc2sat.Solver):
+        def add_clause(self, clause):
+            choices.extend(clause if self.level else ())
+            return super().add_clause(clause)
+
+    monkeypatch.setattr(module, "Solver", Watched)
     matching = [(vertex, vertex + 1) for vertex in range(0, 200, 2)]
     assert partition(range(200), matching, "independent", "independent", (101, 3)) is None
+    assert choices == []
+    square = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 0)]
+    assert partition(range(5), square, "tournament", "oriented", (3, 0)) is None
+    assert choices  # the watch does see a search
 
 
 def test_networkx_graphs_loops_and_any_vertices():

@@ -2,9 +2,9 @@
 
 import random
 
-import oracles
 import pytest
-from support import FAST, check, check_explanation, random_clauses, shrink
+from history import remove_newest, verify
+from support import FAST, check, random_clauses, shrink
 
 from inc2sat import Solver
 
@@ -45,22 +45,10 @@ def run(seed, steps):
             solver.pop()
         elif clauses:
             victim = set(rng.choice(clauses))
-            scope = next(scope for scope in reversed(scopes) if victim in map(set, scope))
-            del scope[max(i for i, clause in enumerate(scope) if set(clause) == victim)]
+            remove_newest(scopes, victim)
             solver.remove_clause(victim)
         verify(solver, [clause for scope in scopes for clause in scope])
     return solver.stats
-
-
-def verify(solver, clauses):
-    check(solver)
-    assert solver.clauses() == clauses
-    assert solver.solve() == oracles.is_satisfiable(clauses)
-    if solver.solve():
-        assert oracles.satisfies(solver.get_model(), clauses)
-        assert solver.components() == oracles.components(clauses, solver.nof_vars())
-    else:
-        check_explanation(solver.explain(minimal=True), clauses, [], minimal=True)
 
 
 @pytest.mark.parametrize("seed", range(48 if FAST else 16))

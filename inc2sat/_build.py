@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from importlib import import_module
+from importlib.machinery import PathFinder
+from os.path import dirname
+
+_UNIT = "inc2sat._compiled"
 
 
 def _load_compiled() -> bool:
+    # An editable install elsewhere would offer its own unit, which is made from other source.
+    if PathFinder.find_spec(_UNIT, [dirname(__file__)]) is None:
+        return False
     try:
-        import_module("inc2sat._compiled")
+        import_module(_UNIT)
     except ModuleNotFoundError as error:
-        if error.name != "inc2sat._compiled":
+        if error.name != _UNIT:
             raise
         return False
     return True

@@ -51,7 +51,7 @@ def write_c(folder: Path, checked: bool) -> Path:
         _run_cython(folder, draft.name)
         code = draft.read_text(encoding="utf-8")
         _check(code, known)
-        result.write_text(code.replace('.py.pxi"', '.py"'), encoding="utf-8")
+        result.write_text(_with_true_tracebacks(code), encoding="utf-8")
     return result
 
 
@@ -59,6 +59,15 @@ def _run_cython(folder: Path, output: str) -> None:
     arguments = ["-I.", "-o", output, "inc2sat/_compiled.pyx"]
     if subprocess.run([sys.executable, "-m", "cython", *arguments], cwd=folder).returncode:
         raise BuildError("Cython could not translate the engine")
+
+
+def _with_true_tracebacks(code: str) -> str:
+    """Name the real files, and switch off Cython's cache of frames, which goes by line alone."""
+    code = code.replace('.py.pxi"', '.py"')
+    return code.replace("__pyx_find_code_object(c_line ? -c_line : py_line)", "NULL").replace(
+        "static __Pyx_CachedCodeObjectType *__pyx_find_code_object",
+        "CYTHON_UNUSED static __Pyx_CachedCodeObjectType *__pyx_find_code_object",
+    )
 
 
 def _part(module: Module) -> str:

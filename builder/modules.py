@@ -12,6 +12,7 @@ PACKAGE = Path("inc2sat")
 NATIVE = "inc2sat._engine.storage.native"  # has a twin in C, and so is not translated
 COMPILED = (
     "inc2sat._engine",
+    "inc2sat._files.comments",
     "inc2sat._files.printing",
     "inc2sat._files.scanner",
     "inc2sat._front.front",

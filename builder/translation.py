@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import copy
 
 from builder.declarations import Declarations, decorators, methods
 from builder.modules import Module, is_compiled
@@ -41,10 +42,24 @@ class Translation:
                 self._insertions.append((node.lineno, 0, b"cdef "))
                 if "public" not in decorators(node):
                     self._decorate(node, "@cython.no_gc")
+                else:
+                    self._sign(node)
                 for method in methods(node):
                     self._function(method, node)
             case ast.FunctionDef():
                 self._function(node, None)
+
+    def _sign(self, node: ast.ClassDef) -> None:
+        """Start a class's docstring with its signature, which is where `inspect` looks for it."""
+        for start in (method for method in methods(node) if method.name == "__init__"):
+            arguments = copy.deepcopy(start.args)
+            del arguments.args[0]
+            for argument in [*arguments.args, *arguments.kwonlyargs]:
+                argument.annotation = None
+            if ast.get_docstring(node):
+                text = rf"{node.name}({ast.unparse(arguments)})\n--\n\n"
+                quotes = node.body[0]
+                self._insertions.append((quotes.lineno, quotes.col_offset + 3, text.encode()))
 
     def _function(self, function: ast.FunctionDef, owner: ast.ClassDef | None) -> None:
         known = self._declarations

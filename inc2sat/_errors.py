@@ -4,6 +4,10 @@ from __future__ import annotations
 
 import reprlib
 
+from inc2sat._text import in_quotes
+
+_LONGEST_SHOWN = 80
+
 
 class Error(Exception):
     """The base of all inc2sat's errors. Each is also the built-in that a user would catch."""
@@ -48,4 +52,6 @@ def shown(value: object) -> str:
     """Return a short `repr`, even of an integer with too many digits to print."""
     if isinstance(value, int) and value.bit_length() > 128:
         return f"<an integer of {value.bit_length():,} bits>"
+    if type(value) is str and len(value) <= _LONGEST_SHOWN:
+        return in_quotes(value)
     return reprlib.repr(value)

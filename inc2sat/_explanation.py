@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from inc2sat._explain.refutation import Chain, Refutation
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._intake import as_names
 
 if TYPE_CHECKING:
     from inc2sat._explain.story import Story
@@ -41,7 +42,7 @@ class Explanation(Narrated):
 
     def named(self, names: Mapping[int, str]) -> Explanation:
         """Return the same explanation, printing and drawing variables by these names."""
-        return self._worded(Vocabulary(names))
+        return self._worded(Vocabulary(as_names(names)))
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""

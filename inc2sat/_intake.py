@@ -8,10 +8,12 @@ from __future__ import annotations
 
 import operator
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from os import PathLike
 from typing import Any
 
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._engine.storage.native import (
     Big,
@@ -81,17 +83,52 @@ def as_iterator(values: Any, role: str) -> Iterator[Any]:
 
 
 @exposed
+def as_items(values: Any, role: str) -> Iterator[Any]:
+    """As `as_iterator`, but refuse a mapping or a table of which only the keys would be read.
+
+    Values of None or True say nothing that the keys do not, as in `dict.fromkeys(literals)`.
+    """
+    if isinstance(values, Mapping) and _has_telling_value(values):
+        raise InvalidTypeError(
+            f"expected {role}, not the mapping {shown(values)}, whose values would be ignored; "
+            "a false variable is a negative literal, and .keys() gives just the keys"
+        )
+    if hasattr(values, "columns"):
+        raise InvalidTypeError(
+            f"expected {role}, not a table, of which only the titles would count"
+        )
+    return as_iterator(values, role)
+
+
+@may_raise
+def _has_telling_value(mapping: Any) -> bool:
+    for value in mapping.values():
+        is_number = type(value).__name__.startswith(("bool", "int"))  # NumPy's too
+        if not (value is None or (is_number and value == 1)):
+            return True
+    return False
+
+
+@exposed
+def as_names(names: Any) -> Mapping[int, str]:
+    if not hasattr(names, "items"):
+        raise InvalidTypeError(f"expected a mapping from variables to names, not {shown(names)}")
+    return names  # type: ignore[no-any-return]
+
+
+@exposed
 def as_literals(values: Any, limit: int) -> list[int]:
     """Return a new list of checked DIMACS numbers."""
     if type(values) is list or type(values) is tuple:
         numbers = list(values)
-    else:
-        return [
-            as_literal(value, limit) for value in as_iterator(values, "an iterable of literals")
-        ]
-    for index in range(len(numbers)):
-        if not plain_int(numbers[index], limit):
-            numbers[index] = as_literal(numbers[index], limit)
+        for index in range(len(numbers)):
+            if not plain_int(numbers[index], limit):
+                numbers[index] = as_literal(numbers[index], limit)
+        return numbers
+    numbers = []
+    for value in as_items(values, "an iterable of literals"):
+        numbers.append(as_literal(value, limit))
+        stay_interruptible(len(numbers))
     return numbers
 
 
@@ -109,21 +146,19 @@ def _gather(batch: Batch, clause: object, limit: int) -> None:
 @exposed
 def as_batch(clauses: Any, limit: int) -> Batch:
     """Return the clauses of an iterable, an (m, 2) buffer or a `Formula` as a batch."""
-    ready = getattr(clauses, "_batch", None)
-    if isinstance(ready, Batch):
+    batch = Batch(True)
+    if type(clauses) is list:
+        batch.reserve(len(clauses))
+    elif isinstance(ready := getattr(clauses, "_batch", None), Batch):
         if ready.variables:
             as_literal(ready.variables, limit)
         return ready
-    batch = Batch(True)
-    view = None if type(clauses) is list else _integer_pairs(clauses)
-    if view is not None:
+    elif (view := _integer_pairs(clauses)) is not None:
         with view:
             _unpack(batch, view, limit)
         return batch
-    if type(clauses) is list:
-        batch.reserve(len(clauses))
     else:
-        clauses = as_iterator(clauses, "an iterable of clauses")
+        clauses = _as_clauses(clauses)
     for clause in clauses:
         first = plain_item(clause, False, limit)
         second = plain_item(clause, True, limit)
@@ -131,9 +166,19 @@ def as_batch(clauses: Any, limit: int) -> Batch:
             batch.add_pair(first, second)
         else:
             _gather(batch, clause, limit)
-        if not batch.count & 0xFFFF:
-            check_signals()
+        stay_interruptible(batch.count)
     return batch
+
+
+def _as_clauses(clauses: Any) -> Iterator[Any]:
+    if hasattr(clauses, "require"):
+        raise InvalidTypeError("expected clauses, not a Problem, which holds rules instead")
+    if isinstance(clauses, str | PathLike):
+        raise InvalidTypeError(
+            f"expected an iterable of clauses, not {type(clauses).__name__} {shown(clauses)}; "
+            "to read a file, use read_dimacs"
+        )
+    return as_items(clauses, "an iterable of clauses")
 
 
 def _integer_pairs(clauses: Any) -> Any:
@@ -163,6 +208,7 @@ def _unpack(batch: Batch, view: Any, limit: int) -> None:
     )
     batch.reserve(len(view))
     for start in range(0, len(view), _ROWS_AT_ONCE):
+        check_signals()
         block: bytes = view[start : start + _ROWS_AT_ONCE].tobytes()
         data: ByteTable = block
         rows: Long = len(block) // (2 * size)

@@ -41,8 +41,9 @@ class Solver(Front):
         self,
         bootstrap_with: Iterable[Literals] | None = None,
         *,
-        max_vars: SupportsIndex = MAX_VARS,
+        max_vars: SupportsIndex = 50_000_000,
     ) -> None:
+        """Start from some clauses. A variable beyond `max_vars` is taken for a mistake."""
         Front.__init__(self, Workspace(as_variable_limit(max_vars)))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)

@@ -18,6 +18,7 @@ from __future__ import annotations
 import sys
 from array import array
 from binascii import crc32
+from types import MemberDescriptorType
 from typing import Any, NamedTuple, TypeVar
 
 from inc2sat._engine.storage.batch import Batch
@@ -40,6 +41,16 @@ class State(NamedTuple):
 
 def new_object(kind: type[_Object]) -> _Object:
     return kind.__new__(kind)
+
+
+def attributes_of(instance: object) -> dict[str, Any]:
+    """Return all that is stored on an object, in its dictionary or in slots."""
+    attributes = dict(getattr(instance, "__dict__", {}))
+    for kind in type(instance).__mro__:
+        for name, member in vars(kind).items() if "__slots__" in vars(kind) else ():
+            if isinstance(member, MemberDescriptorType) and hasattr(instance, name):
+                attributes[name] = getattr(instance, name)
+    return attributes
 
 
 def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:

@@ -2,12 +2,36 @@
 
 from __future__ import annotations
 
+# Controls, line and paragraph separators, what steers the direction of text, and what is no text.
+# The spaces and joiners that scripts and emoji need are not among them.
+_UNSAFE = (
+    r"(\U0001f3f4[\U000e0061-\U000e007a]{2,7}\U000e007f)"  # a flag is spelt with tags, and stays
+    r"|[\x00-\x1f\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u206f\ud800-\udfff\ufeff"
+    r"\ufff9-\ufffb\ufffe\uffff\U000e0000-\U000e007f]"
+)
+
 
 def plain(text: str) -> str:
-    """Return text with control and other invisible characters spelled out, as in `\\x1b`."""
+    """Return text with the characters that could steer a display spelled out, as in `\\x1b`."""
     if text.isprintable():
         return text
-    return "".join(char if char.isprintable() else ascii(char)[1:-1] for char in text)
+    import re  # late, as it is slow to load
+
+    return re.sub(_UNSAFE, lambda found: found[1] or ascii(found[0])[1:-1], text)
+
+
+def in_quotes(text: str) -> str:
+    return f"'{plain(text)}'"
+
+
+def appearance(text: str) -> str:
+    """Return the same for texts that look alike: those that differ in what cannot be seen."""
+    text = plain(text)
+    if not text.isascii():
+        from unicodedata import category, normalize
+
+        text = normalize("NFC", "".join(char for char in text if category(char) != "Cf"))
+    return " ".join(text.split())
 
 
 def counted(count: int, noun: str) -> str:

@@ -4,8 +4,10 @@ Each must be refused with a `FormatError`, or read the same however it is cut in
 is nothing but numbers must also be read as a plain split would read it.
 """
 
+import bz2
 import gzip
 import io
+import lzma
 import random
 import re
 import sys
@@ -18,6 +20,8 @@ from inc2sat import FormatError, Solver, read_dimacs, read_icnf
 SEEDS = [
     b"c 1 one\np cnf 4 4\n1 -2 0\n3 0\n1 -1 4 0\n2 3 4 0\n%\n0\n",
     b"p inccnf\n1 2 0\na -1 0\n-2 3 0\na 0\n",
+    b"2\n\n2 1\n1 -2\n\n3 0\n",
+    b"c 2 variables\nc 3$ x\n1 0c end\n2 3 0 cut\n",
     b"3 2\n1 2\r\n-3 1\n",
     b"1 2 0 -1 3 0\n-3 -2 0\n4 0\n",
 ]
@@ -30,6 +34,8 @@ PIECES = [
     b"+",
     b"c ",
     b"a ",
+    b"c",
+    b"$",
     b"p cnf ",
     b"\0",
     b"\xff",
@@ -44,13 +50,19 @@ class Ragged(io.BytesIO):
         return self.read(1 + self.tell() % 5)
 
 
+def packed(data, rng):
+    compress = rng.choice([gzip.compress, bz2.compress, lambda part: lzma.compress(part, preset=0)])
+    cut = rng.randint(0, len(data))
+    return compress(data[:cut]) + bytes(rng.choice([0, 0, 3, 4])) + compress(data[cut:])
+
+
 def mangled(rng):
     data = bytearray(rng.choice(SEEDS))
     for _ in range(rng.randint(0, 4)):
         at = rng.randint(0, len(data))
         data[at : at + rng.choice([0, 0, 1, 4])] = rng.choice([*PIECES, rng.randbytes(1), b""])
     if rng.random() < 0.1:
-        data = bytearray(rng.choice([gzip.compress(data), data.decode("latin-1").encode("utf-16")]))
+        data = bytearray(rng.choice([packed(data, rng), data.decode("latin-1").encode("utf-16")]))
         data[rng.randrange(len(data))] ^= rng.choice([0, 1, 128])
     return bytes(data[: rng.choice([None, None, rng.randint(0, len(data))])])
 
@@ -64,7 +76,7 @@ def outcome(stream, kind, skip):
     except FormatError:
         return None
     check(Solver(formula))
-    return list(formula)
+    return list(formula), formula.names
 
 
 def plainly_read(data):
@@ -97,7 +109,7 @@ def fuzz(rounds, seed):
                 and not skip
                 and re.fullmatch(rb"[-+\d\s]*", data)
             ):
-                assert result == plainly_read(data), data
+                assert result[0] == plainly_read(data), data
     return accepted
 
 

@@ -164,3 +164,56 @@ def test_a_slow_load_shows_progress_on_a_terminal_only(tmp_path, on_terminal):
             slow.write("p cnf 1 1\n1 0\n")
         output = child.read()
     assert ("reading: " in output) == on_terminal and output.endswith("s SATISFIABLE\r\nv 1 0\r\n")
+
+
+SERIES = "3\n\n2 2\n1 2\n1 -2\n\n1 2\n1 1\n-1 -1\n\n2 2\n-1 2\n-1 -2\n"
+
+
+@pytest.mark.parametrize("text", [SERIES, SERIES.replace("\n\n", "\r\n")])
+def test_solve_answers_each_formula_of_a_series(text):
+    result = cli("solve", "-", "--format=pairs", "--quiet", input=text)
+    assert result.stdout == "s SATISFIABLE\ns UNSATISFIABLE\ns SATISFIABLE\n"
+    assert ("if it is one" in result.stderr) == (text != SERIES)
+    assert_one_line(cli("backbone", "-", "--format=pairs", input=SERIES), "holds 3 formulas")
+    assert cli("solve", "-", "--format=pairs", "--proof=-", input=SERIES).returncode == 2
+
+
+def test_clauses_after_the_last_query_get_a_warning():
+    text = "p inccnf\n1 0\na 1 0\n-1 0\n"
+    result = cli("solve", "-", input=text)
+    assert (result.returncode, result.stdout) == (10, "s SATISFIABLE\n")
+    assert "line 4: no answer covers the 1 clause after the last query" in result.stderr
+    assert_one_line(cli("solve", "-", "--strict", input=text), "after the last query")
+
+
+def test_the_model_on_one_line():
+    result = cli("solve", "-", "--one-line", input=dimacs([[1], *chain(1, 20_000)]))
+    assert result.stdout == f"s SATISFIABLE\nv {' '.join(map(str, range(1, 20_001)))} 0\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's names for descriptors")
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "/proc/self/fd/1", "link", "log"])
+def test_a_proof_joins_the_open_output(tmp_path, name):
+    (tmp_path / "log").write_text("earlier\n")
+    (tmp_path / "link").symlink_to("/dev/stdout")
+    with open(tmp_path / "log", "a") as log:
+        cli("solve", "-", "--proof", name, input="1 0 -1 0", stdout=log, cwd=tmp_path)
+    assert (tmp_path / "log").read_text() == "earlier\n3 1 0 1 0\n4 0 3 2 0\ns UNSATISFIABLE\n"
+
+
+@pytest.mark.parametrize(
+    ("words", "text"),
+    [
+        ("solve - --proof u.cnf", "overwrite the formula"),
+        ("explain - --dot twin.cnf", "overwrite the formula"),
+        ("explain u.cnf --dot out --svg ./out", "name the same file"),
+        ("solve u.cnf --proof=", "needs the name"),
+    ],
+)
+def test_an_output_never_replaces_the_input_or_another_output(tmp_path, words, text):
+    (tmp_path / "u.cnf").write_text("1 0 -1 0")
+    os.link(tmp_path / "u.cnf", tmp_path / "twin.cnf")
+    with open(tmp_path / "u.cnf") as formula:
+        result = cli(*words.split(), stdin=formula, cwd=tmp_path)
+    assert result.returncode == 2 and text in result.stderr
+    assert (tmp_path / "u.cnf").read_text() == "1 0 -1 0"

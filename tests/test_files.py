@@ -1,17 +1,21 @@
 """Files as people really save them."""
 
 import bz2
+import copy
 import gzip
 import io
 import lzma
 import os
+import pickle
+import threading
 import tracemalloc
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from pysat.formula import CNF
 
-from inc2sat import FormatError, FormatWarning, Solver, read_dimacs, read_icnf, write_dimacs
+from inc2sat import FormatError, FormatWarning, Solver, read_dimacs, read_icnf
 
 CLAUSES = [[2, -3], [-1], [1, 3]]
 BODY = b"2 -3 0\n-1 0\n1 3 0\n"
@@ -47,6 +51,7 @@ GOOD = {
     "no header": BODY,
     "repeats": b"p cnf 3 3\n2 2 -3 2 0\n-1 -1 0\n1 3 1 0\n",
     "comment last": TEXT + b"c end",
+    "comments after clauses": b"p cnf 3 3 counts\n2 -3 0 c 1 0\n-1 0 comment: 2 0\n1 3 0c\n",
 }
 
 
@@ -83,7 +88,7 @@ BAD = [
     (b"1 - 2 0\n", "'-' is not a literal"),
     (b"1.0 2 0\n", "'1.0' is not a literal"),
     (b"1 \x1b[2J 0\n", r"'\\x1b\[2J' is not"),
-    (b"p cnf 9000000000 1\n", "limit of 50,000,000 variables; raise it with --max-vars"),
+    (b"p cnf 9000000000 1\n", "limit of 50,000,000 variables; raise it with max_vars="),
     (b"1 4294967297 0\n", "'4294967297' is beyond the limit"),
     (b"p wcnf 1 1 5\n5 1 0\n", "weighted"),
     (b"h 1 2 0\n", "weighted"),
@@ -94,7 +99,7 @@ BAD = [
     (TEXT + TEXT, "line 5: a second header"),
     (b"1 0\n" + TEXT, "header must come before"),
     (TEXT + b"%\n1 0\n", "follows the end mark"),
-    (b"2\n1 2\n-1 2\n", "--format pairs"),
+    (b"2\n1 2\n-1 2\n", 'format="pairs"'),
     (b"p cnf 3 3\n1 0\n1 2\n-1 3\n", "line 3: from here on no 0"),
     (b"p inccnf\na 1 0\n", "read_icnf"),
     (gzip.compress(TEXT)[:-9], "cut off"),
@@ -102,6 +107,7 @@ BAD = [
     (lzma.compress(TEXT)[:-9], "cut off"),
     (gzip.compress(TEXT)[:-8] + bytes(8), "damaged"),
     (TEXT.decode().encode("utf-16")[:-1], "UTF-16 but is damaged"),
+    (b"1,2,0\n", "separate the numbers by spaces"),
     (b"PK\x03\x04 and so on", "zip archive"),
 ]
 
@@ -171,45 +177,101 @@ def test_an_endless_token_is_refused():
         read_dimacs(io.BytesIO(b"7" * 3_000_000))
 
 
-@pytest.mark.parametrize("name", ["out.cnf", "out.cnf.gz", "out.cnf.bz2", "out.cnf.xz"])
-def test_what_is_written_reads_back(tmp_path, name):
-    solver = Solver([*CLAUSES, [], [4, -4, 5]])
-    solver.new_var()
-    names = {1: "Tow bar", 6: "café ☕"}
-    write_dimacs(solver, tmp_path / name, names=names)
-    formula = read_dimacs(tmp_path / name, strict=True)
-    assert (list(formula), formula.names, formula.nof_vars()) == (solver.clauses(), names, 6)
-    assert os.listdir(tmp_path) == [name]
+def test_stray_zeros_get_one_warning_however_many():
+    with pytest.warns(FormatWarning, match="line 5: 40,000 stray zeros") as caught:
+        assert list(read_dimacs(io.BytesIO(TEXT + b"0\n" * 40_000))) == CLAUSES
+    assert len(caught) == 1
 
 
-def test_writing_to_open_files():
-    text, binary = io.StringIO(), io.BytesIO()
-    write_dimacs(CLAUSES, text)
-    write_dimacs(read(b"c 2 two\n" + TEXT), binary)
-    assert (text.getvalue(), binary.getvalue()) == (TEXT.decode(), b"c 2 two\n" + TEXT)
+def test_a_file_of_nothing_but_comments_says_so():
+    with pytest.warns(FormatWarning, match="every line starts with c and was taken for a comment"):
+        assert list(read(b"col1,col2")) == []
 
 
-def test_a_failed_write_keeps_the_old_file(tmp_path, monkeypatch):
-    path = tmp_path / "old.cnf"
-    path.write_bytes(TEXT)
-    with pytest.raises(ValueError, match="one line"):
-        write_dimacs([[1]], path, names={1: "two\nlines"})
+class Endless(io.RawIOBase):
+    def __init__(self, head, line):
+        self.waiting, self.line, self.reads = head, line, 0
 
-    def full_disk(descriptor):
-        raise OSError(28, "No space left on device")
-
-    monkeypatch.setattr(os, "fsync", full_disk)
-    with pytest.raises(OSError, match=r"old\.cnf"):
-        write_dimacs([[1]], path)
-    assert path.read_bytes() == TEXT and os.listdir(tmp_path) == ["old.cnf"]
+    def read(self, size):
+        data, self.waiting, self.reads = self.waiting, self.line * 20_000, self.reads + 1
+        assert self.reads < 20
+        return data
 
 
-def test_writing_keeps_links_and_permissions(tmp_path):
-    real, link = tmp_path / "real.cnf", tmp_path / "link.cnf"
-    real.touch(0o600)
-    link.symlink_to(real)
-    write_dimacs(CLAUSES, link)
-    assert link.is_symlink() and real.read_bytes() == TEXT and real.stat().st_mode & 0o777 == 0o600
+@pytest.mark.parametrize(
+    ("head", "line", "format", "text"),
+    [
+        (b"p cnf 2 1\n", b"1 2 0\n", "dimacs", "declares 1 clause, but has at least"),
+        (b"p cnf 2 1\n", b"0\n", "dimacs", "declares 1 clause, but has at least"),
+        (b"p cnf 1 900000000\n", b"1 2 0\n", "dimacs", "but uses variable 2"),
+        (b"2 1\n  ", b"1 2\n", "pairs", "but has at least"),
+    ],
+)
+def test_strict_reading_does_not_wait_for_the_end_of_a_file_that_lies(head, line, format, text):
+    with pytest.raises(FormatError, match=text):
+        read_dimacs(Endless(head, line), strict=True, format=format)
+
+
+def test_a_huge_clause_is_refused_without_an_object_for_each_literal():
+    stream = io.BytesIO(" ".join(map(str, range(60_000, -1, -1))).encode())
+    tracemalloc.start()
+    try:
+        with pytest.raises(FormatError, match=r"has 60,000 literals.*skip_long_clauses=True"):
+            read_dimacs(stream)
+        assert tracemalloc.get_traced_memory()[1] < 1_500_000
+    finally:
+        tracemalloc.stop()
+
+
+SERIES = b"2\n\n2 2\n1 2\n1 -2\n\n2 2\n-1 2\n-1 -2\n"
+
+
+@pytest.mark.parametrize(
+    ("data", "text"),
+    [
+        (SERIES, "line 1: this file holds 2 formulas"),
+        (b"2\n3 1\n1 3\n3 0\n", "holds 2 formulas"),
+        (b"2\n1 3\n1 3\n1 3\n-3 -3\n", "holds 2 formulas"),
+        (SERIES[:-6], "line 7: this seems to be 2 formulas.* declares 2 clauses, but has fewer"),
+        (b"3" + SERIES[1:], "ends after 2 of them"),
+        (SERIES + b"1 1\n", "line 10: .* no part of any"),
+        (b"3\n1 2\n-3 0\n", "line 3: 0 is not a literal"),
+    ],
+)
+def test_several_formulas_are_never_read_as_one(data, text):
+    with pytest.raises(FormatError, match=text):
+        read(data, format="pairs")
+
+
+def test_a_series_of_one_formula_and_what_only_resembles_it():
+    formula = read(b"1\n\n3 2\n1 2\n-1 -2\n", format="pairs", strict=True)
+    assert (list(formula), formula.nof_vars()) == ([[1, 2], [-1, -2]], 3)
+    assert list(read(b"1\n1 1\n-1 -1\n", format="pairs", strict=True)) == [[1], [-1]]
+
+
+def test_a_stream_that_does_not_block_is_read_to_its_end():
+    reading, writing = os.pipe()
+    os.set_blocking(reading, False)
+    os.write(writing, b"1 2 0\n-1 0\n")
+    late = threading.Timer(0.1, lambda: (os.write(writing, b"-2 0\n"), os.close(writing)))
+    late.start()
+    with open(reading, "rb") as stream:
+        assert list(read_dimacs(stream)) == [[1, 2], [-1], [-2]]
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_formula_can_be_copied(duplicate):
+    formula = read(b"c 1 one\np cnf 5 3\n" + BODY)
+    twin = duplicate(formula)
+    twin.names[2] = "two"
+    assert (list(twin), Solver(twin).nof_vars(), formula.names) == (CLAUSES, 5, {1: "one"})
+
+
+def test_pysat_can_take_a_formula_and_add_to_it():
+    cnf = CNF(from_clauses=read(TEXT))
+    cnf.append([-2])
+    assert (cnf.nv, cnf.clauses, Solver(cnf.clauses).solve()) == (3, [*CLAUSES, [-2]], False)
+    assert pickle.loads(pickle.dumps(cnf)).clauses == cnf.copy().clauses == cnf.clauses
 
 
 @given(

@@ -1,11 +1,13 @@
 """Abuse: a right answer or a clear error, and never a crash."""
 
+import gc
 import itertools
 import os
 import random
 import signal
 import sys
 import threading
+from collections import deque
 
 import oracles
 import pytest
@@ -160,6 +162,31 @@ def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable():
         signal.signal(signal.SIGVTALRM, previous)
     assert len(refusals) == 3
     assert solver.remove_clause([-1, 2]) and solver.backbone() == []
+
+
+@pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
+@pytest.mark.parametrize(
+    "endless",
+    [
+        lambda solver: deque(solver.enum_models(), 0),
+        lambda solver: solver.solve(itertools.repeat(1, 10**8)),
+        lambda solver: solver.append_formula(itertools.repeat((1, 2), 10**8)),
+        lambda solver: deque(map(Solver.get_model, itertools.repeat(Solver([[9000]]))), 0),
+        lambda solver: deque(map(Solver.clauses, itertools.repeat(Solver(chain(1, 9000)))), 0),
+    ],
+)
+def test_ctrl_c_stops_loops_that_run_no_python_code(endless):
+    solver = Solver([[1, 60]])
+    previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    gc.disable()  # Python drops an interrupt that strikes in Hypothesis's collector callback
+    try:
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
+        with pytest.raises(KeyboardInterrupt):
+            endless(solver)
+    finally:
+        gc.enable()
+        signal.signal(signal.SIGVTALRM, previous)
+    assert solver.clauses() == [[1, 60]]
 
 
 def interrupt_at(count):

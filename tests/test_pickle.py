@@ -99,3 +99,26 @@ def test_damage_behind_a_valid_checksum_never_breaks_the_engine():
             refused += 1
         check(solver)
     assert refused > 500
+
+
+class Slotted(Solver):
+    __slots__ = ("__hidden", "never_set", "tag")
+
+    def hide(self, value=None):
+        self.__hidden = value or self.__hidden
+        return self.__hidden
+
+
+class Mixed(Slotted):
+    pass
+
+
+@pytest.mark.parametrize("kind", [Slotted, Mixed])
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda solver: pickle.loads(pickle.dumps(solver))]
+)
+def test_slots_are_kept(kind, duplicate):
+    solver = kind([[1]])
+    solver.tag = solver.hide("mine")
+    twin = duplicate(solver)
+    assert (twin.tag, twin.hide(), hasattr(twin, "never_set")) == ("mine", "mine", False)

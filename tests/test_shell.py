@@ -4,6 +4,7 @@ import signal
 import sys
 
 import pexpect
+import pytest
 from support import ROOT, chain, cli, dimacs, environment
 
 from inc2sat import read_dimacs
@@ -132,3 +133,29 @@ def test_prompt_completion_interrupt_and_history(tmp_path):
         shell.expect_exact("> ")
         shell.send("\x10\r")  # the previous line
         shell.expect_exact("assuming 1]> ")
+
+
+def test_completion_goes_on_after_a_space_and_quotes_paths(tmp_path):
+    (tmp_path / "my cars").mkdir()
+    (tmp_path / "my cars" / "a van.cnf").write_text("c 1 Tow bar\nc 2 Tow hook\n-1 -2 0\n")
+    with terminal(tmp_path) as shell:
+        for keys, expected in [
+            ("", "> "),
+            ("load my\t\t\r", "2 variables, 1 clause"),
+            ("assume to\t\t\t", '"Tow bar" "Tow hook"'),
+            ("h\t\r", "assuming 1]> "),
+            ('value -"tow b\t\r', '-"Tow bar" is true'),
+        ]:
+            shell.send(keys)
+            shell.expect_exact(expected)
+
+
+@pytest.mark.parametrize(
+    ("script", "lost"),
+    [("save script", "commands"), ("load q.icnf\nsave q.icnf", "queries")],
+)
+def test_save_refuses_to_lose_what_only_the_file_holds(tmp_path, script, lost):
+    (tmp_path / "script").write_text(script)
+    (tmp_path / "q.icnf").write_text("p inccnf\n1 0\na 1 0\n")
+    with open(tmp_path / "script") as commands:
+        assert f"would lose the file's {lost}" in cli("shell", stdin=commands, cwd=tmp_path).stderr

@@ -13,8 +13,10 @@ from inc2sat._explain.proof import proof_lines
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._files.formula import Formula
 from inc2sat._files.printing import model_lines
-from inc2sat._files.writer import save
+from inc2sat._files.reader import Part
+from inc2sat._files.saving import save
 from inc2sat._solver import Solver
+from inc2sat._text import counted
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
 _LITERALS_AT_ONCE = 8192
@@ -23,33 +25,52 @@ _LITERALS_AT_ONCE = 8192
 def solve(arguments: argparse.Namespace) -> int:
     started = time.perf_counter()
     solver = Solver(max_vars=arguments.max_vars)
-    verdict = None
+    verdict = False
     with reading(arguments.file, arguments) as (reader, progress):
         for formula, query in reader.parts():
-            if reader.format == "icnf" and arguments.proof:
+            if arguments.proof and (reader.format == "icnf" or reader.is_series):
                 progress.clear()
-                report("error", "--proof needs a single formula, and iCNF is a series of them")
+                report("error", "--proof needs a single formula, and this file is a series of them")
                 return 2
-            if query is None and verdict is not None:
+            if query is None and reader.queries:
+                if unasked := len(formula) + formula.skipped:
+                    ignored = counted(unasked, "clause")
+                    reader.remark(
+                        f"no answer covers the {ignored} after the last query; "
+                        "end the file with 'a 0' to ask about all of it",
+                        formula._clauses.line_of(1),
+                    )
                 continue
+            if reader.is_series:
+                solver = Solver(max_vars=arguments.max_vars)
             progress.solving()
             solver.append_formula(formula)
-            assumptions = arguments.assume + (query or [])
-            verdict = solver.solve(assumptions)
+            verdict = solver.solve(arguments.assume + (query or []))
             progress.clear()
-            if arguments.proof and not verdict:
-                _save_proof(solver, formula, arguments)
-            wants_model = verdict and not arguments.quiet and (arguments.json or query is None)
-            model = _checked_model(solver, formula, assumptions) if wants_model else None
-            stats = _stats(solver, started) if arguments.stats else {}
-            if arguments.json:
-                _print_json(solver, verdict, stats, arguments.quiet)
-            else:
-                _print_answer(verdict, model, stats)
-            sys.stdout.flush()
+            _answer(solver, Part(formula, query), verdict, arguments, started)
     if arguments.proof and verdict:
         report("warning", f"satisfiable, so no proof was written to {arguments.proof}")
     return SATISFIABLE if verdict else UNSATISFIABLE
+
+
+def _answer(
+    solver: Solver, part: Part, verdict: bool, arguments: argparse.Namespace, started: float
+) -> None:
+    if arguments.proof and not verdict:
+        _save_proof(solver, part.formula, arguments)
+    model = None
+    if verdict and not arguments.quiet and (arguments.json or part.query is None):
+        model = _checked_model(solver, part.formula, arguments.assume + (part.query or []))
+    stats = _stats(solver, started) if arguments.stats else {}
+    if arguments.json:
+        _print_json(solver, verdict, stats, arguments.quiet)
+    else:
+        print("s SATISFIABLE" if verdict else "s UNSATISFIABLE")
+        if model is not None:
+            _print_model(model, arguments.one_line)
+        for name, value in stats.items():
+            print(f"c {name} {value}")
+    sys.stdout.flush()
 
 
 def _checked_model(solver: Solver, formula: Formula, assumptions: list[int]) -> bytes:
@@ -66,17 +87,13 @@ def _stats(solver: Solver, started: float) -> dict[str, float]:
     return {**sizes, **solver.stats._asdict(), "seconds": round(time.perf_counter() - started, 3)}
 
 
-def _print_answer(verdict: bool, model: bytes | None, stats: dict[str, float]) -> None:
-    print("s SATISFIABLE" if verdict else "s UNSATISFIABLE")
-    if model is not None:
-        lines = "v"
-        for start in range(1, len(model), _LITERALS_AT_ONCE):
-            if start > 1:
-                print(lines)
-            lines = model_lines(model, start, min(start + _LITERALS_AT_ONCE, len(model))).rstrip()
-        print(lines, 0)
-    for name, value in stats.items():
-        print(f"c {name} {value}")
+def _print_model(model: bytes, one_line: bool) -> None:
+    print("v", end="")
+    for start in range(1, len(model), _LITERALS_AT_ONCE):
+        lines = model_lines(model, start, min(start + _LITERALS_AT_ONCE, len(model)))
+        text = ("\n" + lines.rstrip()).removeprefix("\nv" if start == 1 else "")
+        print(text.replace("\nv", "") if one_line else text, end="")
+    print(" 0")
 
 
 def _print_json(solver: Solver, verdict: bool, stats: dict[str, float], quiet: bool) -> None:
@@ -106,7 +123,7 @@ def _write(path: str, text: str) -> None:
 
 
 def explain(arguments: argparse.Namespace) -> int:
-    solver, formula = load(arguments.file, arguments)
+    solver, formula, _ = load(arguments.file, arguments)
     solver.solve(arguments.assume)
     explanation = solver.explain(minimal=arguments.minimal)
     if explanation is None:
@@ -126,7 +143,7 @@ def explain(arguments: argparse.Namespace) -> int:
 def backbone(arguments: argparse.Namespace) -> int:
     forced = load(arguments.file, arguments)[0].backbone(arguments.assume)
     if forced is None:
-        _print_answer(False, None, {})
+        print("s UNSATISFIABLE")
         return UNSATISFIABLE
     print("b", "\nb ".join(map(str, [*forced, 0])))
     return SATISFIABLE

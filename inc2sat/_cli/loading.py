@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import argparse
 import os
+import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from inc2sat._cli.output import Progress, report
 from inc2sat._errors import UsageError
+from inc2sat._files.complaints import FLAGS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
 from inc2sat._solver import Solver
@@ -32,6 +34,7 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
         strict=arguments.strict,
         max_vars=arguments.max_vars,
         skip_long_clauses=arguments.skip_long_clauses,
+        options=FLAGS,
         warn=warn,
         progress=progress.reading,
     )
@@ -41,14 +44,18 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
         progress.clear()
 
 
-def load(file: str, arguments: argparse.Namespace) -> tuple[Solver, Formula]:
+def load(file: str, arguments: argparse.Namespace) -> tuple[Solver, Formula, int]:
+    """Return a solver for all of a file's clauses, those clauses, and how many queries it had."""
     with reading(file, arguments) as (reader, progress):
         formula = reader.whole(ignore_queries=True)
         progress.solving()
-        return Solver(formula, max_vars=arguments.max_vars), formula
+        return Solver(formula, max_vars=arguments.max_vars), formula, reader.queries
 
 
-def is_same_file(one: str | None, other: str | None) -> bool:
-    if not (one and other and os.path.isfile(one) and os.path.isfile(other)):
-        return False
-    return os.path.samefile(one, other)
+def identity(path: str) -> tuple[int, int] | None:
+    """Return what all names of a regular file have in common. The name - is standard input."""
+    try:
+        status = os.stat(0 if path == "-" else path)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 
 import inc2sat
 from inc2sat._cli import commands
-from inc2sat._cli.loading import is_same_file
+from inc2sat._cli.loading import identity
 from inc2sat._cli.output import describe, report
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
@@ -87,6 +87,7 @@ def _parser() -> argparse.ArgumentParser:
     option("--proof-format", choices=PROOF_FORMATS, default="lrat", help="default: %(default)s")
     option("--json", action="store_true", help="print one JSON object an answer")
     option("--quiet", action="store_true", help="print only the verdict: no model, no progress")
+    option("--one-line", action="store_true", help="print the whole model on one v line")
     option("--stats", action="store_true", help="also print sizes, work done and time")
 
     option = command("explain", "say in words why it is unsatisfiable").add_argument
@@ -114,10 +115,24 @@ def _arguments(words: Sequence[str]) -> argparse.Namespace:
     for literal in getattr(arguments, "assume", ()):
         if abs(literal) > arguments.max_vars:
             parser.error(f"--assume: literal {literal} is beyond --max-vars={arguments.max_vars}")
-    for flag in ("proof", "dot", "svg"):
-        if is_same_file(getattr(arguments, flag, None), arguments.file):
-            parser.error(f"--{flag} would overwrite the formula itself")
+    _check_outputs(parser, arguments)
     return arguments
+
+
+def _check_outputs(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
+    written: dict[object, str] = {}
+    for flag in ("proof", "dot", "svg"):
+        path = getattr(arguments, flag, None)
+        if path == "":
+            parser.error(f"--{flag} needs the name of a file, or - for standard output")
+        if path is None or path == "-":
+            continue
+        if identity(path) and identity(path) == identity(arguments.file):
+            parser.error(f"--{flag} would overwrite the formula itself")
+        if os.path.isfile(path) or not os.path.exists(path):
+            other = written.setdefault(identity(path) or os.path.realpath(path), flag)
+            if other != flag:
+                parser.error(f"--{other} and --{flag} name the same file")
 
 
 def main(words: Sequence[str] | None = None) -> int:

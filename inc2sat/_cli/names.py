@@ -4,79 +4,88 @@ from __future__ import annotations
 
 import difflib
 import re
+from contextlib import suppress
 
 from inc2sat._errors import InvalidValueError
-from inc2sat._text import plain
+from inc2sat._text import appearance, in_quotes, plain
 
 NEGATIONS = "-~!"
 _NUMBER = re.compile(r"[x+]?([0-9]{1,18})")
 _MOST_COMPARED = 20_000  # names, when looking for a suggestion
+_LONGEST_COMPARED = 200
 
 
 class Names:
+    """A name can be typed as it is shown, or as anything that looks the same."""
+
     def __init__(self, names: dict[int, str]) -> None:
         self.by_variable: dict[int, str] = {}
-        self._variables: dict[str, list[int]] = {}  # a file may use one name twice
+        self._variables: dict[str, list[int]] = {}  # by appearance; a file may use one name twice
         for variable, name in names.items():
             self.add(variable, name)
 
     def add(self, variable: int, name: str) -> None:
         self.by_variable[variable] = name
-        self._variables.setdefault(name, []).append(variable)
+        self._variables.setdefault(appearance(name), []).append(variable)
 
     def check_new(self, name: str) -> None:
-        if name in self._variables:
-            raise InvalidValueError(f"there is already a variable named {name!r}")
-        if (
-            not name
-            or name[0] in NEGATIONS
-            or name.isdigit()
-            or name != name.strip()
-            or not name.isprintable()
-        ):
+        looks = appearance(name)
+        if looks in self._variables:
+            raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
+        if looks[:1] in NEGATIONS or _is_number(looks) or not name == name.strip() == plain(name):
             raise InvalidValueError(
-                f"{name!r} cannot be a name: it must be printable text, not a number, "
+                f"{in_quotes(name)} cannot be a name: it must be printable text, not a number, "
                 f"and not start with any of {NEGATIONS}"
             )
 
     def literal(self, word: str) -> int:
-        negated = word[:1] in NEGATIONS and (word not in self._variables or word[1:].isdigit())
+        negated = word[:1] in NEGATIONS and (
+            appearance(word) not in self._variables or _is_number(word[1:])
+        )
         name = word[negated:]
-        number = _NUMBER.fullmatch(name)
-        if number and (name.isdigit() or name not in self._variables):
+        alike, number = self._variables.get(appearance(name)), _NUMBER.fullmatch(name)
+        if number and (_is_number(name) or not alike):
             variables = [int(number[1])]
         else:
-            variables = self._variables.get(name) or self._refuse(name)
+            variables = alike or self._refuse(name)
+            variables = [each for each in variables if self.by_variable[each] == name] or variables
         if len(variables) > 1:
-            raise InvalidValueError(f"{name!r} names the variables {variables[:5]}: use a number")
+            raise InvalidValueError(
+                f"{in_quotes(name)} names the variables {variables[:5]}: use a number"
+            )
         return -variables[0] if negated else variables[0]
 
     def _refuse(self, name: str) -> list[int]:
-        close = difflib.get_close_matches(name, list(self._variables)[:_MOST_COMPARED], 3)
-        advice = (
-            f"did you mean {' or '.join(map(repr, close))}?" if close else "make one with: new NAME"
-        )
-        raise InvalidValueError(f"no variable is named {name!r}; {advice}")
+        known = [each for each in self._variables if len(each) <= _LONGEST_COMPARED]
+        close = difflib.get_close_matches(name[:_LONGEST_COMPARED], known[:_MOST_COMPARED], 3)
+        advice = " or ".join(map(in_quotes, close))
+        advice = f"did you mean {advice}?" if close else "make one with: new NAME"
+        raise InvalidValueError(f"no variable is named {in_quotes(name)}; {advice}")
 
     def word(self, literal: int) -> str:
-        """Return a literal as it would be typed."""
-        name = self.by_variable.get(abs(literal))
-        if name is None or name.isdigit() or len(self._variables[name]) > 1:
+        """Return a literal as it would be typed: by name, if that can mean nothing else."""
+        name = plain(self.by_variable.get(abs(literal), ""))
+        word = "-" * (literal < 0) + name
+        if not appearance(name) or len(self._variables[appearance(name)]) > 1:
             return str(literal)
-        return "-" * (literal < 0) + _quoted(plain(name))
+        with suppress(InvalidValueError):
+            if self.literal(word) == literal:
+                return "-" * (literal < 0) + as_typed(name)
+        return str(literal)
 
-    def completions(self, prefix: str) -> list[str]:
-        sign = prefix[:1] if prefix[:1] in NEGATIONS else ""
-        start = prefix[len(sign) :].lstrip("\"'").lower()
-        matches = (
-            name
-            for name in self._variables
-            if name.lower().startswith(start) and name.isprintable()
-        )
-        return sorted(sign + _quoted(name) for name in matches)
+    def starting_with(self, prefix: str) -> list[str]:
+        """Return the names that start so, in the same case if there are any such."""
+        names = sorted(set(map(plain, self.by_variable.values())))
+        return [name for name in names if name.startswith(prefix)] or [
+            name for name in names if name.casefold().startswith(prefix.casefold())
+        ]
 
 
-def _quoted(name: str) -> str:
-    if not re.search(r"""[\s"']""", name):
-        return name
-    return '"' + name.replace('"', '"\'"\'"') + '"'
+def _is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit()
+
+
+def as_typed(text: str, always_quoted: bool = False) -> str:
+    if not (always_quoted or re.search(r"""[\s"']""", text)):
+        return text
+    return '"' + text.replace('"', '"\'"\'"') + '"'

@@ -1,4 +1,4 @@
-"""What goes to standard error: warnings, errors, and progress on a terminal."""
+"""What people read: lists of words, warnings, errors, and progress on a terminal."""
 
 from __future__ import annotations
 
@@ -8,6 +8,17 @@ import time
 from inc2sat._text import plain
 
 _PATIENCE = 0.3  # seconds before progress shows, and between updates
+
+
+def show_words(words: list[str]) -> None:
+    """Print words in lines of up to 80 characters, breaking none of them."""
+    line = ""
+    for word in words:
+        if line and len(line) + len(word) >= 80:
+            print(line)
+            line = ""
+        line += f" {word}" if line else word
+    print(line)
 
 
 def report(kind: str, message: str) -> None:

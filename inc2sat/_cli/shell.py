@@ -6,17 +6,19 @@ import argparse
 import difflib
 import os
 import shlex
+import sys
 import textwrap
 from collections.abc import Callable, Sequence
 
-from inc2sat._cli.loading import is_same_file, load
+from inc2sat._cli.loading import identity, load
 from inc2sat._cli.names import Names
+from inc2sat._cli.output import show_words
 from inc2sat._errors import InvalidValueError, UnsatisfiableError
 from inc2sat._explanation import Explanation
 from inc2sat._files.api import write_dimacs
 from inc2sat._intake import as_literal, as_literals
 from inc2sat._solver import Solver
-from inc2sat._text import counted, plain
+from inc2sat._text import counted, in_quotes, plain
 
 _SHOWN = 60  # items of a long answer
 _SHOWN_CLAUSES = 20
@@ -73,7 +75,7 @@ def _command(word: str) -> str:
     if command not in COMMANDS:
         close = difflib.get_close_matches(command, COMMANDS, 1)
         raise InvalidValueError(
-            f"no command {word!r}; {f'did you mean {close[0]}?' if close else 'try help'}"
+            f"no command {in_quotes(word)}; {f'did you mean {close[0]}?' if close else 'try help'}"
         )
     return command
 
@@ -85,7 +87,8 @@ class Shell:
         self._options = options
         self._solver = Solver(max_vars=options.max_vars)
         self._assumed: list[int] = []
-        self._partial: str | None = None  # the file loaded, if some of its clauses were left out
+        # The files that `save` must not replace, each with what it alone holds.
+        self._irreplaceable = {} if options.file == "-" else {identity("-"): "commands"}
 
     def prompt(self) -> str:
         assuming = f", assuming {len(self._assumed)}" if self._assumed else ""
@@ -109,13 +112,7 @@ class Shell:
 
     def _show(self, literals: Sequence[int], words: list[str], command: str, nothing: str) -> None:
         shown = literals if words == ["all"] else literals[:_SHOWN]
-        line = ""
-        for word in map(self.names.word, shown):
-            if line and len(line) + len(word) >= 80:
-                print(line)
-                line = ""
-            line += f" {word}" if line else word
-        print(line or nothing)
+        show_words(list(map(self.names.word, shown)) or [nothing])
         if len(shown) < len(literals):
             hint = f" (type: {command} all)" if command else ""
             print(f"... and {len(literals) - len(shown):,} more{hint}")
@@ -129,8 +126,11 @@ class Shell:
         self.do_solve([])
 
     def do_new(self, words: list[str]) -> None:
-        for name in words:
+        fresh = Names({})
+        for name in dict.fromkeys(words):
             self.names.check_new(name)
+            fresh.check_new(name)
+            fresh.add(0, name)
         as_literal(self._solver.nof_vars() + len(words), self._options.max_vars)
         for name in dict.fromkeys(words):
             self.names.add(self._solver.new_var(), name)
@@ -141,7 +141,7 @@ class Shell:
     def do_pop(self, words: list[str]) -> None:
         count = words[0] if words else "1"
         if not (count.isdecimal() and len(count) < 20):
-            raise InvalidValueError(f"expected a number of scopes, not {count!r}")
+            raise InvalidValueError(f"expected a number of scopes, not {in_quotes(count)}")
         self._solver.pop(int(count))
         self.do_solve([])
 
@@ -221,9 +221,10 @@ class Shell:
         self.open(os.path.expanduser(words[0]))
 
     def open(self, path: str) -> None:
-        solver, formula = load(path, self._options)
-        names, partial = Names(formula.names), path if formula.skipped else None
-        self._solver, self.names, self._assumed, self._partial = solver, names, [], partial
+        solver, formula, queries = load(path, self._options)
+        if formula.skipped or queries:
+            self._irreplaceable[identity(path)] = "long clauses" if formula.skipped else "queries"
+        self._solver, self.names, self._assumed = solver, Names(formula.names), []
         print(
             f"{counted(solver.nof_vars(), 'variable')}, {counted(len(formula), 'clause')}:", end=" "
         )
@@ -231,9 +232,13 @@ class Shell:
 
     def do_save(self, words: list[str]) -> None:
         path = os.path.expanduser(words[0])
-        if is_same_file(path, self._partial):
-            raise InvalidValueError("that would lose the file's long clauses, which were left out")
-        write_dimacs(self._solver, path, names=self.names.by_variable)
+        if path != "-" and (file := identity(path)) and file in self._irreplaceable:
+            raise InvalidValueError(
+                f"that would lose the file's {self._irreplaceable[file]}: choose another name"
+            )
+        write_dimacs(
+            self._solver, sys.stdout if path == "-" else path, names=self.names.by_variable
+        )
         clauses, names = (
             counted(self._solver.nof_clauses(), "clause"),
             counted(len(self.names.by_variable), "name"),

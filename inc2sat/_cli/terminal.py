@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import glob
 import io
 import os
 import signal
@@ -11,11 +10,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 
-from inc2sat._cli.output import describe, report
-from inc2sat._cli.shell import CHANGES, COMMANDS, Shell, parse
+from inc2sat._cli.completion import completions
+from inc2sat._cli.output import describe, report, show_words
+from inc2sat._cli.shell import CHANGES, Shell, parse
 from inc2sat._errors import Error, UsageError
 
 _HISTORY_LENGTH = 1000
+_MOST_CHOICES = 60
 
 
 def run_shell(options: argparse.Namespace) -> int:
@@ -93,17 +94,24 @@ def _line_editing(shell: Shell) -> Iterator[None]:
     except ImportError:  # as on Windows, whose console keeps a history of its own
         yield
         return
-    matches: list[str] = []
+    before, words = "", list[str]()
 
-    def complete(text: str, index: int) -> str | None:
+    def complete(line: str, index: int) -> str | None:
+        nonlocal before, words
         if not index:
-            matches[:] = _completions(
-                shell, readline.get_line_buffer()[: readline.get_begidx()], text
-            )
-        return matches[index] if index < len(matches) else None
+            before, words = completions(line, shell.names)
+        return before + words[index] if index < len(words) else None
+
+    def show_choices(line: str, matches: object, width: int) -> None:
+        print()
+        show_words([word.rstrip() for word in words[:_MOST_CHOICES]])
+        if len(words) > _MOST_CHOICES:
+            print(f"... and {len(words) - _MOST_CHOICES:,} more")
+        print(shell.prompt() + readline.get_line_buffer(), end="", flush=True)
 
     readline.set_completer(complete)
-    readline.set_completer_delims(" \t")
+    readline.set_completer_delims("")  # a word can have spaces, so take the whole line
+    readline.set_completion_display_matches_hook(show_choices)
     readline.parse_and_bind(
         "bind ^I rl_complete" if "libedit" in (readline.__doc__ or "") else "tab: complete"
     )
@@ -117,13 +125,3 @@ def _line_editing(shell: Shell) -> Iterator[None]:
         if history:
             with suppress(OSError):
                 readline.write_history_file(history)
-
-
-def _completions(shell: Shell, before: str, text: str) -> list[str]:
-    words = before.split()
-    if words[:1] in ([], ["help"]):
-        return [f"{command} " for command in COMMANDS if command.startswith(text)]
-    if words[0] in ("load", "save"):
-        paths = glob.glob(glob.escape(os.path.expanduser(text)) + "*")
-        return sorted(path + os.sep * os.path.isdir(path) for path in paths if path.isprintable())
-    return [f"{name} " for name in shell.names.completions(text)]

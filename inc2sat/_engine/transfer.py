@@ -5,8 +5,9 @@ from __future__ import annotations
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, positive
-from inc2sat._engine.storage.native import exposed, may_raise
+from inc2sat._engine.storage.native import check_signals, exposed, may_raise
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
@@ -19,6 +20,7 @@ def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
     start = 1
     for level in range(clauses.level() + 1):
         for clause in range(start, clauses.last_of_level(level) + 1):
+            stay_interruptible(clause)
             if not clauses.is_removed(clause):
                 text = clauses.long_tautology(clause)
                 if text is None:
@@ -60,6 +62,7 @@ def restore(engine: Engine, batch: Batch, scopes: list[int], model: bytes) -> No
     engine.make_true([positive(each) for each in range(1, batch.variables + 1) if model[each]])
     start = 0
     for stop in scopes:
+        check_signals()
         engine.extend(batch, start, stop)
         engine.push()
         start = stop

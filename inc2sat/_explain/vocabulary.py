@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Mapping
+from functools import cached_property
 
-from inc2sat._text import plain
+from inc2sat._text import appearance, plain
 
 
 class Vocabulary:
@@ -18,8 +20,21 @@ class Vocabulary:
         self.names = names or {}
         self._line_of = line_of
 
+    @cached_property
+    def _bearers(self) -> Counter[str]:
+        """By appearance, how many variables have such a name."""
+        return Counter(appearance(str(name)) for name in self.names.values())
+
     def name(self, variable: int) -> str:
-        return plain(str(self.names[variable])) if variable in self.names else f"x{variable}"
+        """Return a variable's name, with its number if the name alone could mean another."""
+        is_named = variable in self.names
+        name = plain(str(self.names[variable])) if is_named else f"x{variable}"
+        if appearance(name) and self._bearers[appearance(name)] == is_named:
+            return name
+        name = f"{name} (variable {variable})".lstrip() if is_named else f"variable {variable}"
+        while self._bearers[appearance(name)]:
+            name += "'"
+        return name
 
     def statement(self, literal: int) -> str | None:
         """Return a literal as a statement, or None if it is to stay hidden."""

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
-import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import IO, Any, Literal, SupportsIndex
+from typing import IO, Literal, SupportsIndex
 
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, shown
+from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
+from inc2sat._files.saving import save
 from inc2sat._files.source import Source
-from inc2sat._files.writer import dimacs_text, save
-from inc2sat._intake import as_batch, as_literal
+from inc2sat._files.writer import dimacs_text, write_to
+from inc2sat._intake import as_batch, as_literal, as_names
 from inc2sat._solver import MAX_VARS, Solver
 
 
@@ -41,6 +42,7 @@ def read_dimacs(
         strict=strict,
         max_vars=max_vars,
         skip_long_clauses=skip_long_clauses,
+        options=ARGUMENTS,
         warn=remarks.append,
     ).whole(ignore_queries=False)
     _warn(remarks)
@@ -70,6 +72,7 @@ def read_icnf(
         strict=strict,
         max_vars=max_vars,
         skip_long_clauses=skip_long_clauses,
+        options=ARGUMENTS,
         warn=remarks.append,
     )
     for clauses, assumptions in reader.parts():
@@ -91,24 +94,20 @@ def write_dimacs(
 ) -> None:
     """Write a solver's clauses, or any others, to a path or an open file.
 
-    A path is replaced only once all is written, and is compressed if it ends in .gz, .bz2 or .xz.
-    `names` become comments; a `Formula` brings its own.
+    An old file changes only once all is written, and keeps its owner, permissions and links. A path
+    that ends in .gz, .bz2 or .xz is compressed. `names` become comments; a `Formula` brings its
+    own.
     """
     batch = formula._export() if isinstance(formula, Solver) else as_batch(formula, CAPACITY)
     if names is None:
         names = formula.names if isinstance(formula, Formula) else {}
-    numbered = {as_literal(variable, CAPACITY): name for variable, name in names.items()}
+    numbered = {as_literal(variable, CAPACITY): name for variable, name in as_names(names).items()}
     if min(numbered, default=1) < 0:
         raise InvalidValueError(f"names belong to variables, not to the literal {min(numbered)}")
     pieces = dimacs_text(batch, numbered)
     if isinstance(destination, str | os.PathLike):
         save(destination, pieces)
     elif hasattr(destination, "write"):
-        stream: Any = destination
-        binary = isinstance(stream, io.RawIOBase | io.BufferedIOBase) or "b" in getattr(
-            stream, "mode", ""
-        )
-        for piece in pieces:
-            stream.write(piece.encode() if binary else piece)
+        write_to(destination, pieces)
     else:
         raise InvalidTypeError(f"expected a path or an open file, not {shown(destination)}")

@@ -2,21 +2,36 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any, SupportsIndex
 
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidTypeError
 from inc2sat._files.scanner import ReadClauses
+from inc2sat._intake import as_batch
 
 
 class Formula:
-    """An iterable of clauses, which `Solver` takes without making a Python object for any."""
+    """An iterable of clauses, which `Solver` takes without making a Python object for any.
 
-    def __init__(self, clauses: ReadClauses, names: dict[int, str]) -> None:
-        self.names = names  # by variable, from comments such as `c 12 Sunroof`
+    `copy.deepcopy` gives one that is also a list of its clauses, and can be changed.
+    """
+
+    def __init__(self, clauses: ReadClauses, names: Callable[[], dict[int, str]]) -> None:
         self.skipped = clauses.skipped  # long clauses that were left out
         self._clauses = clauses
-        self._batch = clauses.batch
+        self._read_names = names
+
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """The variables' names by number, from comments such as `c 12 Sunroof`."""
+        return self._read_names()
+
+    @property
+    def _batch(self) -> Batch:
+        return self._clauses.batch
 
     def nof_vars(self) -> int:
         """Return the highest variable declared or used."""
@@ -26,10 +41,37 @@ class Formula:
         return self._batch.count
 
     def __iter__(self) -> Iterator[list[int]]:
-        return map(self._batch.clause, range(len(self)))
+        batch = self._batch
+        return (batch.clause(index) for index in range(batch.count))
 
     def __repr__(self) -> str:
         return f"<Formula: {self.nof_vars()} variables, {len(self)} clauses>"
 
+    def __copy__(self) -> Formula:
+        return Formula(self._clauses, self.names.copy)
+
+    def __deepcopy__(self, memo: object) -> Formula:
+        return _ListedFormula(self)
+
     def __reduce__(self) -> tuple[Any, ...]:
         raise InvalidTypeError("a Formula cannot be pickled: pickle Solver(formula) instead")
+
+
+class _ListedFormula(list[list[int]], Formula):
+    """PySAT's `CNF` keeps a deep copy of the clauses that it is given, and treats it as a list."""
+
+    def __init__(self, original: Formula) -> None:
+        list.__init__(self, map(list, original))
+        Formula.__init__(self, original._clauses, original.names.copy().copy)
+
+    @property
+    def _batch(self) -> Batch:
+        batch = as_batch(list(self), CAPACITY)
+        batch.declare(self._clauses.batch.variables)
+        return batch
+
+    def __copy__(self) -> Formula:
+        return _ListedFormula(self)
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
+        return list, (list(self),)

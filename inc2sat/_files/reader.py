@@ -1,31 +1,35 @@
-"""The one reader of DIMACS, iCNF and pairs: headers, comments, queries, and all their faults."""
+"""The one reader of DIMACS, iCNF and pairs: headers, queries, and where each formula ends."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
-from typing import NoReturn
+from functools import partial
+from typing import NamedTuple, NoReturn
 
 from inc2sat._errors import FormatError, InvalidValueError, shown
+from inc2sat._files.comments import LOOKAHEAD
+from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
+from inc2sat._files.counts import declared_by_pairs, differences
 from inc2sat._files.formula import Formula
 from inc2sat._files.scanner import ReadClauses, Scanner
+from inc2sat._files.series import Series
 from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._intake import as_variable_limit
-from inc2sat._text import counted, plain
+from inc2sat._text import counted
 
 FORMATS = ("auto", "dimacs", "icnf", "pairs")
-_LOOKAHEAD = 1 << 16  # the longest token, header or name
 _SPACE = re.compile(rb"\s")
 _LINE_END = re.compile(rb"[\r\n]")
-_NUMBER = re.compile(rb"[-+]?\d+")
-_NAME = re.compile(rb"c[ \t]+(\d{1,10})[ \t]+(\S.*)", re.IGNORECASE)
 _HEADER = re.compile(rb"p\s+(?:cnf\s+(\d{1,99})\s+(\d{1,99})|inccnf)(?!\S)", re.IGNORECASE)
 _COUNTS = re.compile(rb"(\d{1,99})(?:\s+(\d{1,99}))?\s*")
-_WEIGHTED = "this is weighted CNF (MaxSAT), which inc2sat does not solve"
-_XOR = "this file has XOR constraints, which inc2sat does not read"
-_QUANTIFIED = "this is quantified CNF (QDIMACS), which inc2sat does not solve"
-_TRY_PAIRS = "if it has two literals a line and no zeros, use --format pairs"
+_READ_TO_THE_END = 1 << 16  # clauses; so few are worth reading for an exact complaint
+
+
+class Part(NamedTuple):
+    formula: Formula
+    query: list[int] | None  # in iCNF, the assumptions that follow these clauses
 
 
 class Reader:
@@ -37,6 +41,7 @@ class Reader:
         strict: bool,
         max_vars: int,
         skip_long_clauses: bool,
+        options: Options,
         warn: Callable[[str], None],
         progress: Callable[[int], None] = lambda _: None,
     ) -> None:
@@ -46,48 +51,65 @@ class Reader:
             )
         self.name = name_of(source)
         self.format = format  # "auto" until a header settles it
+        self.is_series = False  # whether its parts are formulas that stand each by itself
+        self.queries = 0  # how many have been read
         self._strict = strict
         self._limit = as_variable_limit(max_vars)
+        self._options = options
         self._warn = warn
-        self._chunks = read_chunks(source, progress)
+        self._chunks = read_chunks(source, progress, self.remark)
         self._data = b""  # the part of the text at hand
         self._index = 0  # and how far it has been read
         self._scanner = Scanner(self._limit, skip_long_clauses, format == "pairs")
+        self._complaints = Complaints(self._scanner, self._limit, options)
         self._header_line = 0
         self._counts: list[int] = []  # as declared
-        self._names: dict[int, str] = {}
         self._skipped_earlier = 0  # long clauses in parts already handed out
         self._trailer = False  # whether a % has ended the clauses
+        self._zeros: dict[int, int] = {}  # the pairs that end in 0: their lines, by index
 
-    def parts(self) -> Iterator[tuple[Formula, list[int] | None]]:
-        """Yield each query with the clauses since the last, and finally the rest with None."""
+    def parts(self) -> Iterator[Part]:
+        """Yield each query with the clauses since the last, and finally the rest."""
         for query in self._queries():
             clauses = self._scanner.take_clauses()
             self._skipped_earlier += clauses.skipped
-            yield Formula(clauses, self._names), query
-        yield self._finish(), None
+            yield Part(self._formula(clauses), query)
+        for clauses in self._finish():
+            yield Part(self._formula(clauses), None)
 
     def whole(self, *, ignore_queries: bool) -> Formula:
         """Return all the clauses."""
-        count = 0
         with closing(self._chunks):
             for _ in self._queries():
                 if not ignore_queries:
                     self._refuse("this is an iCNF query; read the file with read_icnf")
-                count += 1
-        if count:
-            self._warn(
-                f"{self.name}: ignored its {counted(count, 'query line')}, and read all clauses"
+        if self.queries:
+            ignored = counted(self.queries, "query line")
+            self._warn(f"{self.name}: ignored its {ignored}, and read all clauses")
+        clauses, *others = self._finish()
+        if others:
+            self._refuse(
+                f"this file holds {len(others) + 1:,} formulas, each under its own counts; "
+                "`inc2sat solve` answers them in turn, and all else needs a file of one",
+                self._header_line,
             )
-        return self._finish()
+        return self._formula(clauses)
+
+    def _formula(self, clauses: ReadClauses) -> Formula:
+        named = self._limit if self.format == "icnf" else clauses.batch.variables
+        return Formula(clauses, partial(self._scanner.comments.names, named))
 
     def _refuse(self, cause: str, line: int = 0) -> NoReturn:
         raise FormatError(f"{self.name}, line {line or self._scanner.line}: {cause}")
 
-    def _remark(self, oddity: str, line: int) -> None:
+    def remark(self, oddity: str, line: int = 0) -> None:
+        """Warn of an oddity, or refuse it if reading is strict."""
+        message = f"{self.name}, line {line}: {oddity}" if line else f"{self.name}: {oddity}"
         if self._strict:
-            self._refuse(oddity, line)
-        self._warn(f"{self.name}, line {line}: {oddity}")
+            raise FormatError(message)
+        self._warn(message)
+
+    # The text.
 
     def _refill(self) -> bool:
         """Append a chunk, dropping what has been read. The text gets a final space."""
@@ -102,11 +124,9 @@ class Reader:
     def _look(self, end: re.Pattern[bytes]) -> bytes:
         """Return the text from here to a pattern, or as much of it as may be looked ahead."""
         while True:
-            found = end.search(self._data, self._index, self._index + _LOOKAHEAD)
-            if found or len(self._data) - self._index >= _LOOKAHEAD or not self._refill():
-                return self._data[
-                    self._index : found.start() if found else self._index + _LOOKAHEAD
-                ]
+            found = end.search(self._data, self._index, self._index + LOOKAHEAD)
+            if found or len(self._data) - self._index >= LOOKAHEAD or not self._refill():
+                return self._data[self._index : found.start() if found else self._index + LOOKAHEAD]
 
     def _queries(self) -> Iterator[list[int]]:
         """Read to the end, pausing after each query."""
@@ -114,32 +134,37 @@ class Reader:
         with closing(self._chunks):
             while self._index < len(self._data) or self._refill():
                 self._index = scanner.scan(self._data, self._index)
+                if self._strict and scanner.clauses.batch.count > _READ_TO_THE_END:
+                    self._check_counts_so_far()
                 if scanner.stopped:
                     query = scanner.take_query()
                     if query is None:
-                        self._refuse_clause()
+                        self._refuse(self._complaints.about_open_clause(), scanner.clause_line)
+                    self.queries += 1
                     yield query
                 elif self._index < len(self._data):
-                    cut = not _SPACE.search(self._data, self._index, self._index + _LOOKAHEAD)
+                    cut = not _SPACE.search(self._data, self._index, self._index + LOOKAHEAD)
                     token = self._look(_SPACE)
-                    if not cut or len(token) >= _LOOKAHEAD:
+                    if not cut or len(token) >= LOOKAHEAD:
                         self._interpret(token)
         if scanner.query is not None:
-            self._remark("the last query has no closing 0", scanner.token_line)
+            self.remark("the last query has no closing 0", scanner.token_line)
+            self.queries += 1
             yield scanner.query
 
+    # Whatever the scanner would not take.
+
     def _interpret(self, token: bytes) -> None:
-        """Deal with a token that the scanner would not take."""
         scanner = self._scanner
         word = token.lower()
-        starts_line = scanner.token_line < scanner.line
-        if word == b"c" or (starts_line and word.startswith(b"c")):
-            self._comment()
+        starts_line = scanner.starts_line()
+        if word == b"c" or (word.startswith(b"c") and scanner.expects_comment()):
+            self._comment(starts_line)
             return
         scanner.note_token()
         if self._trailer:
             if word not in (b"0", b"\x1a"):
-                self._refuse(f"{_quoted(token)} follows the end mark %")
+                self._refuse(f"{quoted(token)} follows the end mark %")
             self._index += 1
         elif scanner.pairs and scanner.halted:
             self._pair_counts()
@@ -154,52 +179,19 @@ class Reader:
                 self._refuse("a query starts before the closing 0 of what precedes it")
             scanner.open_query()
             self._index += 1
+        elif word == b"0" and len(self._counts) == scanner.length == 1:  # it may be a count
+            self._zeros[scanner.clauses.batch.count] = scanner.line
+            scanner.repeat_literal()
+            self._index += 1
         else:
-            self._refuse(self._complaint(token, starts_line))
+            self._refuse(self._complaints.about_token(token, starts_line, self._header_line > 0))
 
-    def _complaint(self, token: bytes, starts_line: bool) -> str:
-        word = token.lower()
-        if _NUMBER.fullmatch(token):
-            if token.lstrip(b"+-0"):
-                return self._beyond_limit(f"literal {_quoted(token)}")
-            if self._scanner.pairs:
-                return (
-                    "0 is not a literal; if zeros end this file's clauses, leave out --format pairs"
-                )
-        if starts_line and word == b"a" and not self._header_line:
-            return "a query, but no 'p inccnf' header; for iCNF use --format icnf"
-        if starts_line and word in (b"a", b"e"):
-            return _QUANTIFIED
-        if starts_line and word == b"h":
-            return _WEIGHTED
-        if starts_line and re.fullmatch(rb"x-?\d*", word):
-            return f"{_quoted(token)}: {_XOR}"
-        return f"{_quoted(token)} is not a literal; expected a whole number such as 3 or -3"
-
-    def _beyond_limit(self, what: str) -> str:
-        return f"{what} is beyond the limit of {self._limit:,} variables; raise it with --max-vars"
-
-    def _refuse_clause(self) -> NoReturn:
-        scanner = self._scanner
-        if scanner.pairs:
-            cause = f"expected two literals on the line, but found {scanner.length}"
-        else:
-            literals = list(scanner.more or ())
-            text = " ".join(map(str, literals[:6])) + (" ..." if len(literals) > 6 else "")
-            size = "three" if len(literals) == 3 else f"{len(literals):,}"
-            cause = (
-                f"the clause '{text}' has {size} literals, and 2-SAT allows two; "
-                "--skip-long-clauses leaves such clauses out"
-            )
-        self._refuse(cause, scanner.clause_line)
-
-    def _comment(self) -> None:
+    def _comment(self, starts_line: bool) -> None:
         text = self._look(_LINE_END)
-        named = _NAME.fullmatch(text) if len(text) < _LOOKAHEAD else None
-        if named and 0 < int(named[1]) <= self._limit:
-            self._names[int(named[1])] = _decode(named[2].strip())
+        if starts_line:
+            self._scanner.comments.note(text, 0, len(text))
         self._index += len(text)
-        while len(text) >= _LOOKAHEAD:
+        while len(text) >= LOOKAHEAD:
             text = self._look(_LINE_END)
             self._index += len(text)
 
@@ -208,13 +200,9 @@ class Reader:
         text = self._look(_LINE_END)
         header = _HEADER.match(text)
         if scanner.pairs:
-            self._refuse("a DIMACS header; leave out --format pairs")
-        if header is None or _NUMBER.fullmatch(text[header.end() :].strip()):
-            kind = b"".join(text.lower().split()[1:2])
-            expected = (
-                f"expected the header 'p cnf VARIABLES CLAUSES', but found {_quoted(text.strip())}"
-            )
-            self._refuse({b"wcnf": _WEIGHTED, b"xnf": _XOR, b"xcnf": _XOR}.get(kind, expected))
+            self._refuse(f"a DIMACS header; leave out {self._options.pairs}")
+        if header is None or NUMBER.fullmatch(text[header.end() :].strip()):
+            self._refuse(self._complaints.about_header(text))
         if self._header_line:
             self._refuse(f"a second header; the first is on line {self._header_line}")
         if scanner.zeros or scanner.length:
@@ -223,10 +211,10 @@ class Reader:
         self._index += header.end()
         if header[1] is None:
             if self.format == "dimacs":
-                self._refuse("an iCNF header; use --format icnf")
+                self._refuse(f"an iCNF header; use {self._options.icnf}")
             self.format = "icnf"
         elif int(header[1]) > self._limit:
-            self._refuse(self._beyond_limit(f"the header's count of {int(header[1])}"))
+            self._refuse(self._complaints.beyond_limit(f"the header's count of {int(header[1])}"))
         elif self.format == "icnf":
             scanner.clauses.batch.declare(int(header[1]))
         else:
@@ -235,29 +223,41 @@ class Reader:
     def _pair_counts(self) -> None:
         text = self._look(_LINE_END)
         counts = _COUNTS.fullmatch(text)
+        if text.lower().split()[0] == b"p":
+            self._header()
         if counts is None:
-            self._refuse(
-                f"--format pairs expects a line of one or two counts, not {_quoted(text.strip())}"
-            )
+            found = quoted(text.strip())
+            self._refuse(f"{self._options.pairs} expects a line of one or two counts, not {found}")
         self._counts = [int(count) for count in counts.groups() if count]
         self._header_line = self._scanner.line
         self._index += len(text)
         self._scanner.halt(False)
 
-    def _finish(self) -> Formula:
+    # The end of the file.
+
+    def _finish(self) -> list[ReadClauses]:
+        """Return the clauses not yet handed out: of one formula, or of each in a series."""
         scanner = self._scanner
         clauses = scanner.clauses
         if scanner.length:
             self._close_last_clause()
         if not scanner.token_line:
-            self._remark("the file has no header and no clauses, so it is the empty formula", 1)
+            cause = (
+                "every line starts with c and was taken for a comment"
+                if scanner.comments.count
+                else "the file has no header and no clauses"
+            )
+            self.remark(f"{cause}, so it is the empty formula", 1)
+        elif len(self._counts) == 1 and (formulas := self._series(clauses)):
+            self.is_series = len(formulas) > 1
+            return formulas
         elif self._counts:
             self._check_counts(clauses)
         elif self.format != "icnf":
-            if self.name.lower().endswith(".wcnf"):
-                self._refuse(_WEIGHTED, 1)
-            if _ends_with_lone_zero(clauses):
-                self._remark(
+            if re.search(r"\.wcnf(\.\w+)?$", self.name, re.IGNORECASE):
+                self._refuse(WEIGHTED, 1)
+            if clauses.count_last_zeros(1):
+                self.remark(
                     "with no header, a lone last 0 is read as the empty clause", scanner.clause_line
                 )
         if skipped := clauses.skipped + self._skipped_earlier:
@@ -265,70 +265,61 @@ class Reader:
                 f"{self.name}: left out {counted(skipped, 'clause')} of over two literals; only "
                 '"unsatisfiable" and forced literals hold for the whole file'
             )
-        variables = self._limit if self.format == "icnf" else clauses.batch.variables
-        return Formula(
-            clauses, {key: name for key, name in self._names.items() if key <= variables}
-        )
+        return [clauses]
 
     def _close_last_clause(self) -> None:
         scanner = self._scanner
         line = scanner.clause_line
         if not scanner.pairs:
             spread = not self._header_line and scanner.token_line > line
-            if not scanner.zeros and (scanner.more or spread):
-                self._refuse(f"no 0 ends any clause in this file; {_TRY_PAIRS}", line)
-            if scanner.more and scanner.token_line > line:
+            if not scanner.zeros and (scanner.long.size() or spread):
+                advice = f"if it has two literals a line and no zeros, use {self._options.pairs}"
+                self._refuse(f"no 0 ends any clause in this file; {advice}", line)
+            if scanner.long.size() and scanner.token_line > line:
                 self._refuse("from here on no 0 ends a clause", line)
         scanner.end_clause()
         if scanner.stopped:
-            self._refuse_clause()
+            self._refuse(self._complaints.about_open_clause(), line)
         if not scanner.pairs:
-            self._remark("the last clause has no closing 0; the file may be cut off", line)
+            self.remark("the last clause has no closing 0; the file may be cut off", line)
+
+    def _series(self, lines: ReadClauses) -> list[ReadClauses]:
+        """Return the formulas of a file of pairs whose one count is the number of formulas."""
+        [count] = self._counts
+        series = Series(lines, count, self._header_line, self._zeros)
+        seems = f"this seems to be {counted(count, 'formula')}, each under its own counts"
+        if series.flaw and series.is_set_apart:
+            self._refuse(f"{seems}, but {series.flaw}", series.flaw_line)
+        if series.flaw and self._zeros:
+            self._refuse(self._complaints.about_zero_in_pairs(), min(self._zeros.values()))
+        could_be_one = lines.batch.variables <= count and not (series.is_set_apart or self._zeros)
+        if series.flaw or (could_be_one and count == 1):
+            return []
+        if could_be_one:
+            self.remark(f"{seems}; if it is one, put both its counts here", self._header_line)
+        return series.formulas
+
+    def _check_counts_so_far(self) -> None:
+        if len(self._counts) == 2:
+            declared = [max(self._counts)] * 2 if self._scanner.pairs else self._counts
+            if oddity := differences(self._scanner.clauses, declared[0], declared[1], False):
+                self._refuse(oddity, self._header_line)
 
     def _check_counts(self, clauses: ReadClauses) -> None:
-        batch, line = clauses.batch, self._header_line
-        variables, expected = self._counts[0], self._counts[-1]
-        if len(self._counts) == 1:  # of the variables or, in some courses, of the clauses
-            expected = batch.count
-            variables = max(variables, batch.variables) if variables == batch.count else variables
-        elif (
-            self._scanner.pairs and variables == batch.count != expected
-        ):  # contests use both orders
-            variables, expected = expected, variables
-        while batch.count + clauses.skipped > expected and _ends_with_lone_zero(clauses):
-            stray = clauses.line_of(batch.count)
-            self._remark(
-                "a stray 0 after the last of the declared clauses, not read as a clause", stray
+        batch, pairs = clauses.batch, self._scanner.pairs
+        variables, expected = declared_by_pairs(self._counts, clauses) if pairs else self._counts
+        excess = max(batch.count + clauses.skipped - expected, 0)
+        if stray := clauses.count_last_zeros(excess):
+            zeros = "a stray 0" if stray == 1 else f"{stray:,} stray zeros"
+            self.remark(
+                f"{zeros} after the last of the declared clauses, not read as "
+                + ("a clause" if stray == 1 else "clauses"),
+                clauses.line_of(batch.count - stray + 1),
             )
-            clauses.drop_last()
+            clauses.drop_last(stray)
         if variables > self._limit:
-            self._refuse(self._beyond_limit(f"the count of {variables}"), line)
-        oddities = []
-        if batch.variables > variables:
-            oddities.append(
-                f"declares {counted(variables, 'variable')}, but uses variable {batch.variables}"
-            )
-        if (found := batch.count + clauses.skipped) != expected:
-            cut = ", so it may be cut off" if found < expected else ""
-            oddities.append(f"declares {counted(expected, 'clause')}, but has {found:,}{cut}")
-        if oddities:
-            self._remark("the file " + "; it ".join(oddities), line)
+            cause = self._complaints.beyond_limit(f"the count of {variables}")
+            self._refuse(cause, self._header_line)
+        if oddity := differences(clauses, variables, expected, True):
+            self.remark(oddity, self._header_line)
         batch.declare(variables)
-
-
-def _ends_with_lone_zero(clauses: ReadClauses) -> bool:
-    last = clauses.batch.count
-    is_last = clauses.number_in_file(last) == last + clauses.skipped
-    return last > 0 and is_last and not clauses.batch.clause(last - 1)
-
-
-def _decode(text: bytes) -> str:
-    try:
-        return text.decode()
-    except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
-
-
-def _quoted(token: bytes) -> str:
-    text = _decode(token)
-    return f"'{plain(text[:40])}{'...' if len(text) > 40 else ''}'"

@@ -1,10 +1,13 @@
-"""The fast part of reading: white space and numbers, straight into a batch of clauses."""
+"""The fast part of reading: white space, numbers and comments, straight into a batch."""
 
 from __future__ import annotations
 
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL
 from inc2sat._engine.storage.native import ByteTable, Long, exposed, may_raise
+from inc2sat._engine.storage.open_clause import OpenClause
+from inc2sat._files.comments import Comments, is_digit, is_space
 
 _LAST_LINE = 0x7FFF_FFFF  # later lines are recorded as this one
 
@@ -42,9 +45,28 @@ class ReadClauses:
         return number + self._gaps.count_below(number)
 
     @exposed
-    def drop_last(self) -> None:
-        self.batch.drop_last()
-        self._lines.pop()
+    def count_last_zeros(self, most: Long) -> Long:
+        """Return how many of the file's last clauses, up to `most`, are a lone 0."""
+        total = self.batch.count
+        most = min(most, total - self._gaps.last() if self._gaps.size else total)
+        count: Long = 0
+        while count < most and self.batch.first(total - count - 1) == NO_LITERAL:
+            count += 1
+        return count
+
+    @exposed
+    def drop_last(self, count: Long) -> None:
+        self.batch.truncate(self.batch.count - count)
+        self._lines.resize(self.batch.count)
+
+    @exposed
+    def between(self, start: Long, stop: Long) -> ReadClauses:
+        """Return a copy of some of the clauses. They must all be pairs."""
+        part = ReadClauses()
+        for index in range(start, stop):
+            part.batch.add(self.batch.first(index), self.batch.second(index))
+            part.note_kept(self._lines.at(index))
+        return part
 
 
 class Scanner:
@@ -56,6 +78,7 @@ class Scanner:
         self.pairs = pairs  # whether line ends, and not zeros, end clauses
         self.halted = pairs  # whether numbers too are left to the reader
         self.clauses = ReadClauses()
+        self.comments = Comments(limit)
         self.line: Long = 1
         self._after_return = False  # whether the last byte was a carriage return
         self.token_line: Long = 0  # the line of the last token
@@ -63,11 +86,26 @@ class Scanner:
         self.length: Long = 0  # the numbers read of the open clause
         self.clause_line: Long = 0  # where it began
         self._first = self._second = 0  # its first two distinct literals
-        self.more: dict[int, None] | None = None  # all its distinct literals, once over two
+        self.long = OpenClause()  # all of it, once it has a third
         self.query: list[int] | None = None  # the assumptions, while an `a` line is open
         self.stopped = False  # whether a query has just ended, or a clause cannot be taken
 
+    @exposed
+    def starts_line(self) -> bool:
+        """Whether the next token is the first of its line."""
+        return self.token_line < self.line
+
+    @exposed
+    def expects_comment(self) -> bool:
+        """Whether any word that starts with c would start a comment here."""
+        return self.starts_line() or (not self.length and self.query is None)
+
     # What the reader tells it.
+
+    @exposed
+    def repeat_literal(self) -> None:
+        """Let the open clause's only literal count as its second too."""
+        self.length += 1
 
     @exposed
     def note_token(self) -> None:
@@ -102,24 +140,49 @@ class Scanner:
         size: Long = len(data)
         while index < size and not self.stopped:
             byte: int = text[index]
-            if _is_space(byte):
+            if is_space(byte):
                 self._pass_space(byte)
                 index += 1
                 continue
             self._after_return = False
-            digits: Long = index + (byte == ord("-") or byte == ord("+"))
-            end: Long = digits
-            value: Long = 0
-            while end < size and ord("0") <= text[end] <= ord("9") and value <= self._limit:
-                value = 10 * value + text[end] - ord("0")
-                end += 1
-            if not (digits < end < size and _is_space(text[end])):
+            if _is_c(byte) and self.expects_comment():
+                end: Long = self._read_comment(data, index)
+            else:
+                end = self._read_number(text, index, size)
+            if end == index:
                 break
-            if value > self._limit or self.halted or (not value and (self.pairs or digits > index)):
-                break
-            self._take(-value if byte == ord("-") else value)
             index = end
         return index
+
+    @may_raise
+    def _read_number(self, text: ByteTable, start: Long, size: Long) -> Long:
+        """Return where the number ends, or `start` if it is left to the reader."""
+        digits: Long = start + (text[start] == ord("-") or text[start] == ord("+"))
+        end: Long = digits
+        value: Long = 0
+        while end < size and is_digit(text[end]) and value <= self._limit:
+            value = 10 * value + text[end] - ord("0")
+            end += 1
+        if not (digits < end < size and (is_space(text[end]) or (not value and _is_c(text[end])))):
+            return start
+        if value > self._limit or self.halted or (not value and (self.pairs or digits > start)):
+            return start
+        self._take(-value if text[start] == ord("-") else value)
+        return end
+
+    @may_raise
+    def _read_comment(self, data: bytes, start: Long) -> Long:
+        """Return where the line ends, or `start` if that is beyond the data."""
+        text: ByteTable = data
+        size: Long = len(data)
+        end: Long = start
+        while end < size and text[end] != ord("\n") and text[end] != ord("\r"):
+            end += 1
+        if end == size:
+            return start
+        if self.starts_line():
+            self.comments.note(data, start, end)
+        return end
 
     @may_raise
     def _pass_space(self, byte: int) -> None:
@@ -149,9 +212,10 @@ class Scanner:
         elif self._first == self._second:
             self._second = number
         elif number != self._first and number != self._second:
-            if self.more is None:
-                self.more = {self._first: None, self._second: None}
-            self.more[number] = None
+            if not self.long.size():
+                self.long.add(self._first)
+                self.long.add(self._second)
+            self.long.add(number)
 
     @exposed
     @may_raise
@@ -161,20 +225,21 @@ class Scanner:
             self.stopped = True
             return
         batch = self.clauses.batch
-        if self.more is None:
+        if not self.long.size():
             batch.add_pair(self._first, self._second)
             self.clauses.note_kept(self.clause_line)
-        elif batch.add_numbers(tuple(self.more)):
+        elif self.long.is_tautology:
+            batch.add_numbers(tuple(self.long.numbers(self.long.size())))
             self.clauses.note_kept(self.clause_line)
         elif self._skip_long:
-            batch.declare(max(max(self.more), -min(self.more)))
+            batch.declare(self.long.variables)
             self.clauses.note_skipped()
         else:
             self.stopped = True
             return
         self.length = self._first = self._second = 0
-        self.more = None
+        self.long.clear()
 
 
-def _is_space(byte: int) -> bool:
-    return byte == ord(" ") or ord("\t") <= byte <= ord("\r")
+def _is_c(byte: int) -> bool:
+    return byte == ord("c") or byte == ord("C")

@@ -1,18 +1,16 @@
-"""Writing files so that a failure never leaves half of one."""
+"""Formulas as DIMACS text."""
 
 from __future__ import annotations
 
-import os
-import stat
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import suppress
-from importlib import import_module
-from typing import IO, Any
+import errno
+import io
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import InvalidValueError, shown
+from inc2sat._files.names import states_counts
 
-_COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _CLAUSES_AT_ONCE = 1 << 12
 _LONGEST_NAME = 10_000  # characters; the reader looks ahead far enough for them in any script
 
@@ -37,47 +35,32 @@ def _survives(name: object) -> bool:
 
 
 def _pieces(batch: Batch, names: Mapping[int, str]) -> Iterator[str]:
-    yield "".join(f"c {variable} {names[variable]}\n" for variable in sorted(names))
+    for variable, name in sorted(names.items()):
+        yield f"c {variable}{'$' * states_counts(name.encode())} {name}\n"
     yield f"p cnf {max(batch.variables, max(names, default=0))} {batch.count}\n"
     for start in range(0, batch.count, _CLAUSES_AT_ONCE):
         clauses = map(batch.clause, range(start, min(start + _CLAUSES_AT_ONCE, batch.count)))
         yield "".join(" ".join(map(str, [*clause, "0\n"])) for clause in clauses)
 
 
-def save(path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
-    """Write text, compressed if the name ends so. An old file is replaced only when done."""
+def write_to(stream: Any, pieces: Iterable[str]) -> None:
+    """Write to an open file of any kind, which may want text or bytes."""
     try:
-        if os.path.exists(path) and not os.path.isfile(path):  # a device or a pipe
-            with open(path, "wb") as stream:
-                _write(stream, path, pieces)
-        else:
-            _replace(os.path.realpath(path), lambda stream: _write(stream, path, pieces))
-    except OSError as error:
-        error.filename = os.fspath(path)
-        del error.filename2
-        raise
-
-
-def _replace(target: str, write: Callable[[IO[bytes]], None]) -> None:
-    draft = os.path.join(os.path.dirname(target), f".inc2sat-{os.urandom(6).hex()}.tmp")
-    try:
-        with open(draft, "xb") as stream:
-            if os.path.exists(target):
-                os.close(os.open(target, os.O_WRONLY))  # respect a read-only file
-                os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
-            write(stream)
-            stream.flush()
-            os.fsync(stream.fileno())
-        os.replace(draft, target)
-    finally:
-        with suppress(OSError):
-            os.remove(draft)
-
-
-def _write(stream: Any, path: str | os.PathLike[str], pieces: Iterable[str]) -> None:
-    compressor = _COMPRESSORS.get(os.path.splitext(path)[1].lower())
-    if compressor is None:
-        stream.writelines(piece.encode() for piece in pieces)
+        stream.write("")
+    except TypeError:
+        for piece in pieces:
+            _write_bytes(stream, piece.encode())
     else:
-        with import_module(compressor).open(stream, "wb") as archive:
-            archive.writelines(piece.encode() for piece in pieces)
+        for piece in pieces:
+            stream.write(piece)
+
+
+def _write_bytes(stream: Any, data: bytes) -> None:
+    if not isinstance(stream, io.RawIOBase):
+        stream.write(data)
+        return
+    while data:  # an unbuffered file may take only a part
+        written = stream.write(data)
+        if written is None:
+            raise BlockingIOError(errno.EAGAIN, "the file is full for now, and does not block")
+        data = data[written:]

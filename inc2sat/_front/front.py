@@ -23,7 +23,7 @@ from inc2sat._front.scope import scoped
 from inc2sat._front.workspace import Workspace
 from inc2sat._intake import as_batch, as_integer, as_literal, as_literals
 from inc2sat._snapshot import Snapshot
-from inc2sat._state import State, new_object, pack, unpack
+from inc2sat._state import State, attributes_of, new_object, pack, unpack
 
 Literals = Iterable[SupportsIndex]
 _Self = TypeVar("_Self", bound="Front")
@@ -193,8 +193,7 @@ class Front:
 
     def clauses(self) -> list[list[int]]:
         """Return the clauses in force, in the order given, each without repeated literals."""
-        batch = self._export()
-        return [batch.clause(index) for index in range(batch.count)]
+        return self._export().clauses()
 
     @exposed
     def _export(self) -> Batch:
@@ -444,7 +443,7 @@ class Front:
 
     def _attributes(self) -> dict[str, Any]:
         """Return what a subclass has stored on this solver."""
-        stored = getattr(self, "__dict__", {})
+        stored = attributes_of(self)
         return {name: stored[name] for name in stored if name not in ("_workspace", "_claimed")}
 
     @exposed

@@ -162,9 +162,11 @@ class Workspace:
         self.load(self.rescued)
 
 
-def _refute_alone(clauses: list[list[int]]) -> Refutation | None:
-    """Return why some clauses conflict, or None if they do not."""
+def _refute_alone(clauses: list[list[int]]) -> Refutation | set[int]:
     batch, work = Batch(), Workspace(0)
     for clause in clauses:
         batch.add_numbers(tuple(clause))
-    return None if work.extend(batch) else work._refutation([], 0)
+    if not work.extend(batch):
+        return work._refutation([], 0)
+    numbers = {number for clause in clauses for number in clause}
+    return {each if work.answer.holds(from_dimacs(each)) else -each for each in numbers}

@@ -5,6 +5,7 @@ from __future__ import annotations
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.marks import NO_MARK
 from inc2sat._engine.query.walk import Walk
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
@@ -77,8 +78,11 @@ class Answer:
         return self._graph.order.is_true(root)
 
     def model(self) -> list[int]:
-        stop = self._graph.nodes.variables + 1
-        return [each if self.holds(positive(each)) else -each for each in range(1, stop)]
+        model = []
+        for variable in range(1, self._graph.nodes.variables + 1):
+            stay_interruptible(variable)
+            model.append(variable if self.holds(positive(variable)) else -variable)
+        return model
 
     def changes(self) -> list[int]:
         """Return the DIMACS numbers that are true in this model and false in the standing one."""

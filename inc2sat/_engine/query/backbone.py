@@ -13,6 +13,7 @@ from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import by_variable, negate, positive
 from inc2sat._engine.storage.native import Long, may_raise
@@ -82,6 +83,7 @@ class Backbone:
             return by_variable(self._forced.spell())
         numbers = []
         for variable in range(1, variables + 1):
+            stay_interruptible(variable)
             root = self._graph.find(positive(variable))
             if self._forced.has_either(root):
                 numbers.append(variable if self._forced.has(root) else -variable)

@@ -8,6 +8,7 @@ from inc2sat._engine.graph.marks import FORCED, IMPLIED, NO_MARK
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.query.backbone import Backbone
 from inc2sat._engine.query.trial import TrialModel
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive
 
 
@@ -44,6 +45,7 @@ def equal_literals(graph: Graph) -> list[list[int]]:
     """Return the components of several literals, each with its lowest variable positive."""
     found = []
     for variable in range(1, graph.nodes.variables + 1):
+        stay_interruptible(variable)
         root = positive(variable)
         if graph.components.is_root(root) and not graph.components.is_alone(root):
             members: list[int] = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 
+from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
@@ -75,8 +76,8 @@ class Batch:
             self.declare(max(max(distinct), -min(distinct)))
         return True
 
-    def drop_last(self) -> None:
-        self.count -= 1
+    def truncate(self, count: Long) -> None:
+        self.count = count
         self._literals.resize(2 * self.count)
 
     def dispose(self) -> None:
@@ -90,6 +91,13 @@ class Batch:
         if self.long_tautologies and index in self.long_tautologies:
             return list(self.long_tautologies[index])
         return dimacs_clause(self.first(index), self.second(index))
+
+    def clauses(self) -> list[list[int]]:
+        clauses = []
+        for index in range(self.count):
+            stay_interruptible(index)
+            clauses.append(self.clause(index))
+        return clauses
 
     @exposed
     @may_raise
@@ -109,6 +117,7 @@ class Batch:
         """Return the two DIMACS numbers of each clause, in a row."""
         numbers = array("i", bytes(4 * self._literals.size))
         for index in range(self._literals.size):
+            stay_interruptible(index)
             numbers[index] = to_dimacs(self._literals.at(index))
         return numbers
 
@@ -117,6 +126,7 @@ class Batch:
     def from_numbers(self, numbers: array[int], limit: int) -> bool:
         """Add what `to_numbers` gave, or return False at a clause that is not valid."""
         for index in range(len(numbers) // 2):
+            stay_interruptible(index)
             first = plain_int(numbers[2 * index], limit)
             second = plain_int(numbers[2 * index + 1], limit)
             if not (first and second) and (numbers[2 * index] or numbers[2 * index + 1]):

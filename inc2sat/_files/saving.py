@@ -1,0 +1,159 @@
+"""Writing to a path so that nothing is destroyed: no old file by a failure, and no open stream.
+
+The new content goes to a draft first. Usually the draft then takes the old file's place in one
+step. Where that would lose the file's owner or its other links, the finished draft is copied into
+it.
+"""
+
+from __future__ import annotations
+
+import errno
+import os
+import re
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from importlib import import_module
+from typing import IO
+
+_Path = str | os.PathLike[str]
+_Writer = Callable[[IO[bytes]], None]
+_COMPRESSORS = {".bz2": "bz2", ".xz": "lzma"}
+_DESCRIPTOR = re.compile(r"(?:/dev|/proc/(\d+)(?:/task/\d+)?)/fd/(\d+)")
+_MOST_LINKS = 40
+
+
+def save(path: _Path, pieces: Iterable[str]) -> None:
+    """Write text, compressed if the name ends so."""
+
+    def write(stream: IO[bytes]) -> None:
+        _write(stream, os.fspath(path), (piece.encode() for piece in pieces))
+
+    try:
+        if (stream := _open_in_use(os.fspath(path))) is not None:
+            with stream:
+                write(stream)
+        elif os.path.exists(path):
+            _overwrite(os.path.realpath(path), write)
+        else:
+            _replace(os.path.realpath(path), write, None)
+    except OSError as error:
+        error.filename = os.fspath(path)
+        del error.filename2
+        raise
+
+
+def _write(stream: IO[bytes], path: str, pieces: Iterable[bytes]) -> None:
+    extension = os.path.splitext(path)[1].lower()
+    if extension == ".gz":
+        import gzip
+
+        with gzip.GzipFile(path, "wb", fileobj=stream) as archive:
+            archive.writelines(pieces)
+    elif extension in _COMPRESSORS:
+        with import_module(_COMPRESSORS[extension]).open(stream, "wb") as archive:
+            archive.writelines(pieces)
+    else:
+        stream.writelines(pieces)
+
+
+def _open_in_use(path: str) -> IO[bytes] | None:
+    """Open a path that must not be replaced: a descriptor, our own output, a device or a pipe."""
+    if not os.path.basename(path):
+        number = errno.EISDIR if path else errno.ENOENT
+        raise OSError(number, os.strerror(number))
+    named = _named_descriptor(path)
+    if named and named[1] not in (None, str(os.getpid())):
+        return open(path, "ab")
+    descriptor = int(named[2]) if named else next((n for n in (1, 2) if is_open_as(path, n)), None)
+    if descriptor is None:
+        return open(path, "wb") if os.path.exists(path) and not os.path.isfile(path) else None
+    for earlier in filter(None, (sys.stdout, sys.stderr)):
+        earlier.flush()
+    return open(descriptor, "wb", closefd=False)
+
+
+def _named_descriptor(path: str) -> re.Match[str] | None:
+    """Follow links, such as /dev/stdout, as far as a name for an open descriptor."""
+    for _ in range(_MOST_LINKS):
+        folder = os.path.realpath(os.path.dirname(path))
+        path = os.path.join(folder, os.path.basename(path))
+        if (named := _DESCRIPTOR.fullmatch(path)) or not os.path.islink(path):
+            return named
+        path = os.path.join(folder, os.readlink(path))
+    raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
+
+
+def is_open_as(path: str, descriptor: int) -> bool:
+    """Whether a path is the regular file that a descriptor has open."""
+    try:
+        return os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(descriptor))
+    except OSError:
+        return False
+
+
+def _overwrite(target: str, write: _Writer) -> None:
+    os.close(os.open(target, os.O_WRONLY))  # respect a read-only file
+    old = os.stat(target)
+    if old.st_nlink > 1 or not _replace(target, write, old):
+        with tempfile.TemporaryFile() as draft:
+            write(draft)
+            _copy_into(draft, target)
+
+
+def _replace(target: str, write: _Writer, old: os.stat_result | None) -> bool:
+    """Put a draft in the target's place, or return False if it cannot be made like the old file."""
+    draft = os.path.join(os.path.dirname(target), f".inc2sat-{os.urandom(6).hex()}.tmp")
+    try:
+        try:
+            os.close(os.open(draft, os.O_CREAT | os.O_EXCL, 0o666 if old is None else 0o600))
+            if old is not None:
+                _imitate(draft, target, old)
+        except OSError as error:
+            if old is None or error.errno in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            return False
+        with open(draft, "wb") as stream:
+            write(stream)
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(draft, target)
+        return True
+    finally:
+        with suppress(OSError):
+            os.remove(draft)
+
+
+def _imitate(draft: str, target: str, old: os.stat_result) -> None:
+    """Give a draft the old file's owner, permissions and extended attributes."""
+    new = os.stat(draft)
+    if (new.st_uid, new.st_gid) != (old.st_uid, old.st_gid):
+        os.chown(draft, old.st_uid, old.st_gid)
+    shutil.copystat(target, draft)
+
+
+def _copy_into(draft: IO[bytes], target: str) -> None:
+    """The file grows to its new size first, so a full disk strikes while the old bytes stand."""
+    old_size = os.path.getsize(target)
+    try:
+        _copy_from(old_size, draft, target)
+    except BaseException:
+        os.truncate(target, old_size)
+        raise
+    try:
+        _copy_from(0, draft, target)
+    except KeyboardInterrupt:  # it is too late to go back
+        _copy_from(0, draft, target)
+        raise
+
+
+def _copy_from(offset: int, draft: IO[bytes], target: str) -> None:
+    with open(os.open(target, os.O_WRONLY | getattr(os, "O_BINARY", 0)), "wb") as stream:
+        draft.seek(offset)
+        stream.seek(offset)
+        shutil.copyfileobj(draft, stream)
+        stream.truncate()
+        stream.flush()
+        os.fsync(stream.fileno())

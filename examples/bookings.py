@@ -8,13 +8,12 @@ from sortedcontainers import SortedKeyList
 
 from inc2sat import Problem
 
-LONGEST = 4  # hours: no slot that starts earlier than this before another can overlap it
-
 
 class Room:
     def __init__(self):
         self.problem = Problem()
         self.slots = SortedKeyList(key=lambda slot: slot[0])  # (start, end, name, when it is used)
+        self.longest = 0  # hours: a slot that starts this long before another cannot overlap it
         self.rules = {}  # by pair of names, the rules that keep them apart
 
     def book(self, name, hours, first, second):
@@ -23,13 +22,14 @@ class Room:
         early = problem[choice] if choice in problem else problem.boolean(choice)
         mine = [(first, first + hours, name, early), (second, second + hours, name, ~early)]
         for start, end, _, used in mine:
-            for other in self.slots.irange_key(start - LONGEST, end, inclusive=(False, False)):
+            for other in self.slots.irange_key(start - self.longest, end, inclusive=(False, False)):
                 other_start, other_end, other_name, other_used = other
                 if other_end > start:
                     label = f"{name} at {start} overlaps {other_name} at {other_start}"
                     rule = problem.require(~(used & other_used), label=label)
                     self.rules.setdefault((name, other_name), []).append(rule)
         self.slots.update(mine)
+        self.longest = max(self.longest, hours)
         result = problem.solve()
         if not result:
             self.cancel(name)

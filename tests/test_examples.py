@@ -1,5 +1,6 @@
 """The examples run, and what they print is right."""
 
+import runpy
 from itertools import combinations
 from xml.etree import ElementTree
 
@@ -50,3 +51,9 @@ def test_map_labels(tmp_path):
     assert len(boxes) == 150
     for a, b in combinations(boxes, 2):
         assert any(min(a[i] + a[i + 2], b[i] + b[i + 2]) - max(a[i], b[i]) < 0.2 for i in (0, 1))
+
+
+def test_a_long_booking_is_not_overlapped():
+    room = runpy.run_path(str(ROOT / "examples" / "bookings.py"))["Room"]()
+    assert room.book("Fair", 8, 9, 10) is None
+    assert room.book("Talk", 1, 15, 16) is not None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 from itertools import chain, combinations, pairwise
 from typing import NamedTuple
@@ -13,8 +14,11 @@ from inc2sat._problem.nodes import All, Any, AtMost, AtMostOne, IsTrue, Node, No
 from inc2sat._problem.variables import Atom, Clause, Flag, Ladder
 
 _MOST_WIDE = 4096  # clauses of over two atoms, which might yet turn out to be redundant
+_WIDE_WORK = 300_000  # atoms of such clauses that may be handled in all
+_WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
 _MOST_TABLED = 16  # thresholds, for which a truth table settles that
 _MOST_PAIRED = 4  # items of an at_most_one that is written as plain pairs
+_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses"
 _Goal = tuple[Node, bool]  # a node, and whether it is to hold
 
 
@@ -27,18 +31,39 @@ class _TooWideError(Exception):
     """With a clause of over two atoms that the condition needs."""
 
 
+class _Allowance:
+    """Multiplying out can take exponential time, so all the work for one condition is capped."""
+
+    def __init__(self) -> None:
+        self._wide = _WIDE_WORK
+        self._products = 4 * MOST_CLAUSES
+
+    def earn(self) -> None:
+        self._wide += _WIDE_WORK_A_NODE
+
+    def spend(self, one: Clause, other: Clause) -> None:
+        """Pay for joining two clauses."""
+        self._products -= 1
+        if self._products < 0:
+            raise InvalidValueError(_TOO_MANY)
+        if max(len(one), len(other)) > 2:
+            self._wide -= len(one) + len(other)
+            if self._wide < 0:
+                raise _TooWideError(max(one, other, key=len))
+
+
 def clausify(condition: Condition) -> Clausified:
     if isinstance(condition._node, AtMost):  # the usual assumption, and never too wide
         return Clausified(comparison_clauses(condition._node, True), [])
     clauses: list[Clause] = []
-    groups = []
+    groups, allowance = [], _Allowance()
     try:
         for part, holds in _operands((condition._node, True), every=True):
-            group = _group(part) if holds and isinstance(part, AtMostOne) else None
+            group = _group(part, allowance) if holds and isinstance(part, AtMostOne) else None
             if group is not None:
                 groups.append(group)
             else:
-                clauses += _expand((part, holds))
+                clauses += _expand((part, holds), allowance)
         return Clausified(_narrowed(clauses), groups)
     except _TooWideError as error:
         raise InvalidValueError(_refusal(condition, error.args[0])) from None
@@ -60,11 +85,11 @@ def _refusal(condition: Condition, clause: Clause) -> str:
     return f"2-SAT cannot express {condition}: {reason}. {advice}."
 
 
-def _group(node: AtMostOne) -> list[Clause] | None:
+def _group(node: AtMostOne, allowance: _Allowance) -> list[Clause] | None:
     """Return the items as one clause each, if they are many and all are such."""
     if len(node.operands) <= _MOST_PAIRED:
         return None
-    items = [_expand((item, False)) for item in node.operands]
+    items = [_expand((item, False), allowance) for item in node.operands]
     if any(len(clause) != 1 for item in items for clause in item):
         return None
     return [tuple(atom.negated() for (atom,) in item) for item in items]
@@ -88,7 +113,7 @@ def _operands(goal: _Goal, every: bool) -> list[_Goal]:
     return found
 
 
-def _expand(wanted: _Goal) -> list[Clause]:
+def _expand(wanted: _Goal, allowance: _Allowance) -> list[Clause]:
     """Return the clauses of a goal, of whatever width. Conditions may nest to any depth."""
     done: dict[_Goal, list[Clause]] = {}
     stack: list[tuple[_Goal, list[_Goal] | None]] = [(wanted, None)]
@@ -108,7 +133,8 @@ def _expand(wanted: _Goal) -> list[Clause]:
             stack += [(goal, operands), *((operand, None) for operand in operands)]
         else:
             parts = [done[operand] for operand in operands]
-            done[goal] = _distinct(chain.from_iterable(parts)) if every else _distribute(parts)
+            allowance.earn()
+            done[goal] = _distinct(chain(*parts)) if every else _distribute(parts, allowance)
     return done[wanted]
 
 
@@ -125,7 +151,7 @@ def _distinct(clauses: Iterable[Clause]) -> list[Clause]:
     return list({frozenset(clause): clause for clause in clauses}.values())
 
 
-def _distribute(alternatives: list[list[Clause]]) -> list[Clause]:
+def _distribute(alternatives: list[list[Clause]], allowance: _Allowance) -> list[Clause]:
     """Return the clauses that say that one of several sets of clauses holds."""
     single = _joined(chain.from_iterable(part[0] for part in alternatives if len(part) == 1))
     clauses = [] if single is None or not all(alternatives) else [single]
@@ -133,16 +159,16 @@ def _distribute(alternatives: list[list[Clause]]) -> list[Clause]:
         if len(part) > 1:
             product: dict[frozenset[Atom], Clause] = {}
             wide = 0
-            for joined in (_joined(one + other) for one in clauses for other in part):
+            for one, other in itertools.product(clauses, part):
+                allowance.spend(one, other)
+                joined = _joined(one + other)
                 if joined is not None and frozenset(joined) not in product:
                     product[frozenset(joined)] = joined
                     wide += len(joined) > 2
                     if wide > _MOST_WIDE:
                         raise _TooWideError(joined)
                     if len(product) > MOST_CLAUSES:
-                        raise InvalidValueError(
-                            f"a constraint may have at most {MOST_CLAUSES:,} clauses"
-                        )
+                        raise InvalidValueError(_TOO_MANY)
             clauses = list(product.values())
     return clauses
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from typing import NoReturn
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_iterator
+from inc2sat._intake import as_items
 from inc2sat._problem.nodes import All, Any, AtMostOne, IsTrue, Node, Not
 from inc2sat._problem.variables import Flag
 from inc2sat._text import plain
@@ -103,16 +103,25 @@ class Boolean(Condition):
 def as_condition(value: object) -> Condition:
     if isinstance(value, Condition):
         return value
-    hint = "write a or ~a, with no `not`, `is` or `in`" if isinstance(value, bool) else PARENTHESES
     raise InvalidTypeError(
-        f"expected a condition, not {type(value).__name__} {shown(value)}; {hint}"
+        f"expected a condition, not {type(value).__name__} {shown(value)}; {_advice(value)}"
     )
+
+
+def _advice(value: object) -> str:
+    if isinstance(value, bool):
+        return "write a or ~a, with no `not`, `is` or `in`"
+    if isinstance(value, str):
+        return "problem[name] gives the variable of a name"
+    if isinstance(value, Iterable):
+        return "join conditions with & if all must hold, or with | if one is enough"
+    return PARENTHESES
 
 
 def as_conditions(values: object) -> list[Condition]:
     if isinstance(values, Condition):
         return [values]
-    return list(map(as_condition, as_iterator(values, "an iterable of conditions")))
+    return list(map(as_condition, as_items(values, "an iterable of conditions")))
 
 
 def common_owner(owners: Iterable[object]) -> object:

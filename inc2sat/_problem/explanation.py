@@ -10,6 +10,7 @@ from inc2sat._explanation import Explanation
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.rules import Rule
+from inc2sat._problem.wishes import ConditionList
 from inc2sat._text import plain
 
 
@@ -50,7 +51,7 @@ class RuleExplanation(Narrated):
             (rule for rule in used if rule._serial), key=lambda rule: rule._serial
         )
         self.labels: list[str] = list(dict.fromkeys(rule.label for rule in self.rules))
-        self.assumptions: list[Condition] = list(dict.fromkeys(conditions))
+        self.assumptions: list[Condition] = ConditionList(dict.fromkeys(conditions))
         self._explanation = explanation._worded(wording)
 
     def __repr__(self) -> str:

@@ -76,3 +76,26 @@ def operands_of(node: Node) -> tuple[Node, ...]:
     if isinstance(node, IsTrue | AtMost):
         return ()
     return (node.operand,) if isinstance(node, Not) else node.operands
+
+
+def are_alike(first: Node, second: Node) -> bool:
+    """Whether two nodes are built the same way from the same variables."""
+    stack, seen = [(first, second)], set()
+    while stack:
+        one, other = pair = stack.pop()
+        if one is not other and pair not in seen:
+            if _outline(one) != _outline(other):
+                return False
+            seen.add(pair)
+            stack += zip(operands_of(one), operands_of(other), strict=True)
+    return True
+
+
+def _outline(node: Node) -> object:
+    if isinstance(node, IsTrue):
+        return node.flag
+    return (
+        (node.terms, node.bound)
+        if isinstance(node, AtMost)
+        else (type(node), len(operands_of(node)))
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -12,7 +13,7 @@ from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
 from inc2sat._problem.clausify import Clausified, clausify
-from inc2sat._problem.conditions import Boolean, Condition, as_condition, as_conditions
+from inc2sat._problem.conditions import Boolean, Condition, as_condition
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.explanation import RuleExplanation
 from inc2sat._problem.integers import Integer
@@ -20,6 +21,8 @@ from inc2sat._problem.nodes import All
 from inc2sat._problem.results import LiveResults, Names, Result, look_up
 from inc2sat._problem.rules import Rule
 from inc2sat._problem.variables import Atom, Flag, Ladder
+from inc2sat._problem.wishes import ConditionList, Wishes, as_wishes
+from inc2sat._text import in_quotes
 
 _NOTHING = Clausified([], [])
 _Parsed = list[tuple[Condition, Clausified]]
@@ -75,6 +78,8 @@ class Problem:
         """Make a variable over a range, which costs nothing however wide, or over any integers."""
         self._check_new(name)
         ladder = Ladder(name, len(self._names), values)
+        if isinstance(values, tuple) and len(values) == 2 and ladder.last:
+            _warn_of_two_values(ladder)
         if not ladder.last:
             self._constants[name] = ladder.values[0]
         variable = self._names[name] = Integer(self, ladder)
@@ -84,7 +89,7 @@ class Problem:
         if not isinstance(name, str):
             raise InvalidTypeError(f"a variable's name must be a string, not {shown(name)}")
         if name in self._names:
-            raise InvalidValueError(f"there is already a variable named {name!r}")
+            raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
 
     def require(self, condition: Condition, label: str | None = None) -> Rule:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold."""
@@ -135,8 +140,8 @@ class Problem:
         """Return a rule that says nothing, to keep thresholds in use."""
         return self._add(Rule(Condition(None, "", All(())), None, 0, self.level), _NOTHING)
 
-    def _parse(self, conditions: Iterable[Condition]) -> _Parsed:
-        return [(condition, self._clausify(condition)) for condition in as_conditions(conditions)]
+    def _parse(self, wishes: Wishes) -> _Parsed:
+        return [(each, self._clausify(each)) for each in as_wishes(wishes, self.__getitem__)]
 
     def _assuming(self, parsed: _Parsed) -> AbstractContextManager[dict[int, Condition]]:
         """Return a context that gives the assumptions' literals, with the condition behind each."""
@@ -161,7 +166,7 @@ class Problem:
                     literals[self._encoding.literal(atom, holder)] = condition
             yield literals
 
-    def solve(self, assume: Iterable[Condition] = ()) -> Result:
+    def solve(self, assume: Wishes = ()) -> Result:
         """Return a solution under the assumptions, or a false result that explains itself."""
         parsed = self._parse(assume)
         with self._assuming(parsed) as assumed:
@@ -173,7 +178,7 @@ class Problem:
 
     def _explain(self, parsed: _Parsed) -> RuleExplanation | None:
         with self._assuming(parsed) as assumed:
-            self._solver.solve(assumed)
+            self._solver.solve(list(assumed))
             return self._reworded(self._solver.explain(minimal=True), assumed)
 
     def _reworded(
@@ -183,26 +188,26 @@ class Problem:
             None if explanation is None else RuleExplanation(explanation, self._encoding, assumed)
         )
 
-    def why(self, condition: Condition, assume: Iterable[Condition] = ()) -> RuleExplanation | None:
+    def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
         """Return why a condition holds in every solution, or None if it does not."""
         opposite = ~as_condition(condition)
         atoms = _atoms(self._clausify(opposite))
         if atoms is None or len(atoms) != 1:
-            return self._explain(self._parse([*as_conditions(assume), opposite]))
+            return self._explain(self._parse(assume) + self._parse([opposite]))
         with self._in_passing(self._parse(assume)) as assumed:
             literal = self._encoding.literal(atoms[0].negated(), self._holder())
-            return self._reworded(self._solver.why(literal, assumed), assumed)
+            return self._reworded(self._solver.why(literal, list(assumed)), assumed)
 
-    def bounds(
-        self, variable: Integer | str, assume: Iterable[Condition] = ()
-    ) -> tuple[int, int] | None:
+    def bounds(self, variable: Integer | str, assume: Wishes = ()) -> tuple[int, int] | None:
         """Return an integer's least and greatest value in any solution, or None without one."""
         ladder = look_up(self._names, variable)._variable
         if not isinstance(ladder, Ladder):
-            raise InvalidTypeError(f"{ladder.name!r} is a Boolean: forced() tells if it is settled")
+            raise InvalidTypeError(
+                f"{in_quotes(ladder.name)} is a Boolean: forced() tells if it is settled"
+            )
         with self._assuming(self._parse(assume)) as assumed:
             solve, numbers = self._solver.solve, ladder.thresholds.values()
-            if not solve(assumed):
+            if not solve(list(assumed)):
                 return None
             least = bisect_left(numbers, True, key=lambda number: solve([*assumed, -number]))
             most = bisect_left(
@@ -210,10 +215,10 @@ class Problem:
             )
             return ladder.lowest_above(least), ladder.highest_above(most)
 
-    def forced(self, assume: Iterable[Condition] = ()) -> dict[str, int] | None:
+    def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
         """Return by name the variables with one value in all solutions, or None without one."""
         with self._assuming(self._parse(assume)) as assumed:
-            backbone = self._solver.backbone(assumed)
+            backbone = self._solver.backbone(list(assumed))
             if backbone is None:
                 return None
             known = set(backbone)
@@ -234,14 +239,14 @@ class Problem:
             return {variable.name: variable.values[threshold + above]}
         return {}
 
-    def prefer(self, wishes: Iterable[Condition]) -> list[Condition]:
+    def prefer(self, wishes: Wishes) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
 
         Return those that could not hold. It adds no rule, so later changes may move the solution.
         """
         parsed = self._parse(wishes)
         earlier, holder = self._wishes, self._holder()
-        refused, clauses = [], []
+        refused, clauses = ConditionList(), []
         with scoped(self._encoding):
             for wish, clausified in parsed:
                 self._encoding.push()
@@ -268,3 +273,13 @@ def _atoms(clausified: Clausified) -> list[Atom] | None:
     if clausified.groups or any(len(clause) != 1 for clause in clausified.clauses):
         return None
     return [atom for (atom,) in clausified.clauses]
+
+
+def _warn_of_two_values(ladder: Ladder) -> None:
+    low, high = ladder.values
+    if high > low + 1:
+        warnings.warn(
+            f"the integer {in_quotes(ladder.name)} can only be {low} or {high}; write "
+            f"range({low}, {high + 1}) for all between, or the set {{{low}, {high}}} for the two",
+            stacklevel=3,
+        )

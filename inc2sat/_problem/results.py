@@ -20,6 +20,7 @@ from inc2sat._problem.integers import Integer, Sum
 from inc2sat._problem.nodes import Terms, evaluate
 from inc2sat._problem.variables import Flag, Ladder
 from inc2sat._snapshot import Snapshot
+from inc2sat._text import in_quotes
 
 Names = dict[str, Boolean | Integer]
 Explainer = Callable[[], RuleExplanation | None]
@@ -31,7 +32,7 @@ def look_up(names: Names, key: object) -> Boolean | Integer:
         raise InvalidTypeError(f"expected a variable or its name, not {shown(key)}")
     name = key if isinstance(key, str) else key.name
     if name not in names or not (isinstance(key, str) or names[name] is key):
-        raise UnknownNameError(f"{name!r} is not a variable of this problem")
+        raise UnknownNameError(f"{in_quotes(name)} is not a variable of this problem")
     return names[name]
 
 
@@ -95,7 +96,7 @@ class Result:
     def _value(self, variable: Flag | Ladder) -> int:
         model = self._require_model()
         if variable.born >= self._known:
-            raise UnknownNameError(f"{variable.name!r} was made after this result")
+            raise UnknownNameError(f"{in_quotes(variable.name)} was made after this result")
         if isinstance(variable, Flag):
             return model.value(variable.number)
         if variable not in self._integers:

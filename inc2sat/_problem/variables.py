@@ -10,7 +10,7 @@ from sortedcontainers import SortedDict
 
 from inc2sat._errors import InvalidValueError
 from inc2sat._intake import as_integer, as_iterator
-from inc2sat._text import plain
+from inc2sat._text import in_quotes, plain
 
 
 class Flag:
@@ -30,7 +30,7 @@ class Ladder:
         self.born = born
         self.values = _ascending(values)
         if not self.values:
-            raise InvalidValueError(f"the integer {name!r} needs at least one value")
+            raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
         self.last = self.index_at_most(self.values[-1])  # `len` would overflow on a huge range
         self.thresholds: SortedDict[int, int] = SortedDict()  # those in use, to solver variables
         self.frozen = 0  # results up to this serial number no longer read `thresholds`

@@ -1,0 +1,124 @@
+"""Natural ways to call the library that must work, or be refused with the real cause."""
+
+import inspect
+import pydoc
+import re
+import traceback
+from collections import Counter
+from functools import reduce
+from operator import xor
+from pathlib import Path
+from types import MappingProxyType
+
+import numpy as np
+import pytest
+from support import check_explanation
+
+import inc2sat
+from inc2sat import Problem, Solver, at_most_one
+from inc2sat._explain import minimal
+from inc2sat._problem import clausify
+
+
+@pytest.mark.parametrize("mapping", [{1: False}, MappingProxyType({1: 0}), Counter({1: 2})])
+@pytest.mark.parametrize(
+    "call", ["solve", "prefer", "add_clause", "backbone", "propagate", "entails", "enum_models"]
+)
+def test_a_solver_refuses_a_mapping_whose_values_would_be_ignored(call, mapping):
+    solver = Solver()
+    with pytest.raises(TypeError, match="values would be ignored"):
+        getattr(solver, call)(mapping)
+    assert solver.nof_vars() == 0
+
+
+def test_a_mapping_that_is_only_its_keys_is_taken():
+    solver = Solver(dict.fromkeys([(1, 2)]))
+    assert solver.solve({-1: True}) and not solver.solve({-1: None, -2: np.True_})
+    with pytest.raises(TypeError, match="values would be ignored"):
+        Solver({(1, 2): 5})
+
+
+@pytest.fixture
+def problem():
+    problem = Problem()
+    a, x = problem.boolean("a"), problem.integer("x", range(9))
+    problem.require(a.implies(x >= 5))
+    return problem
+
+
+def test_a_problem_reads_the_values_of_a_mapping(problem):
+    a, x = problem["a"], problem["x"]
+    assert problem.solve(assume={a: False, "x": 3}).as_dict() == {"a": False, "x": 3}
+    assert problem.forced({x: np.int64(4)}) == {"a": False, "x": 4}
+    assert problem.bounds(x, {"a": np.True_}) == (5, 8)
+    assert problem.why(~a, {x >= 5: False}) and problem.solve(dict.fromkeys([a]))[a]
+    assert problem.prefer({"x": 2, a: True}) == [a] and problem.solve()[x] == 2
+    for wrong, kind in [({"b": 1}, KeyError), ({a: "no"}, TypeError), ({x: 1.5}, TypeError)]:
+        with pytest.raises(kind):
+            problem.solve(wrong)
+    with pytest.raises(TypeError, match="values would be ignored"):
+        at_most_one({a: False})
+
+
+def test_a_wish_can_be_looked_up_among_those_refused(problem):
+    a, x = problem["a"], problem["x"]
+    wishes = [a, x <= 3, x == 6, ~a]
+    refused = problem.prefer(wishes)
+    assert [wish in refused for wish in wishes] == [False, True, False, True]
+    assert isinstance(refused, list) and refused == [x <= 3, ~a] != [a] and refused.index(~a) == 1
+    assert a in problem.solve(wishes).explanation.assumptions
+
+
+def test_a_pair_as_an_integers_values_gets_a_warning(problem):
+    with pytest.warns(UserWarning, match=r"only be 0 or 100; write range\(0, 101\).*\{0, 100\}"):
+        t = problem.integer("t", (0, 100))
+    assert not problem.solve([t == 50])
+    problem.integer("u", {0, 100})
+    problem.integer("v", (0, 1))
+
+
+def test_messages_point_the_right_way(problem):
+    with pytest.raises(TypeError, match=r"join conditions with &"):
+        problem.require([problem["a"], problem["a"]])
+    with pytest.raises(TypeError, match=r"problem\[name\]"):
+        problem.require("a")
+    with pytest.raises(TypeError, match="read_dimacs"):
+        Solver("model.cnf")
+
+
+def test_help_shows_real_signatures():
+    parameters = inspect.signature(Solver).parameters
+    assert list(parameters) == ["bootstrap_with", "max_vars"]
+    assert parameters["max_vars"].default == 50_000_000
+    for name, method in inspect.getmembers(Solver, inspect.isroutine):
+        assert name.startswith("_") or "self" in inspect.signature(method).parameters
+    assert "Solver(bootstrap_with=None" in pydoc.plaintext.document(Solver)
+
+
+@pytest.mark.parametrize("size", [13, 40])
+def test_a_wide_xor_is_refused_after_bounded_work(monkeypatch, size):
+    problem, joins, joined = Problem(), [], clausify._joined
+    monkeypatch.setattr(clausify, "_joined", lambda atoms: joins.append(1) or joined(atoms))
+    with pytest.raises(ValueError, match="2-SAT cannot express"):
+        problem.require(reduce(xor, [problem.boolean(f"b{index}") for index in range(size)]))
+    assert len(joins) < 50_000
+
+
+def test_an_odd_ring_is_minimised_with_one_solve(monkeypatch):
+    ring = [[sign * v, sign * (v % 41 + 1)] for v in range(1, 42) for sign in (1, -1)]
+    solves, rotate = [], minimal._rotate
+    monkeypatch.setattr(minimal, "_rotate", lambda *given: solves.append(rotate(*given)))
+    check_explanation(Solver(ring).explain(minimal=True), ring, [], minimal=True)
+    assert len(solves) == 1
+
+
+def test_a_traceback_names_the_functions_that_ran():
+    solver = Solver(max_vars=9)
+    for call in (solver.add_clause, solver.solve, solver.pop, solver.remove_clause, solver.prefer):
+        for argument in ([0], [10], [1, 2, 3.0], -1, "a"):
+            with pytest.raises((TypeError, ValueError)) as caught:
+                call(argument)
+            for frame in traceback.extract_tb(caught.tb)[1:]:
+                lines = Path(inc2sat.__path__[0]).parent.joinpath(frame.filename).read_text()
+                above = re.findall(r"def (\w+)", "\n".join(lines.splitlines()[: frame.lineno]))
+                assert frame.name.rpartition(".")[2] == above[-1]

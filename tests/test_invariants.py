@@ -58,8 +58,10 @@ DAMAGE = [
     (lambda engine: setattr(engine.graph.clauses, "holes", 1), "holes are counted"),
     (lambda engine: engine.graph.clauses.units.clear(), "units are listed"),
     (lambda engine: setattr(engine.admission, "listed", 2), "admitted clauses are listed"),
-    (lambda engine: engine.merges.forget(5), "each recorded clause belongs to a merge"),
-    (lambda engine: engine.graph.clauses.close_scopes(0), "only merges in scopes are recorded"),
+    (lambda engine: engine.merges.clauses.drop(2), "an inner clause's merge is recorded"),
+    (lambda engine: engine.merges.clauses.add(1, 1), "a merge's clauses are inner"),
+    (lambda engine: engine.merges.pieces.add(1, 1), "recorded pieces are attached"),
+    (lambda engine: engine.graph.clauses.close_scopes(0), "only open scopes have records"),
 ]
 
 

@@ -25,7 +25,7 @@ from inc2sat._errors import InvalidValueError
 
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176
-_BYTES_A_CLAUSE = 64
+_BYTES_A_CLAUSE = 72
 
 
 class Engine:
@@ -41,7 +41,7 @@ class Engine:
         self._insertion = Insertion(self.graph, self.journal, self._region, self.budget)
         self._full_pass = FullPass(self.graph, self.journal, self._region)
         self.admission = Admission(self.graph, self.budget, self._insertion, self._full_pass)
-        self._removal = Removal(self.graph, self.merges, self._region, self.paths, self.admission)
+        self._removal: Removal | None = None  # made when it is first needed
         self.version: Long = 0  # counts the changes to the clauses
         self.epoch: Long = 0  # counts whatever outdates the last answer
         self.is_torn = False  # whether a change is under way, or was cut short
@@ -55,7 +55,9 @@ class Engine:
 
     def work_done(self) -> tuple[int, int, int, int]:
         """Return the edges scanned, the region passes, the full passes and the positions moved."""
-        regions = self._insertion.reorder.passes + self._removal.regrouping.passes
+        regions = self._insertion.reorder.passes
+        if self._removal is not None:
+            regions += self._removal.regrouping.passes
         return self.graph.scanned, regions, self._full_pass.passes, self.graph.order.relabelled
 
     # Room.
@@ -159,6 +161,7 @@ class Engine:
 
     @may_raise
     def push(self) -> None:
+        self.merges.reserve_level(self._clauses.level() + 1)
         self._clauses.open_scope()
 
     def pop(self, count: int) -> None:
@@ -166,6 +169,8 @@ class Engine:
         level = self._clauses.level() - count
         newest, kept = self._clauses.count, self._clauses.last_of_level(level)
         self._begin()
+        for closing in range(level + count, level, -1):
+            self.merges.undo_level(closing, kept)
         for clause in range(newest, kept, -1):
             if not self._clauses.is_removed(clause):
                 self._drop_newest(clause)
@@ -176,19 +181,22 @@ class Engine:
     def _drop_newest(self, clause: int) -> None:
         self.index.forget(clause)
         if clause <= self.admission.listed:
-            if self.merges.is_cause(clause):
-                self.merges.undo(clause)
             self.graph.edges.unlist(clause)
 
     def _truncate(self, kept: int) -> None:
         """Forget the numbers of the clauses after `kept`, which are in no list any more."""
         self._clauses.truncate(kept)
         self.admission.truncate(kept)
+        self.merges.truncate(kept)
         self.index.truncate(kept)
 
     @may_raise
     def remove(self, clause: int) -> bool:
         """Remove a clause that the index has found; return whether the formula is satisfiable."""
+        if self._removal is None:
+            self._removal = Removal(
+                self.graph, self._region, self.paths, self.budget, self.admission
+            )
         self._removal.reserve(clause)
         self._begin()
         self.index.forget(clause)
@@ -209,8 +217,10 @@ class Engine:
         for clause in range(1, self.admission.listed + 1):
             if not self._clauses.is_removed(clause):
                 self.graph.edges.renumber(clause, numbers, compacted)
-                self.merges.renumber(clause, numbers)
+        self.merges.renumber(numbers)
         self.index.reset()
+        if self._removal is not None:
+            self._removal.witness.forget()
         self.admission.renumber(numbers)
         self._clauses.become(compacted)
         self.is_torn = False  # no commit, since the last answer still stands

@@ -4,10 +4,17 @@ from __future__ import annotations
 
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
+from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
-from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, positive, variable_of
+from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
+from inc2sat._engine.storage.literals import (
+    NO_LITERAL,
+    literal_count,
+    negate,
+    positive,
+    variable_of,
+)
 from inc2sat._engine.storage.native import Long, exposed, may_raise
 
 
@@ -21,7 +28,7 @@ def check_invariants(engine: Engine) -> None:
     _check_order(engine.graph)
     _check_components(engine.graph)
     _check_edges(engine, live)
-    _check_merges(engine)
+    _check_merges(engine, live)
 
 
 @may_raise
@@ -63,7 +70,8 @@ def _check_order(graph: Graph) -> None:
         literal = positive(variable)
         is_due: bool = graph.components.is_root(literal) and order.is_placed(literal)
         _promise((variable in ordered) == is_due, "the order holds just the placed roots")
-        _promise(not graph.marks.has_either(literal, FIRST_SIDE | SECOND_SIDE), "searches clean up")
+        has_mark = graph.marks.has_either(literal, FIRST_SIDE | SECOND_SIDE | LEAVING)
+        _promise(not has_mark, "searches clean up")
 
 
 @may_raise
@@ -135,19 +143,38 @@ def _checked_edges_out(graph: Graph, root: int) -> list[int]:
 
 
 @may_raise
-def _check_merges(engine: Engine) -> None:
+def _check_merges(engine: Engine, live: list[int]) -> None:
+    """A clause is recorded at the level at which its ends first fall into one component."""
     graph, merges = engine.graph, engine.merges
-    recorded, ringed = set(), set()
-    for cause in range(1, graph.clauses.count + 1):
-        if merges.is_recorded(cause):
-            recorded.add(cause)
-        if merges.is_cause(cause):
-            _promise(graph.clauses.is_in_scope(cause), "only merges in scopes are recorded")
-            clause = cause
-            while clause not in ringed:
-                _promise(0 < clause <= cause, "a cause is the newest clause of its merge")
-                _promise(not graph.clauses.is_removed(clause), "a merge's clauses are in force")
-                _promise(graph.is_inner(clause), "a merge's clauses are inner")
-                ringed.add(clause)
-                clause = merges.next_clause(clause)
-    _promise(recorded == ringed, "each recorded clause belongs to a merge")
+    levels = graph.clauses.level() + 1
+    for variable in _checked_ledger(merges.pieces, levels):
+        _promise(not graph.components.is_root(positive(variable)), "recorded pieces are attached")
+    recorded = _checked_ledger(merges.clauses, levels)
+    _promise(recorded.issubset(live), "a merge's clauses are in force")
+    for clause in live:
+        if clause <= engine.admission.admitted and graph.is_inner(clause):
+            level = merges.level_made_inner(clause)
+            _promise(_is_inner_at(engine, clause, level), "an inner clause's merge is recorded")
+            if clause in recorded and level > 0:
+                _promise(not _is_inner_at(engine, clause, level - 1), "it is recorded in time")
+        else:
+            _promise(clause not in recorded, "a merge's clauses are inner")
+
+
+def _is_inner_at(engine: Engine, clause: int, level: int) -> bool:
+    first, second = engine.graph.clauses.first(clause), engine.graph.clauses.second(clause)
+    return engine.merges.find_at(negate(first), level) == engine.merges.find_at(second, level)
+
+
+def _checked_ledger(ledger: Ledger, levels: int) -> set[int]:
+    items = set()
+    for level in range(levels):
+        newer: int = NO_ITEM
+        item = ledger.newest(level)
+        while item != NO_ITEM:
+            _promise(ledger.newer(item) == newer, "records are doubly linked")
+            _promise(ledger.level_of(item) == level, "records know their level")
+            items.add(item)
+            newer, item = item, ledger.older(item)
+    _promise(len(items) == ledger.count, "only open scopes have records")
+    return items

@@ -114,10 +114,12 @@ class Front:
         >>> solver.remove_clause([2, 1])
         True
         """
-        batch = as_batch([clause], self._limit())
+        limit = self._limit()
+        first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
+        batch = None if first and second else as_batch([clause], limit)
         work = self._claim()
         try:
-            return work.remove(batch)
+            return work.remove_pair(first, second) if batch is None else work.remove(batch)
         finally:
             self._claimed = False
 

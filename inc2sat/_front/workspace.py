@@ -14,7 +14,7 @@ from inc2sat._engine.query.preferences import grant_wishes
 from inc2sat._engine.query.queries import Queries
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.literals import from_dimacs, variable_of
+from inc2sat._engine.storage.literals import dimacs_clause, from_dimacs, variable_of
 from inc2sat._engine.storage.native import may_raise
 from inc2sat._engine.transfer import export_clauses, export_model, restore
 from inc2sat._errors import InvalidValueError, UnsatisfiableError, shown
@@ -57,12 +57,20 @@ class Workspace:
     @may_raise
     def remove(self, batch: Batch) -> bool:
         """Remove the newest copy of a batch's only clause."""
+        return self._remove(batch.first(0), batch.second(0), batch.long_tautologies.get(0))
+
+    @may_raise
+    def remove_pair(self, first: int, second: int) -> bool:
+        return self._remove(from_dimacs(first), from_dimacs(second), None)
+
+    @may_raise
+    def _remove(self, first: int, second: int, text: tuple[int, ...] | None) -> bool:
         if self.engine.has_many_holes():
             self.engine.compact()
-        text = batch.long_tautologies.get(0)
-        clause = self.engine.index.find(batch.first(0), batch.second(0), text)
+        clause = self.engine.index.find(first, second, text)
         if clause == NO_CLAUSE:
-            raise InvalidValueError(f"clause {shown(batch.clause(0))} is not in the formula")
+            spelt = dimacs_clause(first, second) if text is None else list(text)
+            raise InvalidValueError(f"clause {shown(spelt)} is not in the formula")
         return self.engine.remove(clause)
 
     def count_clauses(self) -> int:

@@ -4,10 +4,14 @@ The forest is over variables, and each link carries a sign. So a component and i
 one tree, and `find(not x)` is always `not find(x)`. A component is known by its *root* literal.
 Paths are never compressed, so that resetting one parent undoes a join. Joining the smaller tree to
 the larger keeps them logarithmic.
+
+A component's variables also form a ring, in which each subtree is a stretch that ends with its top.
+The root's newest child comes first after the root.
 """
 
 from __future__ import annotations
 
+from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, positive, sign_of, variable_of
 from inc2sat._engine.storage.native import (
     Long,
@@ -37,6 +41,10 @@ class Components:
     def __init__(self, nodes: Nodes) -> None:
         self._nodes = nodes
         self._trees = new_table(Tree)  # by variable
+        self._room: Long = 0
+        # Once members may leave: by variable, the one before it in the ring, xor itself.
+        self._before = Ints()
+        self._can_leave = False
         self.has_merged = False  # whether any component has ever had two members
 
     def __dealloc__(self) -> None:
@@ -45,6 +53,20 @@ class Components:
     @may_raise
     def reserve(self, variables: Long) -> None:
         self._trees = grow_table(self._trees, variables + 1, variables <= SMALL_GRAPH)
+        if self._can_leave:
+            self._before.reserve(variables + 1)
+        self._room = variables
+
+    @may_raise
+    def prepare_for_leaving(self) -> None:
+        """Link the rings backwards too, from now on."""
+        if not self._can_leave:
+            self._before.reserve(self._room + 1)
+            for variable in range(1, self._nodes.variables + 1):
+                if not self.is_alone(positive(variable)):
+                    after = self.next_variable(variable)
+                    self._before.put(after, variable ^ after)
+            self._can_leave = True
 
     def is_root(self, literal: int) -> bool:
         return self._nodes.of(literal).parent <= _ALONE
@@ -93,10 +115,19 @@ class Components:
         self._make_root(leader)
         self._make_root(piece)
 
+    def prune(self, literal: int) -> None:
+        """Let a literal's ancestors stop counting its subtree, which is about to be isolated."""
+        size = self.size(literal)
+        while not self.is_root(literal):
+            literal = self.parent_of(literal)
+            self._trees[variable_of(literal)].descendants -= size
+        self._make_root(literal)
+
     def isolate(self, literal: int) -> None:
-        """Make a literal a component of its own. All other members of its component must follow."""
-        tree = self._trees[variable_of(literal)]
-        tree.descendants = tree.ring = 0
+        """Make a literal a component of its own. All below it in the tree must follow."""
+        variable = variable_of(literal)
+        self._cross_rings(self._before.at(variable) ^ variable, variable)
+        self._trees[variable].descendants = 0
         self._make_root(literal)
 
     def _make_root(self, literal: int) -> None:
@@ -107,6 +138,9 @@ class Components:
         after_one, after_other = self.next_variable(one), self.next_variable(other)
         self._trees[one].ring = after_other ^ one
         self._trees[other].ring = after_one ^ other
+        if self._can_leave:
+            self._before.put(after_other, after_other ^ one)
+            self._before.put(after_one, after_one ^ other)
 
     def prefetch(self, literal: int) -> None:
         prefetch(self._trees, variable_of(literal))

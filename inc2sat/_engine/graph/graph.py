@@ -75,8 +75,13 @@ class Graph:
         self.edges.note_detaching(piece)
         self.components.detach(piece)
 
+    def prune(self, literal: int) -> None:
+        """Cut a member and all below it off from their tree. They must then be isolated."""
+        self.edges.note_detaching(literal)
+        self.components.prune(literal)
+
     def isolate(self, literal: int) -> None:
-        """Make a literal a true component of its own. All its component's members must follow."""
+        """Make a literal a true component of its own. All below it in the tree must follow."""
         self.components.isolate(literal)
         self.edges.note_isolated(literal)
         self.order.set_aside(literal)

@@ -1,12 +1,14 @@
 """Merging components, and splitting them again when a scope is popped.
 
-The components that a merge joins are its *pieces*. A merge inside a scope is recorded on its
-*cause*, which is the newest clause that it made inner. The record lists the pieces in their order
-from before the merge, and the clauses that ran between them.
+The components that a merge joins are its *pieces*. Each scope records the pieces of its merges, in
+their order from before the merge, and the clauses that ran between them.
 
-That order was topological for all older clauses. So once the cause is gone, the pieces can stand in
+That order was topological for all older clauses. So once the scope is gone, the pieces can stand in
 it again, where the merged component stood. If the component has flipped since, their negations
 stand in the reverse order. Nothing has to be searched.
+
+The newest clause can be taken back in the same way, unless it is *sealed*: it came with a full
+pass, or its merge was not recorded, or the removal of an older clause may have relied on it.
 """
 
 from __future__ import annotations
@@ -14,134 +16,165 @@ from __future__ import annotations
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate, variable_of
-from inc2sat._engine.storage.native import (
-    Long,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    record,
-)
+from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
+from inc2sat._engine.storage.literals import negate, negate_if, positive, sign_of, variable_of
+from inc2sat._engine.storage.native import Long, may_raise
 
-FOR_GOOD = NO_CLAUSE  # the cause of a merge that no pop will undo
+FOR_GOOD = -1  # as the level of a merge that is not recorded
 
-
-@record
-class MergeRecord:
-    last_piece: int = 0  # on a cause: the piece that was attached last
-    next_clause: int = 0  # the next in the ring of the clauses that one merge made inner
-
-
-@record
-class Piece:
-    previous: int = 0  # the piece that was attached before it
-    precedes_leader: bool = False  # whether it stood before the piece that became the root
+# What is noted on a piece's variable.
+_IS_NEGATED = 1
+_PRECEDES_LEADER = 2  # it stood before the piece that became the root
+_STARTS_MERGE = 4  # it was attached first
 
 
 class Merges:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._records = new_table(MergeRecord)  # by clause
-        self._pieces = new_table(Piece)  # by variable
+        self.clauses = Ledger()  # those that the merges made inner
+        self.pieces = Ledger()  # by variable, all but the leaders
         self._parted = Ints()  # the pieces of the merge that is being undone
-
-    def __dealloc__(self) -> None:
-        free_table(self._records)
-        free_table(self._pieces)
+        self.sealed = NO_CLAUSE  # the newest sealed clause; all older ones count as sealed
+        # Outside all scopes, records serve only removal. Until it is used, only a few are made.
+        self._allowance: Long = 256
+        self.reserve_level(0)
 
     @may_raise
     def reserve(self, variables: Long, clauses: Long) -> None:
-        self._records = grow_table(self._records, clauses + 1, False)
-        self._pieces = grow_table(self._pieces, variables + 1, False)
+        self.clauses.reserve(clauses)
+        self.pieces.reserve(variables)
         self._parted.reserve(variables + 1)
 
-    def is_cause(self, clause: int) -> bool:
-        return self._records[clause].last_piece != NO_LITERAL
+    @may_raise
+    def reserve_level(self, level: Long) -> None:
+        self.clauses.reserve_level(level)
+        self.pieces.reserve_level(level)
 
-    def is_recorded(self, clause: int) -> bool:
-        """Whether undoing some merge will link this clause again, or is due when it goes."""
-        return self.next_clause(clause) != NO_CLAUSE
+    def expect_removals(self) -> None:
+        self._allowance = 1 << 62
 
-    def next_clause(self, clause: int) -> int:
-        return self._records[clause].next_clause
+    def seal(self, clause: int) -> None:
+        self.sealed = max(self.sealed, clause)
 
-    def merge(self, pieces: Ints, start: Long, stop: Long, cause: int) -> int:
+    def truncate(self, kept: int) -> None:
+        self.sealed = min(self.sealed, kept)
+
+    # Merging.
+
+    def level_to_record(self, clause: int, inner_clauses: Long) -> int:
+        """Return the level at which to record the merge that one new clause causes."""
+        level = self._graph.clauses.level_of(clause)
+        if level == 0:
+            if inner_clauses > self._allowance:
+                self.seal(clause)
+                return FOR_GOOD
+            self._allowance -= inner_clauses
+        return level
+
+    def merge(self, pieces: Ints, start: Long, stop: Long, level: int) -> int:
         """Join `pieces[start:stop]`, given in their old order, and return the new root.
 
-        The order and the edge lists are the caller's job.
+        The order and the edge lists are the caller's job. Among equals the middle piece leads,
+        because a root cannot leave its component cheaply, and the outer pieces tend to go first.
         """
         components = self._graph.components
-        largest = start
-        for index in range(start + 1, stop):
+        largest: Long = (start + stop - 1) // 2
+        for index in range(start, stop):
             if components.size(pieces.at(index)) > components.size(pieces.at(largest)):
                 largest = index
+        note: int = _STARTS_MERGE
         for index in range(start, stop):
             if index != largest:
-                self._graph.attach(pieces.at(index), pieces.at(largest))
-                if cause != FOR_GOOD:
-                    self._record_piece(pieces.at(index), index < largest, cause)
+                piece = pieces.at(index)
+                self._graph.attach(piece, pieces.at(largest))
+                if level != FOR_GOOD:
+                    note |= _IS_NEGATED * sign_of(piece) | _PRECEDES_LEADER * (index < largest)
+                    self.pieces.add(variable_of(piece), level)
+                    self.pieces.set_note(variable_of(piece), note)
+                    note = 0
         return pieces.at(largest)
 
-    def _record_piece(self, piece: int, precedes_leader: bool, cause: int) -> None:
-        self._pieces[variable_of(piece)].precedes_leader = precedes_leader
-        self._pieces[variable_of(piece)].previous = self._records[cause].last_piece
-        self._records[cause].last_piece = piece
+    # What removal needs.
 
-    def record_clause(self, clause: int, cause: int) -> None:
-        """Record that the merge of `cause` makes a clause inner."""
-        if not self.is_recorded(cause):
-            self._records[cause].next_clause = cause
-        if clause != cause:
-            self._records[clause].next_clause = self.next_clause(cause)
-            self._records[cause].next_clause = clause
+    def level_made_inner(self, clause: int) -> int:
+        """Return the lowest level at which an inner clause is in force and inner."""
+        return max(self._graph.clauses.level_of(clause), self.clauses.level_of(clause))
 
-    def forget(self, clause: int) -> None:
-        """Drop what is recorded on a clause. The other clauses of its merge must follow."""
-        if self.is_recorded(clause):
-            self._records[clause].last_piece = NO_LITERAL
-            self._records[clause].next_clause = NO_CLAUSE
+    def find_at(self, literal: int, level: int) -> int:
+        """Return the root that a literal's component would have after a pop down to a level."""
+        components = self._graph.components
+        while not components.is_root(literal):
+            if self.pieces.level_of(variable_of(literal)) > level:
+                break
+            literal = components.parent_of(literal)
+        return literal
 
-    def undo(self, cause: int) -> None:
-        """Undo the merge of a clause that is about to be popped."""
-        graph, parted = self._graph, self._parted
-        leader = graph.find(self._records[cause].last_piece)
-        self._detach_pieces(cause, leader)
-        if graph.order.is_true(leader):
+    def forget_piece(self, literal: int) -> None:
+        """Strike a member that leaves its component from the merge that brought it in."""
+        variable = variable_of(literal)
+        if self.pieces.has(variable):
+            newer = self.pieces.newer(variable)
+            if newer != NO_ITEM and self.pieces.note(variable) & _STARTS_MERGE:
+                self.pieces.set_note(newer, self.pieces.note(newer) | _STARTS_MERGE)
+            self.pieces.drop(variable)
+
+    # Undoing.
+
+    def undo_level(self, level: int, kept: int) -> None:
+        """Undo the merges of the newest scope, whose clauses are those after `kept`."""
+        while self.pieces.newest(level) != NO_ITEM:
+            self._part_newest(level)
+        while self.clauses.newest(level) != NO_ITEM:
+            self._release(self.clauses.newest(level), kept)
+
+    def undo_clause(self, clause: int) -> None:
+        """Undo the merge, if any, that the newest clause caused. It was recorded first."""
+        assert clause > self.sealed
+        if self.clauses.has(clause):
+            level = self.clauses.level_of(clause)
+            self._part_newest(level)
+            while self.clauses.has(clause):
+                self._release(self.clauses.newest(level), clause - 1)
+
+    def _release(self, clause: int, kept: int) -> None:
+        self.clauses.drop(clause)
+        if clause <= kept:
+            self._graph.edges.unlist(clause)
+            self._graph.edges.link(clause)
+
+    def _part_newest(self, level: int) -> None:
+        """Put the pieces of a level's newest merge back into the order."""
+        order, parted = self._graph.order, self._parted
+        leader = self._graph.find(self._piece(self.pieces.newest(level)))
+        self._detach_pieces(level, leader)
+        if order.is_true(leader):
             parted.reverse()
         else:
             for index in range(parted.size):
                 parted.put(index, negate(parted.at(index)))
-        graph.order.insert(graph.order.remove(leader), parted)
+        order.insert(order.remove(leader), parted)
 
-        clause = self.next_clause(cause)
-        while clause != cause:
-            graph.edges.unlist(clause)
-            graph.edges.link(clause)
-            following = self.next_clause(clause)
-            self.forget(clause)
-            clause = following
-        self.forget(cause)
-
-    def _detach_pieces(self, cause: int, leader: int) -> None:
-        """List a merge's pieces, the leader among them, in the reverse of their old order."""
+    def _detach_pieces(self, level: int, leader: int) -> None:
+        """List that merge's pieces, the leader among them, in the reverse of their old order."""
         self._parted.clear()
-        piece = self._records[cause].last_piece
-        while piece != NO_LITERAL and not self._pieces[variable_of(piece)].precedes_leader:
-            piece = self._detach(piece)
-        self._parted.append(leader)
-        while piece != NO_LITERAL:
-            piece = self._detach(piece)
+        has_leader = False
+        note: int = 0
+        while not note & _STARTS_MERGE:
+            variable = self.pieces.newest(level)
+            note = self.pieces.note(variable)
+            if note & _PRECEDES_LEADER and not has_leader:
+                self._parted.append(leader)
+                has_leader = True
+            self._parted.append(self._piece(variable))
+            self._graph.detach(self._piece(variable))
+            self.pieces.drop(variable)
+        if not has_leader:
+            self._parted.append(leader)
 
-    def _detach(self, piece: int) -> int:
-        self._parted.append(piece)
-        self._graph.detach(piece)
-        return self._pieces[variable_of(piece)].previous
+    def _piece(self, variable: int) -> int:
+        return negate_if(positive(variable), self.pieces.note(variable) & _IS_NEGATED)
 
-    def renumber(self, clause: int, numbers: Ints) -> None:
-        """Move a clause's record to its new number. Go from old to new clauses."""
-        if self.is_recorded(clause):
-            last_piece, following = self._records[clause].last_piece, self.next_clause(clause)
-            self.forget(clause)
-            self._records[numbers.at(clause)].last_piece = last_piece
-            self._records[numbers.at(clause)].next_clause = numbers.at(following)
+    def renumber(self, numbers: Ints) -> None:
+        for clause in range(1, self._graph.clauses.count + 1):
+            self.clauses.rename(clause, numbers.at(clause))
+        self.sealed = numbers.at(self.sealed)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import EVERY_CLAUSE, NO_CLAUSE, NO_EDGE, clause_of, mirror
+from inc2sat._engine.storage.clauses import EVERY_CLAUSE, NO_EDGE, clause_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import literal_count, negate
 from inc2sat._engine.storage.native import may_raise
@@ -31,11 +31,8 @@ class Paths:
         self._reached_by.reserve(literal_count(self._graph.nodes.variables))
         self._queue.reserve(literal_count(self._graph.nodes.variables))
 
-    def connect(self, start: int, other: int, newest: int, avoided: int) -> bool:
-        """Look for a path from `start` to the negation of `other`, using clauses up to `newest`.
-
-        With a clause to be `avoided`, stay within the components of the two starts.
-        """
+    def connect(self, start: int, other: int, newest: int) -> bool:
+        """Look for a path from `start` to the negation of `other`, by clauses up to `newest`."""
         edges, queue = self._graph.edges, self._queue
         while queue.size:
             self._reached_by.put(queue.last(), _UNREACHED)
@@ -46,9 +43,9 @@ class Paths:
         index = 0
         while index < queue.size:
             literal = queue.at(index)
-            if self._follow(edges.first_parked(literal), newest, avoided):
+            if self._follow(edges.first_parked(literal), newest):
                 return True
-            if avoided == NO_CLAUSE and self._follow(edges.first_linked(literal), newest, avoided):
+            if self._follow(edges.first_linked(literal), newest):
                 return True
             index += 1
         return False
@@ -60,12 +57,12 @@ class Paths:
     def _is_reached(self, literal: int) -> bool:
         return self._reached_by.at(literal) != _UNREACHED
 
-    def _follow(self, edge: int, newest: int, avoided: int) -> bool:
+    def _follow(self, edge: int, newest: int) -> bool:
         """Follow a list of edges, and return whether the search has met itself."""
         while edge != NO_EDGE:
             self._graph.count_scanned(1)
             target, clause = self._graph.clauses.target(edge), clause_of(edge)
-            if clause <= newest and clause != avoided and not self._is_reached(target):
+            if clause <= newest and not self._is_reached(target):
                 if self._is_reached(negate(target)):
                     self._meeting = edge
                     return True
@@ -73,13 +70,24 @@ class Paths:
             edge = self._graph.edges.next_in_list(edge)
         return False
 
+    def cite(self, cited: Ints, is_cited: Ints) -> None:
+        """Append the clauses of the path just found to a list, once each, and flag them."""
+        clauses = self._graph.clauses
+        for side in range(2):
+            edge: int = mirror(self._meeting) if side else self._meeting
+            while edge != _START:
+                if not is_cited.at(clause_of(edge)):
+                    cited.append(clause_of(edge))
+                    is_cited.put(clause_of(edge), True)
+                edge = self._reached_by.at(clauses.source(edge))
+
     def chain(self, start: int, other: int) -> list[int]:
         """Return the edges of a path, known to exist, from `start` to the negation of `other`."""
         if start == negate(other):
             return []
         clauses = self._graph.clauses
         self.reserve()
-        self.connect(start, other, EVERY_CLAUSE, NO_CLAUSE)
+        self.connect(start, other, EVERY_CLAUSE)
         near = self._path_to(clauses.source(self._meeting))
         far = self._path_to(negate(clauses.target(self._meeting)))
         path = [*near, self._meeting, *_mirrored_path(far)]

@@ -101,6 +101,11 @@ class ClauseStack:
     def is_tautology(self, clause: int) -> bool:
         return self.first(clause) == negate(self.second(clause))
 
+    def is_pair(self, clause: int, first: int, second: int) -> bool:
+        """Whether a clause is stored as these two literals, in either order."""
+        one, other = self.first(clause), self.second(clause)
+        return (one == first and other == second) or (one == second and other == first)
+
     def long_tautology(self, clause: int) -> tuple[int, ...] | None:
         return self._long_tautologies.get(clause) if self.is_tautology(clause) else None
 
@@ -166,10 +171,9 @@ class ClauseStack:
 
     def level_of(self, clause: int) -> int:
         """Return how many scopes were open when a clause was added."""
+        if not self._scopes.size or clause > self._scopes.last():
+            return self._scopes.size
         return self._scopes.count_below(clause)
-
-    def is_in_scope(self, clause: int) -> bool:
-        return self._scopes.size > 0 and clause > self._scopes.at(0)
 
     def last_of_level(self, level: int) -> int:
         """Return the last clause that a pop down to `level` would keep."""

@@ -32,6 +32,7 @@ class Admission:
         # While the formula is unsatisfiable: a literal that the listed clauses make equal to its
         # own negation, or none if the trouble is an empty clause.
         self.conflict = NO_LITERAL
+        self.conflicts: Long = 0  # how many there have been
 
     def is_satisfiable(self) -> bool:
         return self.admitted == self._clauses.count
@@ -46,6 +47,7 @@ class Admission:
             last = self.admitted + 1 if self._budget.remains() else newest
             if self._add_up_to(last) == CONFLICT:
                 self._park_up_to(last)
+                self.conflicts += 1
             else:
                 self.admitted = last
             self.listed = last

@@ -33,6 +33,10 @@ class Budget:
     def renew(self, size: Long) -> None:
         self._left = self.floor + size * self._percent // 100
 
+    def renew_for_component(self, members: Long) -> None:
+        """Here the fallback is a pass over one component, which is worth it much sooner."""
+        self._left = self.floor // 64 + members * self._percent // 100
+
     def waive(self) -> None:
         self._left = 1 << 62
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.merges import FOR_GOOD
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.literals import NO_LITERAL, positive
 from inc2sat._engine.storage.native import Long, can_prefetch
@@ -36,7 +37,9 @@ class FullPass:
             self.conflict = region.conflict
             return CONFLICT
         region.list_clauses(listed)
-        region.merge(0, region.clauses.size, self._graph.clauses.is_in_scope(newest))
+        level = self._graph.clauses.level_of(newest)
+        region.merge(0, region.clauses.size, level if level else FOR_GOOD)
+        region.merges.seal(newest)
         self._graph.order.clear()
         self._graph.order.insert(ENDS, region.roots)
         self._journal.give_up()

@@ -1,4 +1,4 @@
-"""Finding a clause by its literals, for removal. Nothing is indexed until the first look-up."""
+"""Finding a clause by its literals, for removal. Nothing is indexed until an older one goes."""
 
 from __future__ import annotations
 
@@ -21,6 +21,9 @@ class ClauseIndex:
     @may_raise
     def find(self, first: int, second: int, long_tautology: tuple[int, ...] | None) -> int:
         """Return the newest copy of a clause, if there is one."""
+        clause = self._clauses.count
+        if clause != NO_CLAUSE and self._matches(clause, first, second, long_tautology):
+            return clause
         self._catch_up()
         clause = self._heads.at(self._bucket(first, second))
         while clause != NO_CLAUSE and not self._matches(clause, first, second, long_tautology):
@@ -29,8 +32,7 @@ class ClauseIndex:
 
     @may_raise
     def _matches(self, clause: int, first: int, second: int, text: tuple[int, ...] | None) -> bool:
-        one, other = self._clauses.first(clause), self._clauses.second(clause)
-        if not ((one == first and other == second) or (one == second and other == first)):
+        if not self._clauses.is_pair(clause, first, second):
             return False
         if first != negate(second):
             return True

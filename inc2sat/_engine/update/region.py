@@ -18,19 +18,17 @@ from inc2sat._engine.update.lookahead import Lookahead
 from inc2sat._engine.update.pieces import Pieces
 from inc2sat._engine.update.tarjan import Tarjan
 
-_NO_COMPONENT = 0
 _LARGE_REGION = 1 << 18  # clauses
 
 
 class Region:
     def __init__(self, graph: Graph, merges: Merges) -> None:
         self._graph = graph
-        self._merges = merges
+        self.merges = merges
         self._tarjan = Tarjan()
         self.pieces = Pieces(graph)
         self.clauses = Ints()
         self._lookahead = Lookahead(graph, self.pieces, self.clauses, self._tarjan)
-        self._causes = Ints()  # by new component, the clause that records its merge
         self._sorted = Ints()  # the newly true pieces, sorted by new component
         self.conflict = NO_LITERAL  # after a conflict, a literal that equals its own negation
         self.roots = Ints()  # after `merge`, the true roots in topological order
@@ -40,7 +38,6 @@ class Region:
         self._tarjan.reserve(variables, clauses)
         self.pieces.reserve(variables)
         self.clauses.reserve(clauses + 1)
-        self._causes.reserve(variables + 1)
         self._sorted.reserve(variables + 1)
         self.roots.reserve(variables + 1)
 
@@ -100,10 +97,12 @@ class Region:
             elif clause > listed:
                 edges.link(clause)
 
-    def merge(self, start: Long, stop: Long, undoable: bool) -> None:
-        """Merge the pieces of each new component, and fill `roots`."""
-        if undoable:
-            self._record_clauses(start, stop)
+    def merge(self, start: Long, stop: Long, level: int) -> None:
+        """Merge the pieces of each new component, record that at a level, and fill `roots`."""
+        if level != FOR_GOOD:
+            for index in range(start, stop):
+                if self._joins_pieces(self.clauses.at(index)):
+                    self.merges.clauses.add(self.clauses.at(index), level)
         self._sort_pieces()
         self.roots.clear()
         end = self.pieces.count()
@@ -111,27 +110,25 @@ class Region:
             first = self._tarjan.first_rank(component)
             root = self._sorted.at(first)
             if end - first > 1:
-                cause = self._causes.at(component) if undoable else FOR_GOOD
-                root = self._merges.merge(self._sorted, first, end, cause)
+                root = self.merges.merge(self._sorted, first, end, level)
             self.roots.append(root)
             end = first
         assert end == 0
 
-    def merge_pair(self, undoable: bool) -> None:
+    def merge_pair(self, level: int) -> None:
         """Do the work of all three steps for the commonest cycle, which has just two pieces.
 
         The first of the clauses is new, and all of them run between the two.
         """
-        cause = self.clauses.at(0) if undoable else FOR_GOOD
         for index in range(self.clauses.size):
             clause = self.clauses.at(index)
             if index > 0:
                 self._graph.edges.unlist(clause)
             self._graph.edges.park(clause)
-            if undoable:
-                self._merges.record_clause(clause, cause)
+            if level != FOR_GOOD:
+                self.merges.clauses.add(clause, level)
         self.roots.clear()
-        self.roots.append(self._merges.merge(self.pieces.roots, 0, 2, cause))
+        self.roots.append(self.merges.merge(self.pieces.roots, 0, 2, level))
 
     def _sort_pieces(self) -> None:
         """Sort the newly true pieces by component, keeping their old order within each.
@@ -152,23 +149,9 @@ class Region:
                 self._tarjan.take_rank(variable_of(component)), self.pieces.root(local)
             )
 
-    def _record_clauses(self, start: Long, stop: Long) -> None:
-        """Choose each merge's cause, and hand it the clauses that the merge makes inner."""
-        for component in range(self._tarjan.components + 1):
-            self._causes.put(component, FOR_GOOD)
-        for index in range(start, stop):
-            component = self._joined_by(self.clauses.at(index))
-            self._causes.put(component, max(self._causes.at(component), self.clauses.at(index)))
-        for index in range(start, stop):
-            component = self._joined_by(self.clauses.at(index))
-            if component != _NO_COMPONENT:
-                self._merges.record_clause(self.clauses.at(index), self._causes.at(component))
-
-    def _joined_by(self, clause: int) -> int:
-        """Return the new component within which a clause joins two pieces, if there is one."""
-        if self._second(clause) == negate(self._first(clause)) or not self.becomes_inner(clause):
-            return _NO_COMPONENT
-        return variable_of(self._tarjan.component(self._first(clause)))
+    def _joins_pieces(self, clause: int) -> bool:
+        """Whether a clause runs between two pieces of one new component."""
+        return self._second(clause) != negate(self._first(clause)) and self.becomes_inner(clause)
 
     # Speed only.
 

@@ -1,6 +1,8 @@
-"""Dissolving a component that has lost a clause, and grouping its members afresh where it stood.
+"""Taking some members out of a component, and grouping them afresh where it stood.
 
-The merges that open scopes recorded within it are then void, and are made anew. Each inner clause
+What stays, if anything, takes part as a single piece.
+
+The merges that open scopes recorded for them are then void, and are made anew. Each inner clause
 must be assigned the level at which its ends first fall into one component. Halving the range of
 levels finds that for all clauses at once, in O(m log levels): those inner at the middle level go to
 the lower half, and the rest to the upper half, where the lower half's merges are already made.
@@ -9,37 +11,37 @@ the lower half, and the rest to the upper half, where the lower half's merges ar
 from __future__ import annotations
 
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.merges import Merges
+from inc2sat._engine.graph.merges import FOR_GOOD, Merges
+from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._engine.storage.literals import negate
+from inc2sat._engine.storage.native import Long
 from inc2sat._engine.update.region import Region
 
 
 class Regrouping:
-    def __init__(self, graph: Graph, merges: Merges, region: Region) -> None:
+    def __init__(self, graph: Graph, region: Region, leaving: RootSet) -> None:
         self._graph = graph
         self._clauses = graph.clauses
-        self._merges = merges
+        self._merges: Merges = region.merges
         self._region = region
-        self._members = Ints()  # the true literals of the dissolved component
+        self._leaving = leaving  # the true literals of whole subtrees
         self.passes: Long = 0
 
-    @may_raise
-    def reserve(self) -> None:
-        self._members.reserve(self._graph.nodes.variables + 1)
-
     def regroup(self, root: int, admitted: int) -> None:
-        graph, region = self._graph, self._region
+        """Regroup the members that leave the component of a true root, and empty their set."""
+        graph, region, members = self._graph, self._region, self._leaving.roots
         self.passes += 1
         before = graph.order.remove(root)
-        self._list_members(graph.order.true_side(root))
-        top = self._clauses.level_of(self._dissolve(admitted))
+        top = self._clauses.level_of(self._gather_clauses(admitted, not self._leaving.has(root)))
+        self._dissolve(root)
         stop = region.clauses.size
         start = self._merge_below(0, top, 0, stop)
         self._begin_region(start, stop)
-        for index in range(self._members.size):
-            region.pieces.local(self._members.at(index))
+        region.pieces.local(root)
+        for index in range(members.size):
+            region.pieces.local(members.at(index))
+        self._leaving.clear()
         self._merge_level(top, start, stop)
         graph.order.insert(before, region.roots)
         for index in range(start, stop):
@@ -47,30 +49,39 @@ class Regrouping:
                 graph.edges.unlist(region.clauses.at(index))
                 graph.edges.link(region.clauses.at(index))
 
-    def _list_members(self, root: int) -> None:
-        self._members.clear()
-        member = root
-        for _ in range(self._graph.components.size(root)):
-            self._members.append(member)
-            member = self._graph.components.next_member(member, root)
-
-    def _dissolve(self, admitted: int) -> int:
-        """Part the members, and give the region their inner clauses. Return the newest of those."""
-        graph = self._graph
+    def _gather_clauses(self, admitted: int, has_core: bool) -> int:
+        """Give the region the inner clauses of the members that leave, and return the newest."""
         self._region.clauses.clear()
         newest: int = NO_CLAUSE
-        for index in range(self._members.size):
-            member = self._members.at(index)
-            graph.isolate(member)
-            edge = graph.edges.first_parked(member)
-            while edge != NO_EDGE:
-                clause = clause_of(edge)
-                if clause <= admitted and self._clauses.target(edge) != member:
-                    self._merges.forget(clause)
-                    self._region.clauses.append(clause)
-                    newest = max(newest, clause)
-                edge = graph.edges.next_in_list(edge)
+        for index in range(self._leaving.roots.size):
+            member = self._leaving.roots.at(index)
+            newest = max(newest, self._gather_edges(member, admitted))
+            if has_core:
+                newest = max(newest, self._gather_edges(negate(member), admitted))
         return newest
+
+    def _gather_edges(self, literal: int, admitted: int) -> int:
+        """Take a clause between two members that leave only once, by its edge on the true side."""
+        newest: int = NO_CLAUSE
+        edge = self._graph.edges.first_parked(literal)
+        while edge != NO_EDGE:
+            clause, target = clause_of(edge), self._clauses.target(edge)
+            if clause <= admitted and target != literal and not self._leaving.has(negate(target)):
+                self._merges.clauses.drop(clause)
+                self._region.clauses.append(clause)
+                newest = max(newest, clause)
+            edge = self._graph.edges.next_in_list(edge)
+        return newest
+
+    def _dissolve(self, root: int) -> None:
+        graph, members = self._graph, self._leaving.roots
+        if not self._leaving.has(root):
+            for index in range(members.size):
+                if not self._leaving.has(graph.components.parent_of(members.at(index))):
+                    graph.prune(members.at(index))
+        for index in range(members.size):
+            self._merges.forget_piece(members.at(index))
+            graph.isolate(members.at(index))
 
     def _merge_below(self, low: int, top: int, start: Long, stop: Long) -> Long:
         """Make the merges of the levels from `low` to below `top`; return where the rest starts.
@@ -104,13 +115,13 @@ class Regrouping:
         region = self._region
         if level > 0:
             region.analyse(start, stop, self._clauses.last_of_level(level - 1))
-            region.merge(start, stop, False)
+            region.merge(start, stop, FOR_GOOD)
             assert region.roots.size == region.pieces.count()  # that only sorted them
             region.pieces.clear()
             for index in range(region.roots.size):
                 region.pieces.add(region.roots.at(index))
         region.analyse(start, stop, self._clauses.last_of_level(level))
-        region.merge(start, stop, level > 0)
+        region.merge(start, stop, level if level else FOR_GOOD)
 
     def _begin_region(self, start: Long, stop: Long) -> None:
         self._region.pieces.clear()

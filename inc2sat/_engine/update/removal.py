@@ -1,8 +1,9 @@
 """Taking any clause out of the graph.
 
-A clause between components is just unlisted. One inside a component may have held it together, so
-unless another path does its job, the component is regrouped. While the formula is unsatisfiable,
-losing a listed clause may also end the conflict.
+A clause between components is just unlisted, and the newest clause is taken back as by a pop. Any
+other inner clause may have held its component together. Then the members that split off are
+regrouped, and the whole component only if they cannot be found cheaply. While the formula is
+unsatisfiable, losing a listed clause may also end the conflict.
 """
 
 from __future__ import annotations
@@ -10,69 +11,120 @@ from __future__ import annotations
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
-from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.literals import NO_LITERAL, negate
-from inc2sat._engine.storage.native import may_raise
+from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.literals import negate, negate_if, variable_of
+from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.admission import Admission
+from inc2sat._engine.update.budget import Budget
+from inc2sat._engine.update.conflict import Witness
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.regrouping import Regrouping
+from inc2sat._engine.update.splitting import Splitting
 
 
 class Removal:
     def __init__(
-        self, graph: Graph, merges: Merges, region: Region, paths: Paths, admission: Admission
+        self, graph: Graph, region: Region, paths: Paths, budget: Budget, admission: Admission
     ) -> None:
         self._graph = graph
         self._clauses = graph.clauses
-        self._merges = merges
-        self._paths = paths
+        self._merges: Merges = region.merges
         self._admission = admission
-        self.regrouping = Regrouping(graph, merges, region)
+        self._splitting = Splitting(graph, self._merges, budget)
+        self._leaving = self._splitting.leaving
+        self.regrouping = Regrouping(graph, region, self._leaving)
+        self.witness = Witness(graph, paths, admission)
+        self._merges.expect_removals()
 
     @may_raise
     def reserve(self, clause: int) -> None:
-        if self._is_inside_component(clause) or self._may_end_conflict(clause):
-            self.regrouping.reserve()
-            self._paths.reserve()
+        if self._may_split(clause):
+            self._graph.components.prepare_for_leaving()
+            self._splitting.reserve()
+        if self._may_end_conflict(clause):
+            self.witness.reserve()
 
     def remove(self, clause: int) -> None:
-        first = self._clauses.first(clause)
-        may_split: bool = self._is_inside_component(clause) and not self._has_detour(clause)
+        tail, head = negate(self._clauses.first(clause)), self._clauses.second(clause)
+        may_split, may_end_conflict = self._may_split(clause), self._may_end_conflict(clause)
+        is_culprit: bool = self._admission.admitted + 1 == clause == self._admission.listed
+        level = self._merges.level_made_inner(clause) if may_split else 0
+        if may_split:
+            self._merges.clauses.drop(clause)
+        elif self._is_like_pop(clause):
+            self._merges.undo_clause(clause)
         if clause <= self._admission.listed:
             self._graph.edges.unlist(clause)
         self._clauses.remove(clause)
         if may_split:
-            self._merges.forget(clause)
-            self.regrouping.regroup(self._graph.find(first), self._admission.admitted)
-        if self._may_end_conflict(clause) and not self._is_conflict_intact():
+            self._split(tail, head, level)
+        if may_end_conflict and (is_culprit or not self.witness.survives(clause)):
             self._admission.readmit()
 
-    def _is_inside_component(self, clause: int) -> bool:
-        if clause > self._admission.admitted or self._clauses.is_tautology(clause):
+    def _is_like_pop(self, clause: int) -> bool:
+        return clause == self._clauses.count and clause > self._merges.sealed
+
+    def _may_split(self, clause: int) -> bool:
+        if clause > self._admission.admitted or self._is_like_pop(clause):
             return False
-        return self._graph.is_inner(clause)
+        return not self._clauses.is_tautology(clause) and self._graph.is_inner(clause)
 
     def _may_end_conflict(self, clause: int) -> bool:
         return not self._admission.is_satisfiable() and clause <= self._admission.listed
 
-    def _has_detour(self, clause: int) -> bool:
-        """Whether an inner clause can go unnoticed: no merge names it, and it has a substitute.
+    # A component that may fall apart.
 
-        The substitute must last as long as the clause would have, so no later scope may hold it.
-        """
-        if self._merges.is_recorded(clause):
-            return False
-        clauses = self._clauses
-        newest = min(clauses.last_of_level(clauses.level_of(clause)), self._admission.admitted)
-        return self._paths.connect(
-            negate(clauses.second(clause)), negate(clauses.first(clause)), newest, clause
-        )
+    def _split(self, tail: int, head: int, level: int) -> None:
+        """Mend the component in which the edge from `tail` to `head` was inner from a level on."""
+        root = self._graph.order.true_side(self._graph.find(head))
+        admitted = self._admission.admitted
+        self._merges.seal(admitted)
+        newest = min(self._clauses.last_of_level(level), admitted)
+        is_found = self._splitting.search(tail, head, level, newest)
+        if is_found and not self._leaving.roots.size:
+            return
+        if not (is_found and self._can_leave_alone()):
+            self._add_later_pieces(root, level)
+            is_in_core: bool = variable_of(self._merges.find_at(head, level)) == variable_of(root)
+            if (is_in_core and not is_found) or not self._are_whole_subtrees():
+                self._add_all_members(root)
+        self.regrouping.regroup(root, admitted)
 
-    def _is_conflict_intact(self) -> bool:
-        conflict = self._admission.conflict
-        if conflict == NO_LITERAL:
-            return self._graph.edges.empty_clause() != NO_CLAUSE
-        return self._implies_negation(conflict) and self._implies_negation(negate(conflict))
+    def _can_leave_alone(self) -> bool:
+        """Whether the merges of later scopes can stay, as none touches a member that leaves."""
+        edges = self._graph.edges
+        for index in range(self._leaving.roots.size):
+            for sign in range(2):
+                edge = edges.first_parked(negate_if(self._leaving.roots.at(index), sign))
+                while edge != NO_EDGE:
+                    if not self._splitting.stays_within(edge):
+                        return False
+                    edge = edges.next_in_list(edge)
+        return self._are_whole_subtrees()
 
-    def _implies_negation(self, literal: int) -> bool:
-        return self._paths.connect(literal, literal, self._admission.listed, NO_CLAUSE)
+    def _are_whole_subtrees(self) -> bool:
+        """Whether the root stays, and no member that stays lies below one that leaves."""
+        components = self._graph.components
+        total: Long = 0
+        for index in range(self._leaving.roots.size):
+            member = self._leaving.roots.at(index)
+            if components.is_root(member):
+                return False
+            if not self._leaving.has(components.parent_of(member)):
+                total += components.size(member)
+        return total == self._leaving.roots.size
+
+    def _add_later_pieces(self, root: int, level: int) -> None:
+        """Let all leave that joined the root after a level. They come first in its ring."""
+        member = self._graph.components.next_member(root, root)
+        while self._merges.find_at(member, level) != root:
+            if not self._leaving.has(member):
+                self._leaving.add(member)
+            member = self._graph.components.next_member(member, root)
+
+    def _add_all_members(self, root: int) -> None:
+        member = root
+        for _ in range(self._graph.components.size(root)):
+            if not self._leaving.has(member):
+                self._leaving.add(member)
+            member = self._graph.components.next_member(member, root)

@@ -27,6 +27,7 @@ class Reorder:
         self._graph = graph
         self._order = graph.order
         self._region = region
+        self._merges = region.merges
         self._budget = budget
         self._forward = forward
         self._backward = backward  # it runs in the mirror image, so its roots are negated
@@ -111,14 +112,14 @@ class Reorder:
         """Run Tarjan on the edges that the searches saw, and put the result at the pivot."""
         region = self._region
         self._gather_region(clause, pivot)
-        undoable = self._graph.clauses.is_in_scope(clause)
+        level = self._merges.level_to_record(clause, region.clauses.size)
         if region.pieces.count() == 2:
-            region.merge_pair(undoable)
+            region.merge_pair(level)
         else:
             outcome = region.analyse(0, region.clauses.size, clause)
             assert outcome == DONE  # all the pieces are true, so none meets its negation
             region.list_clauses(clause - 1)
-            region.merge(0, region.clauses.size, undoable)
+            region.merge(0, region.clauses.size, level)
         self._order.insert(self._order.remove(pivot), region.roots)
 
     def _gather_region(self, clause: int, pivot: int) -> None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
 
 from inc2sat._explain.refutation import Chain, Refutation
 from inc2sat._explain.sentences import Narrated
@@ -28,10 +28,12 @@ class Explanation(Narrated):
         clauses: dict[int, list[int]],
         assumptions: list[int],
         forced: int,
+        levels: Iterable[int] = (),
     ) -> None:
         self.chains: list[list[int]] = [literals for literals, _ in chains if literals]
         self.clauses: list[list[int]] = list(clauses.values())
         self.assumptions: list[int] = assumptions
+        self.levels: list[int] = sorted(set(levels))
         self._steps = [steps for literals, steps in chains if literals]  # their clauses' numbers
         self._clauses = clauses  # by the solver's number
         self._forced = forced  # the literal that `why` was asked about, or 0
@@ -46,18 +48,19 @@ class Explanation(Narrated):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
-        names = {"names": dict(self._vocabulary.names)}
-        return Explanation, tuple(self._refutation()), names
+        state = {"names": dict(self._vocabulary.names), "levels": self.levels}
+        return Explanation, tuple(self._refutation()), state
 
-    def __setstate__(self, state: dict[str, dict[int, str]]) -> None:
+    def __setstate__(self, state: dict[str, Any]) -> None:
         self._vocabulary = Vocabulary(state["names"])
+        self.levels = state.get("levels", [])  # release 0.1 did not store them
 
     def _refutation(self) -> Refutation:
         chains = list(zip(self.chains, self._steps, strict=True))
         return Refutation(chains, self._clauses, self.assumptions, self._forced)
 
     def _worded(self, vocabulary: Vocabulary) -> Explanation:
-        worded = Explanation(*self._refutation())
+        worded = Explanation(*self._refutation(), self.levels)
         worded._vocabulary = vocabulary
         return worded
 

@@ -26,10 +26,11 @@ from inc2sat._engine.storage.native import (
     plain_int,
     plain_item,
 )
+from inc2sat._engine.storage.rows import Rows
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 
 _TEXT = (str, bytes, bytearray)
-_ROWS_AT_ONCE = 1 << 14
+_ITEMS_AT_ONCE = 1 << 15
 
 
 @exposed
@@ -153,11 +154,13 @@ def as_batch(clauses: Any, limit: int) -> Batch:
         if ready.variables:
             as_literal(ready.variables, limit)
         return ready
-    elif (view := _integer_pairs(clauses)) is not None:
-        with view:
-            _unpack(batch, view, limit)
-        return batch
     else:
+        clauses = _without_titles(clauses)
+        if (view := _integer_table(clauses)) is not None:
+            with view:
+                if view.shape[1] == 2:
+                    _unpack_pairs(batch, view, limit)
+                    return batch
         clauses = _as_clauses(clauses)
     for clause in clauses:
         first = plain_item(clause, False, limit)
@@ -181,44 +184,102 @@ def _as_clauses(clauses: Any) -> Iterator[Any]:
     return as_items(clauses, "an iterable of clauses")
 
 
-def _integer_pairs(clauses: Any) -> Any:
-    """Return a view of an (m, 2) integer buffer, or None if it has to be iterated."""
-    if hasattr(clauses, "mask"):  # a masked array's buffer would show the masked entries
+def as_rows(queries: Any, limit: int) -> Rows:
+    """Return an iterable of lists of literals, or a two-dimensional buffer, as rows."""
+    rows, queries = Rows(), _without_titles(queries)
+    if (view := _integer_table(queries)) is not None:
+        with view:
+            _unpack_rows(rows, view, limit)
+        return rows
+    for query in as_items(queries, "an iterable of lists of assumptions"):
+        for number in as_literals(query, limit):
+            rows.add(number)
+        rows.end_row()
+        stay_interruptible(rows.count())
+    return rows
+
+
+def as_variables(values: Any, limit: int) -> list[int]:
+    """Return some checked variables, sorted and without repeats."""
+    variables = sorted(set(as_literals(values, limit)))
+    if variables and variables[0] < 0:
+        raise InvalidValueError(f"expected variables, not the negative literal {variables[0]}")
+    return variables
+
+
+def _without_titles(table: Any) -> Any:
+    """Return the rows of a data frame, over which a loop would give only the columns' titles."""
+    return table.to_numpy() if hasattr(table, "columns") and hasattr(table, "to_numpy") else table
+
+
+def _integer_table(values: Any) -> Any:
+    """Return a view of a two-dimensional integer buffer, or None if it has to be iterated."""
+    if hasattr(values, "mask"):  # a masked array's buffer would show the masked entries
         return None
     try:
-        view = memoryview(clauses)
+        view = memoryview(values)
     except (TypeError, ValueError, BufferError):
         return None
-    if (
-        view.shape
-        and view.shape[1:] == (2,)
-        and view.format.lstrip("@=<>!") in tuple("bBhHiIlLqQnN")
-    ):
+    if view.ndim == 2 and view.nbytes and view.format.lstrip("@=<>!") in tuple("bBhHiIlLqQnN"):
         return view
     view.release()
     return None
 
 
-@may_raise
-def _unpack(batch: Batch, view: Any, limit: int) -> None:
-    size: int = view.itemsize
-    is_signed: bool = view.format.islower()
-    little: bool = view.format[0] == "<" or (
-        view.format[0] not in ">!" and sys.byteorder == "little"
-    )
-    batch.reserve(len(view))
-    for start in range(0, len(view), _ROWS_AT_ONCE):
+class _Block:
+    """Some rows of an integer buffer at a time, copied so that they lie in a row."""
+
+    def __init__(self, view: Any, limit: int) -> None:
+        self._view: Any = view
+        self._limit = limit
+        self._size: int = view.itemsize
+        self._is_signed: bool = view.format.islower()
+        self._is_little: bool = view.format[0] == "<" or (
+            view.format[0] not in ">!" and sys.byteorder == "little"
+        )
+        self._bytes: bytes = b""
+        self._data: ByteTable = self._bytes
+        self.width: Long = view.shape[1]
+        self.rows: Long = 0
+        self._next: Long = 0  # the row that follows them
+
+    @may_raise
+    def advance(self) -> bool:
         check_signals()
-        block: bytes = view[start : start + _ROWS_AT_ONCE].tobytes()
-        data: ByteTable = block
-        rows: Long = len(block) // (2 * size)
-        for row in range(rows):
-            first = packed_int(data, 2 * size * row, size, is_signed, little, limit)
-            second = packed_int(data, 2 * size * row + size, size, is_signed, little, limit)
-            if not (first and second):
-                offset = 2 * size * row + (size if first else 0)
-                raw = block[offset : offset + size]
-                as_literal(
-                    int.from_bytes(raw, "little" if little else "big", signed=is_signed), limit
-                )
-            batch.add_pair(first, second)
+        self.rows = min(_ITEMS_AT_ONCE // self.width + 1, len(self._view) - self._next)
+        if self.rows:
+            self._bytes = self._view[self._next : self._next + self.rows].tobytes()
+            self._data = self._bytes
+        self._next += self.rows
+        return self.rows > 0
+
+    @may_raise
+    def number(self, index: Long) -> int:
+        size, offset = self._size, index * self._size
+        number = packed_int(self._data, offset, size, self._is_signed, self._is_little, self._limit)
+        return number if number else self._refuse(offset)
+
+    @may_raise
+    def _refuse(self, offset: Long) -> int:
+        raw = self._bytes[offset : offset + self._size]
+        value = int.from_bytes(raw, "little" if self._is_little else "big", signed=self._is_signed)
+        return as_literal(value, self._limit)
+
+
+@may_raise
+def _unpack_pairs(batch: Batch, view: Any, limit: int) -> None:
+    block = _Block(view, limit)
+    batch.reserve(len(view))
+    while block.advance():
+        for row in range(block.rows):
+            batch.add_pair(block.number(2 * row), block.number(2 * row + 1))
+
+
+@may_raise
+def _unpack_rows(rows: Rows, view: Any, limit: int) -> None:
+    block = _Block(view, limit)
+    while block.advance():
+        for row in range(block.rows):
+            for column in range(block.width):
+                rows.add(block.number(row * block.width + column))
+            rows.end_row()

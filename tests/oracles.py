@@ -16,6 +16,26 @@ def all_models(clauses, variables, assumptions=()):
     return [list(model) for model in product(*signs) if satisfies(model, clauses)]
 
 
+def common(models):
+    return [literal for literal in models[0] if all(literal in model for model in models)]
+
+
+def backbone(clauses):
+    """Of a satisfiable 2-SAT formula: the literals whose negations propagate to a conflict."""
+    literals = {literal for clause in clauses for literal in clause}
+    successors = implications(clauses)
+    return {literal for literal in literals if literal in _reached(successors, -literal)}
+
+
+def _reached(successors, start):
+    seen, stack = {start}, [start]
+    while stack:
+        fresh = set(successors[stack.pop()]) - seen
+        seen |= fresh
+        stack += fresh
+    return seen
+
+
 def implications(clauses):
     successors = defaultdict(list)
     for clause in clauses:

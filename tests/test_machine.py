@@ -73,6 +73,30 @@ class SolverMachine(RuleBasedStateMachine):
     def append_formula(self, new):
         self.added(new, self.solver.append_formula(new))
 
+    @rule(new=st.lists(any_clause, max_size=6), at_once=st.booleans())
+    def try_clauses(self, new, at_once):
+        kept, refused = [], []
+        for index, clause in enumerate(new):
+            if oracles.is_satisfiable([*self.clauses, *kept, clause]):
+                kept.append(clause)
+            else:
+                refused.append(index)
+        before = self.solver.get_model()
+        if at_once:
+            assert self.solver.try_formula(new) == refused
+        else:
+            assert [i for i, each in enumerate(new) if not self.solver.try_clause(each)] == refused
+        if kept:
+            self.added(kept, True)
+        else:
+            assert self.solver.get_model() == before
+
+    @precondition(lambda self: self.clauses)
+    @rule()
+    def remove_newest_clause(self):
+        clause = next(scope for scope in reversed(self.scopes) if scope).pop()
+        self.changed(self.solver.remove_clause(clause))
+
     @precondition(lambda self: self.clauses)
     @rule(data=st.data(), reverse=st.booleans())
     def remove_clause(self, data, reverse):
@@ -123,6 +147,11 @@ class SolverMachine(RuleBasedStateMachine):
         self.assumed = assumed
         assert self.solver.solve(assumed) == bool(self.models(assumed))
 
+    @rule(queries=st.lists(assumptions, max_size=5))
+    def solve_many(self, queries):
+        self.mention([literal for query in queries for literal in query])
+        assert self.solver.solve_many(queries) == [bool(self.models(each)) for each in queries]
+
     @rule(clause=assumptions)
     def entails(self, clause):
         assert self.solver.entails(clause) == (not self.models([-literal for literal in clause]))
@@ -133,9 +162,32 @@ class SolverMachine(RuleBasedStateMachine):
         models = self.models(assumed)
         implied = sorted(oracles.unit_propagation(self.clauses, assumed), key=abs) if models else []
         assert self.solver.propagate(assumed) == (bool(models), implied)
-        forced = [x for x in models[0] if all(x in model for model in models)] if models else None
+        forced = oracles.common(models) if models else None
         assert self.solver.backbone(assumed) == forced
         assert sorted(self.solver.enum_models(assumed)) == sorted(models)
+
+    @rule(assumed=assumptions, data=st.data())
+    def consequences_since(self, assumed, data):
+        self.mention(assumed)
+        level = data.draw(st.integers(0, len(self.scopes) - 1))
+        older = [clause for scope in self.scopes[: level + 1] for clause in scope]
+        forced, implied = None, []
+        if models := self.models(assumed):
+            known = oracles.common(oracles.all_models(older, self.variables))
+            forced = [x for x in oracles.common(models) if x not in known]
+            now = oracles.unit_propagation(self.clauses, assumed)
+            implied = sorted(now - oracles.unit_propagation(older, ()), key=abs)
+        assert self.solver.backbone(assumed, since=level) == forced
+        assert self.solver.propagate(assumed, since=level) == (bool(models), implied)
+
+    @rule(assumed=assumptions, shown=st.lists(st.integers(1, VARIABLES), max_size=4))
+    def projected_models(self, assumed, shown):
+        self.mention(assumed)
+        models = oracles.all_models(self.clauses, VARIABLES, assumed)
+        parts = {tuple(x for x in model if abs(x) in shown) for model in models}
+        assert sorted(map(tuple, self.solver.enum_models(assumed, projection=shown))) == sorted(
+            parts
+        )
 
     @rule(literal=literals, assumed=assumptions)
     def why(self, literal, assumed):
@@ -162,6 +214,11 @@ class SolverMachine(RuleBasedStateMachine):
     def explain_and_prove(self, minimal):
         explanation = self.solver.explain(minimal=minimal)
         check_explanation(explanation, self.clauses, self.assumed, minimal=minimal)
+        held = [[clause in explanation.clauses for clause in scope] for scope in self.scopes]
+        assert explanation.levels == sorted(set(explanation.levels))
+        assert all(any(held[level]) for level in explanation.levels)
+        cited = [clause for level in explanation.levels for clause in self.scopes[level]]
+        assert all(clause in cited for clause in explanation.clauses)
         refuted = self.clauses + [[literal] for literal in self.assumed]
         assert oracles.lrat_is_valid(refuted, self.solver.get_proof("lrat"))
         assert drup_is_valid(refuted, self.solver.get_proof("drup"))

@@ -92,7 +92,7 @@ def test_help_shows_real_signatures():
     assert parameters["max_vars"].default == 50_000_000
     for name, method in inspect.getmembers(Solver, inspect.isroutine):
         assert name.startswith("_") or "self" in inspect.signature(method).parameters
-    assert "Solver(bootstrap_with=None" in pydoc.plaintext.document(Solver)
+    assert "Solver(bootstrap_with" in pydoc.plaintext.document(Solver)
 
 
 @pytest.mark.parametrize("size", [13, 40])

@@ -2,6 +2,7 @@
 
 import random
 
+import oracles
 import pytest
 from history import remove_newest, verify
 from support import FAST, check, random_clauses, shrink
@@ -14,9 +15,10 @@ def run(seed, steps):
     variables = rng.choice([5, 10, 20, 40])
     solver = Solver()
     if seed % 4:
-        shrink(solver, rng.choice([1, 8, 30, 1000]), rng.choice([2, 5, 1000]), rng.choice([1, 3]))
+        shrink(solver, rng.choice([1, 8, 30, 10**6]), rng.choice([2, 5, 1000]), rng.choice([1, 3]))
     hidden = [rng.choice((v, -v)) for v in range(1, variables + 1)]
     noise = rng.choice([0, 0.03, 0.3])
+    curiosity, pushing = rng.choice([0.05, 0.5]), rng.choice([0.01, 0.16])
     scopes = [[]]
 
     def draw():
@@ -35,20 +37,31 @@ def run(seed, steps):
             batch = [draw() for _ in range(rng.randint(1, variables))]
             scopes[-1] += batch
             solver.append_formula(batch)
-        elif action < 0.62:
+        elif action < 0.46 + pushing:
             scopes.append([])
             solver.push()
-        elif action < 0.68:
+        elif action < 0.52 + pushing:
             solver.prefer([-x for x in rng.sample(hidden, 2)] if rng.random() < 0.5 else hidden)
         elif rng.random() < 0.35 and len(scopes) > 1:
             scopes.pop()
             solver.pop()
         elif clauses:
-            victim = set(rng.choice(clauses))
+            victim = set(clauses[-1] if rng.random() < 0.3 else rng.choice(clauses))
             remove_newest(scopes, victim)
             solver.remove_clause(victim)
         verify(solver, [clause for scope in scopes for clause in scope])
+        if solver.solve() and rng.random() < curiosity:
+            check_forced(solver, scopes, rng.randint(max(0, solver.level - 2), solver.level))
     return solver.stats
+
+
+def check_forced(solver, scopes, level):
+    now = [clause for scope in scopes for clause in scope]
+    then = [clause for scope in scopes[: level + 1] for clause in scope]
+    assert set(solver.backbone(since=level)) == oracles.backbone(now) - oracles.backbone(then)
+    assert set(solver.backbone()) == oracles.backbone(now)
+    implied = oracles.unit_propagation(now, ()) - oracles.unit_propagation(then, ())
+    assert set(solver.propagate(since=level)[1]) == implied
 
 
 @pytest.mark.parametrize("seed", range(48 if FAST else 16))

@@ -7,11 +7,16 @@ cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere
 
 from __future__ import annotations
 
+from inc2sat._engine.graph.foresight import foresee_clause
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.marks import BACKBONE, PROPAGATED
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
+from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.interrupts import stay_responsive
 from inc2sat._engine.storage.literals import CAPACITY, variable_of
 from inc2sat._engine.storage.native import Long, may_raise, require_room
 from inc2sat._engine.update.admission import Admission
@@ -35,6 +40,8 @@ class Engine:
         self.journal = Journal(self.graph)
         self.merges = Merges(self.graph)
         self.paths = Paths(self.graph)
+        self.backbone = Trail(self.graph, BACKBONE)
+        self.propagated = Trail(self.graph, PROPAGATED)
         self.budget = Budget()
         self.index = ClauseIndex(self._clauses)
         self._region = Region(self.graph, self.merges)
@@ -113,16 +120,65 @@ class Engine:
     @may_raise
     def add(self, first: int, second: int) -> bool:
         """Add one clause, and return whether the formula is satisfiable."""
-        variable = variable_of(max(first, second))
-        self.reserve(variable, self._clauses.count + 1)
+        self._begin_adding(first, second)
+        self._append(first, second)
+        return self._commit(True)
+
+    @may_raise
+    def try_add(self, first: int, second: int) -> bool:
+        """Add one clause unless the formula would be unsatisfiable. A refusal is no change."""
+        if not self.is_satisfiable():
+            return False
+        self._begin_adding(first, second)
+        if self._try_append(first, second):
+            return self._commit(True)
+        self.is_torn = False
+        return False
+
+    @may_raise
+    def _begin_adding(self, first: int, second: int) -> None:
+        self.reserve(variable_of(max(first, second)), self._clauses.count + 1)
         self.graph.prefetch_literal(first)
         self.graph.prefetch_literal(second)
         self._clauses.prepare_to_append()
         self._begin()
-        self.graph.nodes.declare(variable)
+
+    def _append(self, first: int, second: int) -> None:
+        self.graph.nodes.declare(variable_of(max(first, second)))
         self._clauses.append(first, second)
         self.admission.admit(self._clauses.count)
-        return self._commit(True)
+
+    def _try_append(self, first: int, second: int) -> bool:
+        self._append(first, second)
+        if self.is_satisfiable():
+            return True
+        self._drop_newest(self._clauses.count)
+        self._truncate(self._clauses.count - 1)
+        return False
+
+    def try_extend(self, batch: Batch) -> list[int]:
+        """Try each clause of a batch in turn, and return the indices of those refused.
+
+        This may take long, so Ctrl-C can tear it even in the compiled engine.
+        """
+        if not self.is_satisfiable():
+            return list(range(batch.count))
+        self.reserve(batch.variables, self._clauses.count + batch.count)
+        self._clauses.prepare_to_append()
+        self._begin()
+        self.graph.nodes.declare(batch.variables)
+        refused = []
+        for index in range(batch.count):
+            stay_responsive(index)
+            foresee_clause(self.graph, batch, index)
+            if batch.long_tautologies:
+                self._announce_long_tautologies(batch, index, index + 1)
+            if not self._try_append(batch.first(index), batch.second(index)):
+                refused.append(index)
+        if len(refused) < batch.count:
+            self._commit(True)
+        self.is_torn = False
+        return refused
 
     @may_raise
     def extend(self, batch: Batch, start: Long, stop: Long) -> bool:
@@ -174,6 +230,8 @@ class Engine:
         for clause in range(newest, kept, -1):
             if not self._clauses.is_removed(clause):
                 self._drop_newest(clause)
+        self.backbone.cut(kept)
+        self.propagated.cut(kept)
         self._truncate(kept)
         self._clauses.close_scopes(level)
         self._commit(newest > kept)
@@ -192,7 +250,7 @@ class Engine:
 
     @may_raise
     def remove(self, clause: int) -> bool:
-        """Remove a clause that the index has found; return whether the formula is satisfiable."""
+        """Remove a clause on which no trail rests; return whether the formula is satisfiable."""
         if self._removal is None:
             self._removal = Removal(
                 self.graph, self._region, self.paths, self.budget, self.admission
@@ -202,6 +260,8 @@ class Engine:
         self.index.forget(clause)
         self._removal.remove(clause)
         self._truncate(self._clauses.last_needed())
+        self.backbone.pass_over(self._clauses.count)
+        self.propagated.pass_over(self._clauses.count)
         return self._commit(True)
 
     def has_many_holes(self) -> bool:
@@ -219,6 +279,8 @@ class Engine:
                 self.graph.edges.renumber(clause, numbers, compacted)
         self.merges.renumber(numbers)
         self.index.reset()
+        self.backbone.cut(NO_CLAUSE)
+        self.propagated.cut(NO_CLAUSE)
         if self._removal is not None:
             self._removal.witness.forget()
         self.admission.renumber(numbers)

@@ -6,6 +6,7 @@ from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.order import ENDS
+from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
 from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
 from inc2sat._engine.storage.literals import (
@@ -29,6 +30,8 @@ def check_invariants(engine: Engine) -> None:
     _check_components(engine.graph)
     _check_edges(engine, live)
     _check_merges(engine, live)
+    _check_trail(engine.graph, engine.backbone)
+    _check_trail(engine.graph, engine.propagated)
 
 
 @may_raise
@@ -178,3 +181,15 @@ def _checked_ledger(ledger: Ledger, levels: int) -> set[int]:
             newer, item = item, ledger.older(item)
     _promise(len(items) == ledger.count, "only open scopes have records")
     return items
+
+
+@may_raise
+def _check_trail(graph: Graph, trail: Trail) -> None:
+    _promise(
+        trail.done() <= trail.newest <= graph.clauses.count, "a trail rests on clauses in force"
+    )
+    listed = sorted([trail.literals.at(index) for index in range(trail.literals.size)])
+    marked = [each for each in range(literal_count(graph.nodes.variables)) if trail.has(each)]
+    _promise(listed == marked, "just the literals on a trail are marked")
+    for literal in listed:
+        _promise(graph.holds(literal), "forced literals are true")

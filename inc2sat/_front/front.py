@@ -12,16 +12,17 @@ from contextlib import AbstractContextManager
 from typing import Any, Literal, SupportsIndex, TypeVar
 
 from inc2sat._engine.engine import Engine
+from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.enumeration import Enumeration
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import by_variable, from_dimacs
-from inc2sat._engine.storage.native import exposed, may_raise, plain_item, public
+from inc2sat._engine.storage.native import Big, exposed, may_raise, plain_item, public
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._explain.proof import check_format
 from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
 from inc2sat._front.workspace import Workspace
-from inc2sat._intake import as_batch, as_integer, as_literal, as_literals
+from inc2sat._intake import as_batch, as_integer, as_literal, as_literals, as_rows, as_variables
 from inc2sat._snapshot import Snapshot
 from inc2sat._state import State, attributes_of, new_object, pack, unpack
 
@@ -105,10 +106,48 @@ class Front:
         finally:
             self._claimed = False
 
+    def try_clause(self, clause: Literals) -> bool:
+        """Add a clause only if the formula stays satisfiable, and return whether it was added.
+
+        A refused clause leaves the clauses, the model and the last answer as they were. The cost is
+        that of `add_clause`.
+
+        >>> solver = Solver([[1]])
+        >>> solver.try_clause([-1, 2]), solver.try_clause([-2]), solver.clauses()
+        (True, False, [[1], [-1, 2]])
+        """
+        limit = self._limit()
+        first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
+        batch = None if first and second else as_batch([clause], limit)
+        work = self._claim()
+        try:
+            return work.try_pair(first, second) if batch is None else not work.try_each(batch)
+        finally:
+            self._claimed = False
+
+    def try_formula(self, formula: Iterable[Literals]) -> list[int]:
+        """Call `try_clause` on each clause in turn, and return the indices of those refused.
+
+        It takes what `append_formula` takes, and is quicker than the single calls. Bad input adds
+        nothing. Nor does a call that Ctrl-C stops, though that may leave another model standing.
+
+        >>> Solver().try_formula([[1], [-1, 2], [-2], [3]])
+        [2]
+        """
+        batch = as_batch(formula, self._limit())
+        work = self._claim()
+        try:
+            return work.try_each(batch)
+        finally:
+            self._claimed = False
+
     def remove_clause(self, clause: Literals) -> bool:
         """Remove a clause's newest copy, from any scope; return whether all is now satisfiable.
 
-        Amortised O(1) between components, and at worst Tarjan on the one that holds the clause.
+        The newest clause costs what `pop` would, and a clause between components costs O(1). A
+        clause inside a component costs a search for another way round, plus the members that split
+        off. At worst that is a pass over the component. The first removal of an older clause also
+        indexes all clauses.
 
         >>> solver = Solver([[1, 2], [-1], [-2]])
         >>> solver.remove_clause([2, 1])
@@ -217,7 +256,23 @@ class Front:
         numbers = as_literals(assumptions, self._limit())
         work = self._claim()
         try:
-            return work.answer.ask(numbers)
+            return work.solve(numbers)
+        finally:
+            self._claimed = False
+
+    def solve_many(self, queries: Iterable[Literals]) -> list[bool]:
+        """Return the verdict for each list of assumptions, and leave the last answer alone.
+
+        The queries may also be the rows of a two-dimensional integer array. This is quicker than
+        calling `solve` for each.
+
+        >>> Solver([[-1, 2]]).solve_many([[1], [1, -2], []])
+        [True, False, True]
+        """
+        rows = as_rows(queries, self._limit())
+        work = self._claim()
+        try:
+            return work.allows_each(rows)
         finally:
             self._claimed = False
 
@@ -291,48 +346,71 @@ class Front:
         finally:
             self._claimed = False
 
-    def propagate(self, assumptions: Literals = ()) -> tuple[bool, list[int]]:
+    def propagate(
+        self, assumptions: Literals = (), *, since: SupportsIndex | None = None
+    ) -> tuple[bool, list[int]]:
         """Return the exact verdict and, if it is yes, all that follows by unit propagation.
+
+        With `since=k`, it leaves out what the clauses up to level k give without assumptions. The
+        result is kept from call to call, so a call costs the new clauses and the literals returned.
 
         >>> Solver([[-1, 2], [3]]).propagate([1])
         (True, [1, 2, 3])
         """
-        numbers = as_literals(assumptions, self._limit())
+        numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
         work = self._claim()
         try:
-            return (True, work.propagated(numbers)) if work.allows(numbers) else (False, [])
+            implied = work.propagated(numbers, _checked_since(level, work))
+            return (False, []) if implied is None else (True, implied)
         finally:
             self._claimed = False
 
-    def backbone(self, assumptions: Literals = ()) -> list[int] | None:
+    def backbone(
+        self, assumptions: Literals = (), *, since: SupportsIndex | None = None
+    ) -> list[int] | None:
         """Return the literals true in every model of the assumptions, or None if there is none.
 
-        The first call after a change is about linear in practice, and quadratic at worst. Later
-        ones cost about the size of their answer.
+        With `since=k`, it leaves out what the clauses up to level k force without assumptions. So
+        `since=level - 1` gives what the newest scope forced, and `since=level` gives what the
+        assumptions add.
 
-        >>> Solver([[1, 2], [1, -2], [-3, 4]]).backbone([3])
-        [1, 3, 4]
+        The first call takes a few passes over the formula in practice, and quadratic time at worst.
+        So does a call after a large batch, or after removing a clause that may have forced
+        something. Any other call costs what the new clauses imply, and the literals returned.
+
+        >>> solver = Solver([[1, 2], [1, -2], [-3, 4]])
+        >>> solver.backbone([3]), solver.backbone([3], since=0)
+        ([1, 3, 4], [3, 4])
         """
-        numbers = as_literals(assumptions, self._limit())
+        numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
         work = self._claim()
         try:
-            return work.forced(numbers) if work.allows(numbers) else None
+            return work.forced(numbers, _checked_since(level, work))
         finally:
             self._claimed = False
 
-    def enum_models(self, assumptions: Literals = ()) -> Iterator[list[int]]:
-        """Return an iterator over all models, with linear delay after one `backbone`.
+    def enum_models(
+        self, assumptions: Literals = (), *, projection: Literals | None = None
+    ) -> Iterator[list[int]]:
+        """Return an iterator over all models of the assumptions.
 
-        It adds no clause. Queries may interleave; after a change of formula it raises.
+        With a `projection`, which is a list of variables, it gives each assignment to just those
+        variables once. It adds no clause, and other questions may be asked meanwhile, but it raises
+        `RuntimeError` once the clauses change. It costs one `backbone`, and then at most one pass
+        over the formula for each result.
 
         >>> sorted(Solver([[1, 2]]).enum_models([1]))
         [[1, -2], [1, 2]]
+        >>> sorted(Solver([[1, 2], [3, 4]]).enum_models(projection=[2, 1]))
+        [[-1, 2], [1, -2], [1, 2]]
         """
         numbers = as_literals(assumptions, self._limit())
+        variables = None if projection is None else as_variables(projection, self._limit())
         work = self._claim()
         try:
-            models = work.enumeration(numbers) if work.allows(numbers) else None
-            return self._stream(models, work.engine, work.engine.version)
+            return self._stream(
+                work.enumeration(numbers, variables), work.engine, work.engine.version
+            )
         finally:
             self._claimed = False
 
@@ -465,3 +543,20 @@ class Front:
             return work.engine
         finally:
             self._claimed = False
+
+
+def _as_since(since: object) -> Big:
+    if since is None:
+        return EVERYTHING
+    level = as_integer(since, "since")
+    if level < 0:
+        raise InvalidValueError(f"since must be a level from 0 up, not {shown(level)}")
+    return level
+
+
+@may_raise
+def _checked_since(level: Big, work: Workspace) -> int:
+    top = work.engine.graph.clauses.level()
+    if level > top:
+        raise InvalidValueError(f"since must be a level from 0 to {top}, not {shown(level)}")
+    return level

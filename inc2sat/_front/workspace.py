@@ -9,13 +9,16 @@ from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.marks import LAST_ANSWER
 from inc2sat._engine.query.answer import Answer
 from inc2sat._engine.query.chains import refuting_chains
+from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.enumeration import Enumeration
 from inc2sat._engine.query.preferences import grant_wishes
 from inc2sat._engine.query.queries import Queries
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.interrupts import stay_responsive
 from inc2sat._engine.storage.literals import dimacs_clause, from_dimacs, variable_of
-from inc2sat._engine.storage.native import may_raise
+from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
 from inc2sat._errors import InvalidValueError, UnsatisfiableError, shown
 from inc2sat._explain.minimal import minimise
@@ -24,6 +27,8 @@ from inc2sat._explain.refutation import Refutation
 from inc2sat._explanation import Explanation
 from inc2sat._snapshot import Snapshot, take_snapshot
 from inc2sat._state import State
+
+_PASSES_FOR_DEAD_ENDS = 16
 
 
 class Workspace:
@@ -55,6 +60,13 @@ class Workspace:
         return self.engine.extend(batch, 0, batch.count)
 
     @may_raise
+    def try_pair(self, first: int, second: int) -> bool:
+        return self.engine.try_add(from_dimacs(first), from_dimacs(second))
+
+    def try_each(self, batch: Batch) -> list[int]:
+        return self.engine.try_extend(batch)
+
+    @may_raise
     def remove(self, batch: Batch) -> bool:
         """Remove the newest copy of a batch's only clause."""
         return self._remove(batch.first(0), batch.second(0), batch.long_tautologies.get(0))
@@ -71,6 +83,8 @@ class Workspace:
         if clause == NO_CLAUSE:
             spelt = dimacs_clause(first, second) if text is None else list(text)
             raise InvalidValueError(f"clause {shown(spelt)} is not in the formula")
+        if self._queries is not None:
+            self._queries.forcing.prepare_removal(clause)
         return self.engine.remove(clause)
 
     def count_clauses(self) -> int:
@@ -94,18 +108,55 @@ class Workspace:
         return self.answer.core(self.queries().aside.walk)
 
     @may_raise
+    def solve(self, assumptions: list[int]) -> bool:
+        self._stop_waste(self.answer)
+        return self.answer.ask(assumptions)
+
+    @may_raise
     def allows(self, assumptions: list[int]) -> bool:
         """Whether some model has the assumptions. This leaves the last answer alone."""
+        self._stop_waste(self.queries().aside)
         return self.queries().aside.ask(assumptions)
 
-    def propagated(self, assumptions: list[int]) -> list[int]:
-        return self.queries().consequences.propagated(assumptions)
+    def allows_each(self, rows: Rows) -> list[bool]:
+        aside, verdicts = self.queries().aside, []
+        for row in range(rows.count()):
+            stay_responsive(row)
+            self._stop_waste(aside)
+            verdicts.append(aside.ask_row(rows, row))
+        return verdicts
 
-    def forced(self, assumptions: list[int]) -> list[int]:
-        return self.queries().consequences.forced(assumptions)
+    @may_raise
+    def _stop_waste(self, answer: Answer) -> None:
+        """Once failed walks have cost a pass, find the backbone, which spares most of them.
 
-    def enumeration(self, assumptions: list[int]) -> Enumeration:
-        return Enumeration(self.engine.graph, self.forced(assumptions))
+        That may take quadratic time, and so gets only a few passes. If they do not suffice, as
+        many must be wasted again before the next attempt.
+        """
+        engine = self.engine
+        one_pass: Long = (
+            engine.budget.floor + engine.graph.nodes.variables + engine.graph.clauses.count
+        )
+        if answer.wasted > one_pass and engine.is_satisfiable():
+            allowance: Long = _PASSES_FOR_DEAD_ENDS * one_pass
+            forcing, newest = self.queries().forcing, engine.graph.clauses.count
+            is_done = forcing.catch_up(engine.backbone, newest, allowance)
+            answer.write_off(answer.wasted + (0 if is_done else allowance))
+
+    def propagated(self, assumptions: list[int], since: int) -> list[int] | None:
+        if not self.allows(assumptions):
+            return None
+        return self.queries().propagated.listed(assumptions, since)
+
+    def forced(self, assumptions: list[int], since: int) -> list[int] | None:
+        if not self.allows(assumptions):
+            return None
+        return self.queries().forced.listed(assumptions, since)
+
+    def enumeration(self, assumptions: list[int], shown: list[int] | None) -> Enumeration | None:
+        forced = self.forced(assumptions, EVERYTHING)
+        self.engine.reserve(shown[-1] if shown else 0, 0)
+        return None if forced is None else Enumeration(self.engine.graph, forced, shown)
 
     def prefer(self, wishes: list[int]) -> list[int]:
         self.engine.declare(max(max(wishes), -min(wishes)) if wishes else 0)
@@ -118,7 +169,7 @@ class Workspace:
     def explain(self, minimal: bool) -> Explanation:
         """Return why the last answer was no."""
         refutation = self._refutation(self.core(), 0)
-        return Explanation(*(minimise(refutation, _refute_alone) if minimal else refutation))
+        return self._explanation(minimise(refutation, _refute_alone) if minimal else refutation)
 
     def why(self, number: int, assumptions: list[int]) -> Explanation | None:
         if not self.allows(assumptions):
@@ -126,7 +177,11 @@ class Workspace:
         elif not self.knows(number) or self.allows([*assumptions, -number]):
             return None
         aside = self.queries().aside
-        return Explanation(*self._refutation(aside.core(aside.walk), number))
+        return self._explanation(self._refutation(aside.core(aside.walk), number))
+
+    def _explanation(self, refutation: Refutation) -> Explanation:
+        stack = self.engine.graph.clauses
+        return Explanation(*refutation, [stack.level_of(clause) for clause in refutation.clauses])
 
     def proof(self, format: str) -> list[str]:
         """Return a proof that the last answer was no."""

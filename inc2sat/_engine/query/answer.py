@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 from inc2sat._engine.engine import Engine
-from inc2sat._engine.graph.marks import NO_MARK
+from inc2sat._engine.graph.foresight import foresee_assumption
+from inc2sat._engine.graph.marks import BACKBONE, NO_MARK, PROPAGATED
 from inc2sat._engine.query.walk import Walk
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
     from_dimacs,
+    negate,
     positive,
     sign_of,
     to_dimacs,
     variable_of,
 )
 from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._engine.storage.rows import Rows
 
 _NO_EPOCH = -1
 
@@ -30,6 +33,10 @@ class Answer:
         self._assumed = Ints()
         self._epoch: Long = _NO_EPOCH  # the engine's, when the question was asked
         self._verdict = False
+        self._dead = (
+            NO_LITERAL  # an assumption that was refused at once, since a trail rules it out
+        )
+        self.wasted: Long = 0  # edges scanned by walks that failed
 
     @may_raise
     def ask(self, assumptions: list[int]) -> bool:
@@ -37,26 +44,54 @@ class Answer:
         variables = self._graph.nodes.variables
         for number in assumptions:
             variables = max(variables, variable_of(from_dimacs(number)))
-        self._assumed.reserve(len(assumptions))
-        self.walk.reserve(variables)
-        self._engine.declare(variables)
-        self._epoch = _NO_EPOCH
+        self._begin(len(assumptions), variables)
         if not assumptions:
             return self._engine.is_satisfiable()
-        self._assumed.clear()
         for number in assumptions:
             self._assumed.append(from_dimacs(number))
             self._graph.nodes.prefetch(variable_of(self._assumed.last()))
+        return self._decide()
+
+    @may_raise
+    def ask_row(self, rows: Rows, row: Long) -> bool:
+        self._begin(
+            rows.stop(row) - rows.start(row), max(self._graph.nodes.variables, rows.variables)
+        )
+        for index in range(rows.start(row), rows.stop(row)):
+            foresee_assumption(self._graph, rows.literals, index)
+            self._assumed.append(rows.literals.at(index))
+        return self._decide()
+
+    @may_raise
+    def _begin(self, assumptions: Long, variables: int) -> None:
+        self._assumed.reserve(assumptions)
+        self.walk.reserve(variables)
+        self._engine.declare(variables)
+        self._epoch = _NO_EPOCH
+        self._assumed.clear()
+
+    def _decide(self) -> bool:
+        scanned = self._graph.scanned
         self._verdict = self._engine.is_satisfiable() and self._can_all_hold()
         self._epoch = self._engine.epoch
+        if not self._verdict:
+            self.wasted += self._graph.scanned - scanned
         return self._verdict
 
     def _can_all_hold(self) -> bool:
+        self._dead = NO_LITERAL
         self.walk.begin(NO_MARK)
         for index in range(self._assumed.size):
-            if not self.walk.assume(self._graph.find(self._assumed.at(index))):
+            literal = self._assumed.at(index)
+            if self._graph.marks.has(negate(literal), BACKBONE | PROPAGATED):
+                self._dead = literal
+                return False
+            if not self.walk.assume(self._graph.find(literal)):
                 return False
         return self.walk.run()
+
+    def write_off(self, edges: Long) -> None:
+        self.wasted -= edges
 
     def _is_current(self) -> bool:
         return self._epoch == self._engine.epoch
@@ -101,6 +136,8 @@ class Answer:
         """
         if not self._engine.is_satisfiable():
             return []
+        if self._dead != NO_LITERAL:
+            return [to_dimacs(self._dead)]
         spare.reserve(self._graph.nodes.variables)
         one, other = self.walk.origin_of_clash(), self.walk.origin_of_blamed()
         core = []

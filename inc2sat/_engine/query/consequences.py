@@ -4,41 +4,66 @@ from __future__ import annotations
 
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.marks import FORCED, IMPLIED, NO_MARK
 from inc2sat._engine.graph.root_set import RootSet
-from inc2sat._engine.query.backbone import Backbone
-from inc2sat._engine.query.trial import TrialModel
+from inc2sat._engine.graph.trail import Trail
+from inc2sat._engine.query.forcing import Forcing
 from inc2sat._engine.storage.interrupts import stay_interruptible
-from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive
+from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
+from inc2sat._engine.storage.native import Long
+from inc2sat._engine.update.budget import unlimited
+
+EVERYTHING = -1  # as the level since which to list
+_NO_VERSION = -1
 
 
 class Consequences:
-    def __init__(self, engine: Engine, trial: TrialModel) -> None:
+    """In 2-SAT, all that assumptions add to a trail is what they imply along edges."""
+
+    def __init__(self, engine: Engine, trail: Trail, forcing: Forcing, implied: RootSet) -> None:
+        self._engine = engine
         self._graph = engine.graph
-        self._backbone = Backbone(engine, trial)
-        self._implied = RootSet(engine.graph, IMPLIED)
+        self._trail = trail
+        self._forcing = forcing
+        self._implied = implied
+        self._whole: list[int] = []  # the trail, sorted
+        self._version: Long = _NO_VERSION  # the engine's, when that was made
 
-    def propagated(self, assumptions: list[int]) -> list[int]:
-        """Return what unit propagation gives from the unit clauses and the assumptions."""
-        clauses = self._graph.clauses
+    def listed(self, assumptions: list[int], since: int) -> list[int]:
+        """Return them by variable, without those that the scopes up to a level give alone."""
+        clauses, trail = self._graph.clauses, self._trail
+        if since != EVERYTHING:
+            self._forcing.catch_up(trail, clauses.last_of_level(since), unlimited())
+        self._forcing.catch_up(trail, clauses.count, unlimited())
+        numbers = self._implied_by(assumptions) if assumptions else []
+        if since == EVERYTHING:
+            return by_variable(self._sorted() + numbers) if numbers else list(self._sorted())
+        for index in range(trail.length_at(clauses.last_of_level(since)), trail.literals.size):
+            numbers.append(to_dimacs(trail.literals.at(index)))
+        return by_variable(numbers) if len(numbers) > 1 else numbers
+
+    def _implied_by(self, assumptions: list[int]) -> list[int]:
         self._implied.restart()
-        for index in range(clauses.units.size):
-            unit = clauses.units.at(index)
-            if not clauses.is_removed(unit):
-                self._implied.add_implied(self._graph.find(clauses.first(unit)), NO_MARK)
-        return by_variable(self._add_assumptions(assumptions, NO_MARK))
-
-    def forced(self, assumptions: list[int]) -> list[int]:
-        """Return the backbone and what the assumptions imply. In 2-SAT, nothing else is forced."""
-        backbone = self._backbone.numbers()
-        self._implied.restart()
-        implied = self._add_assumptions(assumptions, FORCED)
-        return by_variable(backbone + implied) if implied else list(backbone)
-
-    def _add_assumptions(self, assumptions: list[int], known: int) -> list[int]:
         for number in assumptions:
-            self._implied.add_implied(self._graph.find(from_dimacs(number)), known)
+            self._implied.add_implied(self._graph.find(from_dimacs(number)), self._trail.mark)
         return self._implied.spell()
+
+    def _sorted(self) -> list[int]:
+        if self._version != self._engine.version:
+            self._whole = self._spell()
+            self._version = self._engine.version
+        return self._whole
+
+    def _spell(self) -> list[int]:
+        literals, numbers = self._trail.literals, []
+        if 16 * literals.size < self._graph.nodes.variables:  # few enough to sort
+            for index in range(literals.size):
+                numbers.append(to_dimacs(literals.at(index)))
+            return by_variable(numbers)
+        for variable in range(1, self._graph.nodes.variables + 1):
+            stay_interruptible(variable)
+            if self._graph.marks.has_either(positive(variable), self._trail.mark):
+                numbers.append(variable if self._trail.has(positive(variable)) else -variable)
+        return numbers
 
 
 def equal_literals(graph: Graph) -> list[list[int]]:

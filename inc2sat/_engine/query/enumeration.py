@@ -2,6 +2,7 @@
 
 With the backbone fixed, no literal of a 2-CNF fails: choosing any open one and propagating always
 leads on to a model. So the search never meets a dead end, and the delay between models is linear.
+Choosing only among some variables lists each of their assignments once.
 """
 
 from __future__ import annotations
@@ -16,16 +17,19 @@ from inc2sat._engine.storage.native import check_signals
 class Enumeration:
     """It uses no marks, so that other questions may be asked between two models."""
 
-    def __init__(self, graph: Graph, forced: list[int]) -> None:
+    def __init__(self, graph: Graph, forced: list[int], shown: list[int] | None) -> None:
+        """List just the `shown` variables, for which there must be room, or else all."""
         self._graph = graph
+        self._shown = shown
         self._variables = graph.nodes.variables
+        room = max(self._variables, shown[-1] if shown else 0) + 1
         self._chosen = Ints()  # by root variable, its true literal, unless it is open
         self._trail = Ints()  # the chosen roots, in the order chosen
         self._decisions = Ints()  # where the trail has a root whose negation is still to come
         self._has_started = False
-        self._chosen.reserve(self._variables + 1)
-        self._trail.reserve(self._variables + 1)
-        self._decisions.reserve(self._variables + 1)
+        self._chosen.reserve(room)
+        self._trail.reserve(room)
+        self._decisions.reserve(room)
         for number in forced:
             root = self._graph.find(from_dimacs(number))
             self._chosen.put(variable_of(root), root)
@@ -38,7 +42,8 @@ class Enumeration:
             self._reverse_last_decision()
         self._has_started = True
         model = []
-        for variable in range(1, self._variables + 1):
+        for index in range(self._variables if self._shown is None else len(self._shown)):
+            variable: int = index + 1 if self._shown is None else self._shown[index]
             root = self._graph.find(positive(variable))
             if self._is_open(root):
                 self._decisions.append(self._trail.size)

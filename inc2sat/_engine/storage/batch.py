@@ -37,11 +37,14 @@ class Batch:
     def declare(self, variable: int) -> None:
         self.variables = max(self.variables, variable)
 
+    def literal(self, index: Long, side: int) -> int:
+        return self._literals.at(2 * index + side)
+
     def first(self, index: Long) -> int:
-        return self._literals.at(2 * index)
+        return self.literal(index, 0)
 
     def second(self, index: Long) -> int:
-        return self._literals.at(2 * index + 1)
+        return self.literal(index, 1)
 
     @may_raise
     def add(self, first: int, second: int) -> None:

@@ -10,6 +10,10 @@ CONFLICT = 1  # the clauses cannot be satisfied, and have been left out
 OVER_BUDGET = 2  # nothing is decided, and the invariant still holds without them
 
 
+def unlimited() -> Long:
+    return 1 << 62
+
+
 class Budget:
     """A formula's *size* is its variables plus its clauses. docs/performance.md has the reasons."""
 
@@ -38,7 +42,10 @@ class Budget:
         self._left = self.floor // 64 + members * self._percent // 100
 
     def waive(self) -> None:
-        self._left = 1 << 62
+        self._left = unlimited()
+
+    def allow(self, edges: Long) -> None:
+        self._left = edges
 
     def spend_on_batch(self, clauses: Long, size: Long) -> None:
         """Leave nothing if adding so many clauses one by one would cost more than a full pass."""

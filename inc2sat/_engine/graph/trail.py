@@ -1,0 +1,92 @@
+"""Literals that follow from the clauses, in the order in which they came to follow.
+
+More clauses only ever force more. So what is forced can be kept as a stack beside the stack of
+clauses, and a pop just cuts it. A *checkpoint* says that the clauses up to some number force
+exactly the trail up to some length. Nothing here extends a trail: that happens when a question
+needs it.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.graph.reach import Reach
+from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.native import Long, may_raise
+
+
+class Trail:
+    """It holds single literals and not roots, since components change under it."""
+
+    def __init__(self, graph: Graph, mark: int) -> None:
+        self._graph = graph
+        self.mark = mark
+        self._reach = Reach(graph, mark)
+        self.literals = self._reach.literals
+        self._checkpoints = Ints()  # their last clauses, rising
+        self._lengths = Ints()  # by checkpoint
+        self.newest = NO_CLAUSE  # the last clause that any literal may follow from
+
+    def has(self, literal: int) -> bool:
+        return self._reach.has(literal)
+
+    def done(self) -> int:
+        """Return the last clause of the last checkpoint."""
+        return self._checkpoints.last() if self._checkpoints.size else NO_CLAUSE
+
+    def is_checkpoint(self, clause: int) -> bool:
+        index = self._checkpoints.count_below(clause + 1)
+        return clause == (self._checkpoints.at(index - 1) if index else NO_CLAUSE)
+
+    def length_at(self, checkpoint: int) -> Long:
+        index = self._checkpoints.count_below(checkpoint + 1)
+        return self._lengths.at(index - 1) if index else 0
+
+    # Shortening.
+
+    def cut(self, kept: int) -> None:
+        """Go back to the last checkpoint that needs no clause after `kept`."""
+        if self.newest > kept:
+            while self.done() > kept:
+                self._checkpoints.pop()
+            count = self._checkpoints.size
+            self._reach.cut(self._lengths.at(count - 1) if count else 0)
+            self.newest = self.done()
+
+    def pass_over(self, kept: int) -> None:
+        """Note that the clauses after `kept`, which forced nothing, are gone."""
+        self.cut(self.done())
+        if self.newest > kept:
+            while self._checkpoints.size and self.done() >= kept:
+                self._checkpoints.pop()
+            self.newest = kept
+            self.commit()
+
+    # Extending: `begin`, then `add` and `spread`, and `commit`.
+
+    @may_raise
+    def begin(self, newest: int) -> None:
+        self._reach.reserve()
+        self._checkpoints.reserve(self._checkpoints.size + 1)
+        self._lengths.reserve(self._checkpoints.size + 1)
+        self.newest = newest
+
+    def add(self, literal: int) -> None:
+        self._reach.add(literal)
+
+    def spread(self) -> None:
+        """Add all that the literals added since the last time imply."""
+        edge = self._reach.next_edge()
+        while edge != NO_EDGE:
+            if clause_of(edge) <= self.newest:
+                self.add(self._graph.clauses.target(edge))
+            edge = self._reach.next_edge()
+
+    def spread_all(self) -> None:
+        self._reach.go_to(0)
+        self.spread()
+
+    def commit(self) -> None:
+        self._reach.go_to(self.literals.size)
+        self._lengths.put(self._checkpoints.size, self.literals.size)
+        self._checkpoints.append(self.newest)

@@ -107,13 +107,27 @@ class Components:
         self._cross_rings(variable_of(piece), variable_of(leader))
 
     def detach(self, piece: int) -> None:
-        """Undo the latest `attach` to this piece's leader."""
+        """Undo the `attach` of a piece to a root."""
         leader = self.parent_of(piece)
         assert self.is_root(leader)
-        self._cross_rings(variable_of(piece), variable_of(leader))
+        self._cross_rings(variable_of(piece), self._before_stretch(piece, leader))
         self._trees[variable_of(leader)].descendants -= self.size(piece)
         self._make_root(leader)
         self._make_root(piece)
+
+    def _before_stretch(self, piece: int, leader: int) -> int:
+        """Return the variable before a child's stretch. Only removal attaches out of turn."""
+        variable = variable_of(piece)
+        if not self._can_leave:
+            return variable_of(leader)
+        newest = positive(self.next_variable(variable_of(leader)))
+        while not self.is_root(self.parent_of(newest)):
+            newest = self.parent_of(newest)
+        if variable_of(newest) == variable:
+            return variable_of(leader)
+        for _ in range(self.size(piece)):
+            variable ^= self._before.at(variable)
+        return variable
 
     def prune(self, literal: int) -> None:
         """Let a literal's ancestors stop counting its subtree, which is about to be isolated."""

@@ -71,7 +71,7 @@ class Graph:
         self.edges.note_attached(piece)
 
     def detach(self, piece: int) -> None:
-        """Undo the latest `attach` to this piece's leader."""
+        """Undo the `attach` of a piece to a root."""
         self.edges.note_detaching(piece)
         self.components.detach(piece)
 

@@ -22,6 +22,8 @@ from inc2sat._engine.storage.native import Long, may_raise
 
 FOR_GOOD = -1  # as the level of a merge that is not recorded
 
+_FEW_PIECES = 16
+
 # What is noted on a piece's variable.
 _IS_NEGATED = 1
 _PRECEDES_LEADER = 2  # it stood before the piece that became the root
@@ -74,11 +76,11 @@ class Merges:
     def merge(self, pieces: Ints, start: Long, stop: Long, level: int) -> int:
         """Join `pieces[start:stop]`, given in their old order, and return the new root.
 
-        The order and the edge lists are the caller's job. Among equals the middle piece leads,
+        The order and the edge lists are the caller's job. Among many equals the middle one leads,
         because a root cannot leave its component cheaply, and the outer pieces tend to go first.
         """
         components = self._graph.components
-        largest: Long = (start + stop - 1) // 2
+        largest: Long = (start + stop) // 2 if stop - start > _FEW_PIECES else start
         for index in range(start, stop):
             if components.size(pieces.at(index)) > components.size(pieces.at(largest)):
                 largest = index

@@ -11,7 +11,7 @@ from __future__ import annotations
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
-from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.literals import negate, negate_if, variable_of
 from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.admission import Admission
@@ -84,9 +84,13 @@ class Removal:
         if is_found and not self._leaving.roots.size:
             return
         if not (is_found and self._can_leave_alone()):
-            self._add_later_pieces(root, level)
-            is_in_core: bool = variable_of(self._merges.find_at(head, level)) == variable_of(root)
-            if (is_in_core and not is_found) or not self._are_whole_subtrees():
+            if variable_of(self._merges.find_at(head, level)) != variable_of(root):
+                self._let_leave(head)  # the root joined later, so this whole part can go
+                self._let_leave(tail)
+                is_found = True
+            if is_found:
+                self._add_dependants(root, level)
+            if not (is_found and self._is_minority(root) and self._are_whole_subtrees()):
                 self._add_all_members(root)
         self.regrouping.regroup(root, admitted)
 
@@ -114,13 +118,29 @@ class Removal:
                 total += components.size(member)
         return total == self._leaving.roots.size
 
-    def _add_later_pieces(self, root: int, level: int) -> None:
-        """Let all leave that joined the root after a level. They come first in its ring."""
-        member = self._graph.components.next_member(root, root)
-        while self._merges.find_at(member, level) != root:
-            if not self._leaving.has(member):
-                self._leaving.add(member)
-            member = self._graph.components.next_member(member, root)
+    def _is_minority(self, root: int) -> bool:
+        """Whether the root would lead every merge with the members that leave."""
+        return 2 * self._leaving.roots.size < self._graph.components.size(root)
+
+    def _add_dependants(self, root: int, level: int) -> None:
+        """Let each member leave that may have joined the root by way of one that leaves.
+
+        A member is safe from an edge if it had joined by the given level, or before the edge came.
+        """
+        graph, members = self._graph, self._leaving.roots
+        index: Long = 0
+        while index < members.size and self._is_minority(root):
+            for sign in range(2):
+                edge = graph.edges.first_parked(negate_if(members.at(index), sign))
+                while edge != NO_EDGE:
+                    graph.count_scanned(1)
+                    target, clause = self._clauses.target(edge), clause_of(edge)
+                    safe: int = max(level, self._clauses.level_of(clause) - 1)
+                    is_safe: bool = self._merges.find_at(target, safe) == negate_if(root, sign)
+                    if clause <= self._admission.admitted and not is_safe:
+                        self._let_leave(target)
+                    edge = graph.edges.next_in_list(edge)
+            index += 1
 
     def _add_all_members(self, root: int) -> None:
         member = root
@@ -128,3 +148,7 @@ class Removal:
             if not self._leaving.has(member):
                 self._leaving.add(member)
             member = self._graph.components.next_member(member, root)
+
+    def _let_leave(self, member: int) -> None:
+        if not self._leaving.has_either(member):
+            self._leaving.add(negate_if(member, not self._graph.holds(member)))

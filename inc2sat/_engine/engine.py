@@ -7,7 +7,7 @@ cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.foresight import foresee_clause
+from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
 from inc2sat._engine.graph.marks import BACKBONE, PROPAGATED
@@ -165,12 +165,12 @@ class Engine:
             return list(range(batch.count))
         self.reserve(batch.variables, self._clauses.count + batch.count)
         self._clauses.prepare_to_append()
+        foresight, refused = Foresight(self.graph), []
         self._begin()
         self.graph.nodes.declare(batch.variables)
-        refused = []
         for index in range(batch.count):
             stay_responsive(index)
-            foresee_clause(self.graph, batch, index)
+            foresight.for_clause(batch, index)
             if batch.long_tautologies:
                 self._announce_long_tautologies(batch, index, index + 1)
             if not self._try_append(batch.first(index), batch.second(index)):

@@ -6,6 +6,7 @@ Everything here takes checked DIMACS numbers, and serves one call at a time. `Fr
 from __future__ import annotations
 
 from inc2sat._engine.engine import Engine
+from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import LAST_ANSWER
 from inc2sat._engine.query.answer import Answer
 from inc2sat._engine.query.chains import refuting_chains
@@ -119,11 +120,11 @@ class Workspace:
         return self.queries().aside.ask(assumptions)
 
     def allows_each(self, rows: Rows) -> list[bool]:
-        aside, verdicts = self.queries().aside, []
+        aside, foresight, verdicts = self.queries().aside, Foresight(self.engine.graph), []
         for row in range(rows.count()):
             stay_responsive(row)
             self._stop_waste(aside)
-            verdicts.append(aside.ask_row(rows, row))
+            verdicts.append(aside.ask_row(rows, row, foresight))
         return verdicts
 
     @may_raise

@@ -228,9 +228,10 @@ class EdgeLists:
     def prefetch_heads(self, clause: int, parked: bool) -> None:
         """Prefetch the first edges of those lists."""
         for side in range(2):
-            source = self._clauses.source(edge_of(clause, side))
-            head = self.first_parked(source) if parked else self.first_linked(source)
-            self._clauses.prefetch(head)
+            self.prefetch_head(self._clauses.source(edge_of(clause, side)), parked)
+
+    def prefetch_head(self, literal: int, parked: bool) -> None:
+        self._clauses.prefetch(self.first_parked(literal) if parked else self.first_linked(literal))
 
     def use_huge_pages(self) -> None:
         use_huge_pages(self._members)

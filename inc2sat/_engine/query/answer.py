@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._engine.engine import Engine
-from inc2sat._engine.graph.foresight import foresee_assumption
+from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import BACKBONE, NO_MARK, PROPAGATED
 from inc2sat._engine.query.walk import Walk
 from inc2sat._engine.storage.interrupts import stay_interruptible
@@ -53,12 +53,12 @@ class Answer:
         return self._decide()
 
     @may_raise
-    def ask_row(self, rows: Rows, row: Long) -> bool:
+    def ask_row(self, rows: Rows, row: Long, foresight: Foresight) -> bool:
         self._begin(
             rows.stop(row) - rows.start(row), max(self._graph.nodes.variables, rows.variables)
         )
         for index in range(rows.start(row), rows.stop(row)):
-            foresee_assumption(self._graph, rows.literals, index)
+            foresight.for_assumption(rows.literals, index)
             self._assumed.append(rows.literals.at(index))
         return self._decide()
 

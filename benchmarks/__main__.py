@@ -12,7 +12,17 @@ from pathlib import Path
 import inc2sat
 from benchmarks.timing import Settings
 
-SECTIONS = ("steps", "whole", "footprint", "queries", "plan", "shapes", "budget", "scaling")
+SECTIONS = (
+    "steps",
+    "whole",
+    "footprint",
+    "answers",
+    "queries",
+    "plan",
+    "shapes",
+    "budget",
+    "scaling",
+)
 
 
 def main() -> None:

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from statistics import median
 from typing import Any, NamedTuple
 
 from benchmarks.workloads import Step
@@ -45,6 +46,13 @@ def timed(job: Callable[..., Any], *arguments: Any) -> tuple[float, Any]:
         start = time.perf_counter()
         result = job(*arguments)
         return time.perf_counter() - start, result
+
+
+def in_turns(settings: Settings, *jobs: Callable[[], tuple[float, Any]]) -> list[float]:
+    """Run timed jobs in alternation, compare their results, and return their median seconds."""
+    rounds = [[job() for job in jobs] for _ in range(settings.repeats)]
+    agree("a job", *(result for each in rounds for _, result in each))
+    return [median(seconds for seconds, _ in runs) for runs in zip(*rounds, strict=True)]
 
 
 def play(solver: Any, steps: Iterable[Step]) -> list[bool]:

@@ -1,7 +1,8 @@
 """Sudoku by backtracking. The search looks after the long clauses; the solver keeps the short ones.
 
 "No two of these" is binary clauses. "Each cell has some digit" has nine literals, so the search
-picks such a clause, and tries its literals in turn under push and pop.
+picks such a clause, and tries its literals in turn, each in a scope of its own. After a dead end it
+jumps straight back to the newest choice that had a part in it.
 """
 
 from itertools import combinations, product
@@ -34,21 +35,23 @@ def exactly_one_groups():
         yield [variable(a // 3 * 3 + k // 3, a % 3 * 3 + k % 3, b) for k in NINE]
 
 
-def search(solver, long_clauses):
-    """Return a model of the solver's clauses and the long ones, or None."""
-    true = set(solver.propagate()[1])
-    unmet = [
-        [x for x in clause if -x not in true] for clause in long_clauses if true.isdisjoint(clause)
-    ]
+def search(solver, long_clauses, true):
+    """Return a model of the solver's clauses and the long ones, or else the levels to blame."""
+    unmet = [clause for clause in long_clauses if true.isdisjoint(clause)]
     if not unmet:
-        return solver.get_model()
-    for literal in min(unmet, key=len):
+        return solver.get_model(), set()
+    blamed = set()
+    for literal in min(unmet, key=lambda clause: sum(-x not in true for x in clause)):
         with solver.scope():
-            if solver.add_clause([literal]) and (model := search(solver, unmet)):
-                return model
-        if not solver.add_clause([-literal]):  # learnt for the rest of this scope
-            break
-    return None
+            if solver.add_clause([literal]):
+                _, news = solver.propagate(since=solver.level - 1)
+                model, levels = search(solver, unmet, true.union(news))
+            else:
+                model, levels = None, set(solver.explain().levels)
+            if model or solver.level not in levels:  # then no other literal could do better
+                return model, levels
+            blamed |= levels - {solver.level}
+    return None, blamed
 
 
 if __name__ == "__main__":
@@ -57,7 +60,7 @@ if __name__ == "__main__":
     for row, column in product(NINE, NINE):
         if (given := PUZZLE[row][column]) != ".":
             solver.add_clause([variable(row, column, int(given) - 1)])
-    model = search(solver, groups)
+    model, _ = search(solver, groups, set(solver.propagate()[1]))
     digits = [str((literal - 1) % 9 + 1) for literal in model if literal > 0]
     for row in NINE:
         print(*PUZZLE[row], "  ", *digits[9 * row : 9 * row + 9])

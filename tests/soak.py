@@ -108,6 +108,12 @@ class Episode:
             [*assumptions, -literal]
         )
 
+    def attempt(self):
+        clause = self.clause()
+        is_allowed = any(self.reference.solve([literal]) for literal in clause)
+        assert self.solver.try_clause(clause) == is_allowed
+        self.reference.add([clause] * is_allowed)
+
     def prefer(self):
         granted, refused = [], []
         wishes = self.literals()
@@ -120,6 +126,8 @@ class Episode:
         stuck = not self.solver.solve() or self.reference.size > self.crowded
         if action < (0.5 if stuck else 0.08):
             self.shed()
+        elif action < 0.12:
+            self.attempt()
         elif action < 0.4:
             self.append(1)
         elif action < 0.48:

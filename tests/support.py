@@ -31,6 +31,13 @@ def shrink(solver, budget=2, batch=2, stride=1):
     return solver
 
 
+def work(solver, action):
+    """Return the edges scanned, region passes and full passes of an action."""
+    before = solver.stats
+    action()
+    return tuple(after - earlier for after, earlier in zip(solver.stats, before, strict=True))[:3]
+
+
 def random_literal(rng, variables):
     return rng.choice((1, -1)) * rng.randint(1, variables)
 

@@ -171,6 +171,8 @@ def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable():
         lambda solver: deque(solver.enum_models(), 0),
         lambda solver: solver.solve(itertools.repeat(1, 10**8)),
         lambda solver: solver.append_formula(itertools.repeat((1, 2), 10**8)),
+        lambda solver: solver.try_formula([*chain(61, 30_000), [-30_000], *[[61]] * 30_000]),
+        lambda solver: Solver(chain(1, 30_000)).solve_many([[1]] * 100_000),
         lambda solver: deque(map(Solver.get_model, itertools.repeat(Solver([[9000]]))), 0),
         lambda solver: deque(map(Solver.clauses, itertools.repeat(Solver(chain(1, 9000)))), 0),
     ],

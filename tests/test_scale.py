@@ -5,7 +5,7 @@ import random
 import numpy as np
 import oracles
 import pytest
-from support import FAST, chain, check, random_clauses, random_literal
+from support import FAST, chain, check, random_clauses, random_literal, work
 
 from benchmarks.baseline import ModelRepair
 from benchmarks.timing import play
@@ -13,13 +13,6 @@ from benchmarks.workloads import WORKLOADS
 from inc2sat import Solver
 
 LARGE = 1_000_000 if FAST else 10_000
-
-
-def work(solver, action):
-    """Return the edges scanned, region passes and full passes of an action."""
-    before = solver.stats
-    action()
-    return tuple(after - earlier for after, earlier in zip(solver.stats, before, strict=True))[:3]
 
 
 @pytest.mark.parametrize("order", ["forwards", "backwards", "shuffled", "bulk"])

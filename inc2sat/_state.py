@@ -55,7 +55,7 @@ def attributes_of(instance: object) -> dict[str, Any]:
 
 def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     batch = state.batch
-    long = batch.long_tautologies
+    long = batch.texts
     texts = [word for index, text in long.items() for word in (index, len(text), *text)]
     counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(texts)
     words = array("i", (state.max_vars, *counts))
@@ -142,7 +142,7 @@ def _parse_tautologies(words: list[int], batch: Batch) -> None:
             0 <= index < batch.count and len(set(text)) == length > 2, "a tautology is invalid"
         )
         alone = as_batch([text], batch.variables)
-        alone.long_tautologies.clear()
+        alone.texts.clear()
         _require(alone.clause(0) == batch.clause(index), "a tautology does not match its clause")
-        batch.long_tautologies[index] = tuple(text)
+        batch.texts[index] = tuple(text)
         start += 2 + length

@@ -22,7 +22,7 @@ def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
         for clause in range(start, clauses.last_of_level(level) + 1):
             stay_interruptible(clause)
             if not clauses.is_removed(clause):
-                text = clauses.long_tautology(clause)
+                text = clauses.text_of(clause)
                 if text is None:
                     batch.add(clauses.first(clause), clauses.second(clause))
                 else:

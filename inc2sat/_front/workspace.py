@@ -70,7 +70,7 @@ class Workspace:
     @may_raise
     def remove(self, batch: Batch) -> bool:
         """Remove the newest copy of a batch's only clause."""
-        return self._remove(batch.first(0), batch.second(0), batch.long_tautologies.get(0))
+        return self._remove(batch.first(0), batch.second(0), batch.texts.get(0))
 
     @may_raise
     def remove_pair(self, first: int, second: int) -> bool:

@@ -27,7 +27,7 @@ class Batch:
         self._disposable = disposable  # whether nobody reads it once the engine has its clauses
         self.count: Long = 0  # clauses
         self.variables = 0  # the highest variable mentioned or declared
-        self.long_tautologies: dict[int, tuple[int, ...]] = {}  # their texts, by index
+        self.texts: dict[int, tuple[int, ...]] = {}  # their texts, by index
 
     @may_raise
     def reserve(self, clauses: Long) -> None:
@@ -74,7 +74,7 @@ class Batch:
             opposed = set(distinct).intersection([-number for number in distinct if number < 0])
             if not opposed:
                 return False
-            self.long_tautologies[self.count] = distinct
+            self.texts[self.count] = distinct
             self.add(positive(min(opposed)), negate(positive(min(opposed))))
             self.declare(max(max(distinct), -min(distinct)))
         return True
@@ -91,8 +91,8 @@ class Batch:
     @exposed
     def clause(self, index: Long) -> list[int]:
         """Return a clause in DIMACS numbers."""
-        if self.long_tautologies and index in self.long_tautologies:
-            return list(self.long_tautologies[index])
+        if self.texts and index in self.texts:
+            return list(self.texts[index])
         return dimacs_clause(self.first(index), self.second(index))
 
     def clauses(self) -> list[list[int]]:

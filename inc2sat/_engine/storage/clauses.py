@@ -65,7 +65,7 @@ class ClauseStack:
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
         self._scopes = Ints()  # for each open scope, the last clause before it
         # A tautology of over two literals is stored as one opposed pair. Here is its full text.
-        self._long_tautologies: dict[int, tuple[int, ...]] = {}
+        self._texts: dict[int, tuple[int, ...]] = {}
         self._safe_count = self._safe_level = 0  # what `rewind` goes back to
         self._lost_clause = self._lost_first = self._lost_second = 0  # what it puts back
 
@@ -106,12 +106,12 @@ class ClauseStack:
         one, other = self.first(clause), self.second(clause)
         return (one == first and other == second) or (one == second and other == first)
 
-    def long_tautology(self, clause: int) -> tuple[int, ...] | None:
-        return self._long_tautologies.get(clause) if self.is_tautology(clause) else None
+    def text_of(self, clause: int) -> tuple[int, ...] | None:
+        return self._texts.get(clause) if self.is_tautology(clause) else None
 
     def spell(self, clause: int) -> list[int]:
         """Return a clause in DIMACS numbers."""
-        text = self.long_tautology(clause)
+        text = self.text_of(clause)
         return (
             dimacs_clause(self.first(clause), self.second(clause)) if text is None else list(text)
         )
@@ -124,13 +124,13 @@ class ClauseStack:
     @may_raise
     def prepare_to_append(self) -> None:
         """Forget the texts of the clauses whose numbers are about to be used again."""
-        while self._long_tautologies and next(reversed(self._long_tautologies)) > self.count:
-            self._long_tautologies.popitem()
+        while self._texts and next(reversed(self._texts)) > self.count:
+            self._texts.popitem()
 
     @may_raise
-    def announce_long_tautology(self, clause: int, text: tuple[int, ...]) -> None:
+    def announce_text(self, clause: int, text: tuple[int, ...]) -> None:
         """Keep the text of a clause that is about to be appended. Announce these in order."""
-        self._long_tautologies[clause] = text
+        self._texts[clause] = text
 
     def append(self, first: int, second: int) -> None:
         self.count += 1
@@ -226,15 +226,15 @@ class ClauseStack:
             for clause in range(start, self.last_of_level(level) + 1):
                 if not self.is_removed(clause):
                     copy.append(self.first(clause), self.second(clause))
-                    text = self.long_tautology(clause)
+                    text = self.text_of(clause)
                     if text is not None:
-                        copy.announce_long_tautology(copy.count, text)
+                        copy.announce_text(copy.count, text)
             start = self.last_of_level(level) + 1
         return copy
 
     def become(self, copy: ClauseStack) -> None:
         """Take over a compacted copy. This calls nothing, so no interruption can split it."""
         self._edges, copy._edges = copy._edges, self._edges
-        self._scopes, self._long_tautologies = copy._scopes, copy._long_tautologies
+        self._scopes, self._texts = copy._scopes, copy._texts
         self.units, self.holes = copy.units, 0
         self.count = self._safe_count = copy.count

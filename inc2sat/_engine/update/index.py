@@ -19,14 +19,14 @@ class ClauseIndex:
         self._newest = NO_CLAUSE  # the last clause indexed
 
     @may_raise
-    def find(self, first: int, second: int, long_tautology: tuple[int, ...] | None) -> int:
+    def find(self, first: int, second: int, text: tuple[int, ...] | None) -> int:
         """Return the newest copy of a clause, if there is one."""
         clause = self._clauses.count
-        if clause != NO_CLAUSE and self._matches(clause, first, second, long_tautology):
+        if clause != NO_CLAUSE and self._matches(clause, first, second, text):
             return clause
         self._catch_up()
         clause = self._heads.at(self._bucket(first, second))
-        while clause != NO_CLAUSE and not self._matches(clause, first, second, long_tautology):
+        while clause != NO_CLAUSE and not self._matches(clause, first, second, text):
             clause = self._older.at(clause)
         return clause
 
@@ -36,7 +36,7 @@ class ClauseIndex:
             return False
         if first != negate(second):
             return True
-        return set(self._clauses.long_tautology(clause) or ()) == set(text or ())
+        return set(self._clauses.text_of(clause) or ()) == set(text or ())
 
     def forget(self, clause: int) -> None:
         """Take out a clause that is about to go."""

@@ -18,6 +18,7 @@ SECTIONS = (
     "footprint",
     "answers",
     "queries",
+    "features",
     "plan",
     "shapes",
     "budget",
@@ -31,10 +32,13 @@ def main() -> None:
     parser.add_argument("--quick", action="store_true", help="small sizes: a check, not a result")
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--chart", type=Path, help="where the scaling section draws its chart")
+    parser.add_argument("--features", type=Path, help="a folder of DIMACS files")
+    parser.add_argument("--plans", type=Path, help="a folder of CSV files of before, after and lag")
+    parser.add_argument("--shops", type=Path, help="a folder of job shops in JSPLIB's format")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
-    settings = Settings(arguments.quick, arguments.seed, arguments.chart)
+    settings = Settings(*(getattr(arguments, name) for name in Settings._fields))
     compileall.compile_dir(Path(inc2sat.__file__).parent, quiet=1)  # as an install does
     engine = "compiled" if inc2sat.COMPILED else "INTERPRETED"
     print(f"inc2sat {inc2sat.__version__} ({engine}), Python {platform.python_version()}")

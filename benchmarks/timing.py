@@ -17,7 +17,10 @@ from benchmarks.workloads import Step
 class Settings(NamedTuple):
     quick: bool
     seed: int
-    chart: Path | None
+    chart: Path | None = None
+    features: Path | None = None
+    plans: Path | None = None
+    shops: Path | None = None
 
     @property
     def repeats(self) -> int:

@@ -150,9 +150,10 @@ class Declarations:
         return f"{keyword} {result} {function.name}({', '.join(arguments)}){failure}"
 
     def is_final(self, name: str) -> bool:
-        """Whether a class has no subclasses, so that calls to its methods can be inlined."""
+        """Whether calls to a class's methods can be inlined. A final class cannot override."""
         bases = {ast.unparse(base) for node in self.classes.values() for base in node.bases}
-        return name not in bases and "public" not in decorators(self.classes[name])
+        node = self.classes[name]
+        return name not in bases and not node.bases and "public" not in decorators(node)
 
 
 def _assigned_fields(statement: ast.stmt) -> Iterator[str]:

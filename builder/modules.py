@@ -16,10 +16,14 @@ COMPILED = (
     "inc2sat._files.printing",
     "inc2sat._files.scanner",
     "inc2sat._front.front",
+    "inc2sat._front.search_workspace",
     "inc2sat._front.workspace",
     "inc2sat._intake",
+    "inc2sat._long",
+    "inc2sat._search",
     "inc2sat._solver",
 )
+NEVER_COMPILED = ("inc2sat._long.clock", "inc2sat._long.peer")
 
 
 class BuildError(Exception):
@@ -37,7 +41,8 @@ class Module(NamedTuple):
 
 
 def is_compiled(name: str) -> bool:
-    return any(f"{name}.".startswith(f"{root}.") for root in COMPILED)
+    is_within = any(f"{name}.".startswith(f"{root}.") for root in COMPILED)
+    return is_within and name not in NEVER_COMPILED
 
 
 def compiled_modules() -> list[Module]:

@@ -54,6 +54,7 @@ class Translation:
         for start in (method for method in methods(node) if method.name == "__init__"):
             arguments = copy.deepcopy(start.args)
             del arguments.args[0]
+            arguments.kwarg = None  # such arguments only get a better error
             for argument in [*arguments.args, *arguments.kwonlyargs]:
                 argument.annotation = None
             if ast.get_docstring(node):

@@ -9,8 +9,9 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from inc2sat._build import COMPILED
-from inc2sat._errors import Error, FormatError, FormatWarning, UnsatisfiableError
+from inc2sat._errors import Error, FormatError, FormatWarning, TimeLimitError, UnsatisfiableError
 from inc2sat._explanation import Explanation
+from inc2sat._search import Search
 from inc2sat._snapshot import Snapshot
 from inc2sat._solver import Solver, Stats
 
@@ -29,10 +30,12 @@ __all__ = [
     "Result",
     "Rule",
     "RuleExplanation",
+    "Search",
     "Snapshot",
     "Solver",
     "Stats",
     "Sum",
+    "TimeLimitError",
     "UnsatisfiableError",
     "at_most_one",
     "partition",

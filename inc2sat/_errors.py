@@ -40,6 +40,14 @@ class UnsatisfiableError(Error, ValueError):
     """A question about a model, when there is none."""
 
 
+class TimeLimitError(Error, TimeoutError):
+    """A search that reached its time limit. The call has changed nothing."""
+
+
+class UnsupportedError(Error, NotImplementedError):
+    """A call of PySAT's that `inc2sat.pysat` cannot honour."""
+
+
 class FormatError(Error, ValueError):
     """A malformed file. The message names the file, the line and the cause."""
 

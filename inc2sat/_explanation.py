@@ -75,3 +75,32 @@ class Explanation(Narrated):
             self._forced,
             self._vocabulary,
         )
+
+
+class CaseExplanation(Explanation):
+    """The explanation of a `Search`. It has no `chains`, and splits cases where it must."""
+
+    def __init__(
+        self,
+        clauses: dict[int, list[int]],
+        assumptions: list[int],
+        forced: int,
+        levels: Iterable[int] = (),
+    ) -> None:
+        super().__init__([], clauses, assumptions, forced, levels)
+        del self.chains
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """Pickles hold this call and the names, so the call may not change."""
+        state = {"names": dict(self._vocabulary.names), "levels": self.levels}
+        return CaseExplanation, (self._clauses, self.assumptions, self._forced), state
+
+    def _worded(self, vocabulary: Vocabulary) -> Explanation:
+        worded = CaseExplanation(self._clauses, self.assumptions, self._forced, self.levels)
+        worded._vocabulary = vocabulary
+        return worded
+
+    def _story(self) -> Story:
+        from inc2sat._explain.cases import tell_cases
+
+        return tell_cases(self._clauses, self.assumptions, self._forced, self._vocabulary)

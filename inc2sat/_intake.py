@@ -12,7 +12,7 @@ from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any
 
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._engine.storage.native import (
@@ -134,18 +134,17 @@ def as_literals(values: Any, limit: int) -> list[int]:
 
 
 @may_raise
-def _gather(batch: Batch, clause: object, limit: int) -> None:
-    """Add a clause of any form to a batch."""
-    distinct = tuple(dict.fromkeys(as_literals(clause, limit)))
-    if not batch.add_numbers(distinct):
+def _refuse_long(batch: Batch) -> None:
+    if batch.first_long != NO_LONG_CLAUSE:
+        clause = batch.clause(batch.first_long)
         raise InvalidValueError(
-            f"clause {shown(list(distinct))} has {len(distinct)} distinct literals; "
-            "2-SAT allows at most two"
+            f"clause {shown(clause)} has {len(clause)} distinct literals; inc2sat.Search takes "
+            "such clauses, but a Solver is 2-SAT and allows at most two"
         )
 
 
 @exposed
-def as_batch(clauses: Any, limit: int) -> Batch:
+def as_batch(clauses: Any, limit: int, may_be_long: bool) -> Batch:
     """Return the clauses of an iterable, an (m, 2) buffer or a `Formula` as a batch."""
     batch = Batch(True)
     if type(clauses) is list:
@@ -153,6 +152,8 @@ def as_batch(clauses: Any, limit: int) -> Batch:
     elif isinstance(ready := getattr(clauses, "_batch", None), Batch):
         if ready.variables:
             as_literal(ready.variables, limit)
+        if not may_be_long:
+            _refuse_long(ready)
         return ready
     else:
         clauses = _without_titles(clauses)
@@ -168,7 +169,9 @@ def as_batch(clauses: Any, limit: int) -> Batch:
         if first and second:
             batch.add_pair(first, second)
         else:
-            _gather(batch, clause, limit)
+            batch.add_list(as_literals(clause, limit))
+            if not may_be_long:
+                _refuse_long(batch)
         stay_interruptible(batch.count)
     return batch
 
@@ -179,7 +182,7 @@ def _as_clauses(clauses: Any) -> Iterator[Any]:
     if isinstance(clauses, str | PathLike):
         raise InvalidTypeError(
             f"expected an iterable of clauses, not {type(clauses).__name__} {shown(clauses)}; "
-            "to read a file, use read_dimacs"
+            "to read a file, use read_dimacs; for the solver names of PySAT, use inc2sat.pysat"
         )
     return as_items(clauses, "an iterable of clauses")
 

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import SupportsIndex
 
-from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._engine.transfer import export_model
 from inc2sat._intake import as_literal
 
 _PAGE = 4096  # variables, at a byte each
@@ -43,16 +42,21 @@ class Snapshot:
         return Snapshot, (self._pages, self._changes)
 
 
-def take_snapshot(engine: Engine, previous: Snapshot | None, changes: list[int]) -> Snapshot:
-    """Bring the previous snapshot's pages up to date from the engine's journal, or start afresh."""
-    journal = engine.journal.changes()
+def take_snapshot(
+    previous: Snapshot | None,
+    journal: list[tuple[int, bool]] | None,
+    read: Callable[[int, int], bytes],
+    variables: int,
+    changes: list[int],
+) -> Snapshot:
+    """Bring the previous snapshot's pages up to date from a journal, or read them all afresh."""
     if previous is None or journal is None:
-        starts = range(0, engine.graph.nodes.variables + 1, _PAGE)
-        return Snapshot(tuple(export_model(engine, each, each + _PAGE) for each in starts), changes)
+        starts = range(0, variables + 1, _PAGE)
+        return Snapshot(tuple(read(each, each + _PAGE) for each in starts), changes)
     if not journal:
         return Snapshot(previous._pages, changes)
     pages = list(previous._pages)
-    pages += [bytes(_PAGE)] * (engine.graph.nodes.variables // _PAGE + 1 - len(pages))
+    pages += [bytes(_PAGE)] * (variables // _PAGE + 1 - len(pages))
     edited: dict[int, bytearray] = {}
     for variable, value in journal:
         page, offset = divmod(variable, _PAGE)

@@ -1,27 +1,21 @@
-"""The public 2-SAT solver. Stored pickles name both classes by this module."""
+"""The public 2-SAT solver. Stored pickles name it, and also `Stats`, by this module."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import NamedTuple, SupportsIndex
+from typing import NoReturn, SupportsIndex
 
 from inc2sat._engine.query.consequences import equal_literals
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
 from inc2sat._engine.storage.native import public
+from inc2sat._errors import InvalidTypeError
 from inc2sat._front.front import Front, Literals
+from inc2sat._front.front import Stats as Stats
 from inc2sat._front.workspace import Workspace
 from inc2sat._intake import as_literal, as_variable_limit
 
 MAX_VARS = 50_000_000
-
-
-class Stats(NamedTuple):
-    """Work done since the solver was made. The counts are exact, and the same on any machine."""
-
-    edges_scanned: int
-    region_passes: int
-    full_passes: int
-    relabelled: int
+Stats.__module__ = "inc2sat._solver"
 
 
 @public
@@ -42,17 +36,17 @@ class Solver(Front):
         bootstrap_with: Iterable[Literals] | None = None,
         *,
         max_vars: SupportsIndex = 50_000_000,
+        **unknown: NoReturn,
     ) -> None:
         """Start from some clauses. A variable beyond `max_vars` is taken for a mistake."""
+        for option in unknown:
+            raise InvalidTypeError(
+                f"Solver takes no argument {option!r}; "
+                "for a program written for PySAT, use: from inc2sat.pysat import Solver"
+            )
         Front.__init__(self, Workspace(as_variable_limit(max_vars)))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
-
-    def __repr__(self) -> str:
-        if self._claimed:
-            return "<Solver, in use>"
-        counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
-        return f"<Solver: {counts}, {'' if self._engine().is_satisfiable() else 'un'}satisfiable>"
 
     def component(self, lit: SupportsIndex) -> int:
         """Return the representative of a literal's strongly connected component. O(log n).
@@ -79,8 +73,3 @@ class Solver(Front):
             return equal_literals(work.engine.graph)
         finally:
             self._claimed = False
-
-    @property
-    def stats(self) -> Stats:
-        """A snapshot of the work done so far."""
-        return Stats(*self._work().engine.work_done())

@@ -3,14 +3,20 @@
 Version 1 is a dictionary of `version`, `data`, `checksum` (CRC-32 of the data) and `attributes`
 (those of a subclass). The data is little-endian 32-bit integers, then the model:
 
-    max_vars, variables, clauses, scopes, assumptions, words of long tautologies
+    max_vars, variables, clauses, scopes, assumptions, words of texts
     two DIMACS literals a clause; a unit repeats its literal, and the empty clause is 0 0
     for each scope, how many clauses came before it
     the last answer's assumptions
-    for each long tautology: its index among the clauses, its length, its literals
+    for each clause of over two literals: its index among the clauses, its length, its literals
     one byte, 0 or 1, for each variable
 
-Pickles name `new_object` here and `inc2sat._solver.Solver`, so both must stay where they are.
+A clause of over two literals has the pair that `Batch.add_numbers` gives it. In a `Solver` it must
+be a tautology. Version 1 of a `Search` adds `time_limit`, `findings` and `findings_checksum`. Its
+findings are integers too: how many clauses are known to have no model, or 0; whether the last
+answer was yes; and that answer's changes, or else the assumptions that it blamed.
+
+Pickles name `new_object` here, `inc2sat._solver.Solver` and `inc2sat._search.Search`, so these must
+stay where they are.
 """
 
 from __future__ import annotations
@@ -21,14 +27,23 @@ from binascii import crc32
 from types import MemberDescriptorType
 from typing import Any, NamedTuple, TypeVar
 
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidValueError, shown
-from inc2sat._intake import as_batch, as_literals
+from inc2sat._intake import as_literals
 
 _VERSION = 1
 _HEADER = 6
 _Object = TypeVar("_Object")
+
+
+class Findings(NamedTuple):
+    """What a search knows, and could take long to find again."""
+
+    time_limit: float | None
+    conflict: int
+    is_yes: bool
+    numbers: list[int]
 
 
 class State(NamedTuple):
@@ -37,6 +52,7 @@ class State(NamedTuple):
     scopes: list[int]
     model: bytes  # by variable, from 0
     assumptions: list[int]
+    findings: Findings | None = None
 
 
 def new_object(kind: type[_Object]) -> _Object:
@@ -61,15 +77,19 @@ def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     words = array("i", (state.max_vars, *counts))
     words += batch.to_numbers()
     words.extend([*state.scopes, *state.assumptions, *texts])
+    data = _bytes(words) + state.model[1:]
+    packed = {"version": _VERSION, "data": data, "checksum": crc32(data), "attributes": attributes}
+    if state.findings is not None:
+        limit, conflict, is_yes, numbers = state.findings
+        data = _bytes(array("i", (conflict, is_yes, *numbers)))
+        packed |= {"time_limit": limit, "findings": data, "findings_checksum": crc32(data)}
+    return packed
+
+
+def _bytes(words: array[int]) -> bytes:
     if sys.byteorder == "big":
         words.byteswap()
-    data = words.tobytes() + state.model[1:]
-    return {
-        "version": _VERSION,
-        "data": data,
-        "checksum": crc32(data),
-        "attributes": attributes,
-    }
+    return words.tobytes()
 
 
 def check_version(packed: Any, newest: int, kind: str) -> None:
@@ -84,7 +104,7 @@ def check_version(packed: Any, newest: int, kind: str) -> None:
         )
 
 
-def unpack(packed: Any) -> State:
+def unpack(packed: Any, is_search: bool) -> State:
     check_version(packed, _VERSION, "solver")
     try:
         data = packed.get("data")
@@ -93,7 +113,11 @@ def unpack(packed: Any) -> State:
         attributes = packed.get("attributes")
         _require(isinstance(attributes, dict), "its attributes are missing")
         _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")
-        return _parse(data)
+        state = _parse(data)
+        if is_search:
+            return state._replace(findings=_parse_findings(packed, state))
+        _require(state.batch.first_long == NO_LONG_CLAUSE, "a clause is too long for 2-SAT")
+        return state
     except ValueError as error:
         raise InvalidValueError(f"damaged solver state: {error}") from None
 
@@ -128,21 +152,27 @@ def _parse(data: bytes) -> State:
     bounds = [0, *rest[:scopes], clauses]
     _require(bounds == sorted(bounds), "its scopes do not nest")
     assumptions = as_literals(rest[scopes : scopes + assumed], variables)
-    _parse_tautologies(rest[scopes + assumed :], batch)
+    _parse_texts(rest[scopes + assumed :], batch)
     return State(max_vars, batch, rest[:scopes], model, assumptions)
 
 
-def _parse_tautologies(words: list[int], batch: Batch) -> None:
+def _parse_texts(words: list[int], batch: Batch) -> None:
     start = 0
     while start < len(words):
-        _require(start + 2 < len(words), "a tautology is cut off")
+        _require(start + 2 < len(words), "a long clause is cut off")
         index, length = words[start : start + 2]
-        text = words[start + 2 : start + 2 + max(length, 0)]
-        _require(
-            0 <= index < batch.count and len(set(text)) == length > 2, "a tautology is invalid"
-        )
-        alone = as_batch([text], batch.variables)
-        alone.texts.clear()
-        _require(alone.clause(0) == batch.clause(index), "a tautology does not match its clause")
-        batch.texts[index] = tuple(text)
+        text = as_literals(words[start + 2 : start + 2 + max(length, 0)], batch.variables)
+        is_valid = 0 <= index < batch.count and len(set(text)) == length > 2
+        _require(is_valid and batch.attach_text(index, tuple(text)), "a long clause is invalid")
         start += 2 + length
+
+
+def _parse_findings(packed: dict[str, Any], state: State) -> Findings:
+    data, limit = packed.get("findings"), packed.get("time_limit")
+    _require(isinstance(data, bytes) and len(data) >= 8, "its findings are missing")
+    assert isinstance(data, bytes)
+    _require(crc32(data) == packed.get("findings_checksum"), "its checksum does not match")
+    _require(limit is None or (type(limit) is float and limit >= 0), "its time limit is invalid")
+    conflict, is_yes, *numbers = _words(data, 0, len(data) // 4)
+    _require(0 <= conflict <= state.batch.count, "a count is out of range")
+    return Findings(limit, conflict, bool(is_yes), as_literals(numbers, state.batch.variables))

@@ -5,10 +5,11 @@ import random
 import sys
 
 import oracles
+from history import remove_newest
 from pysat.solvers import Minisat22
-from support import check, random_clauses, random_literal, shrink
+from support import check, check_cases, drup_is_valid, random_clauses, random_literal, shrink
 
-from inc2sat import Solver
+from inc2sat import Search, Solver
 
 
 class Reference:
@@ -32,9 +33,7 @@ class Reference:
         self.shrank(len(self.scopes.pop()))
 
     def remove(self, clause):
-        copies = (list(clause), clause[::-1])
-        scope = next(scope for scope in reversed(self.scopes) if any(c in scope for c in copies))
-        del scope[next(i for i in reversed(range(len(scope))) if scope[i] in copies)]
+        remove_newest(self.scopes, clause)
         self.shrank(1)
 
     def shrank(self, count):
@@ -49,13 +48,15 @@ class Reference:
 
 
 class Episode:
-    def __init__(self, rng):
+    kind = Solver
+
+    def __init__(self, rng, spread=400):
         self.rng = rng
-        self.variables = int(10 * 400 ** (rng.random() ** 3))
+        self.variables = int(10 * spread ** (rng.random() ** 3))
         self.hidden = [rng.choice((v, -v)) for v in range(1, self.variables + 1)]
         self.noise = rng.choice([1, 0.3, 0.02])
         self.crowded = self.variables * (1.2 if self.noise == 1 else 2)
-        self.solver, self.reference = Solver(), Reference()
+        self.solver, self.reference = self.kind(), Reference()
         if rng.random() < 0.3:
             shrink(self.solver, rng.choice([4, 50]), rng.choice([3, 50]))
         self.append(int(self.crowded * 0.6))
@@ -148,16 +149,43 @@ class Episode:
         check(self.solver)
         clauses = self.reference.clauses()
         assert self.solver.clauses() == clauses
-        if self.solver.solve():
+        if self.solver.solve() and self.kind is Solver:
             assert self.solver.components() == oracles.components(clauses, self.solver.nof_vars())
         self.reference.shrank(self.reference.size)
 
 
-def soak(operations, seed):
+class SearchEpisode(Episode):
+    """Small enough that PySAT is quick, and crowded enough that the search has to learn."""
+
+    kind = Search
+
+    def __init__(self, rng):
+        self.share_long = rng.choice([0.1, 0.5, 1])
+        super().__init__(rng, 12)
+        self.solver._search().set_patience(rng.choice([0, 2, 300]))
+        self.crowded = self.variables * (1.5 + 3 * self.share_long**2)
+        self.append(int(self.crowded * 0.8) - self.reference.size + 1)
+
+    def clause(self):
+        if self.rng.random() > self.share_long:
+            return super().clause()
+        size = self.rng.choice([3, 3, 3, 5])
+        return [self.rng.choice((1, -1)) * x for x in self.rng.sample(self.hidden, size)]
+
+    def ask(self):
+        super().ask()
+        if self.solver.get_core() is not None and self.rng.random() < 0.05:
+            clauses, core = self.reference.clauses(), self.solver.get_core()
+            self.solver.solve(core)
+            check_cases(self.solver.explain(), clauses, core)
+            assert drup_is_valid(clauses + [[each] for each in core], self.solver.get_proof())
+
+
+def soak(operations, seed, kind=Episode):
     """Return the numbers of variables of the formulas tried."""
     rng, sizes = random.Random(seed), []
     for _ in range(0, operations, 500):
-        episode = Episode(rng)
+        episode = kind(rng)
         for _ in range(500):
             episode.step()
         episode.finish()
@@ -167,5 +195,7 @@ def soak(operations, seed):
 
 if __name__ == "__main__":
     operations, seed = [*map(int, sys.argv[1:]), *[10_000_000, 1][len(sys.argv) - 1 :]]
-    sizes = soak(operations, seed)
-    print(f"{operations:,} operations on {min(sizes)} to {max(sizes):,} variables, no disagreement")
+    for kind, count in ((Episode, operations), (SearchEpisode, operations // 10)):
+        sizes = soak(count, seed, kind)
+        variables = f"{min(sizes)} to {max(sizes):,} variables"
+        print(f"{kind.kind.__name__}: {count:,} operations on {variables}, no disagreement")

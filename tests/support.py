@@ -8,6 +8,7 @@ from pathlib import Path
 
 import dratify
 import oracles
+from pysat.solvers import Minisat22
 
 import inc2sat
 from inc2sat._engine.invariants import check_invariants
@@ -98,3 +99,20 @@ def check_explanation(explanation, clauses, assumptions, forced=None, minimal=Fa
         for index in range(len(used)):
             assert oracles.is_satisfiable(used[:index] + used[index + 1 :], given)
     assert str(explanation).endswith(".") and explanation.to_dot().startswith("digraph")
+
+
+def has_model(clauses, assumptions=()):
+    with Minisat22(bootstrap_with=clauses) as peer:
+        return peer.solve(list(dict.fromkeys(assumptions)))
+
+
+def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
+    """The same for the explanation of a `Search`."""
+    used = explanation.clauses
+    assert all(used.count(clause) <= clauses.count(clause) for clause in used)
+    assert set(explanation.assumptions) <= set(assumptions)
+    given = [*explanation.assumptions, *([-forced] if forced else [])]
+    assert not has_model(used, given)
+    for index in range(len(used) if minimal else 0):
+        assert has_model(used[:index] + used[index + 1 :], given)
+    assert str(explanation) and explanation.to_dot().startswith("digraph")

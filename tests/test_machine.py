@@ -1,15 +1,17 @@
-"""The whole of Solver's API in any order, against brute force and Kosaraju."""
+"""The whole API of Solver and of Search in any order, against brute force and Kosaraju."""
 
 import pickle
+from unittest import mock
 
 import oracles
 import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from support import check, check_explanation, drup_is_valid, shrink
+from support import check, check_cases, check_explanation, drup_is_valid, shrink
 
-from inc2sat import Solver, UnsatisfiableError
+from inc2sat import Search, Solver, UnsatisfiableError
+from inc2sat._long.clock import Clock
 
 VARIABLES = 7
 literals = st.sampled_from([sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)])
@@ -26,11 +28,13 @@ any_clause = st.integers(0, 11).flatmap(
 assumptions = st.lists(literals, max_size=4)
 
 
-class SolverMachine(RuleBasedStateMachine):
+class Machine(RuleBasedStateMachine):
+    """The calls that `Solver` and `Search` share."""
+
     @initialize(budget=st.sampled_from([1, 4, 1000]), batch=st.sampled_from([2, 1000]))
     def start(self, budget, batch):
         self.limits = budget, batch
-        self.solver = shrink(Solver(), *self.limits)
+        self.solver = self.shrunken(self.kind())
         self.scopes = [[]]
         self.variables = 0
         self.assumed = []
@@ -51,7 +55,7 @@ class SolverMachine(RuleBasedStateMachine):
             self.standing += [-v for v in range(len(self.standing) + 1, self.variables + 1)]
 
     def changed(self, verdict):
-        assert verdict == bool(self.models()) == oracles.is_satisfiable(self.clauses)
+        assert verdict == bool(self.models())
         self.assumed = []
         self.standing = self.solver.get_model()
 
@@ -77,7 +81,7 @@ class SolverMachine(RuleBasedStateMachine):
     def try_clauses(self, new, at_once):
         kept, refused = [], []
         for index, clause in enumerate(new):
-            if oracles.is_satisfiable([*self.clauses, *kept, clause]):
+            if oracles.all_models([*self.clauses, *kept, clause], VARIABLES):
                 kept.append(clause)
             else:
                 refused.append(index)
@@ -131,7 +135,7 @@ class SolverMachine(RuleBasedStateMachine):
         count = min(count, len(self.scopes) - 1)
         work = self.solver.stats[:3]
         self.solver.pop(count)
-        assert self.solver.stats[:3] == work
+        assert self.solver.stats[:3] == work or self.kind is Search
         del self.scopes[-count:]
         self.changed(self.solver.solve())
 
@@ -196,8 +200,7 @@ class SolverMachine(RuleBasedStateMachine):
         assert (explanation is None) == bool(self.models([*assumed, -literal]))
         if explanation is not None:
             forced = literal if self.models(assumed) else None
-            check_explanation(explanation, self.clauses, assumed, forced)
-            assert not forced or explanation.chains[0][-1] == literal
+            self.check_explanation(explanation, assumed, forced, False)
 
     @rule(wishes=st.lists(literals, max_size=6))
     def prefer(self, wishes):
@@ -213,14 +216,14 @@ class SolverMachine(RuleBasedStateMachine):
     @rule(minimal=st.booleans())
     def explain_and_prove(self, minimal):
         explanation = self.solver.explain(minimal=minimal)
-        check_explanation(explanation, self.clauses, self.assumed, minimal=minimal)
+        self.check_explanation(explanation, self.assumed, None, minimal)
         held = [[clause in explanation.clauses for clause in scope] for scope in self.scopes]
         assert explanation.levels == sorted(set(explanation.levels))
         assert all(any(held[level]) for level in explanation.levels)
         cited = [clause for level in explanation.levels for clause in self.scopes[level]]
         assert all(clause in cited for clause in explanation.clauses)
         refuted = self.clauses + [[literal] for literal in self.assumed]
-        assert oracles.lrat_is_valid(refuted, self.solver.get_proof("lrat"))
+        assert self.kind is Search or oracles.lrat_is_valid(refuted, self.solver.get_proof("lrat"))
         assert drup_is_valid(refuted, self.solver.get_proof("drup"))
 
     @rule(pickled=st.booleans())
@@ -229,7 +232,7 @@ class SolverMachine(RuleBasedStateMachine):
         twin = pickle.loads(pickle.dumps(original)) if pickled else original.copy()
         assert twin.get_model() == original.get_model()
         original.add_clause([])
-        self.solver = shrink(twin, *self.limits)
+        self.solver = self.shrunken(twin)
 
     @precondition(lambda self: self.models(self.assumed))
     @rule()
@@ -247,18 +250,6 @@ class SolverMachine(RuleBasedStateMachine):
             assert all(snapshot.value(x) and not snapshot.value(-x) for x in model)
 
     @invariant()
-    def has_exact_components(self):
-        if self.standing is None:
-            with pytest.raises(UnsatisfiableError):
-                self.solver.components()
-            return
-        assert self.solver.components() == oracles.components(self.clauses, self.variables)
-        labels = oracles.kosaraju(self.clauses, self.variables)
-        roots = {literal: self.solver.component(literal) for literal in labels}
-        assert all(roots[-x] == -roots[x] and labels[roots[x]] == labels[x] for x in labels)
-        assert len(set(roots.values())) == len(set(labels.values()))
-
-    @invariant()
     def keeps_the_last_answer(self):
         solver, models = self.solver, self.models(self.assumed)
         model, core = solver.get_model(), solver.get_core()
@@ -274,5 +265,81 @@ class SolverMachine(RuleBasedStateMachine):
                 solver.value(1)
 
 
+class SolverMachine(Machine):
+    kind = Solver
+
+    def shrunken(self, solver):
+        return shrink(solver, *self.limits)
+
+    def check_explanation(self, explanation, assumed, forced, minimal):
+        check_explanation(explanation, self.clauses, assumed, forced, minimal)
+        assert not forced or explanation.chains[0][-1] == forced
+
+    @invariant()
+    def has_exact_components(self):
+        if self.standing is None:
+            with pytest.raises(UnsatisfiableError):
+                self.solver.components()
+            return
+        assert self.solver.components() == oracles.components(self.clauses, self.variables)
+        labels = oracles.kosaraju(self.clauses, self.variables)
+        roots = {literal: self.solver.component(literal) for literal in labels}
+        assert all(roots[-x] == -roots[x] and labels[roots[x]] == labels[x] for x in labels)
+        assert len(set(roots.values())) == len(set(labels.values()))
+
+
+long_clauses = st.lists(literals, min_size=3, max_size=4, unique_by=abs)
+
+
+class SearchMachine(Machine):
+    """With the smallest budgets, python-sat is asked all the time."""
+
+    kind = Search
+
+    def shrunken(self, search):
+        search._search().set_patience(self.limits[0] // 4)
+        return shrink(search, *self.limits)
+
+    def check_explanation(self, explanation, assumed, forced, minimal):
+        check_cases(explanation, self.clauses, assumed, forced, minimal)
+
+    @rule(new=st.lists(long_clauses, min_size=1, max_size=12), how=st.integers(0, 2))
+    def add_long_clauses(self, new, how):
+        if how == 0:
+            self.try_clauses(new=new, at_once=True)
+        for part in [] if how == 0 else [new] if how == 1 else [[clause] for clause in new]:
+            self.added(part, self.solver.append_formula(part))
+
+    @rule(new=st.lists(long_clauses | any_clause, min_size=1, max_size=9), checks=st.integers(0, 3))
+    def run_out_of_time(self, new, checks):
+        """The clock rings at an arbitrary moment, and the invariants see that nothing changed."""
+        for call in ("backbone", "append_formula"):
+            with mock.patch.object(Clock, "is_over", side_effect=[False] * checks + [True] * 99):
+                try:
+                    result = (
+                        self.solver.backbone()
+                        if call == "backbone"
+                        else self.solver.append_formula(new)
+                    )
+                except TimeoutError:
+                    continue
+            if call == "append_formula":
+                self.added(new, result)
+
+
+class LoneSearchMachine(SearchMachine):
+    def __init__(self):
+        super().__init__()
+        self.absence = mock.patch("inc2sat._long.peer._solvers", return_value=None)
+        self.absence.start()
+
+    def teardown(self):
+        self.absence.stop()
+
+
 TestSolverMachine = SolverMachine.TestCase
-TestSolverMachine.settings = settings(stateful_step_count=50)
+TestSearchMachine = SearchMachine.TestCase
+TestLoneSearchMachine = LoneSearchMachine.TestCase
+for case in (TestSolverMachine, TestSearchMachine, TestLoneSearchMachine):
+    case.settings = settings(stateful_step_count=50)
+del case

@@ -84,11 +84,16 @@ def test_messages_point_the_right_way(problem):
         problem.require("a")
     with pytest.raises(TypeError, match="read_dimacs"):
         Solver("model.cnf")
+    for call in (lambda: Solver("glucose3"), lambda: Solver(name="m22")):
+        with pytest.raises(TypeError, match=r"inc2sat\.pysat"):
+            call()
+    with pytest.raises(ValueError, match="Search takes such clauses"):
+        Solver([[1, 2, 3]])
 
 
 def test_help_shows_real_signatures():
     parameters = inspect.signature(Solver).parameters
-    assert list(parameters) == ["bootstrap_with", "max_vars"]
+    assert list(parameters)[:2] == ["bootstrap_with", "max_vars"]
     assert parameters["max_vars"].default == 50_000_000
     for name, method in inspect.getmembers(Solver, inspect.isroutine):
         assert name.startswith("_") or "self" in inspect.signature(method).parameters

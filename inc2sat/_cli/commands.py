@@ -7,25 +7,28 @@ import sys
 import time
 from typing import Any
 
-from inc2sat._cli.loading import load, reading
+from inc2sat._cli.loading import load, new_solver, reading
 from inc2sat._cli.output import report
+from inc2sat._errors import TimeLimitError
 from inc2sat._explain.proof import proof_lines
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._files.formula import Formula
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
 from inc2sat._files.saving import save
-from inc2sat._solver import Solver
+from inc2sat._front.front import Front
 from inc2sat._text import counted
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
+_STATUSES = {True: SATISFIABLE, False: UNSATISFIABLE, None: 0}
+_VERDICTS = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
 _LITERALS_AT_ONCE = 8192
 
 
 def solve(arguments: argparse.Namespace) -> int:
     started = time.perf_counter()
-    solver = Solver(max_vars=arguments.max_vars)
-    verdict = False
+    solver = new_solver(arguments)
+    verdict: bool | None = False
     with reading(arguments.file, arguments) as (reader, progress):
         for formula, query in reader.parts():
             if arguments.proof and (reader.format == "icnf" or reader.is_series):
@@ -42,21 +45,24 @@ def solve(arguments: argparse.Namespace) -> int:
                     )
                 continue
             if reader.is_series:
-                solver = Solver(max_vars=arguments.max_vars)
+                solver = new_solver(arguments)
             progress.solving()
             solver.append_formula(formula)
-            verdict = solver.solve(arguments.assume + (query or []))
+            try:
+                verdict = solver.solve(arguments.assume + (query or []))
+            except TimeLimitError:
+                verdict = None
             progress.clear()
             _answer(solver, Part(formula, query), verdict, arguments, started)
     if arguments.proof and verdict:
         report("warning", f"satisfiable, so no proof was written to {arguments.proof}")
-    return SATISFIABLE if verdict else UNSATISFIABLE
+    return _STATUSES[verdict]
 
 
 def _answer(
-    solver: Solver, part: Part, verdict: bool, arguments: argparse.Namespace, started: float
+    solver: Front, part: Part, verdict: bool | None, arguments: argparse.Namespace, started: float
 ) -> None:
-    if arguments.proof and not verdict:
+    if arguments.proof and verdict is False:
         _save_proof(solver, part.formula, arguments)
     model = None
     if verdict and not arguments.quiet and (arguments.json or part.query is None):
@@ -65,7 +71,7 @@ def _answer(
     if arguments.json:
         _print_json(solver, verdict, stats, arguments.quiet)
     else:
-        print("s SATISFIABLE" if verdict else "s UNSATISFIABLE")
+        print("s", _VERDICTS[verdict])
         if model is not None:
             _print_model(model, arguments.one_line)
         for name, value in stats.items():
@@ -73,7 +79,7 @@ def _answer(
     sys.stdout.flush()
 
 
-def _checked_model(solver: Solver, formula: Formula, assumptions: list[int]) -> bytes:
+def _checked_model(solver: Front, formula: Formula, assumptions: list[int]) -> bytes:
     """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
     values = solver.snapshot()._values(solver.nof_vars())
     assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
@@ -82,7 +88,7 @@ def _checked_model(solver: Solver, formula: Formula, assumptions: list[int]) -> 
     return values
 
 
-def _stats(solver: Solver, started: float) -> dict[str, float]:
+def _stats(solver: Front, started: float) -> dict[str, float]:
     sizes = {"variables": solver.nof_vars(), "clauses": solver.nof_clauses()}
     return {**sizes, **solver.stats._asdict(), "seconds": round(time.perf_counter() - started, 3)}
 
@@ -96,21 +102,30 @@ def _print_model(model: bytes, one_line: bool) -> None:
     print(" 0")
 
 
-def _print_json(solver: Solver, verdict: bool, stats: dict[str, float], quiet: bool) -> None:
+def _print_json(solver: Front, verdict: bool | None, stats: dict[str, float], quiet: bool) -> None:
     import json
 
     answer: dict[str, Any] = {"satisfiable": verdict}
-    if not quiet:
+    if verdict is None and not quiet:
+        answer |= {"model": None, "core": None}
+    elif not quiet:
         answer |= {"model": solver.get_model(), "core": solver.get_core()}
     print(json.dumps(answer | ({"stats": stats} if stats else {})))
 
 
-def _save_proof(solver: Solver, formula: Formula, arguments: argparse.Namespace) -> None:
+def _save_proof(solver: Front, formula: Formula, arguments: argparse.Namespace) -> None:
+    if arguments.search:
+        _write(arguments.proof, "\n".join(solver.get_proof() or ()) + "\n")
+        return
     explanation = solver.explain()
     assert explanation is not None
     count, number_of = len(formula) + formula.skipped, formula._clauses.number_in_file
     lines = proof_lines(
-        explanation._refutation(), arguments.proof_format, count, arguments.assume, number_of
+        explanation._refutation(),
+        arguments.proof_format or "lrat",
+        count,
+        arguments.assume,
+        number_of,
     )
     _write(arguments.proof, "\n".join(lines) + "\n")
 

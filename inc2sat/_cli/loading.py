@@ -14,6 +14,7 @@ from inc2sat._errors import UsageError
 from inc2sat._files.complaints import FLAGS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
+from inc2sat._search import Search
 from inc2sat._solver import Solver
 
 
@@ -34,6 +35,7 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
         strict=arguments.strict,
         max_vars=arguments.max_vars,
         skip_long_clauses=arguments.skip_long_clauses,
+        keep_long_clauses=arguments.search,
         options=FLAGS,
         warn=warn,
         progress=progress.reading,
@@ -44,12 +46,23 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
         progress.clear()
 
 
-def load(file: str, arguments: argparse.Namespace) -> tuple[Solver, Formula, int]:
+def new_solver(arguments: argparse.Namespace) -> Solver | Search:
+    """A search leaves its work to the first question, so that one time limit covers it all."""
+    if not arguments.search:
+        return Solver(max_vars=arguments.max_vars)
+    search = Search(max_vars=arguments.max_vars, time_limit=arguments.time_limit)
+    search._search().be_lazy()
+    return search
+
+
+def load(file: str, arguments: argparse.Namespace) -> tuple[Solver | Search, Formula, int]:
     """Return a solver for all of a file's clauses, those clauses, and how many queries it had."""
     with reading(file, arguments) as (reader, progress):
         formula = reader.whole(ignore_queries=True)
         progress.solving()
-        return Solver(formula, max_vars=arguments.max_vars), formula, reader.queries
+        solver = new_solver(arguments)
+        solver.append_formula(formula)
+        return solver, formula, reader.queries
 
 
 def identity(path: str) -> tuple[int, int] | None:

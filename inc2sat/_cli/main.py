@@ -6,6 +6,7 @@ import argparse
 import io
 import os
 import sys
+import warnings
 from collections.abc import Sequence
 
 import inc2sat
@@ -15,9 +16,10 @@ from inc2sat._cli.output import describe, report
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
+from inc2sat._long.clock import as_time_limit
 from inc2sat._solver import MAX_VARS
 
-_EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 1 a bad file or other error, 2 bad usage."
+_EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."
 
 
 def _assumptions(text: str) -> list[int]:
@@ -37,6 +39,13 @@ def _variable_limit(text: str) -> int:
     return int(text)
 
 
+def _seconds(text: str) -> float | None:
+    try:
+        return as_time_limit(float(text))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}") from None
+
+
 def _parser() -> argparse.ArgumentParser:
     reading = argparse.ArgumentParser(add_help=False)
     option = reading.add_argument_group("reading files").add_argument
@@ -50,6 +59,10 @@ def _parser() -> argparse.ArgumentParser:
         default=MAX_VARS,
         metavar="N",
         help="the highest variable allowed (default: %(default)s)",
+    )
+    option("--search", action="store_true", help="take clauses of any length, and search")
+    option(
+        "--time-limit", type=_seconds, metavar="SECONDS", help="the longest search for one answer"
     )
     option(
         "--skip-long-clauses", action="store_true", help="leave out clauses of over two literals"
@@ -84,7 +97,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command("solve", "print the verdict and a model").add_argument
     option("--proof", metavar="OUT", help="if unsatisfiable, write a proof here")
-    option("--proof-format", choices=PROOF_FORMATS, default="lrat", help="default: %(default)s")
+    option("--proof-format", choices=PROOF_FORMATS, help="default: lrat, or drup with --search")
     option("--json", action="store_true", help="print one JSON object an answer")
     option("--quiet", action="store_true", help="print only the verdict: no model, no progress")
     option("--one-line", action="store_true", help="print the whole model on one v line")
@@ -115,6 +128,10 @@ def _arguments(words: Sequence[str]) -> argparse.Namespace:
     for literal in getattr(arguments, "assume", ()):
         if abs(literal) > arguments.max_vars:
             parser.error(f"--assume: literal {literal} is beyond --max-vars={arguments.max_vars}")
+    if arguments.search and arguments.skip_long_clauses:
+        parser.error("--search keeps long clauses, so leave out --skip-long-clauses")
+    if arguments.search and getattr(arguments, "proof_format", None) == "lrat":
+        parser.error("--search gives proofs as drup only")
     _check_outputs(parser, arguments)
     return arguments
 
@@ -143,7 +160,9 @@ def main(words: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status: int = getattr(commands, arguments.command)(arguments)
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: report("warning", str(message))
+            status: int = getattr(commands, arguments.command)(arguments)
         sys.stdout.flush()
     except KeyboardInterrupt:
         report("error", "interrupted")

@@ -10,14 +10,13 @@ import sys
 import textwrap
 from collections.abc import Callable, Sequence
 
-from inc2sat._cli.loading import identity, load
+from inc2sat._cli.loading import identity, load, new_solver
 from inc2sat._cli.names import Names
 from inc2sat._cli.output import show_words
-from inc2sat._errors import InvalidValueError, UnsatisfiableError
+from inc2sat._errors import InvalidValueError, TimeLimitError, UnsatisfiableError
 from inc2sat._explanation import Explanation
 from inc2sat._files.api import write_dimacs
 from inc2sat._intake import as_literal, as_literals
-from inc2sat._solver import Solver
 from inc2sat._text import counted, in_quotes, plain
 
 _SHOWN = 60  # items of a long answer
@@ -25,7 +24,7 @@ _SHOWN_CLAUSES = 20
 _ANY = 1 << 30
 # By command: how its arguments are written, their least and greatest number, and what it does.
 COMMANDS = {
-    "add": ("A [B]", 1, _ANY, "add the clause: A or B"),
+    "add": ("A [B]", 1, _ANY, "add the clause: A or B; with --search, of any length"),
     "remove": ("A [B]", 1, _ANY, "remove that clause, from whichever scope"),
     "new": ("NAME...", 1, _ANY, "make named variables"),
     "push": ("", 0, 0, "open a scope"),
@@ -38,6 +37,7 @@ COMMANDS = {
     "value": ("A...", 1, _ANY, "show these in that model"),
     "changes": ("[all]", 0, 1, "show what the assumptions change in the model"),
     "forced": ("[all]", 0, 1, "show what holds in every model"),
+    "follows": ("[all]", 0, 1, "show what the newest assumption alone has forced"),
     "why": ("[A]", 0, 1, "say why A is forced, or why there is no model"),
     "clauses": ("[all]", 0, 1, "show the clauses"),
     "load": ("FILE", 1, 1, "start again from a file"),
@@ -45,7 +45,7 @@ COMMANDS = {
     "help": ("[COMMAND]", 0, 1, "show this"),
     "quit": ("", 0, 0, "leave; so does Ctrl-D"),
 }
-CHANGES = ("add", "remove", "new", "push", "pop")  # quick, and not to be interrupted
+_CHANGES = ("add", "remove", "new", "push", "pop")
 _ALIASES = {"backbone": "forced", "explain": "why", "exit": "quit", "?": "help"}
 _LITERALS = (
     "A literal is a name or a number, with - before it for not: Sunroof, -Sunroof, 12, -12. "
@@ -85,21 +85,29 @@ class Shell:
         self.names = Names({})
         self.finished = False
         self._options = options
-        self._solver = Solver(max_vars=options.max_vars)
+        self._solver = new_solver(options)
         self._assumed: list[int] = []
+        self._verdict = "sat"  # the last one found
         # The files that `save` must not replace, each with what it alone holds.
         self._irreplaceable = {} if options.file == "-" else {identity("-"): "commands"}
 
     def prompt(self) -> str:
         assuming = f", assuming {len(self._assumed)}" if self._assumed else ""
-        return f"[depth {self._solver.level}, {'sat' if self._holds() else 'UNSAT'}{assuming}]> "
+        return f"[depth {self._solver.level}, {self._verdict}{assuming}]> "
+
+    def is_quick(self, command: str) -> bool:
+        """Whether a command is a change that cannot take long, and so is not to be interrupted."""
+        return command in _CHANGES and not self._options.search
 
     def run(self, command: str, words: list[str]) -> None:
         action: Callable[[list[str]], None] = getattr(self, f"do_{command}")
         action(words)
 
     def _holds(self) -> bool:
-        return self._solver.solve(self._assumed)
+        self._verdict = "unknown"
+        holds = self._solver.solve(self._assumed)
+        self._verdict = "sat" if holds else "UNSAT"
+        return holds
 
     def _require_model(self) -> None:
         if not self._holds():
@@ -118,7 +126,13 @@ class Shell:
             print(f"... and {len(literals) - len(shown):,} more{hint}")
 
     def do_add(self, words: list[str]) -> None:
-        self._solver.add_clause(self._literals(words))
+        clause = self._literals(words)
+        if len(set(clause)) == len(set(map(abs, clause))) > 2 and not self._options.search:
+            raise InvalidValueError(
+                f"that clause has {len(set(clause))} distinct literals; start the shell with "
+                "--search for such clauses, since 2-SAT allows at most two"
+            )
+        self._solver.add_clause(clause)
         self.do_solve([])
 
     def do_remove(self, words: list[str]) -> None:
@@ -166,7 +180,10 @@ class Shell:
         self._show(refused, [], "", "all hold")
 
     def do_solve(self, words: list[str]) -> None:
-        verdict = "satisfiable" if self._holds() else "unsatisfiable"
+        try:
+            verdict = "satisfiable" if self._holds() else "unsatisfiable"
+        except TimeLimitError:
+            verdict = "unknown within the time limit"
         print(
             verdict
             + (f" under {counted(len(self._assumed), 'assumption')}" if self._assumed else "")
@@ -190,11 +207,17 @@ class Shell:
         self._require_model()
         self._show(self._solver.backbone(self._assumed) or [], words, "forced", "nothing is forced")
 
+    def do_follows(self, words: list[str]) -> None:
+        self._require_model()
+        known = {*(self._solver.backbone(self._assumed[:-1]) or ()), *self._assumed}
+        news = [each for each in self._solver.backbone(self._assumed) or () if each not in known]
+        self._show(news, words, "follows", "nothing more is forced")
+
     def do_why(self, words: list[str]) -> None:
         explanation: Explanation | None
         if not self._holds():
             self._literals(words)
-            explanation = self._solver.explain(minimal=True)
+            explanation = self._solver.explain(minimal=not self._options.search)
         elif words:
             [literal] = self._literals(words)
             why = self._solver.why

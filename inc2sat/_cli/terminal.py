@@ -12,7 +12,7 @@ from contextlib import contextmanager, nullcontext, suppress
 
 from inc2sat._cli.completion import completions
 from inc2sat._cli.output import describe, report, show_words
-from inc2sat._cli.shell import CHANGES, Shell, parse
+from inc2sat._cli.shell import Shell, parse
 from inc2sat._errors import Error, UsageError
 
 _HISTORY_LENGTH = 1000
@@ -64,7 +64,7 @@ def _execute(shell: Shell, line: str, where: str) -> bool:
     try:
         command, words = parse(line)
         if command:
-            with _uninterrupted() if command in CHANGES else nullcontext():
+            with _uninterrupted() if shell.is_quick(command) else nullcontext():
                 shell.run(command, words)
     except (Error, OSError, MemoryError, ValueError) as error:
         if isinstance(error, OSError) and error.filename is None:  # the output itself has failed

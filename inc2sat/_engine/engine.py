@@ -52,6 +52,7 @@ class Engine:
         self.version: Long = 0  # counts the changes to the clauses
         self.epoch: Long = 0  # counts whatever outdates the last answer
         self.is_torn = False  # whether a change is under way, or was cut short
+        self._is_in_transaction = False
         self._safe_variables = 0  # as they were before it
         self._variable_room: Long = 0  # how many variables all tables can take
         self._clause_room: Long = 0
@@ -98,8 +99,9 @@ class Engine:
     # The bracket round each change.
 
     def _begin(self) -> None:
-        self._safe_variables = self.graph.nodes.variables
-        self._clauses.checkpoint()
+        if not self._is_in_transaction:
+            self._safe_variables = self.graph.nodes.variables
+            self._clauses.checkpoint()
         self.is_torn = True
 
     def _commit(self, clauses_changed: bool) -> bool:
@@ -107,8 +109,16 @@ class Engine:
         satisfiable = self.is_satisfiable()
         self.version += clauses_changed
         self.epoch += 1
-        self.is_torn = False
+        self.is_torn = self._is_in_transaction
         return satisfiable
+
+    def begin_transaction(self) -> None:
+        """Let some additions, or one pop or removal, count as torn until the caller says so."""
+        self._begin()
+        self._is_in_transaction = True
+
+    def end_transaction(self) -> None:
+        self._is_in_transaction = self.is_torn = False
 
     def rewind(self) -> None:
         """After a torn change, get the clauses and scopes back. All else has to be rebuilt."""
@@ -194,7 +204,8 @@ class Engine:
         self.graph.nodes.declare(batch.variables)
         for index in range(start, stop):
             self._clauses.append(batch.first(index), batch.second(index))
-        batch.dispose()
+        if stop - start == batch.count:
+            batch.dispose()
         self.admission.admit(self._clauses.count)
         return self._commit(True)
 

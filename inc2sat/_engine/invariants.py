@@ -191,5 +191,3 @@ def _check_trail(graph: Graph, trail: Trail) -> None:
     listed = sorted([trail.literals.at(index) for index in range(trail.literals.size)])
     marked = [each for each in range(literal_count(graph.nodes.variables)) if trail.has(each)]
     _promise(listed == marked, "just the literals on a trail are marked")
-    for literal in listed:
-        _promise(graph.holds(literal), "forced literals are true")

@@ -11,6 +11,10 @@ from inc2sat._explain.story import Story, Thread
 from inc2sat._text import counted
 
 _OPENINGS = {"assumed": "We assume that ", "supposed": "Suppose that ", "given": ""}
+_START = ', fillcolor="#dbeafe", color="#2563eb"'
+_CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'
+_SPLIT = ', fillcolor="#fef3c7", color="#d97706"'
+_CLASH = ', fillcolor="#fee2e2", color="#dc2626"'
 _LONGEST_LABEL = 1000
 _MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
@@ -26,32 +30,42 @@ def dot(story: Story) -> str:
     ]
     for number, thread in enumerate(story.threads):
         lines += _thread(f"t{number}_", thread)
+    if not story.threads and story.moral:
+        rows = (_label(line, 100, margin=_MARGIN)[1:-1] for line in story.moral.splitlines())
+        lines.append('  listing [label="' + "".join(rows) + '"];')
     return "\n".join([*lines, "}", ""])
 
 
-def _thread(prefix: str, thread: Thread) -> list[str]:
-    first = thread.steps[0]
-    opening = (
-        _OPENINGS[thread.kind] + first.statement + (f", by {first.reason}" if first.reason else "")
-    )
-    lines = [f'  {prefix}0 [label={_label(opening, 40)}, fillcolor="#dbeafe", color="#2563eb"];']
-    for index, step in enumerate(thread.steps[1:], 1):
-        tail, head = f"{prefix}{index - 1}", f"{prefix}{index}"
+def _thread(prefix: str, thread: Thread, tail: str = "") -> list[str]:
+    """Draw a thread below the node `tail`, if there is one. This recurses into its few cases."""
+    lines = []
+    for index, step in enumerate(thread.steps):
+        head, text, reason, colour = f"{prefix}{index}", step.statement, step.reason, ""
+        if not index or step.lead not in ("", "Then"):
+            opening = f"{step.lead} " if step.lead else _OPENINGS[thread.kind]
+            text, reason, colour = opening + text + (f", by {reason}" if reason else ""), "", _START
+        elif index == len(thread.steps) - 1 and not (thread.clash or thread.split):
+            colour = _CONCLUSION
         if step.skipped:
             gap = _label(counted(step.skipped, "more step"), 40)
             lines.append(f'  {head}_gap [label={gap}, style="rounded,dashed"];')
             lines.append(f"  {tail} -> {head}_gap [style=dashed];")
             tail = f"{head}_gap"
-        concludes = index == len(thread.steps) - 1 and not thread.clash
-        colour = ', fillcolor="#dcfce7", color="#16a34a"' if concludes else ""
-        lines.append(f"  {head} [label={_label(step.statement, 40)}{colour}];")
-        lines.append(f"  {tail} -> {head} [label={_label(step.reason, 44, margin=_MARGIN)}];")
+        lines += _node(head, text, colour, tail, f"label={_label(reason, 44, margin=_MARGIN)}")
+        tail = head
+    if thread.split:
+        lines += _node(f"{prefix}split", thread.split, _SPLIT, tail, "")
+        for number, case in enumerate(thread.cases):
+            lines += _thread(f"{prefix}c{number}_", case, f"{prefix}split")
     if thread.clash:
-        clash = _label(f"But {thread.clash}", 40)
-        lines.append(f'  {prefix}clash [label={clash}, fillcolor="#fee2e2", color="#dc2626"];')
-        last = f"{prefix}{len(thread.steps) - 1}"
-        lines.append(f'  {last} -> {prefix}clash [color="#dc2626", arrowhead=tee];')
+        arrow = 'color="#dc2626", arrowhead=tee'
+        lines += _node(f"{prefix}clash", f"But {thread.clash}", _CLASH, tail, arrow)
     return lines
+
+
+def _node(name: str, text: str, colour: str, tail: str, arrow: str) -> list[str]:
+    node = f"  {name} [label={_label(text, 40)}{colour}];"
+    return [node, f"  {tail} -> {name} [{arrow}];"] if tail else [node]
 
 
 def _label(text: str, width: int, margin: str = "") -> str:

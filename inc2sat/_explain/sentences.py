@@ -11,6 +11,8 @@ from inc2sat._text import counted
 if TYPE_CHECKING:
     from inc2sat._explain.story import Step, Story, Thread
 
+_OPENINGS = {"given": "We know that", "supposed": "Suppose that", "assumed": "We assume that"}
+
 
 class Narrated(ABC):
     """Long chains are abridged in every form. Drawing is imported late, as it is slow to load."""
@@ -45,17 +47,17 @@ class Narrated(ABC):
 
 
 def _sentences(thread: Thread) -> list[str]:
-    first, *rest = thread.steps
-    if thread.kind == "given":
-        lines = [f"We know that {first.statement}{_because(first)}."]
-    else:
-        lines = [
-            f"{'Suppose' if thread.kind == 'supposed' else 'We assume'} that {first.statement}."
-        ]
-    for step in rest:
+    """This recurses into cases, of which a story has few."""
+    lines = []
+    for index, step in enumerate(thread.steps):
         if step.skipped:
             lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
-        lines.append(f"  Then {step.statement}{_because(step)}.")
+        lead = step.lead or ("Then" if index else _OPENINGS[thread.kind])
+        indent = "  " if index and (step.reason or lead == "Then") else ""
+        lines.append(f"{indent}{lead} {step.statement}{_because(step)}.")
+    if thread.split:
+        lines.append(f"{'  ' if lines else ''}{thread.split}.")
+        lines += [f"  {line}" for case in thread.cases for line in _sentences(case)]
     return [*lines, f"  But {thread.clash}."] if thread.clash else lines
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from inc2sat._explain.vocabulary import Vocabulary
@@ -13,18 +14,32 @@ class Step(NamedTuple):
     statement: str
     reason: str  # empty if it goes without saying
     skipped: int = 0  # how many steps before this one were left out
+    lead: str = ""  # how its sentence starts, if not as its place in the thread says
 
 
 class Thread(NamedTuple):
     kind: str  # how the first step is known: "assumed", "supposed" or "given"
     steps: list[Step]
     clash: str  # what the last step contradicts; empty if it is the conclusion
+    split: str = ""  # what leaves several cases after the last step
+    cases: Sequence[Thread] = ()
 
 
 class Story(NamedTuple):
     headline: str
     threads: list[Thread]
     moral: str = ""
+
+
+def headline_of(assumptions: list[int], forced: int, words: Vocabulary) -> str:
+    said = [words.statement(literal) for literal in assumptions]
+    if forced:
+        return f"It must be that {words.statement(forced)}."
+    if len(said) > 2:
+        return f"These {len(said)} assumptions cannot all hold."
+    if said:
+        return f"It cannot be {'both ' * (len(said) - 1)}that {' and that '.join(map(str, said))}."
+    return f"{words.subject.capitalize()} cannot be satisfied."
 
 
 def tell(
@@ -37,24 +52,21 @@ def tell(
 ) -> Story:
     """Return the story of an explanation's chains, whose steps are the numbers of `clauses`."""
     teller = _Teller(clauses, words)
-    subject = words.subject.capitalize()
+    headline = headline_of(assumptions, forced, words)
     if not chains:
         [(number, clause)] = clauses.items()
-        return Story(
-            f"{subject} cannot be satisfied: {words.reason(number, clause)} can never hold.", []
-        )
+        return Story(f"{headline[:-1]}: {words.reason(number, clause)} can never hold.", [])
     if len(chains) == 2:
-        return teller.contradiction(f"{subject} cannot be satisfied.", chains, steps)
+        return teller.contradiction(headline, chains, steps)
     [chain], [reasons] = chains, steps
     if forced:
-        return teller.consequence(chain, reasons, bool(assumptions))
-    said = [teller.say(literal) for literal in assumptions]
-    if len(said) == 1:
-        return Story(
-            f"It cannot be that {said[0]}.", [teller.refutation("assumed", chain, reasons)]
-        )
-    thread = teller.thread("assumed", chain, reasons, f"we also assume that {said[1]}")
-    return Story(f"It cannot be both that {said[0]} and that {said[1]}.", [thread])
+        return teller.consequence(headline, chain, reasons, bool(assumptions))
+    if len(assumptions) == 1:
+        return Story(headline, [teller.refutation("assumed", chain, reasons)])
+    thread = teller.thread(
+        "assumed", chain, reasons, f"we also assume that {teller.say(assumptions[1])}"
+    )
+    return Story(headline, [thread])
 
 
 class _Teller:
@@ -100,8 +112,9 @@ class _Teller:
         clash = f"we already have that {self.say(-chain[end])}"
         return self.thread(kind, chain[: end + 1], reasons[:end], clash, given)
 
-    def consequence(self, chain: list[int], reasons: list[int], assumed: bool) -> Story:
-        headline = f"It must be that {self.say(chain[-1])}."
+    def consequence(
+        self, headline: str, chain: list[int], reasons: list[int], assumed: bool
+    ) -> Story:
         if assumed:
             return Story(headline, [self.thread("assumed", chain, reasons, "")])
         for index, number in enumerate(reasons, 1):

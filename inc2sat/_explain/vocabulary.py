@@ -8,6 +8,8 @@ from functools import cached_property
 
 from inc2sat._text import appearance, plain
 
+_MOST_LITERALS = 12
+
 
 class Vocabulary:
     """Variables by name or else as x1, x2, and clauses by their literals and, if known, line."""
@@ -43,5 +45,7 @@ class Vocabulary:
     def reason(self, number: int, clause: list[int]) -> str | None:
         """Return a clause as a noun phrase, or None if it goes without saying."""
         words = [("not " if literal < 0 else "") + self.name(abs(literal)) for literal in clause]
+        if len(words) > _MOST_LITERALS:
+            words[_MOST_LITERALS - 2 :] = [f"{len(words) - _MOST_LITERALS + 2:,} more"]
         text = f"the clause ({' or '.join(words)})" if clause else "the empty clause"
         return f"{text} on line {self._line_of(number)}" if self._line_of else text

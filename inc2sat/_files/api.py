@@ -15,7 +15,9 @@ from inc2sat._files.reader import Reader
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source
 from inc2sat._files.writer import dimacs_text, write_to
+from inc2sat._front.front import Front
 from inc2sat._intake import as_batch, as_literal, as_names
+from inc2sat._search import Search
 from inc2sat._solver import MAX_VARS, Solver
 
 
@@ -26,6 +28,7 @@ def read_dimacs(
     strict: bool = False,
     max_vars: int = MAX_VARS,
     skip_long_clauses: bool = False,
+    keep_long_clauses: bool = False,
 ) -> Formula:
     """Read a formula from a path or an open file, plain or compressed.
 
@@ -42,6 +45,7 @@ def read_dimacs(
         strict=strict,
         max_vars=max_vars,
         skip_long_clauses=skip_long_clauses,
+        keep_long_clauses=keep_long_clauses,
         options=ARGUMENTS,
         warn=remarks.append,
     ).whole(ignore_queries=False)
@@ -55,6 +59,7 @@ def read_icnf(
     strict: bool = False,
     max_vars: int = MAX_VARS,
     skip_long_clauses: bool = False,
+    keep_long_clauses: bool = False,
 ) -> Iterator[tuple[Formula, list[int] | None]]:
     """Yield, as each query is read, the clauses since the previous one and its assumptions.
 
@@ -72,6 +77,7 @@ def read_icnf(
         strict=strict,
         max_vars=max_vars,
         skip_long_clauses=skip_long_clauses,
+        keep_long_clauses=keep_long_clauses,
         options=ARGUMENTS,
         warn=remarks.append,
     )
@@ -87,7 +93,7 @@ def _warn(remarks: list[str]) -> None:
 
 
 def write_dimacs(
-    formula: Solver | Iterable[Iterable[SupportsIndex]],
+    formula: Solver | Search | Iterable[Iterable[SupportsIndex]],
     destination: str | os.PathLike[str] | IO[str] | IO[bytes],
     *,
     names: Mapping[int, str] | None = None,
@@ -98,7 +104,7 @@ def write_dimacs(
     that ends in .gz, .bz2 or .xz is compressed. `names` become comments; a `Formula` brings its
     own.
     """
-    batch = formula._export() if isinstance(formula, Solver) else as_batch(formula, CAPACITY)
+    batch = formula._export() if isinstance(formula, Front) else as_batch(formula, CAPACITY, True)
     if names is None:
         names = formula.names if isinstance(formula, Formula) else {}
     numbered = {as_literal(variable, CAPACITY): name for variable, name in as_names(names).items()}

@@ -22,10 +22,17 @@ class Options(NamedTuple):
     icnf: str
     max_vars: str
     skip: str
+    keep: str
 
 
-FLAGS = Options("--format pairs", "--format icnf", "--max-vars", "--skip-long-clauses")
-ARGUMENTS = Options('format="pairs"', "read_icnf", "max_vars=", "skip_long_clauses=True")
+FLAGS = Options("--format pairs", "--format icnf", "--max-vars", "--skip-long-clauses", "--search")
+ARGUMENTS = Options(
+    'format="pairs"',
+    "read_icnf",
+    "max_vars=",
+    "skip_long_clauses=True",
+    "keep_long_clauses=True, for a Search,",
+)
 
 
 class Complaints:
@@ -70,7 +77,7 @@ class Complaints:
         size = "three" if clause.size() == 3 else f"{clause.size():,}"
         return (
             f"the clause '{text}' has {size} literals, and 2-SAT allows two; "
-            f"{self._options.skip} leaves such clauses out"
+            f"{self._options.keep} takes such clauses, and {self._options.skip} leaves them out"
         )
 
     def beyond_limit(self, what: str) -> str:

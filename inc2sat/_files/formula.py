@@ -66,7 +66,7 @@ class _ListedFormula(list[list[int]], Formula):
 
     @property
     def _batch(self) -> Batch:
-        batch = as_batch(list(self), CAPACITY)
+        batch = as_batch(list(self), CAPACITY, True)
         batch.declare(self._clauses.batch.variables)
         return batch
 

@@ -41,6 +41,7 @@ class Reader:
         strict: bool,
         max_vars: int,
         skip_long_clauses: bool,
+        keep_long_clauses: bool,
         options: Options,
         warn: Callable[[str], None],
         progress: Callable[[int], None] = lambda _: None,
@@ -49,6 +50,8 @@ class Reader:
             raise InvalidValueError(
                 f"format must be one of {', '.join(FORMATS)}, not {shown(format)}"
             )
+        if skip_long_clauses and keep_long_clauses:
+            raise InvalidValueError(f"long clauses can be kept or skipped: drop {options.skip}")
         self.name = name_of(source)
         self.format = format  # "auto" until a header settles it
         self.is_series = False  # whether its parts are formulas that stand each by itself
@@ -60,7 +63,9 @@ class Reader:
         self._chunks = read_chunks(source, progress, self.remark)
         self._data = b""  # the part of the text at hand
         self._index = 0  # and how far it has been read
-        self._scanner = Scanner(self._limit, skip_long_clauses, format == "pairs")
+        self._scanner = Scanner(
+            self._limit, skip_long_clauses, keep_long_clauses, format == "pairs"
+        )
         self._complaints = Complaints(self._scanner, self._limit, options)
         self._header_line = 0
         self._counts: list[int] = []  # as declared

@@ -26,13 +26,11 @@ class ReadClauses:
 
     @may_raise
     def note_kept(self, line: Long) -> None:
-        self._lines.reserve(self._lines.size + 1)
-        self._lines.append(min(line, _LAST_LINE))
+        self._lines.push(min(line, _LAST_LINE))
 
     @may_raise
     def note_skipped(self) -> None:
-        self._gaps.reserve(self._gaps.size + 1)
-        self._gaps.append(self.batch.count)
+        self._gaps.push(self.batch.count)
 
     @exposed
     def line_of(self, number: Long) -> int:
@@ -72,9 +70,10 @@ class ReadClauses:
 class Scanner:
     """Stops at whatever it has no rule for, and leaves that to the reader."""
 
-    def __init__(self, limit: int, skip_long: bool, pairs: bool) -> None:
+    def __init__(self, limit: int, skip_long: bool, keep_long: bool, pairs: bool) -> None:
         self._limit = limit  # the highest variable allowed
         self._skip_long = skip_long
+        self._keep_long = keep_long
         self.pairs = pairs  # whether line ends, and not zeros, end clauses
         self.halted = pairs  # whether numbers too are left to the reader
         self.clauses = ReadClauses()
@@ -228,7 +227,7 @@ class Scanner:
         if not self.long.size():
             batch.add_pair(self._first, self._second)
             self.clauses.note_kept(self.clause_line)
-        elif self.long.is_tautology:
+        elif self.long.is_tautology or self._keep_long:
             batch.add_numbers(tuple(self.long.numbers(self.long.size())))
             self.clauses.note_kept(self.clause_line)
         elif self._skip_long:

@@ -9,11 +9,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
-from typing import Any, Literal, SupportsIndex, TypeVar
+from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
-from inc2sat._engine.query.enumeration import Enumeration
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import by_variable, from_dimacs
 from inc2sat._engine.storage.native import Big, exposed, may_raise, plain_item, public
@@ -30,6 +29,20 @@ Literals = Iterable[SupportsIndex]
 _Self = TypeVar("_Self", bound="Front")
 
 
+class Stats(NamedTuple):
+    """Work done since the solver was made. The counts are exact, and the same on any machine.
+
+    `edges_scanned` counts the implications that searches have looked at. `region_passes` counts the
+    repairs of an affected region, and `full_passes` the fallbacks on the whole formula.
+    `relabelled` counts the components that were moved only to make room in the order.
+    """
+
+    edges_scanned: int
+    region_passes: int
+    full_passes: int
+    relabelled: int
+
+
 @public
 class Front:
     def __init__(self, workspace: Workspace) -> None:
@@ -39,12 +52,20 @@ class Front:
     def _work(self) -> Workspace:
         """Return the workspace, which a subclass that skipped `__init__` does not have."""
         if self._workspace is None:
-            raise UsageError("Solver.__init__ has not been called")
+            raise UsageError(
+                f"the base class's __init__ has not been called on this {type(self).__name__}"
+            )
         return self._workspace
 
     @may_raise
     def _limit(self) -> int:
         return self._work().max_vars
+
+    def _batch(self, clauses: object) -> Batch:
+        return as_batch(clauses, self._limit(), self._work().takes_long_clauses)
+
+    def _new_workspace(self, max_vars: int) -> Workspace:
+        return Workspace(max_vars)
 
     def _claim(self) -> Workspace:
         work = self._work()
@@ -54,7 +75,7 @@ class Front:
                 "guard it with a lock, or give each thread its own copy()"
             )
         self._claimed = True
-        if work.engine.is_torn or work.rescued is not None:
+        if work.engine.is_torn or work.is_unfinished:
             try:
                 work.rebuild()
             except BaseException:
@@ -83,7 +104,7 @@ class Front:
         limit = self._limit()
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         if not (first and second):
-            return self._extend(as_batch([clause], limit))
+            return self._extend(self._batch([clause]))
         work = self._claim()
         try:
             return work.add_pair(first, second)
@@ -96,7 +117,7 @@ class Front:
         Takes any iterable of clauses, or an (m, 2) integer buffer such as a NumPy array, in which a
         unit clause repeats its literal. Costs at worst about one pass over the formula.
         """
-        return self._extend(as_batch(formula, self._limit()))
+        return self._extend(self._batch(formula))
 
     @may_raise
     def _extend(self, batch: Batch) -> bool:
@@ -118,7 +139,7 @@ class Front:
         """
         limit = self._limit()
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
-        batch = None if first and second else as_batch([clause], limit)
+        batch = None if first and second else self._batch([clause])
         work = self._claim()
         try:
             return work.try_pair(first, second) if batch is None else not work.try_each(batch)
@@ -134,7 +155,7 @@ class Front:
         >>> Solver().try_formula([[1], [-1, 2], [-2], [3]])
         [2]
         """
-        batch = as_batch(formula, self._limit())
+        batch = self._batch(formula)
         work = self._claim()
         try:
             return work.try_each(batch)
@@ -155,7 +176,7 @@ class Front:
         """
         limit = self._limit()
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
-        batch = None if first and second else as_batch([clause], limit)
+        batch = None if first and second else self._batch([clause])
         work = self._claim()
         try:
             return work.remove_pair(first, second) if batch is None else work.remove(batch)
@@ -190,7 +211,7 @@ class Front:
             if count > level:
                 raise ScopeError(f"cannot pop {shown(count)} scope(s): {level} open")
             if count:
-                work.engine.pop(count)
+                work.pop(count)
         finally:
             self._claimed = False
 
@@ -284,7 +305,7 @@ class Front:
         """
         work = self._claim()
         try:
-            return work.answer.model() if work.answer.has_model() else None
+            return work.model() if work.has_model() else None
         finally:
             self._claimed = False
 
@@ -293,8 +314,8 @@ class Front:
         literal = from_dimacs(as_literal(lit, self._limit()))
         work = self._claim()
         try:
-            work.require_model(work.answer.has_model())
-            return work.answer.holds(literal)
+            work.require_model(work.has_model())
+            return work.holds(literal)
         finally:
             self._claimed = False
 
@@ -320,7 +341,7 @@ class Front:
         """Return the literals of the last answer's model that are false in the standing one."""
         work = self._claim()
         try:
-            return by_variable(work.answer.changes())
+            return by_variable(work.changes())
         finally:
             self._claimed = False
 
@@ -331,7 +352,7 @@ class Front:
         """
         work = self._claim()
         try:
-            return None if work.answer.has_model() else work.core()
+            return None if work.has_model() else work.core()
         finally:
             self._claimed = False
 
@@ -414,16 +435,14 @@ class Front:
         finally:
             self._claimed = False
 
-    def _stream(
-        self, models: Enumeration | None, engine: Engine, version: int
-    ) -> Iterator[list[int]]:
+    def _stream(self, models: object, engine: Engine, version: int) -> Iterator[list[int]]:
         """Yield the models for as long as the formula is the one that they were asked of."""
         while True:
             work = self._claim()
             try:
                 if work.engine is not engine or engine.version != version:
                     raise UsageError("the formula changed while its models were being enumerated")
-                model = None if models is None else models.next_model()
+                model = None if models is None else work.next_model(models)
             finally:
                 self._claimed = False
             if model is None:
@@ -458,7 +477,7 @@ class Front:
         """
         work = self._claim()
         try:
-            return None if work.answer.has_model() else work.explain(minimal)
+            return None if work.has_model() else work.explain(minimal)
         finally:
             self._claimed = False
 
@@ -490,7 +509,23 @@ class Front:
         check_format(format)
         work = self._claim()
         try:
-            return None if work.answer.has_model() else work.proof(format)
+            return None if work.has_model() else work.proof(format)
+        finally:
+            self._claimed = False
+
+    @property
+    def stats(self) -> Stats:
+        """The work done so far, as exact counts."""
+        return Stats(*self._work().work_done())
+
+    def __repr__(self) -> str:
+        name = "Search" if self._work().takes_long_clauses else "Solver"
+        if self._claimed:
+            return f"<{name}, in use>"
+        counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
+        work = self._claim()
+        try:
+            return f"<{name}: {counts}, {'' if work.is_satisfiable() else 'un'}satisfiable>"
         finally:
             self._claimed = False
 
@@ -512,7 +547,7 @@ class Front:
         return pack(self._state(), self._attributes())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._load(unpack(state), state["attributes"])
+        self._load(unpack(state, self._new_workspace(0).takes_long_clauses), state["attributes"])
 
     def _state(self) -> State:
         work = self._claim()
@@ -529,7 +564,7 @@ class Front:
     @exposed
     @may_raise
     def _load(self, state: State, attributes: dict[str, Any]) -> None:
-        work = Workspace(state.max_vars)
+        work = self._new_workspace(state.max_vars)
         work.load(state)
         self._workspace, self._claimed = work, False
         for name, value in attributes.items():

@@ -5,6 +5,9 @@ Everything here takes checked DIMACS numbers, and serves one call at a time. `Fr
 
 from __future__ import annotations
 
+from functools import partial
+from typing import Any
+
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import LAST_ANSWER
@@ -37,6 +40,8 @@ class Workspace:
         self.max_vars = max_vars
         self.engine = Engine()
         self.answer = Answer(self.engine, LAST_ANSWER)
+        self.takes_long_clauses = False
+        self.is_unfinished = False  # whether `rebuild` must run, though the engine is not torn
         self.rescued: State | None = None  # the formula, while a torn engine is being rebuilt
         self._queries: Queries | None = None
         self._snapshot: Snapshot | None = None  # the last one taken
@@ -79,29 +84,69 @@ class Workspace:
     @may_raise
     def _remove(self, first: int, second: int, text: tuple[int, ...] | None) -> bool:
         if self.engine.has_many_holes():
-            self.engine.compact()
+            self.compact()
         clause = self.engine.index.find(first, second, text)
         if clause == NO_CLAUSE:
             spelt = dimacs_clause(first, second) if text is None else list(text)
             raise InvalidValueError(f"clause {shown(spelt)} is not in the formula")
+        return self.remove_found(clause)
+
+    @may_raise
+    def compact(self) -> None:
+        self.engine.compact()
+
+    @may_raise
+    def remove_found(self, clause: int) -> bool:
         if self._queries is not None:
             self._queries.forcing.prepare_removal(clause)
         return self.engine.remove(clause)
 
+    @may_raise
+    def pop(self, count: int) -> None:
+        self.engine.pop(count)
+
+    def work_done(self) -> tuple[int, int, int, int]:
+        return self.engine.work_done()
+
     def count_clauses(self) -> int:
         return self.engine.graph.clauses.count - self.engine.graph.clauses.holes
 
-    # Asking.
+    # The last answer.
+
+    @may_raise
+    def is_satisfiable(self) -> bool:
+        return self.engine.is_satisfiable()
+
+    @may_raise
+    def has_model(self) -> bool:
+        return self.answer.has_model()
+
+    @may_raise
+    def holds(self, literal: int) -> bool:
+        return self.answer.holds(literal)
+
+    def model(self) -> list[int]:
+        return self.answer.model()
+
+    def changes(self) -> list[int]:
+        return self.answer.changes()
 
     @may_raise
     def require_model(self, exists: bool) -> None:
         if not exists:
-            under = " under the last assumptions" if self.engine.is_satisfiable() else ""
+            under = " under the last assumptions" if self.is_satisfiable() else ""
             raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
 
     def snapshot(self) -> Snapshot:
         self.require_model(self.answer.has_model())
-        self._snapshot = take_snapshot(self.engine, self._snapshot, self.answer.changes())
+        engine, read = self.engine, partial(export_model, self.engine)
+        self._snapshot = take_snapshot(
+            self._snapshot,
+            engine.journal.changes(),
+            read,
+            engine.graph.nodes.variables,
+            self.changes(),
+        )
         self.engine.journal.restart()
         return self._snapshot
 
@@ -112,6 +157,8 @@ class Workspace:
     def solve(self, assumptions: list[int]) -> bool:
         self._stop_waste(self.answer)
         return self.answer.ask(assumptions)
+
+    # Other questions.
 
     @may_raise
     def allows(self, assumptions: list[int]) -> bool:
@@ -154,10 +201,15 @@ class Workspace:
             return None
         return self.queries().forced.listed(assumptions, since)
 
-    def enumeration(self, assumptions: list[int], shown: list[int] | None) -> Enumeration | None:
+    def enumeration(self, assumptions: list[int], variables: list[int] | None) -> object:
+        """Return what `next_model` takes, or None if there is no model."""
         forced = self.forced(assumptions, EVERYTHING)
-        self.engine.reserve(shown[-1] if shown else 0, 0)
-        return None if forced is None else Enumeration(self.engine.graph, forced, shown)
+        self.engine.reserve(variables[-1] if variables else 0, 0)
+        return None if forced is None else Enumeration(self.engine.graph, forced, variables)
+
+    def next_model(self, models: Any) -> list[int] | None:
+        enumeration: Enumeration = models
+        return enumeration.next_model()
 
     def prefer(self, wishes: list[int]) -> list[int]:
         self.engine.declare(max(max(wishes), -min(wishes)) if wishes else 0)
@@ -209,13 +261,13 @@ class Workspace:
     @may_raise
     def load(self, state: State) -> None:
         """Start again from a state. If this is cut short, `rebuild` will finish it."""
-        self.rescued = state
+        self.rescued, self.is_unfinished = state, True
         self.engine = Engine()
         self.answer = Answer(self.engine, LAST_ANSWER)
         self._queries = self._snapshot = None
         restore(self.engine, state.batch, state.scopes, state.model)
         self.answer.ask(state.assumptions)
-        self.rescued = None
+        self.rescued, self.is_unfinished = None, False
 
     @may_raise
     def rebuild(self) -> None:

@@ -49,13 +49,17 @@ class Trail:
         if self.newest > kept:
             while self.done() > kept:
                 self._checkpoints.pop()
-            count = self._checkpoints.size
-            self._reach.cut(self._lengths.at(count - 1) if count else 0)
-            self.newest = self.done()
+            self.abandon()
+
+    def abandon(self) -> None:
+        """Drop what has been added since the last checkpoint."""
+        count = self._checkpoints.size
+        self._reach.cut(self._lengths.at(count - 1) if count else 0)
+        self.newest = self.done()
 
     def pass_over(self, kept: int) -> None:
         """Note that the clauses after `kept`, which forced nothing, are gone."""
-        self.cut(self.done())
+        self.abandon()
         if self.newest > kept:
             while self._checkpoints.size and self.done() >= kept:
                 self._checkpoints.pop()

@@ -14,6 +14,7 @@ from inc2sat._engine.query.backbone import Backbone
 from inc2sat._engine.query.overlap import Overlap
 from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import negate
 from inc2sat._engine.storage.native import Long, check_signals, may_raise
@@ -45,7 +46,7 @@ class Forcing:
             check_signals()
             trail.begin(self._clauses.last_of_level(self._clauses.level_of(trail.done() + 1)))
             if trail is self._engine.propagated:
-                self._propagate(trail)
+                propagate_short(self._clauses, trail)
             elif not self._extend_backbone(trail):
                 # The first fallback ends with its scope, and so outlives the next pop.
                 trail.begin(newest if has_fallen_back else trail.newest)
@@ -57,33 +58,6 @@ class Forcing:
         return True
 
     @may_raise
-    def _propagate(self, trail: Trail) -> None:
-        """Look at the new clauses, or at the edges out of the trail if that is shorter."""
-        if trail.newest - trail.done() <= trail.literals.size:
-            for clause in range(trail.done() + 1, trail.newest + 1):
-                self._is_left_open(trail, clause)
-            return
-        units = self._clauses.units
-        for index in range(
-            units.count_below(trail.done() + 1), units.count_below(trail.newest + 1)
-        ):
-            if not self._clauses.is_removed(units.at(index)):
-                trail.add(self._clauses.first(units.at(index)))
-        trail.spread_all()
-
-    def _is_left_open(self, trail: Trail, clause: int) -> bool:
-        """Propagate a clause, and return whether both its literals are still open."""
-        if self._clauses.is_removed(clause) or self._clauses.is_tautology(clause):
-            return False
-        a, b = self._clauses.first(clause), self._clauses.second(clause)
-        if a == b or trail.has(negate(a)):
-            trail.add(b)
-        elif trail.has(negate(b)):
-            trail.add(a)
-        trail.spread()
-        return not (trail.has(a) or trail.has(b))
-
-    @may_raise
     def _extend_backbone(self, trail: Trail) -> bool:
         size: Long = self._graph.nodes.variables + trail.newest
         self._budget.spend_on_batch(trail.newest - trail.done(), size)
@@ -91,7 +65,7 @@ class Forcing:
             stay_interruptible(clause)
             if not self._budget.remains():
                 return False
-            if self._is_left_open(trail, clause):
+            if _is_left_open(self._clauses, trail, clause):
                 if not self._overlap.extend_trail(clause):
                     return False
                 trail.spread()
@@ -124,3 +98,30 @@ class Forcing:
             if self._overlap.may_have_forced(clause):
                 backbone.cut(clause - 1)
             self._patience -= self._graph.scanned - scanned
+
+
+@may_raise
+def propagate_short(clauses: ClauseStack, trail: Trail) -> None:
+    """Look at the new clauses, or at the edges out of the trail if that is shorter."""
+    if trail.newest - trail.done() <= trail.literals.size:
+        for clause in range(trail.done() + 1, trail.newest + 1):
+            _is_left_open(clauses, trail, clause)
+        return
+    units = clauses.units
+    for index in range(units.count_below(trail.done() + 1), units.count_below(trail.newest + 1)):
+        if not clauses.is_removed(units.at(index)):
+            trail.add(clauses.first(units.at(index)))
+    trail.spread_all()
+
+
+def _is_left_open(clauses: ClauseStack, trail: Trail, clause: int) -> bool:
+    """Propagate a clause, and return whether both its literals are still open."""
+    if clauses.is_removed(clause) or clauses.is_tautology(clause):
+        return False
+    a, b = clauses.first(clause), clauses.second(clause)
+    if a == b or trail.has(negate(a)):
+        trail.add(b)
+    elif trail.has(negate(b)):
+        trail.add(a)
+    trail.spread()
+    return not (trail.has(a) or trail.has(b))

@@ -7,6 +7,7 @@ from array import array
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
+    CAPACITY,
     NO_LITERAL,
     dimacs_clause,
     from_dimacs,
@@ -18,6 +19,10 @@ from inc2sat._engine.storage.literals import (
 )
 from inc2sat._engine.storage.native import ByteTable, Long, exposed, may_raise, plain_int
 
+NO_LONG_CLAUSE = -1
+_MIXER = 1009
+_FEW_LITERALS = 12
+
 
 class Batch:
     """Each clause is two literals: a unit repeats its one, and the empty clause has none twice."""
@@ -27,7 +32,8 @@ class Batch:
         self._disposable = disposable  # whether nobody reads it once the engine has its clauses
         self.count: Long = 0  # clauses
         self.variables = 0  # the highest variable mentioned or declared
-        self.texts: dict[int, tuple[int, ...]] = {}  # their texts, by index
+        self.texts: dict[int, tuple[int, ...]] = {}  # by index, clauses of over two literals
+        self.first_long: Long = NO_LONG_CLAUSE  # the index of the first that is no tautology
 
     @may_raise
     def reserve(self, clauses: Long) -> None:
@@ -61,22 +67,60 @@ class Batch:
         self.add(from_dimacs(first), from_dimacs(second))
 
     @may_raise
-    def add_numbers(self, distinct: tuple[int, ...]) -> bool:
-        """Add a clause of distinct DIMACS numbers, or return False if it is not 2-SAT.
+    def add_numbers(self, distinct: tuple[int, ...]) -> None:
+        """Add a clause of distinct DIMACS numbers.
 
-        A long tautology is stored as its lowest opposed pair, with its text beside it.
+        One of over two literals is stored as its text and an opposed pair, which the engine passes
+        over. For a tautology that is its lowest pair. For a long clause it is a variable that
+        depends on all of them, so that the pairs of similar clauses differ.
         """
         if not distinct:
             self.add(NO_LITERAL, NO_LITERAL)
-        elif len(distinct) <= 2:
+            return
+        if len(distinct) <= 2:
             self.add_pair(distinct[0], distinct[-1])
+            return
+        self._add_text(distinct, 0 if _are_apart(distinct) else _lowest_opposed(distinct))
+
+    @may_raise
+    def add_list(self, numbers: list[int]) -> None:
+        """Add a clause of DIMACS numbers, which may be repeated."""
+        text = tuple(numbers)
+        if len(text) > 2 and _are_apart(text):
+            self._add_text(text, 0)
         else:
-            opposed = set(distinct).intersection([-number for number in distinct if number < 0])
-            if not opposed:
-                return False
-            self.texts[self.count] = distinct
-            self.add(positive(min(opposed)), negate(positive(min(opposed))))
-            self.declare(max(max(distinct), -min(distinct)))
+            self.add_numbers(tuple(dict.fromkeys(text)))
+
+    @may_raise
+    def _add_text(self, text: tuple[int, ...], opposed: int) -> None:
+        total: Long = 0
+        for number in text:
+            self.declare(variable_of(from_dimacs(number)))
+            total += variable_of(from_dimacs(number))
+        chosen: int = CAPACITY
+        least: Long = _MIXER
+        for number in text:
+            variable: int = variable_of(from_dimacs(number))
+            mixed: Long = variable * (total % _MIXER + 1) % _MIXER
+            if mixed < least or (mixed == least and variable < chosen):
+                chosen, least = variable, mixed
+        if not opposed and self.first_long == NO_LONG_CLAUSE:
+            self.first_long = self.count
+        literal = positive(opposed if opposed else chosen)
+        self.texts[self.count] = text
+        self.add(literal, negate(literal))
+
+    @exposed
+    @may_raise
+    def attach_text(self, index: Long, text: tuple[int, ...]) -> bool:
+        """Give a stored pair its text back, or return False if the two do not match."""
+        alone = Batch()
+        alone.add_numbers(text)
+        if alone.first(0) != self.first(index) or alone.second(0) != self.second(index):
+            return False
+        if alone.first_long != NO_LONG_CLAUSE and self.first_long == NO_LONG_CLAUSE:
+            self.first_long = index
+        self.texts[index] = text
         return True
 
     def truncate(self, count: Long) -> None:
@@ -113,6 +157,9 @@ class Batch:
             first, second = self.first(index), self.second(index)
             if first == NO_LITERAL or not (_holds_in(values, first) or _holds_in(values, second)):
                 return False
+        for text in self.texts.values():
+            if not [each for each in text if _holds_in(values, from_dimacs(each))]:
+                return False
         return True
 
     @exposed
@@ -136,6 +183,24 @@ class Batch:
                 return False
             self.add_pair(first, second)
         return True
+
+
+@may_raise
+def _are_apart(text: tuple[int, ...]) -> bool:
+    """Whether no variable occurs twice."""
+    if len(text) > _FEW_LITERALS:
+        return len(set(map(abs, text))) == len(text)
+    for index in range(1, len(text)):
+        variable = variable_of(from_dimacs(text[index]))
+        for earlier in range(index):
+            if variable_of(from_dimacs(text[earlier])) == variable:
+                return False
+    return True
+
+
+@may_raise
+def _lowest_opposed(text: tuple[int, ...]) -> int:
+    return min(set(text).intersection([-number for number in text if number < 0]))
 
 
 def _holds_in(values: ByteTable, literal: int) -> bool:

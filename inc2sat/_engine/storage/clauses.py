@@ -64,7 +64,7 @@ class ClauseStack:
         self.holes = 0
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
         self._scopes = Ints()  # for each open scope, the last clause before it
-        # A tautology of over two literals is stored as one opposed pair. Here is its full text.
+        # A clause of over two literals is stored as one opposed pair. Here is its full text.
         self._texts: dict[int, tuple[int, ...]] = {}
         self._safe_count = self._safe_level = 0  # what `rewind` goes back to
         self._lost_clause = self._lost_first = self._lost_second = 0  # what it puts back

@@ -1,6 +1,7 @@
 """Growable tables of 32-bit integers.
 
-Only `reserve` allocates. That lets a change reserve its worst case first, and then never fail.
+Only `reserve` and `push` allocate. That lets a change reserve its worst case first, and then never
+fail.
 """
 
 from __future__ import annotations
@@ -63,6 +64,13 @@ class Ints:
     def append(self, value: int) -> None:
         self.put(self.size, value)
         self.size += 1
+
+    @may_raise
+    def push(self, value: int) -> None:
+        """Append an item, and make room for it if there is none."""
+        if self.size == self.capacity:
+            self.reserve(self.size + 16)
+        self.append(value)
 
     def last(self) -> int:
         return self.at(self.size - 1)

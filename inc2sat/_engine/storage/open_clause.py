@@ -27,8 +27,7 @@ class OpenClause:
         literal = from_dimacs(number)
         self._seen.reserve(literal // _BITS + 1)
         if not self._has(literal):
-            self._literals.reserve(self._literals.size + 1)
-            self._literals.append(literal)
+            self._literals.push(literal)
             self._seen.put(literal // _BITS, self._seen.at(literal // _BITS) | 1 << literal % _BITS)
             self.is_tautology = self.is_tautology or self._has(negate(literal))
             self.variables = max(self.variables, variable_of(literal))

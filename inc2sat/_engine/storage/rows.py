@@ -28,16 +28,14 @@ class Rows:
     @may_raise
     def add(self, number: int) -> None:
         """Add a DIMACS number to the open row."""
-        self.literals.reserve(self.literals.size + 1)
-        self.literals.append(from_dimacs(number))
+        self.literals.push(from_dimacs(number))
         self.variables = max(self.variables, variable_of(self.literals.last()))
 
     @may_raise
     def end_row(self) -> None:
         if self.literals.size > _MOST_LITERALS:
             raise InvalidValueError(f"one call takes at most {_MOST_LITERALS:,} literals")
-        self._ends.reserve(self._ends.size + 1)
-        self._ends.append(self.literals.size)
+        self._ends.push(self.literals.size)
 
     def numbers(self, row: Long) -> list[int]:
         return [to_dimacs(self.literals.at(at)) for at in range(self.start(row), self.stop(row))]

@@ -1,0 +1,1 @@
+"""Long clauses: a local search from the standing model, with a general solver behind it."""

@@ -1,0 +1,48 @@
+"""What ends a search early: the time limit, a budget, or a request from another thread."""
+
+from __future__ import annotations
+
+import math
+import time
+from numbers import Real
+
+from inc2sat._errors import InvalidTypeError, InvalidValueError, TimeLimitError, shown
+
+
+def as_time_limit(seconds: object) -> float | None:
+    if seconds is None:
+        return None
+    if isinstance(seconds, bool) or not isinstance(seconds, Real):
+        raise InvalidTypeError(f"time_limit must be seconds or None, not {shown(seconds)}")
+    if not float(seconds) >= 0:
+        raise InvalidValueError(f"time_limit must be zero or more seconds, not {shown(seconds)}")
+    return float(seconds)
+
+
+class Clock:
+    """This stays Python code, because running some lets Ctrl-C and other threads in."""
+
+    def __init__(self, limit: float | None = None) -> None:
+        self.limit = limit  # seconds a call
+        self.deadline = math.inf
+        self.conflicts_left = self.propagations_left = math.inf
+        self.is_stopped = False  # another thread may set it
+        self.has_rung = False  # whether it ended the last call, which leaves the search in order
+
+    def start(self) -> None:
+        self.deadline = math.inf if self.limit is None else time.monotonic() + self.limit
+
+    def check(self, conflicts: int = 0, propagations: int = 0) -> None:
+        self.conflicts_left -= conflicts
+        self.propagations_left -= propagations
+        if self.is_over():
+            self.has_rung = True
+            limit = "its budget" if self.limit is None else f"the time limit of {self.limit:g} s"
+            raise TimeLimitError(f"no answer was found within {limit}")
+
+    def is_over(self) -> bool:
+        return (
+            self.is_stopped
+            or min(self.conflicts_left, self.propagations_left) <= 0
+            or time.monotonic() >= self.deadline
+        )

@@ -1,0 +1,67 @@
+"""The public solver for clauses of any length. Stored pickles name it by this module."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import SupportsIndex
+
+from inc2sat._engine.storage.native import exposed, public
+from inc2sat._front.front import Front, Literals
+from inc2sat._front.search_workspace import SearchWorkspace
+from inc2sat._front.workspace import Workspace
+from inc2sat._intake import as_variable_limit
+from inc2sat._long.clock import as_time_limit
+
+
+@public
+class Search(Front):
+    """An exact, incremental solver for formulas that also have long clauses.
+
+    It has the calls of `Solver` with the same meanings, except for `component` and `components`. It
+    suits formulas in which most clauses are short, or most changes are local: it keeps one model,
+    and searches only where a question departs from it. So the costs that the calls state are the
+    usual ones here, and no bounds. A question that proves hard goes to python-sat if that is
+    installed, and it may take exponential time.
+
+    Args:
+        bootstrap_with: The clauses to start from.
+        max_vars: The highest variable allowed. A higher one is taken for a mistake.
+        time_limit: The seconds that one call may take, or None for no limit.
+
+    >>> search = Search([[1, 2, 3], [-1, 4], [-2, 4]])
+    >>> search.backbone([-3])
+    [-3, 4]
+    >>> search.solve([-1, 5, -2, -3]), search.get_core()
+    (False, [-1, -2, -3])
+    """
+
+    def __init__(
+        self,
+        bootstrap_with: Iterable[Literals] | None = None,
+        *,
+        max_vars: SupportsIndex = 50_000_000,
+        time_limit: float | None = None,
+    ) -> None:
+        Front.__init__(self, SearchWorkspace(as_variable_limit(max_vars)))
+        self._search().clock.limit = as_time_limit(time_limit)
+        if bootstrap_with is not None:
+            self.append_formula(bootstrap_with)
+
+    def _new_workspace(self, max_vars: int) -> Workspace:
+        return SearchWorkspace(max_vars)
+
+    @exposed
+    def _search(self) -> SearchWorkspace:
+        return self._work()  # type: ignore[return-value]
+
+    @property
+    def time_limit(self) -> float | None:
+        """The seconds that one call may take, or None. It can be set at any time.
+
+        Past the limit, a call raises `TimeLimitError` and changes nothing.
+        """
+        return self._search().clock.limit
+
+    @time_limit.setter
+    def time_limit(self, seconds: float | None) -> None:
+        self._search().clock.limit = as_time_limit(seconds)

@@ -135,7 +135,7 @@ class Machine(RuleBasedStateMachine):
         count = min(count, len(self.scopes) - 1)
         work = self.solver.stats[:3]
         self.solver.pop(count)
-        assert self.solver.stats[:3] == work or self.kind is Search
+        assert self.solver.stats[:3] == work or self.kind is not Solver
         del self.scopes[-count:]
         self.changed(self.solver.solve())
 
@@ -223,7 +223,9 @@ class Machine(RuleBasedStateMachine):
         cited = [clause for level in explanation.levels for clause in self.scopes[level]]
         assert all(clause in cited for clause in explanation.clauses)
         refuted = self.clauses + [[literal] for literal in self.assumed]
-        assert self.kind is Search or oracles.lrat_is_valid(refuted, self.solver.get_proof("lrat"))
+        assert self.kind is not Solver or oracles.lrat_is_valid(
+            refuted, self.solver.get_proof("lrat")
+        )
         assert drup_is_valid(refuted, self.solver.get_proof("drup"))
 
     @rule(pickled=st.booleans())

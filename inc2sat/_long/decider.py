@@ -155,6 +155,7 @@ class Decider:
     def trace_refutation(self, assumptions: list[int]) -> Trace | None:
         """Refute the formula or some assumptions afresh. Return None if that needs python-sat."""
         local = self.local
+        self.begin()
         local.cut(NO_CLAUSE)
         local.begin()
         local.analysis.set_trace(Trace())

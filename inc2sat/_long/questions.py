@@ -19,6 +19,8 @@ from inc2sat._engine.storage.native import may_raise
 from inc2sat._long.assignment import ASSUMPTIONS, FACTS
 from inc2sat._long.decider import Decider
 
+_WORTH_KEEPING = 8  # flips
+
 
 @may_raise
 def can_hold(decider: Decider, assumptions: list[int]) -> bool:
@@ -53,7 +55,8 @@ def forced_literals(
     """Return the backbone under assumptions that can hold, given some literals that are in it.
 
     Each true literal is probed, unless an earlier probe has flipped it. Later variables come first,
-    since they tend to be the leaves of a hierarchy, whose flips take the most along.
+    since they tend to be the leaves of a hierarchy, whose flips take the most along. After a probe
+    that flipped much, the model stays there, since the next ones are likely to need the same flips.
     """
     can_hold(decider, assumptions)
     local, is_free, forced = decider.local, Ints(), []
@@ -71,6 +74,8 @@ def forced_literals(
         if decider.decide(negate(literal)):
             for index in range(decider.flips.size):
                 is_free.put(variable_of(decider.flips.at(index)), True)
+            if decider.flips.size > _WORTH_KEEPING:
+                decider.commit()
         else:
             forced.append(to_dimacs(literal))
             if assumptions:

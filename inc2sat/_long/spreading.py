@@ -98,12 +98,13 @@ class Spreading:
         return conflict
 
     def _follow(self, edge: int) -> int:
+        pins: bool = self._is_alert or self._assignment.level() <= self.eager
         while edge != NO_EDGE:
             self._graph.count_scanned(1)
             target = self._graph.clauses.target(edge)
             if self._assignment.is_false(target):
                 return edge
-            if not self._assignment.is_true(target):
+            if not self._assignment.is_true(target) and (pins or not self._model.holds(target)):
                 self._assignment.assign(target, edge)
             edge = self._graph.edges.next_in_list(edge)
         return NO_REASON

@@ -19,6 +19,7 @@ COMPILED = (
     "inc2sat._front.search_workspace",
     "inc2sat._front.workspace",
     "inc2sat._intake",
+    "inc2sat._lags",
     "inc2sat._long",
     "inc2sat._search",
     "inc2sat._solver",

@@ -20,6 +20,7 @@ SECTIONS = (
     "queries",
     "features",
     "plan",
+    "shops",
     "shapes",
     "budget",
     "scaling",

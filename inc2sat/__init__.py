@@ -37,7 +37,11 @@ __all__ = [
     "Sum",
     "TimeLimitError",
     "UnsatisfiableError",
+    "all_of",
+    "any_of",
     "at_most_one",
+    "exactly_one",
+    "no_overlap",
     "partition",
     "read_dimacs",
     "read_icnf",
@@ -54,7 +58,11 @@ _LAZY = {
     "Rule": "_problem.rules",
     "RuleExplanation": "_problem.explanation",
     "Sum": "_problem.integers",
+    "all_of": "_problem.conditions",
+    "any_of": "_problem.conditions",
     "at_most_one": "_problem.conditions",
+    "exactly_one": "_problem.conditions",
+    "no_overlap": "_problem.integers",
     "partition": "_digraphs.partition",
     "Formula": "_files.formula",
     "read_dimacs": "_files.api",
@@ -66,9 +74,16 @@ if TYPE_CHECKING:
     from inc2sat._digraphs.partition import partition
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula
-    from inc2sat._problem.conditions import Boolean, Condition, at_most_one
+    from inc2sat._problem.conditions import (
+        Boolean,
+        Condition,
+        all_of,
+        any_of,
+        at_most_one,
+        exactly_one,
+    )
     from inc2sat._problem.explanation import RuleExplanation
-    from inc2sat._problem.integers import Integer, Sum
+    from inc2sat._problem.integers import Integer, Sum, no_overlap
     from inc2sat._problem.problem import Problem
     from inc2sat._problem.results import Result
     from inc2sat._problem.rules import Rule

@@ -10,7 +10,6 @@ from inc2sat._front.front import Front, Literals
 from inc2sat._front.search_workspace import SearchWorkspace
 from inc2sat._front.workspace import Workspace
 from inc2sat._intake import as_variable_limit
-from inc2sat._long.clock import as_time_limit
 
 
 @public
@@ -43,7 +42,7 @@ class Search(Front):
         time_limit: float | None = None,
     ) -> None:
         Front.__init__(self, SearchWorkspace(as_variable_limit(max_vars)))
-        self._search().clock.limit = as_time_limit(time_limit)
+        self._search().clock.set_limit(time_limit)
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
@@ -64,4 +63,4 @@ class Search(Front):
 
     @time_limit.setter
     def time_limit(self, seconds: float | None) -> None:
-        self._search().clock.limit = as_time_limit(seconds)
+        self._search().clock.set_limit(seconds)

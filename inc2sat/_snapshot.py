@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from itertools import zip_longest
 from typing import SupportsIndex
 
 from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._engine.transfer import differing_bytes
 from inc2sat._intake import as_literal
 
 _PAGE = 4096  # variables, at a byte each
@@ -26,9 +28,21 @@ class Snapshot:
     def value(self, lit: SupportsIndex) -> bool:
         """Return a literal's value. A variable that did not exist yet is false."""
         number = as_literal(lit, CAPACITY)
-        page, offset = divmod(abs(number), _PAGE)
+        return self._holds(abs(number)) ^ (number < 0)
+
+    def _holds(self, variable: int) -> bool:
+        page, offset = divmod(variable, _PAGE)
         standing = page < len(self._pages) and self._pages[page][offset] == 1
-        return standing ^ (abs(number) in self._changed) ^ (number < 0)
+        return standing ^ (variable in self._changed) if self._changes else standing
+
+    def _differences(self, other: Snapshot) -> list[int]:
+        """Return the variables on which two snapshots of standing models differ."""
+        variables = []
+        pairs = zip_longest(self._pages, other._pages, fillvalue=bytes(_PAGE))
+        for page, (one, two) in enumerate(() if self._pages is other._pages else pairs):
+            if one != two:
+                variables += differing_bytes(one, two, page * _PAGE)
+        return variables
 
     def _values(self, variables: int) -> bytes:
         """Return a 0 or 1 for each variable from 0 to this one."""

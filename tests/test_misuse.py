@@ -66,7 +66,7 @@ def test_a_wish_can_be_looked_up_among_those_refused(problem):
     refused = problem.prefer(wishes)
     assert [wish in refused for wish in wishes] == [False, True, False, True]
     assert isinstance(refused, list) and refused == [x <= 3, ~a] != [a] and refused.index(~a) == 1
-    assert a in problem.solve(wishes).explanation.assumptions
+    assert (x <= 3) in problem.solve(wishes[:2]).explanation.assumptions
 
 
 def test_a_pair_as_an_integers_values_gets_a_warning(problem):

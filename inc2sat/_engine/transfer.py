@@ -7,7 +7,7 @@ from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, positive
-from inc2sat._engine.storage.native import check_signals, exposed, may_raise
+from inc2sat._engine.storage.native import ByteTable, Long, check_signals, exposed, may_raise
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
@@ -39,6 +39,15 @@ def export_model(engine: Engine, start: int, stop: int) -> bytes:
     for variable in range(max(start, 1), min(stop, engine.graph.nodes.variables + 1)):
         values[variable - start] = engine.graph.holds(positive(variable))
     return bytes(values)
+
+
+@exposed
+def differing_bytes(one: bytes, other: bytes, start: int) -> list[int]:
+    """Return the variables on which two exports of the same range differ."""
+    first: ByteTable = one
+    second: ByteTable = other
+    size: Long = len(one)
+    return [start + index for index in range(size) if first[index] != second[index]]
 
 
 @exposed

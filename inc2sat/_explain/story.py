@@ -31,6 +31,14 @@ class Story(NamedTuple):
     moral: str = ""
 
 
+def abridged(steps: list[Step]) -> list[Step]:
+    skipped = len(steps) - 1 - 2 * _KEPT_AT_EACH_END
+    if skipped <= 2:
+        return steps
+    resumed, *rest = steps[-_KEPT_AT_EACH_END:]
+    return [*steps[: 1 + _KEPT_AT_EACH_END], resumed._replace(skipped=skipped), *rest]
+
+
 def headline_of(assumptions: list[int], forced: int, words: Vocabulary) -> str:
     said = [words.statement(literal) for literal in assumptions]
     if forced:
@@ -93,11 +101,7 @@ class _Teller:
             if statement and (pending or last):
                 steps.append(Step(statement, pending))
                 pending = ""
-        skipped = len(steps) - 1 - 2 * _KEPT_AT_EACH_END
-        if skipped > 2:
-            steps[1 + _KEPT_AT_EACH_END : -_KEPT_AT_EACH_END] = []
-            steps[-_KEPT_AT_EACH_END] = steps[-_KEPT_AT_EACH_END]._replace(skipped=skipped)
-        return Thread(kind, steps, clash)
+        return Thread(kind, abridged(steps), clash)
 
     def refutation(self, kind: str, chain: list[int], reasons: list[int], given: int = 0) -> Thread:
         """Follow a chain from x to -x only to its first clash: the rest mirrors its start."""

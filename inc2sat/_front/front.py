@@ -14,7 +14,7 @@ from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.batch import Batch
-from inc2sat._engine.storage.literals import by_variable, from_dimacs
+from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs
 from inc2sat._engine.storage.native import Big, exposed, may_raise, plain_item, public
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._explain.proof import check_format
@@ -179,7 +179,9 @@ class Front:
         batch = None if first and second else self._batch([clause])
         work = self._claim()
         try:
-            return work.remove_pair(first, second) if batch is None else work.remove(batch)
+            return (
+                work.remove_pair(first, second) if batch is None else work.remove(batch, CAPACITY)
+            )
         finally:
             self._claimed = False
 
@@ -528,6 +530,29 @@ class Front:
             return f"<{name}: {counts}, {'' if work.is_satisfiable() else 'un'}satisfiable>"
         finally:
             self._claimed = False
+
+    # For `Problem`, which sees to the checks and to the claim.
+
+    @exposed
+    @may_raise
+    def _stands(self, number: int) -> bool:
+        """Whether a literal is true in the standing model, whatever the last answer was."""
+        return self._work().stands(from_dimacs(number))
+
+    @exposed
+    def _freeze(self) -> Snapshot:
+        return self._work().freeze([])
+
+    @exposed
+    @may_raise
+    def _adopt(self, numbers: list[int]) -> None:
+        """Move the standing model to one that is known to differ in just these literals."""
+        self._work().adopt(numbers)
+
+    @exposed
+    @may_raise
+    def _remove_at(self, clause: object, level: int) -> None:
+        self._work().remove(self._batch([clause]), level)
 
     # Copying.
 

@@ -165,8 +165,7 @@ class SearchWorkspace(Workspace):
     @may_raise
     def rebuild(self) -> None:
         """Take back a call that was cut short. Only the clock leaves the search in order."""
-        is_in_order: bool = self.clock.has_rung and not self.engine.is_torn
-        self.clock.has_rung = False
+        is_in_order: bool = self.clock.take_ring() and not self.engine.is_torn
         if self.rescued is not None:
             self.load(self.rescued)
             return
@@ -256,7 +255,7 @@ class SearchWorkspace(Workspace):
         self.engine.remove(clause)
         self._conflict = NO_CLAUSE if clause <= self._conflict else self._conflict
         self._follow_cut()
-        return self._end_change(True, True)
+        return self._end_change(True, not self._is_lazy)
 
     @may_raise
     def pop(self, count: int) -> None:
@@ -328,11 +327,22 @@ class SearchWorkspace(Workspace):
     def assumptions(self) -> list[int]:
         return [] if self._verdict is None else list(self._verdict.assumptions)
 
-    def snapshot(self) -> Snapshot:
-        self.require_model(self.has_model())
+    @may_raise
+    def stands(self, literal: int) -> bool:
+        self._model.reserve(self.engine.graph.nodes.variables)
+        return self._model.holds(literal)
+
+    @may_raise
+    def adopt(self, numbers: list[int]) -> None:
+        self._open()
+        self.decider.adopt(numbers)
+        self._leave()
+        self._verdict = None
+
+    def freeze(self, changes: list[int]) -> Snapshot:
         model, variables = self._model, self.engine.graph.nodes.variables
         self._snapshot = take_snapshot(
-            self._snapshot, model.changes(), model.values, variables, self.changes()
+            self._snapshot, model.changes(), model.values, variables, changes
         )
         model.restart_journal()
         return self._snapshot
@@ -468,7 +478,8 @@ class SearchWorkspace(Workspace):
         self._model.start_from(state.model)
         self._start_deciding()
         self.decider.begin()
-        self.clock.limit, self._conflict = findings.time_limit, findings.conflict
+        self.clock.set_limit(findings.time_limit)
+        self._conflict = findings.conflict
         verdict = Verdict(state.assumptions, findings.is_yes, findings.numbers)
         self._verdict = verdict if state.assumptions else None
         self.rescued, self.is_unfinished = None, False

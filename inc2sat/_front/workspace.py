@@ -20,7 +20,7 @@ from inc2sat._engine.query.queries import Queries
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.interrupts import stay_responsive
-from inc2sat._engine.storage.literals import dimacs_clause, from_dimacs, variable_of
+from inc2sat._engine.storage.literals import CAPACITY, dimacs_clause, from_dimacs, variable_of
 from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
@@ -73,19 +73,20 @@ class Workspace:
         return self.engine.try_extend(batch)
 
     @may_raise
-    def remove(self, batch: Batch) -> bool:
-        """Remove the newest copy of a batch's only clause."""
-        return self._remove(batch.first(0), batch.second(0), batch.texts.get(0))
+    def remove(self, batch: Batch, level: int) -> bool:
+        """Remove the newest copy of a batch's only clause that is in no scope above a level."""
+        return self._remove(batch.first(0), batch.second(0), batch.texts.get(0), level)
 
     @may_raise
     def remove_pair(self, first: int, second: int) -> bool:
-        return self._remove(from_dimacs(first), from_dimacs(second), None)
+        return self._remove(from_dimacs(first), from_dimacs(second), None, CAPACITY)
 
     @may_raise
-    def _remove(self, first: int, second: int, text: tuple[int, ...] | None) -> bool:
+    def _remove(self, first: int, second: int, text: tuple[int, ...] | None, level: int) -> bool:
         if self.engine.has_many_holes():
             self.compact()
-        clause = self.engine.index.find(first, second, text)
+        newest = self.engine.graph.clauses.last_of_level(level)
+        clause = self.engine.index.find(first, second, text, newest)
         if clause == NO_CLAUSE:
             spelt = dimacs_clause(first, second) if text is None else list(text)
             raise InvalidValueError(f"clause {shown(spelt)} is not in the formula")
@@ -138,14 +139,26 @@ class Workspace:
             raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
 
     def snapshot(self) -> Snapshot:
-        self.require_model(self.answer.has_model())
+        self.require_model(self.has_model())
+        return self.freeze(self.changes())
+
+    @may_raise
+    def stands(self, literal: int) -> bool:
+        return self.engine.graph.holds(literal)
+
+    @may_raise
+    def adopt(self, numbers: list[int]) -> None:
+        self.engine.make_true([from_dimacs(number) for number in numbers])
+
+    def freeze(self, changes: list[int]) -> Snapshot:
+        """Return the standing model with some changes, even if it breaks the newest clauses."""
         engine, read = self.engine, partial(export_model, self.engine)
         self._snapshot = take_snapshot(
             self._snapshot,
             engine.journal.changes(),
             read,
             engine.graph.nodes.variables,
-            self.changes(),
+            changes,
         )
         self.engine.journal.restart()
         return self._snapshot

@@ -27,7 +27,16 @@ class Clock:
         self.deadline = math.inf
         self.conflicts_left = self.propagations_left = math.inf
         self.is_stopped = False  # another thread may set it
-        self.has_rung = False  # whether it ended the last call, which leaves the search in order
+        self._has_rung = False
+        self.outer: Clock | None = None  # that of a longer call, of which this one is a part
+
+    def set_limit(self, seconds: object) -> None:
+        self.limit = as_time_limit(seconds)
+
+    def take_ring(self) -> bool:
+        """Return, once, whether it ended the last call. That leaves a search in order."""
+        has_rung, self._has_rung = self._has_rung, False
+        return has_rung
 
     def start(self) -> None:
         self.deadline = math.inf if self.limit is None else time.monotonic() + self.limit
@@ -36,13 +45,14 @@ class Clock:
         self.conflicts_left -= conflicts
         self.propagations_left -= propagations
         if self.is_over():
-            self.has_rung = True
-            limit = "its budget" if self.limit is None else f"the time limit of {self.limit:g} s"
+            self._has_rung = True
+            seconds = (self.outer or self).limit
+            limit = "its budget" if seconds is None else f"the time limit of {seconds:g} s"
             raise TimeLimitError(f"no answer was found within {limit}")
 
     def is_over(self) -> bool:
         return (
             self.is_stopped
             or min(self.conflicts_left, self.propagations_left) <= 0
-            or time.monotonic() >= self.deadline
+            or time.monotonic() >= (self.outer or self).deadline
         )

@@ -140,6 +140,15 @@ class Decider:
             self.model.make_true(self.flips.at(index))
         self.local.note_moved(start)
 
+    @may_raise
+    def adopt(self, numbers: list[int]) -> None:
+        """Flip just these literals, which the caller knows to break no clause."""
+        self.local.begin()
+        self.flips.clear()
+        for number in numbers:
+            self.flips.push(from_dimacs(number))
+        self.commit()
+
     # Asking.
 
     @may_raise

@@ -1,30 +1,37 @@
-"""From a condition to clauses of at most two atoms, or to the reason why there are none."""
+"""From a condition to its parts. Without search, clauses get two atoms or else a refusal."""
 
 from __future__ import annotations
 
 import itertools
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import chain, combinations, pairwise
-from typing import NamedTuple
 
 from inc2sat._errors import InvalidValueError
+from inc2sat._problem.circuit import Circuit, Parts
+from inc2sat._problem.comparisons import MOST_CLAUSES, as_arc, check_size, comparison_clauses
 from inc2sat._problem.conditions import Condition
-from inc2sat._problem.integers import MOST_CLAUSES, comparison_clauses
-from inc2sat._problem.nodes import All, Any, AtMost, AtMostOne, IsTrue, Node, Not
-from inc2sat._problem.variables import Atom, Clause, Flag, Ladder
+from inc2sat._problem.nodes import (
+    All,
+    Any,
+    AtMost,
+    AtMostOne,
+    Goal,
+    IsTrue,
+    Node,
+    Not,
+    flattened,
+    variables_of,
+)
+from inc2sat._problem.variables import Atom, Clause, Flag
 
 _MOST_WIDE = 4096  # clauses of over two atoms, which might yet turn out to be redundant
 _WIDE_WORK = 300_000  # atoms of such clauses that may be handled in all
 _WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
 _MOST_TABLED = 16  # thresholds, for which a truth table settles that
 _MOST_PAIRED = 4  # items of an at_most_one that is written as plain pairs
-_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses"
-_Goal = tuple[Node, bool]  # a node, and whether it is to hold
-
-
-class Clausified(NamedTuple):
-    clauses: list[Clause]
-    groups: list[list[Clause]]  # in each group, at most one clause may hold
+_SEARCH = "Problem(search=True) takes any condition"
+_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses; {_SEARCH}"
 
 
 class _TooWideError(Exception):
@@ -34,7 +41,8 @@ class _TooWideError(Exception):
 class _Allowance:
     """Multiplying out can take exponential time, so all the work for one condition is capped."""
 
-    def __init__(self) -> None:
+    def __init__(self, condition: Condition) -> None:
+        self.condition = condition
         self._wide = _WIDE_WORK
         self._products = 4 * MOST_CLAUSES
 
@@ -52,37 +60,67 @@ class _Allowance:
                 raise _TooWideError(max(one, other, key=len))
 
 
-def clausify(condition: Condition) -> Clausified:
-    if isinstance(condition._node, AtMost):  # the usual assumption, and never too wide
-        return Clausified(comparison_clauses(condition._node, True), [])
-    clauses: list[Clause] = []
-    groups, allowance = [], _Allowance()
+def clausify(condition: Condition, searches: bool, may_warn: bool = False) -> Parts:
+    node = condition._node
+    if isinstance(node, AtMost) and (arc := as_arc(node)):
+        return Parts((), (arc,))
+    if (clause := _flags_only(node)) is not None:
+        return Parts((clause,))
+    parts = Circuit(condition, may_warn)
+    goals = parts.take_comparisons(flattened((node, True), every=True))
+    if searches:
+        parts.take_any(goals)
+        return parts.finished()
     try:
-        for part, holds in _operands((condition._node, True), every=True):
-            group = _group(part, allowance) if holds and isinstance(part, AtMostOne) else None
-            if group is not None:
-                groups.append(group)
-            else:
-                clauses += _expand((part, holds), allowance)
-        return Clausified(_narrowed(clauses), groups)
+        return _two_sat(condition, goals, parts)
     except _TooWideError as error:
+        # A comparison that stands alone may be what makes a long clause needless.
+        if _are_all_small(node) and (parts.arcs or parts.tables):
+            with suppress(_TooWideError):
+                return _two_sat(
+                    condition, flattened((node, True), every=True), Circuit(condition, False)
+                )
         raise InvalidValueError(_refusal(condition, error.args[0])) from None
+
+
+def _flags_only(node: Node) -> Clause | None:
+    """Return the commonest conditions at once: a Boolean or its negation, or either of two."""
+    atoms = []
+    for part in node.operands if type(node) is Any and len(node.operands) == 2 else (node,):
+        holds = True
+        while type(part) is Not:
+            part, holds = part.operand, not holds
+        if type(part) is not IsTrue:
+            return None
+        atoms.append(part.flag.atoms[holds])
+    return tuple(atoms)
+
+
+def _are_all_small(node: Node) -> bool:
+    return all(getattr(each, "last", 0) < _MOST_WIDE for each in variables_of(node))
+
+
+def _two_sat(condition: Condition, goals: list[Goal], parts: Circuit) -> Parts:
+    clauses: list[Clause] = []
+    allowance = _Allowance(condition)
+    for part, holds in goals:
+        group = _group(part, allowance) if holds and isinstance(part, AtMostOne) else None
+        if group is not None:
+            parts.take_group(group)
+        else:
+            clauses += _expand((part, holds), allowance)
+    parts.clauses.extend(_narrowed(clauses))
+    return parts.finished()
 
 
 def _refusal(condition: Condition, clause: Clause) -> str:
     atoms = ", or ".join(map(str, clause[:4])) + (", ..." if len(clause) > 4 else "")
     if all(isinstance(atom.variable, Flag) for atom in clause):
-        advice = (
-            "For one of several, use an integer variable and x == k; at_most_one([...]) is "
-            "fine too. Otherwise try each alternative in a scope"
-        )
+        advice = "for one of several, use an integer variable and x == k"
     else:
-        advice = (
-            "A condition may imply a bound or x == k, but not a comparison of two variables: "
-            "require that in a scope, or assume it"
-        )
+        advice = "require a comparison of two variables in a scope, or assume it"
     reason = f"it needs a choice among more than two ({atoms})"
-    return f"2-SAT cannot express {condition}: {reason}. {advice}."
+    return f"2-SAT cannot express {condition}: {reason}. {_SEARCH}. Without it, {advice}."
 
 
 def _group(node: AtMostOne, allowance: _Allowance) -> list[Clause] | None:
@@ -95,28 +133,10 @@ def _group(node: AtMostOne, allowance: _Allowance) -> list[Clause] | None:
     return [tuple(atom.negated() for (atom,) in item) for item in items]
 
 
-def _operands(goal: _Goal, every: bool) -> list[_Goal]:
-    """Flatten a conjunction (`every`) or a disjunction, pushing negations inwards."""
-    found, seen = [], set()
-    stack = [goal]
-    while stack:
-        node, holds = goal = stack.pop()
-        if goal in seen:
-            continue
-        seen.add(goal)
-        if isinstance(node, Not):
-            stack.append((node.operand, not holds))
-        elif isinstance(node, All | Any) and isinstance(node, All) == (every == holds):
-            stack += [(operand, holds) for operand in reversed(node.operands)]
-        else:
-            found.append(goal)
-    return found
-
-
-def _expand(wanted: _Goal, allowance: _Allowance) -> list[Clause]:
+def _expand(wanted: Goal, allowance: _Allowance) -> list[Clause]:
     """Return the clauses of a goal, of whatever width. Conditions may nest to any depth."""
-    done: dict[_Goal, list[Clause]] = {}
-    stack: list[tuple[_Goal, list[_Goal] | None]] = [(wanted, None)]
+    done: dict[Goal, list[Clause]] = {}
+    stack: list[tuple[Goal, list[Goal] | None]] = [(wanted, None)]
     while stack:
         goal, operands = stack.pop()
         node, holds = goal
@@ -124,12 +144,14 @@ def _expand(wanted: _Goal, allowance: _Allowance) -> list[Clause]:
         if goal in done:
             continue
         if isinstance(node, IsTrue):
-            done[goal] = [(Atom(node.flag, 0, holds),)]
+            done[goal] = [(node.flag.atoms[holds],)]
         elif isinstance(node, AtMost):
-            done[goal] = comparison_clauses(node, holds)
+            if len(node.terms) == 2:
+                check_size(node, allowance.condition, _SEARCH, False)
+            done[goal] = comparison_clauses(node if holds else node.negated())
         elif operands is None:
-            node = _paired(node) if isinstance(node, AtMostOne) else node
-            operands = _operands((node, holds), every)
+            node = _paired(node, allowance.condition) if isinstance(node, AtMostOne) else node
+            operands = flattened((node, holds), every)
             stack += [(goal, operands), *((operand, None) for operand in operands)]
         else:
             parts = [done[operand] for operand in operands]
@@ -138,11 +160,11 @@ def _expand(wanted: _Goal, allowance: _Allowance) -> list[Clause]:
     return done[wanted]
 
 
-def _paired(node: AtMostOne) -> All:
+def _paired(node: AtMostOne, condition: Condition) -> All:
     if len(node.operands) ** 2 > 2 * _MOST_WIDE:
         raise InvalidValueError(
-            f"2-SAT cannot express this use of {node.text}: require it by itself, "
-            "over Booleans or bounds"
+            f"2-SAT cannot express {condition}: require at_most_one by itself, over Booleans or "
+            f"bounds. {_SEARCH}"
         )
     return All(tuple(Any((Not(one), Not(other))) for one, other in combinations(node.operands, 2)))
 
@@ -175,7 +197,7 @@ def _distribute(alternatives: list[list[Clause]], allowance: _Allowance) -> list
 
 def _joined(atoms: Iterable[Atom]) -> Clause | None:
     """Return a clause with only the weakest atom of each kind, or None if it always holds."""
-    weakest: dict[tuple[Flag | Ladder, bool], Atom] = {}
+    weakest: dict[tuple[object, bool], Atom] = {}
     for atom in atoms:
         known = weakest.setdefault((atom.variable, atom.above), atom)
         if (atom.threshold < known.threshold) == atom.above:
@@ -219,7 +241,7 @@ def _truth_tables(clauses: list[Clause]) -> dict[Atom | None, int]:
     atoms = {atom._replace(above=True) for clause in clauses for atom in clause}
     if len(atoms) > _MOST_TABLED:
         return {}
-    ordered = sorted(atoms, key=lambda atom: (atom.variable.born, atom.threshold))
+    ordered = sorted(atoms, key=lambda atom: (id(atom.variable), atom.threshold))
     possible = everything = (1 << (1 << len(atoms))) - 1
     tables: dict[Atom | None, int] = {}
     for place, atom in enumerate(ordered):

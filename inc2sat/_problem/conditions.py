@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from operator import getitem
 from typing import NoReturn
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
@@ -18,12 +19,18 @@ PARENTHESES = "put each comparison in parentheses, as in (x <= 3) | a"
 class Condition:
     """Combine with `|`, `&`, `^`, `~`, `implies` and `iff`. It has no truth value of its own."""
 
+    _is_call = False  # whether its text is that of a function's call
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
 
-    def __init__(self, owner: object, text: str, node: Node) -> None:
+    def __init__(self, owner: object, text: str | tuple[object, ...], node: Node) -> None:
         self._owner = owner  # what its variables belong to; None if it has none
-        self._text = text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
+        self._words = text  # a comparison is spelt only when someone reads it
         self._node = node
+
+    @property
+    def _text(self) -> str:
+        text = self._words if isinstance(self._words, str) else " ".join(map(str, self._words))
+        return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
 
     def __repr__(self) -> str:
         return self._text
@@ -35,12 +42,16 @@ class Condition:
         )
 
     def _operand(self) -> str:
-        return self._text if isinstance(self._node, Not | AtMostOne) else f"({self._text})"
+        text = self._text
+        return text if isinstance(self._node, Not) or self._is_call else f"({text})"
 
     def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
         chained = isinstance(self._node, Any if sign == "|" else All) and sign in "|&"
         text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
-        return Condition(common_owner([self._owner, other._owner]), text, node)
+        owner = self._owner
+        return Condition(
+            owner if owner is other._owner else common_owner([owner, other._owner]), text, node
+        )
 
     def __invert__(self) -> Condition:
         return Condition(self._owner, f"~{self._operand()}", Not(self._node))
@@ -56,11 +67,11 @@ class Condition:
         return self._combined("^", other, All((Any((a, b)), Any((Not(a), Not(b))))))
 
     def implies(self, other: Condition) -> Condition:
-        """If this holds, so does the other."""
+        """Return the condition that if this one holds, so does the other."""
         return self._combined("implies", other, Any((Not(self._node), as_condition(other)._node)))
 
     def iff(self, other: Condition) -> Condition:
-        """Both hold, or neither."""
+        """Return the condition that both hold, or neither."""
         a, b = self._node, as_condition(other)._node
         return self._combined("iff", other, All((Any((Not(a), b)), Any((Not(b), a)))))
 
@@ -94,10 +105,14 @@ class Boolean(Condition):
 
     @property
     def name(self) -> str:
+        """The name that it was given."""
         return self._variable.name
 
     def _operand(self) -> str:
         return self._text
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return getitem, (self._owner, self.name)
 
 
 def as_condition(value: object) -> Condition:
@@ -131,10 +146,49 @@ def common_owner(owners: Iterable[object]) -> object:
     return distinct.pop() if distinct else None
 
 
-def at_most_one(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition that no two of these hold. Its size is linear, however many they are."""
+def called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
+    """Return a condition that is spelt as the call of a function on a list."""
+    text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])
+    condition = Condition(common_owner(owners), f"{name}([{text}])", node)
+    condition._is_call = True
+    return condition
+
+
+def _of(name: str, conditions: object, shape: Callable[[tuple[Node, ...]], Node]) -> Condition:
     items = as_conditions(conditions)
-    text = ", ".join([item._text for item in items[:8]] + ["..."] * (len(items) > 8))
-    owner = common_owner(item._owner for item in items)
-    node = AtMostOne(tuple(item._node for item in items), f"at_most_one([{text}])")
-    return Condition(owner, node.text, node)
+    node = shape(tuple(item._node for item in items))
+    return called(name, items, (item._owner for item in items), node)
+
+
+def at_most_one(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that no two of these hold. Its size is linear, however many they are.
+
+    >>> problem = Problem()
+    >>> frames = [problem.boolean(name) for name in ("steel", "carbon", "bamboo")]
+    >>> rule = problem.require(at_most_one(frames))
+    >>> problem.forced(assume={"steel": True})
+    {'steel': True, 'carbon': False, 'bamboo': False}
+    """
+    return _of("at_most_one", conditions, AtMostOne)
+
+
+def exactly_one(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that one of these holds and no other. Three or more need `search=True`.
+
+    >>> problem = Problem(search=True)
+    >>> fuels = [problem.boolean(name) for name in ("petrol", "diesel", "electric")]
+    >>> rule = problem.require(exactly_one(fuels))
+    >>> problem.forced(assume={"petrol": False, "diesel": False})["electric"]
+    True
+    """
+    return _of("exactly_one", conditions, lambda nodes: All((Any(nodes), AtMostOne(nodes))))
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that at least one of these holds. It is the same as `a | b | c`."""
+    return _of("any_of", conditions, Any)
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that all of these hold. It is the same as `a & b & c`."""
+    return _of("all_of", conditions, All)

@@ -1,58 +1,112 @@
-"""Explanations in the user's names and labels."""
+"""Explanations in the user's names and labels, worked out only when they are read."""
 
 from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from itertools import compress
+from typing import NamedTuple
 
 from inc2sat._errors import InvalidTypeError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
-from inc2sat._explain.vocabulary import Vocabulary
-from inc2sat._explanation import Explanation
+from inc2sat._long.clock import Clock
+from inc2sat._problem.building import build, parts_of
+from inc2sat._problem.circuit import Parts
+from inc2sat._problem.clausify import clausify
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.encoding import Encoding
-from inc2sat._problem.rules import Rule
+from inc2sat._problem.nodes import Not, flattened, variables_of
+from inc2sat._problem.rules import Moment, Rule
 from inc2sat._problem.wishes import ConditionList
-from inc2sat._text import plain
 
 
-class _Wording(Vocabulary):
-    """Copies what it needs at once, since solver variables may mean something else later."""
+class Question(NamedTuple):
+    moment: Moment
+    assumptions: Sequence[Condition]
+    conclusion: Condition | None  # None if the assumptions or the rules conflict
+    searches: bool
+    clock: Clock  # the problem's, whose limit may be changed
 
-    subject = "the problem"
 
-    def __init__(self, explanation: Explanation, encoding: Encoding) -> None:
-        variables = {abs(literal) for chain in explanation.chains for literal in chain}
-        self.atoms = {
-            number: encoding.atoms[number] for number in variables if number in encoding.atoms
-        }
-        self.rules = {tuple(clause): encoding.rule_of(clause) for clause in explanation.clauses}
+def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[Parts]]:
+    """Return lists of assumptions such that a conclusion holds if none of them can."""
+    if conclusion is None:
+        return [[]]
+    goals = flattened((conclusion._node, True), every=True)
+    opposites = (Not(node) if holds else node for node, holds in goals)
+    text = repr(~conclusion)
+    return [[clausify(Condition(None, text, node), searches)] for node in opposites]
 
-    def statement(self, literal: int) -> str | None:
-        atom = self.atoms.get(abs(literal))
-        return None if atom is None else str(atom if literal > 0 else atom.negated())
 
-    def reason(self, number: int, clause: list[int]) -> str | None:
-        rule = self.rules[tuple(clause)]
-        if rule is None:
-            return None
-        return f'the {"rule" if rule._serial else "assumption"} "{plain(str(rule.label))}"'
+def suspects(encoding: Encoding, question: Question) -> set[Rule]:
+    """Return rules that suffice for the answer, though some may be needless."""
+    assumed = [clausify(each, question.searches) for each in question.assumptions]
+    rules = set()
+    for opposite in counterexamples(question.conclusion, question.searches):
+        with encoding.trial(assumed + opposite):
+            rules.update(encoding.culprits())
+    return rules
+
+
+def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> Encoding:
+    conditions = [rule._condition for rule in rules] + list(question.assumptions)
+    conditions += [] if question.conclusion is None else [question.conclusion]
+    variables = {each: None for condition in conditions for each in variables_of(condition._node)}
+    return build(variables, rules, 0, question.searches, clock)
+
+
+def _needed(
+    rules: list[Rule], question: Question, clock: Clock
+) -> tuple[list[Rule], list[Condition]]:
+    """Try to do without each assumption, and then without each rule, the newest first."""
+    originals = [rule._condition for rule in rules] + list(question.assumptions)
+    copies = [Rule(condition, None, 0) for condition in originals]
+    encoding = _scratch(copies, question, clock)
+    opposites = counterexamples(question.conclusion, question.searches)
+    for copy in reversed(copies):
+        clock.check()
+        encoding.retract(copy)
+        if any(encoding.ask(opposite) for opposite in opposites):
+            encoding.add(copy, parts_of(copy, question.searches))
+    kept = list(map(encoding.has, copies))
+    return list(compress(rules, kept)), list(compress(question.assumptions, kept[len(rules) :]))
 
 
 class RuleExplanation(Narrated):
-    """The rules and assumptions that conflict, or that force something."""
+    """The rules and assumptions that conflict, or that force something. None could be left out.
 
-    def __init__(
-        self, explanation: Explanation, encoding: Encoding, assumed: dict[int, Condition]
-    ) -> None:
-        wording = _Wording(explanation, encoding)
-        used = dict.fromkeys(rule for rule in wording.rules.values() if rule is not None)
-        conditions = [assumed[literal] for literal in explanation.assumptions]
-        conditions += [rule.condition for rule in used if not rule._serial]
-        self.rules: list[Rule] = sorted(
-            (rule for rule in used if rule._serial), key=lambda rule: rule._serial
-        )
-        self.labels: list[str] = list(dict.fromkeys(rule.label for rule in self.rules))
-        self.assumptions: list[Condition] = ConditionList(dict.fromkeys(conditions))
-        self._explanation = explanation._worded(wording)
+    `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
+    were at the time of the question. That takes one solve for each rule that may have a part in it.
+    """
+
+    def __init__(self, question: Question, hint: Callable[[Question], set[Rule] | None]) -> None:
+        self._question = question
+        self._hint = hint  # the suspects, if the problem can still name them
+
+    @cached_property
+    def _core(self) -> tuple[list[Rule], list[Condition]]:
+        question, clock = self._question, Clock(self._question.clock.limit)
+        clock.start()
+        rules, named = question.moment.rules(), self._hint(question)
+        if named is None:
+            named = suspects(_scratch(rules, question, clock), question)
+        return _needed([rule for rule in rules if rule in named], question, clock)
+
+    @cached_property
+    def rules(self) -> list[Rule]:
+        """The rules that it cites, oldest first."""
+        return list(self._core[0])
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """Those rules' labels, each once."""
+        return list(dict.fromkeys(rule.label for rule in self._core[0]))
+
+    @cached_property
+    def assumptions(self) -> list[Condition]:
+        """The assumptions that it cites."""
+        return ConditionList(self._core[1])
 
     def __repr__(self) -> str:
         return f"<RuleExplanation: {self.labels}, assumptions {self.assumptions}>"
@@ -61,4 +115,6 @@ class RuleExplanation(Narrated):
         raise InvalidTypeError("a RuleExplanation cannot be pickled: keep its labels, or its text")
 
     def _story(self) -> Story:
-        return self._explanation._story()
+        from inc2sat._problem.narrative import narrate
+
+        return narrate(*self._core, self._question.conclusion)

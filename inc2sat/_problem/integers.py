@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable
+from itertools import combinations
+from operator import getitem
 from typing import NoReturn, SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError
-from inc2sat._intake import as_integer
-from inc2sat._problem.conditions import PARENTHESES, Condition, common_owner
+from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._intake import as_integer, as_items
+from inc2sat._problem.conditions import PARENTHESES, Condition, called, common_owner
 from inc2sat._problem.nodes import All, Any, AtMost, Terms
-from inc2sat._problem.variables import Atom, Clause, Ladder
+from inc2sat._problem.variables import Ladder
 from inc2sat._text import plain
-
-MOST_CLAUSES = 1_000_000  # of one constraint
 
 
 class Sum:
@@ -22,7 +22,7 @@ class Sum:
 
     def __init__(self, owner: object, terms: Terms, constant: int) -> None:
         self._owner = owner
-        self._terms = {ladder: factor for ladder, factor in terms.items() if factor}
+        self._terms = terms  # never changed, and without a factor of 0
         self._constant = constant
 
     def __repr__(self) -> str:
@@ -40,13 +40,11 @@ class Sum:
         raise InvalidTypeError(f"{self} has no value yet: compare it, or read it from a result")
 
     def __add__(self, other: Sum | SupportsIndex) -> Sum:
+        if type(other) is int:
+            return Sum(self._owner, self._terms, self._constant + other)
         other = _as_sum(other)
-        terms = dict(self._terms)
-        for ladder, factor in other._terms.items():
-            terms[ladder] = terms.get(ladder, 0) + factor
-        return Sum(
-            common_owner([self._owner, other._owner]), terms, self._constant + other._constant
-        )
+        terms = _combined_terms(self._terms, other._terms, 1)
+        return Sum(self._owner_with(other), terms, self._constant + other._constant)
 
     __radd__ = __add__
 
@@ -54,7 +52,7 @@ class Sum:
         if isinstance(factor, Sum):
             raise InvalidTypeError(f"cannot multiply {self} by {factor}: a factor must be a number")
         scale = as_integer(factor, "a factor")
-        terms = {ladder: scale * old for ladder, old in self._terms.items()}
+        terms = {ladder: scale * old for ladder, old in self._terms.items() if scale}
         return Sum(self._owner, terms, scale * self._constant)
 
     __rmul__ = __mul__
@@ -70,21 +68,22 @@ class Sum:
 
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
         """Return a comparison as terms that are at most some bound."""
-        if isinstance(other, Sum):
-            difference = self - other
-            owner, terms, constant = difference._owner, difference._terms, difference._constant
-        else:
-            owner, terms = self._owner, self._terms
-            constant = self._constant - as_integer(other, "a bound")
-        text = f"{self} {relation} {other}"
+        if not isinstance(other, Sum):
+            other = Sum(self._owner, {}, as_integer(other, "a bound"))
+        less, more = (self, other) if relation[0] == "<" else (other, self)
+        terms = _combined_terms(less._terms, more._terms, -1)
         if len(terms) > 2:
             raise InvalidValueError(
-                f"2-SAT cannot express {text}: a comparison may have two variables, and this has "
-                f"{len(terms)}; fix the others in a scope, or use an integer programming solver"
+                f"2-SAT cannot express {self} {relation} {other}: a comparison may have two "
+                f"variables, and this has {len(terms)}; fix the others in a scope, or use an "
+                "integer programming solver"
             )
-        if relation[0] == ">":
-            terms, constant = _negated(terms), -constant
-        return Condition(owner, text, AtMost(terms, -constant - ("=" not in relation), text))
+        node = AtMost(terms, more._constant - less._constant - (len(relation) == 1))
+        return Condition(self._owner_with(other), (self, relation, other), node)
+
+    def _owner_with(self, other: Sum) -> object:
+        owner = self._owner
+        return owner if owner is other._owner else common_owner([owner, other._owner])
 
     def __le__(self, other: Sum | SupportsIndex) -> Condition:
         return self._compared(other, "<=")
@@ -100,16 +99,16 @@ class Sum:
 
     def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self <= other, self >= other
-        return Condition(below._owner, f"{self} == {other}", All((below._node, above._node)))
+        return Condition(below._owner, (self, "==", other), All((below._node, above._node)))
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self < other, self > other
-        if len((self - other)._terms) > 1:
+        if len((self - other)._terms) > 1 and not getattr(below._owner, "_searches", False):
             raise InvalidValueError(
-                f"2-SAT cannot express {self} != {other}, a choice between two orders: require "
-                f"{below} or else {above}, trying each in a scope"
+                f"2-SAT cannot express {self} != {other}, a choice between two orders: use "
+                f"Problem(search=True), or require {below} or else {above}, trying each in a scope"
             )
-        return Condition(below._owner, f"{self} != {other}", Any((below._node, above._node)))
+        return Condition(below._owner, (self, "!=", other), Any((below._node, above._node)))
 
     __hash__ = object.__hash__
 
@@ -128,59 +127,57 @@ class Integer(Sum):
 
     @property
     def name(self) -> str:
+        """The name that it was given."""
         return self._variable.name
 
     def __repr__(self) -> str:
         return plain(self._variable.name)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return getitem, (self._owner, self.name)
+
+
+def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
+    if not others:
+        return terms
+    terms = terms.copy()
+    for ladder, factor in others.items():
+        terms[ladder] = terms.get(ladder, 0) + sign * factor
+        if not terms[ladder]:
+            del terms[ladder]
+    return terms
 
 
 def _as_sum(value: object) -> Sum:
     return value if isinstance(value, Sum) else Sum(None, {}, as_integer(value, "a constant"))
 
 
-def _negated(terms: Terms) -> Terms:
-    return {ladder: -factor for ladder, factor in terms.items()}
+def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Condition:
+    """Return the condition that no two tasks run at the same time. It needs `search=True`.
+
+    Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
+    of the condition is quadratic in the number of tasks.
+
+    >>> problem = Problem(search=True)
+    >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
+    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60)]), label="one bay")
+    >>> problem.bounds(paint, assume=[weld <= 30])
+    (90, 499)
+    """
+    pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
+    orders = [
+        Any(((one + first <= other)._node, (other + second <= one)._node))
+        for (one, first), (other, second) in combinations(pairs, 2)
+        if first and second
+    ]
+    return called("no_overlap", pairs, (start._owner for start, _ in pairs), All(tuple(orders)))
 
 
-def comparison_clauses(comparison: AtMost, holds: bool) -> list[Clause]:
-    """Return the clauses of a comparison, or of its negation."""
-    terms, bound = comparison.terms, comparison.bound
-    if not holds:
-        terms, bound = _negated(terms), -bound - 1
-    if not terms:
-        return [()] * (bound < 0)
-    if len(terms) == 1:
-        [(ladder, factor)] = terms.items()
-        clause = _limit(ladder, factor, bound)
-        return [] if clause is None else [clause]
-    small, large = sorted(terms, key=lambda ladder: ladder.last)
-    clauses = []
-    previous = None
-    for unless, least in _steps(small, terms[small], comparison):
-        then = _limit(large, terms[large], bound - least)
-        if then != previous:  # or else a weaker premise has said the same
-            clauses.append(unless + (then or ()))
-            previous = then
-    return clauses
-
-
-def _steps(ladder: Ladder, factor: int, comparison: AtMost) -> Iterator[tuple[Clause, int]]:
-    """Yield a term's values, rising, each with the atom which says that the term is less."""
-    if ladder.last >= MOST_CLAUSES:
-        raise InvalidValueError(
-            f"{comparison.text} needs a clause for each value of {ladder.name!r}, and those are "
-            f"over {MOST_CLAUSES:,}: give one of its variables a narrower range or a coarser step"
-        )
-    rising = factor > 0
-    for count, index in enumerate(range(ladder.last + 1)[:: 1 if rising else -1]):
-        less = (Atom(ladder, index - rising, not rising),) if count else ()
-        yield less, factor * ladder.values[index]
-
-
-def _limit(ladder: Ladder, factor: int, bound: int) -> Clause | None:
-    """Return the clause for factor * variable <= bound, or None if that always holds."""
-    above = factor < 0
-    index = ladder.index_at_most(-(bound // -factor) - 1 if above else bound // factor)
-    if 0 <= index < ladder.last:
-        return (Atom(ladder, index, above),)
-    return None if (index < 0) == above else ()
+def _as_task(task: object) -> tuple[Sum, int]:
+    items = list(as_items(task, "a pair of a start and a length"))
+    if len(items) != 2:
+        raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
+    length = as_integer(items[1], "a task's length")
+    if length < 0:
+        raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")
+    return _as_sum(items[0]), length

@@ -21,7 +21,9 @@ class AtMost:
 
     terms: Terms
     bound: int
-    text: str  # as the user wrote it
+
+    def negated(self) -> AtMost:
+        return AtMost({ladder: -factor for ladder, factor in self.terms.items()}, -self.bound - 1)
 
 
 @dataclass(eq=False, slots=True)
@@ -42,21 +44,54 @@ class Any:
 @dataclass(eq=False, slots=True)
 class AtMostOne:
     operands: tuple[Node, ...]
-    text: str
 
 
 Node = IsTrue | AtMost | Not | All | Any | AtMostOne
+Goal = tuple[Node, bool]  # a node, and whether it is to hold
+
+
+def bottom_up(root: Node) -> list[Node]:
+    """Return a node and all below it, each once and after its operands."""
+    listed: dict[Node, None] = {}
+    stack = [root]
+    while stack:
+        if unknown := [operand for operand in operands_of(stack[-1]) if operand not in listed]:
+            stack += reversed(unknown)
+        else:
+            listed[stack.pop()] = None
+    return list(listed)
+
+
+def variables_of(root: Node) -> list[Flag | Ladder]:
+    found: list[Flag | Ladder] = []
+    for node in bottom_up(root):
+        found += [node.flag] if isinstance(node, IsTrue) else getattr(node, "terms", ())
+    return found
+
+
+def flattened(goal: Goal, every: bool) -> list[Goal]:
+    """Return the parts of a conjunction (`every`) or a disjunction, with negations pushed in."""
+    found, seen = [], set()
+    stack = [goal]
+    while stack:
+        node, holds = goal = stack.pop()
+        if goal in seen:
+            continue
+        seen.add(goal)
+        if isinstance(node, Not):
+            stack.append((node.operand, not holds))
+        elif isinstance(node, All | Any) and isinstance(node, All) == (every == holds):
+            stack += [(operand, holds) for operand in reversed(node.operands)]
+        else:
+            found.append(goal)
+    return found
 
 
 def evaluate(root: Node, value_of: Callable[[Flag | Ladder], int]) -> bool:
     """Return whether a node holds. Nodes may nest to any depth."""
     truth: dict[Node, bool] = {}
-    stack = [root]
-    while stack:
-        if unknown := [operand for operand in operands_of(stack[-1]) if operand not in truth]:
-            stack += unknown
-            continue
-        match node := stack.pop():
+    for node in bottom_up(root):
+        match node:
             case IsTrue(flag):
                 truth[node] = bool(value_of(flag))
             case AtMost(terms, bound):

@@ -2,34 +2,62 @@
 
 from __future__ import annotations
 
+import os
 import warnings
-from bisect import bisect_left
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager
 from functools import partial
-from typing import SupportsIndex
+from typing import Any, SupportsIndex, TypeVar
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._explanation import Explanation
+from inc2sat._errors import (
+    Error,
+    FormatError,
+    FormatWarning,
+    InvalidTypeError,
+    InvalidValueError,
+    TimeLimitError,
+    shown,
+)
+from inc2sat._files.saving import save
+from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.scope import scoped
-from inc2sat._problem.clausify import Clausified, clausify
+from inc2sat._intake import as_integer, as_items
+from inc2sat._long.clock import as_time_limit
+from inc2sat._problem import questions, storage
+from inc2sat._problem.building import lowest
+from inc2sat._problem.circuit import Parts
+from inc2sat._problem.clausify import clausify
 from inc2sat._problem.conditions import Boolean, Condition, as_condition
-from inc2sat._problem.encoding import Encoding
-from inc2sat._problem.explanation import RuleExplanation
-from inc2sat._problem.integers import Integer
-from inc2sat._problem.nodes import All
-from inc2sat._problem.results import LiveResults, Names, Result, look_up
-from inc2sat._problem.rules import Rule
-from inc2sat._problem.variables import Atom, Flag, Ladder
+from inc2sat._problem.explanation import Question, RuleExplanation, counterexamples
+from inc2sat._problem.formulas import booleans_and_rules
+from inc2sat._problem.integers import Integer, Sum
+from inc2sat._problem.preferences import grant
+from inc2sat._problem.results import Names, Result, look_up
+from inc2sat._problem.rules import Moment, Rule
+from inc2sat._problem.session import Session
+from inc2sat._problem.solution import Solution
+from inc2sat._problem.variables import Flag, Ladder, as_values
 from inc2sat._problem.wishes import ConditionList, Wishes, as_wishes
+from inc2sat._state import attributes_of, new_object
 from inc2sat._text import in_quotes
 
-_NOTHING = Clausified([], [])
-_Parsed = list[tuple[Condition, Clausified]]
+_Self = TypeVar("_Self", bound="Problem")
 
 
 class Problem:
-    """Named Booleans and integers under rules that 2-SAT can express.
+    """Named Booleans and integers under rules, with one standing solution.
+
+    Only `require`, `retract`, `pop` and `prefer` may move that solution. A call that raises changes
+    nothing, and calls from several threads take turns. `problem[name]` gives a variable, and `in`
+    and iteration go by the variables' names.
+
+    Wherever a call takes `assume`, that is a list of conditions which hold for this one question.
+    It can also be a mapping from variables or names to values.
+
+    Args:
+        search: Whether to take any condition, at the risk of exponential time. Without it, only
+            conditions that keep every call polynomial are accepted.
+        time_limit: The seconds that one call may take, or None for no limit.
 
     >>> problem = Problem()
     >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
@@ -40,246 +68,371 @@ class Problem:
     ['cut before welding']
     """
 
-    def __init__(self) -> None:
-        self._results = LiveResults()
-        self._encoding = Encoding(self._results.before_thresholds_change)
-        self._solver = self._encoding.solver
-        self._names: Names = {}
-        self._constants: dict[str, int] = {}  # the integers that have only one value
-        self._serial = 0  # of the last rule
-        self._wishes: Rule | None = None  # keeps the last preferences' thresholds in use
+    def __init__(self, *, search: bool = False, time_limit: float | None = None) -> None:
+        self._session = Session(bool(search), as_time_limit(time_limit))
+
+    @property
+    def _searches(self) -> bool:
+        return self._session.searches
+
+    @property
+    def time_limit(self) -> float | None:
+        """The seconds that one call may take, or None. It can be set at any time.
+
+        Past it a call raises `TimeLimitError`, but `minimize` and `maximize` return their best.
+        """
+        return self._session.clock.limit
+
+    @time_limit.setter
+    def time_limit(self, seconds: float | None) -> None:
+        self._session.clock.set_limit(seconds)
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self._names)} variables, level {self.level}>"
-
-    def __reduce__(self) -> tuple[object, ...]:
-        raise InvalidTypeError("a Problem cannot be pickled or copied: build it in each process")
+        return f"<Problem: {len(self._session.names)} variables, level {self.level}>"
 
     def __getitem__(self, name: str) -> Boolean | Integer:
         """Return the variable of this name."""
-        return look_up(self._names, name)
+        return look_up(self._session.names, name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._names
+        return name in self._session.names
 
     def __iter__(self) -> Iterator[str]:
         """Iterate over the variables' names."""
-        return iter(self._names)
+        return iter(self._session.names)
+
+    # Variables and rules.
 
     def boolean(self, name: str) -> Boolean:
-        """Make a variable that is true or false. Variables outlive `pop`."""
-        self._check_new(name)
-        variable = self._names[name] = Boolean(
-            self, self._encoding.new_flag(name, len(self._names))
+        """Make a variable that is true or false. It takes constant time, and outlives `pop`."""
+        _check_name(name)
+        self._session.call(
+            self._session.declare, name, lambda born: Boolean(self, Flag(name, born))
         )
-        return variable
+        return self._session.names[name]  # type: ignore[return-value]
 
     def integer(self, name: str, values: Iterable[SupportsIndex]) -> Integer:
-        """Make a variable over a range, which costs nothing however wide, or over any integers."""
-        self._check_new(name)
-        ladder = Ladder(name, len(self._names), values)
-        if isinstance(values, tuple) and len(values) == 2 and ladder.last:
-            _warn_of_two_values(ladder)
-        if not ladder.last:
-            self._constants[name] = ladder.values[0]
-        variable = self._names[name] = Integer(self, ladder)
-        return variable
+        """Make a variable over a range, which costs nothing however wide, or over any integers.
 
-    def _check_new(self, name: object) -> None:
-        if not isinstance(name, str):
-            raise InvalidTypeError(f"a variable's name must be a string, not {shown(name)}")
-        if name in self._names:
-            raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
+        >>> opening_hours = [*range(9, 12), *range(13, 17)]
+        >>> problem = Problem()
+        >>> problem.bounds(problem.integer("visit", opening_hours), assume=[problem["visit"] >= 12])
+        (13, 16)
+        """
+        _check_name(name)
+        allowed = as_values(values)
+        if isinstance(values, tuple) and len(values) == len(allowed) == 2:
+            _warn_of_two_values(name, allowed)
+        self._session.call(
+            self._session.declare, name, lambda born: Integer(self, Ladder(name, born, allowed))
+        )
+        return self._session.names[name]  # type: ignore[return-value]
 
     def require(self, condition: Condition, label: str | None = None) -> Rule:
-        """Add a rule, which explanations will call by its label. `solve` tells if all can hold."""
-        clausified = self._clausify(as_condition(condition))
+        """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
+
+        It costs the size of the condition, and whatever has to move in the standing solution.
+        """
+        parts = self._parts(as_condition(condition))
         if not (label is None or isinstance(label, str)):
             raise InvalidTypeError(f"a label must be a string, not {shown(label)}")
-        self._results.before_rules_change()
-        self._serial += 1
-        return self._add(Rule(condition, label, self._serial, self.level), clausified)
+        return self._session.call(self._session.require, condition, label, parts)
 
-    def _clausify(self, condition: Condition) -> Clausified:
-        if condition._owner not in (self, None):
+    def _parts(self, condition: Condition) -> Parts:
+        if condition._owner is not self and condition._owner is not None:
             raise InvalidValueError(f"{condition} is about the variables of another problem")
-        return clausify(condition)
-
-    def _add(self, rule: Rule, clausified: Clausified) -> Rule:
-        self._encoding.add(rule, clausified)
-        return rule
+        return clausify(condition, self._session.searches, True)
 
     def retract(self, rule: Rule) -> None:
         """Take a rule out, whichever scope it came from. A later `pop` does not bring it back."""
-        if not isinstance(rule, Rule):
-            raise InvalidTypeError(f"expected a rule that require() returned, not {shown(rule)}")
-        if not self._encoding.has(rule):
-            raise InvalidValueError(f"{rule!r} is not in force in this problem")
-        self._results.before_rules_change()
-        self._encoding.retract(rule)
+        self._session.call(self._session.retract, _as_rule(rule))
+
+    @property
+    def rules(self) -> list[Rule]:
+        """The rules in force, oldest first, as a new list."""
+        return self._session.moment.rules()
 
     def push(self) -> None:
         """Open a scope."""
-        self._encoding.push()
+        self._session.call(self._session.push)
 
     def pop(self, n: int = 1) -> None:
-        """Close `n` scopes, dropping their rules."""
-        self._results.before_rules_change()
-        self._encoding.pop(n)
+        """Close `n` scopes, dropping their rules. It costs about as much as those rules."""
+        count = as_integer(n, "the number of scopes")
+        if count < 0:
+            raise InvalidValueError(f"cannot pop a negative number of scopes: {shown(count)}")
+        if count:
+            self._session.call(self._session.pop, count)
 
     @property
     def level(self) -> int:
         """How many scopes are open."""
-        return self._solver.level
+        return self._session.moment.level
 
     def scope(self) -> AbstractContextManager[Problem]:
         """Return a context that pushes on entry, and pops back to its level however it ends."""
         return scoped(self)
 
-    def _holder(self) -> Rule:
-        """Return a rule that says nothing, to keep thresholds in use."""
-        return self._add(Rule(Condition(None, "", All(())), None, 0, self.level), _NOTHING)
+    # Questions.
 
-    def _parse(self, wishes: Wishes) -> _Parsed:
-        return [(each, self._clausify(each)) for each in as_wishes(wishes, self.__getitem__)]
+    def _parse(self, wishes: Wishes) -> tuple[list[Condition], list[Parts]]:
+        conditions = as_wishes(wishes, self.__getitem__)
+        return conditions, list(map(self._parts, conditions))
 
-    def _assuming(self, parsed: _Parsed) -> AbstractContextManager[dict[int, Condition]]:
-        """Return a context that gives the assumptions' literals, with the condition behind each."""
-        literals = {}
-        for condition, clausified in parsed:
-            atoms = _atoms(clausified)
-            for literal in [0] if atoms is None else map(self._encoding.existing, atoms):
-                literals[literal] = condition
-        return self._in_passing(parsed) if 0 in literals else nullcontext(literals)
-
-    @contextmanager
-    def _in_passing(self, parsed: _Parsed) -> Iterator[dict[int, Condition]]:
-        """Do so in a scope that holds new thresholds, and as rules what is more than literals."""
-        with scoped(self._encoding):
-            holder = self._holder()
-            literals = {}
-            for condition, clausified in parsed:
-                atoms = _atoms(clausified)
-                if atoms is None:
-                    self._add(Rule(condition, None, 0, self.level), clausified)
-                for atom in atoms or ():
-                    literals[self._encoding.literal(atom, holder)] = condition
-            yield literals
+    def _explanation(
+        self, moment: Moment, assumptions: list[Condition], conclusion: Condition | None = None
+    ) -> RuleExplanation:
+        session = self._session
+        question = Question(moment, assumptions, conclusion, session.searches, session.clock)
+        return RuleExplanation(question, partial(session.call, session.hint))
 
     def solve(self, assume: Wishes = ()) -> Result:
-        """Return a solution under the assumptions, or a false result that explains itself."""
-        parsed = self._parse(assume)
-        with self._assuming(parsed) as assumed:
-            found = self._solver.solve(list(assumed))
-            answer = self._solver.snapshot() if found else partial(self._explain, parsed)
-            result = Result(self, self._names, answer)
-            self._results.add(result)
-            return result
+        """Return a solution under the assumptions, or a false result that explains itself.
 
-    def _explain(self, parsed: _Parsed) -> RuleExplanation | None:
-        with self._assuming(parsed) as assumed:
-            self._solver.solve(list(assumed))
-            return self._reworded(self._solver.explain(minimal=True), assumed)
-
-    def _reworded(
-        self, explanation: Explanation | None, assumed: dict[int, Condition]
-    ) -> RuleExplanation | None:
-        return (
-            None if explanation is None else RuleExplanation(explanation, self._encoding, assumed)
-        )
+        Without assumptions it is the standing solution. With them, it costs what has to move.
+        """
+        session, (conditions, assumed) = self._session, self._parse(assume)
+        solution, moment = session.call(session.ask, assumed)
+        answer = solution or partial(self._explanation, moment, conditions)
+        return Result(self, session.names, answer)
 
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
-        """Return why a condition holds in every solution, or None if it does not."""
-        opposite = ~as_condition(condition)
-        atoms = _atoms(self._clausify(opposite))
-        if atoms is None or len(atoms) != 1:
-            return self._explain(self._parse(assume) + self._parse([opposite]))
-        with self._in_passing(self._parse(assume)) as assumed:
-            literal = self._encoding.literal(atoms[0].negated(), self._holder())
-            return self._reworded(self._solver.why(literal, list(assumed)), assumed)
+        """Return why a condition holds in every solution, or None if it does not.
 
-    def bounds(self, variable: Integer | str, assume: Wishes = ()) -> tuple[int, int] | None:
-        """Return an integer's least and greatest value in any solution, or None without one."""
-        ladder = look_up(self._names, variable)._variable
-        if not isinstance(ladder, Ladder):
+        If there is no solution at all, it explains that instead.
+
+        >>> problem = Problem()
+        >>> size = problem.integer("size", range(10))
+        >>> rule = problem.require(size == 3, label="only size 3 is in stock")
+        >>> problem.why(size == 3).labels, problem.why(size >= 4)
+        (['only size 3 is in stock'], None)
+        """
+        session, (conditions, assumed) = self._session, self._parse(assume)
+        if as_condition(condition)._owner not in (self, None):
+            raise InvalidValueError(f"{condition} is about the variables of another problem")
+        opposites = counterexamples(condition, session.searches)
+        is_met, is_entailed, moment = session.call(questions.entails, session, assumed, opposites)
+        if not is_entailed:
+            return None
+        return self._explanation(moment, conditions, condition if is_met else None)
+
+    def _goal(self, goal: Sum | str) -> Sum:
+        found = goal if type(goal) is Sum else look_up(self._session.names, goal)
+        if isinstance(found, Boolean):
             raise InvalidTypeError(
-                f"{in_quotes(ladder.name)} is a Boolean: forced() tells if it is settled"
+                f"{in_quotes(found.name)} is a Boolean: forced() tells if it is settled"
             )
-        with self._assuming(self._parse(assume)) as assumed:
-            solve, numbers = self._solver.solve, ladder.thresholds.values()
-            if not solve(list(assumed)):
-                return None
-            least = bisect_left(numbers, True, key=lambda number: solve([*assumed, -number]))
-            most = bisect_left(
-                numbers, True, least, key=lambda number: not solve([*assumed, number])
-            )
-            return ladder.lowest_above(least), ladder.highest_above(most)
+        if found._owner not in (self, None):
+            raise InvalidValueError(f"{found} is about the variables of another problem")
+        if sorted(found._terms.values()) not in ([], [1], [-1], [-1, 1]):
+            raise InvalidValueError(f"expected one integer or a difference of two, not {found}")
+        return found
+
+    def bounds(self, variable: Sum | str, assume: Wishes = ()) -> tuple[int, int] | None:
+        """Return the least and greatest value of an integer, or of a difference of two.
+
+        It returns None if there is no solution. It costs a few passes over the precedences, and
+        further solves where Booleans have a say.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 4 <= weld)
+        >>> problem.bounds(weld - cut)
+        (4, 47)
+        """
+        goal, session = self._goal(variable), self._session
+        found = session.call(questions.bounds, session, goal._terms, self._parse(assume)[1])
+        return found and (found[0] + goal._constant, found[1] + goal._constant)
+
+    def windows(self, assume: Wishes = ()) -> dict[str, tuple[int, int]] | None:
+        """Return the `bounds` of every integer by name, or None if there is no solution.
+
+        It costs two passes over the precedences, and further solves where Booleans have a say.
+        """
+        return self._session.call(questions.windows, self._session, self._parse(assume)[1])
 
     def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
-        """Return by name the variables with one value in all solutions, or None without one."""
-        with self._assuming(self._parse(assume)) as assumed:
-            backbone = self._solver.backbone(list(assumed))
-            if backbone is None:
-                return None
-            known = set(backbone)
-            values = dict(self._constants)
-            for literal in backbone:
-                if atom := self._encoding.atoms.get(abs(literal)):
-                    values |= self._pinned(atom if literal > 0 else atom.negated(), known)
-            return values
+        """Return by name the variables with one value in all solutions, or None if there is none.
 
-    def _pinned(self, atom: Atom, known: set[int]) -> dict[str, int]:
-        """Return a forced atom's variable with its value, if its other side is closed too."""
-        variable, threshold, above = atom
-        if isinstance(variable, Flag):
-            return {variable.name: above}
-        beyond = threshold + (1 if above else -1)
-        closed = self._encoding.existing(Atom(variable, beyond, not above)) in known
-        if closed or not 0 <= beyond < variable.last:
-            return {variable.name: variable.values[threshold + above]}
-        return {}
+        It costs `windows`, and a backbone for the Booleans.
+        """
+        return self._session.call(questions.forced, self._session, self._parse(assume)[1])
 
-    def prefer(self, wishes: Wishes) -> list[Condition]:
+    def minimize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
+        """Return a solution in which an integer, or a difference of two, is as small as it can be.
+
+        Past the time limit it returns the best that it has found, and `result.optimal` is false. It
+        raises `TimeLimitError` only if it has found no solution by then.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 4 <= weld)
+        >>> problem.minimize(weld, assume=[cut >= 10]).as_dict()
+        {'cut': 10, 'weld': 14}
+        """
+        session, (conditions, assumed) = self._session, self._parse(assume)
+        terms, found = self._goal(goal)._terms, list[Solution]()
+        try:
+            moment = session.call(questions.minimise, session, terms, assumed, found)
+        except TimeLimitError:
+            if not found:
+                raise
+            return Result(self, session.names, found[0], optimal=False)
+        answer = found[0] if found else partial(self._explanation, moment, conditions)
+        return Result(self, session.names, answer)
+
+    def maximize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
+        """Return a solution in which a goal is as large as it can be, as `minimize` does."""
+        return self.minimize(-self._goal(goal), assume)
+
+    def relax(self, rules: Iterable[Rule] | None = None, assume: Wishes = ()) -> list[Rule] | None:
+        """Return which of some rules have to go for there to be a solution. It changes nothing.
+
+        Give the most important first; by default they are all rules, oldest first. Each is kept if
+        the earlier kept ones allow it. It returns None if dropping them all would not help. It
+        costs about as much as building the problem again.
+
+        >>> problem = Problem()
+        >>> day = problem.integer("day", range(30))
+        >>> soon, late = problem.require(day <= 5, "soon"), problem.require(day >= 9, "late")
+        >>> problem.relax(), problem.relax([late, soon])
+        ([<Rule: late>], [<Rule: soon>])
+        """
+        listed = None if rules is None else list(map(_as_rule, as_items(rules, "some rules")))
+        return self._session.call(questions.relax, self._session, listed, self._parse(assume)[1])
+
+    def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
 
-        Return those that could not hold. It adds no rule, so later changes may move the solution.
+        It returns the wishes that could not hold, and costs one solve for each wish. It adds no
+        rule, so later changes may move the solution again.
+
+        Given an earlier `Result`, it keeps each variable's value if it can, in the order in which
+        they were made. An integer that has to move then comes as near as it can.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> plan = problem.solve(assume={cut: 10, weld: 20})
+        >>> rule = problem.require(cut + 15 <= weld)
+        >>> problem.prefer(plan), problem.solve().as_dict()
+        ([weld == 20], {'cut': 10, 'weld': 25})
         """
-        parsed = self._parse(wishes)
-        earlier, holder = self._wishes, self._holder()
-        refused, clauses = ConditionList(), []
-        with scoped(self._encoding):
-            for wish, clausified in parsed:
-                self._encoding.push()
-                self._add(Rule(wish, None, 0, self.level), clausified)
-                if self._solver.solve():
-                    clauses += clausified.clauses + [
-                        item for group in clausified.groups for item in group
-                    ]
-                else:
-                    self._encoding.pop()
-                    refused.append(wish)
-            atoms = dict.fromkeys(atom for clause in clauses for atom in clause)
-            literals = [self._encoding.literal(atom, holder) for atom in atoms]
-            model = [literal if self._solver.value(literal) else -literal for literal in literals]
-        self._solver.prefer(model)
-        self._wishes = holder
-        if earlier is not None and self._encoding.has(earlier):
-            self._encoding.retract(earlier)
-        return refused
-
-
-def _atoms(clausified: Clausified) -> list[Atom] | None:
-    """Return the atoms of a condition that is just their conjunction."""
-    if clausified.groups or any(len(clause) != 1 for clause in clausified.clauses):
-        return None
-    return [atom for (atom,) in clausified.clauses]
-
-
-def _warn_of_two_values(ladder: Ladder) -> None:
-    low, high = ladder.values
-    if high > low + 1:
-        warnings.warn(
-            f"the integer {in_quotes(ladder.name)} can only be {low} or {high}; write "
-            f"range({low}, {high + 1}) for all between, or the set {{{low}, {high}}} for the two",
-            stacklevel=3,
+        targets = []
+        if isinstance(wishes, Result):
+            wishes = {name: value for name, value in wishes.as_dict().items() if name in self}
+            variables = ((self[name]._variable, value) for name, value in wishes.items())
+            targets = [(each, value) for each, value in variables if isinstance(each, Ladder)]
+        session, (conditions, parts) = self._session, self._parse(wishes)
+        granted = session.call(lambda: grant(session.settled(), parts, targets))
+        return ConditionList(
+            each for each, is_met in zip(conditions, granted, strict=True) if not is_met
         )
+
+    # Copying and saving.
+
+    def copy(self: _Self) -> _Self:
+        """Return an independent problem with the same variables, rules, scopes and solution.
+
+        The copy has variables of its own, which `copy[name]` gives.
+        """
+        twin = new_object(type(self))
+        twin._load(self._data(), "<copy>")
+        twin.__setstate__(self.__getstate__())
+        return twin
+
+    __copy__ = copy
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Attributes come second, since they may hold this problem's own variables."""
+        return _unpickled, (type(self), self._data()), self.__getstate__() or None
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in attributes_of(self).items() if name != "_session"}
+
+    def __setstate__(self, attributes: dict[str, Any]) -> None:
+        for name, value in attributes.items():
+            setattr(self, name, value)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the variables, rules, labels, scopes and standing solution as readable JSON.
+
+        An existing file changes only once all is written. A path that ends in .gz, .bz2 or .xz is
+        compressed.
+        """
+        if not isinstance(path, str | os.PathLike):
+            raise InvalidTypeError(f"expected a path, not {shown(path)}")
+        save(path, storage.to_text(self._data()))
+
+    @classmethod
+    def load(cls: type[_Self], path: Source) -> _Self:
+        """Read a problem that `save` wrote. This runs no code from the file.
+
+        A damaged file, or one from a newer release, raises `FormatError`.
+        """
+        remark = partial(warnings.warn, category=FormatWarning, stacklevel=2)
+        text, name = b"".join(read_chunks(path, lambda _: None, remark)), name_of(path)
+        problem = new_object(cls)
+        problem._load(storage.from_text(text, name), name)
+        return problem
+
+    @classmethod
+    def from_formula(
+        cls: type[_Self], formula: Iterable[Iterable[SupportsIndex]], *, search: bool = False
+    ) -> _Self:
+        """Return a problem with a Boolean for each variable, and a rule for each clause.
+
+        The Booleans have the names that a `Formula` brings from its file, or else x1, x2 and so on.
+
+        >>> Problem.from_formula([[1, 2], [-1]]).forced()
+        {'x1': False, 'x2': True}
+        """
+        problem = new_object(cls)
+        problem._session = Session(bool(search), None)
+        names, rules = booleans_and_rules(formula, problem, bool(search))
+        problem._session.start_from(names, rules, 0, lowest)
+        return problem
+
+    def _data(self) -> dict[str, Any]:
+        return storage.to_data(self._session.call(self._session.contents))
+
+    def _load(self, data: object, name: str) -> None:
+        contents = storage.from_data(data, self, name)
+        values = contents.values
+        names: Names = {
+            each.name: Boolean(self, each) if isinstance(each, Flag) else Integer(self, each)
+            for each in values
+        }
+        self._session = Session(contents.searches, contents.time_limit)
+        try:
+            self._session.start_from(
+                names, contents.rules, contents.level, lambda each: values.get(each, lowest(each))
+            )
+        except Error as error:
+            raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
+
+
+def _unpickled(kind: type[Problem], data: object) -> Problem:
+    """Stored pickles name this function."""
+    problem = new_object(kind)
+    problem._load(data, "<pickle>")
+    return problem
+
+
+def _check_name(name: object) -> None:
+    if not isinstance(name, str):
+        raise InvalidTypeError(f"a variable's name must be a string, not {shown(name)}")
+
+
+def _as_rule(rule: object) -> Rule:
+    if not isinstance(rule, Rule):
+        raise InvalidTypeError(f"expected a rule that require() returned, not {shown(rule)}")
+    return rule
+
+
+def _warn_of_two_values(name: str, stretches: Any) -> None:
+    (low, _), (high, _) = stretches
+    warnings.warn(
+        f"the integer {in_quotes(name)} can only be {low} or {high}; write "
+        f"range({low}, {high + 1}) for all between, or the set {{{low}, {high}}} for the two",
+        stacklevel=3,
+    )

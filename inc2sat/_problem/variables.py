@@ -1,68 +1,102 @@
-"""What a problem knows about its variables, and the atoms from which clauses are made."""
+"""A problem's variables, which never change, and the atoms from which clauses are made."""
 
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
+from itertools import accumulate
 from typing import NamedTuple, SupportsIndex
-
-from sortedcontainers import SortedDict
 
 from inc2sat._errors import InvalidValueError
 from inc2sat._intake import as_integer, as_iterator
 from inc2sat._text import in_quotes, plain
 
+WIDEST = 1 << 60  # an integer whose values span so much does not fit the network
+Arc = tuple[int, int, int]  # in the network's terms: tail + lag <= head
+
 
 class Flag:
-    """A Boolean: the values false and true, with one threshold between them."""
+    """A Boolean."""
 
-    def __init__(self, name: str, born: int, number: int) -> None:
+    def __init__(self, name: str, born: int) -> None:
         self.name = name
         self.born = born  # how many variables the problem had before it
-        self.number = number  # its solver variable
+        self.atoms = Atom(self, 0, False), Atom(self, 0, True)
 
 
 class Ladder:
-    """An integer in the order encoding. Threshold i separates its i-th value from the next."""
+    """An integer. Its values are a range, or else *stretches* of consecutive numbers.
 
-    def __init__(self, name: str, born: int, values: Iterable[SupportsIndex]) -> None:
+    They are numbered from 0 to `last`, and *threshold* i separates value i from the next.
+    """
+
+    def __init__(self, name: str, born: int, values: range | list[tuple[int, int]]) -> None:
+        if not values:
+            raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
         self.name = name
         self.born = born
-        self.values = _ascending(values)
-        if not self.values:
-            raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
-        self.last = self.index_at_most(self.values[-1])  # `len` would overflow on a huge range
-        self.thresholds: SortedDict[int, int] = SortedDict()  # those in use, to solver variables
-        self.frozen = 0  # results up to this serial number no longer read `thresholds`
+        if isinstance(values, range):
+            self.low, self.high = sorted((values[0], values[-1]))
+            self.step = abs(values.step) if self.high > self.low else 1
+            self.stretches = []
+        else:
+            self.low, self.high, self.step = values[0][0], values[-1][1], 1
+            self.stretches = values if len(values) > 1 else []
+        self._firsts = [0, *accumulate(high - low + 1 for low, high in self.stretches)]
+        self.last = self.index_at_most(self.high)
+        self.node = born + 1 if self.high - self.low < WIDEST else 0  # in the network, if it fits
+
+    def value(self, index: int) -> int:
+        if not self.stretches:
+            return self.low + index * self.step
+        place = bisect_right(self._firsts, index) - 1
+        return self.stretches[place][0] + index - self._firsts[place]
 
     def index_at_most(self, bound: int) -> int:
         """Return the index of the greatest value that is at most `bound`, or -1."""
-        values = self.values
-        if isinstance(values, range):
-            return max(-1, (min(bound, values[-1]) - values.start) // values.step)
-        return bisect_right(values, bound) - 1
+        if bound < self.low:
+            return -1
+        if not self.stretches:
+            return (min(bound, self.high) - self.low) // self.step
+        place = bisect_right(self.stretches, (bound + 1,)) - 1
+        low, high = self.stretches[place]
+        return self._firsts[place] + min(bound, high) - low
 
-    def lowest_above(self, exceeded: int) -> int:
-        """Return the lowest value that exceeds just so many of the thresholds in use."""
-        return self.values[self.thresholds.peekitem(exceeded - 1)[0] + 1 if exceeded else 0]
-
-    def highest_above(self, exceeded: int) -> int:
-        """Return the highest such value."""
-        every = exceeded == len(self.thresholds)
-        return self.values[-1 if every else self.thresholds.peekitem(exceeded)[0]]
+    def has(self, value: int) -> bool:
+        return value >= self.low and self.value(self.index_at_most(value)) == value
 
 
-def _ascending(values: Iterable[SupportsIndex]) -> Sequence[int]:
+def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
+    """Return a range as it is, and any other integers as their stretches."""
     if isinstance(values, range):
-        return values if values.step > 0 else values[::-1]
+        return values
     given = as_iterator(values, "a range or other iterable of integers")
-    return sorted({as_integer(value, "a value") for value in given})
+    numbers = {each if type(each) is int else as_integer(each, "a value") for each in given}
+    lows = sorted(number for number in numbers if number - 1 not in numbers)
+    highs = sorted(number for number in numbers if number + 1 not in numbers)
+    return list(zip(lows, highs, strict=True))
+
+
+class Gate:
+    """A helper variable. When it is true, all of its atoms hold, or else at least one of them."""
+
+    def __init__(self, needs_all: bool, atoms: list[Atom]) -> None:
+        self.needs_all = needs_all
+        self.atoms = atoms
+
+
+class Switch:
+    """A helper variable that switches on one arc when it is true, and perhaps another when not."""
+
+    def __init__(self, when_true: Arc, when_false: Arc | None) -> None:
+        self.when_true = when_true
+        self.when_false = when_false
 
 
 class Atom(NamedTuple):
-    """A variable is above its value at some index, or else at most that value."""
+    """An integer is above a threshold, or else is not. Any other variable is true, or false."""
 
-    variable: Flag | Ladder
+    variable: Flag | Ladder | Gate | Switch
     threshold: int
     above: bool
 
@@ -70,12 +104,12 @@ class Atom(NamedTuple):
         return Atom(self.variable, self.threshold, not self.above)
 
     def __str__(self) -> str:
-        variable, name = self.variable, plain(self.variable.name)
+        variable = self.variable
+        assert isinstance(variable, Flag | Ladder)
         if isinstance(variable, Flag):
-            return f"{name} is {'true' if self.above else 'false'}"
-        return (
-            f"{name} {'>=' if self.above else '<='} {variable.values[self.threshold + self.above]}"
-        )
+            return f"{plain(variable.name)} is {'true' if self.above else 'false'}"
+        bound = variable.value(self.threshold + self.above)
+        return f"{plain(variable.name)} {'>=' if self.above else '<='} {bound}"
 
 
 Clause = tuple[Atom, ...]

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._problem.conditions import Condition, as_conditions
+from inc2sat._problem.conditions import Condition, as_condition, as_conditions
 from inc2sat._problem.integers import Sum
 from inc2sat._problem.nodes import are_alike
 
@@ -15,6 +15,8 @@ Wishes = Iterable[Condition] | Mapping[Any, Any]
 
 def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list[Condition]:
     """Return some conditions, or those that give each key of a mapping its value."""
+    if type(wishes) is list or type(wishes) is tuple:
+        return list(map(as_condition, wishes))
     if not hasattr(wishes, "items") or _holds_conditions(wishes):
         return as_conditions(wishes)
     return [

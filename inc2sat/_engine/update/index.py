@@ -19,14 +19,14 @@ class ClauseIndex:
         self._newest = NO_CLAUSE  # the last clause indexed
 
     @may_raise
-    def find(self, first: int, second: int, text: tuple[int, ...] | None) -> int:
-        """Return the newest copy of a clause, if there is one."""
-        clause = self._clauses.count
+    def find(self, first: int, second: int, text: tuple[int, ...] | None, newest: int) -> int:
+        """Return the newest copy of a clause among those up to `newest`, if there is one."""
+        clause = newest
         if clause != NO_CLAUSE and self._matches(clause, first, second, text):
             return clause
         self._catch_up()
         clause = self._heads.at(self._bucket(first, second))
-        while clause != NO_CLAUSE and not self._matches(clause, first, second, text):
+        while clause > newest or (clause and not self._matches(clause, first, second, text)):
             clause = self._older.at(clause)
         return clause
 

@@ -1,0 +1,95 @@
+"""What each of a problem's questions does with its state. None moves the standing solution."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
+
+from inc2sat._problem import extremes
+from inc2sat._problem.building import build, parts_of
+from inc2sat._problem.circuit import Parts
+from inc2sat._problem.encoding import Encoding
+from inc2sat._problem.extremes import Window
+from inc2sat._problem.nodes import Terms
+from inc2sat._problem.rules import Moment, Rule
+from inc2sat._problem.session import Session
+from inc2sat._problem.solution import Solution
+from inc2sat._problem.variables import Flag, Ladder
+
+
+def _assuming(encoding: Encoding, assumed: Sequence[Parts]) -> AbstractContextManager[bool]:
+    """Without assumptions or switches, windows move nothing and need no trial."""
+    is_still = not (assumed or encoding.timing.owners)
+    return nullcontext(encoding.settle()) if is_still else encoding.trial(assumed)
+
+
+def windows(session: Session, assumed: Sequence[Parts]) -> dict[str, Window] | None:
+    encoding = session.settled()
+    with _assuming(encoding, assumed) as is_met:
+        found = extremes.windows(encoding, encoding.timing.integers) if is_met else None
+    return None if found is None else dict(zip(encoding.timing.integers.names, found, strict=True))
+
+
+def bounds(session: Session, terms: Terms, assumed: Sequence[Parts]) -> Window | None:
+    encoding, negated = session.settled(), {ladder: -factor for ladder, factor in terms.items()}
+    with encoding.trial(assumed) as is_met:
+        if not is_met:
+            return None
+        return extremes.least(encoding, terms), -extremes.least(encoding, negated)
+
+
+def forced(session: Session, assumed: Sequence[Parts]) -> dict[str, int] | None:
+    encoding = session.settled()
+    with _assuming(encoding, assumed) as is_met:
+        if not is_met:
+            return None
+        integers = encoding.timing.integers
+        fixed: dict[Flag | Ladder, int] = dict(extremes.fixed_flags(encoding).items())
+        pairs = zip(integers.ladders, extremes.windows(encoding, integers), strict=True)
+        fixed |= {ladder: low for ladder, (low, high) in pairs if low == high}
+    return {each.name: fixed[each] for each in sorted(fixed, key=lambda each: each.born)}
+
+
+def minimise(
+    session: Session, terms: Terms, assumed: Sequence[Parts], found: list[Solution]
+) -> Moment:
+    """Keep the best solution so far in `found`, where it survives the time limit."""
+    encoding = session.settled()
+    with encoding.trial(assumed) as is_met:
+        for _ in extremes.improvements(encoding, terms) if is_met else ():
+            found[:] = [encoding.standing()]
+    return session.moment
+
+
+def entails(
+    session: Session, assumed: list[Parts], opposites: list[list[Parts]]
+) -> tuple[bool, bool, Moment]:
+    """Return whether the assumptions can hold, and whether they rule out all of the opposites."""
+    encoding = session.settled()
+    is_met = encoding.ask(assumed) is not None
+    is_entailed = not (is_met and any(encoding.ask(assumed + each) for each in opposites))
+    return is_met, is_entailed, session.moment
+
+
+def relax(
+    session: Session, rules: list[Rule] | None, assumed: Sequence[Parts]
+) -> list[Rule] | None:
+    """Work in an encoding of its own, which starts without the rules that may go."""
+    everything, searches = session.moment.rules(), session.searches
+    optional = dict.fromkeys(everything if rules is None else rules)
+    for rule in optional:
+        session.check_in_force(rule)
+    if session.encoding.is_settled() and session.ask(assumed)[0] is not None:
+        return []
+    firm = [rule for rule in everything if rule not in optional]
+    seed = session.encoding.standing().value
+    encoding = build(session.variables(), firm, 0, searches, session.clock, seed)
+    encoding.suppose(assumed)
+    if not encoding.settle():
+        return None
+    dropped = []
+    for rule in optional:
+        session.clock.check()
+        if not encoding.attempt([parts_of(rule, searches)]):
+            dropped.append(rule)
+    return dropped

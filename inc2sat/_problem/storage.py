@@ -1,0 +1,208 @@
+"""The saved form of a problem, which its pickles hold too.
+
+Version 1 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
+`rules`. A variable has its `name` and its `value` in the standing solution. An integer also has a
+`range` of start, stop and step, or `stretches`, each a first and a last value.
+
+A rule has its `label`, the `level` of its scope, its condition's `text`, and that `condition` as a
+list of nodes. A node names earlier ones by their places from 0, and the last node is the whole:
+
+    ["is", name]    ["at most", {name: factor}, bound]    ["not", place]
+    ["all", places]    ["any", places]    ["at most one", places]
+"""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._errors import FormatError, shown
+from inc2sat._long.clock import as_time_limit
+from inc2sat._problem import nodes
+from inc2sat._problem.conditions import Condition
+from inc2sat._problem.rules import Rule
+from inc2sat._problem.variables import Flag, Ladder
+from inc2sat._text import plain
+
+_FORMAT = "inc2sat problem"
+_VERSION = 1
+_MOST_EMPTY_SCOPES = 10_000_000
+_GROUPS: dict[str, type[nodes.All | nodes.Any | nodes.AtMostOne]] = {
+    "all": nodes.All,
+    "any": nodes.Any,
+    "at most one": nodes.AtMostOne,
+}
+_GROUP_NAMES = {kind: name for name, kind in _GROUPS.items()}
+
+
+class Contents(NamedTuple):
+    searches: bool
+    time_limit: float | None
+    level: int
+    values: dict[Flag | Ladder, int]
+    rules: Sequence[Rule]
+
+
+def to_data(contents: Contents) -> dict[str, Any]:
+    limit = contents.time_limit
+    return {
+        "format": _FORMAT,
+        "version": _VERSION,
+        "search": contents.searches,
+        "time_limit": None if limit == float("inf") else limit,
+        "level": contents.level,
+        "variables": [_variable_data(*each) for each in contents.values.items()],
+        "rules": list(map(_rule_data, contents.rules)),
+    }
+
+
+def _variable_data(variable: Flag | Ladder, value: int) -> dict[str, Any]:
+    data: dict[str, Any] = {"name": variable.name, "value": value}
+    if isinstance(variable, Ladder) and variable.stretches:
+        data["stretches"] = list(map(list, variable.stretches))
+    elif isinstance(variable, Ladder):
+        data["range"] = [variable.low, variable.high + 1, variable.step]
+    return data
+
+
+def _rule_data(rule: Rule) -> dict[str, Any]:
+    places = {node: place for place, node in enumerate(nodes.bottom_up(rule._condition._node))}
+    condition: list[list[Any]] = []
+    for node in places:
+        if isinstance(node, nodes.IsTrue):
+            condition.append(["is", node.flag.name])
+        elif isinstance(node, nodes.AtMost):
+            terms = {ladder.name: factor for ladder, factor in node.terms.items()}
+            condition.append(["at most", terms, node.bound])
+        elif isinstance(node, nodes.Not):
+            condition.append(["not", places[node.operand]])
+        else:
+            condition.append([_GROUP_NAMES[type(node)], [places[each] for each in node.operands]])
+    text = repr(rule._condition)
+    return {"label": str(rule.label), "level": rule._level, "text": text, "condition": condition}
+
+
+def to_text(data: dict[str, Any]) -> Iterator[str]:
+    """Yield JSON in which each variable and each rule has a line."""
+    for count, (key, value) in enumerate(data.items()):
+        yield f'{"," if count else "{"}\n "{key}": '
+        if isinstance(value, list) and value:
+            for index, item in enumerate(value):
+                yield f"{',' if index else '['}\n  {_dumped(item)}"
+            yield "\n ]"
+        else:
+            yield _dumped(value)
+    yield "\n}\n"
+
+
+def _dumped(value: object) -> str:
+    """Letters of any script stay as they are, and what could steer a display is escaped."""
+    text = json.dumps(value, ensure_ascii=False)
+    if text.isprintable():
+        return text
+    return "".join(char if char.isprintable() else json.dumps(char)[1:-1] for char in text)
+
+
+def from_text(text: bytes, name: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        raise FormatError(f"{name}: this is no saved problem, or it is damaged ({error})") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    _require(len(data) == len(pairs), "an object has one key twice")
+    return data
+
+
+def from_data(data: Any, owner: object, name: str) -> Contents:
+    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+        raise FormatError(f"{name}: this is no saved problem")
+    if type(data.get("version")) is int and data["version"] > _VERSION:
+        raise FormatError(
+            f"{name}: this problem has format version {shown(data['version'])}, newer than the "
+            f"{_VERSION} that this release reads: upgrade inc2sat"
+        )
+    try:
+        return _parse(data, owner)
+    except (ValueError, TypeError, OverflowError) as error:
+        raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
+
+
+def _require(condition: object, complaint: str) -> None:
+    if not condition:
+        raise ValueError(complaint)
+
+
+def _field(data: Any, key: str, kind: type) -> Any:
+    _require(isinstance(data, dict) and key in data, f"{key!r} is missing from {shown(data)}")
+    _require(type(data[key]) is kind, f"{key!r} cannot be {shown(data[key])}")
+    return data[key]
+
+
+def _integers(items: Any, count: int | None = None) -> list[int]:
+    is_valid = isinstance(items, list) and all(type(each) is int for each in items)
+    _require(is_valid and count in (None, len(items)), f"{shown(items)} is not a list of its kind")
+    return list(items)
+
+
+def _parse(data: dict[str, Any], owner: object) -> Contents:
+    _require(_field(data, "version", int) == _VERSION, "its version is unknown")
+    _require("time_limit" in data, "'time_limit' is missing")
+    values = dict(map(_parse_variable, enumerate(_field(data, "variables", list))))
+    variables = {variable.name: variable for variable in values}
+    _require(len(variables) == len(values), "two variables have one name")
+    rules = [_parse_rule(each, variables, owner) for each in _field(data, "rules", list)]
+    levels = [0, *(rule._level for rule in rules), _field(data, "level", int)]
+    _require(levels == sorted(levels), "its scopes do not nest")
+    _require(levels[-1] <= min(len(rules) + _MOST_EMPTY_SCOPES, CAPACITY), "it has too many scopes")
+    limit = as_time_limit(data["time_limit"])
+    return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
+
+
+def _parse_variable(entry: tuple[int, Any]) -> tuple[Flag | Ladder, int]:
+    born, data = entry
+    name = _field(data, "name", str)
+    if "range" in data:
+        ladder = Ladder(name, born, range(*_integers(data["range"], 3)))
+    elif "stretches" in data:
+        pairs = [_integers(each, 2) for each in _field(data, "stretches", list)]
+        is_rising = all(one[1] < other[0] for one, other in pairwise(pairs))
+        _require(is_rising and all(low <= high for low, high in pairs), "stretches must rise")
+        ladder = Ladder(name, born, [(low, high) for low, high in pairs])
+    else:
+        return Flag(name, born), _field(data, "value", bool)
+    _require(ladder.has(_field(data, "value", int)), f"{shown(name)} cannot have its value")
+    return ladder, data["value"]
+
+
+def _parse_rule(data: Any, variables: dict[str, Flag | Ladder], owner: object) -> Rule:
+    made: list[nodes.Node] = []
+    for item in _field(data, "condition", list):
+        made.append(_parse_node(item, made, variables))
+    _require(made, "a condition is empty")
+    condition = Condition(owner, plain(_field(data, "text", str)), made[-1])
+    return Rule(condition, _field(data, "label", str), _field(data, "level", int))
+
+
+def _parse_node(
+    item: Any, made: list[nodes.Node], variables: dict[str, Flag | Ladder]
+) -> nodes.Node:
+    match item:
+        case ["is", str(name)] if isinstance(flag := variables.get(name), Flag):
+            return nodes.IsTrue(flag)
+        case ["at most", dict(named), bound] if len(named) <= 2:
+            factors = _integers([*named.values(), bound])
+            ladders = [each for name in named if isinstance(each := variables.get(name), Ladder)]
+            if len(ladders) == len(named) and all(factors[:-1]):
+                return nodes.AtMost(dict(zip(ladders, factors, strict=False)), bound)
+        case ["not", place] if 0 <= _integers([place])[0] < len(made):
+            return nodes.Not(made[place])
+        case [str(kind), places] if kind in _GROUPS:
+            if all(0 <= place < len(made) for place in _integers(places)):
+                return _GROUPS[kind](tuple(made[place] for place in places))
+    raise ValueError(f"{shown(item)} is no part of a condition over its variables")

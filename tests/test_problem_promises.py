@@ -1,0 +1,291 @@
+"""What a Problem promises beyond right answers: costs, words, saving, threads and Ctrl-C."""
+
+import copy
+import itertools
+import json
+import pickle
+import random
+import sys
+import threading
+from io import StringIO
+
+import pytest
+from support import FAST, ROOT
+
+from inc2sat import (
+    FormatError,
+    Problem,
+    TimeLimitError,
+    any_of,
+    at_most_one,
+    exactly_one,
+    no_overlap,
+    read_dimacs,
+)
+from inc2sat._problem import explanation as explaining
+
+HUGE = 10**18
+
+
+def solver_of(problem):
+    return problem._session.encoding.solver
+
+
+def test_precedences_take_no_clauses_at_any_horizon():
+    problem = Problem()
+    tasks = [problem.integer(f"t{i}", range(HUGE, 2 * HUGE)) for i in range(2000)]
+    for early, late in itertools.pairwise(tasks):
+        problem.require(early + 10**12 <= late)
+    problem.require(tasks[-1] <= HUGE + 2000 * 10**12)
+    assert problem.windows()["t7"] == (HUGE + 7 * 10**12, HUGE + 8 * 10**12)
+    assert problem.bounds(tasks[9] - tasks[2]) == (7 * 10**12, 8 * 10**12)
+    assert solver_of(problem).nof_vars() == solver_of(problem).nof_clauses() == 0
+
+
+@pytest.mark.parametrize(
+    "values", [range(10080), range(HUGE), range(0, HUGE, 15), {*range(9), *range(50, 999)}]
+)
+def test_a_cycle_of_lags_is_found_and_told_at_once(values, monkeypatch):
+    problem = Problem()
+    x, y = problem.integer("x", values), problem.integer("y", values)
+    first, _ = problem.require(x + 30 <= y), problem.require(y + 30 <= x)
+    with monkeypatch.context() as patch:
+        patch.setattr(explaining, "_needed", None)
+        result = problem.solve()
+        problem.retract(first)
+        explanation = result.explanation
+    assert "these lags form a cycle" in str(explanation) and len(str(explanation).splitlines()) == 4
+
+
+def test_holes_do_not_make_a_cycle_creep():
+    problem = Problem()
+    even, odd = (
+        problem.integer("even", range(0, HUGE, 2)),
+        problem.integer("odd", range(1, HUGE, 2)),
+    )
+    assert not problem.solve([even == odd]) and problem.solve([even + 1 == odd, even >= 10**17])
+    weekly, monthly = (
+        problem.integer("w", range(3, HUGE, 7)),
+        problem.integer("m", range(0, HUGE, 30)),
+    )
+    problem.require(weekly == monthly)
+    assert problem.bounds(weekly)[0] == 150
+
+
+def test_why_says_why_and_cites_no_needless_rule():
+    problem = Problem()
+    x, y = problem.integer("x", range(3)), problem.integer("y", range(3))
+    rules = [problem.require(each) for each in (y + 1 <= x, y + 2 <= x, x <= y)]
+    assert len(problem.solve().explanation.rules) == 2
+    problem.retract(rules[2])
+    explanation = problem.why(x == 2)
+    assert explanation.rules == [rules[1]] and explanation.assumptions == []
+    assert str(explanation).startswith('The rules require "x == 2".')
+
+
+def test_a_large_table_gets_a_warning_first():
+    problem = Problem()
+    x, y = problem.integer("x", range(300_000)), problem.integer("y", range(10**9))
+    with pytest.raises(UserWarning, match="299 MB"):
+        problem.require(2 * x <= y)
+    assert problem.rules == []
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda a, x, y: any_of(a),
+        lambda a, x, y: exactly_one(a),
+        lambda a, x, y: x != y,
+        lambda a, x, y: no_overlap([(x, 2), (y, 3)]),
+        lambda a, x, y: a[0].implies(x + 1 <= y),
+        lambda a, x, y: ~at_most_one(a * 40),
+    ],
+)
+@pytest.mark.parametrize("size", [20, 10**9])
+def test_a_refusal_names_the_way_out(write, size):
+    for search in (False, True):
+        problem = Problem(search=search)
+        given = (
+            [problem.boolean(name) for name in "abc"],
+            *(problem.integer(x, range(size)) for x in "xy"),
+        )
+        if search:
+            problem.require(write(*given))
+            assert problem.solve()[write(*given)]
+        else:
+            with pytest.raises(ValueError, match=r"search=True"):
+                problem.require(write(*given))
+
+
+def crowded_machine(tasks):
+    problem = Problem(search=True)
+    starts, end = (
+        [problem.integer(f"t{i}", range(10**6)) for i in range(tasks)],
+        problem.integer("end", range(10**6)),
+    )
+    problem.require(no_overlap((start, 10 + i) for i, start in enumerate(starts)))
+    for i, start in enumerate(starts):
+        problem.require(start + 10 + i <= end)
+    return problem, sum(range(10, 10 + tasks))
+
+
+def test_the_time_limit_changes_nothing_and_keeps_the_best():
+    problem, shortest = crowded_machine(14)
+    before, problem.time_limit = (problem.rules, problem.solve().as_dict()), 0.3 if FAST else 2
+    best = problem.minimize("end")
+    assert best and not best.optimal and best["end"] >= shortest
+    for call in (problem.require, problem.solve):
+        with pytest.raises(TimeLimitError, match="time limit"):
+            call(problem["end"] < shortest)
+    assert (problem.rules, problem.solve().as_dict()) == before
+    assert crowded_machine(5)[0].minimize("end")["end"] == 60
+
+
+def workshop(search=True):
+    problem = Problem(search=search, time_limit=9)
+    rush, cut = (
+        problem.boolean("急ぎ \x1b"),
+        problem.integer("cut", [*range(8, 12), *range(13, 17)]),
+    )
+    weld = problem.integer("weld", range(100, 0, -5))
+    problem.require(cut + 4 <= weld, label='cut "first"')
+    problem.push()
+    problem.require(rush.implies(weld <= 20) & at_most_one([rush, cut >= 16]))
+    problem.require(no_overlap([(cut, 2), (30, 5), (weld, 3)]) if search else 2 * cut <= weld)
+    problem.prefer({rush: True, cut: 9})
+    return problem
+
+
+def described(problem):
+    rules = [(rule.label, repr(rule.condition)) for rule in problem.rules]
+    return rules, problem.level, problem.time_limit, problem.solve().as_dict(), problem.windows()
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.json.gz"])
+def test_saving_and_loading(tmp_path, name):
+    problem = workshop()
+    problem.save(tmp_path / name)
+    loaded = Problem.load(tmp_path / name)
+    assert described(loaded) == described(problem)
+    loaded.pop()
+    assert [rule.label for rule in loaded.rules] == ['cut "first"'] and len(problem.rules) == 3
+
+
+def test_version_1_opens():
+    saved = ROOT / "tests/fixtures/problem1.json"
+    for problem in (Problem.load(saved), pickle.loads(saved.with_suffix(".pickle").read_bytes())):
+        assert problem.solve().as_dict() == {"急ぎ \x1b": True, "cut": 9, "weld": 15}
+        assert problem.windows() == {"cut": (8, 16), "weld": (15, 100)} and problem.level == 1
+        assert not problem.solve({"weld": 30}) and problem.rules[0].label == 'cut "first"'
+
+
+def test_any_damage_gets_a_clear_error_or_leaves_a_problem():
+    text, rng, refused = (
+        (ROOT / "tests/fixtures/problem1.json").read_text("utf-8"),
+        random.Random(1),
+        0,
+    )
+    for _ in range(1500):
+        start = rng.randrange(len(text))
+        junk = rng.choice(["", "-1", "null", "[]", "1e9", '"', "true", "99", "{}"])
+        try:
+            Problem.load(StringIO(text[:start] + junk + text[start + rng.randint(0, 3) :])).solve()
+        except FormatError:
+            refused += 1
+    assert refused > 1000
+    with pytest.raises(FormatError, match="version 2, newer"):
+        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 2})))
+
+
+class Plan(Problem):
+    def __init__(self, horizon):
+        super().__init__()
+        self.start = self.integer("start", range(horizon))
+        self.opening = self.require(self.start >= 3)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.deepcopy, lambda plan: pickle.loads(pickle.dumps(plan))]
+)
+def test_a_subclass_keeps_its_variables_and_rules(duplicate):
+    twin = duplicate(Plan(9))
+    assert twin.start is twin["start"] and twin.bounds(twin.start) == (3, 8)
+    twin.retract(twin.opening)
+    assert twin.bounds(twin.start) == (0, 8)
+
+
+def test_from_formula():
+    text = "c 1 tow bar\nc 2 x3\np cnf 4 3\n-1 2 3 0\n-2 0\n1 0\n"
+    formula = read_dimacs(StringIO(text), keep_long_clauses=True)
+    problem = Problem.from_formula(formula, search=True)
+    assert problem.forced() == {"tow bar": True, "x3 (variable 2)": False, "x3 (variable 3)": True}
+    assert problem.why(problem["tow bar"]).labels == ["tow bar"] and len(problem.rules) == 3
+    with pytest.raises(ValueError, match="search=True"):
+        Problem.from_formula(formula)
+
+
+CALLS = [
+    lambda p: p.require(p["cut"] >= 13),
+    lambda p: p.require((p["weld"] >= 50) | (p["cut"] >= 15)),
+    lambda p: p.retract(p.rules[0]),
+    lambda p: p.pop(),
+    lambda p: p.prefer({"cut": 16}),
+    lambda p: p.solve({"weld": 50}),
+    lambda p: p.maximize(p["weld"] - p["cut"]),
+    lambda p: p.integer("late", range(3)),
+]
+
+
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("call", CALLS)
+def test_a_call_that_is_interrupted_anywhere_changes_nothing(call, search):
+    problem, finished = workshop(search), workshop(search)
+    before = described(problem)
+    call(finished)
+    for moment in itertools.count(1, 1 if FAST else 37):
+        calls = itertools.count(1)
+
+        def interrupt(frame, event, argument, moment=moment, calls=calls):
+            if next(calls) == moment and not frame.f_code.co_flags & 0x20:  # not a generator's end
+                raise KeyboardInterrupt
+
+        sys.settrace(interrupt)
+        try:
+            call(problem)
+        except KeyboardInterrupt:
+            pass
+        else:
+            if next(calls) <= moment:
+                break
+            problem = workshop(search)
+        finally:
+            sys.settrace(None)
+        if described(problem) != before:
+            assert "prefer" in call.__code__.co_names and described(problem) == described(finished)
+            problem = workshop(search)
+    assert moment > 3 and described(problem)[:2] == described(finished)[:2]
+
+
+def test_threads_take_turns():
+    problem, wrong = workshop(False), []
+    cut, weld = problem["cut"], problem["weld"]
+
+    def work(bound):
+        for _ in range(150 if FAST else 20):
+            rule = problem.require(weld <= 90 + bound)
+            result = problem.solve([(cut >= bound) | (weld >= 95), weld <= 80])
+            if not result or result[cut] < bound or problem.bounds(cut, [cut >= bound])[0] != bound:
+                wrong.append(bound)
+            problem.retract(rule)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        threads = [threading.Thread(target=work, args=[bound]) for bound in (9, 11, 14)]
+        for call in ("start", "join"):
+            for thread in threads:
+                getattr(thread, call)()
+    finally:
+        sys.setswitchinterval(interval)
+    assert not wrong and len(problem.rules) == 3

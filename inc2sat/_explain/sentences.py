@@ -53,7 +53,7 @@ def _sentences(thread: Thread) -> list[str]:
         if step.skipped:
             lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
         lead = step.lead or ("Then" if index else _OPENINGS[thread.kind])
-        indent = "  " if index and (step.reason or lead == "Then") else ""
+        indent = "  " if index and lead == "Then" else ""
         lines.append(f"{indent}{lead} {step.statement}{_because(step)}.")
     if thread.split:
         lines.append(f"{'  ' if lines else ''}{thread.split}.")

@@ -14,6 +14,7 @@ from inc2sat._engine.storage.literals import negate, negate_if, positive, variab
 from inc2sat._engine.storage.native import Big, Long, exposed, may_raise
 from inc2sat._lags.arcs import Arcs
 from inc2sat._lags.pushing import NO_MOVE, Pusher
+from inc2sat._lags.slack import Slack
 from inc2sat._lags.times import ORIGIN, Times
 
 
@@ -22,6 +23,7 @@ class Network:
         self.times = Times()
         self.arcs = Arcs()
         self._pusher = Pusher(self.times, self.arcs)
+        self._slack = Slack(self.times, self.arcs)
         self.declare(ORIGIN, 0, 1, [], 0)
 
     @exposed
@@ -158,3 +160,18 @@ class Network:
                 self._pusher.place(arcs.target(edge), arcs.lag(edge), edge, NO_MOVE)
             edge = arcs.next(edge)
         self._pusher.spread()
+
+    @exposed
+    def strains(self, swaps: list[tuple[int, int]]) -> list[int]:
+        """Estimate how tight the network gets where each arc gives way to another (Taillard).
+
+        The lower the number, the more room is left. It only guides a search.
+        """
+        self._slack.reserve_variables(self.times.count)
+        for sign in range(2):
+            self._spread_from_lowest(sign)
+            for variable in range(1, self.times.count + 1):
+                literal = negate_if(positive(variable), sign)
+                self._slack.put(literal, self.times.value(literal))
+            self._pusher.undo(0)
+        return [self._slack.strain(old, new) for old, new in swaps]

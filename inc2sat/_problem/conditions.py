@@ -46,7 +46,7 @@ class Condition:
         return text if isinstance(self._node, Not) or self._is_call else f"({text})"
 
     def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
-        chained = isinstance(self._node, Any if sign == "|" else All) and sign in "|&"
+        chained = sign in "|&" and type(self._node) is (Any if sign == "|" else All)
         text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
         owner = self._owner
         return Condition(
@@ -102,6 +102,7 @@ class Boolean(Condition):
     def __init__(self, owner: object, flag: Flag) -> None:
         super().__init__(owner, plain(flag.name), IsTrue(flag))
         self._variable = flag
+        self._spelling = self._text
 
     @property
     def name(self) -> str:
@@ -109,7 +110,7 @@ class Boolean(Condition):
         return self._variable.name
 
     def _operand(self) -> str:
-        return self._text
+        return self._spelling
 
     def __reduce__(self) -> tuple[object, ...]:
         return getitem, (self._owner, self.name)

@@ -70,7 +70,7 @@ class Encoding:
         self._pending: dict[int, None] = {}  # arcs that must hold, and are still off
         self._followed = self.solver._freeze()  # the model that the switches follow
         self._behind: dict[Owner, None] = {}  # those that may not follow it yet
-        self._verdict: bool | None = True  # None after a change
+        self.verdict: bool | None = True  # None after a change
         self._standing: Solution | None = None
         self._has_lessons = False
         self.size = self.litter = 0  # roughly, what all rules have taken, and the retracted ones
@@ -99,12 +99,12 @@ class Encoding:
     def add_quickly(self, rule: Rule, parts: Parts) -> bool:
         """Add a lone arc that can hold, or a lone clause of Booleans where no search follows."""
         clauses, arcs, tables, helpers = parts
-        if self._verdict is None or tables or helpers or len(clauses) + len(arcs) != 1:
+        if self.verdict is None or tables or helpers or len(clauses) + len(arcs) != 1:
             return False
         if arcs:
             network = self.timing.network
             arc = network.arcs.new(*arcs[0])
-            if not self._verdict or network.switch_on(arc, ()):
+            if not self.verdict or network.switch_on(arc, ()):
                 network.arcs.free(arc)
                 return False
             footprint = _Footprint((), (arc,))
@@ -112,7 +112,7 @@ class Encoding:
             clause = self._flag_literals(clauses[0])
             if clause is None or self.searches or self.timing.owners:
                 return False
-            self._verdict, footprint = self.solver.add_clause(clause), _Footprint((clause,))
+            self.verdict, footprint = self.solver.add_clause(clause), _Footprint((clause,))
         self._scopes[-1].rules[rule] = footprint
         self._standing = None
         self.size += 1 + len(clauses)
@@ -128,7 +128,7 @@ class Encoding:
 
     def add(self, rule: Rule, parts: Parts) -> None:
         """Nothing moves until the next `settle`."""
-        self._verdict = self._standing = None
+        self.verdict = self._standing = None
         clauses: list[Sequence[int]] = []
         helpers: _Helpers = {}
         toggles = []
@@ -245,7 +245,7 @@ class Encoding:
             self.litter += footprint.size()
 
     def _release(self, footprint: _Footprint) -> None:
-        self._verdict = self._standing = None
+        self.verdict = self._standing = None
         self.size -= footprint.size()
         for arc in footprint.arcs:
             self.timing.network.arcs.free(arc)
@@ -264,7 +264,7 @@ class Encoding:
         self.solver.pop(self.level - level)
         while self.level > level:
             scope = self._scopes.pop()
-            self._verdict = self._standing = None
+            self.verdict = self._standing = None
             for footprint in scope.rules.values():
                 self._release(footprint)
             for scale, indices in reversed(scope.thresholds):
@@ -281,24 +281,21 @@ class Encoding:
 
     # The standing solution.
 
-    def is_settled(self) -> bool:
-        return self._verdict is not None
-
     def settle(self) -> bool:
         """Find a solution from the standing one, by turns in the solver and in the network."""
-        while self._verdict is None:
+        while self.verdict is None:
             self._standing = None
             self._flush()
             if not self.solver.solve():
-                self._verdict = False
+                self.verdict = False
             elif lessons := self._follow_model() or self._switch_on_pending():
                 self._scopes[-1].lessons += lessons
                 self._queue += [lesson.clause for lesson in lessons]
                 self._has_lessons = True
                 self.clock.check()
             else:
-                self._verdict = True
-        return self._verdict
+                self.verdict = True
+        return self.verdict
 
     def _follow_model(self) -> list[Lesson]:
         owners = self.timing.owners
@@ -331,7 +328,7 @@ class Encoding:
 
     def note_moved(self) -> None:
         """Call this after moving the model or the values in a way that breaks no rule."""
-        self._verdict = self._standing = None
+        self.verdict = self._standing = None
 
     def go_back(self, level: int, solution: Solution) -> None:
         """Pop down to a level, and stand on a solution that was found there."""
@@ -380,7 +377,7 @@ class Encoding:
 
     def ask(self, assumed: Sequence[Parts]) -> Solution | None:
         """Return a solution under assumptions, if there is one, and move nothing."""
-        if not (self._verdict or self.settle()):
+        if not (self.verdict or self.settle()):
             return None
         if not assumed:
             return self.standing()

@@ -17,6 +17,7 @@ from inc2sat._problem.clausify import clausify
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.nodes import Not, flattened, variables_of
+from inc2sat._problem.rotation import Rotation
 from inc2sat._problem.rules import Moment, Rule
 from inc2sat._problem.wishes import ConditionList
 
@@ -64,11 +65,17 @@ def _needed(
     copies = [Rule(condition, None, 0) for condition in originals]
     encoding = _scratch(copies, question, clock)
     opposites = counterexamples(question.conclusion, question.searches)
-    for copy in reversed(copies):
-        clock.check()
-        encoding.retract(copy)
-        if any(encoding.ask(opposite) for opposite in opposites):
-            encoding.add(copy, parts_of(copy, question.searches))
+    denial = None if question.conclusion is None else Not(question.conclusion._node)
+    rotation = Rotation([condition._node for condition in originals], denial)
+    for place, copy in reversed(list(enumerate(copies))):
+        if place not in rotation.needed:
+            clock.check()
+            encoding.retract(copy)
+            if solution := next(filter(None, map(encoding.ask, opposites)), None):
+                encoding.add(copy, parts_of(copy, question.searches))
+                rotation.walk(place, solution.value)
+            else:
+                rotation.dropped.add(place)
     kept = list(map(encoding.has, copies))
     return list(compress(rules, kept)), list(compress(question.assumptions, kept[len(rules) :]))
 
@@ -77,7 +84,8 @@ class RuleExplanation(Narrated):
     """The rules and assumptions that conflict, or that force something. None could be left out.
 
     `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
-    were at the time of the question. That takes one solve for each rule that may have a part in it.
+    were at the time of the question. That takes up to one solve for each rule that may have a part
+    in it.
     """
 
     def __init__(self, question: Question, hint: Callable[[Question], set[Rule] | None]) -> None:

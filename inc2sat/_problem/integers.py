@@ -69,21 +69,27 @@ class Sum:
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
         """Return a comparison as terms that are at most some bound."""
         if not isinstance(other, Sum):
-            other = Sum(self._owner, {}, as_integer(other, "a bound"))
-        less, more = (self, other) if relation[0] == "<" else (other, self)
-        terms = _combined_terms(less._terms, more._terms, -1)
+            room = as_integer(other, "a bound") - self._constant
+            owner, terms = self._owner, self._terms
+            if relation[0] == ">":
+                terms, room = _combined_terms({}, terms, -1), -room
+        else:
+            less, more = (self, other) if relation[0] == "<" else (other, self)
+            room, terms = (
+                more._constant - less._constant,
+                _combined_terms(less._terms, more._terms, -1),
+            )
+            owner = self._owner if self._owner is other._owner else self._owner_with(other)
         if len(terms) > 2:
             raise InvalidValueError(
                 f"2-SAT cannot express {self} {relation} {other}: a comparison may have two "
                 f"variables, and this has {len(terms)}; fix the others in a scope, or use an "
                 "integer programming solver"
             )
-        node = AtMost(terms, more._constant - less._constant - (len(relation) == 1))
-        return Condition(self._owner_with(other), (self, relation, other), node)
+        return Condition(owner, (self, relation, other), AtMost(terms, room - (len(relation) == 1)))
 
     def _owner_with(self, other: Sum) -> object:
-        owner = self._owner
-        return owner if owner is other._owner else common_owner([owner, other._owner])
+        return common_owner([self._owner, other._owner])
 
     def __le__(self, other: Sum | SupportsIndex) -> Condition:
         return self._compared(other, "<=")
@@ -142,8 +148,8 @@ def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
         return terms
     terms = terms.copy()
     for ladder, factor in others.items():
-        terms[ladder] = terms.get(ladder, 0) + sign * factor
-        if not terms[ladder]:
+        terms[ladder] = total = terms.get(ladder, 0) + sign * factor
+        if not total:
             del terms[ladder]
     return terms
 

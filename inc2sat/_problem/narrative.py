@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from graphlib import CycleError, TopologicalSorter
+
 from inc2sat._explain.story import Step, Story, Thread, abridged
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.deduction import Clash, Deduction, Fact, Source, TooInvolved, as_source
@@ -18,7 +20,9 @@ _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition":
 
 def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None) -> Story:
     sources = [as_source(each, "assumption", repr(each)) for each in assumptions]
-    sources += [as_source(rule._condition, "rule", plain(str(rule.label))) for rule in rules]
+    sources += [
+        as_source(rule._condition, "rule", plain(str(rule.label))) for rule in _in_order(rules)
+    ]
     headline, teller = _headline(assumptions, conclusion), _Teller()
     try:
         if conclusion is None:
@@ -33,6 +37,23 @@ def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Conditi
             lines.append(f"  ... and {len(sources) - _MOST_LISTED:,} more")
         return Story(headline, [], "\n".join(lines))
     return Story(headline, threads, "So no case is possible." * any(each.cases for each in threads))
+
+
+def _in_order(rules: list[Rule]) -> list[Rule]:
+    """Put precedences last, and along their chains, so that each is deduced from only once."""
+    ends = {}
+    for rule in rules:
+        node = rule._condition._node
+        if isinstance(node, AtMost) and sorted(node.terms.values()) == [-1, 1]:
+            ends[rule] = sorted(node.terms, key=node.terms.__getitem__)  # the head, then the tail
+    sorter: TopologicalSorter[Ladder] = TopologicalSorter()
+    for head, tail in ends.values():
+        sorter.add(head, tail)
+    try:
+        ranks = {ladder: rank for rank, ladder in enumerate(sorter.static_order())}
+    except CycleError:
+        return rules
+    return sorted(rules, key=lambda rule: ranks[ends[rule][1]] if rule in ends else -1)
 
 
 def _headline(assumptions: list[Condition], conclusion: Condition | None) -> str:

@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 
 from inc2sat._problem import extremes
 from inc2sat._problem.building import build, parts_of
 from inc2sat._problem.circuit import Parts
-from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.extremes import Window
 from inc2sat._problem.nodes import Terms
 from inc2sat._problem.rules import Moment, Rule
@@ -17,17 +15,14 @@ from inc2sat._problem.solution import Solution
 from inc2sat._problem.variables import Flag, Ladder
 
 
-def _assuming(encoding: Encoding, assumed: Sequence[Parts]) -> AbstractContextManager[bool]:
-    """Without assumptions or switches, windows move nothing and need no trial."""
-    is_still = not (assumed or encoding.timing.owners)
-    return nullcontext(encoding.settle()) if is_still else encoding.trial(assumed)
-
-
 def windows(session: Session, assumed: Sequence[Parts]) -> dict[str, Window] | None:
     encoding = session.settled()
-    with _assuming(encoding, assumed) as is_met:
-        found = extremes.windows(encoding, encoding.timing.integers) if is_met else None
-    return None if found is None else dict(zip(encoding.timing.integers.names, found, strict=True))
+    integers = encoding.timing.integers
+    if encoding.verdict and not (assumed or encoding.timing.owners):
+        return dict(zip(integers.names, extremes.windows(encoding, integers), strict=True))
+    with encoding.trial(assumed) as is_met:
+        found = extremes.windows(encoding, integers) if is_met else None
+    return None if found is None else dict(zip(integers.names, found, strict=True))
 
 
 def bounds(session: Session, terms: Terms, assumed: Sequence[Parts]) -> Window | None:
@@ -40,7 +35,7 @@ def bounds(session: Session, terms: Terms, assumed: Sequence[Parts]) -> Window |
 
 def forced(session: Session, assumed: Sequence[Parts]) -> dict[str, int] | None:
     encoding = session.settled()
-    with _assuming(encoding, assumed) as is_met:
+    with encoding.trial(assumed) as is_met:
         if not is_met:
             return None
         integers = encoding.timing.integers
@@ -79,7 +74,7 @@ def relax(
     optional = dict.fromkeys(everything if rules is None else rules)
     for rule in optional:
         session.check_in_force(rule)
-    if session.encoding.is_settled() and session.ask(assumed)[0] is not None:
+    if session.encoding.verdict and session.ask(assumed)[0] is not None:
         return []
     firm = [rule for rule in everything if rule not in optional]
     seed = session.encoding.standing().value

@@ -82,9 +82,11 @@ class Session:
     def settled(self) -> Encoding:
         """The same, for a question. A loaded problem may still have to find its solution."""
         self._is_torn = True
-        if not self.encoding.is_settled():
+        encoding = self.encoding
+        if encoding.verdict is None:
             self.open().settle()
-        return self.open()
+        self._seed = encoding.standing().value
+        return encoding
 
     # Changes. Each takes effect by its last assignment.
 

@@ -8,6 +8,7 @@ runs from one lower bound to one upper bound, so the lesson is binary, and the p
 
 from __future__ import annotations
 
+import math
 from bisect import bisect_left
 from collections.abc import Iterable
 from typing import NamedTuple
@@ -188,4 +189,16 @@ class Timing:
                 literals[owner.number if arc == owner.arcs[0] else -owner.number] = None
             elif owner is not None:
                 literals[-owner.literal(arc, excess if place == len(arcs) else 1)] = None
-        return Lesson(tuple(literals), arcs)
+        return Lesson(tuple(literals) if len(literals) < 2 else self._best_first(literals), arcs)
+
+    def _best_first(self, literals: Iterable[int]) -> tuple[int, ...]:
+        """The solver tends to make the first literal true, so put first what leaves most room."""
+        swaps = {}
+        for literal in literals:
+            owner = self.owners[abs(literal)]
+            if isinstance(owner, Toggle) and all(owner.arcs):
+                swaps[literal] = owner.arcs[literal < 0], owner.arcs[literal > 0]
+        if len(swaps) < 2:
+            return tuple(literals)
+        strains = dict(zip(swaps, self.network.strains(list(swaps.values())), strict=True))
+        return tuple(sorted(literals, key=lambda literal: strains.get(literal, math.inf)))

@@ -1,7 +1,8 @@
 """The examples run, and what they print is right."""
 
 import runpy
-from itertools import combinations
+from collections import defaultdict
+from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 from support import ROOT, python
@@ -19,9 +20,25 @@ def test_bookings():
     assert output.endswith("Choir 9-11, Yoga 12-13, Drama 13-16\n")
 
 
-def test_project_plan():
-    output = run("project_plan")
-    assert "worktop    starts on day 13 to 16" in output and output.endswith("on day 18.\n")
+def test_project_plan(tmp_path):
+    output = run("project_plan", tmp_path / "plan.svg")
+    assert "worktop    starts from Thu  8:00 to Thu 15:30" in output and output.endswith(
+        "Fri  9:30.\n"
+    )
+    assert '"bespoke cabinets" is not possible.' in output
+    assert (tmp_path / "plan.svg").read_text() == (ROOT / "docs/project_plan.svg").read_text()
+
+
+def test_workshop(tmp_path):
+    output = run("workshop", tmp_path / "shop.svg")
+    assert output.startswith("The shortest schedule takes 235 minutes")
+    assert 0 < output.count(" moves from ") < 9
+    rows = defaultdict(list)
+    for box in ElementTree.parse(tmp_path / "shop.svg").findall("{*}rect[@stroke]"):
+        rows[box.get("y")].append((float(box.get("x")), float(box.get("width"))))
+    assert sum(map(len, rows.values())) == 31
+    for bars in rows.values():
+        assert all(x + width < later + 0.2 for (x, width), (later, _) in pairwise(sorted(bars)))
 
 
 def test_configurator():

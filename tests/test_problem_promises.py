@@ -23,6 +23,7 @@ from inc2sat import (
     read_dimacs,
 )
 from inc2sat._problem import explanation as explaining
+from inc2sat._problem.encoding import Encoding
 
 HUGE = 10**18
 
@@ -81,6 +82,21 @@ def test_why_says_why_and_cites_no_needless_rule():
     explanation = problem.why(x == 2)
     assert explanation.rules == [rules[1]] and explanation.assumptions == []
     assert str(explanation).startswith('The rules require "x == 2".')
+
+
+@pytest.mark.parametrize("kind", ["ring", "chain"])
+def test_a_long_explanation_takes_few_solves(kind, monkeypatch):
+    problem, solves, retract = Problem(), [], Encoding.retract
+    if kind == "ring":
+        flags = [problem.boolean(f"b{index}") for index in range(301)]
+        conditions = [flags[index] ^ flags[index - 1] for index in range(301)]
+    else:
+        tasks = [problem.integer(f"t{index}", range(1504)) for index in range(302)]
+        conditions = [early + 5 <= late for early, late in itertools.pairwise(tasks)][::-1]
+    rules = list(map(problem.require, conditions))
+    monkeypatch.setattr(Encoding, "retract", lambda *given: solves.append(retract(*given)))
+    explanation = problem.solve().explanation
+    assert explanation.rules == rules and len(solves) < 5 and "more steps" in str(explanation)
 
 
 def test_a_large_table_gets_a_warning_first():

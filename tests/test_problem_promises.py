@@ -219,14 +219,16 @@ class Plan(Problem):
         super().__init__()
         self.start = self.integer("start", range(horizon))
         self.opening = self.require(self.start >= 3)
+        self.end, self.late = self.start + 2, self.boolean("late") & (self.start >= 5)
 
 
 @pytest.mark.parametrize(
-    "duplicate", [copy.deepcopy, lambda plan: pickle.loads(pickle.dumps(plan))]
+    "duplicate", [Plan.copy, copy.deepcopy, lambda plan: pickle.loads(pickle.dumps(plan))]
 )
 def test_a_subclass_keeps_its_variables_and_rules(duplicate):
     twin = duplicate(Plan(9))
     assert twin.start is twin["start"] and twin.bounds(twin.start) == (3, 8)
+    assert twin.bounds(twin.end, [twin.late]) == (7, 10)
     twin.retract(twin.opening)
     assert twin.bounds(twin.start) == (0, 8)
 

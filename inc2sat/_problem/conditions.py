@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from operator import getitem
-from typing import NoReturn
+from typing import Any as Anything
+from typing import NoReturn, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_items
@@ -17,7 +17,11 @@ PARENTHESES = "put each comparison in parentheses, as in (x <= 3) | a"
 
 
 class Condition:
-    """Combine with `|`, `&`, `^`, `~`, `implies` and `iff`. It has no truth value of its own."""
+    """A statement about a problem's variables, which can be required, assumed or preferred.
+
+    Combine conditions with `|`, `&`, `^`, `~`, `implies` and `iff`. On conditions, `==` and `!=`
+    mean `iff` and `^`. A condition has no truth value of its own, so read it from a `Result`.
+    """
 
     _is_call = False  # whether its text is that of a function's call
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
@@ -34,6 +38,11 @@ class Condition:
 
     def __repr__(self) -> str:
         return self._text
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Anything:
+        """Its problem is pickled with it, and knows how to name its variables."""
+        owner: Anything = self._owner
+        return super().__reduce_ex__(protocol) if owner is None else owner._reduced(self)
 
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(
@@ -111,9 +120,6 @@ class Boolean(Condition):
 
     def _operand(self) -> str:
         return self._spelling
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return getitem, (self._owner, self.name)
 
 
 def as_condition(value: object) -> Condition:

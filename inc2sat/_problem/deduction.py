@@ -68,6 +68,7 @@ class Deduction:
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
         self._readers: dict[Flag | Ladder, list[Source]] = defaultdict(list)
         self._sources = sources
+        self._supposed = {each.goal for each in sources if each.kind == "supposition"}
         self._due: dict[Source, None] = {}
         self._work = 0
         self._goes_backwards = False
@@ -149,8 +150,7 @@ class Deduction:
         if len(left) == 1:
             self._force(left[0], source, causes, depth + 1)
         elif all(self.against((node, not holds), depth + 1) is None for node, holds in left):
-            taken = {each.goal for each in self._sources if each.kind == "supposition"}
-            if taken.isdisjoint(left):
+            if self._supposed.isdisjoint(left):
                 self.choices[source] = left, causes
 
     def _tighten(

@@ -7,7 +7,7 @@ from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
-from inc2sat._errors import InvalidTypeError
+from inc2sat._errors import InvalidTypeError, InvalidValueError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
 from inc2sat._long.clock import Clock
@@ -37,7 +37,10 @@ def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[P
     goals = flattened((conclusion._node, True), every=True)
     opposites = (Not(node) if holds else node for node, holds in goals)
     text = repr(~conclusion)
-    return [[clausify(Condition(None, text, node), searches)] for node in opposites]
+    try:
+        return [[clausify(Condition(None, text, node), searches)] for node in opposites]
+    except InvalidValueError:  # the parts may be harder to deny than the whole
+        return [[clausify(~conclusion, searches)]]
 
 
 def suspects(encoding: Encoding, question: Question) -> set[Rule]:

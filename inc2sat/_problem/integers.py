@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from itertools import combinations
-from operator import getitem
+from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
@@ -35,6 +35,11 @@ class Sum:
             words.append((self._constant, str(abs(self._constant))))
         text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
         return ("-" if words[0][0] < 0 else "") + text[3:]
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Anything:
+        """Its problem is pickled with it, and knows how to name its variables."""
+        owner: Anything = self._owner
+        return super().__reduce_ex__(protocol) if owner is None else owner._reduced(self)
 
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(f"{self} has no value yet: compare it, or read it from a result")
@@ -138,9 +143,6 @@ class Integer(Sum):
 
     def __repr__(self) -> str:
         return plain(self._variable.name)
-
-    def __reduce__(self) -> tuple[object, ...]:
-        return getitem, (self._owner, self.name)
 
 
 def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:

@@ -6,7 +6,9 @@ import os
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
+from copy import deepcopy
 from functools import partial
+from operator import getitem
 from typing import Any, SupportsIndex, TypeVar
 
 from inc2sat._errors import (
@@ -31,6 +33,7 @@ from inc2sat._problem.conditions import Boolean, Condition, as_condition
 from inc2sat._problem.explanation import Question, RuleExplanation, counterexamples
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.integers import Integer, Sum
+from inc2sat._problem.nodes import variables_of
 from inc2sat._problem.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.rules import Moment, Rule
@@ -337,7 +340,7 @@ class Problem:
         """
         twin = new_object(type(self))
         twin._load(self._data(), "<copy>")
-        twin.__setstate__(self.__getstate__())
+        twin.__setstate__(deepcopy(self.__getstate__(), {id(self): twin}))
         return twin
 
     __copy__ = copy
@@ -345,6 +348,15 @@ class Problem:
     def __reduce__(self) -> tuple[Any, ...]:
         """Attributes come second, since they may hold this problem's own variables."""
         return _unpickled, (type(self), self._data()), self.__getstate__() or None
+
+    def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
+        if isinstance(item, Boolean | Integer):
+            return getitem, (self, item.name)
+        if isinstance(item, Sum):
+            terms = [(self[ladder.name], factor) for ladder, factor in item._terms.items()]
+            return _unpickled_sum, (self, terms, item._constant)
+        used = [self[variable.name] for variable in dict.fromkeys(variables_of(item._node))]
+        return _unpickled_condition, (self, used, storage.condition_data(item))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in attributes_of(self).items() if name != "_session"}
@@ -412,10 +424,18 @@ class Problem:
 
 
 def _unpickled(kind: type[Problem], data: object) -> Problem:
-    """Stored pickles name this function."""
+    """Stored pickles name this function, and the next two."""
     problem = new_object(kind)
     problem._load(data, "<pickle>")
     return problem
+
+
+def _unpickled_sum(problem: Problem, terms: list[tuple[Integer, int]], constant: int) -> Sum:
+    return Sum(problem, {integer._variable: factor for integer, factor in terms}, constant)
+
+
+def _unpickled_condition(problem: Problem, used: list[Boolean | Integer], data: Any) -> Condition:
+    return storage.parse_condition(data, {each.name: each._variable for each in used}, problem)
 
 
 def _check_name(name: object) -> None:

@@ -57,7 +57,7 @@ class Rotation:
     def _moves(
         self, place: int, value: Callable[[_Variable], int]
     ) -> Iterator[tuple[_Variable, int]]:
-        """Yield the flips, and the least shifts that would mend one of a condition's comparisons."""
+        """Yield the flips, and the shifts that would just mend one of a condition's comparisons."""
         moves: dict[tuple[_Variable, int], None] = {}
         variables = dict.fromkeys(variables_of(self._nodes[place]))
         for variable in variables if len(variables) <= _LARGEST else ():

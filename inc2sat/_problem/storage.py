@@ -69,7 +69,11 @@ def _variable_data(variable: Flag | Ladder, value: int) -> dict[str, Any]:
 
 
 def _rule_data(rule: Rule) -> dict[str, Any]:
-    places = {node: place for place, node in enumerate(nodes.bottom_up(rule._condition._node))}
+    return {"label": str(rule.label), "level": rule._level, **condition_data(rule._condition)}
+
+
+def condition_data(whole: Condition) -> dict[str, Any]:
+    places = {node: place for place, node in enumerate(nodes.bottom_up(whole._node))}
     condition: list[list[Any]] = []
     for node in places:
         if isinstance(node, nodes.IsTrue):
@@ -81,8 +85,7 @@ def _rule_data(rule: Rule) -> dict[str, Any]:
             condition.append(["not", places[node.operand]])
         else:
             condition.append([_GROUP_NAMES[type(node)], [places[each] for each in node.operands]])
-    text = repr(rule._condition)
-    return {"label": str(rule.label), "level": rule._level, "text": text, "condition": condition}
+    return {"text": repr(whole), "condition": condition}
 
 
 def to_text(data: dict[str, Any]) -> Iterator[str]:
@@ -181,12 +184,16 @@ def _parse_variable(entry: tuple[int, Any]) -> tuple[Flag | Ladder, int]:
 
 
 def _parse_rule(data: Any, variables: dict[str, Flag | Ladder], owner: object) -> Rule:
+    condition = parse_condition(data, variables, owner)
+    return Rule(condition, _field(data, "label", str), _field(data, "level", int))
+
+
+def parse_condition(data: Any, variables: dict[str, Flag | Ladder], owner: object) -> Condition:
     made: list[nodes.Node] = []
     for item in _field(data, "condition", list):
         made.append(_parse_node(item, made, variables))
     _require(made, "a condition is empty")
-    condition = Condition(owner, plain(_field(data, "text", str)), made[-1])
-    return Rule(condition, _field(data, "label", str), _field(data, "level", int))
+    return Condition(owner, plain(_field(data, "text", str)), made[-1])
 
 
 def _parse_node(

@@ -15,7 +15,7 @@ import warnings
 
 from support import check
 
-from inc2sat import FormatError, Solver, read_dimacs, read_icnf
+from inc2sat import FormatError, Search, Solver, read_dimacs, read_icnf
 
 SEEDS = [
     b"c 1 one\np cnf 4 4\n1 -2 0\n3 0\n1 -1 4 0\n2 3 4 0\n%\n0\n",
@@ -67,15 +67,15 @@ def mangled(rng):
     return bytes(data[: rng.choice([None, None, rng.randint(0, len(data))])])
 
 
-def outcome(stream, kind, skip):
-    options = {"max_vars": 1000, "skip_long_clauses": skip}
+def outcome(stream, kind, long):
+    options = {"max_vars": 1000, **dict.fromkeys(long, True)}
     try:
         if kind == "icnf":
             return [(list(clauses), query) for clauses, query in read_icnf(stream, **options)]
         formula = read_dimacs(stream, format=kind, **options)
     except FormatError:
         return None
-    check(Solver(formula))
+    check((Search if "keep_long_clauses" in long else Solver)(formula))
     return list(formula), formula.names
 
 
@@ -95,18 +95,18 @@ def fuzz(rounds, seed):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         for _ in range(rounds):
-            data, kind, skip = (
+            data, kind, long = (
                 mangled(rng),
                 rng.choice(["dimacs", "icnf", "pairs"]),
-                rng.random() < 0.5,
+                rng.choice([[], ["skip_long_clauses"], ["keep_long_clauses"]]),
             )
-            result = outcome(io.BytesIO(data), kind, skip)
-            assert result == outcome(Ragged(data), kind, skip), data
+            result = outcome(io.BytesIO(data), kind, long)
+            assert result == outcome(Ragged(data), kind, long), data
             accepted += result is not None
             if (
                 result is not None
                 and kind == "dimacs"
-                and not skip
+                and "skip_long_clauses" not in long
                 and re.fullmatch(rb"[-+\d\s]*", data)
             ):
                 assert result[0] == plainly_read(data), data

@@ -9,7 +9,7 @@ SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTH
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
 
-.PHONY: demo test test-interpreted test-sanitized lint packaging harden bench build clean
+.PHONY: demo test test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels build clean
 
 demo: build
 	$(BIN)/inc2sat --version
@@ -36,10 +36,25 @@ lint: $(VENV)/.dev
 packaging: $(VENV)/.dev
 	bash .ci/packaging $(BIN)/python
 
-harden: build test-sanitized
+# With `make -j2 harden`, the two halves run side by side.
+harden: fuzz soak
+
+fuzz: test-sanitized
 	$(SANITIZED) $(BIN)/python tests/fuzz.py
+
+soak: build $(VENV)/.dev
 	$(BIN)/python tests/soak.py
-	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py
+	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py
+
+docs: $(VENV)/.docs
+	PATH=$(BIN):$$PATH $(BIN)/mkdocs build --quiet
+
+# auditwheel tags the wheel with the oldest glibc that it can run on.
+wheels: $(VENV)/.wheels
+	rm -rf build/wheels
+	INC2SAT_BUILD=compiled $(BIN)/python -m build --outdir build/wheels .
+	PATH=$(BIN):$$PATH $(BIN)/auditwheel repair --wheel-dir dist build/wheels/*.whl
+	cp build/wheels/*.tar.gz dist
 
 bench: build $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -56,6 +71,6 @@ $(VENV)/.base: pyproject.toml
 	$(INSTALL) --editable '.[compile]'
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.docs $(VENV)/.wheels: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) --editable '.[$*]'
 	touch $@

@@ -11,7 +11,10 @@ from benchmarks.timing import Settings, table
 from benchmarks.workloads import WORKLOADS, Workload
 from inc2sat import Solver
 
-_CHARTED = ("sparse", "whatif")
+_CHARTED = {
+    "sparse": "Add a random clause, and get the verdict",
+    "whatif": "Ask a what-if with five assumptions",
+}
 _Curves = dict[str, list[float | None]]
 
 
@@ -37,13 +40,13 @@ def report(settings: Settings) -> None:
 
 
 def _curves(name: str, sizes: list[int], settings: Settings) -> _Curves:
-    curves: _Curves = {label: [] for label in (*PEERS, "Python baseline", "inc2sat")}
+    curves: _Curves = {label: [] for label in (*PEERS, "Plain Python", "inc2sat")}
     for size in sizes:
         workload = WORKLOADS[name](settings.rng(), size)
         cost, verdicts = min(stream_cost(Solver(workload[0]), workload) for _ in range(3))
         curves["inc2sat"].append(cost)
         baseline = min(stream_cost(ModelRepair(workload[0], size), workload)[0] for _ in range(3))
-        curves["Python baseline"].append(baseline)
+        curves["Plain Python"].append(baseline)
         sampler = Sampler(workload, size, verdicts, 3 if size > 100_000 else 20)
         for peer, make in PEERS.items():
             curves[peer].append(sampler.microseconds(make))
@@ -56,9 +59,9 @@ def _draw(sizes: list[int], panels: dict[str, _Curves], path: Path) -> None:
 
     styles = {
         "inc2sat": {"color": "black", "linewidth": 2.5},
-        "Python baseline": {"color": "grey", "ls": "--"},
+        "Plain Python": {"color": "grey", "ls": "--"},
     }
-    figure = Figure(figsize=(9, 4), layout="constrained")
+    figure = Figure(figsize=(10, 4), layout="constrained")
     for axes, (name, curves) in zip(
         figure.subplots(1, len(panels), sharey=True), panels.items(), strict=True
     ):
@@ -66,9 +69,9 @@ def _draw(sizes: list[int], panels: dict[str, _Curves], path: Path) -> None:
             axes.loglog(
                 sizes, costs, marker="o", markersize=4, label=label, **styles.get(label, {})
             )
-        axes.set(title=name, xlabel="variables")
+        axes.set(title=_CHARTED[name], xlabel="Variables in the formula")
         axes.grid(alpha=0.3)
-    figure.axes[0].set_ylabel("µs a step (lower is better)")
+    figure.axes[0].set_ylabel("Microseconds for one call (lower is better)")
     figure.legend(
         *figure.axes[0].get_legend_handles_labels(), loc="outside right center", frameon=False
     )

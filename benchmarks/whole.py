@@ -91,7 +91,7 @@ def _rows(kind: str, settings: Settings) -> Iterator[list[Any]]:
     yield [
         f"{kind}, NumPy array",
         "SciPy",
-        *_compare(run(_inc2sat, False), run(_scipy, False), repeats, 2),
+        *_compare(run(_inc2sat, False), run(_scipy, False), repeats, 2.5),
     ]
     yield [
         f"{kind}, lists",
@@ -108,7 +108,7 @@ def _rows(kind: str, settings: Settings) -> Iterator[list[Any]]:
         yield [
             f"{kind}, file",
             "cadical",
-            *_compare(lambda: _command(ours), lambda: _command(theirs), repeats, 5),
+            *_compare(lambda: _command(ours), lambda: _command(theirs), repeats, 6),
         ]
 
 

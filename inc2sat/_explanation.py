@@ -15,11 +15,24 @@ if TYPE_CHECKING:
 
 
 class Explanation(Narrated):
-    """Chains of implications, each step of which is one of the user's own clauses.
+    """Why there is no model, or why a literal is forced. `str()` tells it in sentences.
 
-    There are two chains, x to -x and back, if the formula is unsatisfiable, and none if it has the
-    empty clause. One chain runs from an assumption to the negation of an assumption, or else to the
-    literal asked about, from an assumption or from that literal's negation.
+    Words and pictures abridge a long chain, but the attributes are always whole. An explanation can
+    be pickled.
+
+    Attributes:
+        clauses: The clauses that it uses, as they were given.
+        assumptions: The assumptions that it uses.
+        levels: The sorted levels of the scopes that hold its clauses, where 0 is outside all
+            scopes. The highest is where a search must jump back to.
+        chains: Lists of literals in which each implies the next by one clause. An unsatisfiable
+            formula has two, from x to -x and back, or none if it has the empty clause. Otherwise
+            there is one, from an assumption to the negation of an assumption. From `why`, it leads
+            to the literal asked about. The explanation of a `Search` has no `chains`.
+
+    >>> solver = Solver([[-1, 2], [-2, 3]])
+    >>> solver.solve([1, -3]), solver.explain().chains
+    (False, [[1, 2, 3]])
     """
 
     def __init__(

@@ -15,7 +15,7 @@ _PAGE = 4096  # variables, at a byte each
 
 
 class Snapshot:
-    """A model as it was when `Solver.snapshot` was called."""
+    """A model as it was when `snapshot` was called. It can be pickled."""
 
     def __init__(self, pages: tuple[bytes, ...], changes: list[int]) -> None:
         self._pages = pages  # the standing model; pages that did not change are shared

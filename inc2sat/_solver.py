@@ -20,9 +20,15 @@ Stats.__module__ = "inc2sat._solver"
 
 @public
 class Solver(Front):
-    """An incremental 2-SAT solver over DIMACS literals: 3 is variable 3, and -3 its negation.
+    """An incremental 2-SAT solver, whose every call is exact and takes polynomial time.
 
-    A call that raises leaves the solver as it was. One solver serves one thread at a time.
+    A literal is a non-zero integer: 3 is variable 3, and -3 is its negation. The solver always
+    holds one *standing model*. A call that raises leaves the solver as it was. One solver serves
+    one thread at a time.
+
+    Args:
+        bootstrap_with: The clauses to start from.
+        max_vars: The highest variable allowed. A higher one is taken for a mistake.
 
     >>> solver = Solver([[1, 2], [-1, 2]])
     >>> solver.add_clause([-2, 3])
@@ -38,7 +44,6 @@ class Solver(Front):
         max_vars: SupportsIndex = 50_000_000,
         **unknown: NoReturn,
     ) -> None:
-        """Start from some clauses. A variable beyond `max_vars` is taken for a mistake."""
         for option in unknown:
             raise InvalidTypeError(
                 f"Solver takes no argument {option!r}; "
@@ -49,7 +54,10 @@ class Solver(Front):
             self.append_formula(bootstrap_with)
 
     def component(self, lit: SupportsIndex) -> int:
-        """Return the representative of a literal's strongly connected component. O(log n).
+        """Return the literal that stands for all literals which imply this one and follow from it.
+
+        Such a group is a *component*, and its members are equal in every model. It takes
+        logarithmic time, and raises `UnsatisfiableError` if there is no model.
 
         >>> solver = Solver([[1, 2], [-1, -2]])
         >>> solver.component(1) == solver.component(-2) == -solver.component(2)
@@ -66,7 +74,14 @@ class Solver(Front):
             self._claimed = False
 
     def components(self) -> list[list[int]]:
-        """Return the components of two or more literals, one of each mirror pair."""
+        """Return the components that have two or more literals. It takes linear time.
+
+        Negating all members of a component gives another. Of each such pair it lists only the one
+        in which the lowest variable is positive.
+
+        >>> Solver([[1, 2], [-1, -2]]).components()
+        [[1, -2]]
+        """
         work = self._claim()
         try:
             work.require_model(work.engine.is_satisfiable())

@@ -45,28 +45,16 @@ def test_a_page(page, tmp_path, monkeypatch):
         assert (page.parent / target).exists()
 
 
-def names_in_code(text):
-    """The identifiers inside code spans, which are every other stretch between backticks."""
-    spans = [span for line in text.splitlines() for span in line.split("`")[1::2]]
-    return set(re.findall(r"\w+", " ".join(spans)))
-
-
-def test_prose_between_two_code_spans_documents_nothing():
-    assert names_in_code("`solve(lit)` is a copy of `pop`\nvalue") == {"solve", "lit", "pop"}
-
-
 @pytest.mark.parametrize("name", [name for name in inc2sat.__all__ if name != "COMPILED"])
-def test_a_public_name_is_documented_and_its_examples_run(name):
-    manual = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+def test_a_public_name_is_in_the_reference_and_its_examples_run(name):
+    assert f"::: inc2sat.{name}\n" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     public = getattr(inc2sat, name)
     bases = public.__mro__ if isinstance(public, type) else ()
     own = [key for base in bases if base.__module__.startswith("inc2sat") for key in vars(base)]
     members = {key: getattr(public, key) for key in own if not key.startswith("_")}
     for key, member in {name: public, **members}.items():
-        assert key in names_in_code(manual)
-        run_examples(
-            member.__doc__ or "", key, {key: getattr(inc2sat, key) for key in inc2sat.__all__}
-        )
+        assert member.__doc__, key
+        run_examples(member.__doc__, key, {key: getattr(inc2sat, key) for key in inc2sat.__all__})
 
 
 def test_the_pictures_of_the_engine_show_what_it_does():

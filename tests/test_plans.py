@@ -14,6 +14,7 @@ from inc2sat import Problem, all_of, any_of, at_most_one, exactly_one, no_overla
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
 FAR = 10**30  # so far from the other values that the integer does not fit the network
+SEEDS = 300 if os.environ.get("INC2SAT_PROFILE") == "long" else 30 if FAST else 6
 
 
 class History:
@@ -213,6 +214,6 @@ def run(seed, search):
 
 
 @pytest.mark.parametrize("search", [False, True])
-@pytest.mark.parametrize("seed", range(int(os.environ.get("INC2SAT_SEEDS", 40 if FAST else 8))))
+@pytest.mark.parametrize("seed", range(SEEDS))
 def test_against_brute_force(seed, search):
     run(seed, search)

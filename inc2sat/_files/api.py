@@ -30,9 +30,17 @@ def read_dimacs(
     skip_long_clauses: bool = False,
     keep_long_clauses: bool = False,
 ) -> Formula:
-    """Read a formula from a path or an open file, plain or compressed.
+    """Read a formula from a path or an open file, plain or compressed, in linear time.
 
-    A malformed file raises `FormatError`. So does an oddity if `strict`; otherwise it warns.
+    A malformed file raises `FormatError`, and an oddity gives a `FormatWarning`.
+
+    Args:
+        source: A path, or a file that is open for text or bytes.
+        format: "pairs" reads a line of counts, and then two literals a line.
+        strict: Whether to refuse a file that would only get a warning.
+        max_vars: The highest variable allowed.
+        skip_long_clauses: Whether to leave out clauses of over two literals.
+        keep_long_clauses: Whether to keep them, for a `Search`.
 
     >>> import io
     >>> Solver(read_dimacs(io.StringIO("p cnf 3 2\\n1 2 0\\n-1 0\\n"))).get_model()
@@ -63,7 +71,7 @@ def read_icnf(
 ) -> Iterator[tuple[Formula, list[int] | None]]:
     """Yield, as each query is read, the clauses since the previous one and its assumptions.
 
-    Clauses after the last query come with None.
+    Clauses after the last query come with None. The options are those of `read_dimacs`.
 
     >>> import io
     >>> text = io.StringIO("p inccnf\\n1 2 0\\na -1 0\\n")
@@ -101,8 +109,12 @@ def write_dimacs(
     """Write a solver's clauses, or any others, to a path or an open file.
 
     An old file changes only once all is written, and keeps its owner, permissions and links. A path
-    that ends in .gz, .bz2 or .xz is compressed. `names` become comments; a `Formula` brings its
-    own.
+    that ends in .gz, .bz2 or .xz is compressed. The `names` become comments, and a `Formula` brings
+    its own.
+
+    Usually a finished draft takes the old file's place in one step. Where that would lose the owner
+    or a hard link, the draft is copied into the file, and a power cut could then leave part of it.
+    A path that names an open descriptor, a device or a pipe is written to, and never replaced.
     """
     batch = formula._export() if isinstance(formula, Front) else as_batch(formula, CAPACITY, True)
     if names is None:

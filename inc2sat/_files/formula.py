@@ -14,9 +14,10 @@ from inc2sat._intake import as_batch
 
 
 class Formula:
-    """An iterable of clauses, which `Solver` takes without making a Python object for any.
+    """An iterable of clauses, which a solver takes without making a Python object for any.
 
-    `copy.deepcopy` gives one that is also a list of its clauses, and can be changed.
+    Its attribute `skipped` says how many long clauses were left out. `copy.deepcopy` gives one that
+    is also a list of its clauses, and can be changed.
     """
 
     def __init__(self, clauses: ReadClauses, names: Callable[[], dict[int, str]]) -> None:

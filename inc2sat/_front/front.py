@@ -92,10 +92,11 @@ class Front:
     # Changing the formula.
 
     def add_clause(self, clause: Literals) -> bool:
-        """Add a clause of at most two distinct literals; return whether all is still satisfiable.
+        """Add a clause, and return whether the formula is still satisfiable.
 
-        A clause that the standing model satisfies never changes it. Costs the affected region, and
-        at worst one pass over the formula.
+        A `Solver` takes at most two distinct literals, or a tautology of any length. The empty
+        clause is false. A clause that the standing model satisfies never changes that model. The
+        call costs the region that the clause affects, and at worst about one pass over the formula.
 
         >>> solver = Solver()
         >>> solver.add_clause([1]), solver.add_clause([-1])
@@ -112,10 +113,14 @@ class Front:
             self._claimed = False
 
     def append_formula(self, formula: Iterable[Literals]) -> bool:
-        """Add many clauses, all or none; return whether all is still satisfiable.
+        """Add many clauses, all or none, and return whether the formula is still satisfiable.
 
-        Takes any iterable of clauses, or an (m, 2) integer buffer such as a NumPy array, in which a
-        unit clause repeats its literal. Costs at worst about one pass over the formula.
+        It takes any iterable of clauses, a `Formula`, or an integer array or data frame of two
+        columns, in which a unit clause repeats its literal. It costs at worst about one pass over
+        the formula.
+
+        >>> Solver().append_formula([[1, 2], [-1], [-2]])
+        False
         """
         return self._extend(self._batch(formula))
 
@@ -163,12 +168,15 @@ class Front:
             self._claimed = False
 
     def remove_clause(self, clause: Literals) -> bool:
-        """Remove a clause's newest copy, from any scope; return whether all is now satisfiable.
+        """Remove a clause from whichever scope, and return whether the formula is now satisfiable.
 
-        The newest clause costs what `pop` would, and a clause between components costs O(1). A
-        clause inside a component costs a search for another way round, plus the members that split
-        off. At worst that is a pass over the component. The first removal of an older clause also
-        indexes all clauses.
+        Of several copies it removes the newest. A later `pop` does not bring the clause back.
+
+        The newest clause costs what `pop` would, and a clause between components takes constant
+        time. A clause inside a component costs a search for another way round, plus the members
+        that split off. At worst that is a pass over the component, times the logarithm of the
+        number of scopes that built it. The first removal of an older clause also indexes all
+        clauses.
 
         >>> solver = Solver([[1, 2], [-1], [-2]])
         >>> solver.remove_clause([2, 1])
@@ -186,7 +194,7 @@ class Front:
             self._claimed = False
 
     def push(self) -> None:
-        """Open a scope. O(1)."""
+        """Open a scope, whose clauses the next `pop` will drop. It takes constant time."""
         work = self._claim()
         try:
             work.engine.push()
@@ -194,7 +202,7 @@ class Front:
             self._claimed = False
 
     def pop(self, n: SupportsIndex = 1) -> None:
-        """Close `n` scopes, dropping their clauses. Costs what it undoes, and searches nothing.
+        """Close `n` scopes, and drop their clauses. It costs what it undoes, and searches nothing.
 
         >>> solver = Solver([[1]])
         >>> solver.push()
@@ -227,11 +235,26 @@ class Front:
             self._claimed = False
 
     def scope(self: _Self) -> AbstractContextManager[_Self]:
-        """Return a context that pushes on entry, and pops back to its level however it ends."""
+        """Return a context that pushes on entry, and pops back to its level however it ends.
+
+        >>> solver = Solver()
+        >>> with solver.scope():
+        ...     solver.add_clause([1]), solver.level
+        (True, 1)
+        >>> solver.clauses()
+        []
+        """
         return scoped(self)
 
     def new_var(self) -> int:
-        """Make one more variable, and return it."""
+        """Make one more variable, and return it. It takes constant time.
+
+        A variable also exists once a clause, an assumption or a preference has mentioned it or a
+        higher one.
+
+        >>> Solver([[1, 5]]).new_var()
+        6
+        """
         work = self._claim()
         try:
             work.engine.declare(as_literal(work.engine.graph.nodes.variables + 1, work.max_vars))
@@ -240,7 +263,7 @@ class Front:
             self._claimed = False
 
     def nof_vars(self) -> int:
-        """Return the highest variable so far. Variables outlive `pop`."""
+        """Return the highest variable so far, in constant time. Variables outlive `pop`."""
         work = self._claim()
         try:
             return work.engine.graph.nodes.variables
@@ -248,7 +271,7 @@ class Front:
             self._claimed = False
 
     def nof_clauses(self) -> int:
-        """Return how many clauses are in force, units and duplicates counted."""
+        """Return how many clauses are in force, units and duplicates too, in constant time."""
         work = self._claim()
         try:
             return work.count_clauses()
@@ -256,7 +279,11 @@ class Front:
             self._claimed = False
 
     def clauses(self) -> list[list[int]]:
-        """Return the clauses in force, in the order given, each without repeated literals."""
+        """Return the clauses in force, in the order given. It takes linear time.
+
+        >>> Solver([[2, 1], [3, 3]]).clauses()
+        [[2, 1], [3]]
+        """
         return self._export().clauses()
 
     @exposed
@@ -270,11 +297,18 @@ class Front:
     # Asking.
 
     def solve(self, assumptions: Literals = ()) -> bool:
-        """Return whether some model has all the assumptions.
+        """Return whether some model makes all the assumptions true.
 
-        O(1) without assumptions, and otherwise proportional to what has to flip. The standing model
-        stays put; `get_model`, `value`, `get_core` and `explain` answer for this call until the
-        next one, or until the formula changes.
+        The standing model stays as it is. `get_model`, `value`, `get_changes`, `get_core`,
+        `explain` and `get_proof` describe this *last answer*, until the next `solve` or until the
+        formula changes.
+
+        Without assumptions it takes constant time. With them, it costs the implications of the
+        literals that have to flip.
+
+        >>> solver = Solver([[-1, 2]])
+        >>> solver.solve([1]), solver.solve([1, -2])
+        (True, False)
         """
         numbers = as_literals(assumptions, self._limit())
         work = self._claim()
@@ -300,7 +334,9 @@ class Front:
             self._claimed = False
 
     def get_model(self) -> list[int] | None:
-        """Return the last answer's model as one literal a variable, or None if there is none.
+        """Return the model of the last answer, or None if there is none.
+
+        The list has one literal for each variable, and takes linear time to build.
 
         >>> Solver([[1], [-1, -2]]).get_model()
         [1, -2]
@@ -312,7 +348,14 @@ class Front:
             self._claimed = False
 
     def value(self, lit: SupportsIndex) -> bool:
-        """Return one literal's value in that model, or raise `UnsatisfiableError`."""
+        """Return whether a literal is true in the model of the last answer.
+
+        It takes about constant time, and raises `UnsatisfiableError` if there is no model. A
+        variable that does not exist yet is false.
+
+        >>> Solver([[1], [-1, -2]]).value(-2)
+        True
+        """
         literal = from_dimacs(as_literal(lit, self._limit()))
         work = self._claim()
         try:
@@ -322,9 +365,10 @@ class Front:
             self._claimed = False
 
     def snapshot(self) -> Snapshot:
-        """Return that model frozen, or raise `UnsatisfiableError`. It survives any later change.
+        """Return a frozen copy of the last answer's model, which survives any later change.
 
-        Costs what has changed since the previous snapshot, and a pointer for every 4,096 variables.
+        It raises `UnsatisfiableError` if there is no model. The first snapshot takes linear time. A
+        later one costs what has changed since, plus one pointer for every 4,096 variables.
 
         >>> solver = Solver([[1, 2], [-2]])
         >>> before = solver.snapshot()
@@ -340,7 +384,14 @@ class Front:
             self._claimed = False
 
     def get_changes(self) -> list[int]:
-        """Return the literals of the last answer's model that are false in the standing one."""
+        """Return the literals that the last answer had to flip in the standing model.
+
+        They are sorted by variable, and cost only their number.
+
+        >>> solver = Solver([[-1, 2], [-3, 4]])
+        >>> solver.solve([1]), solver.get_changes()
+        (True, [1, 2])
+        """
         work = self._claim()
         try:
             return by_variable(work.changes())
@@ -348,9 +399,14 @@ class Front:
             self._claimed = False
 
     def get_core(self) -> list[int] | None:
-        """Return a minimal set of the last assumptions that conflict: never more than two.
+        """Return some of the last assumptions that conflict, of which none could be left out.
 
-        It is `[]` if the formula itself is unsatisfiable, and None if the answer was yes.
+        It is `[]` if the formula itself is unsatisfiable, and None if the last answer was yes. On a
+        `Solver` a core has at most two literals. It costs about one `solve` for each.
+
+        >>> solver = Solver([[-1, 2]])
+        >>> solver.solve([1, 3, -2]), solver.get_core()
+        (False, [1, -2])
         """
         work = self._claim()
         try:
@@ -359,7 +415,13 @@ class Front:
             self._claimed = False
 
     def entails(self, clause: Literals) -> bool:
-        """Return whether every model satisfies a clause, which may have any length."""
+        """Return whether every model satisfies a clause, which may have any length.
+
+        It costs one `solve`, and leaves the last answer alone.
+
+        >>> Solver([[-1, 2], [-2, 3]]).entails([-1, 3])
+        True
+        """
         negated = {-number for number in as_literals(clause, self._limit())}
         if not negated.isdisjoint([-number for number in negated]):
             return True
@@ -454,7 +516,9 @@ class Front:
     def prefer(self, literals: Literals) -> list[int]:
         """Move the standing model so that each literal holds, if the earlier ones allow it.
 
-        Return those that could not hold. It adds no clause, so later changes may move the model.
+        It returns those that could not hold, which is all of them if there is no model. It adds no
+        clause, so later changes may move the model again. It costs what flips, plus up to a pass
+        for each refusal.
 
         >>> solver = Solver([[-1, -2]])
         >>> solver.prefer([1, 2]), solver.get_model()
@@ -470,12 +534,13 @@ class Front:
     # Explaining.
 
     def explain(self, *, minimal: bool = False) -> Explanation | None:
-        """Return why the last answer was no, or None if it was yes. Linear time.
+        """Return why the last answer was no, or None if it was yes.
 
-        With `minimal` no clause can be left out, at a cost quadratic in the explanation at worst.
+        It takes at most one pass over the formula. With `minimal`, no clause of the explanation
+        could be left out, which at worst takes time quadratic in its size.
 
-        >>> Solver([[1, 2], [3, 4], [-1], [-2]]).explain().clauses
-        [[-1], [1, 2], [-2]]
+        >>> Solver([[1, 2], [3, 4], [-1], [-2]]).explain().levels
+        [0]
         """
         work = self._claim()
         try:
@@ -484,12 +549,12 @@ class Front:
             self._claimed = False
 
     def why(self, lit: SupportsIndex, assumptions: Literals = ()) -> Explanation | None:
-        """Return why a literal is forced, or None if it is not. Linear time.
+        """Return why the formula and the assumptions force a literal, or None if they do not.
 
-        A conflict forces everything, so if there is one it is the explanation.
+        If they have no model at all, it explains that instead. It takes at most one pass.
 
-        >>> Solver([[-1, 2], [-2, 3]]).why(3, [1]).chains
-        [[1, 2, 3]]
+        >>> Solver([[-1, 2], [-2, 3]]).why(3, [1]).clauses
+        [[-1, 2], [-2, 3]]
         """
         number = as_literal(lit, self._limit())
         numbers = as_literals(assumptions, self._limit())
@@ -502,8 +567,9 @@ class Front:
     def get_proof(self, format: Literal["drup", "lrat"] = "drup") -> list[str] | None:
         """Return the lines of a proof that the last answer was no, or None if it was yes.
 
-        It refutes `clauses()`, numbered from 1, followed by one unit clause for each of the last
-        assumptions in turn. Linear time and size.
+        The proof refutes `clauses()`, numbered from 1, followed by one unit clause for each of the
+        last assumptions. A `Solver` gives it as "drup" or "lrat", in linear time. A `Search` gives
+        "drup" only, and has to search again for it.
 
         >>> Solver([[1], [-1]]).get_proof("lrat")
         ['3 1 0 1 0', '4 0 3 2 0']
@@ -557,7 +623,11 @@ class Front:
     # Copying.
 
     def copy(self: _Self) -> _Self:
-        """Return an independent solver with the same clauses, scopes and model."""
+        """Return an independent solver with the same clauses, scopes, model and last answer.
+
+        It costs about as much as loading the clauses, and its `stats` start afresh. A solver can
+        also be pickled, and the pickle opens in every later release.
+        """
         twin = new_object(type(self))
         twin._load(self._state(), self._attributes())
         return twin

@@ -147,6 +147,16 @@ def test_what_is_learnt_stays_bounded():
     assert 0 < local.pools.learnt.literals.size < 100_000
 
 
+def test_short_learnt_clauses_do_not_pile_up_either():
+    """Each question first tries a, and learns that a and y exclude each other."""
+    gadgets = [range(start, start + 5) for start in range(1, 45_000, 5)]
+    parts = ([[-x, a, b], [-a, c], [-a, -c, -y]] for x, y, a, b, c in gadgets)
+    search = Search(itertools.chain.from_iterable(parts))
+    assert all(search.solve_many(gadget[:2] for gadget in gadgets))
+    local = search._search().decider.local
+    assert local.analysis.conflicts == 9000 and local.pools.learnt.literals.size < 9000
+
+
 CAR = [[-1, 2, 3], [-2, 4], [-3, 4], [-4, -5], [5]]
 NAMES = {1: "tow bar", 2: "petrol", 3: "diesel", 4: "gearbox", 5: 'city <"pack">'}
 

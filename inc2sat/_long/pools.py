@@ -101,7 +101,7 @@ class Pool:
             self._numbers.pop()
 
     def keep_used_since(self, conflict: Long) -> None:
-        """Drop the other clauses, unless they are short."""
+        """Drop the others, even short ones: a clause that pins pass by can be learnt many times."""
         count: int = 0
         end: Long = 0
         for slot in range(1, self.count() + 1):
@@ -109,7 +109,7 @@ class Pool:
             second = self.watches.literal(watch_of(slot, 1))
             self.unwatch(slot)
             start, size, used = self.start(slot), self._slots[slot].size, self.last_use(slot)
-            if used >= conflict or size <= 2:
+            if used >= conflict:
                 count += 1
                 self.watch(count, first, second)
                 self._numbers.put(count - 1, self.number(slot))

@@ -149,9 +149,10 @@ class Deduction:
             raise Clash(source, causes)
         if len(left) == 1:
             self._force(left[0], source, causes, depth + 1)
-        elif all(self.against((node, not holds), depth + 1) is None for node, holds in left):
-            if self._supposed.isdisjoint(left):
-                self.choices[source] = left, causes
+        elif self._supposed.isdisjoint(left) and all(
+            self.against((node, not holds), depth + 1) is None for node, holds in left
+        ):
+            self.choices[source] = left, causes
 
     def _tighten(
         self, terms: dict[Flag | Ladder, int], bound: int, source: Source, causes: list[Fact]

@@ -142,14 +142,17 @@ def _require(condition: object, complaint: str) -> None:
 
 
 def _field(data: Any, key: str, kind: type) -> Any:
-    _require(isinstance(data, dict) and key in data, f"{key!r} is missing from {shown(data)}")
-    _require(type(data[key]) is kind, f"{key!r} cannot be {shown(data[key])}")
+    if not isinstance(data, dict) or key not in data:
+        raise ValueError(f"{key!r} is missing from {shown(data)}")
+    if type(data[key]) is not kind:
+        raise ValueError(f"{key!r} cannot be {shown(data[key])}")
     return data[key]
 
 
 def _integers(items: Any, count: int | None = None) -> list[int]:
     is_valid = isinstance(items, list) and all(type(each) is int for each in items)
-    _require(is_valid and count in (None, len(items)), f"{shown(items)} is not a list of its kind")
+    if not is_valid or count not in (None, len(items)):
+        raise ValueError(f"expected {count or 'some'} integers, not {shown(items)}")
     return list(items)
 
 

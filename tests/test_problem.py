@@ -307,4 +307,5 @@ def test_a_contradiction_through_helpers_is_told_in_names(seed):
             at_most_one(rng.choice([flag, flag, ~flag]) for flag in rng.sample(flags, 5)), label="R"
         )
     for line in str(problem.solve().explanation).splitlines()[1:-1]:
-        assert '"f' in line or '"R"' in line or "together" in line
+        assert '"f' in line or line == "There are 2 cases."
+        assert not line.strip().startswith("Then") or line.endswith('by the rule "R".')

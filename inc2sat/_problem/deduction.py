@@ -17,6 +17,7 @@ from inc2sat._problem.nodes import (
     Goal,
     IsTrue,
     Not,
+    bottom_up,
     flattened,
     variables_of,
 )
@@ -138,6 +139,17 @@ class Deduction:
                 for other in node.operands[:index] + node.operands[index + 1 :]:
                     self._force((other, False), source, causes + reasons, depth + 1)
                 return
+
+    def open_items(self) -> list[Goal]:
+        """Return the items of each at_most_one that could still go either way."""
+        nodes = (node for source in self._sources for node in bottom_up(source.goal[0]))
+        items = (item for node in nodes if isinstance(node, AtMostOne) for item in node.operands)
+        return [
+            (item, True)
+            for item in dict.fromkeys(items)
+            if self._supposed.isdisjoint(goals := [(item, True), (item, False)])
+            and all(self.against(goal) is None for goal in goals)
+        ]
 
     def _force_one(
         self, options: list[Goal], source: Source, causes: list[Fact], depth: int

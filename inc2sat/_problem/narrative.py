@@ -14,6 +14,7 @@ from inc2sat._problem.variables import Flag, Ladder
 from inc2sat._text import plain
 
 _MOST_CASES = 16
+_LOOKS_AHEAD = 1500  # rules, over all the splits that are tried
 _MOST_LISTED = 40
 _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
 
@@ -92,9 +93,7 @@ class _Teller:
             deduction.run()
         except Clash as clash:
             return _ending(clash, told, sources)
-        if not deduction.choices:
-            raise TooInvolved
-        source, (options, causes) = min(deduction.choices.items(), key=lambda each: len(each[1][0]))
+        split, options, causes = _best_split(deduction, sources)
         steps, cases = _opening(sources, told) + _steps(causes, told), []
         for number, option in enumerate(options, 1):
             self._cases += 1
@@ -104,7 +103,32 @@ class _Teller:
             case = self.refutation([Source(option, "supposition", text), *sources], told | {text})
             first = Step(text, "", lead=f"Case {number}: suppose that")
             cases.append(case._replace(steps=[first, *case.steps]))
-        return Thread("given", steps, "", f"Now {_named(source)} leaves {len(cases)} cases", cases)
+        return Thread("given", steps, "", split, cases)
+
+
+def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[Goal], list[Fact]]:
+    """Return what to say, the cases and their causes. The best cases all end at once."""
+    splits = [
+        (f"Now {_named(source)} leaves {len(options)} cases", options, causes)
+        for source, (options, causes) in deduction.choices.items()
+    ]
+    splits.sort(key=lambda split: len(split[1]))
+    for item, _ in deduction.open_items():
+        splits.append(("There are 2 cases", [(item, True), (item, False)], []))
+    if not splits:
+        raise TooInvolved
+    for split in splits[: _LOOKS_AHEAD // len(sources)]:
+        if all(_ends_at_once(option, sources) for option in split[1]):
+            return split
+    return splits[0]
+
+
+def _ends_at_once(option: Goal, sources: list[Source]) -> bool:
+    try:
+        Deduction([Source(option, "supposition", ""), *sources]).run()
+    except Clash:
+        return True
+    return False
 
 
 def _opening(sources: list[Source], told: set[str]) -> list[Step]:
@@ -164,7 +188,7 @@ def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
         follows = any(cause.source for cause in fact.causes)
         is_own = fact.source.kind != "rule" and _is_stated(fact)
         lead = _LEADS[fact.source.kind if is_own else "rule"]
-        if follows or (is_own and fact.source.kind == "supposition"):
+        if follows or fact.source.kind == "supposition":
             lead = "Then"
         steps.append(Step(_said(fact), "" if is_own else _named(fact.source), lead=lead))
     return abridged(steps)

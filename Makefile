@@ -47,7 +47,7 @@ soak: build $(VENV)/.dev
 	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py
 
 docs: $(VENV)/.docs
-	PATH=$(BIN):$$PATH $(BIN)/mkdocs build --quiet
+	NO_MKDOCS_2_WARNING=1 PATH=$(BIN):$$PATH $(BIN)/mkdocs build --quiet
 
 # auditwheel tags the wheel with the oldest glibc that it can run on.
 wheels: $(VENV)/.wheels

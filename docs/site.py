@@ -31,3 +31,8 @@ class FencedExamples(Extension):
         if obj.docstring:
             text = obj.docstring.value
             obj.docstring.value = re.sub(r"(?ms)^>>> .*", r"```pycon\n\g<0>\n```", text)
+
+    def on_function_instance(self, *, func, **context):
+        """`Solver` takes unknown keywords only to refuse them with a hint."""
+        if "unknown" in func.parameters:
+            del func.parameters["unknown"]

@@ -11,6 +11,7 @@ from inc2sat._errors import InvalidTypeError, InvalidValueError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
 from inc2sat._long.clock import Clock
+from inc2sat._problem.asking import ask
 from inc2sat._problem.building import build, parts_of
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.clausify import clausify
@@ -74,7 +75,7 @@ def _needed(
         if place not in rotation.needed:
             clock.check()
             encoding.retract(copy)
-            if solution := next(filter(None, map(encoding.ask, opposites)), None):
+            if solution := next(filter(None, (ask(encoding, each) for each in opposites)), None):
                 encoding.add(copy, parts_of(copy, question.searches))
                 rotation.walk(place, solution.value)
             else:

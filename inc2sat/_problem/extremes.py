@@ -9,6 +9,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 
+from inc2sat._problem.asking import ask
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.clausify import clausify
 from inc2sat._problem.comparisons import as_arc
@@ -149,12 +150,12 @@ def fixed_flags(encoding: Encoding) -> dict[Flag, bool]:
     """Return the Booleans that have one value in all solutions."""
     known, standing = set(_known_literals(encoding)), encoding.standing()
     fixed, free = {}, set[int]()
-    for flag, number in encoding.numbers.items():
+    for flag, number in encoding.translator.numbers.items():
         value = bool(standing.value(flag))
         if (number if value else -number) in known:
             fixed[flag] = value
         elif encoding.timing.owners and number not in free:
-            other = encoding.ask([Parts([(flag.atoms[not value],)])])
+            other = ask(encoding, [Parts([(flag.atoms[not value],)])])
             if other is None:
                 fixed[flag] = value
             else:

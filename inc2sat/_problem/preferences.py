@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from inc2sat._problem.asking import plain_assumptions
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.encoding import Encoding
 from inc2sat._problem.extremes import at_most, least
@@ -19,7 +20,7 @@ def grant(
     """
     if not encoding.settle():
         return [False] * len(wishes)
-    plain = encoding.plain_assumptions(wishes)
+    plain = plain_assumptions(encoding, wishes)
     is_simple = all(len(each.clauses) == 1 for each in wishes) and not (
         targets or encoding.timing.owners
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from inc2sat._problem import extremes
+from inc2sat._problem.asking import ask
 from inc2sat._problem.building import build, parts_of
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.extremes import Window
@@ -61,8 +62,8 @@ def entails(
 ) -> tuple[bool, bool, Moment]:
     """Return whether the assumptions can hold, and whether they rule out all of the opposites."""
     encoding = session.settled()
-    is_met = encoding.ask(assumed) is not None
-    is_entailed = not (is_met and any(encoding.ask(assumed + each) for each in opposites))
+    is_met = ask(encoding, assumed) is not None
+    is_entailed = not (is_met and any(ask(encoding, assumed + each) for each in opposites))
     return is_met, is_entailed, session.moment
 
 

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._long.clock import Clock
+from inc2sat._problem.asking import ask
 from inc2sat._problem.building import Seed, build, lowest
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.conditions import Boolean, Condition
@@ -138,7 +139,7 @@ class Session:
     # Questions.
 
     def ask(self, assumed: Sequence[Parts]) -> tuple[Solution | None, Moment]:
-        return self.settled().ask(assumed), self.moment
+        return ask(self.settled(), assumed), self.moment
 
     def contents(self) -> Contents:
         value = self.encoding.standing().value

@@ -11,6 +11,7 @@ from __future__ import annotations
 import math
 from bisect import bisect_left
 from collections.abc import Iterable
+from itertools import chain
 from typing import NamedTuple
 
 from sortedcontainers import SortedDict
@@ -83,7 +84,7 @@ class Roster:
 
 
 class Timing:
-    def __init__(self) -> None:
+    def __init__(self, model: Snapshot) -> None:
         self.network = Network()
         self.wide: dict[Ladder, int] = {}  # solutions share it, so it is replaced and never changed
         self.integers = Roster()
@@ -91,6 +92,8 @@ class Timing:
         self.scales: dict[Ladder, Scale] = {}
         self.owners: dict[int, Owner] = {}  # by solver variable
         self.switched: dict[int, Owner] = {}  # by arc
+        self._followed = model  # the model that the switches follow
+        self._behind: dict[Owner, None] = {}  # those that may not follow it yet
 
     def declare(self, ladder: Ladder, value: int) -> None:
         self.integers.add(ladder)
@@ -117,20 +120,33 @@ class Timing:
         if ladder not in self.scales:
             new = self.network.arcs.new
             scale = Scale(ladder, new(ORIGIN, ladder.node, 0), new(ladder.node, ORIGIN, 0))
-            self.scales[ladder] = self.switched[scale.arcs[0]] = self.switched[scale.arcs[1]] = (
-                scale
-            )
+            self.scales[ladder] = scale
+            self.switched |= dict.fromkeys(scale.arcs, scale)
         return self.scales[ladder]
+
+    def add_thresholds(self, scale: Scale, indices: list[int], numbers: list[int]) -> None:
+        scale.thresholds.update(zip(indices, numbers, strict=True))
+        self.owners |= dict.fromkeys(numbers, scale)
+        self._behind[scale] = None
+
+    def drop_thresholds(self, scale: Scale, indices: list[int]) -> None:
+        for index in indices:
+            del self.owners[scale.thresholds.pop(index)]
+        self._behind[scale] = None
+        if not scale.thresholds:
+            self.drop(scale)
 
     def add_toggle(self, number: int, when_true: Arc, when_false: Arc | None) -> Toggle:
         new = self.network.arcs.new
         toggle = Toggle(number, (new(*when_false) if when_false else 0, new(*when_true)))
         self.owners[number] = toggle
         self.switched |= {arc: toggle for arc in toggle.arcs if arc}
+        self._behind[toggle] = None
         return toggle
 
     def drop(self, owner: Owner) -> None:
         """Free the arcs of a toggle, or of a scale that has no thresholds left."""
+        self._behind.pop(owner, None)
         for arc in filter(None, owner.arcs):
             self.network.arcs.free(arc)
             del self.switched[arc]
@@ -138,6 +154,15 @@ class Timing:
             del self.scales[owner.ladder]
         else:
             del self.owners[owner.number]
+
+    def catch_up(self, model: Snapshot) -> list[Lesson]:
+        """Follow the solver's standing model wherever it has moved. Return why that failed."""
+        owners, moved = self.owners, model._differences(self._followed)
+        self._behind |= {owners[number]: None for number in moved if number in owners}
+        self._followed = model
+        failed = self.follow(self._behind, model)
+        self._behind = dict.fromkeys(failed)
+        return list(chain.from_iterable(failed.values()))
 
     def follow(self, owners: Iterable[Owner], model: Snapshot) -> dict[Owner, list[Lesson]]:
         """Switch as a model says. Return the owners of the arcs that had to stay off, and why."""

@@ -23,9 +23,7 @@ class Analysis:
         self._pools = pools
         self._is_seen = Ints()  # by variable
         self._open: Long = 0  # how many seen literals of the newest level are still to be resolved
-        self.learnt = (
-            Ints()
-        )  # the first literal is the one that it forces, and the second is newest
+        self.learnt = Ints()  # it forces its first literal, and its second is the newest
         self.blamed = Ints()  # assumptions
         self.conflicts: Long = 0
         self.trace: Trace | None = None

@@ -33,9 +33,7 @@ class Answer:
         self._assumed = Ints()
         self._epoch: Long = _NO_EPOCH  # the engine's, when the question was asked
         self._verdict = False
-        self._dead = (
-            NO_LITERAL  # an assumption that was refused at once, since a trail rules it out
-        )
+        self._dead = NO_LITERAL  # an assumption that a trail ruled out at once
         self.wasted: Long = 0  # edges scanned by walks that failed
 
     @may_raise

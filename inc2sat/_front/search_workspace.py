@@ -35,32 +35,11 @@ from inc2sat._long.model import StandingModel
 from inc2sat._long.questions import Branches, can_hold, minimal_core, refused_wishes, spelt
 from inc2sat._long.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
 from inc2sat._long.units import UnitPropagation
+from inc2sat._long.verdict import Verdict
 from inc2sat._snapshot import Snapshot, take_snapshot
 from inc2sat._state import Findings, State
 
 _MANY_CLAUSES = 64
-
-
-class Verdict:
-    """The last answer under assumptions."""
-
-    def __init__(self, assumptions: list[int], is_yes: bool, numbers: list[int]) -> None:
-        self.assumptions = assumptions
-        self.is_yes = is_yes
-        self.numbers = numbers  # the flips, or else the assumptions to blame
-        self._flipped: set[int] | None = None
-        self._core: list[int] | None = None
-
-    @may_raise
-    def flips(self, variable: int) -> bool:
-        if self._flipped is None:
-            self._flipped = set(map(abs, self.numbers))
-        return variable in self._flipped
-
-    def core(self, decider: Decider) -> list[int]:
-        if self._core is None:
-            self._core = minimal_core(decider, self.assumptions, self.numbers)
-        return list(self._core)
 
 
 class SearchWorkspace(Workspace):

@@ -13,6 +13,7 @@ from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.interrupts import stay_interruptible
+from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     from_dimacs,
     positive,
@@ -270,11 +271,11 @@ class SearchWorkspace(Workspace):
     def solve(self, assumptions: list[int]) -> bool:
         is_yes, verdict = self._enter(assumptions), None
         if assumptions:
-            numbers: list[int] = []
+            literals = Ints()
             if is_yes:
                 is_yes = can_hold(self.decider, assumptions)
-                numbers = spelt(self.decider.flips if is_yes else self.decider.blamed)
-            verdict = Verdict(assumptions, is_yes, numbers)
+                literals.extend(self.decider.flips if is_yes else self.decider.blamed)
+            verdict = Verdict(assumptions, is_yes, literals)
         self._leave()
         self._verdict = verdict
         return is_yes
@@ -301,7 +302,7 @@ class SearchWorkspace(Workspace):
     def changes(self) -> list[int]:
         if self._verdict is None or not self._verdict.is_yes:
             return []
-        return list(self._verdict.numbers)
+        return self._verdict.numbers()
 
     def assumptions(self) -> list[int]:
         return [] if self._verdict is None else list(self._verdict.assumptions)
@@ -442,7 +443,7 @@ class SearchWorkspace(Workspace):
         )
         findings = Findings(self.clock.limit, conflict, verdict is None or verdict.is_yes, [])
         if verdict is not None:
-            findings.numbers.extend(verdict.numbers)
+            findings.numbers.extend(verdict.numbers())
         model = self._model.values(0, self.engine.graph.nodes.variables + 1)
         return State(self.max_vars, batch, scopes, model, self.assumptions(), findings)
 
@@ -459,6 +460,9 @@ class SearchWorkspace(Workspace):
         self.decider.begin()
         self.clock.set_limit(findings.time_limit)
         self._conflict = findings.conflict
-        verdict = Verdict(state.assumptions, findings.is_yes, findings.numbers)
+        literals = Ints()
+        for number in findings.numbers:
+            literals.push(from_dimacs(number))
+        verdict = Verdict(state.assumptions, findings.is_yes, literals)
         self._verdict = verdict if state.assumptions else None
         self.rescued, self.is_unfinished = None, False

@@ -198,8 +198,7 @@ class Decider:
         if outcome == DONE:
             self._collect_flips()
         elif probe == NO_LITERAL:
-            for index in range(local.analysis.blamed.size):
-                self.blamed.push(local.analysis.blamed.at(index))
+            self.blamed.extend(local.analysis.blamed)
         return outcome
 
     @may_raise

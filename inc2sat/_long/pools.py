@@ -85,8 +85,7 @@ class Pool:
         self.watches.reserve_slots(self._numbers.capacity)
         slot = self._slots[self.count()]
         slot.start, slot.size = self.literals.size, literals.size
-        for index in range(literals.size):
-            self.literals.push(literals.at(index))
+        self.literals.extend(literals)
         return self.count()
 
     def remove(self, slot: int) -> None:

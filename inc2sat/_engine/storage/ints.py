@@ -72,6 +72,12 @@ class Ints:
             self.reserve(self.size + 16)
         self.append(value)
 
+    @may_raise
+    def extend(self, other: Ints) -> None:
+        self.reserve(self.size + other.size)
+        for index in range(other.size):
+            self.append(other.at(index))
+
     def last(self) -> int:
         return self.at(self.size - 1)
 

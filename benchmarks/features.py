@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import time
 from collections.abc import Iterator
-from statistics import geometric_mean
+from statistics import geometric_mean, median
 from typing import Any
 
 from pysat.solvers import Solver as PySatSolver
@@ -16,6 +16,12 @@ from inc2sat import Search, read_dimacs
 
 _PEERS = ("minisat22", "cadical195")
 _PATIENCE = 20  # seconds that a peer gets for a backbone, or for all its clicks
+_JOBS = (  # each with its unit, and the ratios that it should reach on one file and on average
+    ("Load, ms", 1e3, 0, 0),
+    ("What-if, µs", 1e6, 5, 30),
+    ("Backbone, ms", 1e3, 5, 20),
+    ("Click, ms", 1e3, 2, 10),
+)
 
 
 class _OutOfPatience(Exception):
@@ -62,8 +68,8 @@ def _peer_costs(
     verdicts, backbone, answers = ours
     load, peer = timed(lambda: _solved(PySatSolver(name, clauses)))
     with peer:
-        seconds, theirs = timed(lambda: [peer.solve(query) for query in queries[:200]])
-        agree("what-if", verdicts[:200], theirs)
+        seconds, theirs = timed(list, map(peer.solve, queries))
+        agree("what-if", verdicts, theirs)
     costs, spent = [load, seconds / len(theirs)], []
     with _solved(PySatSolver(name, clauses)) as peer:
         try:
@@ -86,10 +92,21 @@ def _solved(peer: Any) -> Any:
     return peer
 
 
-def _measure(clauses: list[Clause], settings: Settings) -> tuple[list[float], list[float]] | None:
-    load, search = timed(Search, clauses)
-    if not search.solve():
+def _measure(clauses: list[Clause], settings: Settings) -> list[list[float]] | None:
+    """Return our costs and the faster peer's, as medians of the rounds that there is time for."""
+    if not Search(clauses).solve():
         return None
+    rounds, deadline = [], time.perf_counter() + _PATIENCE
+    while len(rounds) < settings.repeats and time.perf_counter() < deadline:
+        rounds.append(_round(clauses, settings))
+    ours, *peers = (
+        list(map(median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)
+    )
+    return [ours, list(map(min, *peers))]
+
+
+def _round(clauses: list[Clause], settings: Settings) -> list[list[float]]:
+    load, search = timed(Search, clauses)
     rng, variables = settings.rng(), range(1, search.nof_vars() + 1)
     sizes = (min(rng.randint(1, 3), len(variables)) for _ in range(1000))
     queries = [[rng.choice((1, -1)) * each for each in rng.sample(variables, k)] for k in sizes]
@@ -100,8 +117,7 @@ def _measure(clauses: list[Clause], settings: Settings) -> tuple[list[float], li
     clicking, answers = timed(list, map(search.backbone, clicks))
     ours = [load, what_ifs / len(queries), first, clicking / max(len(clicks), 1)]
     results = [verdicts, backbone, answers]
-    theirs = [_peer_costs(name, clauses, queries, clicks, results) for name in _PEERS]
-    return ours, list(map(min, *theirs))
+    return [ours, *(_peer_costs(name, clauses, queries, clicks, results) for name in _PEERS)]
 
 
 def _product_lines(settings: Settings) -> Iterator[tuple[str, list[Clause]]]:
@@ -144,8 +160,7 @@ def _hard_formulas(settings: Settings) -> Iterator[list[Any]]:
 
 def report(settings: Settings) -> None:
     lines = {name: _measure(clauses, settings) for name, clauses in _product_lines(settings)}
-    jobs = [("Load, ms", 1e3, 0), ("What-if, µs", 1e6, 5), ("Backbone, ms", 1e3, 5)]
-    for index, (job, unit, target) in enumerate([*jobs, ("Click, ms", 1e3, 2)]):
+    for index, (job, unit, target, mean_target) in enumerate(_JOBS):
         rows, ratios = [], []
         for name, costs in lines.items():
             if costs is None:
@@ -156,7 +171,12 @@ def report(settings: Settings) -> None:
             else:
                 ratios.append(theirs / ours)
                 rows.append([name, unit * ours, unit * theirs, against(ratios[-1], target)])
-        mean = ["Geometric mean", "", "", geometric_mean(ratios) if ratios else ""]
+        mean = [
+            "Geometric mean",
+            "",
+            "",
+            against(geometric_mean(ratios), mean_target) if ratios else "",
+        ]
         table([job, "`Search`", "The faster peer", "Ratio"], [*rows, mean])
     table(
         ["Hard formula", "`Search`, ms", "The faster peer, ms", "Times"], _hard_formulas(settings)

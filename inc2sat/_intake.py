@@ -133,6 +133,26 @@ def as_literals(values: Any, limit: int) -> list[int]:
     return numbers
 
 
+@exposed
+def as_runs(values: Any) -> list[tuple[int, int]]:
+    """Return the first and last of each run of consecutive integers, in the order given."""
+    runs = []
+    low: Any = None
+    high: Any = None
+    count: Long = 0
+    for value in as_iterator(values, "a range or other iterable of integers"):
+        number: Any = value if type(value) is int else as_integer(value, "a value")
+        if not count:
+            low = number
+        elif number != high + 1:
+            runs.append((low, high))
+            low = number
+        high = number
+        count += 1
+        stay_interruptible(count)
+    return [*runs, (low, high)] if count else []
+
+
 @may_raise
 def _refuse_long(batch: Batch) -> None:
     if batch.first_long != NO_LONG_CLAUSE:

@@ -58,6 +58,18 @@ def test_a_cycle_of_lags_is_found_and_told_at_once(values, monkeypatch):
     assert "these lags form a cycle" in str(explanation) and len(str(explanation).splitlines()) == 4
 
 
+@pytest.mark.parametrize("offset", [-8, HUGE**2])
+def test_values_may_come_in_any_order_and_more_than_once(offset):
+    rng = random.Random(offset)
+    for _ in range(50):
+        starts = [offset + rng.randrange(16) for _ in range(rng.randint(1, 5))]
+        values = [start + step for start in starts for step in range(rng.randint(1, 5))]
+        problem = Problem()
+        x = problem.integer("x", iter(values))
+        allowed = {each for each in range(offset - 1, offset + 22) if problem.solve([x == each])}
+        assert allowed == set(values)
+
+
 def test_holes_do_not_make_a_cycle_creep():
     problem = Problem()
     even, odd = (

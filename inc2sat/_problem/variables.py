@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import NamedTuple, SupportsIndex
 
 from inc2sat._errors import InvalidValueError
-from inc2sat._intake import as_integer, as_iterator
+from inc2sat._intake import as_runs
 from inc2sat._text import in_quotes, plain
 
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the network
@@ -70,11 +70,13 @@ def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
     """Return a range as it is, and any other integers as their stretches."""
     if isinstance(values, range):
         return values
-    given = as_iterator(values, "a range or other iterable of integers")
-    numbers = {each if type(each) is int else as_integer(each, "a value") for each in given}
-    lows = sorted(number for number in numbers if number - 1 not in numbers)
-    highs = sorted(number for number in numbers if number + 1 not in numbers)
-    return list(zip(lows, highs, strict=True))
+    stretches: list[tuple[int, int]] = []
+    for low, high in sorted(as_runs(values)):
+        if stretches and low <= stretches[-1][1] + 1:
+            stretches[-1] = stretches[-1][0], max(stretches[-1][1], high)
+        else:
+            stretches.append((low, high))
+    return stretches
 
 
 class Gate:

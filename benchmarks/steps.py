@@ -84,7 +84,15 @@ def report(settings: Settings) -> None:
         ratios = against(best / ours, 2000), against(baseline / ours, 3)
         rows.append([name, ours, best, peer, ratios[0], baseline, ratios[1]])
     table(
-        ["Workload", "inc2sat, µs", "Fastest peer, µs", "Which", "Ratio", "Baseline, µs", "Ratio"],
+        [
+            "Workload",
+            "inc2sat, µs",
+            "Fastest peer, µs",
+            "Which",
+            "Ratio",
+            "Plain Python, µs",
+            "Ratio",
+        ],
         rows,
     )
     table(

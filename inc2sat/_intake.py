@@ -141,7 +141,7 @@ def as_runs(values: Any) -> list[tuple[int, int]]:
     high: Any = None
     count: Long = 0
     for value in as_iterator(values, "a range or other iterable of integers"):
-        number: Any = value if type(value) is int else as_integer(value, "a value")
+        number: Any = as_integer(value, "a value")
         if not count:
             low = number
         elif number != high + 1:

@@ -116,3 +116,7 @@ def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
     for index in range(len(used) if minimal else 0):
         assert has_model(used[:index] + used[index + 1 :], given)
     assert str(explanation) and explanation.to_dot().startswith("digraph")
+
+
+def solver_of(problem):
+    return problem._session.encoding.solver

@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from support import FAST, check
+from support import FAST, check, solver_of
 
 import inc2sat
 from inc2sat import Problem, at_most_one
@@ -17,10 +17,6 @@ DOMAINS = {"a": (False, True), "b": (False, True), "c": (False, True)}
 DOMAINS |= {"x": range(6), "y": range(9, -4, -3), "z": {-2, 1, 7}}
 WORLDS = [dict(zip(DOMAINS, values, strict=True)) for values in product(*DOMAINS.values())]
 RELATIONS = [operator.le, operator.lt, operator.ge, operator.gt]
-
-
-def solver_of(problem):
-    return problem._session.encoding.solver
 
 
 def make_problem():

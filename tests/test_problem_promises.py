@@ -10,7 +10,7 @@ import threading
 from io import StringIO
 
 import pytest
-from support import FAST, ROOT
+from support import FAST, ROOT, solver_of
 
 from inc2sat import (
     FormatError,
@@ -26,10 +26,6 @@ from inc2sat._problem import explanation as explaining
 from inc2sat._problem.encoding import Encoding
 
 HUGE = 10**18
-
-
-def solver_of(problem):
-    return problem._session.encoding.solver
 
 
 def test_precedences_take_no_clauses_at_any_horizon():

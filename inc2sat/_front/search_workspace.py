@@ -31,7 +31,7 @@ from inc2sat._explanation import CaseExplanation, Explanation
 from inc2sat._front.workspace import Workspace
 from inc2sat._long.backbones import Backbones
 from inc2sat._long.clock import Clock
-from inc2sat._long.decider import PATIENCE, Decider
+from inc2sat._long.decider import PATIENCE, Decider, refill
 from inc2sat._long.model import StandingModel
 from inc2sat._long.questions import Branches, can_hold, minimal_core, refused_wishes, spelt
 from inc2sat._long.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
@@ -461,8 +461,7 @@ class SearchWorkspace(Workspace):
         self.clock.set_limit(findings.time_limit)
         self._conflict = findings.conflict
         literals = Ints()
-        for number in findings.numbers:
-            literals.push(from_dimacs(number))
+        refill(literals, findings.numbers)
         verdict = Verdict(state.assumptions, findings.is_yes, literals)
         self._verdict = verdict if state.assumptions else None
         self.rescued, self.is_unfinished = None, False

@@ -62,9 +62,7 @@ class Decider:
         return self._stored == NO_CLAUSE
 
     def _read(self, clause: int) -> Ints:
-        self._literals.clear()
-        for number in _spelt_clause(self._clauses, clause):
-            self._literals.push(from_dimacs(number))
+        refill(self._literals, _spelt_clause(self._clauses, clause))
         return self._literals
 
     def _is_met(self, clause: int) -> bool:
@@ -144,9 +142,7 @@ class Decider:
     def adopt(self, numbers: list[int]) -> None:
         """Flip just these literals, which the caller knows to break no clause."""
         self.local.begin()
-        self.flips.clear()
-        for number in numbers:
-            self.flips.push(from_dimacs(number))
+        refill(self.flips, numbers)
         self.commit()
 
     # Asking.
@@ -222,13 +218,19 @@ class Decider:
         phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, variables + 1)]
         model = self._peer.solve(numbers, phases, self._clock)
         self.flips.clear()
-        self.blamed.clear()
-        for number in self._peer.core if model is None else ():
-            self.blamed.push(from_dimacs(number))
+        refill(self.blamed, self._peer.core if model is None else ())
         for number in () if model is None else model[:variables]:
             if not self.model.holds(from_dimacs(number)):
                 self.flips.push(from_dimacs(number))
         return CONFLICT if model is None else DONE
+
+
+@may_raise
+def refill(literals: Ints, numbers: Sequence[int]) -> None:
+    """Let a list hold just the literals of some DIMACS numbers."""
+    literals.clear()
+    for number in numbers:
+        literals.push(from_dimacs(number))
 
 
 @exposed

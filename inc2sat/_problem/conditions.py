@@ -153,6 +153,12 @@ def common_owner(owners: Iterable[object]) -> object:
     return distinct.pop() if distinct else None
 
 
+def check_owner(item: Anything, owner: object) -> None:
+    """Refuse a condition or a sum over the variables of a problem other than this one."""
+    if item._owner is not owner and item._owner is not None:
+        raise InvalidValueError(f"{item} is about the variables of another problem")
+
+
 def called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
     """Return a condition that is spelt as the call of a function on a list."""
     text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])

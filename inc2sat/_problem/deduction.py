@@ -86,6 +86,11 @@ class Deduction:
                 self.choices.pop(source, None)
                 self._force(source.goal, source, [], 0)
 
+    def _spend(self, depth: int) -> None:
+        self._work += 1
+        if self._work > _MOST_WORK or depth > _DEEPEST:
+            raise TooInvolved
+
     def _known(self, variable: Flag | Ladder, sign: int) -> Fact:
         if (variable, sign) not in self.facts:
             low, high = (variable.low, variable.high) if isinstance(variable, Ladder) else (0, 1)
@@ -94,9 +99,7 @@ class Deduction:
 
     def against(self, goal: Goal, depth: int = 0) -> list[Fact] | None:
         """Return the facts that rule a goal out, if there are such."""
-        self._work += 1
-        if self._work > _MOST_WORK or depth > _DEEPEST:
-            raise TooInvolved
+        self._spend(depth)
         node, holds = goal
         while isinstance(node, Not):
             node, holds = node.operand, not holds
@@ -117,9 +120,7 @@ class Deduction:
         return None if None in found else _joined(found)
 
     def _force(self, goal: Goal, source: Source, causes: list[Fact], depth: int) -> None:
-        self._work += 1
-        if self._work > _MOST_WORK or depth > _DEEPEST:
-            raise TooInvolved
+        self._spend(depth)
         for node, holds in flattened(goal, every=True):
             if isinstance(node, IsTrue | AtMost):
                 self._tighten(*_inequality(node, holds), source, causes)

@@ -36,9 +36,8 @@ class _Scope:
 class Encoding:
     def __init__(self, searches: bool, clock: Clock) -> None:
         self.searches = searches
-        self.solver: Solver | Search = Solver(max_vars=CAPACITY)
-        if searches:
-            self.solver = Search(max_vars=CAPACITY)
+        self.solver: Solver | Search = (Search if searches else Solver)(max_vars=CAPACITY)
+        if isinstance(self.solver, Search):
             self.solver._search().be_lazy()
             self.solver._search().clock.outer = clock
         self.clock = clock
@@ -205,14 +204,11 @@ class Encoding:
 
     # Scopes of assumptions.
 
-    def suppose(self, assumed: Iterable[Parts]) -> list[Rule]:
-        """Open a scope in which some conditions are rules, and return those."""
+    def suppose(self, assumed: Iterable[Parts]) -> None:
+        """Open a scope in which some conditions are rules."""
         self.push()
-        rules = []
         for parts in assumed:
-            rules.append(Rule(_NAMELESS, None, self.level))
-            self.add(rules[-1], parts)
-        return rules
+            self.add(Rule(_NAMELESS, None, self.level), parts)
 
     def attempt(self, assumed: Iterable[Parts]) -> bool:
         """Keep such a scope if there is a solution in it, and otherwise change nothing."""

@@ -15,7 +15,7 @@ from inc2sat._problem.clausify import clausify
 from inc2sat._problem.comparisons import as_arc
 from inc2sat._problem.conditions import Condition
 from inc2sat._problem.encoding import Encoding
-from inc2sat._problem.nodes import AtMost, Terms
+from inc2sat._problem.nodes import AtMost, Terms, total
 from inc2sat._problem.timing import Roster, Timing, Toggle
 from inc2sat._problem.variables import Flag
 
@@ -25,10 +25,6 @@ _EXACT_TRIES = 4
 
 def at_most(terms: Terms, bound: int) -> Parts:
     return clausify(Condition(None, "the goal", AtMost(terms, bound)), False)
-
-
-def _total(timing: Timing, terms: Terms) -> int:
-    return sum(factor * timing.value(ladder) for ladder, factor in terms.items())
 
 
 def improvements(encoding: Encoding, terms: Terms) -> Iterator[int]:
@@ -41,7 +37,7 @@ def improvements(encoding: Encoding, terms: Terms) -> Iterator[int]:
         is_least = _descend(encoding.timing, terms) and not encoding.timing.owners
         encoding.note_moved()
         encoding.settle()
-        yield (best := _total(encoding.timing, terms))
+        yield (best := total(terms, encoding.timing.value))
         if is_least:
             return
         if step == 1 or not encoding.attempt([at_most(terms, best - step)]):
@@ -73,7 +69,7 @@ def _descend(timing: Timing, terms: Terms) -> bool:
     else:
         low = sum(min(factor * each.low, factor * each.high) for each, factor in terms.items())
     tries = 0
-    while low < (high := _total(timing, terms)):
+    while low < (high := total(terms, timing.value)):
         # Without holes, a conflict says by how much its target was too low.
         target = low if tries < _EXACT_TRIES else (low + high - 1) // 2
         arc = as_arc(AtMost(terms, target))

@@ -10,7 +10,7 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.conditions import PARENTHESES, Condition, called, common_owner
-from inc2sat._problem.nodes import All, Any, AtMost, Terms
+from inc2sat._problem.nodes import All, Any, AtMost, Terms, negated_terms
 from inc2sat._problem.variables import Ladder
 from inc2sat._text import plain
 
@@ -77,7 +77,7 @@ class Sum:
             room = as_integer(other, "a bound") - self._constant
             owner, terms = self._owner, self._terms
             if relation[0] == ">":
-                terms, room = _combined_terms({}, terms, -1), -room
+                terms, room = negated_terms(terms), -room
         else:
             less, more = (self, other) if relation[0] == "<" else (other, self)
             room, terms = (

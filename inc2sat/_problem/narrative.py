@@ -219,7 +219,8 @@ def _named(source: Source) -> str:
 
 
 def _spelt(goal: Goal, depth: int = 0) -> str:
-    node, holds = flattened(goal, True)[0] if len(flattened(goal, True)) == 1 else goal
+    parts = flattened(goal, True)
+    node, holds = parts[0] if len(parts) == 1 else goal
     if isinstance(node, IsTrue):
         return _statement(node.flag, 1 if holds else -1, 0)
     if isinstance(node, AtMost):

@@ -23,7 +23,7 @@ class AtMost:
     bound: int
 
     def negated(self) -> AtMost:
-        return AtMost({ladder: -factor for ladder, factor in self.terms.items()}, -self.bound - 1)
+        return AtMost(negated_terms(self.terms), -self.bound - 1)
 
 
 @dataclass(eq=False, slots=True)
@@ -48,6 +48,14 @@ class AtMostOne:
 
 Node = IsTrue | AtMost | Not | All | Any | AtMostOne
 Goal = tuple[Node, bool]  # a node, and whether it is to hold
+
+
+def negated_terms(terms: Terms) -> Terms:
+    return {ladder: -factor for ladder, factor in terms.items()}
+
+
+def total(terms: Terms, value_of: Callable[[Ladder], int]) -> int:
+    return sum(factor * value_of(ladder) for ladder, factor in terms.items())
 
 
 def bottom_up(root: Node) -> list[Node]:
@@ -95,7 +103,7 @@ def evaluate(root: Node, value_of: Callable[[Flag | Ladder], int]) -> bool:
             case IsTrue(flag):
                 truth[node] = bool(value_of(flag))
             case AtMost(terms, bound):
-                truth[node] = sum(terms[each] * value_of(each) for each in terms) <= bound
+                truth[node] = total(terms, value_of) <= bound
             case Not(operand):
                 truth[node] = not truth[operand]
             case All(operands):

@@ -29,7 +29,7 @@ from inc2sat._problem import questions, storage
 from inc2sat._problem.building import lowest
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.clausify import clausify
-from inc2sat._problem.conditions import Boolean, Condition, as_condition
+from inc2sat._problem.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.explanation import Question, RuleExplanation, counterexamples
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.integers import Integer, Sum
@@ -142,8 +142,7 @@ class Problem:
         return self._session.call(self._session.require, condition, label, parts)
 
     def _parts(self, condition: Condition) -> Parts:
-        if condition._owner is not self and condition._owner is not None:
-            raise InvalidValueError(f"{condition} is about the variables of another problem")
+        check_owner(condition, self)
         return clausify(condition, self._session.searches, True)
 
     def retract(self, rule: Rule) -> None:
@@ -211,8 +210,7 @@ class Problem:
         (['only size 3 is in stock'], None)
         """
         session, (conditions, assumed) = self._session, self._parse(assume)
-        if as_condition(condition)._owner not in (self, None):
-            raise InvalidValueError(f"{condition} is about the variables of another problem")
+        check_owner(as_condition(condition), self)
         opposites = counterexamples(condition, session.searches)
         is_met, is_entailed, moment = session.call(questions.entails, session, assumed, opposites)
         if not is_entailed:
@@ -225,8 +223,7 @@ class Problem:
             raise InvalidTypeError(
                 f"{in_quotes(found.name)} is a Boolean: forced() tells if it is settled"
             )
-        if found._owner not in (self, None):
-            raise InvalidValueError(f"{found} is about the variables of another problem")
+        check_owner(found, self)
         if sorted(found._terms.values()) not in ([], [1], [-1], [-1, 1]):
             raise InvalidValueError(f"expected one integer or a difference of two, not {found}")
         return found

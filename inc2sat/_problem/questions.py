@@ -9,7 +9,7 @@ from inc2sat._problem.asking import ask
 from inc2sat._problem.building import build, parts_of
 from inc2sat._problem.circuit import Parts
 from inc2sat._problem.extremes import Window
-from inc2sat._problem.nodes import Terms
+from inc2sat._problem.nodes import Terms, negated_terms
 from inc2sat._problem.rules import Moment, Rule
 from inc2sat._problem.session import Session
 from inc2sat._problem.solution import Solution
@@ -27,7 +27,7 @@ def windows(session: Session, assumed: Sequence[Parts]) -> dict[str, Window] | N
 
 
 def bounds(session: Session, terms: Terms, assumed: Sequence[Parts]) -> Window | None:
-    encoding, negated = session.settled(), {ladder: -factor for ladder, factor in terms.items()}
+    encoding, negated = session.settled(), negated_terms(terms)
     with encoding.trial(assumed) as is_met:
         if not is_met:
             return None

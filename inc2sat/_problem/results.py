@@ -6,17 +6,11 @@ from collections.abc import Callable
 from itertools import islice
 from typing import overload
 
-from inc2sat._errors import (
-    InvalidTypeError,
-    InvalidValueError,
-    UnknownNameError,
-    UnsatisfiableError,
-    shown,
-)
-from inc2sat._problem.conditions import Boolean, Condition
+from inc2sat._errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
+from inc2sat._problem.conditions import Boolean, Condition, check_owner
 from inc2sat._problem.explanation import RuleExplanation
 from inc2sat._problem.integers import Integer, Sum
-from inc2sat._problem.nodes import evaluate
+from inc2sat._problem.nodes import evaluate, total
 from inc2sat._problem.solution import Solution
 from inc2sat._problem.variables import Flag, Ladder
 from inc2sat._text import in_quotes
@@ -84,13 +78,10 @@ class Result:
         self._solution()
         if not isinstance(key, Condition | Sum) or isinstance(key, Boolean | Integer):
             return self._value(look_up(self._names, key)._variable)
-        if key._owner not in (self._owner, None):
-            raise InvalidValueError(f"{key} is about the variables of another problem")
+        check_owner(key, self._owner)
         if isinstance(key, Condition):
             return evaluate(key._node, self._value)
-        return (
-            sum(factor * self._value(each) for each, factor in key._terms.items()) + key._constant
-        )
+        return total(key._terms, self._value) + key._constant
 
     def as_dict(self) -> dict[str, int]:
         """Return every variable's value by name."""

@@ -10,7 +10,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from inc2sat._problem.nodes import AtMost, Node, bottom_up, evaluate, variables_of
+from inc2sat._problem.nodes import AtMost, Node, bottom_up, evaluate, total, variables_of
 from inc2sat._problem.variables import Flag, Ladder
 
 _Variable = Flag | Ladder
@@ -60,14 +60,14 @@ class Rotation:
         """Yield the flips, and the shifts that would just mend one of a condition's comparisons."""
         moves: dict[tuple[_Variable, int], None] = {}
         variables = dict.fromkeys(variables_of(self._nodes[place]))
-        for variable in variables if len(variables) <= _LARGEST else ():
+        if len(variables) > _LARGEST:
+            return iter(())
+        for variable in variables:
             if isinstance(variable, Flag):
                 moves[variable, not value(variable)] = None
-        for node in bottom_up(self._nodes[place]) if len(variables) <= _LARGEST else ():
+        for node in bottom_up(self._nodes[place]):
             if isinstance(node, AtMost):
-                excess = (
-                    sum(factor * value(each) for each, factor in node.terms.items()) - node.bound
-                )
+                excess = total(node.terms, value) - node.bound
                 for ladder, factor in node.terms.items() if excess > 0 else ():
                     shifted = value(ladder) - excess // factor
                     if ladder.has(shifted):

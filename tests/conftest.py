@@ -16,7 +16,7 @@ settings.register_profile(
     "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile(
-    "long", settings.get_profile("quick"), derandomize=False, max_examples=1000
+    "long", settings.get_profile("quick"), derandomize=False, max_examples=2000
 )
 settings.load_profile(os.environ.get("INC2SAT_PROFILE", "quick"))
 ENGINE = "compiled" if inc2sat.COMPILED else "interpreted"

@@ -276,7 +276,7 @@ def test_wide_ranges_cost_nothing_and_nothing_leaks():
             assert problem.bounds(time, [slot >= 3, time != step]) == (3005, 10**20 + step)
         problem.retract(problem.require(other >= step))
         problem.prefer([other == step])
-    assert solver_of(problem).nof_vars() < 60 and solver_of(problem).nof_clauses() < 60
+    assert solver_of(problem).nof_vars() <= 45 and solver_of(problem).nof_clauses() < 60
     with pytest.raises(ValueError, match="over 1,000,000"):
         problem.require(other <= time)
 

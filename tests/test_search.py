@@ -5,6 +5,7 @@ import json
 import pickle
 import random
 import signal
+import tracemalloc
 from io import StringIO
 from unittest import mock
 
@@ -43,7 +44,7 @@ def test_a_short_soak_against_pysat(either):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_formulas_that_are_not_local(either, seed):
-    clauses = threshold(seed, 110 if FAST else 40) if seed else pigeons(6 if FAST else 5)
+    clauses = threshold(seed, 110 if FAST else 40) if seed else pigeons(7 if FAST else 5)
     search = Search(clauses)
     assert search.solve() == has_model(clauses)
     if search.solve():
@@ -139,12 +140,15 @@ def test_a_question_costs_only_where_it_departs():
     assert sum(work(search, lambda: search.solve([1, -2, 3 * size - 2]))) < 10
 
 
-def test_what_is_learnt_stays_bounded():
+def test_what_is_learnt_stays_bounded(either):
     rng, search = random.Random(1), Search(threshold(1, 100)[:370])
     local = search._search().decider.local
+    tracemalloc.start()
     while local.analysis.conflicts < (50_000 if FAST else 500):
         search.solve([rng.choice((1, -1)) * rng.randint(1, 100) for _ in range(5)])
-    assert 0 < local.pools.learnt.literals.size < 100_000
+    held = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert held < 200_000 and 0 < local.pools.learnt.literals.size < 100_000
 
 
 def test_short_learnt_clauses_do_not_pile_up_either():

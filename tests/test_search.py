@@ -1,5 +1,6 @@
 """What only `Search` promises: hard formulas, time limits, memory, files and explanations."""
 
+import gc
 import itertools
 import json
 import pickle
@@ -108,11 +109,13 @@ def test_ctrl_c_changes_nothing(either, call):
     search = guarded_pigeons()
     before = described(search)
     previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
+    gc.collect()  # Python drops an interrupt that lands in a finalizer
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.15)
+        signal.setitimer(signal.ITIMER_REAL, 0.15, 5)  # so that a lost one cannot hang the suite
         with pytest.raises(KeyboardInterrupt):
             call(search)
     finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
     assert described(search) == before and search.solve([3])
 

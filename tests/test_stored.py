@@ -1,0 +1,33 @@
+"""What a release stored still opens, and tells all that it told in that release."""
+
+import json
+import pickle
+
+import pytest
+import stored
+from support import ROOT
+
+from inc2sat import Problem
+
+RELEASES = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/facts.json"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+
+
+def facts_of(release):
+    return json.loads((release / "facts.json").read_text(encoding="utf-8"))
+
+
+@each_release
+@pytest.mark.parametrize("name", stored.OBJECTS)
+def test_pickles_open(release, name):
+    items = pickle.loads((release / f"{name}.pickle").read_bytes())
+    assert stored.all_facts(name, items) == facts_of(release)[name]
+
+
+@each_release
+@pytest.mark.parametrize("name", stored.SAVED)
+def test_saved_problems_open(release, name, tmp_path):
+    problem = Problem.load(release / name)
+    problem.save(tmp_path / name)
+    assert stored.described(problem) == facts_of(release)[name]
+    assert stored.described(Problem.load(tmp_path / name)) == facts_of(release)[name]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import reprlib
+from typing import Any
 
+from inc2sat._pickles import as_call
 from inc2sat._text import in_quotes
 
 _LONGEST_SHOWN = 80
@@ -11,6 +13,9 @@ _LONGEST_SHOWN = 80
 
 class Error(Exception):
     """The base of all inc2sat's errors. Each is also the built-in that a user would catch."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reduced(super().__reduce__())
 
 
 class InvalidValueError(Error, ValueError):
@@ -54,6 +59,14 @@ class FormatError(Error, ValueError):
 
 class FormatWarning(UserWarning):
     """An oddity in a file that was read all the same."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reduced(super().__reduce__())
+
+
+def _reduced(usual: Any) -> tuple[Any, ...]:
+    kind, arguments, *state = usual
+    return *as_call(kind, *arguments), *state
 
 
 def shown(value: object) -> str:

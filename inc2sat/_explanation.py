@@ -9,6 +9,7 @@ from inc2sat._explain.refutation import Chain, Refutation
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._intake import as_names
+from inc2sat._pickles import as_call
 
 if TYPE_CHECKING:
     from inc2sat._explain.story import Story
@@ -62,7 +63,7 @@ class Explanation(Narrated):
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
         state = {"names": dict(self._vocabulary.names), "levels": self.levels}
-        return Explanation, tuple(self._refutation()), state
+        return *as_call(Explanation, *self._refutation()), state
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._vocabulary = Vocabulary(state["names"])
@@ -106,7 +107,7 @@ class CaseExplanation(Explanation):
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
         state = {"names": dict(self._vocabulary.names), "levels": self.levels}
-        return CaseExplanation, (self._clauses, self.assumptions, self._forced), state
+        return *as_call(CaseExplanation, self._clauses, self.assumptions, self._forced), state
 
     def _worded(self, vocabulary: Vocabulary) -> Explanation:
         worded = CaseExplanation(self._clauses, self.assumptions, self._forced, self.levels)

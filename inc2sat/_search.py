@@ -1,4 +1,4 @@
-"""The public solver for clauses of any length. Stored pickles name it by this module."""
+"""The public solver for clauses of any length. Pickles of release 0.2 name it by this module."""
 
 from __future__ import annotations
 

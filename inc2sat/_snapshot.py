@@ -10,6 +10,7 @@ from typing import SupportsIndex
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._engine.transfer import differing_bytes
 from inc2sat._intake import as_literal
+from inc2sat._pickles import as_call
 
 _PAGE = 4096  # variables, at a byte each
 
@@ -53,7 +54,7 @@ class Snapshot:
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call, with pages of 4,096 bytes, so neither may change."""
-        return Snapshot, (self._pages, self._changes)
+        return as_call(Snapshot, self._pages, self._changes)
 
 
 def take_snapshot(

@@ -1,4 +1,4 @@
-"""The public 2-SAT solver. Stored pickles name it, and also `Stats`, by this module."""
+"""The public 2-SAT solver. Older pickles name it, and also `Stats`, by this module."""
 
 from __future__ import annotations
 

@@ -15,8 +15,7 @@ be a tautology. Version 1 of a `Search` adds `time_limit`, `findings` and `findi
 findings are integers too: how many clauses are known to have no model, or 0; whether the last
 answer was yes; and that answer's changes, or else the assumptions that it blamed.
 
-Pickles name `new_object` here, `inc2sat._solver.Solver` and `inc2sat._search.Search`, so these must
-stay where they are.
+Pickles of releases 0.1 and 0.2 name `new_object` here, so it must stay where it is.
 """
 
 from __future__ import annotations

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 
 import pytest
 import stored
@@ -31,3 +32,12 @@ def test_saved_problems_open(release, name, tmp_path):
     problem.save(tmp_path / name)
     assert stored.described(problem) == facts_of(release)[name]
     assert stored.described(Problem.load(tmp_path / name)) == facts_of(release)[name]
+
+
+@pytest.mark.parametrize(
+    "name", sorted(stored.OBJECTS.keys() - {"public_names", "without_variables"})
+)
+def test_a_new_pickle_names_one_private_module(name):
+    data = pickle.dumps(stored.OBJECTS[name]())
+    assert set(re.findall(rb"inc2sat\._[a-z_.]*", data)) == {b"inc2sat._pickles"}
+    assert stored.all_facts(name, pickle.loads(data)) == facts_of(RELEASES[-1])[name]

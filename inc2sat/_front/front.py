@@ -22,6 +22,7 @@ from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
 from inc2sat._front.workspace import Workspace
 from inc2sat._intake import as_batch, as_integer, as_literal, as_literals, as_rows, as_variables
+from inc2sat._pickles import as_call, key_of, new
 from inc2sat._snapshot import Snapshot
 from inc2sat._state import State, attributes_of, new_object, pack, unpack
 
@@ -41,6 +42,9 @@ class Stats(NamedTuple):
     region_passes: int
     full_passes: int
     relabelled: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_call(Stats, *self)
 
 
 @public
@@ -636,7 +640,7 @@ class Front:
         return self.copy()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return new_object, (type(self),), self.__getstate__()
+        return new, (key_of(type(self)),), self.__getstate__()
 
     def __getstate__(self) -> dict[str, Any]:
         return pack(self._state(), self._attributes())

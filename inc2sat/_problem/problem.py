@@ -25,6 +25,7 @@ from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.scope import scoped
 from inc2sat._intake import as_integer, as_items
 from inc2sat._long.clock import as_time_limit
+from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import questions, storage
 from inc2sat._problem.building import lowest
 from inc2sat._problem.circuit import Parts
@@ -344,16 +345,16 @@ class Problem:
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Attributes come second, since they may hold this problem's own variables."""
-        return _unpickled, (type(self), self._data()), self.__getstate__() or None
+        return *as_call(_unpickled, key_of(type(self)), self._data()), self.__getstate__() or None
 
     def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
         if isinstance(item, Boolean | Integer):
             return getitem, (self, item.name)
         if isinstance(item, Sum):
             terms = [(self[ladder.name], factor) for ladder, factor in item._terms.items()]
-            return _unpickled_sum, (self, terms, item._constant)
+            return as_call(_unpickled_sum, self, terms, item._constant)
         used = [self[variable.name] for variable in dict.fromkeys(variables_of(item._node))]
-        return _unpickled_condition, (self, used, storage.condition_data(item))
+        return as_call(_unpickled_condition, self, used, storage.condition_data(item))
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in attributes_of(self).items() if name != "_session"}
@@ -420,9 +421,9 @@ class Problem:
             raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
 
 
-def _unpickled(kind: type[Problem], data: object) -> Problem:
-    """Stored pickles name this function, and the next two."""
-    problem = new_object(kind)
+def _unpickled(kind: type[Problem] | str, data: object) -> Problem:
+    """Pickles of release 0.2 name this function by this module, and also the next two."""
+    problem: Problem = new(kind)
     problem._load(data, "<pickle>")
     return problem
 

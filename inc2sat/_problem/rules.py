@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple, SupportsIndex
 
+from inc2sat._pickles import as_call
 from inc2sat._problem.conditions import Condition
 from inc2sat._text import plain
 
@@ -36,15 +37,14 @@ class Rule:
         """A rule in force is pickled as its place in its problem, which is pickled with it."""
         owner: Any = self._condition._owner
         if owner is None or self._died != math.inf:
-            return Rule, (self._condition, self._label, self._level)
-        return _rule_at, (owner, owner.rules.index(self))
+            return as_call(Rule, self._condition, self._label, self._level)
+        return as_call(_rule_at, owner, owner.rules.index(self))
 
     def __repr__(self) -> str:
         return f"<Rule: {plain(str(self.label))}>"
 
 
 def _rule_at(problem: Any, place: int) -> Rule:
-    """Stored pickles name this function."""
     rule: Rule = problem.rules[place]
     return rule
 

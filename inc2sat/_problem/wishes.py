@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._pickles import as_call
 from inc2sat._problem.conditions import Condition, as_condition, as_conditions
 from inc2sat._problem.integers import Sum
 from inc2sat._problem.nodes import are_alike
@@ -42,6 +43,9 @@ def _having(subject: Condition | Sum, value: Any) -> Condition:
 
 class ConditionList(list[Condition]):
     """A list in which a condition is found by how it is built, since `==` makes a new condition."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *as_call(ConditionList), None, iter(self)
 
     def __contains__(self, item: object) -> bool:
         return any(_is_same(each, item) for each in self)

@@ -1,0 +1,72 @@
+"""The names by which pickles refer to classes and functions. This module must never move.
+
+A pickle names only `call` and `new` here, and gives them one of the keys of `_PLACES`. So anything
+else can move or be renamed, as long as its entry follows it. Releases 0.1 and 0.2 named the modules
+of their day instead.
+"""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+_PLACES = {
+    "Error": "_errors.Error",
+    "FormatError": "_errors.FormatError",
+    "FormatWarning": "_errors.FormatWarning",
+    "InvalidTypeError": "_errors.InvalidTypeError",
+    "InvalidValueError": "_errors.InvalidValueError",
+    "ScopeError": "_errors.ScopeError",
+    "TimeLimitError": "_errors.TimeLimitError",
+    "UnknownNameError": "_errors.UnknownNameError",
+    "UnsatisfiableError": "_errors.UnsatisfiableError",
+    "UnsupportedError": "_errors.UnsupportedError",
+    "UsageError": "_errors.UsageError",
+    "Solver": "_solver.Solver",
+    "Search": "_search.Search",
+    "Stats": "_solver.Stats",
+    "Snapshot": "_snapshot.Snapshot",
+    "Explanation": "_explanation.Explanation",
+    "CaseExplanation": "_explanation.CaseExplanation",
+    "Problem": "_problem.problem.Problem",
+    "Rule": "_problem.rules.Rule",
+    "ConditionList": "_problem.wishes.ConditionList",
+    "_unpickled": "_problem.problem._unpickled",
+    "_unpickled_sum": "_problem.problem._unpickled_sum",
+    "_unpickled_condition": "_problem.problem._unpickled_condition",
+    "_rule_at": "_problem.rules._rule_at",
+    # Release 0.2 stored a condition without variables node by node.
+    "All": "_problem.nodes.All",
+    "Any": "_problem.nodes.Any",
+    "AtMost": "_problem.nodes.AtMost",
+    "AtMostOne": "_problem.nodes.AtMostOne",
+    "Not": "_problem.nodes.Not",
+}
+_KEYS = {f"inc2sat.{place}": key for key, place in _PLACES.items()}
+
+
+def key_of(thing: Any) -> Any:
+    """Return what stands for a class or function in a pickle. A user's own stands for itself."""
+    return _KEYS.get(f"{thing.__module__}.{thing.__name__}", thing)
+
+
+def find(key: Any) -> Any:
+    """Return what a key stands for. The public names are keys too."""
+    if not isinstance(key, str):
+        return key
+    module, _, name = f"inc2sat.{_PLACES.get(key, key)}".rpartition(".")
+    return getattr(import_module(module), name)
+
+
+def call(key: Any, *arguments: Any) -> Any:
+    return find(key)(*arguments)
+
+
+def new(key: Any) -> Any:
+    kind = find(key)
+    return kind.__new__(kind)
+
+
+def as_call(function: Any, *arguments: Any) -> tuple[Any, tuple[Any, ...]]:
+    """Return the start of a `__reduce__` that makes an object by this call."""
+    return call, (key_of(function), *arguments)

@@ -9,22 +9,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 PACKAGE = Path("inc2sat")
-NATIVE = "inc2sat._engine.storage.native"  # has a twin in C, and so is not translated
+NATIVE = "inc2sat._native"  # has a twin in C, and so is not translated
 COMPILED = (
+    "inc2sat._cdcl",
+    "inc2sat._difference",
     "inc2sat._engine",
     "inc2sat._files.comments",
     "inc2sat._files.printing",
     "inc2sat._files.scanner",
     "inc2sat._front.front",
-    "inc2sat._front.search_workspace",
-    "inc2sat._front.workspace",
+    "inc2sat._front.search_backend",
+    "inc2sat._front.solver_backend",
     "inc2sat._intake",
-    "inc2sat._lags",
-    "inc2sat._long",
     "inc2sat._search",
     "inc2sat._solver",
 )
-NEVER_COMPILED = ("inc2sat._long.clock", "inc2sat._long.peer")
+NEVER_COMPILED = ("inc2sat._cdcl.fallback",)
 
 
 class BuildError(Exception):
@@ -42,7 +42,7 @@ class Module(NamedTuple):
 
 
 def is_compiled(name: str) -> bool:
-    is_within = any(f"{name}.".startswith(f"{root}.") for root in COMPILED)
+    is_within = name == NATIVE or any(f"{name}.".startswith(f"{root}.") for root in COMPILED)
     return is_within and name not in NEVER_COMPILED
 
 

@@ -50,19 +50,19 @@ __all__ = [
 
 # The rest loads on first use, which keeps `import inc2sat` quick.
 _LAZY = {
-    "Boolean": "_problem.conditions",
-    "Condition": "_problem.conditions",
-    "Integer": "_problem.integers",
+    "Boolean": "_problem.language.conditions",
+    "Condition": "_problem.language.conditions",
+    "Integer": "_problem.language.sums",
     "Problem": "_problem.problem",
     "Result": "_problem.results",
-    "Rule": "_problem.rules",
-    "RuleExplanation": "_problem.explanation",
-    "Sum": "_problem.integers",
-    "all_of": "_problem.conditions",
-    "any_of": "_problem.conditions",
-    "at_most_one": "_problem.conditions",
-    "exactly_one": "_problem.conditions",
-    "no_overlap": "_problem.integers",
+    "Rule": "_problem.language.rules",
+    "RuleExplanation": "_problem.explain.explanation",
+    "Sum": "_problem.language.sums",
+    "all_of": "_problem.language.conditions",
+    "any_of": "_problem.language.conditions",
+    "at_most_one": "_problem.language.conditions",
+    "exactly_one": "_problem.language.conditions",
+    "no_overlap": "_problem.language.sums",
     "partition": "_digraphs.partition",
     "Formula": "_files.formula",
     "read_dimacs": "_files.api",
@@ -74,7 +74,8 @@ if TYPE_CHECKING:
     from inc2sat._digraphs.partition import partition
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula
-    from inc2sat._problem.conditions import (
+    from inc2sat._problem.explain.explanation import RuleExplanation
+    from inc2sat._problem.language.conditions import (
         Boolean,
         Condition,
         all_of,
@@ -82,11 +83,10 @@ if TYPE_CHECKING:
         at_most_one,
         exactly_one,
     )
-    from inc2sat._problem.explanation import RuleExplanation
-    from inc2sat._problem.integers import Integer, Sum, no_overlap
+    from inc2sat._problem.language.rules import Rule
+    from inc2sat._problem.language.sums import Integer, Sum, no_overlap
     from inc2sat._problem.problem import Problem
     from inc2sat._problem.results import Result
-    from inc2sat._problem.rules import Rule
 else:
 
     def __getattr__(name: str) -> object:

@@ -15,7 +15,9 @@ from typing import Any
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._engine.storage.native import (
+from inc2sat._engine.storage.rows import Rows
+from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._native import (
     Big,
     ByteTable,
     Long,
@@ -26,8 +28,6 @@ from inc2sat._engine.storage.native import (
     plain_int,
     plain_item,
 )
-from inc2sat._engine.storage.rows import Rows
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 
 _TEXT = (str, bytes, bytearray)
 _ITEMS_AT_ONCE = 1 << 15

@@ -2,12 +2,14 @@
 
 A pickle names only `call` and `new` here, and gives them one of the keys of `_PLACES`. So anything
 else can move or be renamed, as long as its entry follows it. Releases 0.1 and 0.2 named the modules
-of their day instead.
+of their day instead. Each of those still exists, or else is in `_FORMER_MODULES`.
 """
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
+from types import ModuleType
 from typing import Any
 
 _PLACES = {
@@ -29,20 +31,21 @@ _PLACES = {
     "Explanation": "_explanation.Explanation",
     "CaseExplanation": "_explanation.CaseExplanation",
     "Problem": "_problem.problem.Problem",
-    "Rule": "_problem.rules.Rule",
-    "ConditionList": "_problem.wishes.ConditionList",
+    "Rule": "_problem.language.rules.Rule",
+    "ConditionList": "_problem.language.wishes.ConditionList",
     "_unpickled": "_problem.problem._unpickled",
     "_unpickled_sum": "_problem.problem._unpickled_sum",
     "_unpickled_condition": "_problem.problem._unpickled_condition",
-    "_rule_at": "_problem.rules._rule_at",
+    "_rule_at": "_problem.language.rules._rule_at",
     # Release 0.2 stored a condition without variables node by node.
-    "All": "_problem.nodes.All",
-    "Any": "_problem.nodes.Any",
-    "AtMost": "_problem.nodes.AtMost",
-    "AtMostOne": "_problem.nodes.AtMostOne",
-    "Not": "_problem.nodes.Not",
+    "All": "_problem.language.nodes.All",
+    "Any": "_problem.language.nodes.Any",
+    "AtMost": "_problem.language.nodes.AtMost",
+    "AtMostOne": "_problem.language.nodes.AtMostOne",
+    "Not": "_problem.language.nodes.Not",
 }
 _KEYS = {f"inc2sat.{place}": key for key, place in _PLACES.items()}
+_FORMER_MODULES = ("conditions", "explanation", "integers", "nodes", "rules", "wishes")
 
 
 def key_of(thing: Any) -> Any:
@@ -70,3 +73,16 @@ def new(key: Any) -> Any:
 def as_call(function: Any, *arguments: Any) -> tuple[Any, tuple[Any, ...]]:
     """Return the start of a `__reduce__` that makes an object by this call."""
     return call, (key_of(function), *arguments)
+
+
+class _FormerModule(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return find(name)
+
+
+def offer_former_modules(package: str) -> None:
+    """Let the modules that release 0.2 had in the package of `Problem` be imported again."""
+    for name in _FORMER_MODULES:
+        sys.modules[f"{package}.{name}"] = _FormerModule(f"{package}.{name}")

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsIndex
 
-from inc2sat._engine.storage.native import exposed, public
 from inc2sat._front.front import Front, Literals
-from inc2sat._front.search_workspace import SearchWorkspace
-from inc2sat._front.workspace import Workspace
+from inc2sat._front.search_backend import SearchWorkspace
+from inc2sat._front.solver_backend import Workspace
 from inc2sat._intake import as_variable_limit
+from inc2sat._native import exposed, public
 
 
 @public

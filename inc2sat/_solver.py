@@ -7,12 +7,12 @@ from typing import NoReturn, SupportsIndex
 
 from inc2sat._engine.query.consequences import equal_literals
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
-from inc2sat._engine.storage.native import public
 from inc2sat._errors import InvalidTypeError
 from inc2sat._front.front import Front, Literals
 from inc2sat._front.front import Stats as Stats
-from inc2sat._front.workspace import Workspace
+from inc2sat._front.solver_backend import Workspace
 from inc2sat._intake import as_literal, as_variable_limit
+from inc2sat._native import public
 
 MAX_VARS = 50_000_000
 Stats.__module__ = "inc2sat._solver"

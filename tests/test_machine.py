@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 from support import check, check_cases, check_explanation, drup_is_valid, shrink
 
 from inc2sat import Search, Solver, UnsatisfiableError
-from inc2sat._long.clock import Clock
+from inc2sat._clock import Clock
 
 VARIABLES = 7
 literals = st.sampled_from([sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)])
@@ -332,7 +332,7 @@ class SearchMachine(Machine):
 class LoneSearchMachine(SearchMachine):
     def __init__(self):
         super().__init__()
-        self.absence = mock.patch("inc2sat._long.peer._solvers", return_value=None)
+        self.absence = mock.patch("inc2sat._cdcl.fallback._solvers", return_value=None)
         self.absence.start()
 
     def teardown(self):

@@ -17,7 +17,7 @@ from support import check_explanation
 import inc2sat
 from inc2sat import Problem, Solver, at_most_one
 from inc2sat._explain import minimal
-from inc2sat._problem import clausify
+from inc2sat._problem.encode import clausify
 
 
 @pytest.mark.parametrize("mapping", [{1: False}, MappingProxyType({1: 0}), Counter({1: 2})])

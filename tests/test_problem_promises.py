@@ -22,8 +22,8 @@ from inc2sat import (
     no_overlap,
     read_dimacs,
 )
-from inc2sat._problem import explanation as explaining
-from inc2sat._problem.encoding import Encoding
+from inc2sat._problem.explain import explanation as explaining
+from inc2sat._problem.smt.loop import Encoding
 
 HUGE = 10**18
 

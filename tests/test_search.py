@@ -33,7 +33,7 @@ def threshold(seed, size):
 @pytest.fixture(params=["with python-sat", "alone"])
 def either(request):
     if request.param == "alone":
-        with mock.patch("inc2sat._long.peer._solvers", return_value=None):
+        with mock.patch("inc2sat._cdcl.fallback._solvers", return_value=None):
             yield
     else:
         yield

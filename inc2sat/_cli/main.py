@@ -13,10 +13,10 @@ import inc2sat
 from inc2sat._cli import commands
 from inc2sat._cli.loading import identity
 from inc2sat._cli.output import describe, report
+from inc2sat._clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
-from inc2sat._long.clock import as_time_limit
 from inc2sat._solver import MAX_VARS
 
 _EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."

@@ -18,7 +18,6 @@ from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.interrupts import stay_responsive
 from inc2sat._engine.storage.literals import CAPACITY, variable_of
-from inc2sat._engine.storage.native import Long, may_raise, require_room
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.full_pass import FullPass
@@ -27,6 +26,7 @@ from inc2sat._engine.update.insertion import Insertion
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.removal import Removal
 from inc2sat._errors import InvalidValueError
+from inc2sat._native import Long, may_raise, require_room
 
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176

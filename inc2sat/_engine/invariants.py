@@ -16,7 +16,7 @@ from inc2sat._engine.storage.literals import (
     positive,
     variable_of,
 )
-from inc2sat._engine.storage.native import Long, exposed, may_raise
+from inc2sat._native import Long, exposed, may_raise
 
 
 @exposed

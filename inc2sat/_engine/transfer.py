@@ -7,7 +7,7 @@ from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, positive
-from inc2sat._engine.storage.native import ByteTable, Long, check_signals, exposed, may_raise
+from inc2sat._native import ByteTable, Long, check_signals, exposed, may_raise
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:

@@ -15,13 +15,13 @@ from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs
-from inc2sat._engine.storage.native import Big, exposed, may_raise, plain_item, public
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._explain.proof import check_format
 from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
-from inc2sat._front.workspace import Workspace
+from inc2sat._front.solver_backend import Workspace
 from inc2sat._intake import as_batch, as_integer, as_literal, as_literals, as_rows, as_variables
+from inc2sat._native import Big, exposed, may_raise, plain_item, public
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._snapshot import Snapshot
 from inc2sat._state import State, attributes_of, new_object, pack, unpack

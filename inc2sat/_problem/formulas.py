@@ -9,11 +9,11 @@ from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidValueError, shown
 from inc2sat._front.front import Front
 from inc2sat._intake import as_batch
-from inc2sat._problem.conditions import Boolean, Condition
-from inc2sat._problem.nodes import Any
+from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.nodes import Any
+from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.variables import Flag
 from inc2sat._problem.results import Names
-from inc2sat._problem.rules import Rule
-from inc2sat._problem.variables import Flag
 from inc2sat._solver import MAX_VARS
 
 

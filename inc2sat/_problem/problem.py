@@ -11,6 +11,7 @@ from functools import partial
 from operator import getitem
 from typing import Any, SupportsIndex, TypeVar
 
+from inc2sat._clock import as_time_limit
 from inc2sat._errors import (
     Error,
     FormatError,
@@ -24,24 +25,23 @@ from inc2sat._files.saving import save
 from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.scope import scoped
 from inc2sat._intake import as_integer, as_items
-from inc2sat._long.clock import as_time_limit
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import questions, storage
-from inc2sat._problem.building import lowest
-from inc2sat._problem.circuit import Parts
-from inc2sat._problem.clausify import clausify
-from inc2sat._problem.conditions import Boolean, Condition, as_condition, check_owner
-from inc2sat._problem.explanation import Question, RuleExplanation, counterexamples
+from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.explain.explanation import Question, RuleExplanation, counterexamples
 from inc2sat._problem.formulas import booleans_and_rules
-from inc2sat._problem.integers import Integer, Sum
-from inc2sat._problem.nodes import variables_of
-from inc2sat._problem.preferences import grant
+from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
+from inc2sat._problem.language.nodes import variables_of
+from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.sums import Integer, Sum
+from inc2sat._problem.language.variables import Flag, Ladder, as_values
+from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
+from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
-from inc2sat._problem.rules import Moment, Rule
 from inc2sat._problem.session import Session
-from inc2sat._problem.solution import Solution
-from inc2sat._problem.variables import Flag, Ladder, as_values
-from inc2sat._problem.wishes import ConditionList, Wishes, as_wishes
+from inc2sat._problem.smt.building import lowest
+from inc2sat._problem.smt.solution import Solution
 from inc2sat._state import attributes_of, new_object
 from inc2sat._text import in_quotes
 

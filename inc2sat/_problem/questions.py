@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._problem import extremes
-from inc2sat._problem.asking import ask
-from inc2sat._problem.building import build, parts_of
-from inc2sat._problem.circuit import Parts
-from inc2sat._problem.extremes import Window
-from inc2sat._problem.nodes import Terms, negated_terms
-from inc2sat._problem.rules import Moment, Rule
+from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.language.nodes import Terms, negated_terms
+from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.queries import extremes
+from inc2sat._problem.queries.extremes import Window
 from inc2sat._problem.session import Session
-from inc2sat._problem.solution import Solution
-from inc2sat._problem.variables import Flag, Ladder
+from inc2sat._problem.smt.assumptions import ask
+from inc2sat._problem.smt.building import build, parts_of
+from inc2sat._problem.smt.solution import Solution
 
 
 def windows(session: Session, assumed: Sequence[Parts]) -> dict[str, Window] | None:

@@ -7,12 +7,12 @@ from itertools import islice
 from typing import overload
 
 from inc2sat._errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
-from inc2sat._problem.conditions import Boolean, Condition, check_owner
-from inc2sat._problem.explanation import RuleExplanation
-from inc2sat._problem.integers import Integer, Sum
-from inc2sat._problem.nodes import evaluate, total
-from inc2sat._problem.solution import Solution
-from inc2sat._problem.variables import Flag, Ladder
+from inc2sat._problem.explain.explanation import RuleExplanation
+from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
+from inc2sat._problem.language.nodes import evaluate, total
+from inc2sat._problem.language.sums import Integer, Sum
+from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.smt.solution import Solution
 from inc2sat._text import in_quotes
 
 Names = dict[str, Boolean | Integer]

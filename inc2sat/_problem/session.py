@@ -10,20 +10,20 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
+from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
-from inc2sat._long.clock import Clock
-from inc2sat._problem.asking import ask
-from inc2sat._problem.building import Seed, build, lowest
-from inc2sat._problem.circuit import Parts
-from inc2sat._problem.conditions import Boolean, Condition
-from inc2sat._problem.encoding import Encoding
-from inc2sat._problem.explanation import Question, suspects
-from inc2sat._problem.integers import Integer
+from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.explain.explanation import Question, suspects
+from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.sums import Integer
+from inc2sat._problem.language.variables import Flag, Ladder
 from inc2sat._problem.results import Names
-from inc2sat._problem.rules import Moment, Rule
-from inc2sat._problem.solution import Solution
+from inc2sat._problem.smt.assumptions import ask
+from inc2sat._problem.smt.building import Seed, build, lowest
+from inc2sat._problem.smt.loop import Encoding
+from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.storage import Contents
-from inc2sat._problem.variables import Flag, Ladder
 from inc2sat._text import in_quotes
 
 _Outcome = TypeVar("_Outcome")

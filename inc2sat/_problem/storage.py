@@ -18,13 +18,13 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from inc2sat._clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatError, shown
-from inc2sat._long.clock import as_time_limit
-from inc2sat._problem import nodes
-from inc2sat._problem.conditions import Condition
-from inc2sat._problem.rules import Rule
-from inc2sat._problem.variables import Flag, Ladder
+from inc2sat._problem.language import nodes
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.variables import Flag, Ladder
 from inc2sat._text import plain
 
 _FORMAT = "inc2sat problem"

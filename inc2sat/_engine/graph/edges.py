@@ -21,7 +21,8 @@ from inc2sat._engine.storage.literals import (
     sign_of,
     variable_of,
 )
-from inc2sat._engine.storage.native import (
+from inc2sat._engine.storage.nodes import Nodes
+from inc2sat._native import (
     Long,
     free_table,
     grow_table,
@@ -31,7 +32,6 @@ from inc2sat._engine.storage.native import (
     record,
     use_huge_pages,
 )
-from inc2sat._engine.storage.nodes import Nodes
 
 
 @record

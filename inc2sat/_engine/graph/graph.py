@@ -13,8 +13,8 @@ from inc2sat._engine.graph.marks import Marks
 from inc2sat._engine.graph.order import Order
 from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.literals import negate, to_dimacs, variable_of
-from inc2sat._engine.storage.native import Long, can_prefetch, may_raise
 from inc2sat._engine.storage.nodes import Nodes
+from inc2sat._native import Long, can_prefetch, may_raise
 
 
 class Graph:

@@ -18,7 +18,7 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
 from inc2sat._engine.storage.literals import negate, negate_if, positive, sign_of, variable_of
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._native import Long, may_raise
 
 FOR_GOOD = -1  # as the level of a merge that is not recorded
 

@@ -21,8 +21,8 @@ from inc2sat._engine.storage.literals import (
     signed_like,
     variable_of,
 )
-from inc2sat._engine.storage.native import Long, can_prefetch, exposed
 from inc2sat._engine.storage.nodes import Nodes
+from inc2sat._native import Long, can_prefetch, exposed
 
 ENDS = 0  # the list is a ring, in which variable 0 stands after the last and before the first
 _ROOTS_AHEAD = 16

@@ -17,8 +17,8 @@ from inc2sat._engine.storage.literals import (
     to_dimacs,
     variable_of,
 )
-from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.storage.rows import Rows
+from inc2sat._native import Long, may_raise
 
 _NO_EPOCH = -1
 

@@ -16,7 +16,7 @@ from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, positive
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class Backbone:

@@ -9,8 +9,8 @@ from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.forcing import Forcing
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
-from inc2sat._engine.storage.native import Long
 from inc2sat._engine.update.budget import unlimited
+from inc2sat._native import Long
 
 EVERYTHING = -1  # as the level since which to list
 _NO_VERSION = -1

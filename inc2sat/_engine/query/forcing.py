@@ -17,7 +17,7 @@ from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import Long, check_signals, may_raise
+from inc2sat._native import Long, check_signals, may_raise
 
 
 class Forcing:

@@ -8,8 +8,8 @@ from inc2sat._engine.graph.reach import ALL_EDGES, OUTER_EDGES, Reach
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_of
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import may_raise
 from inc2sat._engine.update.budget import Budget
+from inc2sat._native import may_raise
 
 
 class Overlap:

@@ -10,7 +10,7 @@ from inc2sat._engine.graph.marks import FLIPPED, SETTLED, TRIAL_WALK
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.query.walk import Walk
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import check_signals, may_raise
+from inc2sat._native import check_signals, may_raise
 
 
 class TrialModel:

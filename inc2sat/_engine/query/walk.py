@@ -12,7 +12,7 @@ from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class Walk:

@@ -17,7 +17,7 @@ from inc2sat._engine.storage.literals import (
     to_dimacs,
     variable_of,
 )
-from inc2sat._engine.storage.native import ByteTable, Long, exposed, may_raise, plain_int
+from inc2sat._native import ByteTable, Long, exposed, may_raise, plain_int
 
 NO_LONG_CLAUSE = -1
 _MIXER = 1009

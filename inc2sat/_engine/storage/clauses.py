@@ -11,7 +11,8 @@ from __future__ import annotations
 
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause, negate
-from inc2sat._engine.storage.native import (
+from inc2sat._errors import InvalidValueError
+from inc2sat._native import (
     Long,
     free_table,
     grow_table,
@@ -20,7 +21,6 @@ from inc2sat._engine.storage.native import (
     prefetch,
     record,
 )
-from inc2sat._errors import InvalidValueError
 
 NO_CLAUSE = 0
 NO_EDGE = 0

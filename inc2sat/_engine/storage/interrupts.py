@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.native import Long, check_signals, may_raise
+from inc2sat._native import Long, check_signals, may_raise
 
 _ROUNDS = 4096
 _LONG_ROUNDS = 16

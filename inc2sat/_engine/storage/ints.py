@@ -6,7 +6,7 @@ fail.
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.native import (
+from inc2sat._native import (
     IntTable,
     Long,
     free_table,

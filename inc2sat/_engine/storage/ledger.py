@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.native import (
+from inc2sat._native import (
     Long,
     free_table,
     grow_table,

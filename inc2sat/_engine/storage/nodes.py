@@ -8,7 +8,7 @@ each field belongs to a different class.
 from __future__ import annotations
 
 from inc2sat._engine.storage.literals import variable_of
-from inc2sat._engine.storage.native import (
+from inc2sat._native import (
     Long,
     Pair,
     free_table,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class ClauseIndex:

@@ -11,12 +11,12 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
 from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.budget import CONFLICT, DONE, Budget, Outcome
 from inc2sat._engine.update.flip import Flip
 from inc2sat._engine.update.frontier import Frontier
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.reorder import Reorder
+from inc2sat._native import Long, may_raise
 
 
 class Insertion:

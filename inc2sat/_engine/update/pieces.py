@@ -12,7 +12,7 @@ from inc2sat._engine.storage.literals import (
     sign_of,
     variable_of,
 )
-from inc2sat._engine.storage.native import Long, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class Pieces:

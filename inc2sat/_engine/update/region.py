@@ -12,11 +12,11 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate, positive, sign_of, variable_of
-from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.lookahead import Lookahead
 from inc2sat._engine.update.pieces import Pieces
 from inc2sat._engine.update.tarjan import Tarjan
+from inc2sat._native import Long, may_raise
 
 _LARGE_REGION = 1 << 18  # clauses
 

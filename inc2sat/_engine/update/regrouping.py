@@ -15,8 +15,8 @@ from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
 from inc2sat._engine.storage.literals import negate
-from inc2sat._engine.storage.native import Long
 from inc2sat._engine.update.region import Region
+from inc2sat._native import Long
 
 
 class Regrouping:

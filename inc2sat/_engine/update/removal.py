@@ -13,13 +13,13 @@ from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.literals import negate, negate_if, variable_of
-from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.conflict import Witness
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.regrouping import Regrouping
 from inc2sat._engine.update.splitting import Splitting
+from inc2sat._native import Long, may_raise
 
 
 class Removal:

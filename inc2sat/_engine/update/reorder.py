@@ -14,10 +14,10 @@ from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.clauses import clause_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate, variable_of
-from inc2sat._engine.storage.native import Long, may_raise
 from inc2sat._engine.update.budget import DONE, OVER_BUDGET, Budget, Outcome
 from inc2sat._engine.update.frontier import Frontier
 from inc2sat._engine.update.region import Region
+from inc2sat._native import Long, may_raise
 
 
 class Reorder:

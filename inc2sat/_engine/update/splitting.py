@@ -18,8 +18,8 @@ from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate, negate_if
-from inc2sat._engine.storage.native import may_raise
 from inc2sat._engine.update.budget import Budget
+from inc2sat._native import may_raise
 
 # How a step of a search can end.
 _GOES_ON = 0

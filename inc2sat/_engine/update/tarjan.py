@@ -11,7 +11,7 @@ from __future__ import annotations
 from inc2sat._engine.storage.clauses import edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
-from inc2sat._engine.storage.native import (
+from inc2sat._native import (
     Long,
     can_prefetch,
     exposed,

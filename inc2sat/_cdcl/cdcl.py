@@ -1,0 +1,205 @@
+"""The local search: conflict-driven, but only where a question departs from the standing model.
+
+Whatever it learns is stamped with the newest clause of the formula at that time, and is dropped
+when any clause up to that one goes.
+"""
+
+from __future__ import annotations
+
+from inc2sat._cdcl.analysis import Analysis
+from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.model import StandingModel
+from inc2sat._cdcl.pools import Pools
+from inc2sat._cdcl.propagation import Spreading
+from inc2sat._clock import Clock
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome
+from inc2sat._native import Long, may_raise
+
+_KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after its last use
+
+
+class LocalSearch:
+    def __init__(self, graph: Graph, model: StandingModel, clock: Clock) -> None:
+        self._graph = graph
+        self._model = model
+        self._clock = clock
+        self.assignment = Assignment()
+        self.pools = Pools(graph.clauses, model)
+        self.spreading = Spreading(graph, model, self.assignment, self.pools)
+        self.analysis = Analysis(self.assignment, self.pools)
+        self.assumed = Ints()
+        self._stamps = Ints()  # rising
+        self._facts_before = Ints()  # by stamp, how many facts are older
+        self._room = 0  # variables
+        self._next_cleaning: Long = 2 * _KEPT_CONFLICTS  # in conflicts
+        self._first_conflict: Long = 0  # the count of conflicts when this search began
+        self._scanned: Long = 0  # the graph's count when the clock was last told
+
+    @may_raise
+    def begin(self) -> None:
+        """Prepare for questions about the formula as it now stands, without assumptions."""
+        graph = self._graph
+        if graph.nodes.variables >= self._room:
+            room: int = min(2 * self._room, graph.nodes.variables + (1 << 20))
+            room = max(room, graph.nodes.variables + 1)
+            self.assignment.reserve(room)
+            self.pools.reserve(room)
+            self.analysis.reserve(room)
+            self._model.reserve(room)
+            self._room = room
+        self.drop_assumptions()
+        self.spreading.set_eager_level(FACTS)
+        self.analysis.set_trace(None)
+        self._scanned = graph.scanned
+        if not self._stamps.size or self._stamps.last() < graph.clauses.count:
+            self._facts_before.push(self.assignment.trail.size)
+            self._stamps.push(graph.clauses.count)
+
+    def drop_assumptions(self) -> None:
+        self.spreading.backjump(FACTS)
+        self.assumed.clear()
+
+    @may_raise
+    def assume(self, literal: int) -> None:
+        """Add an assumption. If it can be pinned, the earlier ones need not be made again."""
+        self.assumed.push(literal)
+        is_pinned: bool = self._model.holds(literal) and not self.assignment.is_false(literal)
+        self.spreading.backjump(ASSUMPTIONS if is_pinned else FACTS)
+        if self.assignment.level() == ASSUMPTIONS and not self.assignment.is_true(literal):
+            self.assignment.assign(literal, NO_REASON)
+
+    def add_fact(self, literal: int) -> None:
+        """Note a literal that follows from the formula, and holds in the standing model."""
+        is_assigned: bool = self.assignment.is_true(literal) or self.assignment.is_false(literal)
+        if not (is_assigned and self.assignment.level_of(literal) == FACTS):
+            self.spreading.backjump(FACTS)
+            self.assignment.assign(literal, NO_REASON)
+
+    def cut(self, kept: int) -> None:
+        """Forget all that was learnt while there were clauses after `kept`."""
+        self.drop_assumptions()
+        while self._stamps.size and self._stamps.last() > kept:
+            self._stamps.pop()
+            self.assignment.truncate(self._facts_before.pop())
+        self.pools.learnt.cut(kept)
+        self.pools.goal.cut(NO_CLAUSE)
+        self.spreading.forget_waiting()
+
+    @may_raise
+    def set_goal(self, literals: Ints, clause: int) -> None:
+        """Let the next search also satisfy a clause that the standing model breaks."""
+        self.spreading.backjump(FACTS)  # the last goal may be a reason above that level
+        self.pools.goal.cut(NO_CLAUSE)
+        self.pools.goal.add(literals, clause)
+        if self.analysis.trace is not None:
+            self.analysis.trace.clauses.add(clause)
+        self.spreading.wait_for(self.pools.goal.reason(1))
+
+    def note_moved(self, start: Long) -> None:
+        """The standing model has become one that agrees with the facts and assumptions."""
+        moves = self._model.moves
+        self.spreading.backjump(ASSUMPTIONS)
+        self.pools.goal.cut(NO_CLAUSE)
+        for index in range(start, moves.size):
+            self.pools.long.move_watchers(negate(moves.at(index)))
+        self.spreading.forget_waiting()
+
+    def take_back_moves(self) -> None:
+        self.drop_assumptions()
+        self._model.take_back()
+        for index in range(self._model.moves.size):
+            self.pools.long.move_watchers(self._model.moves.at(index))
+        self._model.forget_moves()
+
+    # Searching.
+
+    @may_raise
+    def run(self, probe: int, last_conflict: Long) -> Outcome:
+        """Look for a model of the assumptions and the probe, if that is a literal.
+
+        After `DONE` the trail holds its flips. After `CONFLICT` the analysis has some assumptions
+        to blame, unless they only rule out the probe.
+        """
+        assignment, spreading = self.assignment, self.spreading
+        spreading.backjump(ASSUMPTIONS)
+        spreading.set_alert(False)
+        self._first_conflict = self.analysis.conflicts
+        while True:
+            conflict = spreading.spread()
+            if conflict != NO_REASON:
+                pass
+            elif assignment.level() == FACTS:
+                if not self._make_assumptions():
+                    return CONFLICT
+            elif probe != NO_LITERAL and not assignment.is_true(probe):
+                if assignment.is_false(probe):
+                    return CONFLICT
+                spreading.open_level()
+                assignment.assign(probe, NO_REASON)
+            elif spreading.is_done():
+                return DONE
+            else:
+                conflict = spreading.serve_next()
+            if conflict != NO_REASON:
+                if not self._learn_from(conflict):
+                    return CONFLICT
+                if self.analysis.conflicts >= last_conflict:
+                    return OVER_BUDGET
+                self.tell_clock(1)
+
+    @may_raise
+    def tell_clock(self, conflicts: int) -> None:
+        self._clock.check(conflicts, self._graph.scanned - self._scanned)
+        self._scanned = self._graph.scanned
+
+    @may_raise
+    def _make_assumptions(self) -> bool:
+        self.spreading.open_level()
+        for index in range(self.assumed.size):
+            literal = self.assumed.at(index)
+            if self.assignment.is_false(literal):
+                self.analysis.blame_literal(literal)
+                self.spreading.backjump(FACTS)
+                return False
+            if not self.assignment.is_true(literal):
+                self.assignment.assign(literal, NO_REASON)
+        return True
+
+    @may_raise
+    def _learn_from(self, conflict: int) -> bool:
+        """Learn a clause and jump back, or return False if there is no decision to take back."""
+        analysis, learnt = self.analysis, self.pools.learnt
+        level = analysis.level_of(conflict)
+        if level <= ASSUMPTIONS:
+            analysis.blame_conflict(conflict)
+            self.spreading.backjump(FACTS)
+            return False
+        self.spreading.backjump(level)
+        self.spreading.backjump(analysis.learn(conflict))
+        reason: int = NO_REASON
+        if analysis.learnt.size > 1:
+            slot = learnt.add(analysis.learnt, self._graph.clauses.count)
+            learnt.note_use(slot, analysis.conflicts)
+            learnt.watch(slot, analysis.learnt.at(0), analysis.learnt.at(1))
+            reason = learnt.reason(slot)
+        self.assignment.assign(analysis.learnt.at(0), reason)
+        self._take_stock(analysis.conflicts - self._first_conflict)
+        return True
+
+    def _take_stock(self, conflicts: Long) -> None:
+        """After a first conflict, pins are worth following. Now and then, forget some clauses.
+
+        A search that goes on keeps its clauses for longer and longer, and so comes to an end.
+        """
+        if conflicts == 1:
+            self.spreading.set_alert(True)
+            self.spreading.backjump(self.spreading.eager)
+        if self.analysis.conflicts >= self._next_cleaning:
+            span: Long = _KEPT_CONFLICTS + conflicts // 16
+            self.spreading.backjump(FACTS)
+            self.pools.learnt.keep_used_since(self.analysis.conflicts - span)
+            self._next_cleaning = self.analysis.conflicts + span

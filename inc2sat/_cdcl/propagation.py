@@ -1,0 +1,183 @@
+"""Following what assigned literals imply, as far as that departs from the standing model.
+
+An assigned literal that is already true is only *pinned*: whatever it implies is true too. One that
+was false is *flipped*. It follows its edges, and visits the clauses that watch its negation. Such a
+clause moves its watch, holds by another flip, forces its last free literal, is in conflict, or
+*waits* for a decision. Once no clause waits, the flips are a model, however large the formula is.
+"""
+
+from __future__ import annotations
+
+from inc2sat._cdcl.assignment import FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.model import StandingModel
+from inc2sat._cdcl.pools import Pool, Pools, slot_of
+from inc2sat._cdcl.watches import NO_WATCH, other_watch, watcher
+from inc2sat._engine.graph.graph import Graph
+from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.update.budget import unlimited
+from inc2sat._native import Long, may_raise
+
+_SATISFIED = -1  # as a count of free literals
+
+
+class Spreading:
+    """Its calls return the reason of a conflict, or none."""
+
+    def __init__(
+        self, graph: Graph, model: StandingModel, assignment: Assignment, pools: Pools
+    ) -> None:
+        self._graph = graph
+        self._model = model
+        self._assignment = assignment
+        self._pools = pools
+        self._followed: Long = 0  # how much of the trail
+        self.first_flip: Long = unlimited()  # none lies earlier on the trail
+        self.eager = FACTS  # up to this level even pins follow their edges, to settle more
+        self._is_alert = False  # whether they do so at every level
+        self._waiting = Ints()  # reasons
+        self._served: Long = 0  # how many of them are known to hold
+        self._saved = Ints()  # for each level from 1, those two counts when it began
+        self.decisions: Long = 0
+        self._choice = NO_LITERAL  # a free literal of the clause examined last
+
+    def set_eager_level(self, level: int) -> None:
+        self.eager = level
+
+    def set_alert(self, is_alert: bool) -> None:
+        self._is_alert = is_alert
+
+    @may_raise
+    def open_level(self) -> None:
+        self._saved.push(self._waiting.size)
+        self._saved.push(self._served)
+        self._assignment.open_level()
+
+    def backjump(self, level: int) -> None:
+        if level < self._assignment.level():
+            self._waiting.resize(self._saved.at(2 * level))
+            self._served = self._saved.at(2 * level + 1)
+            self._saved.resize(2 * level)
+            self._assignment.backjump(level)
+            self._followed = min(self._followed, self._assignment.trail.size)
+            if self.first_flip >= self._followed:
+                self.first_flip = unlimited()
+
+    @may_raise
+    def wait_for(self, reason: int) -> None:
+        self._waiting.push(reason)
+
+    def forget_waiting(self) -> None:
+        """Call this once all that is assigned is true in the standing model."""
+        self._waiting.clear()
+        self._served, self.first_flip = 0, unlimited()
+        self._followed = min(self._followed, self._assignment.trail.size)
+        for index in range(self._saved.size):
+            self._saved.put(index, 0)
+
+    @may_raise
+    def spread(self) -> int:
+        edges, trail = self._graph.edges, self._assignment.trail
+        conflict: int = NO_REASON
+        while self._followed < trail.size and conflict == NO_REASON:
+            literal = trail.at(self._followed)
+            self._followed += 1
+            is_flipped: bool = not self._model.holds(literal)
+            if is_flipped:
+                self.first_flip = min(self.first_flip, self._followed - 1)
+            elif self._assignment.level() > self.eager and not self._is_alert:
+                continue
+            conflict = self._follow(edges.first_linked(literal))
+            if conflict == NO_REASON and not self._graph.components.is_alone(literal):
+                conflict = self._follow(edges.first_parked(literal))
+            if conflict == NO_REASON and is_flipped:
+                conflict = self._visit_long(negate(literal))
+            if conflict == NO_REASON:
+                conflict = self._visit_learnt(negate(literal))
+        return conflict
+
+    def _follow(self, edge: int) -> int:
+        pins: bool = self._is_alert or self._assignment.level() <= self.eager
+        while edge != NO_EDGE:
+            self._graph.count_scanned(1)
+            target = self._graph.clauses.target(edge)
+            if self._assignment.is_false(target):
+                return edge
+            if not self._assignment.is_true(target) and (pins or not self._model.holds(target)):
+                self._assignment.assign(target, edge)
+            edge = self._graph.edges.next_in_list(edge)
+        return NO_REASON
+
+    @may_raise
+    def _visit_long(self, literal: int) -> int:
+        pool = self._pools.long
+        watch = pool.watches.first(literal)
+        while watch != NO_WATCH:
+            slot, watch = watcher(watch), pool.watches.next(watch)
+            free = self._examine(pool, slot)
+            if free == 0:
+                return pool.reason(slot)
+            if free == 1:
+                self._assignment.assign(self._choice, pool.reason(slot))
+            elif free > 1:
+                self._waiting.push(pool.reason(slot))
+        return NO_REASON
+
+    def _visit_learnt(self, literal: int) -> int:
+        """A learnt clause follows from the others, so it does no harm if a pin passes it by."""
+        pool, assignment = self._pools.learnt, self._assignment
+        following = pool.watches.first(literal)
+        while following != NO_WATCH:
+            watch, following = following, pool.watches.next(following)
+            other = pool.watches.literal(other_watch(watch))
+            if not assignment.is_true(other) and not self._rewatch(watch, other):
+                if assignment.is_false(other):
+                    return pool.reason(watcher(watch))
+                assignment.assign(other, pool.reason(watcher(watch)))
+        return NO_REASON
+
+    def _rewatch(self, watch: int, other: int) -> bool:
+        pool = self._pools.learnt
+        for index in range(pool.start(watcher(watch)), pool.stop(watcher(watch))):
+            literal = pool.literals.at(index)
+            if literal != other and not self._assignment.is_false(literal):
+                pool.watches.move(watch, literal)
+                return True
+        return False
+
+    def _examine(self, pool: Pool, slot: int) -> int:
+        """Return how many literals of a clause are free, and choose the least troublesome."""
+        free: int = 0
+        self._graph.count_scanned(1)
+        for index in range(pool.start(slot), pool.stop(slot)):
+            literal = pool.literals.at(index)
+            if not self._assignment.is_false(literal):
+                if self._model.holds(literal):
+                    pool.watch(slot, literal, NO_LITERAL)
+                    return _SATISFIED
+                if self._assignment.is_true(literal):
+                    return _SATISFIED
+                conflicts = self._assignment.conflicts_of(literal)
+                if not free or conflicts < self._assignment.conflicts_of(self._choice):
+                    self._choice = literal
+                free += 1
+        return free
+
+    def is_done(self) -> bool:
+        return self._followed == self._assignment.trail.size and self._served == self._waiting.size
+
+    @may_raise
+    def serve_next(self) -> int:
+        """Look at the next clause that waits, and make one of its literals true if none is."""
+        reason = self._waiting.at(self._served)
+        free = self._examine(self._pools.of(reason), slot_of(reason))
+        if free == 0:
+            return reason
+        if free > 1:
+            self.decisions += 1
+            self.open_level()
+        if free != _SATISFIED:
+            self._assignment.assign(self._choice, reason if free == 1 else NO_REASON)
+        self._served += 1
+        return NO_REASON

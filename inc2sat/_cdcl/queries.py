@@ -1,0 +1,138 @@
+"""Questions that take many searches, in DIMACS numbers. The formula must be satisfiable.
+
+Most of them first move the standing model to one that has the assumptions. The assumptions are then
+mere pins, which stay in place from one probe to the next, so a probe costs only its own flips.
+"""
+
+from __future__ import annotations
+
+from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
+from inc2sat._cdcl.decider import Decider
+from inc2sat._engine.storage.interrupts import stay_interruptible
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import (
+    NO_LITERAL,
+    from_dimacs,
+    negate,
+    to_dimacs,
+    variable_of,
+)
+from inc2sat._native import may_raise
+
+_WORTH_KEEPING = 8  # flips
+
+
+@may_raise
+def can_hold(decider: Decider, assumptions: list[int]) -> bool:
+    decider.local.drop_assumptions()
+    for number in assumptions:
+        decider.local.assume(from_dimacs(number))
+    return decider.decide(NO_LITERAL)
+
+
+def spelt(literals: Ints) -> list[int]:
+    return [to_dimacs(literals.at(index)) for index in range(literals.size)]
+
+
+def minimal_core(decider: Decider, assumptions: list[int], blamed: list[int]) -> list[int]:
+    """Try to do without each assumption that was blamed, the later ones first."""
+    suspects = set(blamed)
+    core = [number for number in dict.fromkeys(assumptions) if number in suspects]
+    needed: list[int] = []
+    while core:
+        number = core.pop()
+        if not (core or needed) or can_hold(decider, core + needed):
+            needed.append(number)
+        else:
+            suspects = set(spelt(decider.blamed))
+            core = [each for each in core if each in suspects]
+    return needed[::-1]
+
+
+def forced_literals(
+    decider: Decider, variables: int, assumptions: list[int], known: list[int]
+) -> list[int]:
+    """Return the backbone under assumptions that can hold, given some literals that are in it.
+
+    Each true literal is probed, unless an earlier probe has flipped it. Later variables come first,
+    since they tend to be the leaves of a hierarchy, whose flips take the most along. After a probe
+    that flipped much, the model stays there, since the next ones are likely to need the same flips.
+    """
+    can_hold(decider, assumptions)
+    local, is_free, forced = decider.local, Ints(), []
+    is_free.reserve(variables + 1)
+    decider.commit()
+    local.spreading.backjump(FACTS)
+    local.spreading.set_eager_level(ASSUMPTIONS)
+    for number in known:
+        local.assume(from_dimacs(number))
+    for variable in range(variables, 0, -1):
+        stay_interruptible(variable)
+        literal = decider.model.true_literal(variable)
+        if is_free.at(variable):
+            continue
+        if decider.decide(negate(literal)):
+            for index in range(decider.flips.size):
+                is_free.put(variable_of(decider.flips.at(index)), True)
+            if decider.flips.size > _WORTH_KEEPING:
+                decider.commit()
+        else:
+            forced.append(to_dimacs(literal))
+            if assumptions:
+                local.assume(literal)
+            else:
+                local.add_fact(literal)
+    local.spreading.set_eager_level(FACTS)
+    local.take_back_moves()
+    return forced[::-1]
+
+
+def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
+    """Move the standing model so that each wish holds if the earlier ones allow it."""
+    refused = []
+    for wish in wishes:
+        literal = from_dimacs(wish)
+        if decider.model.holds(literal):
+            decider.local.assume(literal)
+        elif decider.decide(literal):
+            decider.commit()
+            decider.local.assume(literal)
+        else:
+            refused.append(wish)
+    return refused
+
+
+class Branches:
+    """All assignments to some variables, with no blocking clauses and no dead ends.
+
+    For each model it probes where another could first differ from it, and keeps those places.
+    """
+
+    def __init__(self, assumptions: list[int], variables: list[int], known: int) -> None:
+        self._assumptions = assumptions
+        self._variables = variables
+        self._known = known  # the variables above this one are in no clause
+        # Each is a model, and how many of its literals to take, the last one negated.
+        self._open: list[tuple[list[int], int]] = [([], 0)]
+
+    def next_assignment(self, decider: Decider) -> list[int] | None:
+        if not self._open:
+            return None
+        parent, length = self._open.pop()
+        start = [*parent[: length - 1], -parent[length - 1]] if length else []
+        known = [number for number in start if abs(number) <= self._known]
+        if not can_hold(decider, self._assumptions + known):
+            return None
+        decider.commit()
+        model = start
+        for variable in self._variables[length:]:
+            stay_interruptible(len(model))
+            is_known: bool = variable <= self._known
+            literal = decider.model.true_literal(variable) if is_known else from_dimacs(-variable)
+            model.append(to_dimacs(literal))
+            if not is_known or decider.decide(negate(literal)):
+                self._open.append((model, len(model)))
+            if is_known:
+                decider.local.assume(literal)
+        decider.local.take_back_moves()
+        return list(model)

@@ -1,0 +1,82 @@
+"""Which of the user's clauses show that there is no model, and the proof of it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from inc2sat._cdcl.decider import PATIENCE, Decider, spell_between
+from inc2sat._cdcl.fallback import drup_lemmas, needed_clauses
+from inc2sat._cdcl.model import StandingModel
+from inc2sat._cdcl.queries import can_hold, minimal_core, spelt
+from inc2sat._clock import Clock
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
+
+_WORTH_MINIMISING = 400  # clauses
+
+
+def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock) -> Decider:
+    """Return a decider of its own for some clauses, given their variables' values in a model."""
+    batch, engine, model = Batch(True), Engine(), StandingModel()
+    for clause in clauses:
+        batch.add_numbers(tuple(clause))
+    batch.declare(len(values) - 1)
+    engine.extend(batch, 0, batch.count)
+    model.start_from(values)
+    decider = Decider(engine.graph, model, clock, PATIENCE)
+    decider.begin()
+    return decider
+
+
+def refuting_clauses(
+    decider: Decider, stack: ClauseStack, core: list[int], minimal: bool, clock: Clock
+) -> list[int]:
+    """Return the numbers of clauses that refute a core. Unless that is hard, none is needless."""
+    trace = decider.trace_refutation(core)
+    if trace is not None:
+        numbers = sorted(trace.clauses - {NO_CLAUSE})
+    else:
+        numbers = [each for each in range(1, stack.count + 1) if not stack.is_removed(each)]
+        needed = needed_clauses(spell_between(stack, 0, stack.count), core, clock)
+        numbers = [numbers[index] for index in needed]
+    if trace is None and not minimal:
+        return numbers
+    return fewer_clauses(stack, numbers, core, minimal, clock)
+
+
+def fewer_clauses(
+    stack: ClauseStack, numbers: list[int], core: list[int], minimal: bool, clock: Clock
+) -> list[int]:
+    """Give each clause a selector variable, and find a core among those."""
+    names: dict[int, int] = {}  # variables are renumbered from above the selectors
+    guarded = []
+    for index, clause in enumerate(
+        [stack.spell(each) for each in numbers] + [[each] for each in core]
+    ):
+        renamed = [-index - 1] if index < len(numbers) else []
+        for number in clause:
+            name = names.setdefault(abs(number), len(numbers) + len(names) + 1)
+            renamed.append(name if number > 0 else -name)
+        guarded.append(renamed)
+    values = bytearray(len(numbers) + len(names) + 1)
+    for unit in guarded[len(numbers) :]:
+        values[abs(unit[0])] = unit[0] > 0
+    decider = spare_decider(guarded, bytes(values), clock)
+    selectors = list(range(1, len(numbers) + 1))
+    can_hold(decider, selectors)
+    needed = sorted(spelt(decider.blamed))
+    if minimal or len(needed) <= _WORTH_MINIMISING:
+        needed = minimal_core(decider, selectors, needed)
+    return [numbers[selector - 1] for selector in needed]
+
+
+def refuting_lemmas(
+    decider: Decider, stack: ClauseStack, core: list[int], clock: Clock
+) -> list[str]:
+    """Return a DRUP proof that the clauses conflict with the core as unit clauses."""
+    trace = decider.trace_refutation(core)
+    if trace is not None:
+        return [" ".join(map(str, [*lemma, 0])) for lemma in [*trace.lemmas, []]]
+    units = [[number] for number in core]
+    return [*drup_lemmas([*spell_between(stack, 0, stack.count), *units], clock), "0"]

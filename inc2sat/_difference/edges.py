@@ -1,0 +1,109 @@
+"""The arcs of a network. The arc (tail, head, lag) says that tail + lag <= head.
+
+Like a clause, it is stored as two edges that are each other's mirror image: from tail to head, and
+from minus head to minus tail. A bound is an arc from or to the origin. Only an arc that is *on* is
+in its sources' lists.
+"""
+
+from __future__ import annotations
+
+from inc2sat._engine.storage.clauses import NO_EDGE, edge_count, edge_of, mirror
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import literal_count, negate, positive
+from inc2sat._native import (
+    Long,
+    exposed,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    record,
+)
+
+
+@record
+class LagEdge:
+    lag: Long = 0
+    target: int = 0
+    next: int = 0
+    previous: int = 0
+    is_on: bool = False
+
+
+class Arcs:
+    def __init__(self) -> None:
+        self._edges = new_table(LagEdge)
+        self._first = Ints()  # by literal
+        self._spare = Ints()  # arcs that were freed
+        self._count = 0
+
+    def __dealloc__(self) -> None:
+        free_table(self._edges)
+
+    @may_raise
+    def reserve_variables(self, variables: Long) -> None:
+        self._first.reserve(literal_count(variables))
+
+    @exposed
+    @may_raise
+    def new(self, tail: int, head: int, lag: Long) -> int:
+        """Return a new arc, which is off."""
+        if not self._spare.size:
+            self._spare.reserve(self._count + 1)
+            self._edges = grow_table(self._edges, edge_count(self._spare.capacity), False)
+            self._count += 1
+            self._spare.append(self._count)
+        arc = self._spare.pop()
+        self._edges[edge_of(arc, 0)].target = positive(head)
+        self._edges[edge_of(arc, 1)].target = negate(positive(tail))
+        self.set_lag(arc, lag)
+        return arc
+
+    @exposed
+    def free(self, arc: int) -> None:
+        self.switch_off(arc)
+        self._spare.append(arc)
+
+    @exposed
+    def set_lag(self, arc: int, lag: Long) -> None:
+        """The arc must be off."""
+        for side in range(2):
+            self._edges[edge_of(arc, side)].lag = lag
+
+    def link(self, arc: int) -> None:
+        for side in range(2):
+            edge = edge_of(arc, side)
+            entry = self._edges[edge]
+            entry.is_on, entry.next, entry.previous = True, self.first(self.source(edge)), NO_EDGE
+            if entry.next != NO_EDGE:
+                self._edges[entry.next].previous = edge
+            self._first.put(self.source(edge), edge)
+
+    @exposed
+    def switch_off(self, arc: int) -> None:
+        for side in range(2):
+            edge = edge_of(arc, side)
+            entry = self._edges[edge]
+            if entry.is_on:
+                entry.is_on = False
+                if entry.next != NO_EDGE:
+                    self._edges[entry.next].previous = entry.previous
+                if entry.previous != NO_EDGE:
+                    self._edges[entry.previous].next = entry.next
+                else:
+                    self._first.put(self.source(edge), entry.next)
+
+    def first(self, literal: int) -> int:
+        return self._first.at(literal)
+
+    def next(self, edge: int) -> int:
+        return self._edges[edge].next
+
+    def target(self, edge: int) -> int:
+        return self._edges[edge].target
+
+    def source(self, edge: int) -> int:
+        return negate(self.target(mirror(edge)))
+
+    def lag(self, edge: int) -> Long:
+        return self._edges[edge].lag

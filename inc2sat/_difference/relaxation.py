@@ -1,0 +1,209 @@
+"""Pushing values later along the arcs that are on, and remembering why each one moved.
+
+Literals are taken in order of how far they have moved, the furthest first. That is Dijkstra's
+order, because the old values satisfy all arcs. So each moves only once (Cotton and Maler), unless a
+hole in its values carries it further.
+"""
+
+from __future__ import annotations
+
+from inc2sat._difference.edges import Arcs
+from inc2sat._difference.values import ORIGIN, Times
+from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.interrupts import stay_interruptible
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import variable_of
+from inc2sat._native import (
+    Big,
+    Long,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    record,
+)
+
+NO_MOVE = 0
+_LAPS_A_VISIT = 16
+
+
+@record
+class Move:
+    literal: int = 0
+    edge: int = 0  # along which it was pushed
+    cause: int = 0  # the move of that edge's source
+    old: Long = 0
+    value: Long = 0
+    gain: Long = 0  # since the push began
+
+
+@record
+class Visit:
+    push: Long = 0  # the push that the other fields are about
+    base: Long = 0  # the value when that push began
+    count: int = 0  # how often its edges have been followed
+
+
+class Pusher:
+    def __init__(self, times: Times, arcs: Arcs) -> None:
+        self._times = times
+        self._arcs = arcs
+        self._moves = new_table(Move)  # from 1
+        self._visits = new_table(Visit)  # by integer
+        self._heap = Ints()  # of moves, the greatest gain first
+        self._push: Long = 0
+        self.count = 0  # of moves
+        self.blocks = Ints()  # for each bound that was passed, the move and the edge, if it is one
+        self.cycle = Ints()  # the edges of a cycle that no values satisfy
+        self.cycle_length: Long = 0
+
+    def __dealloc__(self) -> None:
+        free_table(self._moves)
+        free_table(self._visits)
+
+    @may_raise
+    def reserve_variables(self, variables: Long) -> None:
+        self._visits = grow_table(self._visits, 2 * variables + 2, False)
+
+    def move(self, move: int) -> Move:
+        return self._moves[move]
+
+    def begin(self) -> None:
+        self._push += 1
+        self._heap.clear()
+        self.blocks.clear()
+        self.cycle.clear()
+
+    def keep(self) -> None:
+        for move in range(1, self.count + 1):
+            self._times.note_moved(self._moves[move].literal)
+        self.count = 0
+
+    def undo(self, count: int) -> None:
+        """Take back all but the first so many moves."""
+        while self.count > count:
+            self._times.set_value(self._moves[self.count].literal, self._moves[self.count].old)
+            self.count -= 1
+
+    @may_raise
+    def anchor(self, literal: int) -> int:
+        """Record a literal where it stands, as the cause of later moves."""
+        move = self._record(literal, self._times.value(literal), NO_EDGE, NO_MOVE)
+        self._visits[variable_of(literal)].count = 1
+        return move
+
+    @may_raise
+    def place(self, literal: int, value: Long, edge: int, cause: int) -> None:
+        """Give a literal its least value from this one on. `spread` will follow its edges."""
+        move = self._record(literal, self._times.rounded_up(literal, value), edge, cause)
+        gain, hole = self._moves[move].gain, self._heap.size
+        self._heap.append(move)
+        while hole > 0 and self._gain_at((hole - 1) // 2) < gain:
+            self._heap.put(hole, self._heap.at((hole - 1) // 2))
+            hole = (hole - 1) // 2
+        self._heap.put(hole, move)
+
+    @may_raise
+    def _record(self, literal: int, value: Long, edge: int, cause: int) -> int:
+        if self.count + 1 >= self._heap.capacity:
+            self._moves = grow_table(self._moves, 2 * self._heap.capacity + 64, False)
+            self._heap.reserve(2 * self._heap.capacity + 64)
+        visit, old = self._visits[variable_of(literal)], self._times.value(literal)
+        if visit.push != self._push:
+            visit.push, visit.base, visit.count = self._push, old, 0
+        self.count += 1
+        move = self._moves[self.count]
+        move.literal, move.edge, move.cause = literal, edge, cause
+        move.old, move.value, move.gain = old, value, value - visit.base
+        self._times.set_value(literal, value)
+        return self.count
+
+    def _gain_at(self, index: Long) -> Long:
+        return self._moves[self._heap.at(index)].gain
+
+    def _take_furthest(self) -> int:
+        furthest, last = self._heap.at(0), self._heap.pop()
+        hole: Long = 0
+        while 2 * hole + 1 < self._heap.size:
+            child: Long = 2 * hole + 1
+            if child + 1 < self._heap.size:
+                child += self._gain_at(child + 1) > self._gain_at(child)
+            if self._gain_at(child) <= self._moves[last].gain:
+                break
+            self._heap.put(hole, self._heap.at(child))
+            hole = child
+        self._heap.put(hole, last)
+        return furthest
+
+    @may_raise
+    def spread(self) -> bool:
+        """Return whether all arcs hold. It goes on past a bound, to find all that are passed."""
+        times, arcs = self._times, self._arcs
+        rounds: Long = 0
+        while self._heap.size:
+            rounds += 1
+            stay_interruptible(rounds)
+            move = self._take_furthest()
+            literal, value = self._moves[move].literal, self._moves[move].value
+            if times.value(literal) != value:
+                continue
+            if self._has_come_round(move):
+                return False
+            if value > times.highest(literal):
+                self._block(move, NO_EDGE)
+                if times.has_holes:  # a cycle may not have been noticed yet
+                    continue
+            edge = arcs.first(literal)
+            while edge != NO_EDGE:
+                target = arcs.target(edge)
+                if value + arcs.lag(edge) > times.value(target):
+                    if variable_of(target) == ORIGIN:
+                        self._block(move, edge)
+                    else:
+                        self.place(target, value + arcs.lag(edge), edge, move)
+                edge = arcs.next(edge)
+        return not self.blocks.size
+
+    @may_raise
+    def _block(self, move: int, edge: int) -> None:
+        self.blocks.push(move)
+        self.blocks.push(edge)
+
+    @may_raise
+    def _has_come_round(self, move: int) -> bool:
+        """On a literal's 2nd, 4th, 8th and later visits, see if it is pushing itself for ever."""
+        literal = self._moves[move].literal
+        visit = self._visits[variable_of(literal)]
+        visit.count += 1
+        if visit.count < 2 or visit.count & (visit.count - 1):
+            return False
+        self.cycle_length = 0
+        while self._moves[move].cause != NO_MOVE:
+            self.cycle.push(self._moves[move].edge)
+            self.cycle_length += self._arcs.lag(self._moves[move].edge)
+            move = self._moves[move].cause
+            if self._moves[move].literal == literal:
+                self.cycle.reverse()
+                if self.cycle_length > 0 or self._creeps(self._moves[move].value, visit.count):
+                    return True
+                break
+        self.cycle.clear()
+        return False
+
+    @may_raise
+    def _creeps(self, start: Long, visits: Long) -> bool:
+        """Whether holes alone drive the cycle through a whole period, and so through every one."""
+        period: Big = 1
+        for index in range(self.cycle.size):
+            period = self._times.common_period(self._arcs.target(self.cycle.at(index)), period)
+        value = start
+        for _ in range(_LAPS_A_VISIT * visits if period else 0):
+            before = value
+            for index in range(self.cycle.size):
+                edge = self.cycle.at(index)
+                value = self._times.rounded_up(
+                    self._arcs.target(edge), value + self._arcs.lag(edge)
+                )
+            if value <= before or value - start >= period:
+                return value > before
+        return False

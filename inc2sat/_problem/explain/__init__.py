@@ -1,0 +1,1 @@
+"""Minimal cores of rules, and how they are told."""

@@ -1,0 +1,247 @@
+"""Telling why some rules conflict, or force something, in the user's names and labels."""
+
+from __future__ import annotations
+
+from graphlib import CycleError, TopologicalSorter
+
+from inc2sat._explain.story import Step, Story, Thread, abridged
+from inc2sat._problem.explain.deduction import (
+    Clash,
+    Deduction,
+    Fact,
+    Source,
+    TooInvolved,
+    as_source,
+)
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.nodes import AtMost, Goal, IsTrue, flattened
+from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.sums import Sum
+from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._text import plain
+
+_MOST_CASES = 16
+_LOOKS_AHEAD = 1500  # rules, over all the splits that are tried
+_MOST_LISTED = 40
+_LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
+
+
+def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None) -> Story:
+    sources = [as_source(each, "assumption", repr(each)) for each in assumptions]
+    sources += [
+        as_source(rule._condition, "rule", plain(str(rule.label))) for rule in _in_order(rules)
+    ]
+    headline, teller = _headline(assumptions, conclusion), _Teller()
+    try:
+        if conclusion is None:
+            threads = [teller.refutation(sources, set())]
+        else:
+            goals = flattened((conclusion._node, True), every=True)
+            threads = [teller.proof(sources, goal) for goal in goals]
+    except TooInvolved:
+        lines = ["It follows from all of these together:"]
+        lines += [f"  {_named(source)}" for source in sources[:_MOST_LISTED]]
+        if len(sources) > _MOST_LISTED:
+            lines.append(f"  ... and {len(sources) - _MOST_LISTED:,} more")
+        return Story(headline, [], "\n".join(lines))
+    return Story(headline, threads, "So no case is possible." * any(each.cases for each in threads))
+
+
+def _in_order(rules: list[Rule]) -> list[Rule]:
+    """Put precedences last, and along their chains, so that each is deduced from only once."""
+    ends = {}
+    for rule in rules:
+        node = rule._condition._node
+        if isinstance(node, AtMost) and sorted(node.terms.values()) == [-1, 1]:
+            ends[rule] = sorted(node.terms, key=node.terms.__getitem__)  # the head, then the tail
+    sorter: TopologicalSorter[Ladder] = TopologicalSorter()
+    for head, tail in ends.values():
+        sorter.add(head, tail)
+    try:
+        ranks = {ladder: rank for rank, ladder in enumerate(sorter.static_order())}
+    except CycleError:
+        return rules
+    return sorted(rules, key=lambda rule: ranks[ends[rule][1]] if rule in ends else -1)
+
+
+def _headline(assumptions: list[Condition], conclusion: Condition | None) -> str:
+    said = [f'"{each}"' for each in assumptions]
+    if conclusion is not None:
+        given = f" if we assume {' and '.join(said)}" if 0 < len(said) <= 2 else ""
+        return f'The rules require "{conclusion}"{given}.'
+    if len(said) > 3:
+        return f"These {len(said)} assumptions are not possible together."
+    if len(said) > 1:
+        return f"{', '.join(said[:-1])} and {said[-1]} are not possible together."
+    return f"{said[0]} is not possible." if said else "The rules cannot all be met."
+
+
+class _Teller:
+    def __init__(self) -> None:
+        self._cases = 0
+
+    def proof(self, sources: list[Source], goal: Goal) -> Thread:
+        """Deduce a goal directly if that can be done, and otherwise refute its opposite."""
+        opposite, deduction = (goal[0], not goal[1]), Deduction(sources)
+        deduction.run()
+        facts = deduction.against(opposite)
+        if facts is None:
+            supposition = Source(opposite, "supposition", _spelt(opposite))
+            return self.refutation([supposition, *sources], set())
+        steps = _steps(facts, set()) or [
+            Step(f"{_spelt(goal)} in any case", "", lead="We know that")
+        ]
+        return Thread("given", steps, "")
+
+    def refutation(self, sources: list[Source], told: set[str]) -> Thread:
+        """This recurses once for each case, of which there are few."""
+        deduction = Deduction(sources)
+        try:
+            deduction.run()
+        except Clash as clash:
+            return _ending(clash, told, sources)
+        split, options, causes = _best_split(deduction, sources)
+        steps, cases = _opening(sources, told) + _steps(causes, told), []
+        for number, option in enumerate(options, 1):
+            self._cases += 1
+            if self._cases > _MOST_CASES:
+                raise TooInvolved
+            text = _spelt(option)
+            case = self.refutation([Source(option, "supposition", text), *sources], told | {text})
+            first = Step(text, "", lead=f"Case {number}: suppose that")
+            cases.append(case._replace(steps=[first, *case.steps]))
+        return Thread("given", steps, "", split, cases)
+
+
+def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[Goal], list[Fact]]:
+    """Return what to say, the cases and their causes. The best cases all end at once."""
+    splits = [
+        (f"Now {_named(source)} leaves {len(options)} cases", options, causes)
+        for source, (options, causes) in deduction.choices.items()
+    ]
+    splits.sort(key=lambda split: len(split[1]))
+    for item, _ in deduction.open_items():
+        splits.append(("There are 2 cases", [(item, True), (item, False)], []))
+    if not splits:
+        raise TooInvolved
+    for split in splits[: _LOOKS_AHEAD // len(sources)]:
+        if all(_ends_at_once(option, sources) for option in split[1]):
+            return split
+    return splits[0]
+
+
+def _ends_at_once(option: Goal, sources: list[Source]) -> bool:
+    try:
+        Deduction([Source(option, "supposition", ""), *sources]).run()
+    except Clash:
+        return True
+    return False
+
+
+def _opening(sources: list[Source], told: set[str]) -> list[Step]:
+    """Return the step that makes the newest supposition, unless it has been told."""
+    if not sources or sources[0].kind != "supposition" or sources[0].label in told:
+        return []
+    told.add(sources[0].label)
+    return [Step(sources[0].label, "", lead=_LEADS["supposition"])]
+
+
+def _ending(clash: Clash, told: set[str], sources: list[Source]) -> Thread:
+    steps = _opening(sources, told)
+    if clash.cycle:
+        steps += _steps(clash.causes, told) + abridged(list(map(_precedence, clash.cycle)))
+        length = sum(each.lag for each in clash.cycle)
+        ending = f"these lags form a cycle, in which each would have to come {length} after itself"
+        return Thread("given", steps, ending)
+    if clash.fact is None:
+        return Thread(
+            "given", steps + _steps(clash.causes, told), f"{_named(clash.source)} cannot be met"
+        )
+    reached, other = clash.fact, clash.causes[0]
+    if other.source is not None and (
+        _is_stated(reached) or (reached.sign < 0 < other.sign and not _is_stated(other))
+    ):
+        reached, other = other, reached
+    if other.source is None:
+        side = "more" if other.sign < 0 else "less"
+        ending = f"{plain(other.variable.name)} is never {side} than {other.sign * other.least}"
+    elif not _is_stated(other) or other.source.kind == "supposition":
+        steps += _steps([other], told)
+        ending = f"we already have that {_said(other)}"
+    elif other.source.kind == "rule":
+        ending = f"{_named(other.source)} says that {_said(other)}"
+    else:
+        ending = f"we also assume that {_said(other)}"
+    return Thread("given", steps + _steps([reached], told), ending)
+
+
+def _is_stated(fact: Fact) -> bool:
+    """Whether a fact needs no other, so that its source says it outright."""
+    return all(cause.source is None for cause in fact.causes) and not fact.pushed_by
+
+
+def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
+    """Return the steps that lead to some facts, without those that have been told."""
+    needed, stack = set(), list(facts)
+    while stack:
+        fact = stack.pop()
+        if fact not in needed and fact.source is not None and _said(fact) not in told:
+            needed.add(fact)
+            stack += fact.causes
+    steps = []
+    for fact in sorted(needed, key=lambda each: each.serial):
+        assert fact.source is not None
+        told.add(_said(fact))
+        follows = any(cause.source for cause in fact.causes)
+        is_own = fact.source.kind != "rule" and _is_stated(fact)
+        lead = _LEADS[fact.source.kind if is_own else "rule"]
+        if follows or fact.source.kind == "supposition":
+            lead = "Then"
+        steps.append(Step(_said(fact), "" if is_own else _named(fact.source), lead=lead))
+    return abridged(steps)
+
+
+def _precedence(fact: Fact) -> Step:
+    assert fact.pushed_by is not None and fact.source is not None
+    tail, head = [fact.pushed_by.variable, fact.variable][:: fact.sign]
+    lag = f" {'+' if fact.lag > 0 else '-'} {abs(fact.lag)}" if fact.lag else ""
+    text = f"{plain(head.name)} is at least {plain(tail.name)}{lag}"
+    return Step(text, _named(fact.source), lead="We know that")
+
+
+def _said(fact: Fact) -> str:
+    return _statement(fact.variable, fact.sign, fact.sign * fact.least)
+
+
+def _statement(variable: Flag | Ladder, sign: int, bound: int) -> str:
+    if isinstance(variable, Flag):
+        return f'"{plain(variable.name)}" {"holds" if sign > 0 else "does not hold"}'
+    return f"{plain(variable.name)} is at {'least' if sign > 0 else 'most'} {bound}"
+
+
+def _named(source: Source) -> str:
+    if source.kind == "supposition":
+        return "what we supposed"
+    return f'the {source.kind} "{source.label}"'
+
+
+def _spelt(goal: Goal, depth: int = 0) -> str:
+    parts = flattened(goal, True)
+    node, holds = parts[0] if len(parts) == 1 else goal
+    if isinstance(node, IsTrue):
+        return _statement(node.flag, 1 if holds else -1, 0)
+    if isinstance(node, AtMost):
+        comparison = node if holds else node.negated()
+        terms, bound = comparison.terms, comparison.bound
+        if list(terms.values()) in ([1], [-1]):
+            [(ladder, factor)] = terms.items()
+            return _statement(ladder, -factor, factor * bound)
+        less = Sum(None, {each: terms[each] for each in terms if terms[each] > 0}, -bound)
+        more = Sum(None, {each: -terms[each] for each in terms if terms[each] < 0}, 0)
+        return f"{more} is at least {less}"
+    for every, word in ((True, " and "), (False, " or ")):
+        parts = flattened((node, holds), every)
+        if 1 < len(parts) <= 4 and depth < 2:
+            text = word.join(_spelt(part, depth + 1) for part in parts)
+            return f"({text})" if depth else text
+    raise TooInvolved

@@ -1,0 +1,75 @@
+"""Finding more rules that an explanation needs, from values that break only one of them.
+
+Mend that rule by moving one variable. If that again breaks just one rule, this one is needed too,
+and the walk goes on from it (Belov and Marques-Silva). So a long chain takes one solve, and not one
+for each rule.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+
+from inc2sat._problem.language.nodes import AtMost, Node, bottom_up, evaluate, total, variables_of
+from inc2sat._problem.language.variables import Flag, Ladder
+
+_Variable = Flag | Ladder
+_MOST_READERS = 16  # a variable that more conditions read is not worth moving
+_LARGEST = 32  # nor is a condition with more variables worth mending
+
+
+class Rotation:
+    """Conditions are known by their places. The last may be a firm one, which must never break."""
+
+    def __init__(self, nodes: Sequence[Node], firm: Node | None) -> None:
+        self._nodes = [*nodes, *([firm] if firm else [])]
+        self._count = len(nodes)
+        self._readers: dict[_Variable, list[int]] = defaultdict(list)
+        self.needed: set[int] = set()
+        self.dropped: set[int] = set()
+        for place, node in enumerate(self._nodes):
+            for variable in dict.fromkeys(variables_of(node)):
+                self._readers[variable].append(place)
+
+    def walk(self, start: int, value_of: Callable[[_Variable], int]) -> None:
+        moved: dict[_Variable, int] = {}
+
+        def value(variable: _Variable) -> int:
+            return moved[variable] if variable in moved else value_of(variable)
+
+        self.needed.add(start)
+        stack: list[tuple[dict[_Variable, int], Iterator[tuple[_Variable, int]]]]
+        stack = [({}, self._moves(start, value))]
+        while stack:
+            variable, new = next(stack[-1][1], (None, 0))
+            if variable is None:
+                moved |= stack.pop()[0]
+                continue
+            undo, moved[variable] = {variable: value(variable)}, new
+            readers = [each for each in self._readers[variable] if each not in self.dropped]
+            broken = [each for each in readers if not evaluate(self._nodes[each], value)]
+            if len(broken) == 1 and broken[0] < self._count and broken[0] not in self.needed:
+                self.needed.add(broken[0])
+                stack.append((undo, self._moves(broken[0], value)))
+            else:
+                moved |= undo
+
+    def _moves(
+        self, place: int, value: Callable[[_Variable], int]
+    ) -> Iterator[tuple[_Variable, int]]:
+        """Yield the flips, and the shifts that would just mend one of a condition's comparisons."""
+        moves: dict[tuple[_Variable, int], None] = {}
+        variables = dict.fromkeys(variables_of(self._nodes[place]))
+        if len(variables) > _LARGEST:
+            return iter(())
+        for variable in variables:
+            if isinstance(variable, Flag):
+                moves[variable, not value(variable)] = None
+        for node in bottom_up(self._nodes[place]):
+            if isinstance(node, AtMost):
+                excess = total(node.terms, value) - node.bound
+                for ladder, factor in node.terms.items() if excess > 0 else ():
+                    shifted = value(ladder) - excess // factor
+                    if ladder.has(shifted):
+                        moves[ladder, shifted] = None
+        return (move for move in moves if len(self._readers[move[0]]) <= _MOST_READERS)

@@ -1,0 +1,1 @@
+"""What users write: variables, sums, conditions and rules."""

@@ -1,0 +1,81 @@
+"""Requirements that have been made, and which of them were in force when."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any, NamedTuple, SupportsIndex
+
+from inc2sat._pickles import as_call
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._text import plain
+
+
+class Rule:
+    """A requirement, as `Problem.require` returns it and `Problem.retract` takes it.
+
+    Its `condition` is what must hold.
+    """
+
+    def __init__(self, condition: Condition, label: str | None, level: int) -> None:
+        self.condition = condition
+        self._condition = condition  # the one in force, whatever is assigned to the public name
+        self._label = label
+        self._level = level  # the scopes open when it was made
+        self._born = self._died = math.inf  # the versions that brought it in and took it out
+
+    @property
+    def label(self) -> str:
+        """What explanations call it. By default that is the condition's text."""
+        return str(self._condition) if self._label is None else self._label
+
+    @label.setter
+    def label(self, label: str) -> None:
+        self._label = label
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        """A rule in force is pickled as its place in its problem, which is pickled with it."""
+        owner: Any = self._condition._owner
+        if owner is None or self._died != math.inf:
+            return as_call(Rule, self._condition, self._label, self._level)
+        return as_call(_rule_at, owner, owner.rules.index(self))
+
+    def __repr__(self) -> str:
+        return f"<Rule: {plain(str(self.label))}>"
+
+
+def _rule_at(problem: Any, place: int) -> Rule:
+    rule: Rule = problem.rules[place]
+    return rule
+
+
+class Moment(NamedTuple):
+    """The rules and scopes of one version. Keeping it costs nothing, however they change later."""
+
+    history: list[Rule]  # only ever appended to
+    version: int
+    level: int
+    size: int  # how many rules are in force
+
+    def rules(self) -> list[Rule]:
+        return [rule for rule in self.history if rule._born <= self.version < rule._died]
+
+    def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Moment:
+        """Return the next version. It counts only once it has taken this one's place."""
+        history, version, _, count = self
+        if len(history) > 2 * count + 16:
+            history = self.rules()
+        for rule in added:
+            rule._born, count = version + 1, count + 1
+            history.append(rule)
+        for rule in dropped:
+            rule._died, count = version + 1, count - 1
+        return Moment(history, version + 1, level, count)
+
+    def tidy(self) -> None:
+        """Forget what a next version had written, which never took this one's place."""
+        for rule in self.history:
+            if rule._born > self.version:
+                rule._born = math.inf
+            elif rule._died > self.version:
+                rule._died = math.inf

@@ -1,0 +1,191 @@
+"""Integer variables, sums of them, and their comparisons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import combinations
+from typing import Any as Anything
+from typing import NoReturn, SupportsIndex
+
+from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._intake import as_integer, as_items
+from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
+from inc2sat._problem.language.nodes import All, Any, AtMost, Terms, negated_terms
+from inc2sat._problem.language.variables import Ladder
+from inc2sat._text import plain
+
+
+class Sum:
+    """Integer variables times whole numbers, plus a constant. Compare it to get a `Condition`."""
+
+    __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
+
+    def __init__(self, owner: object, terms: Terms, constant: int) -> None:
+        self._owner = owner
+        self._terms = terms  # never changed, and without a factor of 0
+        self._constant = constant
+
+    def __repr__(self) -> str:
+        terms = [(factor, plain(ladder.name)) for ladder, factor in self._terms.items()]
+        words = [
+            (factor, name if abs(factor) == 1 else f"{abs(factor)}*{name}")
+            for factor, name in terms
+        ]
+        if self._constant or not words:
+            words.append((self._constant, str(abs(self._constant))))
+        text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
+        return ("-" if words[0][0] < 0 else "") + text[3:]
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Anything:
+        """Its problem is pickled with it, and knows how to name its variables."""
+        owner: Anything = self._owner
+        return super().__reduce_ex__(protocol) if owner is None else owner._reduced(self)
+
+    def __bool__(self) -> NoReturn:
+        raise InvalidTypeError(f"{self} has no value yet: compare it, or read it from a result")
+
+    def __add__(self, other: Sum | SupportsIndex) -> Sum:
+        if type(other) is int:
+            return Sum(self._owner, self._terms, self._constant + other)
+        other = _as_sum(other)
+        terms = _combined_terms(self._terms, other._terms, 1)
+        return Sum(self._owner_with(other), terms, self._constant + other._constant)
+
+    __radd__ = __add__
+
+    def __mul__(self, factor: SupportsIndex) -> Sum:
+        if isinstance(factor, Sum):
+            raise InvalidTypeError(f"cannot multiply {self} by {factor}: a factor must be a number")
+        scale = as_integer(factor, "a factor")
+        terms = {ladder: scale * old for ladder, old in self._terms.items() if scale}
+        return Sum(self._owner, terms, scale * self._constant)
+
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Sum:
+        return self * -1
+
+    def __sub__(self, other: Sum | SupportsIndex) -> Sum:
+        return self + -_as_sum(other)
+
+    def __rsub__(self, other: SupportsIndex) -> Sum:
+        return -self + other
+
+    def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
+        """Return a comparison as terms that are at most some bound."""
+        if not isinstance(other, Sum):
+            room = as_integer(other, "a bound") - self._constant
+            owner, terms = self._owner, self._terms
+            if relation[0] == ">":
+                terms, room = negated_terms(terms), -room
+        else:
+            less, more = (self, other) if relation[0] == "<" else (other, self)
+            room, terms = (
+                more._constant - less._constant,
+                _combined_terms(less._terms, more._terms, -1),
+            )
+            owner = self._owner if self._owner is other._owner else self._owner_with(other)
+        if len(terms) > 2:
+            raise InvalidValueError(
+                f"2-SAT cannot express {self} {relation} {other}: a comparison may have two "
+                f"variables, and this has {len(terms)}; fix the others in a scope, or use an "
+                "integer programming solver"
+            )
+        return Condition(owner, (self, relation, other), AtMost(terms, room - (len(relation) == 1)))
+
+    def _owner_with(self, other: Sum) -> object:
+        return common_owner([self._owner, other._owner])
+
+    def __le__(self, other: Sum | SupportsIndex) -> Condition:
+        return self._compared(other, "<=")
+
+    def __lt__(self, other: Sum | SupportsIndex) -> Condition:
+        return self._compared(other, "<")
+
+    def __ge__(self, other: Sum | SupportsIndex) -> Condition:
+        return self._compared(other, ">=")
+
+    def __gt__(self, other: Sum | SupportsIndex) -> Condition:
+        return self._compared(other, ">")
+
+    def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
+        below, above = self <= other, self >= other
+        return Condition(below._owner, (self, "==", other), All((below._node, above._node)))
+
+    def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
+        below, above = self < other, self > other
+        if len((self - other)._terms) > 1 and not getattr(below._owner, "_searches", False):
+            raise InvalidValueError(
+                f"2-SAT cannot express {self} != {other}, a choice between two orders: use "
+                f"Problem(search=True), or require {below} or else {above}, trying each in a scope"
+            )
+        return Condition(below._owner, (self, "!=", other), Any((below._node, above._node)))
+
+    __hash__ = object.__hash__
+
+    def __or__(self, other: object) -> NoReturn:
+        raise InvalidTypeError(f"{self} is a number, not a condition; {PARENTHESES}")
+
+    __ror__ = __and__ = __rand__ = __xor__ = __rxor__ = __or__
+
+
+class Integer(Sum):
+    """A named variable over a range or a set of values. `Problem.integer` makes it."""
+
+    def __init__(self, owner: object, ladder: Ladder) -> None:
+        super().__init__(owner, {ladder: 1}, 0)
+        self._variable = ladder
+
+    @property
+    def name(self) -> str:
+        """The name that it was given."""
+        return self._variable.name
+
+    def __repr__(self) -> str:
+        return plain(self._variable.name)
+
+
+def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
+    if not others:
+        return terms
+    terms = terms.copy()
+    for ladder, factor in others.items():
+        terms[ladder] = total = terms.get(ladder, 0) + sign * factor
+        if not total:
+            del terms[ladder]
+    return terms
+
+
+def _as_sum(value: object) -> Sum:
+    return value if isinstance(value, Sum) else Sum(None, {}, as_integer(value, "a constant"))
+
+
+def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Condition:
+    """Return the condition that no two tasks run at the same time. It needs `search=True`.
+
+    Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
+    of the condition is quadratic in the number of tasks.
+
+    >>> problem = Problem(search=True)
+    >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
+    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60)]), label="one bay")
+    >>> problem.bounds(paint, assume=[weld <= 30])
+    (90, 499)
+    """
+    pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
+    orders = [
+        Any(((one + first <= other)._node, (other + second <= one)._node))
+        for (one, first), (other, second) in combinations(pairs, 2)
+        if first and second
+    ]
+    return called("no_overlap", pairs, (start._owner for start, _ in pairs), All(tuple(orders)))
+
+
+def _as_task(task: object) -> tuple[Sum, int]:
+    items = list(as_items(task, "a pair of a start and a length"))
+    if len(items) != 2:
+        raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
+    length = as_integer(items[1], "a task's length")
+    if length < 0:
+        raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")
+    return _as_sum(items[0]), length

@@ -1,0 +1,79 @@
+"""Assumptions and wishes as users give them, and lists of conditions as they get them back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, SupportsIndex
+
+from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._pickles import as_call
+from inc2sat._problem.language.conditions import Condition, as_condition, as_conditions
+from inc2sat._problem.language.nodes import are_alike
+from inc2sat._problem.language.sums import Sum
+
+Wishes = Iterable[Condition] | Mapping[Any, Any]
+
+
+def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list[Condition]:
+    """Return some conditions, or those that give each key of a mapping its value."""
+    if type(wishes) is list or type(wishes) is tuple:
+        return list(map(as_condition, wishes))
+    if not hasattr(wishes, "items") or _holds_conditions(wishes):
+        return as_conditions(wishes)
+    return [
+        _having(key if isinstance(key, Condition | Sum) else look_up(key), value)
+        for key, value in wishes.items()
+    ]
+
+
+def _holds_conditions(wishes: Any) -> bool:
+    """Whether something that has `items`, such as a pandas Series, iterates over conditions."""
+    return not isinstance(wishes, Mapping) and isinstance(next(iter(wishes), None), Condition)
+
+
+def _having(subject: Condition | Sum, value: Any) -> Condition:
+    if isinstance(subject, Sum):
+        return subject.__eq__(value)
+    if value is None or isinstance(value, set | frozenset | list | tuple | dict):
+        return subject  # the mapping only keeps notes on conditions
+    if isinstance(value, Condition | Sum) or value not in (False, True):
+        raise InvalidTypeError(f"the value of {subject} must be True or False, not {shown(value)}")
+    return subject if value else ~subject
+
+
+class ConditionList(list[Condition]):
+    """A list in which a condition is found by how it is built, since `==` makes a new condition."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return *as_call(ConditionList), None, iter(self)
+
+    def __contains__(self, item: object) -> bool:
+        return any(_is_same(each, item) for each in self)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, list):
+            return NotImplemented
+        return len(self) == len(other) and all(map(_is_same, self, other))
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def count(self, value: Condition) -> int:
+        return sum(_is_same(each, value) for each in self)
+
+    def index(
+        self, value: Condition, start: SupportsIndex = 0, stop: SupportsIndex | None = None
+    ) -> int:
+        for index in range(len(self))[start:stop]:
+            if _is_same(self[index], value):
+                return index
+        raise InvalidValueError(f"{value} is not in the list")
+
+    def remove(self, value: Condition) -> None:
+        del self[self.index(value)]
+
+
+def _is_same(condition: object, other: object) -> bool:
+    if isinstance(condition, Condition) and isinstance(other, Condition):
+        return are_alike(condition._node, other._node)
+    return condition is other

@@ -1,0 +1,1 @@
+"""Bounds, optima, preferences and relaxation, each as a series of calls on the theory loop."""

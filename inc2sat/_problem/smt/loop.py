@@ -1,0 +1,249 @@
+"""Rules as clauses of a solver and arcs of a network, with one standing solution for both.
+
+A retraction leaves its thresholds and helpers behind, so the owner builds a new encoding once those
+are many. It does the same after a call that was cut short, and so nothing here has to be safe
+against that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from inc2sat._clock import Clock
+from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.nodes import All
+from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.theory import Lesson, Timing
+from inc2sat._problem.smt.translation import Footprint, Translator
+from inc2sat._search import Search
+from inc2sat._snapshot import Snapshot
+from inc2sat._solver import Solver
+
+_NAMELESS = Condition(None, "", All(()))
+
+
+class _Scope:
+    def __init__(self) -> None:
+        self.rules: dict[Rule, Footprint] = {}
+        self.lessons: list[Lesson] = []
+
+
+class Encoding:
+    def __init__(self, searches: bool, clock: Clock) -> None:
+        self.searches = searches
+        self.solver: Solver | Search = (Search if searches else Solver)(max_vars=CAPACITY)
+        if isinstance(self.solver, Search):
+            self.solver._search().be_lazy()
+            self.solver._search().clock.outer = clock
+        self.clock = clock
+        self.timing = Timing(self.solver._freeze())
+        self.translator = Translator(self.solver, self.timing)
+        self._scopes = [_Scope()]
+        self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
+        self._pending: dict[int, None] = {}  # arcs that must hold, and are still off
+        self.verdict: bool | None = True  # None after a change
+        self._standing: Solution | None = None
+        self._has_lessons = False
+        self.size = self.litter = 0  # roughly, what all rules have taken, and the retracted ones
+
+    def declare(self, variable: Flag | Ladder, value: int) -> None:
+        self._standing = None
+        if isinstance(variable, Ladder):
+            self.timing.declare(variable, value)
+        else:
+            self.translator.declare(variable, value)
+
+    # Rules.
+
+    @property
+    def level(self) -> int:
+        return len(self._scopes) - 1
+
+    def has(self, rule: Rule) -> bool:
+        return rule._level < len(self._scopes) and rule in self._scopes[rule._level].rules
+
+    def rules_above(self, level: int) -> list[Rule]:
+        return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
+
+    def add_quickly(self, rule: Rule, parts: Parts) -> bool:
+        """Add a lone arc that can hold, or a lone clause of Booleans where no search follows."""
+        clauses, arcs, tables, helpers = parts
+        if self.verdict is None or tables or helpers or len(clauses) + len(arcs) != 1:
+            return False
+        if arcs:
+            network = self.timing.network
+            arc = network.arcs.new(*arcs[0])
+            if not self.verdict or network.switch_on(arc, ()):
+                network.arcs.free(arc)
+                return False
+            footprint = Footprint((), (arc,))
+        else:
+            clause = self.translator.flag_literals(clauses[0])
+            if clause is None or self.searches or self.timing.owners:
+                return False
+            self.verdict, footprint = self.solver.add_clause(clause), Footprint((clause,))
+        self._scopes[-1].rules[rule] = footprint
+        self._standing = None
+        self.size += 1 + len(clauses)
+        return True
+
+    def add(self, rule: Rule, parts: Parts) -> None:
+        """Nothing moves until the next `settle`."""
+        self.verdict = self._standing = None
+        footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
+        self._pending |= dict.fromkeys(footprint.arcs)
+        self._queue += footprint.clauses
+        self.size += footprint.size()
+
+    def _flush(self) -> None:
+        if self._queue:
+            self.solver.append_formula(self._queue)
+            self._queue = []
+
+    def retract(self, rule: Rule) -> None:
+        """Any lesson may have followed from the rule, so they all go."""
+        self._flush()
+        for level, scope in enumerate(self._scopes if self._has_lessons else ()):
+            while scope.lessons:
+                self.solver._remove_at(scope.lessons.pop().clause, level)
+        self._has_lessons = False
+        footprint = self._scopes[rule._level].rules.pop(rule)
+        for clause in reversed(list(footprint.all_clauses())):
+            self.solver._remove_at(clause, rule._level)
+        self._release(footprint)
+        if self.translator.has_helpers(rule._level):
+            self.litter += footprint.size()
+
+    def _release(self, footprint: Footprint) -> None:
+        self.verdict = self._standing = None
+        self.size -= footprint.size()
+        for arc in footprint.arcs:
+            self.timing.network.arcs.free(arc)
+            self._pending.pop(arc, None)
+        for toggle in footprint.toggles:
+            self.timing.drop(toggle)
+
+    def push(self) -> None:
+        self._flush()
+        self.solver.push()
+        self.translator.push()
+        self._scopes.append(_Scope())
+
+    def pop_to(self, level: int) -> None:
+        self._flush()
+        self.solver.pop(self.level - level)
+        while self.level > level:
+            scope = self._scopes.pop()
+            self.verdict = self._standing = None
+            for footprint in scope.rules.values():
+                self._release(footprint)
+            self.translator.pop()
+
+    # The standing solution.
+
+    def settle(self) -> bool:
+        """Find a solution from the standing one, by turns in the solver and in the network."""
+        while self.verdict is None:
+            self._standing = None
+            self._flush()
+            if not self.solver.solve():
+                self.verdict = False
+            elif lessons := self._follow_model() or self._switch_on_pending():
+                self._scopes[-1].lessons += lessons
+                self._queue += [lesson.clause for lesson in lessons]
+                self._has_lessons = True
+                self.clock.check()
+            else:
+                self.verdict = True
+        return self.verdict
+
+    def _follow_model(self) -> list[Lesson]:
+        return self.timing.catch_up(self.solver._freeze()) if self.timing.owners else []
+
+    def _switch_on_pending(self) -> list[Lesson]:
+        timing = self.timing
+        for arc in list(self._pending):
+            if conflicts := timing.network.switch_on(arc, timing.switched):
+                return list(map(timing.lesson, conflicts))
+            del self._pending[arc]
+        return []
+
+    def standing(self) -> Solution:
+        """Return the values as they stand. They are a solution if `settle` has said so."""
+        if self._standing is None:
+            self._standing = self.frozen(self.solver._freeze())
+        return self._standing
+
+    def frozen(self, model: Snapshot) -> Solution:
+        """Return a model together with the integers' present values."""
+        pages = self.timing.network.times.freeze()
+        return Solution(self.translator.numbers, model, pages, self.timing.wide)
+
+    def note_moved(self) -> None:
+        """Call this after moving the model or the values in a way that breaks no rule."""
+        self.verdict = self._standing = None
+
+    def go_back(self, level: int, solution: Solution) -> None:
+        """Pop down to a level, and stand on a solution that was found there."""
+        self.pop_to(level)
+        model = solution.model
+        if moved := self.solver._freeze()._differences(model):
+            self.solver._adopt([each if model._holds(each) else -each for each in moved])
+        self.restore_values(solution)
+        self.note_moved()
+        self.settle()
+
+    def restore_values(self, solution: Solution) -> None:
+        self.timing.network.times.restore(solution.pages)
+        self.timing.restore_wide(solution.wide)
+
+    # Scopes of assumptions.
+
+    def suppose(self, assumed: Iterable[Parts]) -> None:
+        """Open a scope in which some conditions are rules."""
+        self.push()
+        for parts in assumed:
+            self.add(Rule(_NAMELESS, None, self.level), parts)
+
+    def attempt(self, assumed: Iterable[Parts]) -> bool:
+        """Keep such a scope if there is a solution in it, and otherwise change nothing."""
+        level, before = self.level, self.standing()
+        self.suppose(assumed)
+        if self.settle():
+            return True
+        self.go_back(level, before)
+        return False
+
+    @contextmanager
+    def trial(self, assumed: Sequence[Parts]) -> Iterator[bool]:
+        """Give the verdict under assumptions, and afterwards undo all that has happened."""
+        if not self.settle():
+            yield False
+            return
+        level, before = self.level, self.standing()
+        self.suppose(assumed)
+        yield self.settle()
+        self.go_back(level, before)
+
+    def culprits(self) -> list[Rule]:
+        """After a `settle` that failed, return some rules that have no solution by themselves."""
+        self.solver.solve()
+        explanation = self.solver.explain()
+        assert explanation is not None
+        clauses = set(map(frozenset, explanation.clauses))
+        lessons = [lesson for scope in self._scopes for lesson in scope.lessons]
+        arcs = {
+            arc for each in lessons if frozenset(each.clause) in clauses for arc in each.arcs
+        } - {0}
+        return [
+            rule
+            for scope in self._scopes
+            for rule, footprint in scope.rules.items()
+            if not arcs.isdisjoint(footprint.all_arcs())
+            or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
+        ]

@@ -40,7 +40,7 @@ _PLACES = {
     # Release 0.2 stored a condition without variables node by node.
     "All": "_problem.language.nodes.All",
     "Any": "_problem.language.nodes.Any",
-    "AtMost": "_problem.language.nodes.AtMost",
+    "AtMost": "_problem.language.nodes.LinearInequality",
     "AtMostOne": "_problem.language.nodes.AtMostOne",
     "Not": "_problem.language.nodes.Not",
 }

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from typing import SupportsIndex
 
 from inc2sat._front.front import Front, Literals
-from inc2sat._front.search_backend import SearchWorkspace
-from inc2sat._front.solver_backend import Workspace
+from inc2sat._front.search_backend import SearchBackend
+from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_variable_limit
 from inc2sat._native import exposed, public
 
@@ -41,17 +41,17 @@ class Search(Front):
         max_vars: SupportsIndex = 50_000_000,
         time_limit: float | None = None,
     ) -> None:
-        Front.__init__(self, SearchWorkspace(as_variable_limit(max_vars)))
+        Front.__init__(self, SearchBackend(as_variable_limit(max_vars)))
         self._search().clock.set_limit(time_limit)
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
-    def _new_workspace(self, max_vars: int) -> Workspace:
-        return SearchWorkspace(max_vars)
+    def _new_backend(self, max_vars: int) -> SolverBackend:
+        return SearchBackend(max_vars)
 
     @exposed
-    def _search(self) -> SearchWorkspace:
-        return self._work()  # type: ignore[return-value]
+    def _search(self) -> SearchBackend:
+        return self._own_backend()  # type: ignore[return-value]
 
     @property
     def time_limit(self) -> float | None:

@@ -10,7 +10,7 @@ from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
 from inc2sat._errors import InvalidTypeError
 from inc2sat._front.front import Front, Literals
 from inc2sat._front.front import Stats as Stats
-from inc2sat._front.solver_backend import Workspace
+from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_literal, as_variable_limit
 from inc2sat._native import public
 
@@ -49,7 +49,7 @@ class Solver(Front):
                 f"Solver takes no argument {option!r}; "
                 "for a program written for PySAT, use: from inc2sat.pysat import Solver"
             )
-        Front.__init__(self, Workspace(as_variable_limit(max_vars)))
+        Front.__init__(self, SolverBackend(as_variable_limit(max_vars)))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
@@ -64,12 +64,12 @@ class Solver(Front):
         True
         """
         number = as_literal(lit, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
-            work.require_model(work.engine.is_satisfiable())
-            if not work.knows(number):
+            backend.require_model(backend.engine.is_satisfiable())
+            if not backend.knows(number):
                 return number
-            return to_dimacs(work.engine.graph.find(from_dimacs(number)))
+            return to_dimacs(backend.engine.graph.find(from_dimacs(number)))
         finally:
             self._claimed = False
 
@@ -82,9 +82,9 @@ class Solver(Front):
         >>> Solver([[1, 2], [-1, -2]]).components()
         [[1, -2]]
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            work.require_model(work.engine.is_satisfiable())
-            return equal_literals(work.engine.graph)
+            backend.require_model(backend.engine.is_satisfiable())
+            return equal_literals(backend.engine.graph)
         finally:
             self._claimed = False

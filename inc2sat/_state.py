@@ -3,7 +3,7 @@
 Version 1 is a dictionary of `version`, `data`, `checksum` (CRC-32 of the data) and `attributes`
 (those of a subclass). The data is little-endian 32-bit integers, then the model:
 
-    max_vars, variables, clauses, scopes, assumptions, words of texts
+    max_vars, variables, clauses, scopes, assumptions, words of long clauses
     two DIMACS literals a clause; a unit repeats its literal, and the empty clause is 0 0
     for each scope, how many clauses came before it
     the last answer's assumptions
@@ -13,7 +13,7 @@ Version 1 is a dictionary of `version`, `data`, `checksum` (CRC-32 of the data) 
 A clause of over two literals has the pair that `Batch.add_numbers` gives it. In a `Solver` it must
 be a tautology. Version 1 of a `Search` adds `time_limit`, `findings` and `findings_checksum`. Its
 findings are integers too: how many clauses are known to have no model, or 0; whether the last
-answer was yes; and that answer's changes, or else the assumptions that it blamed.
+answer was yes; and that answer's changes, or else a core of its assumptions.
 
 Pickles of releases 0.1 and 0.2 name `new_object` here, so it must stay where it is.
 """
@@ -36,7 +36,7 @@ _HEADER = 6
 _Object = TypeVar("_Object")
 
 
-class Findings(NamedTuple):
+class SearchState(NamedTuple):
     """What a search knows, and could take long to find again."""
 
     time_limit: float | None
@@ -51,7 +51,7 @@ class State(NamedTuple):
     scopes: list[int]
     model: bytes  # by variable, from 0
     assumptions: list[int]
-    findings: Findings | None = None
+    findings: SearchState | None = None
 
 
 def new_object(kind: type[_Object]) -> _Object:
@@ -70,12 +70,12 @@ def attributes_of(instance: object) -> dict[str, Any]:
 
 def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     batch = state.batch
-    long = batch.texts
-    texts = [word for index, text in long.items() for word in (index, len(text), *text)]
-    counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(texts)
+    pairs = batch.long_clauses.items()
+    long = [word for index, literals in pairs for word in (index, len(literals), *literals)]
+    counts = batch.variables, batch.count, len(state.scopes), len(state.assumptions), len(long)
     words = array("i", (state.max_vars, *counts))
     words += batch.to_numbers()
-    words.extend([*state.scopes, *state.assumptions, *texts])
+    words.extend([*state.scopes, *state.assumptions, *long])
     data = _bytes(words) + state.model[1:]
     packed = {"version": _VERSION, "data": data, "checksum": crc32(data), "attributes": attributes}
     if state.findings is not None:
@@ -114,7 +114,7 @@ def unpack(packed: Any, is_search: bool) -> State:
         _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")
         state = _parse(data)
         if is_search:
-            return state._replace(findings=_parse_findings(packed, state))
+            return state._replace(findings=_parse_search_state(packed, state))
         _require(state.batch.first_long == NO_LONG_CLAUSE, "a clause is too long for 2-SAT")
         return state
     except ValueError as error:
@@ -135,9 +135,9 @@ def _words(data: bytes, start: int, count: int) -> array[int]:
 
 def _parse(data: bytes) -> State:
     _require(len(data) >= 4 * _HEADER, "it is cut off")
-    max_vars, variables, clauses, scopes, assumed, texts = header = _words(data, 0, _HEADER)
+    max_vars, variables, clauses, scopes, assumed, long = header = _words(data, 0, _HEADER)
     _require(min(header) >= 0 and variables <= max_vars <= CAPACITY, "a count is out of range")
-    size = 4 * (_HEADER + 2 * clauses + scopes + assumed + texts)
+    size = 4 * (_HEADER + 2 * clauses + scopes + assumed + long)
     _require(len(data) == size + variables, "its length does not match its counts")
     model = b"\0" + data[size:]
     _require(not model.translate(None, b"\0\1"), "its model is not all zeros and ones")
@@ -147,26 +147,26 @@ def _parse(data: bytes) -> State:
         batch.from_numbers(_words(data, _HEADER, 2 * clauses), variables), "a clause is invalid"
     )
     batch.declare(variables)
-    rest = _words(data, _HEADER + 2 * clauses, scopes + assumed + texts).tolist()
+    rest = _words(data, _HEADER + 2 * clauses, scopes + assumed + long).tolist()
     bounds = [0, *rest[:scopes], clauses]
     _require(bounds == sorted(bounds), "its scopes do not nest")
     assumptions = as_literals(rest[scopes : scopes + assumed], variables)
-    _parse_texts(rest[scopes + assumed :], batch)
+    _parse_long_clauses(rest[scopes + assumed :], batch)
     return State(max_vars, batch, rest[:scopes], model, assumptions)
 
 
-def _parse_texts(words: list[int], batch: Batch) -> None:
+def _parse_long_clauses(words: list[int], batch: Batch) -> None:
     start = 0
     while start < len(words):
         _require(start + 2 < len(words), "a long clause is cut off")
         index, length = words[start : start + 2]
-        text = as_literals(words[start + 2 : start + 2 + max(length, 0)], batch.variables)
-        is_valid = 0 <= index < batch.count and len(set(text)) == length > 2
-        _require(is_valid and batch.attach_text(index, tuple(text)), "a long clause is invalid")
+        literals = as_literals(words[start + 2 : start + 2 + max(length, 0)], batch.variables)
+        is_valid = 0 <= index < batch.count and len(set(literals)) == length > 2
+        _require(is_valid and batch.attach_long(index, tuple(literals)), "a long clause is invalid")
         start += 2 + length
 
 
-def _parse_findings(packed: dict[str, Any], state: State) -> Findings:
+def _parse_search_state(packed: dict[str, Any], state: State) -> SearchState:
     data, limit = packed.get("findings"), packed.get("time_limit")
     _require(isinstance(data, bytes) and len(data) >= 8, "its findings are missing")
     assert isinstance(data, bytes)
@@ -174,4 +174,4 @@ def _parse_findings(packed: dict[str, Any], state: State) -> Findings:
     _require(limit is None or (type(limit) is float and limit >= 0), "its time limit is invalid")
     conflict, is_yes, *numbers = _words(data, 0, len(data) // 4)
     _require(0 <= conflict <= state.batch.count, "a count is out of range")
-    return Findings(limit, conflict, bool(is_yes), as_literals(numbers, state.batch.variables))
+    return SearchState(limit, conflict, bool(is_yes), as_literals(numbers, state.batch.variables))

@@ -254,14 +254,14 @@ class Solver:
         return None if self._live is None else self._live.nof_clauses()
 
     def accum_stats(self) -> dict[str, int] | None:
-        """Return counts of the local search's work, which makes no restarts."""
+        """Return counts of the CDCL search's work, which makes no restarts."""
         if self._live is None:
             return None
-        local = self._live._search().decider.local
+        cdcl = self._live._search().decider.cdcl
         return {
             "restarts": 0,
-            "conflicts": local.analysis.conflicts,
-            "decisions": local.spreading.decisions,
+            "conflicts": cdcl.analysis.conflicts,
+            "decisions": cdcl.propagator.decisions,
             "propagations": self._live.stats.edges_scanned,
         }
 

@@ -162,7 +162,7 @@ class SearchEpisode(Episode):
     def __init__(self, rng):
         self.share_long = rng.choice([0.1, 0.5, 1])
         super().__init__(rng, 12)
-        self.solver._search().set_patience(rng.choice([0, 2, 300]))
+        self.solver._search().set_conflict_budget(rng.choice([0, 2, 300]))
         self.crowded = self.variables * (1.5 + 3 * self.share_long**2)
         self.append(int(self.crowded * 0.8) - self.reference.size + 1)
 

@@ -119,4 +119,4 @@ def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
 
 
 def solver_of(problem):
-    return problem._session.encoding.solver
+    return problem._session.loop.solver

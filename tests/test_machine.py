@@ -299,7 +299,7 @@ class SearchMachine(Machine):
     kind = Search
 
     def shrunken(self, search):
-        search._search().set_patience(self.limits[0] // 4)
+        search._search().set_conflict_budget(self.limits[0] // 4)
         return shrink(search, *self.limits)
 
     def check_explanation(self, explanation, assumed, forced, minimal):

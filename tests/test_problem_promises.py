@@ -23,7 +23,7 @@ from inc2sat import (
     read_dimacs,
 )
 from inc2sat._problem.explain import explanation as explaining
-from inc2sat._problem.smt.loop import Encoding
+from inc2sat._problem.smt.loop import TheoryLoop
 
 HUGE = 10**18
 
@@ -94,7 +94,7 @@ def test_why_says_why_and_cites_no_needless_rule():
 
 @pytest.mark.parametrize("kind", ["ring", "chain"])
 def test_a_long_explanation_takes_few_solves(kind, monkeypatch):
-    problem, solves, retract = Problem(), [], Encoding.retract
+    problem, solves, retract = Problem(), [], TheoryLoop.retract
     if kind == "ring":
         flags = [problem.boolean(f"b{index}") for index in range(301)]
         conditions = [flags[index] ^ flags[index - 1] for index in range(301)]
@@ -102,7 +102,7 @@ def test_a_long_explanation_takes_few_solves(kind, monkeypatch):
         tasks = [problem.integer(f"t{index}", range(1504)) for index in range(302)]
         conditions = [early + 5 <= late for early, late in itertools.pairwise(tasks)][::-1]
     rules = list(map(problem.require, conditions))
-    monkeypatch.setattr(Encoding, "retract", lambda *given: solves.append(retract(*given)))
+    monkeypatch.setattr(TheoryLoop, "retract", lambda *given: solves.append(retract(*given)))
     explanation = problem.solve().explanation
     assert explanation.rules == rules and len(solves) < 5 and "more steps" in str(explanation)
 

@@ -145,13 +145,13 @@ def test_a_question_costs_only_where_it_departs():
 
 def test_what_is_learnt_stays_bounded(either):
     rng, search = random.Random(1), Search(threshold(1, 100)[:370])
-    local = search._search().decider.local
+    cdcl = search._search().decider.cdcl
     tracemalloc.start()
-    while local.analysis.conflicts < (50_000 if FAST else 500):
+    while cdcl.analysis.conflicts < (50_000 if FAST else 500):
         search.solve([rng.choice((1, -1)) * rng.randint(1, 100) for _ in range(5)])
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert 0 < local.pools.learnt.literals.size < 100_000
+    assert 0 < cdcl.pools.learnt.literals.size < 100_000
     assert held < 200_000 or not FAST  # interpreted, the tables are traced too
 
 
@@ -161,8 +161,8 @@ def test_short_learnt_clauses_do_not_pile_up_either():
     parts = ([[-x, a, b], [-a, c], [-a, -c, -y]] for x, y, a, b, c in gadgets)
     search = Search(itertools.chain.from_iterable(parts))
     assert all(search.solve_many(gadget[:2] for gadget in gadgets))
-    local = search._search().decider.local
-    assert local.analysis.conflicts == 9000 and local.pools.learnt.literals.size < 9000
+    cdcl = search._search().decider.cdcl
+    assert cdcl.analysis.conflicts == 9000 and cdcl.pools.learnt.literals.size < 9000
 
 
 CAR = [[-1, 2, 3], [-2, 4], [-3, 4], [-4, -5], [5]]

@@ -1,1 +1,1 @@
-"""Long clauses: a local search from the standing model, with a general solver behind it."""
+"""Long clauses: CDCL from the standing model, with python-sat as the fallback solver."""

@@ -24,7 +24,7 @@ class Analysis:
         self._is_seen = Ints()  # by variable
         self._open: Long = 0  # how many seen literals of the newest level are still to be resolved
         self.learnt = Ints()  # it forces its first literal, and its second is the newest
-        self.blamed = Ints()  # assumptions
+        self.core = Ints()  # assumptions
         self.conflicts: Long = 0
         self.trace: Trace | None = None
 
@@ -32,7 +32,7 @@ class Analysis:
     def reserve(self, variables: Long) -> None:
         self._is_seen.reserve(variables + 1)
         self.learnt.reserve(variables + 1)
-        self.blamed.reserve(variables + 2)
+        self.core.reserve(variables + 2)
 
     def set_trace(self, trace: Trace | None) -> None:
         self.trace = trace
@@ -96,24 +96,24 @@ class Analysis:
         return True
 
     @may_raise
-    def blame_conflict(self, conflict: int) -> None:
+    def core_of_conflict(self, conflict: int) -> None:
         """Find the assumptions behind a conflict in which no decision had a part."""
-        self.blamed.clear()
+        self.core.clear()
         self._open = 0
         self._resolve(conflict, NO_LITERAL, ASSUMPTIONS)
-        self._blame_seen()
+        self._collect_core()
 
     @may_raise
-    def blame_literal(self, literal: int) -> None:
+    def core_of_literal(self, literal: int) -> None:
         """The same for an assumption that is already false."""
-        self.blamed.clear()
-        self.blamed.append(literal)
+        self.core.clear()
+        self.core.append(literal)
         self._open = 0
         self._see(literal, ASSUMPTIONS)
-        self._blame_seen()
+        self._collect_core()
 
     @may_raise
-    def _blame_seen(self) -> None:
+    def _collect_core(self) -> None:
         assignment = self._assignment
         index = assignment.end_of(ASSUMPTIONS)
         while self._open:
@@ -121,7 +121,7 @@ class Analysis:
             literal = assignment.trail.at(index)
             if self._take(literal):
                 if assignment.reason_of(literal) == NO_REASON:
-                    self.blamed.append(literal)
+                    self.core.append(literal)
                 else:
                     self._resolve(assignment.reason_of(literal), literal, ASSUMPTIONS)
         if self.trace is not None:

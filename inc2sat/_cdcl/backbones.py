@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._cdcl.decider import Decider, spell_between
-from inc2sat._cdcl.queries import can_hold, forced_literals, spelt
+from inc2sat._cdcl.decider import Decider, dimacs_between
+from inc2sat._cdcl.queries import can_hold, forced_literals, to_dimacs_list
 from inc2sat._cdcl.refuting import spare_decider
 from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
@@ -46,7 +46,7 @@ class Backbones:
         is_current: bool = self._version == self._engine.version
         if not (is_current and self._assumed == assumed):
             is_sequel: bool = is_current and self._assumed <= assumed
-            known = self._forced if is_sequel else spelt(self._trail.literals)
+            known = self._forced if is_sequel else to_dimacs_list(self._trail.literals)
             forced = forced_literals(self._decider, self._graph.nodes.variables, assumptions, known)
             self._version, self._assumed, self._forced = self._engine.version, assumed, forced
         return self._forced
@@ -59,10 +59,10 @@ class Backbones:
             return
         trail.cut(min(newest, trail.done()))
         if newest < self._graph.clauses.count:
-            clauses = spell_between(self._graph.clauses, 0, newest)
+            clauses = dimacs_between(self._graph.clauses, 0, newest)
             decider = spare_decider(clauses, decider.model.values(0, variables + 1), self._clock)
         for index in range(trail.literals.size):
-            decider.local.add_fact(trail.literals.at(index))
+            decider.cdcl.add_fact(trail.literals.at(index))
         forced = forced_literals(decider, variables, [], [])
         trail.begin(newest)
         for number in forced:

@@ -1,4 +1,4 @@
-"""The local search: conflict-driven, but only where a question departs from the standing model.
+"""Conflict-driven clause learning (CDCL), but only where a question departs from a saved model.
 
 Whatever it learns is stamped with the newest clause of the formula at that time, and is dropped
 when any clause up to that one goes.
@@ -10,7 +10,7 @@ from inc2sat._cdcl.analysis import Analysis
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.pools import Pools
-from inc2sat._cdcl.propagation import Spreading
+from inc2sat._cdcl.propagation import Propagator
 from inc2sat._clock import Clock
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
@@ -22,14 +22,14 @@ from inc2sat._native import Long, may_raise
 _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after its last use
 
 
-class LocalSearch:
+class Cdcl:
     def __init__(self, graph: Graph, model: StandingModel, clock: Clock) -> None:
         self._graph = graph
         self._model = model
         self._clock = clock
         self.assignment = Assignment()
         self.pools = Pools(graph.clauses, model)
-        self.spreading = Spreading(graph, model, self.assignment, self.pools)
+        self.propagator = Propagator(graph, model, self.assignment, self.pools)
         self.analysis = Analysis(self.assignment, self.pools)
         self.assumed = Ints()
         self._stamps = Ints()  # rising
@@ -52,7 +52,7 @@ class LocalSearch:
             self._model.reserve(room)
             self._room = room
         self.drop_assumptions()
-        self.spreading.set_eager_level(FACTS)
+        self.propagator.set_eager_level(FACTS)
         self.analysis.set_trace(None)
         self._scanned = graph.scanned
         if not self._stamps.size or self._stamps.last() < graph.clauses.count:
@@ -60,7 +60,7 @@ class LocalSearch:
             self._stamps.push(graph.clauses.count)
 
     def drop_assumptions(self) -> None:
-        self.spreading.backjump(FACTS)
+        self.propagator.backjump(FACTS)
         self.assumed.clear()
 
     @may_raise
@@ -68,7 +68,7 @@ class LocalSearch:
         """Add an assumption. If it can be pinned, the earlier ones need not be made again."""
         self.assumed.push(literal)
         is_pinned: bool = self._model.holds(literal) and not self.assignment.is_false(literal)
-        self.spreading.backjump(ASSUMPTIONS if is_pinned else FACTS)
+        self.propagator.backjump(ASSUMPTIONS if is_pinned else FACTS)
         if self.assignment.level() == ASSUMPTIONS and not self.assignment.is_true(literal):
             self.assignment.assign(literal, NO_REASON)
 
@@ -76,7 +76,7 @@ class LocalSearch:
         """Note a literal that follows from the formula, and holds in the standing model."""
         is_assigned: bool = self.assignment.is_true(literal) or self.assignment.is_false(literal)
         if not (is_assigned and self.assignment.level_of(literal) == FACTS):
-            self.spreading.backjump(FACTS)
+            self.propagator.backjump(FACTS)
             self.assignment.assign(literal, NO_REASON)
 
     def cut(self, kept: int) -> None:
@@ -87,26 +87,26 @@ class LocalSearch:
             self.assignment.truncate(self._facts_before.pop())
         self.pools.learnt.cut(kept)
         self.pools.goal.cut(NO_CLAUSE)
-        self.spreading.forget_waiting()
+        self.propagator.forget_waiting()
 
     @may_raise
     def set_goal(self, literals: Ints, clause: int) -> None:
         """Let the next search also satisfy a clause that the standing model breaks."""
-        self.spreading.backjump(FACTS)  # the last goal may be a reason above that level
+        self.propagator.backjump(FACTS)  # the last goal may be a reason above that level
         self.pools.goal.cut(NO_CLAUSE)
         self.pools.goal.add(literals, clause)
         if self.analysis.trace is not None:
             self.analysis.trace.clauses.add(clause)
-        self.spreading.wait_for(self.pools.goal.reason(1))
+        self.propagator.wait_for(self.pools.goal.reason(1))
 
     def note_moved(self, start: Long) -> None:
         """The standing model has become one that agrees with the facts and assumptions."""
         moves = self._model.moves
-        self.spreading.backjump(ASSUMPTIONS)
+        self.propagator.backjump(ASSUMPTIONS)
         self.pools.goal.cut(NO_CLAUSE)
         for index in range(start, moves.size):
             self.pools.long.move_watchers(negate(moves.at(index)))
-        self.spreading.forget_waiting()
+        self.propagator.forget_waiting()
 
     def take_back_moves(self) -> None:
         self.drop_assumptions()
@@ -121,15 +121,15 @@ class LocalSearch:
     def run(self, probe: int, last_conflict: Long) -> Outcome:
         """Look for a model of the assumptions and the probe, if that is a literal.
 
-        After `DONE` the trail holds its flips. After `CONFLICT` the analysis has some assumptions
-        to blame, unless they only rule out the probe.
+        After `DONE` the trail holds its flips. After `CONFLICT` the analysis has a core of the
+        assumptions, unless they only rule out the probe.
         """
-        assignment, spreading = self.assignment, self.spreading
-        spreading.backjump(ASSUMPTIONS)
-        spreading.set_alert(False)
+        assignment, propagator = self.assignment, self.propagator
+        propagator.backjump(ASSUMPTIONS)
+        propagator.set_eager_everywhere(False)
         self._first_conflict = self.analysis.conflicts
         while True:
-            conflict = spreading.spread()
+            conflict = propagator.propagate()
             if conflict != NO_REASON:
                 pass
             elif assignment.level() == FACTS:
@@ -138,12 +138,12 @@ class LocalSearch:
             elif probe != NO_LITERAL and not assignment.is_true(probe):
                 if assignment.is_false(probe):
                     return CONFLICT
-                spreading.open_level()
+                propagator.open_level()
                 assignment.assign(probe, NO_REASON)
-            elif spreading.is_done():
+            elif propagator.is_done():
                 return DONE
             else:
-                conflict = spreading.serve_next()
+                conflict = propagator.serve_next()
             if conflict != NO_REASON:
                 if not self._learn_from(conflict):
                     return CONFLICT
@@ -158,12 +158,12 @@ class LocalSearch:
 
     @may_raise
     def _make_assumptions(self) -> bool:
-        self.spreading.open_level()
+        self.propagator.open_level()
         for index in range(self.assumed.size):
             literal = self.assumed.at(index)
             if self.assignment.is_false(literal):
-                self.analysis.blame_literal(literal)
-                self.spreading.backjump(FACTS)
+                self.analysis.core_of_literal(literal)
+                self.propagator.backjump(FACTS)
                 return False
             if not self.assignment.is_true(literal):
                 self.assignment.assign(literal, NO_REASON)
@@ -175,11 +175,11 @@ class LocalSearch:
         analysis, learnt = self.analysis, self.pools.learnt
         level = analysis.level_of(conflict)
         if level <= ASSUMPTIONS:
-            analysis.blame_conflict(conflict)
-            self.spreading.backjump(FACTS)
+            analysis.core_of_conflict(conflict)
+            self.propagator.backjump(FACTS)
             return False
-        self.spreading.backjump(level)
-        self.spreading.backjump(analysis.learn(conflict))
+        self.propagator.backjump(level)
+        self.propagator.backjump(analysis.learn(conflict))
         reason: int = NO_REASON
         if analysis.learnt.size > 1:
             slot = learnt.add(analysis.learnt, self._graph.clauses.count)
@@ -187,19 +187,19 @@ class LocalSearch:
             learnt.watch(slot, analysis.learnt.at(0), analysis.learnt.at(1))
             reason = learnt.reason(slot)
         self.assignment.assign(analysis.learnt.at(0), reason)
-        self._take_stock(analysis.conflicts - self._first_conflict)
+        self._restart_if_due(analysis.conflicts - self._first_conflict)
         return True
 
-    def _take_stock(self, conflicts: Long) -> None:
+    def _restart_if_due(self, conflicts: Long) -> None:
         """After a first conflict, pins are worth following. Now and then, forget some clauses.
 
         A search that goes on keeps its clauses for longer and longer, and so comes to an end.
         """
         if conflicts == 1:
-            self.spreading.set_alert(True)
-            self.spreading.backjump(self.spreading.eager)
+            self.propagator.set_eager_everywhere(True)
+            self.propagator.backjump(self.propagator.eager)
         if self.analysis.conflicts >= self._next_cleaning:
             span: Long = _KEPT_CONFLICTS + conflicts // 16
-            self.spreading.backjump(FACTS)
+            self.propagator.backjump(FACTS)
             self.pools.learnt.keep_used_since(self.analysis.conflicts - span)
             self._next_cleaning = self.analysis.conflicts + span

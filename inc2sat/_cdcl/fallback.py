@@ -1,4 +1,4 @@
-"""Handing a question over to python-sat, once the local search has spent its budget."""
+"""The fallback solver: python-sat takes a question that has spent its conflict budget."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from typing import Any
 from inc2sat._clock import Clock
 
 _FIRST_SLICE = 100_000  # propagations, which take milliseconds
-_PATIENCE = 0.01  # seconds between two looks at the clock
+_POLLING_INTERVAL = 0.01  # seconds between two looks at the clock
 _MOST_SEGMENTS = 32
 _SPARE_VARIABLES = 64
 
@@ -31,13 +31,13 @@ def _solvers() -> Any:
         return None
 
 
-def is_peer_installed() -> bool:
+def has_fallback() -> bool:
     """The first time that it is not, this warns."""
     return _solvers() is not None
 
 
-class Peer:
-    """A MiniSat that is kept, with what it has learnt, from one hand-over to the next.
+class FallbackSolver:
+    """A MiniSat that is kept, with what it has learnt, from one question to the next.
 
     It cannot drop a clause. So the clauses that came after its first load are in *segments*, each
     of which holds only while a selector variable is assumed. Selectors lie above the real
@@ -62,7 +62,7 @@ class Peer:
 
     def load(
         self,
-        spell: Callable[[int, int], list[Sequence[int]]],
+        as_dimacs: Callable[[int, int], list[Sequence[int]]],
         lasting: int,
         count: int,
         variables: int,
@@ -75,13 +75,13 @@ class Peer:
             or len(self._segments) >= _MOST_SEGMENTS
             or self._selector > 2 * self._room
         ):
-            solver = _solvers().Minisat22(spell(0, lasting))
+            solver = _solvers().Minisat22(as_dimacs(0, lasting))
             self._room = self._selector = variables + variables // 16 + _SPARE_VARIABLES
             self._base, self._segments = lasting, []
         loaded = self._segments[-1][0] if self._segments else self._base
         if loaded < count:
             self._selector += 1
-            for clause in spell(loaded, count):
+            for clause in as_dimacs(loaded, count):
                 solver.add_clause([*clause, -self._selector])
             self._segments.append((count, self._selector))
         self._solver = solver
@@ -146,7 +146,7 @@ def _run_in_thread(solver: Any, assumptions: list[int], clock: Clock) -> Any:
     with ThreadPoolExecutor(1) as pool:
         try:
             job = pool.submit(solver.solve_limited, assumptions, expect_interrupt=True)
-            while wait([job], _PATIENCE).not_done and not clock.is_over():
+            while wait([job], _POLLING_INTERVAL).not_done and not clock.is_over():
                 pass
         finally:
             solver.interrupt()

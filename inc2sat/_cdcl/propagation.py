@@ -22,7 +22,7 @@ from inc2sat._native import Long, may_raise
 _SATISFIED = -1  # as a count of free literals
 
 
-class Spreading:
+class Propagator:
     """Its calls return the reason of a conflict, or none."""
 
     def __init__(
@@ -35,7 +35,7 @@ class Spreading:
         self._followed: Long = 0  # how much of the trail
         self.first_flip: Long = unlimited()  # none lies earlier on the trail
         self.eager = FACTS  # up to this level even pins follow their edges, to settle more
-        self._is_alert = False  # whether they do so at every level
+        self._is_eager_everywhere = False  # whether they do so at every level
         self._waiting = Ints()  # reasons
         self._served: Long = 0  # how many of them are known to hold
         self._saved = Ints()  # for each level from 1, those two counts when it began
@@ -45,8 +45,8 @@ class Spreading:
     def set_eager_level(self, level: int) -> None:
         self.eager = level
 
-    def set_alert(self, is_alert: bool) -> None:
-        self._is_alert = is_alert
+    def set_eager_everywhere(self, is_eager: bool) -> None:
+        self._is_eager_everywhere = is_eager
 
     @may_raise
     def open_level(self) -> None:
@@ -77,7 +77,7 @@ class Spreading:
             self._saved.put(index, 0)
 
     @may_raise
-    def spread(self) -> int:
+    def propagate(self) -> int:
         edges, trail = self._graph.edges, self._assignment.trail
         conflict: int = NO_REASON
         while self._followed < trail.size and conflict == NO_REASON:
@@ -86,7 +86,7 @@ class Spreading:
             is_flipped: bool = not self._model.holds(literal)
             if is_flipped:
                 self.first_flip = min(self.first_flip, self._followed - 1)
-            elif self._assignment.level() > self.eager and not self._is_alert:
+            elif self._assignment.level() > self.eager and not self._is_eager_everywhere:
                 continue
             conflict = self._follow(edges.first_linked(literal))
             if conflict == NO_REASON and not self._graph.components.is_alone(literal):
@@ -98,7 +98,7 @@ class Spreading:
         return conflict
 
     def _follow(self, edge: int) -> int:
-        pins: bool = self._is_alert or self._assignment.level() <= self.eager
+        pins: bool = self._is_eager_everywhere or self._assignment.level() <= self.eager
         while edge != NO_EDGE:
             self._graph.count_scanned(1)
             target = self._graph.clauses.target(edge)

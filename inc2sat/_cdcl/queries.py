@@ -24,28 +24,28 @@ _WORTH_KEEPING = 8  # flips
 
 @may_raise
 def can_hold(decider: Decider, assumptions: list[int]) -> bool:
-    decider.local.drop_assumptions()
+    decider.cdcl.drop_assumptions()
     for number in assumptions:
-        decider.local.assume(from_dimacs(number))
+        decider.cdcl.assume(from_dimacs(number))
     return decider.decide(NO_LITERAL)
 
 
-def spelt(literals: Ints) -> list[int]:
+def to_dimacs_list(literals: Ints) -> list[int]:
     return [to_dimacs(literals.at(index)) for index in range(literals.size)]
 
 
-def minimal_core(decider: Decider, assumptions: list[int], blamed: list[int]) -> list[int]:
-    """Try to do without each assumption that was blamed, the later ones first."""
-    suspects = set(blamed)
-    core = [number for number in dict.fromkeys(assumptions) if number in suspects]
+def minimal_core(decider: Decider, assumptions: list[int], found: list[int]) -> list[int]:
+    """Try to do without each assumption of a core that was found, the later ones first."""
+    in_core = set(found)
+    core = [number for number in dict.fromkeys(assumptions) if number in in_core]
     needed: list[int] = []
     while core:
         number = core.pop()
         if not (core or needed) or can_hold(decider, core + needed):
             needed.append(number)
         else:
-            suspects = set(spelt(decider.blamed))
-            core = [each for each in core if each in suspects]
+            in_core = set(to_dimacs_list(decider.core))
+            core = [each for each in core if each in in_core]
     return needed[::-1]
 
 
@@ -59,13 +59,13 @@ def forced_literals(
     that flipped much, the model stays there, since the next ones are likely to need the same flips.
     """
     can_hold(decider, assumptions)
-    local, is_free, forced = decider.local, Ints(), []
+    cdcl, is_free, forced = decider.cdcl, Ints(), []
     is_free.reserve(variables + 1)
     decider.commit()
-    local.spreading.backjump(FACTS)
-    local.spreading.set_eager_level(ASSUMPTIONS)
+    cdcl.propagator.backjump(FACTS)
+    cdcl.propagator.set_eager_level(ASSUMPTIONS)
     for number in known:
-        local.assume(from_dimacs(number))
+        cdcl.assume(from_dimacs(number))
     for variable in range(variables, 0, -1):
         stay_interruptible(variable)
         literal = decider.model.true_literal(variable)
@@ -79,11 +79,11 @@ def forced_literals(
         else:
             forced.append(to_dimacs(literal))
             if assumptions:
-                local.assume(literal)
+                cdcl.assume(literal)
             else:
-                local.add_fact(literal)
-    local.spreading.set_eager_level(FACTS)
-    local.take_back_moves()
+                cdcl.add_fact(literal)
+    cdcl.propagator.set_eager_level(FACTS)
+    cdcl.take_back_moves()
     return forced[::-1]
 
 
@@ -93,16 +93,16 @@ def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
     for wish in wishes:
         literal = from_dimacs(wish)
         if decider.model.holds(literal):
-            decider.local.assume(literal)
+            decider.cdcl.assume(literal)
         elif decider.decide(literal):
             decider.commit()
-            decider.local.assume(literal)
+            decider.cdcl.assume(literal)
         else:
             refused.append(wish)
     return refused
 
 
-class Branches:
+class ModelEnumerator:
     """All assignments to some variables, with no blocking clauses and no dead ends.
 
     For each model it probes where another could first differ from it, and keeps those places.
@@ -133,6 +133,6 @@ class Branches:
             if not is_known or decider.decide(negate(literal)):
                 self._open.append((model, len(model)))
             if is_known:
-                decider.local.assume(literal)
-        decider.local.take_back_moves()
+                decider.cdcl.assume(literal)
+        decider.cdcl.take_back_moves()
         return list(model)

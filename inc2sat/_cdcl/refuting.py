@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from inc2sat._cdcl.decider import PATIENCE, Decider, spell_between
+from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider, dimacs_between
 from inc2sat._cdcl.fallback import drup_lemmas, needed_clauses
 from inc2sat._cdcl.model import StandingModel
-from inc2sat._cdcl.queries import can_hold, minimal_core, spelt
+from inc2sat._cdcl.queries import can_hold, minimal_core, to_dimacs_list
 from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
@@ -24,7 +24,7 @@ def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock)
     batch.declare(len(values) - 1)
     engine.extend(batch, 0, batch.count)
     model.start_from(values)
-    decider = Decider(engine.graph, model, clock, PATIENCE)
+    decider = Decider(engine.graph, model, clock, CONFLICT_BUDGET)
     decider.begin()
     return decider
 
@@ -38,7 +38,7 @@ def refuting_clauses(
         numbers = sorted(trace.clauses - {NO_CLAUSE})
     else:
         numbers = [each for each in range(1, stack.count + 1) if not stack.is_removed(each)]
-        needed = needed_clauses(spell_between(stack, 0, stack.count), core, clock)
+        needed = needed_clauses(dimacs_between(stack, 0, stack.count), core, clock)
         numbers = [numbers[index] for index in needed]
     if trace is None and not minimal:
         return numbers
@@ -52,7 +52,7 @@ def fewer_clauses(
     names: dict[int, int] = {}  # variables are renumbered from above the selectors
     guarded = []
     for index, clause in enumerate(
-        [stack.spell(each) for each in numbers] + [[each] for each in core]
+        [stack.as_dimacs(each) for each in numbers] + [[each] for each in core]
     ):
         renamed = [-index - 1] if index < len(numbers) else []
         for number in clause:
@@ -65,7 +65,7 @@ def fewer_clauses(
     decider = spare_decider(guarded, bytes(values), clock)
     selectors = list(range(1, len(numbers) + 1))
     can_hold(decider, selectors)
-    needed = sorted(spelt(decider.blamed))
+    needed = sorted(to_dimacs_list(decider.core))
     if minimal or len(needed) <= _WORTH_MINIMISING:
         needed = minimal_core(decider, selectors, needed)
     return [numbers[selector - 1] for selector in needed]
@@ -79,4 +79,4 @@ def refuting_lemmas(
     if trace is not None:
         return [" ".join(map(str, [*lemma, 0])) for lemma in [*trace.lemmas, []]]
     units = [[number] for number in core]
-    return [*drup_lemmas([*spell_between(stack, 0, stack.count), *units], clock), "0"]
+    return [*drup_lemmas([*dimacs_between(stack, 0, stack.count), *units], clock), "0"]

@@ -24,7 +24,7 @@ class UnitPropagation:
         self._clauses = clauses
         self._trail = trail
         self._pool = pool
-        self._holders: dict[int, list[int]] = {}  # by literal, rising slots; some may be stale
+        self._occurrences: dict[int, list[int]] = {}  # by literal, rising slots; some may be stale
         self._indexed = 0  # the last slot that they cover
 
     def note_cut(self) -> None:
@@ -39,7 +39,7 @@ class UnitPropagation:
         trail.begin(clauses.count)
         for number in assumptions:
             trail.add(from_dimacs(number))
-        self._spread(known)
+        self._propagate(known)
         numbers = [to_dimacs(trail.literals.at(each)) for each in range(start, trail.literals.size)]
         trail.abandon()
         return by_variable(numbers)
@@ -49,7 +49,7 @@ class UnitPropagation:
         pool = self._pool
         for slot in range(self._indexed + 1, pool.count() + 1):
             for index in range(pool.start(slot), pool.stop(slot)):
-                slots = self._holders.setdefault(pool.literals.at(index), [])
+                slots = self._occurrences.setdefault(pool.literals.at(index), [])
                 while slots and slots[-1] >= slot:
                     slots.pop()
                 slots.append(slot)
@@ -66,17 +66,17 @@ class UnitPropagation:
             propagate_short(clauses, trail)
             for slot in range(pool.slots_up_to(trail.done()), pool.slots_up_to(trail.newest)):
                 self._examine(slot + 1)
-            self._spread(known)
+            self._propagate(known)
             trail.commit()
 
     @may_raise
-    def _spread(self, index: Long) -> None:
+    def _propagate(self, index: Long) -> None:
         """Follow the literals on the trail from an index on, through short and long clauses."""
         trail = self._trail
         last = self._pool.slots_up_to(trail.newest)
         while index < trail.literals.size:
-            trail.spread()
-            for slot in self._holders.get(negate(trail.literals.at(index)), ()):
+            trail.propagate()
+            for slot in self._occurrences.get(negate(trail.literals.at(index)), ()):
                 if slot <= last:
                     self._examine(slot)
             index += 1

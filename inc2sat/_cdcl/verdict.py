@@ -3,23 +3,23 @@
 from __future__ import annotations
 
 from inc2sat._cdcl.decider import Decider
-from inc2sat._cdcl.queries import minimal_core, spelt
+from inc2sat._cdcl.queries import minimal_core, to_dimacs_list
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._native import may_raise
 
 
-class Verdict:
-    """Most callers read only yes or no, so the rest is spelt out when it is asked for."""
+class LastAnswer:
+    """Most callers read only yes or no, so the rest is worked out when it is asked for."""
 
     def __init__(self, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
         self.assumptions = assumptions
         self.is_yes = is_yes
-        self._literals = literals  # the flips, or else the assumptions to blame
+        self._literals = literals  # the flips, or else a core of the assumptions
         self._flipped: set[int] | None = None
         self._core: list[int] | None = None
 
     def numbers(self) -> list[int]:
-        return spelt(self._literals)
+        return to_dimacs_list(self._literals)
 
     @may_raise
     def flips(self, variable: int) -> bool:

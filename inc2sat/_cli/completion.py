@@ -24,9 +24,9 @@ def completions(line: str, names: Names) -> tuple[str, list[str]]:
     if command == "help":
         return before, [f"{each} " for each in COMMANDS if each.startswith(text.lower())]
     if command in ("load", "save"):
-        return before, _spelt(_paths(text), typed != text)
+        return before, _all_as_typed(_paths(text), typed != text)
     sign = text[:1] if text[:1] in NEGATIONS else ""
-    found = _spelt(names.starting_with(text[len(sign) :]), typed != text)
+    found = _all_as_typed(names.starting_with(text[len(sign) :]), typed != text)
     return before, [f"{sign}{name} " for name in found]
 
 
@@ -35,7 +35,7 @@ def _paths(start: str) -> list[str]:
     return sorted(path + os.sep * os.path.isdir(path) for path in paths if plain(path) == path)
 
 
-def _spelt(texts: list[str], in_quotes: bool) -> list[str]:
+def _all_as_typed(texts: list[str], in_quotes: bool) -> list[str]:
     """Quote all or none, so that they keep their common start."""
     in_quotes = in_quotes or any(as_typed(text) != text for text in texts)
     return [as_typed(text, in_quotes) for text in texts]

@@ -7,7 +7,7 @@ import time
 
 from inc2sat._text import plain
 
-_PATIENCE = 0.3  # seconds before progress shows, and between updates
+_DELAY = 0.3  # seconds before progress shows, and between updates
 
 
 def show_words(words: list[str]) -> None:
@@ -43,12 +43,12 @@ class Progress:
     def __init__(self, size: int, wanted: bool) -> None:
         self._size = size  # in bytes, or 0 if unknown
         self._enabled = wanted and sys.stderr is not None and sys.stderr.isatty()
-        self._due = time.monotonic() + _PATIENCE
+        self._due = time.monotonic() + _DELAY
         self._width = 0  # of what is on the screen
 
     def reading(self, done: int) -> None:
         if self._enabled and time.monotonic() >= self._due:
-            self._due = time.monotonic() + _PATIENCE
+            self._due = time.monotonic() + _DELAY
             share = f" ({min(100, 100 * done // self._size)}%)" if self._size else ""
             self._show(f"reading: {done / 1e6:,.1f} MB{share}")
 

@@ -1,1 +1,1 @@
-"""Precedences between integers, at a cost that does not depend on how many values they have."""
+"""Difference logic: constraints x + d <= y, at a cost that does not grow with the domains."""

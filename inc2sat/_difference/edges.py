@@ -1,8 +1,8 @@
-"""The arcs of a network. The arc (tail, head, lag) says that tail + lag <= head.
+"""The stored difference constraints. The constraint (tail, head, weight) is tail + weight <= head.
 
 Like a clause, it is stored as two edges that are each other's mirror image: from tail to head, and
-from minus head to minus tail. A bound is an arc from or to the origin. Only an arc that is *on* is
-in its sources' lists.
+from minus head to minus tail. A bound is a constraint from or to the origin. Only an *active*
+constraint is in its sources' lists.
 """
 
 from __future__ import annotations
@@ -22,19 +22,19 @@ from inc2sat._native import (
 
 
 @record
-class LagEdge:
-    lag: Long = 0
+class WeightedEdge:
+    weight: Long = 0
     target: int = 0
     next: int = 0
     previous: int = 0
-    is_on: bool = False
+    is_active: bool = False
 
 
-class Arcs:
+class Constraints:
     def __init__(self) -> None:
-        self._edges = new_table(LagEdge)
+        self._edges = new_table(WeightedEdge)
         self._first = Ints()  # by literal
-        self._spare = Ints()  # arcs that were freed
+        self._spare = Ints()  # constraints that were freed
         self._count = 0
 
     def __dealloc__(self) -> None:
@@ -46,46 +46,50 @@ class Arcs:
 
     @exposed
     @may_raise
-    def new(self, tail: int, head: int, lag: Long) -> int:
-        """Return a new arc, which is off."""
+    def new(self, tail: int, head: int, weight: Long) -> int:
+        """Return a new constraint, which is not active yet."""
         if not self._spare.size:
             self._spare.reserve(self._count + 1)
             self._edges = grow_table(self._edges, edge_count(self._spare.capacity), False)
             self._count += 1
             self._spare.append(self._count)
-        arc = self._spare.pop()
-        self._edges[edge_of(arc, 0)].target = positive(head)
-        self._edges[edge_of(arc, 1)].target = negate(positive(tail))
-        self.set_lag(arc, lag)
-        return arc
+        constraint = self._spare.pop()
+        self._edges[edge_of(constraint, 0)].target = positive(head)
+        self._edges[edge_of(constraint, 1)].target = negate(positive(tail))
+        self.set_weight(constraint, weight)
+        return constraint
 
     @exposed
-    def free(self, arc: int) -> None:
-        self.switch_off(arc)
-        self._spare.append(arc)
+    def free(self, constraint: int) -> None:
+        self.deactivate(constraint)
+        self._spare.append(constraint)
 
     @exposed
-    def set_lag(self, arc: int, lag: Long) -> None:
-        """The arc must be off."""
+    def set_weight(self, constraint: int, weight: Long) -> None:
+        """The constraint must not be active."""
         for side in range(2):
-            self._edges[edge_of(arc, side)].lag = lag
+            self._edges[edge_of(constraint, side)].weight = weight
 
-    def link(self, arc: int) -> None:
+    def link(self, constraint: int) -> None:
         for side in range(2):
-            edge = edge_of(arc, side)
+            edge = edge_of(constraint, side)
             entry = self._edges[edge]
-            entry.is_on, entry.next, entry.previous = True, self.first(self.source(edge)), NO_EDGE
+            entry.is_active, entry.next, entry.previous = (
+                True,
+                self.first(self.source(edge)),
+                NO_EDGE,
+            )
             if entry.next != NO_EDGE:
                 self._edges[entry.next].previous = edge
             self._first.put(self.source(edge), edge)
 
     @exposed
-    def switch_off(self, arc: int) -> None:
+    def deactivate(self, constraint: int) -> None:
         for side in range(2):
-            edge = edge_of(arc, side)
+            edge = edge_of(constraint, side)
             entry = self._edges[edge]
-            if entry.is_on:
-                entry.is_on = False
+            if entry.is_active:
+                entry.is_active = False
                 if entry.next != NO_EDGE:
                     self._edges[entry.next].previous = entry.previous
                 if entry.previous != NO_EDGE:
@@ -105,5 +109,5 @@ class Arcs:
     def source(self, edge: int) -> int:
         return negate(self.target(mirror(edge)))
 
-    def lag(self, edge: int) -> Long:
-        return self._edges[edge].lag
+    def weight(self, edge: int) -> Long:
+        return self._edges[edge].weight

@@ -1,14 +1,14 @@
-"""Pushing values later along the arcs that are on, and remembering why each one moved.
+"""Edge relaxation: pushing values later along active constraints, and noting why each one moved.
 
 Literals are taken in order of how far they have moved, the furthest first. That is Dijkstra's
-order, because the old values satisfy all arcs. So each moves only once (Cotton and Maler), unless a
-hole in its values carries it further.
+order, because the old values satisfy all constraints. So each moves only once (Cotton and Maler),
+unless a hole in its values carries it further.
 """
 
 from __future__ import annotations
 
-from inc2sat._difference.edges import Arcs
-from inc2sat._difference.values import ORIGIN, Times
+from inc2sat._difference.edges import Constraints
+from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
@@ -44,16 +44,18 @@ class Visit:
     count: int = 0  # how often its edges have been followed
 
 
-class Pusher:
-    def __init__(self, times: Times, arcs: Arcs) -> None:
-        self._times = times
-        self._arcs = arcs
+class Relaxation:
+    def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
+        self._values = values
+        self._constraints = constraints
         self._moves = new_table(Move)  # from 1
         self._visits = new_table(Visit)  # by integer
         self._heap = Ints()  # of moves, the greatest gain first
         self._push: Long = 0
         self.count = 0  # of moves
-        self.blocks = Ints()  # for each bound that was passed, the move and the edge, if it is one
+        self.violations = (
+            Ints()
+        )  # for each bound that was passed, the move and the edge, if it is one
         self.cycle = Ints()  # the edges of a cycle that no values satisfy
         self.cycle_length: Long = 0
 
@@ -71,31 +73,31 @@ class Pusher:
     def begin(self) -> None:
         self._push += 1
         self._heap.clear()
-        self.blocks.clear()
+        self.violations.clear()
         self.cycle.clear()
 
     def keep(self) -> None:
         for move in range(1, self.count + 1):
-            self._times.note_moved(self._moves[move].literal)
+            self._values.note_moved(self._moves[move].literal)
         self.count = 0
 
     def undo(self, count: int) -> None:
         """Take back all but the first so many moves."""
         while self.count > count:
-            self._times.set_value(self._moves[self.count].literal, self._moves[self.count].old)
+            self._values.set_value(self._moves[self.count].literal, self._moves[self.count].old)
             self.count -= 1
 
     @may_raise
     def anchor(self, literal: int) -> int:
         """Record a literal where it stands, as the cause of later moves."""
-        move = self._record(literal, self._times.value(literal), NO_EDGE, NO_MOVE)
+        move = self._record(literal, self._values.value(literal), NO_EDGE, NO_MOVE)
         self._visits[variable_of(literal)].count = 1
         return move
 
     @may_raise
     def place(self, literal: int, value: Long, edge: int, cause: int) -> None:
-        """Give a literal its least value from this one on. `spread` will follow its edges."""
-        move = self._record(literal, self._times.rounded_up(literal, value), edge, cause)
+        """Give a literal its least value from this one on. `propagate` will follow its edges."""
+        move = self._record(literal, self._values.rounded_up(literal, value), edge, cause)
         gain, hole = self._moves[move].gain, self._heap.size
         self._heap.append(move)
         while hole > 0 and self._gain_at((hole - 1) // 2) < gain:
@@ -108,14 +110,14 @@ class Pusher:
         if self.count + 1 >= self._heap.capacity:
             self._moves = grow_table(self._moves, 2 * self._heap.capacity + 64, False)
             self._heap.reserve(2 * self._heap.capacity + 64)
-        visit, old = self._visits[variable_of(literal)], self._times.value(literal)
+        visit, old = self._visits[variable_of(literal)], self._values.value(literal)
         if visit.push != self._push:
             visit.push, visit.base, visit.count = self._push, old, 0
         self.count += 1
         move = self._moves[self.count]
         move.literal, move.edge, move.cause = literal, edge, cause
         move.old, move.value, move.gain = old, value, value - visit.base
-        self._times.set_value(literal, value)
+        self._values.set_value(literal, value)
         return self.count
 
     def _gain_at(self, index: Long) -> Long:
@@ -136,41 +138,41 @@ class Pusher:
         return furthest
 
     @may_raise
-    def spread(self) -> bool:
-        """Return whether all arcs hold. It goes on past a bound, to find all that are passed."""
-        times, arcs = self._times, self._arcs
+    def propagate(self) -> bool:
+        """Return whether all constraints hold. It goes on past a bound, to find each violation."""
+        values, constraints = self._values, self._constraints
         rounds: Long = 0
         while self._heap.size:
             rounds += 1
             stay_interruptible(rounds)
             move = self._take_furthest()
             literal, value = self._moves[move].literal, self._moves[move].value
-            if times.value(literal) != value:
+            if values.value(literal) != value:
                 continue
-            if self._has_come_round(move):
+            if self._finds_cycle(move):
                 return False
-            if value > times.highest(literal):
-                self._block(move, NO_EDGE)
-                if times.has_holes:  # a cycle may not have been noticed yet
+            if value > values.highest(literal):
+                self._note_violation(move, NO_EDGE)
+                if values.has_holes:  # a cycle may not have been noticed yet
                     continue
-            edge = arcs.first(literal)
+            edge = constraints.first(literal)
             while edge != NO_EDGE:
-                target = arcs.target(edge)
-                if value + arcs.lag(edge) > times.value(target):
+                target = constraints.target(edge)
+                if value + constraints.weight(edge) > values.value(target):
                     if variable_of(target) == ORIGIN:
-                        self._block(move, edge)
+                        self._note_violation(move, edge)
                     else:
-                        self.place(target, value + arcs.lag(edge), edge, move)
-                edge = arcs.next(edge)
-        return not self.blocks.size
+                        self.place(target, value + constraints.weight(edge), edge, move)
+                edge = constraints.next(edge)
+        return not self.violations.size
 
     @may_raise
-    def _block(self, move: int, edge: int) -> None:
-        self.blocks.push(move)
-        self.blocks.push(edge)
+    def _note_violation(self, move: int, edge: int) -> None:
+        self.violations.push(move)
+        self.violations.push(edge)
 
     @may_raise
-    def _has_come_round(self, move: int) -> bool:
+    def _finds_cycle(self, move: int) -> bool:
         """On a literal's 2nd, 4th, 8th and later visits, see if it is pushing itself for ever."""
         literal = self._moves[move].literal
         visit = self._visits[variable_of(literal)]
@@ -180,29 +182,31 @@ class Pusher:
         self.cycle_length = 0
         while self._moves[move].cause != NO_MOVE:
             self.cycle.push(self._moves[move].edge)
-            self.cycle_length += self._arcs.lag(self._moves[move].edge)
+            self.cycle_length += self._constraints.weight(self._moves[move].edge)
             move = self._moves[move].cause
             if self._moves[move].literal == literal:
                 self.cycle.reverse()
-                if self.cycle_length > 0 or self._creeps(self._moves[move].value, visit.count):
+                if self.cycle_length > 0 or self._diverges(self._moves[move].value, visit.count):
                     return True
                 break
         self.cycle.clear()
         return False
 
     @may_raise
-    def _creeps(self, start: Long, visits: Long) -> bool:
+    def _diverges(self, start: Long, visits: Long) -> bool:
         """Whether holes alone drive the cycle through a whole period, and so through every one."""
         period: Big = 1
         for index in range(self.cycle.size):
-            period = self._times.common_period(self._arcs.target(self.cycle.at(index)), period)
+            period = self._values.common_period(
+                self._constraints.target(self.cycle.at(index)), period
+            )
         value = start
         for _ in range(_LAPS_A_VISIT * visits if period else 0):
             before = value
             for index in range(self.cycle.size):
                 edge = self.cycle.at(index)
-                value = self._times.rounded_up(
-                    self._arcs.target(edge), value + self._arcs.lag(edge)
+                value = self._values.rounded_up(
+                    self._constraints.target(edge), value + self._constraints.weight(edge)
                 )
             if value <= before or value - start >= period:
                 return value > before

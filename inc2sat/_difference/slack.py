@@ -1,9 +1,9 @@
-"""Estimating the room that would be left if one arc gave way to another."""
+"""Estimating the slack that would be left if one constraint gave way to another."""
 
 from __future__ import annotations
 
-from inc2sat._difference.edges import Arcs
-from inc2sat._difference.values import Times
+from inc2sat._difference.edges import Constraints
+from inc2sat._difference.values import IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
 from inc2sat._engine.storage.literals import literal_count, negate
 from inc2sat._native import (
@@ -22,11 +22,11 @@ class Least:
 
 
 class Slack:
-    """It is given each literal's least value under the arcs that are on."""
+    """It is given each literal's least value under the active constraints."""
 
-    def __init__(self, times: Times, arcs: Arcs) -> None:
-        self._times = times
-        self._arcs = arcs
+    def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
+        self._values = values
+        self._constraints = constraints
         self._table = new_table(Least)  # by literal
 
     def __dealloc__(self) -> None:
@@ -39,22 +39,24 @@ class Slack:
     def put(self, literal: int, value: Long) -> None:
         self._table[literal].value = value
 
-    def strain(self, old: int, new: int) -> Long:
-        """Return minus the least room on a path through the new arc, or the old one's ends."""
-        arcs, edge = self._arcs, edge_of(new, 0)
-        tail, head = arcs.source(edge), arcs.target(edge)
-        strain: Long = self._without(tail, old) + arcs.lag(edge) + self._without(negate(head), old)
+    def tightness(self, old: int, new: int) -> Long:
+        """Return minus the least slack through the new constraint, or the old one's ends."""
+        constraints, edge = self._constraints, edge_of(new, 0)
+        tail, head = constraints.source(edge), constraints.target(edge)
+        tightness: Long = (
+            self._without(tail, old) + constraints.weight(edge) + self._without(negate(head), old)
+        )
         for side in range(2):
-            end = arcs.target(edge_of(old, side))
-            strain = max(strain, self._without(end, old) + self._table[negate(end)].value)
-        return strain
+            end = constraints.target(edge_of(old, side))
+            tightness = max(tightness, self._without(end, old) + self._table[negate(end)].value)
+        return tightness
 
-    def _without(self, literal: int, arc: int) -> Long:
-        """Return a literal's least value if it no longer had one arc, and nothing else moved."""
-        least, edge = self._times.lowest(literal), self._arcs.first(negate(literal))
+    def _without(self, literal: int, constraint: int) -> Long:
+        """Return a literal's least value without one constraint, if nothing else moved."""
+        least, edge = self._values.lowest(literal), self._constraints.first(negate(literal))
         while edge != NO_EDGE:
-            if clause_of(edge) != arc:
-                source = negate(self._arcs.target(edge))
-                least = max(least, self._table[source].value + self._arcs.lag(edge))
-            edge = self._arcs.next(edge)
+            if clause_of(edge) != constraint:
+                source = negate(self._constraints.target(edge))
+                least = max(least, self._table[source].value + self._constraints.weight(edge))
+            edge = self._constraints.next(edge)
         return least

@@ -1,4 +1,4 @@
-"""The integers of a network: the values that each allows, and the one that it has.
+"""The integers of a graph: the values that each allows, and the one that it has.
 
 A value is counted from its integer's least, so that it fits a machine word. As in the engine, each
 integer has two *literals*: itself and its negation. Pulling an integer earlier is pushing its
@@ -23,30 +23,30 @@ from inc2sat._native import (
 )
 
 ORIGIN = 0
-TIMES_A_PAGE = 64
+VALUES_A_PAGE = 64
 Pages = tuple[tuple[int, ...], ...]
 
 
 @record
-class Time:
+class Domain:
     value: Long = 0
     highest: Long = 0
-    step: Long = 0  # between its values, unless it has stretches
-    first_stretch: int = 0
-    stretches: int = 0
+    step: Long = 0  # between its values, unless it has intervals
+    first_interval: int = 0
+    intervals: int = 0
 
 
 @record
-class Stretch:
+class Interval:
     low: Long = 0
     high: Long = 0
 
 
-class Times:
+class IntegerValues:
     def __init__(self) -> None:
-        self._times = new_table(Time)
-        self._stretches = new_table(Stretch)
-        self._stretch_count: Long = 0
+        self._domains = new_table(Domain)
+        self._intervals = new_table(Interval)
+        self._interval_count: Long = 0
         self.count = 0  # the highest integer
         self.has_holes = False
         self._pages: Pages = ()  # the values when they were last frozen
@@ -54,76 +54,76 @@ class Times:
         self._stale = Ints()
 
     def __dealloc__(self) -> None:
-        free_table(self._times)
-        free_table(self._stretches)
+        free_table(self._domains)
+        free_table(self._intervals)
 
     @may_raise
     def declare(
-        self, variable: int, highest: Long, step: Long, stretches: list[tuple[int, int]]
+        self, variable: int, highest: Long, step: Long, intervals: list[tuple[int, int]]
     ) -> None:
-        """Let an integer have the multiples of a step up to `highest`, or else some stretches."""
+        """Let an integer have the multiples of a step up to `highest`, or else some intervals."""
         self.count = max(self.count, variable)
-        self._is_stale.reserve(self.count // TIMES_A_PAGE + 1)
+        self._is_stale.reserve(self.count // VALUES_A_PAGE + 1)
         self._stale.reserve(self._is_stale.capacity)
-        self._times = grow_table(self._times, self._is_stale.capacity * TIMES_A_PAGE, False)
-        time = self._times[variable]
-        time.highest, time.step = highest, step
-        time.first_stretch, time.stretches = self._stretch_count, len(stretches)
-        self.has_holes = self.has_holes or step > 1 or len(stretches) > 0
+        self._domains = grow_table(self._domains, self._is_stale.capacity * VALUES_A_PAGE, False)
+        domain = self._domains[variable]
+        domain.highest, domain.step = highest, step
+        domain.first_interval, domain.intervals = self._interval_count, len(intervals)
+        self.has_holes = self.has_holes or step > 1 or len(intervals) > 0
         room: Long = 1
-        while room < self._stretch_count + len(stretches):
+        while room < self._interval_count + len(intervals):
             room *= 2
-        self._stretches = grow_table(self._stretches, room, False)
-        for low, high in stretches:
-            stretch = self._stretches[self._stretch_count]
-            stretch.low, stretch.high = low, high
-            self._stretch_count += 1
+        self._intervals = grow_table(self._intervals, room, False)
+        for low, high in intervals:
+            interval = self._intervals[self._interval_count]
+            interval.low, interval.high = low, high
+            self._interval_count += 1
 
     @exposed
     def value_of(self, variable: int) -> Long:
-        return self._times[variable].value
+        return self._domains[variable].value
 
     def value(self, literal: int) -> Long:
-        return signed_like(literal, self._times[variable_of(literal)].value)
+        return signed_like(literal, self._domains[variable_of(literal)].value)
 
     def set_value(self, literal: int, value: Long) -> None:
-        self._times[variable_of(literal)].value = signed_like(literal, value)
+        self._domains[variable_of(literal)].value = signed_like(literal, value)
 
     def lowest(self, literal: int) -> Long:
-        return -self._times[variable_of(literal)].highest if sign_of(literal) else 0
+        return -self._domains[variable_of(literal)].highest if sign_of(literal) else 0
 
     def highest(self, literal: int) -> Long:
-        return 0 if sign_of(literal) else self._times[variable_of(literal)].highest
+        return 0 if sign_of(literal) else self._domains[variable_of(literal)].highest
 
     def rounded_up(self, literal: int, value: Long) -> Long:
         """Return a literal's least value from this one on. Outside its range, any value will do."""
-        time = self._times[variable_of(literal)]
+        domain = self._domains[variable_of(literal)]
         number = signed_like(literal, value)
-        if not self.has_holes or number <= 0 or number >= time.highest:
+        if not self.has_holes or number <= 0 or number >= domain.highest:
             return value
-        if not time.stretches:
-            below: Long = number - number % time.step
-            return -below if sign_of(literal) else below + time.step * (below < number)
-        low, high = time.first_stretch, time.first_stretch + time.stretches
+        if not domain.intervals:
+            below: Long = number - number % domain.step
+            return -below if sign_of(literal) else below + domain.step * (below < number)
+        low, high = domain.first_interval, domain.first_interval + domain.intervals
         while high - low > 1:
             middle = low + (high - low) // 2
-            if self._stretches[middle].low <= number:
+            if self._intervals[middle].low <= number:
                 low = middle
             else:
                 high = middle
-        if number <= self._stretches[low].high:
+        if number <= self._intervals[low].high:
             return value
-        return -self._stretches[low].high if sign_of(literal) else self._stretches[high].low
+        return -self._intervals[low].high if sign_of(literal) else self._intervals[high].low
 
     def common_period(self, literal: int, period: Big) -> Big:
         """Return after how much a literal's holes and some others all repeat, or 0 if never."""
-        time = self._times[variable_of(literal)]
-        return 0 if time.stretches else lcm(period, time.step)
+        domain = self._domains[variable_of(literal)]
+        return 0 if domain.intervals else lcm(period, domain.step)
 
     # Frozen values, in pages that are shared for as long as they stay the same.
 
     def note_moved(self, literal: int) -> None:
-        self._note_stale(variable_of(literal) // TIMES_A_PAGE)
+        self._note_stale(variable_of(literal) // VALUES_A_PAGE)
 
     def _note_stale(self, page: int) -> None:
         if not self._is_stale.at(page):
@@ -135,13 +135,13 @@ class Times:
         """A page that has never changed may be empty or missing, and then holds zeros."""
         if self._stale.size:
             pages = list(self._pages)
-            pages += [()] * (self.count // TIMES_A_PAGE + 1 - len(pages))
+            pages += [()] * (self.count // VALUES_A_PAGE + 1 - len(pages))
             while self._stale.size:
                 page = self._stale.pop()
                 self._is_stale.put(page, False)
-                start = page * TIMES_A_PAGE
-                stop = min(start + TIMES_A_PAGE, self.count + 1)
-                pages[page] = tuple([self._times[each].value for each in range(start, stop)])
+                start = page * VALUES_A_PAGE
+                stop = min(start + VALUES_A_PAGE, self.count + 1)
+                pages[page] = tuple([self._domains[each].value for each in range(start, stop)])
             self._pages = tuple(pages)
         return self._pages
 
@@ -156,7 +156,7 @@ class Times:
             stale = self._stale.pop()
             self._is_stale.put(stale, False)
             values: tuple[int, ...] = pages[stale] if stale < len(pages) else ()
-            for index in range(TIMES_A_PAGE):
+            for index in range(VALUES_A_PAGE):
                 value: Long = values[index] if index < len(values) else 0
-                self.set_value(positive(stale * TIMES_A_PAGE + index), value)
+                self.set_value(positive(stale * VALUES_A_PAGE + index), value)
         self._pages = pages

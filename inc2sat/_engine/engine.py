@@ -181,8 +181,8 @@ class Engine:
         for index in range(batch.count):
             stay_responsive(index)
             foresight.for_clause(batch, index)
-            if batch.texts:
-                self._announce_texts(batch, index, index + 1)
+            if batch.long_clauses:
+                self._announce_long(batch, index, index + 1)
             if not self._try_append(batch.first(index), batch.second(index)):
                 refused.append(index)
         if len(refused) < batch.count:
@@ -198,8 +198,8 @@ class Engine:
             return self.is_satisfiable()
         self.reserve(batch.variables, self._clauses.count + stop - start)
         self._clauses.prepare_to_append()
-        if batch.texts:
-            self._announce_texts(batch, start, stop)
+        if batch.long_clauses:
+            self._announce_long(batch, start, stop)
         self._begin()
         self.graph.nodes.declare(batch.variables)
         for index in range(start, stop):
@@ -210,11 +210,11 @@ class Engine:
         return self._commit(True)
 
     @may_raise
-    def _announce_texts(self, batch: Batch, start: Long, stop: Long) -> None:
+    def _announce_long(self, batch: Batch, start: Long, stop: Long) -> None:
         for index in range(start, stop):
-            if index in batch.texts:
+            if index in batch.long_clauses:
                 clause = self._clauses.count + 1 + index - start
-                self._clauses.announce_text(clause, batch.texts[index])
+                self._clauses.announce_long(clause, batch.long_clauses[index])
 
     @may_raise
     def make_true(self, literals: list[int]) -> None:

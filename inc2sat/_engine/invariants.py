@@ -53,7 +53,7 @@ def _check_stack(engine: Engine, live: list[int]) -> None:
     bounds = [clauses.last_of_level(level) for level in range(clauses.level() + 1)]
     _promise(bounds == sorted(bounds), "scopes nest")
     units = {clauses.units.at(index) for index in range(clauses.units.size)}
-    short = {clause for clause in live if len(clauses.spell(clause)) < 2}
+    short = {clause for clause in live if len(clauses.as_dimacs(clause)) < 2}
     _promise(units.intersection(live) == short, "units are listed")
 
 
@@ -89,7 +89,7 @@ def _check_components(graph: Graph) -> None:
             _promise(components.is_alone(root) == (sizes[variable] == 1), "roots are flagged")
             _promise(components.size(root) == sizes[variable], "sizes match the forest")
             members: list[int] = []
-            graph.spell_members(root, members)
+            graph.list_members(root, members)
             _promise(len(members) == sizes[variable], "rings match the forest")
     for literal in range(positive(1), literal_count(graph.nodes.variables)):
         child = graph.edges.first_child(literal)

@@ -22,11 +22,11 @@ def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
         for clause in range(start, clauses.last_of_level(level) + 1):
             stay_interruptible(clause)
             if not clauses.is_removed(clause):
-                text = clauses.text_of(clause)
-                if text is None:
+                literals = clauses.long_literals(clause)
+                if literals is None:
                     batch.add(clauses.first(clause), clauses.second(clause))
                 else:
-                    batch.add_numbers(text)
+                    batch.add_numbers(literals)
         start = clauses.last_of_level(level) + 1
         scopes.append(batch.count)
     return batch, scopes[:-1]
@@ -57,7 +57,7 @@ def export_order(engine: Engine) -> list[list[int]]:
     variable = order.after(ENDS)
     while variable != ENDS:
         members: list[int] = []
-        engine.graph.spell_members(order.true_side(positive(variable)), members)
+        engine.graph.list_members(order.true_side(positive(variable)), members)
         components.append(by_variable(members))
         variable = order.after(variable)
     return components

@@ -1,6 +1,6 @@
 """The public calls that all solvers share.
 
-Each call checks its input, claims the workspace, hands the work to it, and lets go. The claim is
+Each call checks its input, claims the backend, hands the work to it, and lets go. The claim is
 what keeps two calls from overlapping. It is given up by a plain assignment under `finally`, because
 a `with` block would double the cost of a step, and an interrupt could strike inside its `__exit__`.
 """
@@ -19,7 +19,7 @@ from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._explain.proof import check_format
 from inc2sat._explanation import Explanation
 from inc2sat._front.scope import scoped
-from inc2sat._front.solver_backend import Workspace
+from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_batch, as_integer, as_literal, as_literals, as_rows, as_variables
 from inc2sat._native import Big, exposed, may_raise, plain_item, public
 from inc2sat._pickles import as_call, key_of, new
@@ -49,43 +49,43 @@ class Stats(NamedTuple):
 
 @public
 class Front:
-    def __init__(self, workspace: Workspace) -> None:
-        self._workspace = workspace
+    def __init__(self, backend: SolverBackend) -> None:
+        self._backend = backend
         self._claimed = False
 
-    def _work(self) -> Workspace:
-        """Return the workspace, which a subclass that skipped `__init__` does not have."""
-        if self._workspace is None:
+    def _own_backend(self) -> SolverBackend:
+        """Return the backend, which a subclass that skipped `__init__` does not have."""
+        if self._backend is None:
             raise UsageError(
                 f"the base class's __init__ has not been called on this {type(self).__name__}"
             )
-        return self._workspace
+        return self._backend
 
     @may_raise
     def _limit(self) -> int:
-        return self._work().max_vars
+        return self._own_backend().max_vars
 
     def _batch(self, clauses: object) -> Batch:
-        return as_batch(clauses, self._limit(), self._work().takes_long_clauses)
+        return as_batch(clauses, self._limit(), self._own_backend().takes_long_clauses)
 
-    def _new_workspace(self, max_vars: int) -> Workspace:
-        return Workspace(max_vars)
+    def _new_backend(self, max_vars: int) -> SolverBackend:
+        return SolverBackend(max_vars)
 
-    def _claim(self) -> Workspace:
-        work = self._work()
+    def _claim(self) -> SolverBackend:
+        backend = self._own_backend()
         if self._claimed:
             raise UsageError(
                 "this solver is in use by another thread or a signal handler: "
                 "guard it with a lock, or give each thread its own copy()"
             )
         self._claimed = True
-        if work.engine.is_torn or work.is_unfinished:
+        if backend.engine.is_torn or backend.is_unfinished:
             try:
-                work.rebuild()
+                backend.rebuild()
             except BaseException:
                 self._claimed = False
                 raise
-        return work
+        return backend
 
     def __enter__(self: _Self) -> _Self:
         return self
@@ -110,9 +110,9 @@ class Front:
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         if not (first and second):
             return self._extend(self._batch([clause]))
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.add_pair(first, second)
+            return backend.add_pair(first, second)
         finally:
             self._claimed = False
 
@@ -130,9 +130,9 @@ class Front:
 
     @may_raise
     def _extend(self, batch: Batch) -> bool:
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.extend(batch)
+            return backend.extend(batch)
         finally:
             self._claimed = False
 
@@ -149,9 +149,9 @@ class Front:
         limit = self._limit()
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         batch = None if first and second else self._batch([clause])
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.try_pair(first, second) if batch is None else not work.try_each(batch)
+            return backend.try_pair(first, second) if batch is None else not backend.try_each(batch)
         finally:
             self._claimed = False
 
@@ -165,9 +165,9 @@ class Front:
         [2]
         """
         batch = self._batch(formula)
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.try_each(batch)
+            return backend.try_each(batch)
         finally:
             self._claimed = False
 
@@ -189,19 +189,21 @@ class Front:
         limit = self._limit()
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         batch = None if first and second else self._batch([clause])
-        work = self._claim()
+        backend = self._claim()
         try:
             return (
-                work.remove_pair(first, second) if batch is None else work.remove(batch, CAPACITY)
+                backend.remove_pair(first, second)
+                if batch is None
+                else backend.remove(batch, CAPACITY)
             )
         finally:
             self._claimed = False
 
     def push(self) -> None:
         """Open a scope, whose clauses the next `pop` will drop. It takes constant time."""
-        work = self._claim()
+        backend = self._claim()
         try:
-            work.engine.push()
+            backend.engine.push()
         finally:
             self._claimed = False
 
@@ -219,22 +221,22 @@ class Front:
         count = n if type(n) is int else as_integer(n, "the number of scopes")
         if count < 0:
             raise InvalidValueError(f"cannot pop a negative number of scopes: {shown(count)}")
-        work = self._claim()
+        backend = self._claim()
         try:
-            level = work.engine.graph.clauses.level()
+            level = backend.engine.graph.clauses.level()
             if count > level:
                 raise ScopeError(f"cannot pop {shown(count)} scope(s): {level} open")
             if count:
-                work.pop(count)
+                backend.pop(count)
         finally:
             self._claimed = False
 
     @property
     def level(self) -> int:
         """How many scopes are open."""
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.engine.graph.clauses.level()
+            return backend.engine.graph.clauses.level()
         finally:
             self._claimed = False
 
@@ -259,26 +261,28 @@ class Front:
         >>> Solver([[1, 5]]).new_var()
         6
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            work.engine.declare(as_literal(work.engine.graph.nodes.variables + 1, work.max_vars))
-            return work.engine.graph.nodes.variables
+            backend.engine.declare(
+                as_literal(backend.engine.graph.nodes.variables + 1, backend.max_vars)
+            )
+            return backend.engine.graph.nodes.variables
         finally:
             self._claimed = False
 
     def nof_vars(self) -> int:
         """Return the highest variable so far, in constant time. Variables outlive `pop`."""
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.engine.graph.nodes.variables
+            return backend.engine.graph.nodes.variables
         finally:
             self._claimed = False
 
     def nof_clauses(self) -> int:
         """Return how many clauses are in force, units and duplicates too, in constant time."""
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.count_clauses()
+            return backend.count_clauses()
         finally:
             self._claimed = False
 
@@ -292,9 +296,9 @@ class Front:
 
     @exposed
     def _export(self) -> Batch:
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.clauses()
+            return backend.clauses()
         finally:
             self._claimed = False
 
@@ -315,9 +319,9 @@ class Front:
         (True, False)
         """
         numbers = as_literals(assumptions, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.solve(numbers)
+            return backend.solve(numbers)
         finally:
             self._claimed = False
 
@@ -331,9 +335,9 @@ class Front:
         [True, False, True]
         """
         rows = as_rows(queries, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.allows_each(rows)
+            return backend.allows_each(rows)
         finally:
             self._claimed = False
 
@@ -345,9 +349,9 @@ class Front:
         >>> Solver([[1], [-1, -2]]).get_model()
         [1, -2]
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.model() if work.has_model() else None
+            return backend.model() if backend.has_model() else None
         finally:
             self._claimed = False
 
@@ -361,10 +365,10 @@ class Front:
         True
         """
         literal = from_dimacs(as_literal(lit, self._limit()))
-        work = self._claim()
+        backend = self._claim()
         try:
-            work.require_model(work.has_model())
-            return work.holds(literal)
+            backend.require_model(backend.has_model())
+            return backend.holds(literal)
         finally:
             self._claimed = False
 
@@ -381,9 +385,9 @@ class Front:
         >>> before.value(1)
         True
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.snapshot()
+            return backend.snapshot()
         finally:
             self._claimed = False
 
@@ -396,9 +400,9 @@ class Front:
         >>> solver.solve([1]), solver.get_changes()
         (True, [1, 2])
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            return by_variable(work.changes())
+            return by_variable(backend.changes())
         finally:
             self._claimed = False
 
@@ -412,9 +416,9 @@ class Front:
         >>> solver.solve([1, 3, -2]), solver.get_core()
         (False, [1, -2])
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            return None if work.has_model() else work.core()
+            return None if backend.has_model() else backend.core()
         finally:
             self._claimed = False
 
@@ -429,9 +433,9 @@ class Front:
         negated = {-number for number in as_literals(clause, self._limit())}
         if not negated.isdisjoint([-number for number in negated]):
             return True
-        work = self._claim()
+        backend = self._claim()
         try:
-            return not work.allows([number for number in negated if work.knows(number)])
+            return not backend.allows([number for number in negated if backend.knows(number)])
         finally:
             self._claimed = False
 
@@ -447,9 +451,9 @@ class Front:
         (True, [1, 2, 3])
         """
         numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
-        work = self._claim()
+        backend = self._claim()
         try:
-            implied = work.propagated(numbers, _checked_since(level, work))
+            implied = backend.propagated(numbers, _checked_since(level, backend))
             return (False, []) if implied is None else (True, implied)
         finally:
             self._claimed = False
@@ -472,9 +476,9 @@ class Front:
         ([1, 3, 4], [3, 4])
         """
         numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.forced(numbers, _checked_since(level, work))
+            return backend.forced(numbers, _checked_since(level, backend))
         finally:
             self._claimed = False
 
@@ -495,10 +499,10 @@ class Front:
         """
         numbers = as_literals(assumptions, self._limit())
         variables = None if projection is None else as_variables(projection, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
             return self._stream(
-                work.enumeration(numbers, variables), work.engine, work.engine.version
+                backend.enumeration(numbers, variables), backend.engine, backend.engine.version
             )
         finally:
             self._claimed = False
@@ -506,11 +510,11 @@ class Front:
     def _stream(self, models: object, engine: Engine, version: int) -> Iterator[list[int]]:
         """Yield the models for as long as the formula is the one that they were asked of."""
         while True:
-            work = self._claim()
+            backend = self._claim()
             try:
-                if work.engine is not engine or engine.version != version:
+                if backend.engine is not engine or engine.version != version:
                     raise UsageError("the formula changed while its models were being enumerated")
-                model = None if models is None else work.next_model(models)
+                model = None if models is None else backend.next_model(models)
             finally:
                 self._claimed = False
             if model is None:
@@ -529,9 +533,9 @@ class Front:
         ([2], [1, -2])
         """
         numbers = as_literals(literals, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.prefer(numbers)
+            return backend.prefer(numbers)
         finally:
             self._claimed = False
 
@@ -546,9 +550,9 @@ class Front:
         >>> Solver([[1, 2], [3, 4], [-1], [-2]]).explain().levels
         [0]
         """
-        work = self._claim()
+        backend = self._claim()
         try:
-            return None if work.has_model() else work.explain(minimal)
+            return None if backend.has_model() else backend.explain(minimal)
         finally:
             self._claimed = False
 
@@ -562,9 +566,9 @@ class Front:
         """
         number = as_literal(lit, self._limit())
         numbers = as_literals(assumptions, self._limit())
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.why(number, numbers)
+            return backend.why(number, numbers)
         finally:
             self._claimed = False
 
@@ -579,25 +583,25 @@ class Front:
         ['3 1 0 1 0', '4 0 3 2 0']
         """
         check_format(format)
-        work = self._claim()
+        backend = self._claim()
         try:
-            return None if work.has_model() else work.proof(format)
+            return None if backend.has_model() else backend.proof(format)
         finally:
             self._claimed = False
 
     @property
     def stats(self) -> Stats:
         """The work done so far, as exact counts."""
-        return Stats(*self._work().work_done())
+        return Stats(*self._own_backend().work_done())
 
     def __repr__(self) -> str:
-        name = "Search" if self._work().takes_long_clauses else "Solver"
+        name = "Search" if self._own_backend().takes_long_clauses else "Solver"
         if self._claimed:
             return f"<{name}, in use>"
         counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
-        work = self._claim()
+        backend = self._claim()
         try:
-            return f"<{name}: {counts}, {'' if work.is_satisfiable() else 'un'}satisfiable>"
+            return f"<{name}: {counts}, {'' if backend.is_satisfiable() else 'un'}satisfiable>"
         finally:
             self._claimed = False
 
@@ -607,22 +611,22 @@ class Front:
     @may_raise
     def _stands(self, number: int) -> bool:
         """Whether a literal is true in the standing model, whatever the last answer was."""
-        return self._work().stands(from_dimacs(number))
+        return self._own_backend().stands(from_dimacs(number))
 
     @exposed
     def _freeze(self) -> Snapshot:
-        return self._work().freeze([])
+        return self._own_backend().freeze([])
 
     @exposed
     @may_raise
     def _adopt(self, numbers: list[int]) -> None:
         """Move the standing model to one that is known to differ in just these literals."""
-        self._work().adopt(numbers)
+        self._own_backend().adopt(numbers)
 
     @exposed
     @may_raise
     def _remove_at(self, clause: object, level: int) -> None:
-        self._work().remove(self._batch([clause]), level)
+        self._own_backend().remove(self._batch([clause]), level)
 
     # Copying.
 
@@ -646,35 +650,35 @@ class Front:
         return pack(self._state(), self._attributes())
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._load(unpack(state, self._new_workspace(0).takes_long_clauses), state["attributes"])
+        self._load(unpack(state, self._new_backend(0).takes_long_clauses), state["attributes"])
 
     def _state(self) -> State:
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.export()
+            return backend.export()
         finally:
             self._claimed = False
 
     def _attributes(self) -> dict[str, Any]:
         """Return what a subclass has stored on this solver."""
         stored = attributes_of(self)
-        return {name: stored[name] for name in stored if name not in ("_workspace", "_claimed")}
+        return {name: stored[name] for name in stored if name not in ("_backend", "_claimed")}
 
     @exposed
     @may_raise
     def _load(self, state: State, attributes: dict[str, Any]) -> None:
-        work = self._new_workspace(state.max_vars)
-        work.load(state)
-        self._workspace, self._claimed = work, False
+        backend = self._new_backend(state.max_vars)
+        backend.load(state)
+        self._backend, self._claimed = backend, False
         for name, value in attributes.items():
             setattr(self, name, value)
 
     @exposed
     def _engine(self) -> Engine:
         """For tests and benchmarks: the engine, whose budgets can be set."""
-        work = self._claim()
+        backend = self._claim()
         try:
-            return work.engine
+            return backend.engine
         finally:
             self._claimed = False
 
@@ -689,8 +693,8 @@ def _as_since(since: object) -> Big:
 
 
 @may_raise
-def _checked_since(level: Big, work: Workspace) -> int:
-    top = work.engine.graph.clauses.level()
+def _checked_since(level: Big, backend: SolverBackend) -> int:
+    top = backend.engine.graph.clauses.level()
     if level > top:
         raise InvalidValueError(f"since must be a level from 0 to {top}, not {shown(level)}")
     return level

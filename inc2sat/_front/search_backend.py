@@ -10,12 +10,18 @@ from __future__ import annotations
 from typing import Any
 
 from inc2sat._cdcl.backbones import Backbones
-from inc2sat._cdcl.decider import PATIENCE, Decider, refill
+from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider, set_from_dimacs
 from inc2sat._cdcl.model import StandingModel
-from inc2sat._cdcl.queries import Branches, can_hold, minimal_core, refused_wishes, spelt
+from inc2sat._cdcl.queries import (
+    ModelEnumerator,
+    can_hold,
+    minimal_core,
+    refused_wishes,
+    to_dimacs_list,
+)
 from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
 from inc2sat._cdcl.units import UnitPropagation
-from inc2sat._cdcl.verdict import Verdict
+from inc2sat._cdcl.verdict import LastAnswer
 from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
@@ -35,34 +41,34 @@ from inc2sat._engine.update.budget import DONE
 from inc2sat._errors import InvalidValueError
 from inc2sat._explain.proof import proof_lines
 from inc2sat._explanation import CaseExplanation, Explanation
-from inc2sat._front.solver_backend import Workspace
+from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._native import exposed, may_raise
 from inc2sat._snapshot import Snapshot, take_snapshot
-from inc2sat._state import Findings, State
+from inc2sat._state import SearchState, State
 
 _MANY_CLAUSES = 64
 
 
-class SearchWorkspace(Workspace):
+class SearchBackend(SolverBackend):
     def __init__(self, max_vars: int) -> None:
-        Workspace.__init__(self, max_vars)
+        SolverBackend.__init__(self, max_vars)
         self.takes_long_clauses = True
         self.clock: Clock = Clock()
-        self._patience = PATIENCE
+        self._conflict_budget = CONFLICT_BUDGET
         self._is_lazy = False  # whether new clauses wait to be satisfied until the next question
         self._model = StandingModel()
-        self.decider = Decider(self.engine.graph, self._model, self.clock, self._patience)
+        self.decider = Decider(self.engine.graph, self._model, self.clock, self._conflict_budget)
         self._backbones = Backbones(self.engine, self.decider, self.clock)
         self._units: UnitPropagation | None = None
         self._conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
-        self._verdict: Verdict | None = None
+        self._answer: LastAnswer | None = None
         self._safe_conflict = self._safe_variables = 0  # as they were at `_enter`
 
     @exposed
     @may_raise
-    def set_patience(self, conflicts: int) -> None:
-        """For tests and benchmarks: the budget of the local search."""
-        self._patience = conflicts
+    def set_conflict_budget(self, conflicts: int) -> None:
+        """For tests and benchmarks: the conflicts after which python-sat takes over."""
+        self._conflict_budget = conflicts
         self._start_deciding()
 
     @exposed
@@ -73,7 +79,7 @@ class SearchWorkspace(Workspace):
 
     @may_raise
     def _start_deciding(self) -> None:
-        self.decider = Decider(self.engine.graph, self._model, self.clock, self._patience)
+        self.decider = Decider(self.engine.graph, self._model, self.clock, self._conflict_budget)
         self._backbones = Backbones(self.engine, self.decider, self.clock)
         self._units = None
 
@@ -138,7 +144,7 @@ class SearchWorkspace(Workspace):
         is_satisfiable: bool = self._settle() if must_settle else True
         self._model.keep()
         self.engine.end_transaction()
-        self._verdict = None if is_changed else self._verdict
+        self._answer = None if is_changed else self._answer
         self.is_unfinished = False
         return is_satisfiable
 
@@ -156,13 +162,13 @@ class SearchWorkspace(Workspace):
         ):
             self._model.keep()  # the next question goes on from here
         elif is_in_order and not self._conflict:
-            self.decider.local.take_back_moves()
+            self.decider.cdcl.take_back_moves()
         else:
             self._model.take_back()
             self._model.forget_moves()
             self._conflict = self._safe_conflict
             if self.engine.is_torn:
-                Workspace.rebuild(self)
+                SolverBackend.rebuild(self)
             self._start_deciding()
         self.engine.graph.nodes.rewind(self._safe_variables)
         self.is_unfinished = False
@@ -172,13 +178,13 @@ class SearchWorkspace(Workspace):
     @may_raise
     def add_pair(self, first: int, second: int) -> bool:
         self._begin_change()
-        Workspace.add_pair(self, first, second)
+        SolverBackend.add_pair(self, first, second)
         return self._end_change(True, not self._is_lazy)
 
     @may_raise
     def extend(self, batch: Batch) -> bool:
         self._begin_change()
-        Workspace.extend(self, batch)
+        SolverBackend.extend(self, batch)
         return self._end_change(batch.count > 0, not self._is_lazy)
 
     @may_raise
@@ -253,9 +259,9 @@ class SearchWorkspace(Workspace):
             self._units.note_cut()
 
     def work_done(self) -> tuple[int, int, int, int]:
-        """A hand-over to python-sat counts as a full pass."""
+        """A fallback to python-sat counts as a full pass."""
         scanned, regions, passes, relabelled = self.engine.work_done()
-        return scanned, regions, passes + self.decider.hand_overs, relabelled
+        return scanned, regions, passes + self.decider.fallbacks, relabelled
 
     # The last answer.
 
@@ -274,22 +280,22 @@ class SearchWorkspace(Workspace):
             literals = Ints()
             if is_yes:
                 is_yes = can_hold(self.decider, assumptions)
-                literals.extend(self.decider.flips if is_yes else self.decider.blamed)
-            verdict = Verdict(assumptions, is_yes, literals)
+                literals.extend(self.decider.flips if is_yes else self.decider.core)
+            verdict = LastAnswer(assumptions, is_yes, literals)
         self._leave()
-        self._verdict = verdict
+        self._answer = verdict
         return is_yes
 
     @may_raise
     def has_model(self) -> bool:
         self._model.reserve(self.engine.graph.nodes.variables)
-        return self.is_satisfiable() if self._verdict is None else self._verdict.is_yes
+        return self.is_satisfiable() if self._answer is None else self._answer.is_yes
 
     @may_raise
     def holds(self, literal: int) -> bool:
         if variable_of(literal) > self.engine.graph.nodes.variables:
             return sign_of(literal) == 1
-        is_flipped: bool = self._verdict is not None and self._verdict.flips(variable_of(literal))
+        is_flipped: bool = self._answer is not None and self._answer.flips(variable_of(literal))
         return self._model.holds(literal) != is_flipped
 
     def model(self) -> list[int]:
@@ -300,12 +306,12 @@ class SearchWorkspace(Workspace):
         return model
 
     def changes(self) -> list[int]:
-        if self._verdict is None or not self._verdict.is_yes:
+        if self._answer is None or not self._answer.is_yes:
             return []
-        return self._verdict.numbers()
+        return self._answer.numbers()
 
     def assumptions(self) -> list[int]:
-        return [] if self._verdict is None else list(self._verdict.assumptions)
+        return [] if self._answer is None else list(self._answer.assumptions)
 
     @may_raise
     def stands(self, literal: int) -> bool:
@@ -317,7 +323,7 @@ class SearchWorkspace(Workspace):
         self._open()
         self.decider.adopt(numbers)
         self._leave()
-        self._verdict = None
+        self._answer = None
 
     def freeze(self, changes: list[int]) -> Snapshot:
         model, variables = self._model, self.engine.graph.nodes.variables
@@ -328,11 +334,11 @@ class SearchWorkspace(Workspace):
         return self._snapshot
 
     def core(self) -> list[int]:
-        core = self._core_of(self._verdict if self._enter([]) else None)
+        core = self._core_of(self._answer if self._enter([]) else None)
         self._leave()
         return core
 
-    def _core_of(self, verdict: Verdict | None) -> list[int]:
+    def _core_of(self, verdict: LastAnswer | None) -> list[int]:
         return [] if verdict is None else verdict.core(self.decider)
 
     # Other questions.
@@ -355,7 +361,7 @@ class SearchWorkspace(Workspace):
         implied = None
         if self._enter(assumptions) and can_hold(self.decider, assumptions):
             if self._units is None:
-                pool = self.decider.local.pools.long
+                pool = self.decider.cdcl.pools.long
                 self._units = UnitPropagation(
                     self.engine.graph.clauses, self.engine.propagated, pool
                 )
@@ -374,26 +380,26 @@ class SearchWorkspace(Workspace):
         count = self.engine.graph.nodes.variables
         if variables is None:
             variables = list(range(1, count + 1))
-        return Branches(assumptions, variables, count) if is_satisfiable else None
+        return ModelEnumerator(assumptions, variables, count) if is_satisfiable else None
 
     def next_model(self, models: Any) -> list[int] | None:
-        branches: Branches = models
+        enumerator: ModelEnumerator = models
         self._enter([])
-        model = branches.next_assignment(self.decider)
+        model = enumerator.next_assignment(self.decider)
         self._leave()
         return model
 
     def prefer(self, wishes: list[int]) -> list[int]:
         refused = refused_wishes(self.decider, wishes) if self._enter(wishes) else wishes
         self._leave()
-        self._verdict = None
+        self._answer = None
         return refused
 
     # Explaining.
 
     def explain(self, minimal: bool) -> Explanation:
         explanation = self._cases(
-            self._core_of(self._verdict if self._enter([]) else None), 0, minimal
+            self._core_of(self._answer if self._enter([]) else None), 0, minimal
         )
         self._leave()
         return explanation
@@ -410,7 +416,7 @@ class SearchWorkspace(Workspace):
         return explanation
 
     def _core_among(self, assumptions: list[int]) -> list[int]:
-        return minimal_core(self.decider, assumptions, spelt(self.decider.blamed))
+        return minimal_core(self.decider, assumptions, to_dimacs_list(self.decider.core))
 
     def _cases(self, core: list[int], forced: int, minimal: bool) -> Explanation:
         stack = self.engine.graph.clauses
@@ -419,7 +425,7 @@ class SearchWorkspace(Workspace):
         else:
             numbers = sorted(self._refutation([], 0).clauses)
             numbers = fewer_clauses(stack, numbers, [], minimal, self.clock)
-        clauses = {number: stack.spell(number) for number in numbers}
+        clauses = {number: stack.as_dimacs(number) for number in numbers}
         levels = [stack.level_of(number) for number in numbers]
         return CaseExplanation(clauses, [each for each in core if each != -forced], forced, levels)
 
@@ -437,11 +443,11 @@ class SearchWorkspace(Workspace):
 
     def export(self) -> State:
         batch, scopes = export_clauses(self.engine)
-        stack, verdict = self.engine.graph.clauses, self._verdict
+        stack, verdict = self.engine.graph.clauses, self._answer
         conflict = len(
             [each for each in range(1, self._conflict + 1) if not stack.is_removed(each)]
         )
-        findings = Findings(self.clock.limit, conflict, verdict is None or verdict.is_yes, [])
+        findings = SearchState(self.clock.limit, conflict, verdict is None or verdict.is_yes, [])
         if verdict is not None:
             findings.numbers.extend(verdict.numbers())
         model = self._model.values(0, self.engine.graph.nodes.variables + 1)
@@ -461,7 +467,7 @@ class SearchWorkspace(Workspace):
         self.clock.set_limit(findings.time_limit)
         self._conflict = findings.conflict
         literals = Ints()
-        refill(literals, findings.numbers)
-        verdict = Verdict(state.assumptions, findings.is_yes, literals)
-        self._verdict = verdict if state.assumptions else None
+        set_from_dimacs(literals, findings.numbers)
+        verdict = LastAnswer(state.assumptions, findings.is_yes, literals)
+        self._answer = verdict if state.assumptions else None
         self.rescued, self.is_unfinished = None, False

@@ -35,7 +35,7 @@ from inc2sat._state import State
 _PASSES_FOR_DEAD_ENDS = 16
 
 
-class Workspace:
+class SolverBackend:
     def __init__(self, max_vars: int) -> None:
         self.max_vars = max_vars
         self.engine = Engine()
@@ -75,21 +75,23 @@ class Workspace:
     @may_raise
     def remove(self, batch: Batch, level: int) -> bool:
         """Remove the newest copy of a batch's only clause that is in no scope above a level."""
-        return self._remove(batch.first(0), batch.second(0), batch.texts.get(0), level)
+        return self._remove(batch.first(0), batch.second(0), batch.long_clauses.get(0), level)
 
     @may_raise
     def remove_pair(self, first: int, second: int) -> bool:
         return self._remove(from_dimacs(first), from_dimacs(second), None, CAPACITY)
 
     @may_raise
-    def _remove(self, first: int, second: int, text: tuple[int, ...] | None, level: int) -> bool:
+    def _remove(
+        self, first: int, second: int, literals: tuple[int, ...] | None, level: int
+    ) -> bool:
         if self.engine.has_many_holes():
             self.compact()
         newest = self.engine.graph.clauses.last_of_level(level)
-        clause = self.engine.index.find(first, second, text, newest)
+        clause = self.engine.index.find(first, second, literals, newest)
         if clause == NO_CLAUSE:
-            spelt = dimacs_clause(first, second) if text is None else list(text)
-            raise InvalidValueError(f"clause {shown(spelt)} is not in the formula")
+            numbers = dimacs_clause(first, second) if literals is None else list(literals)
+            raise InvalidValueError(f"clause {shown(numbers)} is not in the formula")
         return self.remove_found(clause)
 
     @may_raise
@@ -258,7 +260,7 @@ class Workspace:
 
     def _refutation(self, core: list[int], forced: int) -> Refutation:
         chains, stack = refuting_chains(self.engine, core), self.engine.graph.clauses
-        clauses = {clause: stack.spell(clause) for _, steps in chains for clause in steps}
+        clauses = {clause: stack.as_dimacs(clause) for _, steps in chains for clause in steps}
         return Refutation(chains, clauses, [each for each in core if each != -forced], forced)
 
     # Copying.
@@ -292,10 +294,10 @@ class Workspace:
 
 
 def _refute_alone(clauses: list[list[int]]) -> Refutation | set[int]:
-    batch, work = Batch(), Workspace(0)
+    batch, backend = Batch(), SolverBackend(0)
     for clause in clauses:
         batch.add_numbers(tuple(clause))
-    if not work.extend(batch):
-        return work._refutation([], 0)
+    if not backend.extend(batch):
+        return backend._refutation([], 0)
     numbers = {number for clause in clauses for number in clause}
-    return {each if work.answer.holds(from_dimacs(each)) else -each for each in numbers}
+    return {each if backend.answer.holds(from_dimacs(each)) else -each for each in numbers}

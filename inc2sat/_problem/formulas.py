@@ -12,7 +12,7 @@ from inc2sat._intake import as_batch
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.nodes import Any
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import Flag
+from inc2sat._problem.language.variables import BoolVar
 from inc2sat._problem.results import Names
 from inc2sat._solver import MAX_VARS
 
@@ -25,7 +25,7 @@ def booleans_and_rules(
     else:
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)
     names = _distinct_names(getattr(formula, "names", {}), batch.variables)
-    booleans = [Boolean(owner, Flag(name, born)) for born, name in enumerate(names)]
+    booleans = [Boolean(owner, BoolVar(name, index)) for index, name in enumerate(names)]
     literals: dict[int, Condition] = dict(enumerate(booleans, 1))
     literals |= {-number: ~boolean for number, boolean in literals.items()}
     rules = []

@@ -33,9 +33,9 @@ from inc2sat._problem.explain.explanation import Question, RuleExplanation, coun
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.nodes import variables_of
-from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import Flag, Ladder, as_values
+from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
@@ -111,7 +111,7 @@ class Problem:
         """Make a variable that is true or false. It takes constant time, and outlives `pop`."""
         _check_name(name)
         self._session.call(
-            self._session.declare, name, lambda born: Boolean(self, Flag(name, born))
+            self._session.declare, name, lambda index: Boolean(self, BoolVar(name, index))
         )
         return self._session.names[name]  # type: ignore[return-value]
 
@@ -128,7 +128,7 @@ class Problem:
         if isinstance(values, tuple) and len(values) == len(allowed) == 2:
             _warn_of_two_values(name, allowed)
         self._session.call(
-            self._session.declare, name, lambda born: Integer(self, Ladder(name, born, allowed))
+            self._session.declare, name, lambda index: Integer(self, IntVar(name, index, allowed))
         )
         return self._session.names[name]  # type: ignore[return-value]
 
@@ -153,7 +153,7 @@ class Problem:
     @property
     def rules(self) -> list[Rule]:
         """The rules in force, oldest first, as a new list."""
-        return self._session.moment.rules()
+        return self._session.version.rules()
 
     def push(self) -> None:
         """Open a scope."""
@@ -170,7 +170,7 @@ class Problem:
     @property
     def level(self) -> int:
         """How many scopes are open."""
-        return self._session.moment.level
+        return self._session.version.level
 
     def scope(self) -> AbstractContextManager[Problem]:
         """Return a context that pushes on entry, and pops back to its level however it ends."""
@@ -183,10 +183,10 @@ class Problem:
         return conditions, list(map(self._parts, conditions))
 
     def _explanation(
-        self, moment: Moment, assumptions: list[Condition], conclusion: Condition | None = None
+        self, version: Version, assumptions: list[Condition], conclusion: Condition | None = None
     ) -> RuleExplanation:
         session = self._session
-        question = Question(moment, assumptions, conclusion, session.searches, session.clock)
+        question = Question(version, assumptions, conclusion, session.searches, session.clock)
         return RuleExplanation(question, partial(session.call, session.hint))
 
     def solve(self, assume: Wishes = ()) -> Result:
@@ -195,8 +195,8 @@ class Problem:
         Without assumptions it is the standing solution. With them, it costs what has to move.
         """
         session, (conditions, assumed) = self._session, self._parse(assume)
-        solution, moment = session.call(session.ask, assumed)
-        answer = solution or partial(self._explanation, moment, conditions)
+        solution, version = session.call(session.ask, assumed)
+        answer = solution or partial(self._explanation, version, conditions)
         return Result(self, session.names, answer)
 
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
@@ -213,10 +213,10 @@ class Problem:
         session, (conditions, assumed) = self._session, self._parse(assume)
         check_owner(as_condition(condition), self)
         opposites = counterexamples(condition, session.searches)
-        is_met, is_entailed, moment = session.call(questions.entails, session, assumed, opposites)
+        is_met, is_entailed, version = session.call(questions.entails, session, assumed, opposites)
         if not is_entailed:
             return None
-        return self._explanation(moment, conditions, condition if is_met else None)
+        return self._explanation(version, conditions, condition if is_met else None)
 
     def _goal(self, goal: Sum | str) -> Sum:
         found = goal if type(goal) is Sum else look_up(self._session.names, goal)
@@ -274,12 +274,12 @@ class Problem:
         session, (conditions, assumed) = self._session, self._parse(assume)
         terms, found = self._goal(goal)._terms, list[Solution]()
         try:
-            moment = session.call(questions.minimise, session, terms, assumed, found)
+            version = session.call(questions.minimise, session, terms, assumed, found)
         except TimeLimitError:
             if not found:
                 raise
             return Result(self, session.names, found[0], optimal=False)
-        answer = found[0] if found else partial(self._explanation, moment, conditions)
+        answer = found[0] if found else partial(self._explanation, version, conditions)
         return Result(self, session.names, answer)
 
     def maximize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
@@ -322,7 +322,7 @@ class Problem:
         if isinstance(wishes, Result):
             wishes = {name: value for name, value in wishes.as_dict().items() if name in self}
             variables = ((self[name]._variable, value) for name, value in wishes.items())
-            targets = [(each, value) for each, value in variables if isinstance(each, Ladder)]
+            targets = [(each, value) for each, value in variables if isinstance(each, IntVar)]
         session, (conditions, parts) = self._session, self._parse(wishes)
         granted = session.call(lambda: grant(session.settled(), parts, targets))
         return ConditionList(
@@ -351,7 +351,7 @@ class Problem:
         if isinstance(item, Boolean | Integer):
             return getitem, (self, item.name)
         if isinstance(item, Sum):
-            terms = [(self[ladder.name], factor) for ladder, factor in item._terms.items()]
+            terms = [(self[each.name], factor) for each, factor in item._terms.items()]
             return as_call(_unpickled_sum, self, terms, item._constant)
         used = [self[variable.name] for variable in dict.fromkeys(variables_of(item._node))]
         return as_call(_unpickled_condition, self, used, storage.condition_data(item))
@@ -409,7 +409,7 @@ class Problem:
         contents = storage.from_data(data, self, name)
         values = contents.values
         names: Names = {
-            each.name: Boolean(self, each) if isinstance(each, Flag) else Integer(self, each)
+            each.name: Boolean(self, each) if isinstance(each, BoolVar) else Integer(self, each)
             for each in values
         }
         self._session = Session(contents.searches, contents.time_limit)
@@ -447,8 +447,8 @@ def _as_rule(rule: object) -> Rule:
     return rule
 
 
-def _warn_of_two_values(name: str, stretches: Any) -> None:
-    (low, _), (high, _) = stretches
+def _warn_of_two_values(name: str, intervals: Any) -> None:
+    (low, _), (high, _) = intervals
     warnings.warn(
         f"the integer {in_quotes(name)} can only be {low} or {high}; write "
         f"range({low}, {high + 1}) for all between, or the set {{{low}, {high}}} for the two",

@@ -11,7 +11,7 @@ from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
 from inc2sat._problem.language.nodes import evaluate, total
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._text import in_quotes
 
@@ -94,7 +94,7 @@ class Result:
             raise UnsatisfiableError("there is no solution; the result's explanation says why")
         return self._answer
 
-    def _value(self, variable: Flag | Ladder) -> int:
-        if variable.born >= self._known:
+    def _value(self, variable: BoolVar | IntVar) -> int:
+        if variable.index >= self._known:
             raise UnknownNameError(f"{in_quotes(variable.name)} was made after this result")
         return self._solution().value(variable)

@@ -1,6 +1,6 @@
 """A problem's state, and the guard that lets one call at a time change it, whole or not at all.
 
-The variables, the rules of the present moment and the last solution are the truth. The encoding is
+The variables, the rules of the present version and the last solution are the truth. The loop is
 made from them, and is made again after any call that did not come to its end.
 """
 
@@ -13,21 +13,21 @@ from typing import Any, TypeVar
 from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._problem.encode.circuit import Parts
-from inc2sat._problem.explain.explanation import Question, suspects
+from inc2sat._problem.explain.explanation import Question, rule_core
 from inc2sat._problem.language.conditions import Boolean, Condition
-from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.results import Names
 from inc2sat._problem.smt.assumptions import ask
-from inc2sat._problem.smt.building import Seed, build, lowest
-from inc2sat._problem.smt.loop import Encoding
+from inc2sat._problem.smt.building import WarmStart, build, lowest
+from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.storage import Contents
 from inc2sat._text import in_quotes
 
 _Outcome = TypeVar("_Outcome")
-_LITTER_ALLOWED = 32
+_GARBAGE_ALLOWED = 32
 
 
 class Session:
@@ -35,16 +35,18 @@ class Session:
         self.searches = searches
         self.clock = Clock(time_limit)
         self.names: Names = {}
-        self.moment = Moment([], 0, 0, 0)
-        self.encoding = Encoding(searches, self.clock)
-        self._seed: Seed = lowest  # the solution as it was last seen
+        self.version = Version([], 0, 0, 0)
+        self.loop = TheoryLoop(searches, self.clock)
+        self._warm_start: WarmStart = lowest  # the solution as it was last seen
         self._lock = threading.RLock()
         self._is_active = False
         self._is_torn = False
 
-    def start_from(self, names: Names, rules: Sequence[Rule], level: int, seed: Seed) -> None:
-        self.names, self._seed = names, seed
-        self.moment = self.moment.changed(rules, (), level)
+    def start_from(
+        self, names: Names, rules: Sequence[Rule], level: int, warm_start: WarmStart
+    ) -> None:
+        self.names, self._warm_start = names, warm_start
+        self.version = self.version.changed(rules, (), level)
         self._rebuild()
 
     def call(self, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
@@ -64,30 +66,35 @@ class Session:
                 self._is_active = False
 
     def _rebuild(self) -> None:
-        moment = self.moment
-        moment.tidy()
-        self.encoding = build(
-            self.variables(), moment.rules(), moment.level, self.searches, self.clock, self._seed
+        version = self.version
+        version.tidy()
+        self.loop = build(
+            self.variables(),
+            version.rules(),
+            version.level,
+            self.searches,
+            self.clock,
+            self._warm_start,
         )
         self._is_torn = False
 
-    def variables(self) -> list[Flag | Ladder]:
+    def variables(self) -> list[BoolVar | IntVar]:
         return [each._variable for each in self.names.values()]
 
-    def open(self) -> Encoding:
-        """Return the encoding, which counts as torn until the call ends."""
+    def open(self) -> TheoryLoop:
+        """Return the loop, which counts as torn until the call ends."""
         self._is_torn = True
-        self._seed = self.encoding.standing().value
-        return self.encoding
+        self._warm_start = self.loop.standing().value
+        return self.loop
 
-    def settled(self) -> Encoding:
+    def settled(self) -> TheoryLoop:
         """The same, for a question. A loaded problem may still have to find its solution."""
         self._is_torn = True
-        encoding = self.encoding
-        if encoding.verdict is None:
+        loop = self.loop
+        if loop.verdict is None:
             self.open().settle()
-        self._seed = encoding.standing().value
-        return encoding
+        self._warm_start = loop.standing().value
+        return loop
 
     # Changes. Each takes effect by its last assignment.
 
@@ -96,59 +103,59 @@ class Session:
             raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
         variable = make(len(self.names))
         self._is_torn = True
-        self.encoding.declare(variable._variable, lowest(variable._variable))
+        self.loop.declare(variable._variable, lowest(variable._variable))
         self.names[name] = variable
         return variable
 
     def require(self, condition: Condition, label: str | None, parts: Parts) -> Rule:
-        rule = Rule(condition, label, self.moment.level)
+        rule = Rule(condition, label, self.version.level)
         self._is_torn = True
-        if not self.encoding.add_quickly(rule, parts):
+        if not self.loop.add_quickly(rule, parts):
             self.open().add(rule, parts)
-            self.encoding.settle()
-        self.moment = self.moment.changed((rule,), (), rule._level)
+            self.loop.settle()
+        self.version = self.version.changed((rule,), (), rule._level)
         return rule
 
     def check_in_force(self, rule: Rule) -> None:
-        if not self.encoding.has(rule):
+        if not self.loop.has(rule):
             raise InvalidValueError(f"{rule!r} is not in force in this problem")
 
     def retract(self, rule: Rule) -> None:
         self.check_in_force(rule)
-        encoding = self.open()
-        if encoding.litter > encoding.size + len(self.names) + _LITTER_ALLOWED:
+        loop = self.open()
+        if loop.garbage > loop.size + len(self.names) + _GARBAGE_ALLOWED:
             self._rebuild()
         self.open().retract(rule)
-        self.encoding.settle()
-        self.moment = self.moment.changed((), (rule,), self.moment.level)
+        self.loop.settle()
+        self.version = self.version.changed((), (rule,), self.version.level)
 
     def push(self) -> None:
         self._is_torn = True
-        self.encoding.push()
-        self.moment = self.moment._replace(level=self.moment.level + 1)
+        self.loop.push()
+        self.version = self.version._replace(level=self.version.level + 1)
 
     def pop(self, count: int) -> None:
-        level = self.moment.level - count
+        level = self.version.level - count
         if level < 0:
-            raise ScopeError(f"cannot pop {shown(count)} scope(s): {self.moment.level} open")
-        dropped = self.encoding.rules_above(level)
+            raise ScopeError(f"cannot pop {shown(count)} scope(s): {self.version.level} open")
+        dropped = self.loop.rules_above(level)
         self.open().pop_to(level)
-        self.encoding.settle()
-        self.moment = self.moment.changed((), dropped, level)
+        self.loop.settle()
+        self.version = self.version.changed((), dropped, level)
 
     # Questions.
 
-    def ask(self, assumed: Sequence[Parts]) -> tuple[Solution | None, Moment]:
-        return ask(self.settled(), assumed), self.moment
+    def ask(self, assumed: Sequence[Parts]) -> tuple[Solution | None, Version]:
+        return ask(self.settled(), assumed), self.version
 
     def contents(self) -> Contents:
-        value = self.encoding.standing().value
+        value = self.loop.standing().value
         values = {variable: value(variable) for variable in self.variables()}
         return Contents(
-            self.searches, self.clock.limit, self.moment.level, values, self.moment.rules()
+            self.searches, self.clock.limit, self.version.level, values, self.version.rules()
         )
 
     def hint(self, question: Question) -> set[Rule] | None:
         """Return the rules to suspect, unless the rules have changed since the question."""
-        is_current = self.moment.version == question.moment.version
-        return suspects(self.settled(), question) if is_current else None
+        is_current = self.version.number == question.version.number
+        return rule_core(self.settled(), question) if is_current else None

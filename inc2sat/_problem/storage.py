@@ -24,7 +24,7 @@ from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language import nodes
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._text import plain
 
 _FORMAT = "inc2sat problem"
@@ -42,7 +42,7 @@ class Contents(NamedTuple):
     searches: bool
     time_limit: float | None
     level: int
-    values: dict[Flag | Ladder, int]
+    values: dict[BoolVar | IntVar, int]
     rules: Sequence[Rule]
 
 
@@ -59,11 +59,11 @@ def to_data(contents: Contents) -> dict[str, Any]:
     }
 
 
-def _variable_data(variable: Flag | Ladder, value: int) -> dict[str, Any]:
+def _variable_data(variable: BoolVar | IntVar, value: int) -> dict[str, Any]:
     data: dict[str, Any] = {"name": variable.name, "value": value}
-    if isinstance(variable, Ladder) and variable.stretches:
-        data["stretches"] = list(map(list, variable.stretches))
-    elif isinstance(variable, Ladder):
+    if isinstance(variable, IntVar) and variable.intervals:
+        data["stretches"] = list(map(list, variable.intervals))
+    elif isinstance(variable, IntVar):
         data["range"] = [variable.low, variable.high + 1, variable.step]
     return data
 
@@ -77,9 +77,9 @@ def condition_data(whole: Condition) -> dict[str, Any]:
     condition: list[list[Any]] = []
     for node in places:
         if isinstance(node, nodes.IsTrue):
-            condition.append(["is", node.flag.name])
-        elif isinstance(node, nodes.AtMost):
-            terms = {ladder.name: factor for ladder, factor in node.terms.items()}
+            condition.append(["is", node.boolean.name])
+        elif isinstance(node, nodes.LinearInequality):
+            terms = {integer.name: factor for integer, factor in node.terms.items()}
             condition.append(["at most", terms, node.bound])
         elif isinstance(node, nodes.Not):
             condition.append(["not", places[node.operand]])
@@ -170,28 +170,28 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
 
 
-def _parse_variable(entry: tuple[int, Any]) -> tuple[Flag | Ladder, int]:
-    born, data = entry
+def _parse_variable(entry: tuple[int, Any]) -> tuple[BoolVar | IntVar, int]:
+    index, data = entry
     name = _field(data, "name", str)
     if "range" in data:
-        ladder = Ladder(name, born, range(*_integers(data["range"], 3)))
+        integer = IntVar(name, index, range(*_integers(data["range"], 3)))
     elif "stretches" in data:
         pairs = [_integers(each, 2) for each in _field(data, "stretches", list)]
         is_rising = all(one[1] < other[0] for one, other in pairwise(pairs))
         _require(is_rising and all(low <= high for low, high in pairs), "stretches must rise")
-        ladder = Ladder(name, born, [(low, high) for low, high in pairs])
+        integer = IntVar(name, index, [(low, high) for low, high in pairs])
     else:
-        return Flag(name, born), _field(data, "value", bool)
-    _require(ladder.has(_field(data, "value", int)), f"{shown(name)} cannot have its value")
-    return ladder, data["value"]
+        return BoolVar(name, index), _field(data, "value", bool)
+    _require(integer.has(_field(data, "value", int)), f"{shown(name)} cannot have its value")
+    return integer, data["value"]
 
 
-def _parse_rule(data: Any, variables: dict[str, Flag | Ladder], owner: object) -> Rule:
+def _parse_rule(data: Any, variables: dict[str, BoolVar | IntVar], owner: object) -> Rule:
     condition = parse_condition(data, variables, owner)
     return Rule(condition, _field(data, "label", str), _field(data, "level", int))
 
 
-def parse_condition(data: Any, variables: dict[str, Flag | Ladder], owner: object) -> Condition:
+def parse_condition(data: Any, variables: dict[str, BoolVar | IntVar], owner: object) -> Condition:
     made: list[nodes.Node] = []
     for item in _field(data, "condition", list):
         made.append(_parse_node(item, made, variables))
@@ -200,16 +200,16 @@ def parse_condition(data: Any, variables: dict[str, Flag | Ladder], owner: objec
 
 
 def _parse_node(
-    item: Any, made: list[nodes.Node], variables: dict[str, Flag | Ladder]
+    item: Any, made: list[nodes.Node], variables: dict[str, BoolVar | IntVar]
 ) -> nodes.Node:
     match item:
-        case ["is", str(name)] if isinstance(flag := variables.get(name), Flag):
-            return nodes.IsTrue(flag)
+        case ["is", str(name)] if isinstance(boolean := variables.get(name), BoolVar):
+            return nodes.IsTrue(boolean)
         case ["at most", dict(named), bound] if len(named) <= 2:
             factors = _integers([*named.values(), bound])
-            ladders = [each for name in named if isinstance(each := variables.get(name), Ladder)]
-            if len(ladders) == len(named) and all(factors[:-1]):
-                return nodes.AtMost(dict(zip(ladders, factors, strict=False)), bound)
+            integers = [each for name in named if isinstance(each := variables.get(name), IntVar)]
+            if len(integers) == len(named) and all(factors[:-1]):
+                return nodes.LinearInequality(dict(zip(integers, factors, strict=False)), bound)
         case ["not", place] if 0 <= _integers([place])[0] < len(made):
             return nodes.Not(made[place])
         case [str(kind), places] if kind in _GROUPS:

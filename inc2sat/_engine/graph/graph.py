@@ -56,7 +56,7 @@ class Graph:
         return self.find(negate(first)) == self.find(second)
 
     @may_raise
-    def spell_members(self, root: int, numbers: list[int]) -> None:
+    def list_members(self, root: int, numbers: list[int]) -> None:
         """Append the DIMACS number of each literal in a component."""
         member = root
         while True:

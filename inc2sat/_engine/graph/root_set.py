@@ -60,9 +60,9 @@ class RootSet:
                 edge = edges.next_out(edge)
             index += 1
 
-    def spell(self) -> list[int]:
+    def as_dimacs(self) -> list[int]:
         """Return the DIMACS numbers of all members of its components, in no special order."""
         numbers: list[int] = []
         for index in range(self.roots.size):
-            self._graph.spell_members(self.roots.at(index), numbers)
+            self._graph.list_members(self.roots.at(index), numbers)
         return numbers

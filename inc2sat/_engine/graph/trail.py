@@ -66,7 +66,7 @@ class Trail:
             self.newest = kept
             self.commit()
 
-    # Extending: `begin`, then `add` and `spread`, and `commit`.
+    # Extending: `begin`, then `add` and `propagate`, and `commit`.
 
     @may_raise
     def begin(self, newest: int) -> None:
@@ -78,7 +78,7 @@ class Trail:
     def add(self, literal: int) -> None:
         self._reach.add(literal)
 
-    def spread(self) -> None:
+    def propagate(self) -> None:
         """Add all that the literals added since the last time imply."""
         edge = self._reach.next_edge()
         while edge != NO_EDGE:
@@ -86,9 +86,9 @@ class Trail:
                 self.add(self._graph.clauses.target(edge))
             edge = self._reach.next_edge()
 
-    def spread_all(self) -> None:
+    def propagate_all(self) -> None:
         self._reach.go_to(0)
-        self.spread()
+        self.propagate()
 
     def commit(self) -> None:
         self._reach.go_to(self.literals.size)

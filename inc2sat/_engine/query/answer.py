@@ -124,7 +124,7 @@ class Answer:
             roots = self.walk.reached.roots
             for index in range(roots.size):
                 if not self._graph.order.is_true(roots.at(index)):
-                    self._graph.spell_members(roots.at(index), changes)
+                    self._graph.list_members(roots.at(index), changes)
         return changes
 
     def core(self, spare: Walk) -> list[int]:
@@ -137,7 +137,7 @@ class Answer:
         if self._dead != NO_LITERAL:
             return [to_dimacs(self._dead)]
         spare.reserve(self._graph.nodes.variables)
-        one, other = self.walk.origin_of_clash(), self.walk.origin_of_blamed()
+        one, other = self.walk.origin_of_clash(), self.walk.origin_of_failed()
         core = []
         for index in range(self._assumed.size):
             literal = self._assumed.at(index)

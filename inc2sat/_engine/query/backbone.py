@@ -66,7 +66,7 @@ class Backbone:
                 for index in range(known, settled.roots.size):
                     self._push_successors(negate(settled.roots.at(index)))
             else:
-                self._forced.add_implied(self._trial.lesson(), NO_MARK)
+                self._forced.add_implied(self._trial.forced_root(), NO_MARK)
 
     def _push_successors(self, root: int) -> None:
         edge = self._graph.edges.first_out(root)

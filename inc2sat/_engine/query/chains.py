@@ -16,13 +16,13 @@ def refuting_chains(engine: Engine, core: list[int]) -> list[tuple[list[int], li
     clauses = engine.graph.clauses
     if core:
         start = from_dimacs(core[0])
-        return [_spell_chain(clauses, start, engine.paths.chain(start, from_dimacs(core[-1])))]
+        return [_dimacs_chain(clauses, start, engine.paths.chain(start, from_dimacs(core[-1])))]
     if engine.graph.edges.empty_clause() != NO_CLAUSE:
         return [([], [engine.graph.edges.empty_clause()])]
     paths = engine.paths.contradiction(engine.admission.conflict)
-    return [_spell_chain(clauses, clauses.source(path[0]), path) for path in paths]
+    return [_dimacs_chain(clauses, clauses.source(path[0]), path) for path in paths]
 
 
-def _spell_chain(clauses: ClauseStack, start: int, path: list[int]) -> tuple[list[int], list[int]]:
+def _dimacs_chain(clauses: ClauseStack, start: int, path: list[int]) -> tuple[list[int], list[int]]:
     numbers = [to_dimacs(clauses.target(edge)) for edge in path]
     return [to_dimacs(start), *numbers], [clause_of(edge) for edge in path]

@@ -45,15 +45,15 @@ class Consequences:
         self._implied.restart()
         for number in assumptions:
             self._implied.add_implied(self._graph.find(from_dimacs(number)), self._trail.mark)
-        return self._implied.spell()
+        return self._implied.as_dimacs()
 
     def _sorted(self) -> list[int]:
         if self._version != self._engine.version:
-            self._whole = self._spell()
+            self._whole = self._as_dimacs()
             self._version = self._engine.version
         return self._whole
 
-    def _spell(self) -> list[int]:
+    def _as_dimacs(self) -> list[int]:
         literals, numbers = self._trail.literals, []
         if 16 * literals.size < self._graph.nodes.variables:  # few enough to sort
             for index in range(literals.size):
@@ -74,7 +74,7 @@ def equal_literals(graph: Graph) -> list[list[int]]:
         root = positive(variable)
         if graph.components.is_root(root) and not graph.components.is_alone(root):
             members: list[int] = []
-            graph.spell_members(root, members)
+            graph.list_members(root, members)
             by_variable(members)
             found.append(members if members[0] > 0 else [-member for member in members])
     found.sort()

@@ -28,7 +28,7 @@ class Forcing:
         self._budget = engine.budget
         self._backbone = Backbone(engine.graph, trial)
         self._overlap = Overlap(engine.graph, engine.backbone, engine.budget)
-        self._patience: Long = 0  # edges that removals may search before the next question
+        self._removal_budget: Long = 0  # edges that removals may search before the next question
 
     @may_raise
     def catch_up(self, trail: Trail, newest: int, allowance: Long) -> bool:
@@ -36,7 +36,7 @@ class Forcing:
 
         Return False if working it out afresh would scan more edges than the allowance.
         """
-        self._patience = self._budget.floor
+        self._removal_budget = self._budget.floor
         if trail.is_checkpoint(newest):
             return True
         trail.cut(min(newest, trail.done()))
@@ -68,7 +68,7 @@ class Forcing:
             if _is_left_open(self._clauses, trail, clause):
                 if not self._overlap.extend_trail(clause):
                     return False
-                trail.spread()
+                trail.propagate()
         return True
 
     @may_raise
@@ -93,11 +93,11 @@ class Forcing:
         if units.has(negate(a)) or units.has(negate(b)) or a == b:
             units.cut(clause - 1)
         if clause <= backbone.newest and backbone.literals.size:
-            self._budget.allow(self._patience)
+            self._budget.allow(self._removal_budget)
             scanned = self._graph.scanned
             if self._overlap.may_have_forced(clause):
                 backbone.cut(clause - 1)
-            self._patience -= self._graph.scanned - scanned
+            self._removal_budget -= self._graph.scanned - scanned
 
 
 @may_raise
@@ -111,7 +111,7 @@ def propagate_short(clauses: ClauseStack, trail: Trail) -> None:
     for index in range(units.count_below(trail.done() + 1), units.count_below(trail.newest + 1)):
         if not clauses.is_removed(units.at(index)):
             trail.add(clauses.first(units.at(index)))
-    trail.spread_all()
+    trail.propagate_all()
 
 
 def _is_left_open(clauses: ClauseStack, trail: Trail, clause: int) -> bool:
@@ -123,5 +123,5 @@ def _is_left_open(clauses: ClauseStack, trail: Trail, clause: int) -> bool:
         trail.add(b)
     elif trail.has(negate(b)):
         trail.add(a)
-    trail.spread()
+    trail.propagate()
     return not (trail.has(a) or trail.has(b))

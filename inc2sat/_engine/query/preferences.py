@@ -28,6 +28,6 @@ def grant_wishes(engine: Engine, trial: TrialModel, wishes: list[int]) -> list[i
             granted.append(root)
         else:
             refused.append(wish)
-            settled.add_implied(trial.lesson(), NO_MARK)
+            settled.add_implied(trial.forced_root(), NO_MARK)
     engine.make_true(granted)
     return refused

@@ -48,6 +48,6 @@ class TrialModel:
             self._graph.marks.toggle_both(flips.at(index), FLIPPED)
         return True
 
-    def lesson(self) -> int:
+    def forced_root(self) -> int:
         """After a failed try, return a root that must hold, and that rules the tried one out."""
-        return negate(self._walk.culprit())
+        return negate(self._walk.failed_literal())

@@ -24,7 +24,7 @@ class Walk:
         self._fixed = mark  # the marks of what may not be contradicted
         self.reached = RootSet(graph, mark)  # the roots assumed, and those that must flip
         self._parents = Ints()  # by index, that of the root which led here; an assumption's own
-        self._blamed: Long = 0  # after a failure, the index of the root being expanded
+        self._failed: Long = 0  # after a failure, the index of the root being expanded
         self._clash = NO_LITERAL  # and the root whose negation it implies
 
     @may_raise
@@ -66,7 +66,7 @@ class Walk:
 
     def _reach(self, root: int, parent: Long, assumed: bool) -> bool:
         if self._graph.marks.has(negate(root), self._fixed):
-            self._blamed, self._clash = parent, negate(root)
+            self._failed, self._clash = parent, negate(root)
             return False
         if not self.reached.has(root) and (assumed or not self.holds(root)):
             self._parents.put(self.reached.roots.size, parent)
@@ -80,19 +80,19 @@ class Walk:
         """Return the assumed root behind the earlier of the two roots that clashed."""
         return self._origin(self._index_of(self._clash))
 
-    def origin_of_blamed(self) -> int:
+    def origin_of_failed(self) -> int:
         """Return the assumed root behind the later one."""
-        if self._blamed == self.reached.roots.size:  # it was being assumed
+        if self._failed == self.reached.roots.size:  # it was being assumed
             return negate(self._clash)
-        return self._origin(self._blamed)
+        return self._origin(self._failed)
 
-    def culprit(self) -> int:
+    def failed_literal(self) -> int:
         """Return, of a walk from one root, the last root on the way that fails by itself.
 
         That is the nearest common ancestor of the two that clashed. Parents precede their children,
         so stepping up from whichever is later finds it.
         """
-        one = self._blamed
+        one = self._failed
         other = self._index_of(self._clash) if self.reached.has(self._clash) else one
         while one != other:
             one, other = min(one, other), self._parents.at(max(one, other))

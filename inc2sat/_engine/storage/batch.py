@@ -32,7 +32,7 @@ class Batch:
         self._disposable = disposable  # whether nobody reads it once the engine has its clauses
         self.count: Long = 0  # clauses
         self.variables = 0  # the highest variable mentioned or declared
-        self.texts: dict[int, tuple[int, ...]] = {}  # by index, clauses of over two literals
+        self.long_clauses: dict[int, tuple[int, ...]] = {}  # by index; over two literals each
         self.first_long: Long = NO_LONG_CLAUSE  # the index of the first that is no tautology
 
     @may_raise
@@ -70,7 +70,7 @@ class Batch:
     def add_numbers(self, distinct: tuple[int, ...]) -> None:
         """Add a clause of distinct DIMACS numbers.
 
-        One of over two literals is stored as its text and an opposed pair, which the engine passes
+        One of over two literals is stored whole, and as an opposed pair, which the engine passes
         over. For a tautology that is its lowest pair. For a long clause it is a variable that
         depends on all of them, so that the pairs of similar clauses differ.
         """
@@ -80,26 +80,26 @@ class Batch:
         if len(distinct) <= 2:
             self.add_pair(distinct[0], distinct[-1])
             return
-        self._add_text(distinct, 0 if _are_apart(distinct) else _lowest_opposed(distinct))
+        self._add_long(distinct, 0 if _are_apart(distinct) else _lowest_opposed(distinct))
 
     @may_raise
     def add_list(self, numbers: list[int]) -> None:
         """Add a clause of DIMACS numbers, which may be repeated."""
-        text = tuple(numbers)
-        if len(text) > 2 and _are_apart(text):
-            self._add_text(text, 0)
+        literals = tuple(numbers)
+        if len(literals) > 2 and _are_apart(literals):
+            self._add_long(literals, 0)
         else:
-            self.add_numbers(tuple(dict.fromkeys(text)))
+            self.add_numbers(tuple(dict.fromkeys(literals)))
 
     @may_raise
-    def _add_text(self, text: tuple[int, ...], opposed: int) -> None:
+    def _add_long(self, literals: tuple[int, ...], opposed: int) -> None:
         total: Long = 0
-        for number in text:
+        for number in literals:
             self.declare(variable_of(from_dimacs(number)))
             total += variable_of(from_dimacs(number))
         chosen: int = CAPACITY
         least: Long = _MIXER
-        for number in text:
+        for number in literals:
             variable: int = variable_of(from_dimacs(number))
             mixed: Long = variable * (total % _MIXER + 1) % _MIXER
             if mixed < least or (mixed == least and variable < chosen):
@@ -107,20 +107,20 @@ class Batch:
         if not opposed and self.first_long == NO_LONG_CLAUSE:
             self.first_long = self.count
         literal = positive(opposed if opposed else chosen)
-        self.texts[self.count] = text
+        self.long_clauses[self.count] = literals
         self.add(literal, negate(literal))
 
     @exposed
     @may_raise
-    def attach_text(self, index: Long, text: tuple[int, ...]) -> bool:
-        """Give a stored pair its text back, or return False if the two do not match."""
+    def attach_long(self, index: Long, literals: tuple[int, ...]) -> bool:
+        """Give a stored pair its literals back, or return False if the two do not match."""
         alone = Batch()
-        alone.add_numbers(text)
+        alone.add_numbers(literals)
         if alone.first(0) != self.first(index) or alone.second(0) != self.second(index):
             return False
         if alone.first_long != NO_LONG_CLAUSE and self.first_long == NO_LONG_CLAUSE:
             self.first_long = index
-        self.texts[index] = text
+        self.long_clauses[index] = literals
         return True
 
     def truncate(self, count: Long) -> None:
@@ -135,8 +135,8 @@ class Batch:
     @exposed
     def clause(self, index: Long) -> list[int]:
         """Return a clause in DIMACS numbers."""
-        if self.texts and index in self.texts:
-            return list(self.texts[index])
+        if self.long_clauses and index in self.long_clauses:
+            return list(self.long_clauses[index])
         return dimacs_clause(self.first(index), self.second(index))
 
     def clauses(self) -> list[list[int]]:
@@ -157,8 +157,8 @@ class Batch:
             first, second = self.first(index), self.second(index)
             if first == NO_LITERAL or not (_holds_in(values, first) or _holds_in(values, second)):
                 return False
-        for text in self.texts.values():
-            if not [each for each in text if _holds_in(values, from_dimacs(each))]:
+        for literals in self.long_clauses.values():
+            if not [each for each in literals if _holds_in(values, from_dimacs(each))]:
                 return False
         return True
 
@@ -186,21 +186,21 @@ class Batch:
 
 
 @may_raise
-def _are_apart(text: tuple[int, ...]) -> bool:
+def _are_apart(literals: tuple[int, ...]) -> bool:
     """Whether no variable occurs twice."""
-    if len(text) > _FEW_LITERALS:
-        return len(set(map(abs, text))) == len(text)
-    for index in range(1, len(text)):
-        variable = variable_of(from_dimacs(text[index]))
+    if len(literals) > _FEW_LITERALS:
+        return len(set(map(abs, literals))) == len(literals)
+    for index in range(1, len(literals)):
+        variable = variable_of(from_dimacs(literals[index]))
         for earlier in range(index):
-            if variable_of(from_dimacs(text[earlier])) == variable:
+            if variable_of(from_dimacs(literals[earlier])) == variable:
                 return False
     return True
 
 
 @may_raise
-def _lowest_opposed(text: tuple[int, ...]) -> int:
-    return min(set(text).intersection([-number for number in text if number < 0]))
+def _lowest_opposed(literals: tuple[int, ...]) -> int:
+    return min(set(literals).intersection([-number for number in literals if number < 0]))
 
 
 def _holds_in(values: ByteTable, literal: int) -> bool:

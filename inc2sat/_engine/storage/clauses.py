@@ -64,8 +64,8 @@ class ClauseStack:
         self.holes = 0
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
         self._scopes = Ints()  # for each open scope, the last clause before it
-        # A clause of over two literals is stored as one opposed pair. Here is its full text.
-        self._texts: dict[int, tuple[int, ...]] = {}
+        # A clause of over two literals is stored as one opposed pair. Here are all its literals.
+        self._long_clauses: dict[int, tuple[int, ...]] = {}
         self._safe_count = self._safe_level = 0  # what `rewind` goes back to
         self._lost_clause = self._lost_first = self._lost_second = 0  # what it puts back
 
@@ -106,14 +106,16 @@ class ClauseStack:
         one, other = self.first(clause), self.second(clause)
         return (one == first and other == second) or (one == second and other == first)
 
-    def text_of(self, clause: int) -> tuple[int, ...] | None:
-        return self._texts.get(clause) if self.is_tautology(clause) else None
+    def long_literals(self, clause: int) -> tuple[int, ...] | None:
+        return self._long_clauses.get(clause) if self.is_tautology(clause) else None
 
-    def spell(self, clause: int) -> list[int]:
+    def as_dimacs(self, clause: int) -> list[int]:
         """Return a clause in DIMACS numbers."""
-        text = self.text_of(clause)
+        literals = self.long_literals(clause)
         return (
-            dimacs_clause(self.first(clause), self.second(clause)) if text is None else list(text)
+            dimacs_clause(self.first(clause), self.second(clause))
+            if literals is None
+            else list(literals)
         )
 
     def prefetch(self, edge: int) -> None:
@@ -123,14 +125,14 @@ class ClauseStack:
 
     @may_raise
     def prepare_to_append(self) -> None:
-        """Forget the texts of the clauses whose numbers are about to be used again."""
-        while self._texts and next(reversed(self._texts)) > self.count:
-            self._texts.popitem()
+        """Forget the long clauses whose numbers are about to be used again."""
+        while self._long_clauses and next(reversed(self._long_clauses)) > self.count:
+            self._long_clauses.popitem()
 
     @may_raise
-    def announce_text(self, clause: int, text: tuple[int, ...]) -> None:
-        """Keep the text of a clause that is about to be appended. Announce these in order."""
-        self._texts[clause] = text
+    def announce_long(self, clause: int, literals: tuple[int, ...]) -> None:
+        """Keep the literals of a long clause that is about to be appended, in clause order."""
+        self._long_clauses[clause] = literals
 
     def append(self, first: int, second: int) -> None:
         self.count += 1
@@ -226,15 +228,15 @@ class ClauseStack:
             for clause in range(start, self.last_of_level(level) + 1):
                 if not self.is_removed(clause):
                     copy.append(self.first(clause), self.second(clause))
-                    text = self.text_of(clause)
-                    if text is not None:
-                        copy.announce_text(copy.count, text)
+                    literals = self.long_literals(clause)
+                    if literals is not None:
+                        copy.announce_long(copy.count, literals)
             start = self.last_of_level(level) + 1
         return copy
 
     def become(self, copy: ClauseStack) -> None:
         """Take over a compacted copy. This calls nothing, so no interruption can split it."""
         self._edges, copy._edges = copy._edges, self._edges
-        self._scopes, self._texts = copy._scopes, copy._texts
+        self._scopes, self._long_clauses = copy._scopes, copy._long_clauses
         self.units, self.holes = copy.units, 0
         self.count = self._safe_count = copy.count

@@ -55,7 +55,7 @@ def to_dimacs(literal: int) -> int:
 
 
 def dimacs_clause(first: int, second: int) -> list[int]:
-    """Spell a stored clause, in which a unit repeats its literal and the empty clause has none."""
+    """Convert a stored clause, in which a unit repeats its literal and the empty one has none."""
     if first != second:
         return [to_dimacs(first), to_dimacs(second)]
     return [] if first == NO_LITERAL else [to_dimacs(first)]

@@ -19,24 +19,26 @@ class ClauseIndex:
         self._newest = NO_CLAUSE  # the last clause indexed
 
     @may_raise
-    def find(self, first: int, second: int, text: tuple[int, ...] | None, newest: int) -> int:
+    def find(self, first: int, second: int, literals: tuple[int, ...] | None, newest: int) -> int:
         """Return the newest copy of a clause among those up to `newest`, if there is one."""
         clause = newest
-        if clause != NO_CLAUSE and self._matches(clause, first, second, text):
+        if clause != NO_CLAUSE and self._matches(clause, first, second, literals):
             return clause
         self._catch_up()
         clause = self._heads.at(self._bucket(first, second))
-        while clause > newest or (clause and not self._matches(clause, first, second, text)):
+        while clause > newest or (clause and not self._matches(clause, first, second, literals)):
             clause = self._older.at(clause)
         return clause
 
     @may_raise
-    def _matches(self, clause: int, first: int, second: int, text: tuple[int, ...] | None) -> bool:
+    def _matches(
+        self, clause: int, first: int, second: int, literals: tuple[int, ...] | None
+    ) -> bool:
         if not self._clauses.is_pair(clause, first, second):
             return False
         if first != negate(second):
             return True
-        return set(self._clauses.text_of(clause) or ()) == set(text or ())
+        return set(self._clauses.long_literals(clause) or ()) == set(literals or ())
 
     def forget(self, clause: int) -> None:
         """Take out a clause that is about to go."""

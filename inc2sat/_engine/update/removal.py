@@ -47,7 +47,7 @@ class Removal:
     def remove(self, clause: int) -> None:
         tail, head = negate(self._clauses.first(clause)), self._clauses.second(clause)
         may_split, may_end_conflict = self._may_split(clause), self._may_end_conflict(clause)
-        is_culprit: bool = self._admission.admitted + 1 == clause == self._admission.listed
+        is_conflicting: bool = self._admission.admitted + 1 == clause == self._admission.listed
         level = self._merges.level_made_inner(clause) if may_split else 0
         if may_split:
             self._merges.clauses.drop(clause)
@@ -58,7 +58,7 @@ class Removal:
         self._clauses.remove(clause)
         if may_split:
             self._split(tail, head, level)
-        if may_end_conflict and (is_culprit or not self.witness.survives(clause)):
+        if may_end_conflict and (is_conflicting or not self.witness.survives(clause)):
             self._admission.readmit()
 
     def _is_like_pop(self, clause: int) -> bool:

@@ -5,19 +5,26 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from inc2sat._problem.encode.comparisons import as_arc, check_size, comparison_clauses
+from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Any, AtMost, AtMostOne, Goal, IsTrue, flattened
-from inc2sat._problem.language.variables import Arc, Atom, Clause, Gate, Switch
+from inc2sat._problem.language.nodes import (
+    Any,
+    AtMostOne,
+    Goal,
+    IsTrue,
+    LinearInequality,
+    flattened,
+)
+from inc2sat._problem.language.variables import Clause, Difference, Gate, HalfReified, Literal
 
 _COARSER = "give one of its variables a narrower range or a coarser step"
 
 
 class Parts(NamedTuple):
     clauses: Sequence[Clause]
-    arcs: Sequence[Arc] = ()
-    tables: Sequence[AtMost] = ()  # comparisons that need a clause for each value
-    helpers: Sequence[Gate | Switch] = ()  # each after those that it is made of
+    constraints: Sequence[Difference] = ()
+    tables: Sequence[LinearInequality] = ()  # comparisons that need a clause for each value
+    helpers: Sequence[Gate | HalfReified] = ()  # each after those that it is made of
 
 
 class Circuit:
@@ -27,13 +34,13 @@ class Circuit:
         self._condition = condition
         self._may_warn = may_warn
         self.clauses: list[Clause] = []
-        self.arcs: list[Arc] = []
-        self.tables: list[AtMost] = []
-        self._helpers: list[Gate | Switch] = []
-        self._atoms: dict[Goal, Atom] = {}
+        self.constraints: list[Difference] = []
+        self.tables: list[LinearInequality] = []
+        self._helpers: list[Gate | HalfReified] = []
+        self._literals: dict[Goal, Literal] = {}
 
     def finished(self) -> Parts:
-        return Parts(self.clauses, self.arcs, self.tables, self._helpers)
+        return Parts(self.clauses, self.constraints, self.tables, self._helpers)
 
     def take_comparisons(self, goals: list[Goal]) -> list[Goal]:
         """Take the comparisons that stand alone, and return the other goals."""
@@ -42,8 +49,8 @@ class Circuit:
             comparison = _comparison(goal)
             if comparison is None:
                 others.append(goal)
-            elif arc := as_arc(comparison):
-                self.arcs.append(arc)
+            elif constraint := as_difference(comparison):
+                self.constraints.append(constraint)
             elif len(comparison.terms) == 2:
                 check_size(comparison, self._condition, _COARSER, self._may_warn)
                 self.tables.append(comparison)
@@ -55,58 +62,60 @@ class Circuit:
         """Let at most one of some clauses hold, by short clauses only (Sinz's encoding)."""
         none_yet = self._gate(True, [])
         for item in items:
-            self.clauses += [(none_yet, atom.negated()) for atom in item]
-            none_yet = self._gate(True, [none_yet, *(atom.negated() for atom in item)])
+            self.clauses += [(none_yet, literal.negated()) for literal in item]
+            none_yet = self._gate(True, [none_yet, *(literal.negated() for literal in item)])
 
     def take_any(self, goals: list[Goal]) -> None:
         for goal in goals:
             node, holds = goal
             options = flattened(goal, every=False)
-            arcs = [arc for option in options if (arc := _precedence(option))]
-            if len(arcs) == len(options) == 2:  # one order or the other
-                self._helpers.append(Switch(*arcs))
+            constraints = [constraint for option in options if (constraint := _precedence(option))]
+            if len(constraints) == len(options) == 2:  # one order or the other
+                self._helpers.append(HalfReified(*constraints))
             elif isinstance(node, AtMostOne) and holds:
-                self.take_group([(self._atom((each, False)).negated(),) for each in node.operands])
+                self.take_group(
+                    [(self._literal((each, False)).negated(),) for each in node.operands]
+                )
             else:
-                self.clauses.append(tuple(map(self._atom, options)))
+                self.clauses.append(tuple(map(self._literal, options)))
 
-    def _gate(self, needs_all: bool, atoms: list[Atom]) -> Atom:
-        self._helpers.append(Gate(needs_all, atoms))
-        return Atom(self._helpers[-1], 0, True)
+    def _gate(self, needs_all: bool, literals: list[Literal]) -> Literal:
+        self._helpers.append(Gate(needs_all, literals))
+        return Literal(self._helpers[-1], 0, True)
 
-    def _atom(self, wanted: Goal) -> Atom:
-        """Return an atom that implies a goal. Conditions may nest to any depth."""
-        atoms, stack = self._atoms, [(wanted, False)]
+    def _literal(self, wanted: Goal) -> Literal:
+        """Return a literal that implies a goal. Conditions may nest to any depth."""
+        literals, stack = self._literals, [(wanted, False)]
         while stack:
             goal, is_ready = stack.pop()
-            if goal in atoms:
+            if goal in literals:
                 continue
             operands = _inputs(goal)
             if is_ready or not operands:
-                atoms[goal] = self._combined(goal, [atoms[operand] for operand in operands])
+                literals[goal] = self._combined(goal, [literals[operand] for operand in operands])
             else:
                 stack += [(goal, True), *((operand, False) for operand in operands)]
-        return atoms[wanted]
+        return literals[wanted]
 
-    def _combined(self, goal: Goal, atoms: list[Atom]) -> Atom:
+    def _combined(self, goal: Goal, literals: list[Literal]) -> Literal:
         node, holds = goal
         if isinstance(node, IsTrue):
-            return node.flag.atoms[holds]
+            return node.boolean.literals[holds]
         if comparison := _comparison(goal):
             return self._compared(comparison, _precedence(goal))
         if not isinstance(node, AtMostOne):
-            return self._gate(_needs_all(goal), atoms)
+            return self._gate(_needs_all(goal), literals)
         # Each item is false, or else none before it is true. To fail, it is the other way round.
         before, checks = self._gate(holds, []), []
-        for atom in atoms:
-            checks.append(self._gate(not holds, [before, atom]))
-            before = self._gate(holds, [before, atom])
+        for literal in literals:
+            checks.append(self._gate(not holds, [before, literal]))
+            before = self._gate(holds, [before, literal])
         return self._gate(holds, checks)
 
-    def _compared(self, comparison: AtMost, arc: Arc | None) -> Atom:
-        if arc is not None:
-            self._helpers.append(Switch(arc, None))
-            return Atom(self._helpers[-1], 0, True)
+    def _compared(self, comparison: LinearInequality, constraint: Difference | None) -> Literal:
+        if constraint is not None:
+            self._helpers.append(HalfReified(constraint, None))
+            return Literal(self._helpers[-1], 0, True)
         if len(comparison.terms) == 2:
             check_size(comparison, self._condition, _COARSER, self._may_warn)
         clauses = comparison_clauses(comparison)
@@ -115,14 +124,14 @@ class Circuit:
         return self._gate(True, [self._gate(False, list(clause)) for clause in clauses])
 
 
-def _comparison(goal: Goal) -> AtMost | None:
+def _comparison(goal: Goal) -> LinearInequality | None:
     node, holds = goal
-    return None if not isinstance(node, AtMost) else node if holds else node.negated()
+    return None if not isinstance(node, LinearInequality) else node if holds else node.negated()
 
 
-def _precedence(goal: Goal) -> Arc | None:
+def _precedence(goal: Goal) -> Difference | None:
     comparison = _comparison(goal)
-    return as_arc(comparison) if comparison and len(comparison.terms) == 2 else None
+    return as_difference(comparison) if comparison and len(comparison.terms) == 2 else None
 
 
 def _needs_all(goal: Goal) -> bool:
@@ -131,7 +140,7 @@ def _needs_all(goal: Goal) -> bool:
 
 def _inputs(goal: Goal) -> list[Goal]:
     node, holds = goal
-    if isinstance(node, IsTrue | AtMost):
+    if isinstance(node, IsTrue | LinearInequality):
         return []
     if isinstance(node, AtMostOne):
         return [(operand, not holds) for operand in node.operands]

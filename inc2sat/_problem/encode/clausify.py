@@ -1,4 +1,4 @@
-"""From a condition to its parts. Without search, clauses get two atoms or else a refusal."""
+"""From a condition to its parts. Without search, clauses get two literals or else a refusal."""
 
 from __future__ import annotations
 
@@ -9,33 +9,38 @@ from itertools import chain, combinations, pairwise
 
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.circuit import Circuit, Parts
-from inc2sat._problem.encode.comparisons import MOST_CLAUSES, as_arc, check_size, comparison_clauses
+from inc2sat._problem.encode.comparisons import (
+    MOST_CLAUSES,
+    as_difference,
+    check_size,
+    comparison_clauses,
+)
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import (
     All,
     Any,
-    AtMost,
     AtMostOne,
     Goal,
     IsTrue,
+    LinearInequality,
     Node,
     Not,
     flattened,
     variables_of,
 )
-from inc2sat._problem.language.variables import Atom, Clause, Flag
+from inc2sat._problem.language.variables import BoolVar, Clause, Literal
 
-_MOST_WIDE = 4096  # clauses of over two atoms, which might yet turn out to be redundant
-_WIDE_WORK = 300_000  # atoms of such clauses that may be handled in all
+_MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
+_WIDE_WORK = 300_000  # literals of such clauses that may be handled in all
 _WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
-_MOST_TABLED = 16  # thresholds, for which a truth table settles that
+_MOST_TABLED = 16  # bound literals, for which a truth table settles that
 _MOST_PAIRED = 4  # items of an at_most_one that is written as plain pairs
 _SEARCH = "Problem(search=True) takes any condition"
 _TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses; {_SEARCH}"
 
 
 class _TooWideError(Exception):
-    """With a clause of over two atoms that the condition needs."""
+    """With a clause of over two literals that the condition needs."""
 
 
 class _Allowance:
@@ -62,9 +67,9 @@ class _Allowance:
 
 def clausify(condition: Condition, searches: bool, may_warn: bool = False) -> Parts:
     node = condition._node
-    if isinstance(node, AtMost) and (arc := as_arc(node)):
-        return Parts((), (arc,))
-    if (clause := _flags_only(node)) is not None:
+    if isinstance(node, LinearInequality) and (constraint := as_difference(node)):
+        return Parts((), (constraint,))
+    if (clause := _booleans_only(node)) is not None:
         return Parts((clause,))
     parts = Circuit(condition, may_warn)
     goals = parts.take_comparisons(flattened((node, True), every=True))
@@ -75,7 +80,7 @@ def clausify(condition: Condition, searches: bool, may_warn: bool = False) -> Pa
         return _two_sat(condition, goals, parts)
     except _TooWideError as error:
         # A comparison that stands alone may be what makes a long clause needless.
-        if _are_all_small(node) and (parts.arcs or parts.tables):
+        if _are_all_small(node) and (parts.constraints or parts.tables):
             with suppress(_TooWideError):
                 return _two_sat(
                     condition, flattened((node, True), every=True), Circuit(condition, False)
@@ -83,17 +88,17 @@ def clausify(condition: Condition, searches: bool, may_warn: bool = False) -> Pa
         raise InvalidValueError(_refusal(condition, error.args[0])) from None
 
 
-def _flags_only(node: Node) -> Clause | None:
+def _booleans_only(node: Node) -> Clause | None:
     """Return the commonest conditions at once: a Boolean or its negation, or either of two."""
-    atoms = []
+    literals = []
     for part in node.operands if type(node) is Any and len(node.operands) == 2 else (node,):
         holds = True
         while type(part) is Not:
             part, holds = part.operand, not holds
         if type(part) is not IsTrue:
             return None
-        atoms.append(part.flag.atoms[holds])
-    return tuple(atoms)
+        literals.append(part.boolean.literals[holds])
+    return tuple(literals)
 
 
 def _are_all_small(node: Node) -> bool:
@@ -114,12 +119,12 @@ def _two_sat(condition: Condition, goals: list[Goal], parts: Circuit) -> Parts:
 
 
 def _refusal(condition: Condition, clause: Clause) -> str:
-    atoms = ", or ".join(map(str, clause[:4])) + (", ..." if len(clause) > 4 else "")
-    if all(isinstance(atom.variable, Flag) for atom in clause):
+    literals = ", or ".join(map(str, clause[:4])) + (", ..." if len(clause) > 4 else "")
+    if all(isinstance(literal.variable, BoolVar) for literal in clause):
         advice = "for one of several, use an integer variable and x == k"
     else:
         advice = "require a comparison of two variables in a scope, or assume it"
-    reason = f"it needs a choice among more than two ({atoms})"
+    reason = f"it needs a choice among more than two ({literals})"
     return f"2-SAT cannot express {condition}: {reason}. {_SEARCH}. Without it, {advice}."
 
 
@@ -130,7 +135,7 @@ def _group(node: AtMostOne, allowance: _Allowance) -> list[Clause] | None:
     items = [_expand((item, False), allowance) for item in node.operands]
     if any(len(clause) != 1 for item in items for clause in item):
         return None
-    return [tuple(atom.negated() for (atom,) in item) for item in items]
+    return [tuple(literal.negated() for (literal,) in item) for item in items]
 
 
 def _expand(wanted: Goal, allowance: _Allowance) -> list[Clause]:
@@ -144,8 +149,8 @@ def _expand(wanted: Goal, allowance: _Allowance) -> list[Clause]:
         if goal in done:
             continue
         if isinstance(node, IsTrue):
-            done[goal] = [(node.flag.atoms[holds],)]
-        elif isinstance(node, AtMost):
+            done[goal] = [(node.boolean.literals[holds],)]
+        elif isinstance(node, LinearInequality):
             if len(node.terms) == 2:
                 check_size(node, allowance.condition, _SEARCH, False)
             done[goal] = comparison_clauses(node if holds else node.negated())
@@ -179,7 +184,7 @@ def _distribute(alternatives: list[list[Clause]], allowance: _Allowance) -> list
     clauses = [] if single is None or not all(alternatives) else [single]
     for part in alternatives:
         if len(part) > 1:
-            product: dict[frozenset[Atom], Clause] = {}
+            product: dict[frozenset[Literal], Clause] = {}
             wide = 0
             for one, other in itertools.product(clauses, part):
                 allowance.spend(one, other)
@@ -195,16 +200,16 @@ def _distribute(alternatives: list[list[Clause]], allowance: _Allowance) -> list
     return clauses
 
 
-def _joined(atoms: Iterable[Atom]) -> Clause | None:
-    """Return a clause with only the weakest atom of each kind, or None if it always holds."""
-    weakest: dict[tuple[object, bool], Atom] = {}
-    for atom in atoms:
-        known = weakest.setdefault((atom.variable, atom.above), atom)
-        if (atom.threshold < known.threshold) == atom.above:
-            weakest[atom.variable, atom.above] = atom
-    for atom in weakest.values():
-        opposite = weakest.get((atom.variable, False))
-        if atom.above and opposite and atom.threshold <= opposite.threshold:
+def _joined(literals: Iterable[Literal]) -> Clause | None:
+    """Return a clause with only the weakest literal of each kind, or None if it always holds."""
+    weakest: dict[tuple[object, bool], Literal] = {}
+    for literal in literals:
+        known = weakest.setdefault((literal.variable, literal.above), literal)
+        if (literal.rank < known.rank) == literal.above:
+            weakest[literal.variable, literal.above] = literal
+    for literal in weakest.values():
+        opposite = weakest.get((literal.variable, False))
+        if literal.above and opposite and literal.rank <= opposite.rank:
             return None
     return tuple(weakest.values())
 
@@ -236,25 +241,25 @@ def _narrowed(clauses: list[Clause]) -> list[Clause]:
     return _distinct(narrow)
 
 
-def _truth_tables(clauses: list[Clause]) -> dict[Atom | None, int]:
-    """Return each atom's truth table as bits, and under None the rows that integers allow."""
-    atoms = {atom._replace(above=True) for clause in clauses for atom in clause}
-    if len(atoms) > _MOST_TABLED:
+def _truth_tables(clauses: list[Clause]) -> dict[Literal | None, int]:
+    """Return each literal's truth table as bits, and under None the rows that integers allow."""
+    literals = {literal._replace(above=True) for clause in clauses for literal in clause}
+    if len(literals) > _MOST_TABLED:
         return {}
-    ordered = sorted(atoms, key=lambda atom: (id(atom.variable), atom.threshold))
-    possible = everything = (1 << (1 << len(atoms))) - 1
-    tables: dict[Atom | None, int] = {}
-    for place, atom in enumerate(ordered):
-        tables[atom] = everything // ((1 << (1 << place)) + 1)
-        tables[atom.negated()] = everything ^ tables[atom]
+    ordered = sorted(literals, key=lambda literal: (id(literal.variable), literal.rank))
+    possible = everything = (1 << (1 << len(literals))) - 1
+    tables: dict[Literal | None, int] = {}
+    for place, literal in enumerate(ordered):
+        tables[literal] = everything // ((1 << (1 << place)) + 1)
+        tables[literal.negated()] = everything ^ tables[literal]
     for lower, higher in pairwise(ordered):
         if lower.variable is higher.variable:
             possible &= tables[lower] | tables[higher.negated()]
     return tables | {None: possible}
 
 
-def _table_of(clause: Clause, tables: dict[Atom | None, int]) -> int:
+def _table_of(clause: Clause, tables: dict[Literal | None, int]) -> int:
     table = 0
-    for atom in clause:
-        table |= tables[atom]
+    for literal in clause:
+        table |= tables[literal]
     return table

@@ -1,4 +1,4 @@
-"""A comparison as an arc of the network or, failing that, as a clause for each value."""
+"""A comparison as a constraint of the graph or, failing that, as a clause for each value."""
 
 from __future__ import annotations
 
@@ -7,61 +7,61 @@ from collections.abc import Iterator
 
 from inc2sat._difference.values import ORIGIN
 from inc2sat._errors import InvalidValueError
-from inc2sat._problem.language.nodes import AtMost
-from inc2sat._problem.language.variables import WIDEST, Arc, Atom, Clause, Ladder
+from inc2sat._problem.language.nodes import LinearInequality
+from inc2sat._problem.language.variables import WIDEST, Clause, Difference, IntVar, Literal
 from inc2sat._text import in_quotes
 
 MOST_CLAUSES = 1_000_000  # of one constraint
 _WARNED_FROM = 200_000  # values, at about a kilobyte each
-ALWAYS = -2  # in place of a threshold, for an atom that is always true
+ALWAYS = -2  # in place of a rank, for a literal that is always true
 NEVER = -1
 
 
-def as_arc(comparison: AtMost) -> Arc | None:
-    """Return a bound or a precedence as an arc, if its integers fit the network."""
+def as_difference(comparison: LinearInequality) -> Difference | None:
+    """Return a bound or a precedence as a constraint, if its integers fit the graph."""
     tail = head = ORIGIN
     size, lows = 0, 0
-    for ladder, factor in comparison.terms.items():
-        if not ladder.node or (size and factor != (size if tail == ORIGIN else -size)):
+    for integer, factor in comparison.terms.items():
+        if not integer.node or (size and factor != (size if tail == ORIGIN else -size)):
             return None
         if factor > 0:
-            size, tail, lows = factor, ladder.node, lows + ladder.low
+            size, tail, lows = factor, integer.node, lows + integer.low
         else:
-            size, head, lows = -factor, ladder.node, lows - ladder.low
+            size, head, lows = -factor, integer.node, lows - integer.low
     if not size:
         return None
-    lag = lows - comparison.bound // size
-    return tail, head, lag if -WIDEST < lag < WIDEST else WIDEST if lag > 0 else -WIDEST
+    weight = lows - comparison.bound // size
+    return tail, head, weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
 
 
-def limit(ladder: Ladder, factor: int, bound: int) -> int:
-    """Return the threshold that factor * integer <= bound puts the integer above or below."""
-    index = ladder.index_at_most(-(bound // -factor) - 1 if factor < 0 else bound // factor)
-    if 0 <= index < ladder.last:
+def limit(integer: IntVar, factor: int, bound: int) -> int:
+    """Return the rank that factor * integer <= bound puts the integer above or below."""
+    index = integer.index_at_most(-(bound // -factor) - 1 if factor < 0 else bound // factor)
+    if 0 <= index < integer.last:
         return index
     return ALWAYS if (index < 0) == (factor < 0) else NEVER
 
 
-def by_size(comparison: AtMost) -> list[Ladder]:
-    return sorted(comparison.terms, key=lambda ladder: ladder.last)
+def by_size(comparison: LinearInequality) -> list[IntVar]:
+    return sorted(comparison.terms, key=lambda integer: integer.last)
 
 
-def check_size(comparison: AtMost, text: object, advice: str, may_warn: bool) -> None:
+def check_size(comparison: LinearInequality, text: object, advice: str, may_warn: bool) -> None:
     """Refuse a comparison of two integers that would need too many clauses, or warn of it."""
-    ladder = by_size(comparison)[0]
-    if ladder.last >= _WARNED_FROM:
-        need = f"{text} needs a clause for each value of {in_quotes(ladder.name)}"
-        if ladder.last >= MOST_CLAUSES:
+    integer = by_size(comparison)[0]
+    if integer.last >= _WARNED_FROM:
+        need = f"{text} needs a clause for each value of {in_quotes(integer.name)}"
+        if integer.last >= MOST_CLAUSES:
             raise InvalidValueError(f"{need}, and those are over {MOST_CLAUSES:,}: {advice}")
         if may_warn:
-            cost = f"which takes up to {ladder.last // 1000:,} MB"
+            cost = f"which takes up to {integer.last // 1000:,} MB"
             warnings.warn(f"{need}, {cost}: {advice}", stacklevel=6)
 
 
-def threshold_pairs(comparison: AtMost) -> Iterator[tuple[int, int]]:
-    """Yield a comparison's clauses, as thresholds of the smaller and the larger integer.
+def rank_pairs(comparison: LinearInequality) -> Iterator[tuple[int, int]]:
+    """Yield a comparison's clauses, as ranks of the smaller and the larger integer.
 
-    Each term is to be below its threshold, so an integer with a negative factor is to be above it.
+    Each term is to be below its rank, so an integer with a negative factor is to be above it.
     """
     small, large = by_size(comparison)
     factor, other = comparison.terms[small], comparison.terms[large]
@@ -75,20 +75,22 @@ def threshold_pairs(comparison: AtMost) -> Iterator[tuple[int, int]]:
             previous = then
 
 
-def comparison_clauses(comparison: AtMost) -> list[Clause]:
+def comparison_clauses(comparison: LinearInequality) -> list[Clause]:
     terms = comparison.terms
     if not terms:
         return [()] * (comparison.bound < 0)
     if len(terms) == 1:
-        [(ladder, factor)] = terms.items()
-        index = limit(ladder, factor, comparison.bound)
-        return [] if index == ALWAYS else [(Atom(ladder, index, factor < 0),) * (index != NEVER)]
-    ladders = by_size(comparison)
+        [(integer, factor)] = terms.items()
+        index = limit(integer, factor, comparison.bound)
+        return (
+            [] if index == ALWAYS else [(Literal(integer, index, factor < 0),) * (index != NEVER)]
+        )
+    integers = by_size(comparison)
     return [
         tuple(
-            Atom(ladder, index, terms[ladder] < 0)
-            for ladder, index in zip(ladders, pair, strict=True)
+            Literal(integer, index, terms[integer] < 0)
+            for integer, index in zip(integers, pair, strict=True)
             if index != NEVER
         )
-        for pair in threshold_pairs(comparison)
+        for pair in rank_pairs(comparison)
     ]

@@ -12,16 +12,16 @@ from dataclasses import dataclass, field
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import (
     All,
-    AtMost,
     AtMostOne,
     Goal,
     IsTrue,
+    LinearInequality,
     Not,
     bottom_up,
     flattened,
     variables_of,
 )
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 
 _MOST_WORK = 400_000  # looks at a condition
 _DEEPEST = 40  # alternations of "and" and "or"
@@ -42,14 +42,14 @@ class Source:
 class Fact:
     """That sign * variable is at least some number. A Boolean counts as 0 or 1."""
 
-    variable: Flag | Ladder
+    variable: BoolVar | IntVar
     sign: int
     least: int
     source: Source | None = None  # None for the end of the variable's range
     causes: list[Fact] = field(default_factory=list)
     pushed_by: Fact | None = None  # by way of a precedence, which has the following lag
     lag: int = 0
-    first: Flag | Ladder | None = None  # the variable at the start of that chain of precedences
+    first: BoolVar | IntVar | None = None  # the variable at the start of that chain of precedences
     serial: int = 0
 
 
@@ -65,9 +65,9 @@ class Deduction:
     """The calls that look at conditions recurse, but only to a fixed depth."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
-        self.facts: dict[tuple[Flag | Ladder, int], Fact] = {}
+        self.facts: dict[tuple[BoolVar | IntVar, int], Fact] = {}
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
-        self._readers: dict[Flag | Ladder, list[Source]] = defaultdict(list)
+        self._occurrences: dict[BoolVar | IntVar, list[Source]] = defaultdict(list)
         self._sources = sources
         self._supposed = {each.goal for each in sources if each.kind == "supposition"}
         self._due: dict[Source, None] = {}
@@ -75,7 +75,7 @@ class Deduction:
         self._goes_backwards = False
         for source in sources:
             for variable in dict.fromkeys(variables_of(source.goal[0])):
-                self._readers[variable].append(source)
+                self._occurrences[variable].append(source)
 
     def run(self) -> None:
         """Go forwards in time first, since a critical path reads best that way."""
@@ -91,9 +91,9 @@ class Deduction:
         if self._work > _MOST_WORK or depth > _DEEPEST:
             raise TooInvolved
 
-    def _known(self, variable: Flag | Ladder, sign: int) -> Fact:
+    def _known(self, variable: BoolVar | IntVar, sign: int) -> Fact:
         if (variable, sign) not in self.facts:
-            low, high = (variable.low, variable.high) if isinstance(variable, Ladder) else (0, 1)
+            low, high = (variable.low, variable.high) if isinstance(variable, IntVar) else (0, 1)
             return Fact(variable, sign, low if sign > 0 else -high, first=variable)
         return self.facts[variable, sign]
 
@@ -103,7 +103,7 @@ class Deduction:
         node, holds = goal
         while isinstance(node, Not):
             node, holds = node.operand, not holds
-        if isinstance(node, IsTrue | AtMost):
+        if isinstance(node, IsTrue | LinearInequality):
             terms, bound = _inequality(node, holds)
             facts = [self._known(each, _sign(factor)) for each, factor in terms.items()]
             total = sum(abs(terms[fact.variable]) * fact.least for fact in facts)
@@ -122,7 +122,7 @@ class Deduction:
     def _force(self, goal: Goal, source: Source, causes: list[Fact], depth: int) -> None:
         self._spend(depth)
         for node, holds in flattened(goal, every=True):
-            if isinstance(node, IsTrue | AtMost):
+            if isinstance(node, IsTrue | LinearInequality):
                 self._tighten(*_inequality(node, holds), source, causes)
             elif isinstance(node, AtMostOne) and holds:
                 self._force_others_false(node, source, causes, depth)
@@ -168,7 +168,7 @@ class Deduction:
             self.choices[source] = left, causes
 
     def _tighten(
-        self, terms: dict[Flag | Ladder, int], bound: int, source: Source, causes: list[Fact]
+        self, terms: dict[BoolVar | IntVar, int], bound: int, source: Source, causes: list[Fact]
     ) -> None:
         if not terms and bound < 0:
             raise Clash(source, causes)
@@ -195,13 +195,13 @@ class Deduction:
         if fact.pushed_by and (fact.first is variable or (variable, sign) in self.facts):
             self._check_for_cycle(fact, source)
         opposite = self._known(variable, -sign)
-        if isinstance(variable, Ladder) and variable.low <= sign * fact.least <= variable.high:
+        if isinstance(variable, IntVar) and variable.low <= sign * fact.least <= variable.high:
             index = variable.index_at_most(fact.least - 1 if sign > 0 else -fact.least)
             fact.least = sign * variable.value(index + (sign > 0))
         if fact.least > -opposite.least:
             raise Clash(source, [opposite], fact)
         self.facts[variable, sign] = fact
-        for reader in reversed(self._readers[variable]):
+        for reader in reversed(self._occurrences[variable]):
             self._due.pop(reader, None)
             self._due[reader] = None
 
@@ -221,9 +221,11 @@ def as_source(condition: Condition, kind: str, label: str) -> Source:
     return Source((condition._node, True), kind, label)
 
 
-def _inequality(node: IsTrue | AtMost, holds: bool) -> tuple[dict[Flag | Ladder, int], int]:
+def _inequality(
+    node: IsTrue | LinearInequality, holds: bool
+) -> tuple[dict[BoolVar | IntVar, int], int]:
     if isinstance(node, IsTrue):
-        return ({node.flag: -1}, -1) if holds else ({node.flag: 1}, 0)
+        return ({node.boolean: -1}, -1) if holds else ({node.boolean: 1}, 0)
     comparison = node if holds else node.negated()
     return dict(comparison.terms.items()), comparison.bound
 

@@ -16,15 +16,15 @@ from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.explain.rotation import Rotation
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Not, flattened, variables_of
-from inc2sat._problem.language.rules import Moment, Rule
+from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.wishes import ConditionList
 from inc2sat._problem.smt.assumptions import ask
 from inc2sat._problem.smt.building import build, parts_of
-from inc2sat._problem.smt.loop import Encoding
+from inc2sat._problem.smt.loop import TheoryLoop
 
 
 class Question(NamedTuple):
-    moment: Moment
+    version: Version
     assumptions: Sequence[Condition]
     conclusion: Condition | None  # None if the assumptions or the rules conflict
     searches: bool
@@ -44,17 +44,17 @@ def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[P
         return [[clausify(~conclusion, searches)]]
 
 
-def suspects(encoding: Encoding, question: Question) -> set[Rule]:
+def rule_core(loop: TheoryLoop, question: Question) -> set[Rule]:
     """Return rules that suffice for the answer, though some may be needless."""
     assumed = [clausify(each, question.searches) for each in question.assumptions]
     rules = set()
     for opposite in counterexamples(question.conclusion, question.searches):
-        with encoding.trial(assumed + opposite):
-            rules.update(encoding.culprits())
+        with loop.trial(assumed + opposite):
+            rules.update(loop.core())
     return rules
 
 
-def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> Encoding:
+def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> TheoryLoop:
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     conditions += [] if question.conclusion is None else [question.conclusion]
     variables = {each: None for condition in conditions for each in variables_of(condition._node)}
@@ -67,20 +67,20 @@ def _needed(
     """Try to do without each assumption, and then without each rule, the newest first."""
     originals = [rule._condition for rule in rules] + list(question.assumptions)
     copies = [Rule(condition, None, 0) for condition in originals]
-    encoding = _scratch(copies, question, clock)
+    loop = _scratch(copies, question, clock)
     opposites = counterexamples(question.conclusion, question.searches)
     denial = None if question.conclusion is None else Not(question.conclusion._node)
     rotation = Rotation([condition._node for condition in originals], denial)
     for place, copy in reversed(list(enumerate(copies))):
         if place not in rotation.needed:
             clock.check()
-            encoding.retract(copy)
-            if solution := next(filter(None, (ask(encoding, each) for each in opposites)), None):
-                encoding.add(copy, parts_of(copy, question.searches))
+            loop.retract(copy)
+            if solution := next(filter(None, (ask(loop, each) for each in opposites)), None):
+                loop.add(copy, parts_of(copy, question.searches))
                 rotation.walk(place, solution.value)
             else:
                 rotation.dropped.add(place)
-    kept = list(map(encoding.has, copies))
+    kept = list(map(loop.has, copies))
     return list(compress(rules, kept)), list(compress(question.assumptions, kept[len(rules) :]))
 
 
@@ -94,15 +94,15 @@ class RuleExplanation(Narrated):
 
     def __init__(self, question: Question, hint: Callable[[Question], set[Rule] | None]) -> None:
         self._question = question
-        self._hint = hint  # the suspects, if the problem can still name them
+        self._hint = hint  # the rule_core, if the problem can still name them
 
     @cached_property
     def _core(self) -> tuple[list[Rule], list[Condition]]:
         question, clock = self._question, Clock(self._question.clock.limit)
         clock.start()
-        rules, named = question.moment.rules(), self._hint(question)
+        rules, named = question.version.rules(), self._hint(question)
         if named is None:
-            named = suspects(_scratch(rules, question, clock), question)
+            named = rule_core(_scratch(rules, question, clock), question)
         return _needed([rule for rule in rules if rule in named], question, clock)
 
     @cached_property

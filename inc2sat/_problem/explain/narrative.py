@@ -14,10 +14,10 @@ from inc2sat._problem.explain.deduction import (
     as_source,
 )
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import AtMost, Goal, IsTrue, flattened
+from inc2sat._problem.language.nodes import Goal, IsTrue, LinearInequality, flattened
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.sums import Sum
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._text import plain
 
 _MOST_CASES = 16
@@ -52,13 +52,13 @@ def _in_order(rules: list[Rule]) -> list[Rule]:
     ends = {}
     for rule in rules:
         node = rule._condition._node
-        if isinstance(node, AtMost) and sorted(node.terms.values()) == [-1, 1]:
+        if isinstance(node, LinearInequality) and sorted(node.terms.values()) == [-1, 1]:
             ends[rule] = sorted(node.terms, key=node.terms.__getitem__)  # the head, then the tail
-    sorter: TopologicalSorter[Ladder] = TopologicalSorter()
+    sorter: TopologicalSorter[IntVar] = TopologicalSorter()
     for head, tail in ends.values():
         sorter.add(head, tail)
     try:
-        ranks = {ladder: rank for rank, ladder in enumerate(sorter.static_order())}
+        ranks = {integer: rank for rank, integer in enumerate(sorter.static_order())}
     except CycleError:
         return rules
     return sorted(rules, key=lambda rule: ranks[ends[rule][1]] if rule in ends else -1)
@@ -86,10 +86,10 @@ class _Teller:
         deduction.run()
         facts = deduction.against(opposite)
         if facts is None:
-            supposition = Source(opposite, "supposition", _spelt(opposite))
+            supposition = Source(opposite, "supposition", _described(opposite))
             return self.refutation([supposition, *sources], set())
         steps = _steps(facts, set()) or [
-            Step(f"{_spelt(goal)} in any case", "", lead="We know that")
+            Step(f"{_described(goal)} in any case", "", lead="We know that")
         ]
         return Thread("given", steps, "")
 
@@ -106,7 +106,7 @@ class _Teller:
             self._cases += 1
             if self._cases > _MOST_CASES:
                 raise TooInvolved
-            text = _spelt(option)
+            text = _described(option)
             case = self.refutation([Source(option, "supposition", text), *sources], told | {text})
             first = Step(text, "", lead=f"Case {number}: suppose that")
             cases.append(case._replace(steps=[first, *case.steps]))
@@ -213,8 +213,8 @@ def _said(fact: Fact) -> str:
     return _statement(fact.variable, fact.sign, fact.sign * fact.least)
 
 
-def _statement(variable: Flag | Ladder, sign: int, bound: int) -> str:
-    if isinstance(variable, Flag):
+def _statement(variable: BoolVar | IntVar, sign: int, bound: int) -> str:
+    if isinstance(variable, BoolVar):
         return f'"{plain(variable.name)}" {"holds" if sign > 0 else "does not hold"}'
     return f"{plain(variable.name)} is at {'least' if sign > 0 else 'most'} {bound}"
 
@@ -225,23 +225,23 @@ def _named(source: Source) -> str:
     return f'the {source.kind} "{source.label}"'
 
 
-def _spelt(goal: Goal, depth: int = 0) -> str:
+def _described(goal: Goal, depth: int = 0) -> str:
     parts = flattened(goal, True)
     node, holds = parts[0] if len(parts) == 1 else goal
     if isinstance(node, IsTrue):
-        return _statement(node.flag, 1 if holds else -1, 0)
-    if isinstance(node, AtMost):
+        return _statement(node.boolean, 1 if holds else -1, 0)
+    if isinstance(node, LinearInequality):
         comparison = node if holds else node.negated()
         terms, bound = comparison.terms, comparison.bound
         if list(terms.values()) in ([1], [-1]):
-            [(ladder, factor)] = terms.items()
-            return _statement(ladder, -factor, factor * bound)
+            [(integer, factor)] = terms.items()
+            return _statement(integer, -factor, factor * bound)
         less = Sum(None, {each: terms[each] for each in terms if terms[each] > 0}, -bound)
         more = Sum(None, {each: -terms[each] for each in terms if terms[each] < 0}, 0)
         return f"{more} is at least {less}"
     for every, word in ((True, " and "), (False, " or ")):
         parts = flattened((node, holds), every)
         if 1 < len(parts) <= 4 and depth < 2:
-            text = word.join(_spelt(part, depth + 1) for part in parts)
+            text = word.join(_described(part, depth + 1) for part in parts)
             return f"({text})" if depth else text
     raise TooInvolved

@@ -10,11 +10,18 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from inc2sat._problem.language.nodes import AtMost, Node, bottom_up, evaluate, total, variables_of
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.nodes import (
+    LinearInequality,
+    Node,
+    bottom_up,
+    evaluate,
+    total,
+    variables_of,
+)
+from inc2sat._problem.language.variables import BoolVar, IntVar
 
-_Variable = Flag | Ladder
-_MOST_READERS = 16  # a variable that more conditions read is not worth moving
+_Variable = BoolVar | IntVar
+_MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth moving
 _LARGEST = 32  # nor is a condition with more variables worth mending
 
 
@@ -24,12 +31,12 @@ class Rotation:
     def __init__(self, nodes: Sequence[Node], firm: Node | None) -> None:
         self._nodes = [*nodes, *([firm] if firm else [])]
         self._count = len(nodes)
-        self._readers: dict[_Variable, list[int]] = defaultdict(list)
+        self._occurrences: dict[_Variable, list[int]] = defaultdict(list)
         self.needed: set[int] = set()
         self.dropped: set[int] = set()
         for place, node in enumerate(self._nodes):
             for variable in dict.fromkeys(variables_of(node)):
-                self._readers[variable].append(place)
+                self._occurrences[variable].append(place)
 
     def walk(self, start: int, value_of: Callable[[_Variable], int]) -> None:
         moved: dict[_Variable, int] = {}
@@ -46,7 +53,7 @@ class Rotation:
                 moved |= stack.pop()[0]
                 continue
             undo, moved[variable] = {variable: value(variable)}, new
-            readers = [each for each in self._readers[variable] if each not in self.dropped]
+            readers = [each for each in self._occurrences[variable] if each not in self.dropped]
             broken = [each for each in readers if not evaluate(self._nodes[each], value)]
             if len(broken) == 1 and broken[0] < self._count and broken[0] not in self.needed:
                 self.needed.add(broken[0])
@@ -63,13 +70,13 @@ class Rotation:
         if len(variables) > _LARGEST:
             return iter(())
         for variable in variables:
-            if isinstance(variable, Flag):
+            if isinstance(variable, BoolVar):
                 moves[variable, not value(variable)] = None
         for node in bottom_up(self._nodes[place]):
-            if isinstance(node, AtMost):
+            if isinstance(node, LinearInequality):
                 excess = total(node.terms, value) - node.bound
-                for ladder, factor in node.terms.items() if excess > 0 else ():
-                    shifted = value(ladder) - excess // factor
-                    if ladder.has(shifted):
-                        moves[ladder, shifted] = None
-        return (move for move in moves if len(self._readers[move[0]]) <= _MOST_READERS)
+                for integer, factor in node.terms.items() if excess > 0 else ():
+                    shifted = value(integer) - excess // factor
+                    if integer.has(shifted):
+                        moves[integer, shifted] = None
+        return (move for move in moves if len(self._occurrences[move[0]]) <= _MOST_OCCURRENCES)

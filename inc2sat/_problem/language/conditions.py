@@ -9,7 +9,7 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_items
 from inc2sat._problem.language.nodes import All, Any, AtMostOne, IsTrue, Node, Not
-from inc2sat._problem.language.variables import Flag
+from inc2sat._problem.language.variables import BoolVar
 from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
@@ -108,9 +108,9 @@ class Condition:
 class Boolean(Condition):
     """A named variable that is true or false. `Problem.boolean` makes it."""
 
-    def __init__(self, owner: object, flag: Flag) -> None:
-        super().__init__(owner, plain(flag.name), IsTrue(flag))
-        self._variable = flag
+    def __init__(self, owner: object, boolean: BoolVar) -> None:
+        super().__init__(owner, plain(boolean.name), IsTrue(boolean))
+        self._variable = boolean
         self._spelling = self._text
 
     @property

@@ -5,25 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 
-Terms = dict[Ladder, int]  # integers, each with its factor
+Terms = dict[IntVar, int]  # integers, each with its factor
 
 
 @dataclass(eq=False, slots=True)
 class IsTrue:
-    flag: Flag
+    boolean: BoolVar
 
 
 @dataclass(eq=False, slots=True)
-class AtMost:
+class LinearInequality:
     """The sum of the terms is at most the bound."""
 
     terms: Terms
     bound: int
 
-    def negated(self) -> AtMost:
-        return AtMost(negated_terms(self.terms), -self.bound - 1)
+    def negated(self) -> LinearInequality:
+        return LinearInequality(negated_terms(self.terms), -self.bound - 1)
 
 
 @dataclass(eq=False, slots=True)
@@ -46,16 +46,16 @@ class AtMostOne:
     operands: tuple[Node, ...]
 
 
-Node = IsTrue | AtMost | Not | All | Any | AtMostOne
+Node = IsTrue | LinearInequality | Not | All | Any | AtMostOne
 Goal = tuple[Node, bool]  # a node, and whether it is to hold
 
 
 def negated_terms(terms: Terms) -> Terms:
-    return {ladder: -factor for ladder, factor in terms.items()}
+    return {integer: -factor for integer, factor in terms.items()}
 
 
-def total(terms: Terms, value_of: Callable[[Ladder], int]) -> int:
-    return sum(factor * value_of(ladder) for ladder, factor in terms.items())
+def total(terms: Terms, value_of: Callable[[IntVar], int]) -> int:
+    return sum(factor * value_of(integer) for integer, factor in terms.items())
 
 
 def bottom_up(root: Node) -> list[Node]:
@@ -70,10 +70,10 @@ def bottom_up(root: Node) -> list[Node]:
     return list(listed)
 
 
-def variables_of(root: Node) -> list[Flag | Ladder]:
-    found: list[Flag | Ladder] = []
+def variables_of(root: Node) -> list[BoolVar | IntVar]:
+    found: list[BoolVar | IntVar] = []
     for node in bottom_up(root):
-        found += [node.flag] if isinstance(node, IsTrue) else getattr(node, "terms", ())
+        found += [node.boolean] if isinstance(node, IsTrue) else getattr(node, "terms", ())
     return found
 
 
@@ -95,14 +95,14 @@ def flattened(goal: Goal, every: bool) -> list[Goal]:
     return found
 
 
-def evaluate(root: Node, value_of: Callable[[Flag | Ladder], int]) -> bool:
+def evaluate(root: Node, value_of: Callable[[BoolVar | IntVar], int]) -> bool:
     """Return whether a node holds. Nodes may nest to any depth."""
     truth: dict[Node, bool] = {}
     for node in bottom_up(root):
         match node:
-            case IsTrue(flag):
-                truth[node] = bool(value_of(flag))
-            case AtMost(terms, bound):
+            case IsTrue(boolean):
+                truth[node] = bool(value_of(boolean))
+            case LinearInequality(terms, bound):
                 truth[node] = total(terms, value_of) <= bound
             case Not(operand):
                 truth[node] = not truth[operand]
@@ -116,7 +116,7 @@ def evaluate(root: Node, value_of: Callable[[Flag | Ladder], int]) -> bool:
 
 
 def operands_of(node: Node) -> tuple[Node, ...]:
-    if isinstance(node, IsTrue | AtMost):
+    if isinstance(node, IsTrue | LinearInequality):
         return ()
     return (node.operand,) if isinstance(node, Not) else node.operands
 
@@ -136,9 +136,9 @@ def are_alike(first: Node, second: Node) -> bool:
 
 def _outline(node: Node) -> object:
     if isinstance(node, IsTrue):
-        return node.flag
+        return node.boolean
     return (
         (node.terms, node.bound)
-        if isinstance(node, AtMost)
+        if isinstance(node, LinearInequality)
         else (type(node), len(operands_of(node)))
     )

@@ -49,33 +49,33 @@ def _rule_at(problem: Any, place: int) -> Rule:
     return rule
 
 
-class Moment(NamedTuple):
+class Version(NamedTuple):
     """The rules and scopes of one version. Keeping it costs nothing, however they change later."""
 
     history: list[Rule]  # only ever appended to
-    version: int
+    number: int
     level: int
     size: int  # how many rules are in force
 
     def rules(self) -> list[Rule]:
-        return [rule for rule in self.history if rule._born <= self.version < rule._died]
+        return [rule for rule in self.history if rule._born <= self.number < rule._died]
 
-    def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Moment:
+    def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. It counts only once it has taken this one's place."""
-        history, version, _, count = self
+        history, number, _, count = self
         if len(history) > 2 * count + 16:
             history = self.rules()
         for rule in added:
-            rule._born, count = version + 1, count + 1
+            rule._born, count = number + 1, count + 1
             history.append(rule)
         for rule in dropped:
-            rule._died, count = version + 1, count - 1
-        return Moment(history, version + 1, level, count)
+            rule._died, count = number + 1, count - 1
+        return Version(history, number + 1, level, count)
 
     def tidy(self) -> None:
         """Forget what a next version had written, which never took this one's place."""
         for rule in self.history:
-            if rule._born > self.version:
+            if rule._born > self.number:
                 rule._born = math.inf
-            elif rule._died > self.version:
+            elif rule._died > self.number:
                 rule._died = math.inf

@@ -10,8 +10,8 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
-from inc2sat._problem.language.nodes import All, Any, AtMost, Terms, negated_terms
-from inc2sat._problem.language.variables import Ladder
+from inc2sat._problem.language.nodes import All, Any, LinearInequality, Terms, negated_terms
+from inc2sat._problem.language.variables import IntVar
 from inc2sat._text import plain
 
 
@@ -26,7 +26,7 @@ class Sum:
         self._constant = constant
 
     def __repr__(self) -> str:
-        terms = [(factor, plain(ladder.name)) for ladder, factor in self._terms.items()]
+        terms = [(factor, plain(integer.name)) for integer, factor in self._terms.items()]
         words = [
             (factor, name if abs(factor) == 1 else f"{abs(factor)}*{name}")
             for factor, name in terms
@@ -57,7 +57,7 @@ class Sum:
         if isinstance(factor, Sum):
             raise InvalidTypeError(f"cannot multiply {self} by {factor}: a factor must be a number")
         scale = as_integer(factor, "a factor")
-        terms = {ladder: scale * old for ladder, old in self._terms.items() if scale}
+        terms = {integer: scale * old for integer, old in self._terms.items() if scale}
         return Sum(self._owner, terms, scale * self._constant)
 
     __rmul__ = __mul__
@@ -91,7 +91,9 @@ class Sum:
                 f"variables, and this has {len(terms)}; fix the others in a scope, or use an "
                 "integer programming solver"
             )
-        return Condition(owner, (self, relation, other), AtMost(terms, room - (len(relation) == 1)))
+        return Condition(
+            owner, (self, relation, other), LinearInequality(terms, room - (len(relation) == 1))
+        )
 
     def _owner_with(self, other: Sum) -> object:
         return common_owner([self._owner, other._owner])
@@ -132,9 +134,9 @@ class Sum:
 class Integer(Sum):
     """A named variable over a range or a set of values. `Problem.integer` makes it."""
 
-    def __init__(self, owner: object, ladder: Ladder) -> None:
-        super().__init__(owner, {ladder: 1}, 0)
-        self._variable = ladder
+    def __init__(self, owner: object, integer: IntVar) -> None:
+        super().__init__(owner, {integer: 1}, 0)
+        self._variable = integer
 
     @property
     def name(self) -> str:
@@ -149,10 +151,10 @@ def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
     if not others:
         return terms
     terms = terms.copy()
-    for ladder, factor in others.items():
-        terms[ladder] = total = terms.get(ladder, 0) + sign * factor
+    for integer, factor in others.items():
+        terms[integer] = total = terms.get(integer, 0) + sign * factor
         if not total:
-            del terms[ladder]
+            del terms[integer]
     return terms
 
 

@@ -1,4 +1,4 @@
-"""A problem's variables, which never change, and the atoms from which clauses are made."""
+"""A problem's variables, which never change, and the literals from which clauses are made."""
 
 from __future__ import annotations
 
@@ -11,55 +11,56 @@ from inc2sat._errors import InvalidValueError
 from inc2sat._intake import as_runs
 from inc2sat._text import in_quotes, plain
 
-WIDEST = 1 << 60  # an integer whose values span so much does not fit the network
-Arc = tuple[int, int, int]  # in the network's terms: tail + lag <= head
+WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
+Difference = tuple[int, int, int]  # in the graph's terms: tail + weight <= head
 
 
-class Flag:
+class BoolVar:
     """A Boolean."""
 
-    def __init__(self, name: str, born: int) -> None:
+    def __init__(self, name: str, index: int) -> None:
         self.name = name
-        self.born = born  # how many variables the problem had before it
-        self.atoms = Atom(self, 0, False), Atom(self, 0, True)
+        self.index = index  # how many variables the problem had before it
+        self.literals = Literal(self, 0, False), Literal(self, 0, True)
 
 
-class Ladder:
-    """An integer. Its values are a range, or else *stretches* of consecutive numbers.
+class IntVar:
+    """An integer. Its values are a range, or else *intervals* of consecutive numbers.
 
-    They are numbered from 0 to `last`, and *threshold* i separates value i from the next.
+    They have the *ranks* 0 to `last`. The *bound literal* of a rank says that the integer is above
+    the value of that rank.
     """
 
-    def __init__(self, name: str, born: int, values: range | list[tuple[int, int]]) -> None:
+    def __init__(self, name: str, index: int, values: range | list[tuple[int, int]]) -> None:
         if not values:
             raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
         self.name = name
-        self.born = born
+        self.index = index
         if isinstance(values, range):
             self.low, self.high = sorted((values[0], values[-1]))
             self.step = abs(values.step) if self.high > self.low else 1
-            self.stretches = []
+            self.intervals = []
         else:
             self.low, self.high, self.step = values[0][0], values[-1][1], 1
-            self.stretches = values if len(values) > 1 else []
-        self._firsts = [0, *accumulate(high - low + 1 for low, high in self.stretches)]
+            self.intervals = values if len(values) > 1 else []
+        self._firsts = [0, *accumulate(high - low + 1 for low, high in self.intervals)]
         self.last = self.index_at_most(self.high)
-        self.node = born + 1 if self.high - self.low < WIDEST else 0  # in the network, if it fits
+        self.node = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
 
     def value(self, index: int) -> int:
-        if not self.stretches:
+        if not self.intervals:
             return self.low + index * self.step
         place = bisect_right(self._firsts, index) - 1
-        return self.stretches[place][0] + index - self._firsts[place]
+        return self.intervals[place][0] + index - self._firsts[place]
 
     def index_at_most(self, bound: int) -> int:
         """Return the index of the greatest value that is at most `bound`, or -1."""
         if bound < self.low:
             return -1
-        if not self.stretches:
+        if not self.intervals:
             return (min(bound, self.high) - self.low) // self.step
-        place = bisect_right(self.stretches, (bound + 1,)) - 1
-        low, high = self.stretches[place]
+        place = bisect_right(self.intervals, (bound + 1,)) - 1
+        low, high = self.intervals[place]
         return self._firsts[place] + min(bound, high) - low
 
     def has(self, value: int) -> bool:
@@ -67,51 +68,51 @@ class Ladder:
 
 
 def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
-    """Return a range as it is, and any other integers as their stretches."""
+    """Return a range as it is, and any other integers as their intervals."""
     if isinstance(values, range):
         return values
-    stretches: list[tuple[int, int]] = []
+    intervals: list[tuple[int, int]] = []
     for low, high in sorted(as_runs(values)):
-        if stretches and low <= stretches[-1][1] + 1:
-            stretches[-1] = stretches[-1][0], max(stretches[-1][1], high)
+        if intervals and low <= intervals[-1][1] + 1:
+            intervals[-1] = intervals[-1][0], max(intervals[-1][1], high)
         else:
-            stretches.append((low, high))
-    return stretches
+            intervals.append((low, high))
+    return intervals
 
 
 class Gate:
-    """A helper variable. When it is true, all of its atoms hold, or else at least one of them."""
+    """A helper variable. When it is true, all of its literals hold, or else at least one."""
 
-    def __init__(self, needs_all: bool, atoms: list[Atom]) -> None:
+    def __init__(self, needs_all: bool, literals: list[Literal]) -> None:
         self.needs_all = needs_all
-        self.atoms = atoms
+        self.literals = literals
 
 
-class Switch:
-    """A helper variable that switches on one arc when it is true, and perhaps another when not."""
+class HalfReified:
+    """A helper variable that implies a difference constraint. Its negation may imply another."""
 
-    def __init__(self, when_true: Arc, when_false: Arc | None) -> None:
+    def __init__(self, when_true: Difference, when_false: Difference | None) -> None:
         self.when_true = when_true
         self.when_false = when_false
 
 
-class Atom(NamedTuple):
-    """An integer is above a threshold, or else is not. Any other variable is true, or false."""
+class Literal(NamedTuple):
+    """An integer is above the value of a rank, or is not. Any other variable is true, or false."""
 
-    variable: Flag | Ladder | Gate | Switch
-    threshold: int
+    variable: BoolVar | IntVar | Gate | HalfReified
+    rank: int
     above: bool
 
-    def negated(self) -> Atom:
-        return Atom(self.variable, self.threshold, not self.above)
+    def negated(self) -> Literal:
+        return Literal(self.variable, self.rank, not self.above)
 
     def __str__(self) -> str:
         variable = self.variable
-        assert isinstance(variable, Flag | Ladder)
-        if isinstance(variable, Flag):
+        assert isinstance(variable, BoolVar | IntVar)
+        if isinstance(variable, BoolVar):
             return f"{plain(variable.name)} is {'true' if self.above else 'false'}"
-        bound = variable.value(self.threshold + self.above)
+        bound = variable.value(self.rank + self.above)
         return f"{plain(variable.name)} {'>=' if self.above else '<='} {bound}"
 
 
-Clause = tuple[Atom, ...]
+Clause = tuple[Literal, ...]

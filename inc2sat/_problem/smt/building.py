@@ -1,4 +1,4 @@
-"""Making an encoding afresh from variables and rules."""
+"""Making a loop afresh from variables and rules."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ from inc2sat._clock import Clock
 from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import Flag, Ladder
-from inc2sat._problem.smt.loop import Encoding
+from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.smt.loop import TheoryLoop
 
-Seed = Callable[[Flag | Ladder], int]
+WarmStart = Callable[[BoolVar | IntVar], int]
 
 
-def lowest(variable: Flag | Ladder) -> int:
-    return variable.low if isinstance(variable, Ladder) else False
+def lowest(variable: BoolVar | IntVar) -> int:
+    return variable.low if isinstance(variable, IntVar) else False
 
 
 def parts_of(rule: Rule, searches: bool) -> Parts:
@@ -23,21 +23,21 @@ def parts_of(rule: Rule, searches: bool) -> Parts:
 
 
 def build(
-    variables: Iterable[Flag | Ladder],
+    variables: Iterable[BoolVar | IntVar],
     rules: Iterable[Rule],
     level: int,
     searches: bool,
     clock: Clock,
-    seed: Seed = lowest,
-) -> Encoding:
-    """Return an encoding that is yet to be settled. If the seed is a solution, it will stay."""
-    encoding = Encoding(searches, clock)
+    warm_start: WarmStart = lowest,
+) -> TheoryLoop:
+    """Return a loop that is yet to be settled. If the warm start is a solution, it will stay."""
+    loop = TheoryLoop(searches, clock)
     for variable in variables:
-        encoding.declare(variable, seed(variable))
+        loop.declare(variable, warm_start(variable))
     for rule in rules:
-        while encoding.level < min(rule._level, level):
-            encoding.push()
-        encoding.add(rule, parts_of(rule, searches))
-    while encoding.level < level:
-        encoding.push()
-    return encoding
+        while loop.level < min(rule._level, level):
+            loop.push()
+        loop.add(rule, parts_of(rule, searches))
+    while loop.level < level:
+        loop.push()
+    return loop

@@ -1,6 +1,6 @@
-"""Rules as clauses of a solver and arcs of a network, with one standing solution for both.
+"""Rules as clauses of a solver and constraints of a graph, with one standing solution for both.
 
-A retraction leaves its thresholds and helpers behind, so the owner builds a new encoding once those
+A retraction leaves its bound literals and helpers behind, so the owner builds a new loop once those
 are many. It does the same after a call that was cut short, and so nothing here has to be safe
 against that.
 """
@@ -16,9 +16,9 @@ from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import All
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import Flag, Ladder
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._problem.smt.theory import Lesson, Timing
+from inc2sat._problem.smt.theory import Lemma, TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
 from inc2sat._search import Search
 from inc2sat._snapshot import Snapshot
@@ -30,10 +30,10 @@ _NAMELESS = Condition(None, "", All(()))
 class _Scope:
     def __init__(self) -> None:
         self.rules: dict[Rule, Footprint] = {}
-        self.lessons: list[Lesson] = []
+        self.lemmas: list[Lemma] = []
 
 
-class Encoding:
+class TheoryLoop:
     def __init__(self, searches: bool, clock: Clock) -> None:
         self.searches = searches
         self.solver: Solver | Search = (Search if searches else Solver)(max_vars=CAPACITY)
@@ -41,20 +41,20 @@ class Encoding:
             self.solver._search().be_lazy()
             self.solver._search().clock.outer = clock
         self.clock = clock
-        self.timing = Timing(self.solver._freeze())
-        self.translator = Translator(self.solver, self.timing)
+        self.theory = TheorySolver(self.solver._freeze())
+        self.translator = Translator(self.solver, self.theory)
         self._scopes = [_Scope()]
         self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
-        self._pending: dict[int, None] = {}  # arcs that must hold, and are still off
+        self._pending: dict[int, None] = {}  # constraints that must hold, and are not active yet
         self.verdict: bool | None = True  # None after a change
         self._standing: Solution | None = None
-        self._has_lessons = False
-        self.size = self.litter = 0  # roughly, what all rules have taken, and the retracted ones
+        self._has_lemmas = False
+        self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
 
-    def declare(self, variable: Flag | Ladder, value: int) -> None:
+    def declare(self, variable: BoolVar | IntVar, value: int) -> None:
         self._standing = None
-        if isinstance(variable, Ladder):
-            self.timing.declare(variable, value)
+        if isinstance(variable, IntVar):
+            self.theory.declare(variable, value)
         else:
             self.translator.declare(variable, value)
 
@@ -71,20 +71,20 @@ class Encoding:
         return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
 
     def add_quickly(self, rule: Rule, parts: Parts) -> bool:
-        """Add a lone arc that can hold, or a lone clause of Booleans where no search follows."""
-        clauses, arcs, tables, helpers = parts
-        if self.verdict is None or tables or helpers or len(clauses) + len(arcs) != 1:
+        """Add a lone constraint that can hold, or a clause of Booleans that needs no search."""
+        clauses, constraints, tables, helpers = parts
+        if self.verdict is None or tables or helpers or len(clauses) + len(constraints) != 1:
             return False
-        if arcs:
-            network = self.timing.network
-            arc = network.arcs.new(*arcs[0])
-            if not self.verdict or network.switch_on(arc, ()):
-                network.arcs.free(arc)
+        if constraints:
+            graph = self.theory.graph
+            constraint = graph.constraints.new(*constraints[0])
+            if not self.verdict or graph.activate(constraint, ()):
+                graph.constraints.free(constraint)
                 return False
-            footprint = Footprint((), (arc,))
+            footprint = Footprint((), (constraint,))
         else:
-            clause = self.translator.flag_literals(clauses[0])
-            if clause is None or self.searches or self.timing.owners:
+            clause = self.translator.boolean_literals(clauses[0])
+            if clause is None or self.searches or self.theory.owners:
                 return False
             self.verdict, footprint = self.solver.add_clause(clause), Footprint((clause,))
         self._scopes[-1].rules[rule] = footprint
@@ -96,7 +96,7 @@ class Encoding:
         """Nothing moves until the next `settle`."""
         self.verdict = self._standing = None
         footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
-        self._pending |= dict.fromkeys(footprint.arcs)
+        self._pending |= dict.fromkeys(footprint.constraints)
         self._queue += footprint.clauses
         self.size += footprint.size()
 
@@ -106,27 +106,27 @@ class Encoding:
             self._queue = []
 
     def retract(self, rule: Rule) -> None:
-        """Any lesson may have followed from the rule, so they all go."""
+        """Any lemma may have followed from the rule, so they all go."""
         self._flush()
-        for level, scope in enumerate(self._scopes if self._has_lessons else ()):
-            while scope.lessons:
-                self.solver._remove_at(scope.lessons.pop().clause, level)
-        self._has_lessons = False
+        for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
+            while scope.lemmas:
+                self.solver._remove_at(scope.lemmas.pop().clause, level)
+        self._has_lemmas = False
         footprint = self._scopes[rule._level].rules.pop(rule)
         for clause in reversed(list(footprint.all_clauses())):
             self.solver._remove_at(clause, rule._level)
         self._release(footprint)
         if self.translator.has_helpers(rule._level):
-            self.litter += footprint.size()
+            self.garbage += footprint.size()
 
     def _release(self, footprint: Footprint) -> None:
         self.verdict = self._standing = None
         self.size -= footprint.size()
-        for arc in footprint.arcs:
-            self.timing.network.arcs.free(arc)
-            self._pending.pop(arc, None)
-        for toggle in footprint.toggles:
-            self.timing.drop(toggle)
+        for constraint in footprint.constraints:
+            self.theory.graph.constraints.free(constraint)
+            self._pending.pop(constraint, None)
+        for activation in footprint.activations:
+            self.theory.drop(activation)
 
     def push(self) -> None:
         self._flush()
@@ -147,30 +147,30 @@ class Encoding:
     # The standing solution.
 
     def settle(self) -> bool:
-        """Find a solution from the standing one, by turns in the solver and in the network."""
+        """Find a solution from the standing one, by turns in the solver and in the graph."""
         while self.verdict is None:
             self._standing = None
             self._flush()
             if not self.solver.solve():
                 self.verdict = False
-            elif lessons := self._follow_model() or self._switch_on_pending():
-                self._scopes[-1].lessons += lessons
-                self._queue += [lesson.clause for lesson in lessons]
-                self._has_lessons = True
+            elif lemmas := self._follow_model() or self._activate_pending():
+                self._scopes[-1].lemmas += lemmas
+                self._queue += [lemma.clause for lemma in lemmas]
+                self._has_lemmas = True
                 self.clock.check()
             else:
                 self.verdict = True
         return self.verdict
 
-    def _follow_model(self) -> list[Lesson]:
-        return self.timing.catch_up(self.solver._freeze()) if self.timing.owners else []
+    def _follow_model(self) -> list[Lemma]:
+        return self.theory.catch_up(self.solver._freeze()) if self.theory.owners else []
 
-    def _switch_on_pending(self) -> list[Lesson]:
-        timing = self.timing
-        for arc in list(self._pending):
-            if conflicts := timing.network.switch_on(arc, timing.switched):
-                return list(map(timing.lesson, conflicts))
-            del self._pending[arc]
+    def _activate_pending(self) -> list[Lemma]:
+        theory = self.theory
+        for constraint in list(self._pending):
+            if conflicts := theory.graph.activate(constraint, theory.switched):
+                return list(map(theory.lemma, conflicts))
+            del self._pending[constraint]
         return []
 
     def standing(self) -> Solution:
@@ -181,8 +181,8 @@ class Encoding:
 
     def frozen(self, model: Snapshot) -> Solution:
         """Return a model together with the integers' present values."""
-        pages = self.timing.network.times.freeze()
-        return Solution(self.translator.numbers, model, pages, self.timing.wide)
+        pages = self.theory.graph.values.freeze()
+        return Solution(self.translator.numbers, model, pages, self.theory.wide)
 
     def note_moved(self) -> None:
         """Call this after moving the model or the values in a way that breaks no rule."""
@@ -199,8 +199,8 @@ class Encoding:
         self.settle()
 
     def restore_values(self, solution: Solution) -> None:
-        self.timing.network.times.restore(solution.pages)
-        self.timing.restore_wide(solution.wide)
+        self.theory.graph.values.restore(solution.pages)
+        self.theory.restore_wide(solution.wide)
 
     # Scopes of assumptions.
 
@@ -230,20 +230,23 @@ class Encoding:
         yield self.settle()
         self.go_back(level, before)
 
-    def culprits(self) -> list[Rule]:
+    def core(self) -> list[Rule]:
         """After a `settle` that failed, return some rules that have no solution by themselves."""
         self.solver.solve()
         explanation = self.solver.explain()
         assert explanation is not None
         clauses = set(map(frozenset, explanation.clauses))
-        lessons = [lesson for scope in self._scopes for lesson in scope.lessons]
-        arcs = {
-            arc for each in lessons if frozenset(each.clause) in clauses for arc in each.arcs
+        lemmas = [lemma for scope in self._scopes for lemma in scope.lemmas]
+        constraints = {
+            constraint
+            for each in lemmas
+            if frozenset(each.clause) in clauses
+            for constraint in each.constraints
         } - {0}
         return [
             rule
             for scope in self._scopes
             for rule, footprint in scope.rules.items()
-            if not arcs.isdisjoint(footprint.all_arcs())
+            if not constraints.isdisjoint(footprint.all_constraints())
             or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
         ]

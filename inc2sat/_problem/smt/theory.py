@@ -1,9 +1,9 @@
-"""Keeping the integers' values in step with the solver's model.
+"""The theory solver: it keeps the integers' values in step with the SAT solver's model.
 
-Some solver variables switch arcs of the network: the thresholds of an integer switch its two
-bounds, and with search a comparison has a switch of its own. When a model asks for arcs that
-conflict, the *lesson* is a clause that forbids those switches together. Without search a conflict
-runs from one lower bound to one upper bound, so the lesson is binary, and the problem stays 2-SAT.
+Some solver variables activate constraints: an integer's bound literals set its two bounds, and with
+search a comparison may have an activation literal. When a model asks for constraints that conflict,
+the *theory lemma* is a clause that forbids those literals together. Without search a conflict runs
+from one lower bound to one upper bound, so the lemma is binary, and the problem stays 2-SAT.
 """
 
 from __future__ import annotations
@@ -16,146 +16,160 @@ from typing import NamedTuple
 
 from sortedcontainers import SortedDict
 
-from inc2sat._difference.graph import Network
+from inc2sat._difference.graph import ConstraintGraph
 from inc2sat._difference.values import ORIGIN
-from inc2sat._problem.language.variables import Arc, Ladder
+from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._snapshot import Snapshot
 
 Conflict = tuple[list[int], int]
 
 
-class Lesson(NamedTuple):
+class Lemma(NamedTuple):
     clause: tuple[int, ...]
-    arcs: list[int]  # that it follows from
+    constraints: list[int]  # that it follows from
 
 
-class Scale:
-    """The thresholds of one integer that some rule names, and the bounds that they now set."""
+class OrderEncoding:
+    """The bound literals of one integer that some rule names, and the bounds that they now set."""
 
-    def __init__(self, ladder: Ladder, lower: int, upper: int) -> None:
-        self.ladder = ladder
-        self.thresholds: SortedDict[int, int] = SortedDict()  # to their solver variables
-        self.arcs = lower, upper
-        self.place = 0  # how many thresholds the integer is above
+    def __init__(self, integer: IntVar, lower: int, upper: int) -> None:
+        self.integer = integer
+        self.bound_literals: SortedDict[int, int] = SortedDict()  # to their solver variables
+        self.constraints = lower, upper
+        self.place = 0  # how many bound literals the integer is above
 
     def low(self, place: int) -> int:
-        """Return the least value that is above so many thresholds."""
-        return self.ladder.value(self.thresholds.peekitem(place - 1)[0] + 1 if place else 0)
+        """Return the least value that is above so many bound literals."""
+        return self.integer.value(self.bound_literals.peekitem(place - 1)[0] + 1 if place else 0)
 
     def high(self, place: int) -> int:
         """Return the greatest value that is above only so many."""
-        is_top = place == len(self.thresholds)
-        return self.ladder.high if is_top else self.ladder.value(self.thresholds.peekitem(place)[0])
+        is_top = place == len(self.bound_literals)
+        return (
+            self.integer.high
+            if is_top
+            else self.integer.value(self.bound_literals.peekitem(place)[0])
+        )
 
-    def literal(self, arc: int, excess: int) -> int:
+    def literal(self, constraint: int, excess: int) -> int:
         """Return the literal of the weakest bound on one side that is still missed."""
-        ladder, thresholds = self.ladder, self.thresholds
-        if arc == self.arcs[0]:
-            reached = ladder.index_at_most(self.low(self.place) - excess)
-            return thresholds.peekitem(thresholds.bisect_left(reached))[1]
-        below = ladder.index_at_most(self.high(self.place) + excess - 1)
-        return -thresholds.peekitem(thresholds.bisect_right(below) - 1)[1]
+        integer, bound_literals = self.integer, self.bound_literals
+        if constraint == self.constraints[0]:
+            reached = integer.index_at_most(self.low(self.place) - excess)
+            return bound_literals.peekitem(bound_literals.bisect_left(reached))[1]
+        below = integer.index_at_most(self.high(self.place) + excess - 1)
+        return -bound_literals.peekitem(bound_literals.bisect_right(below) - 1)[1]
 
 
-class Toggle(NamedTuple):
+class ActivationLiteral(NamedTuple):
     number: int
-    arcs: tuple[int, int]  # when it is false, if any, and when it is true
+    constraints: tuple[int, int]  # when it is false, if any, and when it is true
 
 
-Owner = Scale | Toggle
+Owner = OrderEncoding | ActivationLiteral
 
 
-class Roster:
-    """Some integers, column by column, as the network takes them."""
+class IntegerColumns:
+    """Some integers, column by column, as the graph takes them."""
 
-    def __init__(self, *ladders: Ladder) -> None:
-        self.ladders: list[Ladder] = []
+    def __init__(self, *integers: IntVar) -> None:
+        self.integers: list[IntVar] = []
         self.names: list[str] = []
         self.nodes: list[int] = []
         self.lows: list[int] = []
-        for ladder in ladders:
-            self.add(ladder)
+        for integer in integers:
+            self.add(integer)
 
-    def add(self, ladder: Ladder) -> None:
-        self.ladders.append(ladder)
-        self.names.append(ladder.name)
-        self.nodes.append(ladder.node)
-        self.lows.append(ladder.low)
+    def add(self, integer: IntVar) -> None:
+        self.integers.append(integer)
+        self.names.append(integer.name)
+        self.nodes.append(integer.node)
+        self.lows.append(integer.low)
 
 
-class Timing:
+class TheorySolver:
     def __init__(self, model: Snapshot) -> None:
-        self.network = Network()
-        self.wide: dict[Ladder, int] = {}  # solutions share it, so it is replaced and never changed
-        self.integers = Roster()
+        self.graph = ConstraintGraph()
+        self.wide: dict[IntVar, int] = {}  # solutions share it, so it is replaced and never changed
+        self.integers = IntegerColumns()
         self.has_wide = False
-        self.scales: dict[Ladder, Scale] = {}
+        self.orders: dict[IntVar, OrderEncoding] = {}
         self.owners: dict[int, Owner] = {}  # by solver variable
-        self.switched: dict[int, Owner] = {}  # by arc
+        self.switched: dict[int, Owner] = {}  # by constraint
         self._followed = model  # the model that the switches follow
         self._behind: dict[Owner, None] = {}  # those that may not follow it yet
 
-    def declare(self, ladder: Ladder, value: int) -> None:
-        self.integers.add(ladder)
-        if ladder.node:
-            low = ladder.low
-            stretches = [(start - low, end - low) for start, end in ladder.stretches]
-            self.network.declare(
-                ladder.node, ladder.high - low, ladder.step, stretches, value - low
+    def declare(self, integer: IntVar, value: int) -> None:
+        self.integers.add(integer)
+        if integer.node:
+            low = integer.low
+            intervals = [(start - low, end - low) for start, end in integer.intervals]
+            self.graph.declare(
+                integer.node, integer.high - low, integer.step, intervals, value - low
             )
         else:
             self.has_wide = True
-            self.move_wide(ladder, value)
+            self.move_wide(integer, value)
 
-    def value(self, ladder: Ladder) -> int:
-        if ladder.node:
-            return ladder.low + self.network.times.value_of(ladder.node)
-        return self.wide.get(ladder, ladder.low)
+    def value(self, integer: IntVar) -> int:
+        if integer.node:
+            return integer.low + self.graph.values.value_of(integer.node)
+        return self.wide.get(integer, integer.low)
 
-    def holds(self, arc: Arc) -> bool:
-        tail, head, lag = arc
-        return self.network.times.value_of(tail) + lag <= self.network.times.value_of(head)
+    def holds(self, constraint: Difference) -> bool:
+        tail, head, weight = constraint
+        return self.graph.values.value_of(tail) + weight <= self.graph.values.value_of(head)
 
-    def scale(self, ladder: Ladder) -> Scale:
-        if ladder not in self.scales:
-            new = self.network.arcs.new
-            scale = Scale(ladder, new(ORIGIN, ladder.node, 0), new(ladder.node, ORIGIN, 0))
-            self.scales[ladder] = scale
-            self.switched |= dict.fromkeys(scale.arcs, scale)
-        return self.scales[ladder]
+    def order(self, integer: IntVar) -> OrderEncoding:
+        if integer not in self.orders:
+            new = self.graph.constraints.new
+            order = OrderEncoding(
+                integer, new(ORIGIN, integer.node, 0), new(integer.node, ORIGIN, 0)
+            )
+            self.orders[integer] = order
+            self.switched |= dict.fromkeys(order.constraints, order)
+        return self.orders[integer]
 
-    def add_thresholds(self, scale: Scale, indices: list[int], numbers: list[int]) -> None:
-        scale.thresholds.update(zip(indices, numbers, strict=True))
-        self.owners |= dict.fromkeys(numbers, scale)
-        self._behind[scale] = None
+    def add_bound_literals(
+        self, order: OrderEncoding, indices: list[int], numbers: list[int]
+    ) -> None:
+        order.bound_literals.update(zip(indices, numbers, strict=True))
+        self.owners |= dict.fromkeys(numbers, order)
+        self._behind[order] = None
 
-    def drop_thresholds(self, scale: Scale, indices: list[int]) -> None:
+    def drop_bound_literals(self, order: OrderEncoding, indices: list[int]) -> None:
         for index in indices:
-            del self.owners[scale.thresholds.pop(index)]
-        self._behind[scale] = None
-        if not scale.thresholds:
-            self.drop(scale)
+            del self.owners[order.bound_literals.pop(index)]
+        self._behind[order] = None
+        if not order.bound_literals:
+            self.drop(order)
 
-    def add_toggle(self, number: int, when_true: Arc, when_false: Arc | None) -> Toggle:
-        new = self.network.arcs.new
-        toggle = Toggle(number, (new(*when_false) if when_false else 0, new(*when_true)))
-        self.owners[number] = toggle
-        self.switched |= {arc: toggle for arc in toggle.arcs if arc}
-        self._behind[toggle] = None
-        return toggle
+    def add_activation(
+        self, number: int, when_true: Difference, when_false: Difference | None
+    ) -> ActivationLiteral:
+        new = self.graph.constraints.new
+        activation = ActivationLiteral(
+            number, (new(*when_false) if when_false else 0, new(*when_true))
+        )
+        self.owners[number] = activation
+        self.switched |= {
+            constraint: activation for constraint in activation.constraints if constraint
+        }
+        self._behind[activation] = None
+        return activation
 
     def drop(self, owner: Owner) -> None:
-        """Free the arcs of a toggle, or of a scale that has no thresholds left."""
+        """Free the constraints of an activation literal, or of an empty order encoding."""
         self._behind.pop(owner, None)
-        for arc in filter(None, owner.arcs):
-            self.network.arcs.free(arc)
-            del self.switched[arc]
-        if isinstance(owner, Scale):
-            del self.scales[owner.ladder]
+        for constraint in filter(None, owner.constraints):
+            self.graph.constraints.free(constraint)
+            del self.switched[constraint]
+        if isinstance(owner, OrderEncoding):
+            del self.orders[owner.integer]
         else:
             del self.owners[owner.number]
 
-    def catch_up(self, model: Snapshot) -> list[Lesson]:
+    def catch_up(self, model: Snapshot) -> list[Lemma]:
         """Follow the solver's standing model wherever it has moved. Return why that failed."""
         owners, moved = self.owners, model._differences(self._followed)
         self._behind |= {owners[number]: None for number in moved if number in owners}
@@ -164,66 +178,72 @@ class Timing:
         self._behind = dict.fromkeys(failed)
         return list(chain.from_iterable(failed.values()))
 
-    def follow(self, owners: Iterable[Owner], model: Snapshot) -> dict[Owner, list[Lesson]]:
-        """Switch as a model says. Return the owners of the arcs that had to stay off, and why."""
+    def follow(self, owners: Iterable[Owner], model: Snapshot) -> dict[Owner, list[Lemma]]:
+        """Activate what a model asks for. Return the owners for which that failed, and why."""
         wanted = []
         for owner in owners:
-            if isinstance(owner, Toggle):
+            if isinstance(owner, ActivationLiteral):
                 self.release(owner)
-                wanted.append(owner.arcs[model._holds(owner.number)])
+                wanted.append(owner.constraints[model._holds(owner.number)])
             else:
-                numbers = owner.thresholds.values()
+                numbers = owner.bound_literals.values()
                 owner.place = bisect_left(numbers, True, key=lambda each: not model._holds(each))
                 wanted += self.bounds(owner, owner.place, owner.place)
-        failed: dict[Owner, list[Lesson]] = {}
-        for arc in wanted:
-            if arc and (conflicts := self.network.switch_on(arc, self.switched)):
-                failed.setdefault(self.switched[arc], []).extend(map(self.lesson, conflicts))
+        failed: dict[Owner, list[Lemma]] = {}
+        for constraint in wanted:
+            if constraint and (conflicts := self.graph.activate(constraint, self.switched)):
+                failed.setdefault(self.switched[constraint], []).extend(map(self.lemma, conflicts))
         return failed
 
     def release(self, owner: Owner) -> None:
-        for arc in owner.arcs:
-            if arc:
-                self.network.arcs.switch_off(arc)
+        for constraint in owner.constraints:
+            if constraint:
+                self.graph.constraints.deactivate(constraint)
 
-    def bounds(self, scale: Scale, least: int, most: int) -> list[int]:
-        """Return the arcs, still off, that keep an integer above so many thresholds."""
-        ladder, (lower, upper) = scale.ladder, scale.arcs
-        low, high = scale.low(least), scale.high(most)
-        if not ladder.node:
-            self.move_wide(ladder, max(low, min(self.value(ladder), high)))
+    def bounds(self, order: OrderEncoding, least: int, most: int) -> list[int]:
+        """Return the constraints, still off, that keep an integer above so many bound literals."""
+        integer, (lower, upper) = order.integer, order.constraints
+        low, high = order.low(least), order.high(most)
+        if not integer.node:
+            self.move_wide(integer, max(low, min(self.value(integer), high)))
             return []
-        self.release(scale)
-        self.network.arcs.set_lag(lower, low - ladder.low)
-        self.network.arcs.set_lag(upper, ladder.low - high)
-        return [lower] * (low > ladder.low) + [upper] * (high < ladder.high)
+        self.release(order)
+        self.graph.constraints.set_weight(lower, low - integer.low)
+        self.graph.constraints.set_weight(upper, integer.low - high)
+        return [lower] * (low > integer.low) + [upper] * (high < integer.high)
 
-    def move_wide(self, ladder: Ladder, value: int) -> None:
-        if value != self.value(ladder):
-            self.wide = self.wide | {ladder: value}
+    def move_wide(self, integer: IntVar, value: int) -> None:
+        if value != self.value(integer):
+            self.wide = self.wide | {integer: value}
 
-    def restore_wide(self, values: dict[Ladder, int]) -> None:
+    def restore_wide(self, values: dict[IntVar, int]) -> None:
         self.wide = values
 
-    def lesson(self, conflict: Conflict) -> Lesson:
-        arcs, excess = conflict
+    def lemma(self, conflict: Conflict) -> Lemma:
+        constraints, excess = conflict
         literals: dict[int, None] = {}
-        for place, arc in enumerate(arcs, 1):
-            owner = self.switched.get(arc)
-            if isinstance(owner, Toggle):
-                literals[owner.number if arc == owner.arcs[0] else -owner.number] = None
+        for place, constraint in enumerate(constraints, 1):
+            owner = self.switched.get(constraint)
+            if isinstance(owner, ActivationLiteral):
+                literals[owner.number if constraint == owner.constraints[0] else -owner.number] = (
+                    None
+                )
             elif owner is not None:
-                literals[-owner.literal(arc, excess if place == len(arcs) else 1)] = None
-        return Lesson(tuple(literals) if len(literals) < 2 else self._best_first(literals), arcs)
+                literals[-owner.literal(constraint, excess if place == len(constraints) else 1)] = (
+                    None
+                )
+        return Lemma(
+            tuple(literals) if len(literals) < 2 else self._best_first(literals), constraints
+        )
 
     def _best_first(self, literals: Iterable[int]) -> tuple[int, ...]:
         """The solver tends to make the first literal true, so put first what leaves most room."""
         swaps = {}
         for literal in literals:
             owner = self.owners[abs(literal)]
-            if isinstance(owner, Toggle) and all(owner.arcs):
-                swaps[literal] = owner.arcs[literal < 0], owner.arcs[literal > 0]
+            if isinstance(owner, ActivationLiteral) and all(owner.constraints):
+                swaps[literal] = owner.constraints[literal < 0], owner.constraints[literal > 0]
         if len(swaps) < 2:
             return tuple(literals)
-        strains = dict(zip(swaps, self.network.strains(list(swaps.values())), strict=True))
-        return tuple(sorted(literals, key=lambda literal: strains.get(literal, math.inf)))
+        tightnesses = dict(zip(swaps, self.graph.tightnesses(list(swaps.values())), strict=True))
+        return tuple(sorted(literals, key=lambda literal: tightnesses.get(literal, math.inf)))

@@ -1,7 +1,7 @@
-"""From the parts of a rule to clauses over solver variables, and arcs of the network.
+"""From the parts of a rule to clauses over solver variables, and constraints of the graph.
 
-A threshold gets a solver variable only where a clause names it, and implies the next lower one of
-its integer. Thresholds and helpers live in the scope in which they were first needed.
+A bound literal gets a solver variable only where a clause names it, and implies the next lower one
+of its integer. Bound literals and helpers live in the scope in which they were first needed.
 """
 
 from __future__ import annotations
@@ -12,10 +12,10 @@ from itertools import chain, pairwise
 from typing import NamedTuple
 
 from inc2sat._problem.encode.circuit import Parts
-from inc2sat._problem.encode.comparisons import NEVER, by_size, threshold_pairs
-from inc2sat._problem.language.nodes import AtMost
-from inc2sat._problem.language.variables import Atom, Flag, Gate, Ladder, Switch
-from inc2sat._problem.smt.theory import Scale, Timing, Toggle
+from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
+from inc2sat._problem.language.nodes import LinearInequality
+from inc2sat._problem.language.variables import BoolVar, Gate, HalfReified, IntVar, Literal
+from inc2sat._problem.smt.theory import ActivationLiteral, OrderEncoding, TheorySolver
 from inc2sat._search import Search
 from inc2sat._solver import Solver
 
@@ -23,93 +23,95 @@ _Helpers = dict[object, int]
 
 
 class Footprint(NamedTuple):
-    """What one rule has put into the solver and the network."""
+    """What one rule has put into the solver and the graph."""
 
     clauses: Sequence[Sequence[int]]
-    arcs: Sequence[int] = ()
+    constraints: Sequence[int] = ()
     pairs: Sequence[int] = ()  # more clauses, as two literals each
-    toggles: Sequence[Toggle] = ()
+    activations: Sequence[ActivationLiteral] = ()
 
     def size(self) -> int:
-        return 1 + len(self.clauses) + len(self.pairs) + len(self.toggles)
+        return 1 + len(self.clauses) + len(self.pairs) + len(self.activations)
 
     def all_clauses(self) -> Iterable[Sequence[int]]:
         return chain(self.clauses, zip(self.pairs[::2], self.pairs[1::2], strict=True))
 
-    def all_arcs(self) -> Iterable[int]:
-        return chain(self.arcs, *(toggle.arcs for toggle in self.toggles))
+    def all_constraints(self) -> Iterable[int]:
+        return chain(self.constraints, *(activation.constraints for activation in self.activations))
 
 
 class _Scope:
     def __init__(self) -> None:
-        self.numbers: list[int] = []  # the solver variables of its thresholds and helpers
-        self.thresholds: list[tuple[Scale, list[int]]] = []
+        self.numbers: list[int] = []  # the solver variables of its bound literals and helpers
+        self.bound_literals: list[tuple[OrderEncoding, list[int]]] = []
 
 
 class Translator:
-    def __init__(self, solver: Solver | Search, timing: Timing) -> None:
+    def __init__(self, solver: Solver | Search, theory: TheorySolver) -> None:
         self._solver = solver
-        self._timing = timing
-        self.numbers: dict[Flag, int] = {}
+        self._theory = theory
+        self.numbers: dict[BoolVar, int] = {}
         self._scopes = [_Scope()]
         self._spare: list[int] = []  # solver variables that no clause has
 
-    def declare(self, flag: Flag, value: int) -> None:
-        self.numbers[flag] = self._solver.new_var()
+    def declare(self, boolean: BoolVar, value: int) -> None:
+        self.numbers[boolean] = self._solver.new_var()
         if value:
-            self._solver._adopt([self.numbers[flag]])
+            self._solver._adopt([self.numbers[boolean]])
 
     def push(self) -> None:
         self._scopes.append(_Scope())
 
     def pop(self) -> None:
         scope = self._scopes.pop()
-        for scale, indices in reversed(scope.thresholds):
-            self._timing.drop_thresholds(scale, indices)
+        for order, indices in reversed(scope.bound_literals):
+            self._theory.drop_bound_literals(order, indices)
         self._spare += reversed(scope.numbers)
 
     def has_helpers(self, level: int) -> bool:
         return bool(self._scopes[level].numbers)
 
-    def flag_literals(self, atoms: Iterable[Atom]) -> list[int] | None:
-        """Return some atoms as literals, if they are all about Booleans."""
-        literals = []
-        for variable, _, above in atoms:
-            if type(variable) is not Flag:
+    def boolean_literals(self, literals: Iterable[Literal]) -> list[int] | None:
+        """Return some literals as DIMACS numbers, if they are all about Booleans."""
+        numbers = []
+        for variable, _, above in literals:
+            if type(variable) is not BoolVar:
                 return None
-            literals.append(self.numbers[variable] if above else -self.numbers[variable])
-        return literals
+            numbers.append(self.numbers[variable] if above else -self.numbers[variable])
+        return numbers
 
     def translate(self, parts: Parts) -> Footprint:
-        """The solver gets the footprint's pairs at once, but not its clauses. Its arcs are off."""
+        """The solver gets the pairs at once, but not the clauses. No constraint is active yet."""
         clauses: list[Sequence[int]] = []
         helpers: _Helpers = {}
-        toggles = []
+        activations = []
         for helper in parts.helpers:
-            if isinstance(helper, Switch):
-                toggles.append(self._add_switch(helper))
-                helpers[helper] = toggles[-1].number
+            if isinstance(helper, HalfReified):
+                activations.append(self._add_half_reified(helper))
+                helpers[helper] = activations[-1].number
             else:
                 helpers[helper] = self._add_gate(helper, helpers, clauses)
-        clauses += [[self._literal(atom, helpers) for atom in each] for each in parts.clauses]
+        clauses += [[self._number(literal, helpers) for literal in each] for each in parts.clauses]
         pairs = array("i")
         for table in parts.tables:
             self._tabulate(table, pairs, clauses)
         self._append_pairs(pairs)
-        arcs = [self._timing.network.arcs.new(*arc) for arc in parts.arcs]
-        return Footprint(clauses, arcs, pairs or (), toggles)
+        constraints = [
+            self._theory.graph.constraints.new(*constraint) for constraint in parts.constraints
+        ]
+        return Footprint(clauses, constraints, pairs or (), activations)
 
     def _append_pairs(self, pairs: array[int]) -> None:
         if pairs:
             rows = memoryview(pairs).cast("B").cast("i", (len(pairs) // 2, 2))
             self._solver.append_formula(rows)  # type: ignore[arg-type]
 
-    def _literal(self, atom: Atom, helpers: _Helpers) -> int:
-        variable, threshold, above = atom
-        if isinstance(variable, Ladder):
-            number = self._thresholds(variable, [threshold])[threshold]
+    def _number(self, literal: Literal, helpers: _Helpers) -> int:
+        variable, rank, above = literal
+        if isinstance(variable, IntVar):
+            number = self._bound_literals(variable, [rank])[rank]
         else:
-            number = self.numbers[variable] if isinstance(variable, Flag) else helpers[variable]
+            number = self.numbers[variable] if isinstance(variable, BoolVar) else helpers[variable]
         return number if above else -number
 
     def _allocate(self, truths: list[bool]) -> list[int]:
@@ -118,53 +120,57 @@ class Translator:
         numbers = [self._spare.pop() if self._spare else solver.new_var() for _ in truths]
         self._scopes[-1].numbers += numbers
         pairs = zip(numbers, truths, strict=True)
-        literals = [number if truth else -number for number, truth in pairs]
-        if changes := [literal for literal in literals if not solver._stands(literal)]:
+        wanted = [number if truth else -number for number, truth in pairs]
+        if changes := [each for each in wanted if not solver._stands(each)]:
             solver._adopt(changes)
         return numbers
 
     def _add_gate(self, gate: Gate, helpers: _Helpers, clauses: list[Sequence[int]]) -> int:
-        literals = [self._literal(atom, helpers) for atom in gate.atoms]
+        numbers = [self._number(literal, helpers) for literal in gate.literals]
         holds: Callable[[Iterable[bool]], bool] = all if gate.needs_all else any
-        [number] = self._allocate([holds(map(self._solver._stands, literals))])
+        [number] = self._allocate([holds(map(self._solver._stands, numbers))])
         clauses += (
-            [(-number, each) for each in literals] if gate.needs_all else [(-number, *literals)]
+            [(-number, each) for each in numbers] if gate.needs_all else [(-number, *numbers)]
         )
         return number
 
-    def _add_switch(self, switch: Switch) -> Toggle:
-        timing, (first, second) = self._timing, (switch.when_true, switch.when_false)
-        truth = timing.holds(first) if second is None else not timing.holds(second)
-        return timing.add_toggle(self._allocate([truth])[0], first, second)
+    def _add_half_reified(self, switch: HalfReified) -> ActivationLiteral:
+        theory, (first, second) = self._theory, (switch.when_true, switch.when_false)
+        truth = theory.holds(first) if second is None else not theory.holds(second)
+        return theory.add_activation(self._allocate([truth])[0], first, second)
 
-    def _thresholds(self, ladder: Ladder, indices: Iterable[int]) -> Mapping[int, int]:
-        """See that some thresholds exist. New ones start as the integer's value makes them."""
-        scale = self._timing.scale(ladder)
-        known = scale.thresholds
+    def _bound_literals(self, integer: IntVar, indices: Iterable[int]) -> Mapping[int, int]:
+        """See that some bound literals exist. New ones start as the integer's value makes them."""
+        order = self._theory.order(integer)
+        known = order.bound_literals
         if new := sorted({index for index in indices if index not in known}):
-            below = ladder.index_at_most(self._timing.value(ladder))
-            self._timing.add_thresholds(scale, new, self._allocate([each < below for each in new]))
-            self._scopes[-1].thresholds.append((scale, new))
-            self._link(scale, new)
+            below = integer.index_at_most(self._theory.value(integer))
+            self._theory.add_bound_literals(
+                order, new, self._allocate([each < below for each in new])
+            )
+            self._scopes[-1].bound_literals.append((order, new))
+            self._link(order, new)
         return known
 
-    def _link(self, scale: Scale, new: list[int]) -> None:
-        known, fresh, pairs = scale.thresholds, set(new), array("i")
+    def _link(self, order: OrderEncoding, new: list[int]) -> None:
+        known, fresh, pairs = order.bound_literals, set(new), array("i")
         start, stop = max(known.bisect_left(new[0]) - 1, 0), known.bisect_left(new[-1]) + 2
         for lower, higher in pairwise(known.islice(start, stop)):
             if lower in fresh or higher in fresh:
                 pairs.extend((-known[higher], known[lower]))
         self._append_pairs(pairs)
 
-    def _tabulate(self, table: AtMost, pairs: array[int], clauses: list[Sequence[int]]) -> None:
-        columns = list(zip(*threshold_pairs(table), strict=True))
-        literals = []
-        for ladder, column in zip(by_size(table), columns, strict=False):
+    def _tabulate(
+        self, table: LinearInequality, pairs: array[int], clauses: list[Sequence[int]]
+    ) -> None:
+        columns = list(zip(*rank_pairs(table), strict=True))
+        numbers = []
+        for integer, column in zip(by_size(table), columns, strict=False):
             indices = [index for index in column if index != NEVER]
-            known = self._thresholds(ladder, indices) if indices else {}
-            sign = 1 if table.terms[ladder] < 0 else -1
-            literals.append([sign * known.get(index, 0) for index in column])
-        for first, second in zip(*literals, strict=True):
+            known = self._bound_literals(integer, indices) if indices else {}
+            sign = 1 if table.terms[integer] < 0 else -1
+            numbers.append([sign * known.get(index, 0) for index in column])
+        for first, second in zip(*numbers, strict=True):
             if first or second:
                 pairs.extend((first or second, second or first))
             else:

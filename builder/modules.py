@@ -12,19 +12,18 @@ PACKAGE = Path("inc2sat")
 NATIVE = "inc2sat._native"  # has a twin in C, and so is not translated
 COMPILED = (
     "inc2sat._cdcl",
+    "inc2sat._clock",
     "inc2sat._difference",
     "inc2sat._engine",
     "inc2sat._files.comments",
     "inc2sat._files.printing",
     "inc2sat._files.scanner",
-    "inc2sat._front.front",
-    "inc2sat._front.search_backend",
-    "inc2sat._front.solver_backend",
+    "inc2sat._front",
     "inc2sat._intake",
     "inc2sat._search",
     "inc2sat._solver",
 )
-NEVER_COMPILED = ("inc2sat._cdcl.fallback",)
+NEVER_COMPILED = ("inc2sat._cdcl.fallback", "inc2sat._front.scope")
 
 
 class BuildError(Exception):

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Mapping
 from os import PathLike
 from typing import Any
 
+from inc2sat._clock import let_signals_in, stay_interruptible
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._engine.storage.rows import Rows
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
@@ -21,7 +21,6 @@ from inc2sat._native import (
     Big,
     ByteTable,
     Long,
-    check_signals,
     exposed,
     may_raise,
     packed_int,
@@ -268,7 +267,7 @@ class _Block:
 
     @may_raise
     def advance(self) -> bool:
-        check_signals()
+        let_signals_in()
         self.rows = min(_ITEMS_AT_ONCE // self.width + 1, len(self._view) - self._next)
         if self.rows:
             self._bytes = self._view[self._next : self._next + self.rows].tobytes()

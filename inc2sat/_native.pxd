@@ -1,5 +1,4 @@
 # The C twin of _native.py, which documents each name. The builder defines `AnyRecord`.
-from cpython.exc cimport PyErr_CheckSignals as check_signals
 
 cdef extern from "_native.h":
     void* table_grow(void* table, size_t count, size_t item, bint dense) except NULL

@@ -96,10 +96,6 @@ def can_prefetch() -> bool:
     return False
 
 
-def check_signals() -> None:
-    """Let Ctrl-C in. The interpreter does so by itself."""
-
-
 def plain_int(value: object, limit: int) -> int:
     """Return `value` if it is exactly an `int` within ±`limit`, and otherwise 0."""
     return value if type(value) is int and -limit <= value <= limit else 0

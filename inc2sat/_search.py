@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsIndex
 
+from inc2sat._clock import Clock
 from inc2sat._front.front import Front, Literals
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._front.solver_backend import SolverBackend
@@ -41,13 +42,13 @@ class Search(Front):
         max_vars: SupportsIndex = 50_000_000,
         time_limit: float | None = None,
     ) -> None:
-        Front.__init__(self, SearchBackend(as_variable_limit(max_vars)))
+        Front.__init__(self, SearchBackend(as_variable_limit(max_vars), Clock()))
         self._search().clock.set_limit(time_limit)
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
     def _new_backend(self, max_vars: int) -> SolverBackend:
-        return SearchBackend(max_vars)
+        return SearchBackend(max_vars, Clock())
 
     @exposed
     def _search(self) -> SearchBackend:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import NoReturn, SupportsIndex
 
+from inc2sat._clock import Clock
 from inc2sat._engine.query.consequences import equal_literals
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
 from inc2sat._errors import InvalidTypeError
@@ -49,7 +50,7 @@ class Solver(Front):
                 f"Solver takes no argument {option!r}; "
                 "for a program written for PySAT, use: from inc2sat.pysat import Solver"
             )
-        Front.__init__(self, SolverBackend(as_variable_limit(max_vars)))
+        Front.__init__(self, SolverBackend(as_variable_limit(max_vars), Clock()))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 

@@ -165,14 +165,15 @@ class Solver:
         clock = self._live._search().clock
         try:
             self._is_limited = True
-            clock.conflicts_left, clock.propagations_left = self._conflicts, self._propagations
-            clock.is_stopped = self._is_interrupted
+            clock.set_budget(self._conflicts, self._propagations)
+            clock.set_stopped(self._is_interrupted)
             return self.solve(assumptions)
         except TimeLimitError:
             return None
         finally:
-            self._is_limited = clock.is_stopped = False
-            clock.conflicts_left = clock.propagations_left = math.inf
+            self._is_limited = False
+            clock.set_stopped(False)
+            clock.set_budget(math.inf, math.inf)
 
     def conf_budget(self, budget: int = -1) -> None:
         """Limit the conflicts of each `solve_limited`. A budget below 1 lifts both limits."""
@@ -192,7 +193,7 @@ class Solver:
         """Stop `solve_limited`, from another thread, until `clear_interrupt` is called."""
         self._is_interrupted = True
         if self._live is not None and self._is_limited:
-            self._live._search().clock.is_stopped = True
+            self._live._search().clock.set_stopped(True)
 
     def clear_interrupt(self) -> None:
         """Let `solve_limited` run again."""

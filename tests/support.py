@@ -1,10 +1,12 @@
 """What several test modules share."""
 
+import itertools
 import os
 import subprocess
 import sys
-from itertools import pairwise
+from contextlib import contextmanager
 from pathlib import Path
+from unittest import mock
 
 import dratify
 import oracles
@@ -37,6 +39,18 @@ def work(solver, action):
     before = solver.stats
     action()
     return tuple(after - earlier for after, earlier in zip(solver.stats, before, strict=True))[:3]
+
+
+@contextmanager
+def time_is_up(subject, checks):
+    """Let the time limit of one call be reached after so many looks at the clock."""
+    limit, subject.time_limit = subject.time_limit, 1
+    times = itertools.chain([0] * (1 + checks), itertools.repeat(2))
+    try:
+        with mock.patch("inc2sat._now.monotonic", times.__next__):
+            yield
+    finally:
+        subject.time_limit = limit
 
 
 def random_literal(rng, variables):
@@ -89,7 +103,7 @@ def check_explanation(explanation, clauses, assumptions, forced=None, minimal=Fa
     assert not oracles.is_satisfiable(used, given)
     steps = {frozenset(clause) for clause in used}
     for literals in explanation.chains:
-        assert all(frozenset((-a, b)) in steps for a, b in pairwise(literals))
+        assert all(frozenset((-a, b)) in steps for a, b in itertools.pairwise(literals))
         if given:
             assert literals[0] in given and -literals[-1] in given
         else:
@@ -118,5 +132,11 @@ def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
     assert str(explanation) and explanation.to_dot().startswith("digraph")
 
 
-def solver_of(problem):
-    return problem._session.loop.solver
+def engine_of(problem):
+    return problem._session.loop.solver.backend.engine
+
+
+def size_of(problem):
+    """Return how many variables and clauses a problem has given to its SAT solver."""
+    graph = engine_of(problem).graph
+    return graph.nodes.variables, graph.clauses.count - graph.clauses.holes

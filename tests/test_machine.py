@@ -8,10 +8,9 @@ import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from support import check, check_cases, check_explanation, drup_is_valid, shrink
+from support import check, check_cases, check_explanation, drup_is_valid, shrink, time_is_up
 
 from inc2sat import Search, Solver, UnsatisfiableError
-from inc2sat._clock import Clock
 
 VARIABLES = 7
 literals = st.sampled_from([sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)])
@@ -314,9 +313,9 @@ class SearchMachine(Machine):
 
     @rule(new=st.lists(long_clauses | any_clause, min_size=1, max_size=9), checks=st.integers(0, 3))
     def run_out_of_time(self, new, checks):
-        """The clock rings at an arbitrary moment, and the invariants see that nothing changed."""
+        """Time is up at an arbitrary moment, and the invariants see that nothing changed."""
         for call in ("backbone", "append_formula"):
-            with mock.patch.object(Clock, "is_over", side_effect=[False] * checks + [True] * 99):
+            with time_is_up(self.solver, checks):
                 try:
                     result = (
                         self.solver.backbone()

@@ -8,7 +8,7 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from support import FAST, check, solver_of
+from support import FAST, check_invariants, engine_of, size_of
 
 import inc2sat
 from inc2sat import Problem, at_most_one
@@ -126,7 +126,7 @@ def test_against_brute_force(seed):
             assert WORLDS.index(result.as_dict()) in worlds and result.explanation is None
         else:
             check_explanation(result.explanation, meanings, rules)
-    check(solver_of(problem))
+    check_invariants(engine_of(problem))
 
 
 def check_questions(rng, problem, assumed, worlds, meanings, rules):
@@ -238,7 +238,7 @@ def test_what_cannot_be_meant_is_refused(write, kind, text):
     problem = make_problem()
     with pytest.raises(kind, match=text) as caught:
         problem.require(write(*map(problem.__getitem__, problem)))
-    assert isinstance(caught.value, inc2sat.Error) and solver_of(problem).nof_clauses() == 0
+    assert isinstance(caught.value, inc2sat.Error) and size_of(problem)[1] == 0
 
 
 def test_misuse():
@@ -276,7 +276,7 @@ def test_wide_ranges_cost_nothing_and_nothing_leaks():
             assert problem.bounds(time, [slot >= 3, time != step]) == (3005, 10**20 + step)
         problem.retract(problem.require(other >= step))
         problem.prefer([other == step])
-    assert solver_of(problem).nof_vars() <= 45 and solver_of(problem).nof_clauses() < 60
+    assert size_of(problem)[0] <= 45 and size_of(problem)[1] < 60
     with pytest.raises(ValueError, match="over 1,000,000"):
         problem.require(other <= time)
 
@@ -286,7 +286,7 @@ def test_long_conditions_are_linear_and_hide_their_helpers():
     flags = [problem.boolean(f"f{index}") for index in range(3000)]
     problem.require(at_most_one(flags), label="one")
     problem.require(functools.reduce(operator.or_, flags).implies(problem.boolean("any")))
-    assert solver_of(problem).nof_clauses() <= 4 * len(flags)
+    assert size_of(problem)[1] <= 4 * len(flags)
     assert problem.forced([flags[9]]) == {"any": True} | {
         flag.name: flag is flags[9] for flag in flags
     }

@@ -10,7 +10,7 @@ import threading
 from io import StringIO
 
 import pytest
-from support import FAST, ROOT, solver_of
+from support import FAST, ROOT, size_of
 
 from inc2sat import (
     FormatError,
@@ -36,7 +36,7 @@ def test_precedences_take_no_clauses_at_any_horizon():
     problem.require(tasks[-1] <= HUGE + 2000 * 10**12)
     assert problem.windows()["t7"] == (HUGE + 7 * 10**12, HUGE + 8 * 10**12)
     assert problem.bounds(tasks[9] - tasks[2]) == (7 * 10**12, 8 * 10**12)
-    assert solver_of(problem).nof_vars() == solver_of(problem).nof_clauses() == 0
+    assert size_of(problem)[0] == size_of(problem)[1] == 0
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ from __future__ import annotations
 from inc2sat._cdcl.decider import Decider, dimacs_between
 from inc2sat._cdcl.queries import can_hold, forced_literals, to_dimacs_list
 from inc2sat._cdcl.refuting import spare_decider
-from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, to_dimacs
@@ -15,12 +14,11 @@ from inc2sat._native import Long, may_raise
 class Backbones:
     """What the clauses alone force is on the engine's trail, which a pop cuts."""
 
-    def __init__(self, engine: Engine, decider: Decider, clock: Clock) -> None:
+    def __init__(self, engine: Engine, decider: Decider) -> None:
         self._engine = engine
         self._graph = engine.graph
         self._trail = engine.backbone
         self._decider = decider
-        self._clock = clock
         # The last question under assumptions. The next click usually only adds one.
         self._version: Long = -1
         self._assumed: set[int] = set()
@@ -60,7 +58,9 @@ class Backbones:
         trail.cut(min(newest, trail.done()))
         if newest < self._graph.clauses.count:
             clauses = dimacs_between(self._graph.clauses, 0, newest)
-            decider = spare_decider(clauses, decider.model.values(0, variables + 1), self._clock)
+            decider = spare_decider(
+                clauses, decider.model.values(0, variables + 1), self._graph.clock
+            )
         for index in range(trail.literals.size):
             decider.cdcl.add_fact(trail.literals.at(index))
         forced = forced_literals(decider, variables, [], [])

@@ -11,7 +11,6 @@ from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.pools import Pools
 from inc2sat._cdcl.propagation import Propagator
-from inc2sat._clock import Clock
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
@@ -23,10 +22,9 @@ _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after it
 
 
 class Cdcl:
-    def __init__(self, graph: Graph, model: StandingModel, clock: Clock) -> None:
+    def __init__(self, graph: Graph, model: StandingModel) -> None:
         self._graph = graph
         self._model = model
-        self._clock = clock
         self.assignment = Assignment()
         self.pools = Pools(graph.clauses, model)
         self.propagator = Propagator(graph, model, self.assignment, self.pools)
@@ -153,7 +151,7 @@ class Cdcl:
 
     @may_raise
     def tell_clock(self, conflicts: int) -> None:
-        self._clock.check(conflicts, self._graph.scanned - self._scanned)
+        self._graph.clock.spend(conflicts, self._graph.scanned - self._scanned)
         self._scanned = self._graph.scanned
 
     @may_raise

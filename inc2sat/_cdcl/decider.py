@@ -9,10 +9,9 @@ from inc2sat._cdcl.analysis import Trace
 from inc2sat._cdcl.cdcl import Cdcl
 from inc2sat._cdcl.fallback import FallbackSolver, has_fallback
 from inc2sat._cdcl.model import StandingModel
-from inc2sat._clock import Clock
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, unlimited
@@ -26,15 +25,12 @@ _PASSES_FOR_A_CHANGE = 8
 class Decider:
     """The engine must find the short clauses satisfiable, or it may not have listed them all."""
 
-    def __init__(
-        self, graph: Graph, model: StandingModel, clock: Clock, conflict_budget: int
-    ) -> None:
+    def __init__(self, graph: Graph, model: StandingModel, conflict_budget: int) -> None:
         self._graph = graph
         self._clauses = graph.clauses
         self.model = model
-        self._clock = clock
         self._conflict_budget = conflict_budget
-        self.cdcl = Cdcl(graph, model, clock)
+        self.cdcl = Cdcl(graph, model)
         self._fallback: FallbackSolver = FallbackSolver()
         self._stored = NO_CLAUSE  # the last clause that has been looked at for the pool
         self.settled = NO_CLAUSE  # the standing model satisfies all clauses up to this one
@@ -218,7 +214,7 @@ class Decider:
         if probe != NO_LITERAL:
             numbers.append(to_dimacs(probe))
         phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, variables + 1)]
-        model = self._fallback.solve(numbers, phases, self._clock)
+        model = self._fallback.solve(numbers, phases, self._graph.clock)
         self.flips.clear()
         set_from_dimacs(self.core, self._fallback.core if model is None else ())
         for number in () if model is None else model[:variables]:

@@ -136,7 +136,7 @@ def _run(solver: Any, assumptions: list[int], clock: Clock) -> bool:
         is_first = False
         if verdict is None:
             after = solver.accum_stats()
-            clock.check(*(after[key] - before[key] for key in ("conflicts", "propagations")))
+            clock.spend(*(after[key] - before[key] for key in ("conflicts", "propagations")))
     return bool(verdict)
 
 

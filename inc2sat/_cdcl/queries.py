@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
-from inc2sat._engine.storage.interrupts import stay_interruptible
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,

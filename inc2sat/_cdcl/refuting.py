@@ -18,13 +18,13 @@ _WORTH_MINIMISING = 400  # clauses
 
 def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock) -> Decider:
     """Return a decider of its own for some clauses, given their variables' values in a model."""
-    batch, engine, model = Batch(True), Engine(), StandingModel()
+    batch, engine, model = Batch(True), Engine(clock), StandingModel()
     for clause in clauses:
         batch.add_numbers(tuple(clause))
     batch.declare(len(values) - 1)
     engine.extend(batch, 0, batch.count)
     model.start_from(values)
-    decider = Decider(engine.graph, model, clock, CONFLICT_BUDGET)
+    decider = Decider(engine.graph, model, CONFLICT_BUDGET)
     decider.begin()
     return decider
 

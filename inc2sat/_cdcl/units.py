@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from inc2sat._cdcl.pools import Pool
+from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.forcing import propagate_short
-from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
     by_variable,
@@ -14,14 +14,15 @@ from inc2sat._engine.storage.literals import (
     negate,
     to_dimacs,
 )
-from inc2sat._native import Long, check_signals, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class UnitPropagation:
     """The formula and the assumptions must be satisfiable together."""
 
-    def __init__(self, clauses: ClauseStack, trail: Trail, pool: Pool) -> None:
-        self._clauses = clauses
+    def __init__(self, graph: Graph, trail: Trail, pool: Pool) -> None:
+        self._graph = graph
+        self._clauses = graph.clauses
         self._trail = trail
         self._pool = pool
         self._occurrences: dict[int, list[int]] = {}  # by literal, rising slots; some may be stale
@@ -60,7 +61,7 @@ class UnitPropagation:
         clauses, trail, pool = self._clauses, self._trail, self._pool
         trail.abandon()
         while trail.done() < clauses.count:
-            check_signals()
+            self._graph.keep_time()
             known = trail.literals.size
             trail.begin(clauses.last_of_level(clauses.level_of(trail.done() + 1)))
             propagate_short(clauses, trail)

@@ -154,7 +154,7 @@ class ConstraintGraph:
 
     @may_raise
     def _propagate_from_lowest(self, sign: int) -> None:
-        """Start each literal of one sign at its lower bound, and push until all constraints hold."""
+        """Start each literal of one sign at its lower bound, and push until all is satisfied."""
         constraints, values = self.constraints, self.values
         self._relaxation.begin()
         for variable in range(1, values.count + 1):

@@ -7,10 +7,10 @@ unless a hole in its values carries it further.
 
 from __future__ import annotations
 
+from inc2sat._clock import stay_interruptible
 from inc2sat._difference.edges import Constraints
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import variable_of
 from inc2sat._native import (

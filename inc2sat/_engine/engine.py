@@ -7,6 +7,7 @@ cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere
 
 from __future__ import annotations
 
+from inc2sat._clock import Clock
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
@@ -16,7 +17,6 @@ from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.interrupts import stay_responsive
 from inc2sat._engine.storage.literals import CAPACITY, variable_of
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
@@ -34,8 +34,8 @@ _BYTES_A_CLAUSE = 72
 
 
 class Engine:
-    def __init__(self) -> None:
-        self.graph = Graph()
+    def __init__(self, clock: Clock) -> None:
+        self.graph = Graph(clock)
         self._clauses = self.graph.clauses
         self.journal = Journal(self.graph)
         self.merges = Merges(self.graph)
@@ -179,7 +179,7 @@ class Engine:
         self._begin()
         self.graph.nodes.declare(batch.variables)
         for index in range(batch.count):
-            stay_responsive(index)
+            self.graph.keep_time()
             foresight.for_clause(batch, index)
             if batch.long_clauses:
                 self._announce_long(batch, index, index + 1)

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import let_signals_in, stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, positive
-from inc2sat._native import ByteTable, Long, check_signals, exposed, may_raise
+from inc2sat._native import ByteTable, Long, exposed, may_raise
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
@@ -71,7 +71,7 @@ def restore(engine: Engine, batch: Batch, scopes: list[int], model: bytes) -> No
     engine.make_true([positive(each) for each in range(1, batch.variables + 1) if model[each]])
     start = 0
     for stop in scopes:
-        check_signals()
+        let_signals_in()
         engine.extend(batch, start, stop)
         engine.push()
         start = stop

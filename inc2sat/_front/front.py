@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
+from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.batch import Batch
@@ -69,7 +70,7 @@ class Front:
         return as_batch(clauses, self._limit(), self._own_backend().takes_long_clauses)
 
     def _new_backend(self, max_vars: int) -> SolverBackend:
-        return SolverBackend(max_vars)
+        return SolverBackend(max_vars, Clock())
 
     def _claim(self) -> SolverBackend:
         backend = self._own_backend()
@@ -85,6 +86,7 @@ class Front:
             except BaseException:
                 self._claimed = False
                 raise
+        backend.clock.start()
         return backend
 
     def __enter__(self: _Self) -> _Self:
@@ -604,29 +606,6 @@ class Front:
             return f"<{name}: {counts}, {'' if backend.is_satisfiable() else 'un'}satisfiable>"
         finally:
             self._claimed = False
-
-    # For `Problem`, which sees to the checks and to the claim.
-
-    @exposed
-    @may_raise
-    def _stands(self, number: int) -> bool:
-        """Whether a literal is true in the standing model, whatever the last answer was."""
-        return self._own_backend().stands(from_dimacs(number))
-
-    @exposed
-    def _freeze(self) -> Snapshot:
-        return self._own_backend().freeze([])
-
-    @exposed
-    @may_raise
-    def _adopt(self, numbers: list[int]) -> None:
-        """Move the standing model to one that is known to differ in just these literals."""
-        self._own_backend().adopt(numbers)
-
-    @exposed
-    @may_raise
-    def _remove_at(self, clause: object, level: int) -> None:
-        self._own_backend().remove(self._batch([clause]), level)
 
     # Copying.
 

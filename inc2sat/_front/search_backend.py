@@ -22,11 +22,10 @@ from inc2sat._cdcl.queries import (
 from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
 from inc2sat._cdcl.units import UnitPropagation
 from inc2sat._cdcl.verdict import LastAnswer
-from inc2sat._clock import Clock
+from inc2sat._clock import Clock, stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     from_dimacs,
@@ -50,15 +49,14 @@ _MANY_CLAUSES = 64
 
 
 class SearchBackend(SolverBackend):
-    def __init__(self, max_vars: int) -> None:
-        SolverBackend.__init__(self, max_vars)
+    def __init__(self, max_vars: int, clock: Clock) -> None:
+        SolverBackend.__init__(self, max_vars, clock)
         self.takes_long_clauses = True
-        self.clock: Clock = Clock()
         self._conflict_budget = CONFLICT_BUDGET
         self._is_lazy = False  # whether new clauses wait to be satisfied until the next question
         self._model = StandingModel()
-        self.decider = Decider(self.engine.graph, self._model, self.clock, self._conflict_budget)
-        self._backbones = Backbones(self.engine, self.decider, self.clock)
+        self.decider = Decider(self.engine.graph, self._model, self._conflict_budget)
+        self._backbones = Backbones(self.engine, self.decider)
         self._units: UnitPropagation | None = None
         self._conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
         self._answer: LastAnswer | None = None
@@ -79,8 +77,8 @@ class SearchBackend(SolverBackend):
 
     @may_raise
     def _start_deciding(self) -> None:
-        self.decider = Decider(self.engine.graph, self._model, self.clock, self._conflict_budget)
-        self._backbones = Backbones(self.engine, self.decider, self.clock)
+        self.decider = Decider(self.engine.graph, self._model, self._conflict_budget)
+        self._backbones = Backbones(self.engine, self.decider)
         self._units = None
 
     # The bracket round each call.
@@ -105,7 +103,6 @@ class SearchBackend(SolverBackend):
             self.engine.graph.nodes.variables,
         )
         self.is_unfinished = True
-        self.clock.start()
 
     @may_raise
     def _settle(self) -> bool:
@@ -151,7 +148,7 @@ class SearchBackend(SolverBackend):
     @may_raise
     def rebuild(self) -> None:
         """Take back a call that was cut short. Only the clock leaves the search in order."""
-        is_in_order: bool = self.clock.take_ring() and not self.engine.is_torn
+        is_in_order: bool = self.clock.has_run_out and not self.engine.is_torn
         if self.rescued is not None:
             self.load(self.rescued)
             return
@@ -362,9 +359,7 @@ class SearchBackend(SolverBackend):
         if self._enter(assumptions) and can_hold(self.decider, assumptions):
             if self._units is None:
                 pool = self.decider.cdcl.pools.long
-                self._units = UnitPropagation(
-                    self.engine.graph.clauses, self.engine.propagated, pool
-                )
+                self._units = UnitPropagation(self.engine.graph, self.engine.propagated, pool)
             implied = self._units.listed(assumptions, since)
         self._leave()
         return implied
@@ -459,7 +454,7 @@ class SearchBackend(SolverBackend):
         findings = state.findings
         assert findings is not None
         self.rescued, self.is_unfinished = state, True
-        self.engine, self._model, self._snapshot = Engine(), StandingModel(), None
+        self.engine, self._model, self._snapshot = Engine(self.clock), StandingModel(), None
         restore(self.engine, state.batch, state.scopes, bytes(len(state.model)))
         self._model.start_from(state.model)
         self._start_deciding()

@@ -8,6 +8,7 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
+from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import LAST_ANSWER
@@ -19,7 +20,6 @@ from inc2sat._engine.query.preferences import grant_wishes
 from inc2sat._engine.query.queries import Queries
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.interrupts import stay_responsive
 from inc2sat._engine.storage.literals import CAPACITY, dimacs_clause, from_dimacs, variable_of
 from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
@@ -36,9 +36,10 @@ _PASSES_FOR_DEAD_ENDS = 16
 
 
 class SolverBackend:
-    def __init__(self, max_vars: int) -> None:
+    def __init__(self, max_vars: int, clock: Clock) -> None:
         self.max_vars = max_vars
-        self.engine = Engine()
+        self.clock = clock
+        self.engine = Engine(clock)
         self.answer = Answer(self.engine, LAST_ANSWER)
         self.takes_long_clauses = False
         self.is_unfinished = False  # whether `rebuild` must run, though the engine is not torn
@@ -184,7 +185,7 @@ class SolverBackend:
     def allows_each(self, rows: Rows) -> list[bool]:
         aside, foresight, verdicts = self.queries().aside, Foresight(self.engine.graph), []
         for row in range(rows.count()):
-            stay_responsive(row)
+            self.engine.graph.keep_time()
             self._stop_waste(aside)
             verdicts.append(aside.ask_row(rows, row, foresight))
         return verdicts
@@ -277,7 +278,7 @@ class SolverBackend:
     def load(self, state: State) -> None:
         """Start again from a state. If this is cut short, `rebuild` will finish it."""
         self.rescued, self.is_unfinished = state, True
-        self.engine = Engine()
+        self.engine = Engine(self.clock)
         self.answer = Answer(self.engine, LAST_ANSWER)
         self._queries = self._snapshot = None
         restore(self.engine, state.batch, state.scopes, state.model)
@@ -294,7 +295,7 @@ class SolverBackend:
 
 
 def _refute_alone(clauses: list[list[int]]) -> Refutation | set[int]:
-    batch, backend = Batch(), SolverBackend(0)
+    batch, backend = Batch(), SolverBackend(0, Clock())
     for clause in clauses:
         batch.add_numbers(tuple(clause))
     if not backend.extend(batch):

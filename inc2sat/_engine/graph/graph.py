@@ -7,6 +7,7 @@ implies anything false, and the order is a model.
 
 from __future__ import annotations
 
+from inc2sat._clock import Clock
 from inc2sat._engine.graph.components import Components
 from inc2sat._engine.graph.edges import EdgeLists
 from inc2sat._engine.graph.marks import Marks
@@ -18,7 +19,8 @@ from inc2sat._native import Long, can_prefetch, may_raise
 
 
 class Graph:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
+        self.clock = clock
         self.nodes = Nodes()
         self.clauses = ClauseStack()
         self.components = Components(self.nodes)
@@ -26,6 +28,7 @@ class Graph:
         self.order = Order(self.nodes)
         self.marks = Marks(self.nodes)
         self.scanned: Long = 0  # how many edges all searches have looked at
+        self._timed: Long = 0  # how many of them the clock has been told of
 
     @may_raise
     def reserve(self, variables: Long, clauses: Long) -> None:
@@ -49,6 +52,13 @@ class Graph:
 
     def count_scanned(self, edges: Long) -> None:
         self.scanned += edges
+
+    @may_raise
+    def keep_time(self) -> None:
+        """Call this between two searches of a long series. It may raise: see `Clock`."""
+        work: Long = 1 + self.scanned - self._timed
+        self._timed = self.scanned
+        self.clock.tick(work)
 
     def is_inner(self, clause: int) -> bool:
         """Whether a clause's edges stay within their components."""

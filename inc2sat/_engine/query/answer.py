@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import BACKBONE, NO_MARK, PROPAGATED
 from inc2sat._engine.query.walk import Walk
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,

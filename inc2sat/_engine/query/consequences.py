@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.forcing import Forcing
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
 from inc2sat._engine.update.budget import unlimited
 from inc2sat._native import Long

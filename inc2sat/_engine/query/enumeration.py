@@ -11,7 +11,6 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, positive, variable_of
-from inc2sat._native import check_signals
 
 
 class Enumeration:
@@ -35,7 +34,7 @@ class Enumeration:
             self._chosen.put(variable_of(root), root)
 
     def next_model(self) -> list[int] | None:
-        check_signals()
+        self._graph.clock.check()
         if self._has_started:
             if not self._decisions.size:
                 return None

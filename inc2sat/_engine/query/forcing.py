@@ -8,6 +8,7 @@ worked out afresh.
 
 from __future__ import annotations
 
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.backbone import Backbone
@@ -15,9 +16,8 @@ from inc2sat._engine.query.overlap import Overlap
 from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import ClauseStack
-from inc2sat._engine.storage.interrupts import stay_interruptible
 from inc2sat._engine.storage.literals import negate
-from inc2sat._native import Long, check_signals, may_raise
+from inc2sat._native import Long, may_raise
 
 
 class Forcing:
@@ -43,7 +43,7 @@ class Forcing:
         self._budget.renew(self._graph.nodes.variables + newest)
         has_fallen_back = False
         while trail.done() < newest:
-            check_signals()
+            self._graph.keep_time()
             trail.begin(self._clauses.last_of_level(self._clauses.level_of(trail.done() + 1)))
             if trail is self._engine.propagated:
                 propagate_short(self._clauses, trail)
@@ -76,7 +76,7 @@ class Forcing:
         """Later clauses would mislead the full computation, so it may need an engine of its own."""
         if trail.newest == self._clauses.count:
             return self._backbone.add_to(trail, allowance)
-        batch, spare = Batch(True), Engine()
+        batch, spare = Batch(True), Engine(self._graph.clock)
         for clause in range(1, trail.newest + 1):
             if not self._clauses.is_removed(clause):
                 batch.add(self._clauses.first(clause), self._clauses.second(clause))

@@ -10,7 +10,7 @@ from inc2sat._engine.graph.marks import FLIPPED, SETTLED, TRIAL_WALK
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.query.walk import Walk
 from inc2sat._engine.storage.literals import negate
-from inc2sat._native import check_signals, may_raise
+from inc2sat._native import may_raise
 
 
 class TrialModel:
@@ -36,7 +36,7 @@ class TrialModel:
     @may_raise
     def try_flip(self, root: int, fixed: int) -> bool:
         """Make a false root true, unless that fails or contradicts a root with the mark `fixed`."""
-        check_signals()
+        self._graph.keep_time()
         assert not self.holds(root)
         self._walk.begin(fixed)
         if not (self._walk.assume(root) and self._walk.run()):

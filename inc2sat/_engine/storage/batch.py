@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from array import array
 
-from inc2sat._engine.storage.interrupts import stay_interruptible
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     CAPACITY,

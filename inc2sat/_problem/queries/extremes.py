@@ -117,8 +117,8 @@ def _as_forced(loop: TheoryLoop, integers: IntegerColumns) -> list[Window]:
 
 def _known_literals(loop: TheoryLoop) -> list[int]:
     if loop.searches and loop.theory.owners:
-        return loop.solver.propagate()[1]
-    return loop.solver.backbone() or []
+        return loop.solver.propagate()
+    return loop.solver.backbone()
 
 
 def windows(loop: TheoryLoop, integers: IntegerColumns) -> list[Window]:

@@ -53,9 +53,9 @@ def _ask_once(
     model, graph = standing.model, theory.graph
     owners: dict[Owner, None] = {}
     if literals:
-        if not loop.solver.solve(literals):
+        changes = loop.solver.solve(literals)
+        if changes is None:
             return True, None
-        changes = loop.solver.get_changes()
         model = Snapshot(model._pages, changes)
         if theory.owners:
             owners = {

@@ -11,18 +11,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from inc2sat._clock import Clock
-from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._front.embedded import EmbeddedSolver
 from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import All
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import Lemma, TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
-from inc2sat._search import Search
 from inc2sat._snapshot import Snapshot
-from inc2sat._solver import Solver
 
 _NAMELESS = Condition(None, "", All(()))
 
@@ -36,12 +35,9 @@ class _Scope:
 class TheoryLoop:
     def __init__(self, searches: bool, clock: Clock) -> None:
         self.searches = searches
-        self.solver: Solver | Search = (Search if searches else Solver)(max_vars=CAPACITY)
-        if isinstance(self.solver, Search):
-            self.solver._search().be_lazy()
-            self.solver._search().clock.outer = clock
+        self.solver: SatSolver = EmbeddedSolver(searches, clock)
         self.clock = clock
-        self.theory = TheorySolver(self.solver._freeze())
+        self.theory = TheorySolver(self.solver.model())
         self.translator = Translator(self.solver, self.theory)
         self._scopes = [_Scope()]
         self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
@@ -102,7 +98,7 @@ class TheoryLoop:
 
     def _flush(self) -> None:
         if self._queue:
-            self.solver.append_formula(self._queue)
+            self.solver.add_clauses(self._queue)
             self._queue = []
 
     def retract(self, rule: Rule) -> None:
@@ -110,11 +106,11 @@ class TheoryLoop:
         self._flush()
         for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
             while scope.lemmas:
-                self.solver._remove_at(scope.lemmas.pop().clause, level)
+                self.solver.remove_clause(scope.lemmas.pop().clause, level)
         self._has_lemmas = False
         footprint = self._scopes[rule._level].rules.pop(rule)
         for clause in reversed(list(footprint.all_clauses())):
-            self.solver._remove_at(clause, rule._level)
+            self.solver.remove_clause(clause, rule._level)
         self._release(footprint)
         if self.translator.has_helpers(rule._level):
             self.garbage += footprint.size()
@@ -151,7 +147,7 @@ class TheoryLoop:
         while self.verdict is None:
             self._standing = None
             self._flush()
-            if not self.solver.solve():
+            if self.solver.solve([]) is None:
                 self.verdict = False
             elif lemmas := self._follow_model() or self._activate_pending():
                 self._scopes[-1].lemmas += lemmas
@@ -163,7 +159,7 @@ class TheoryLoop:
         return self.verdict
 
     def _follow_model(self) -> list[Lemma]:
-        return self.theory.catch_up(self.solver._freeze()) if self.theory.owners else []
+        return self.theory.catch_up(self.solver.model()) if self.theory.owners else []
 
     def _activate_pending(self) -> list[Lemma]:
         theory = self.theory
@@ -176,7 +172,7 @@ class TheoryLoop:
     def standing(self) -> Solution:
         """Return the values as they stand. They are a solution if `settle` has said so."""
         if self._standing is None:
-            self._standing = self.frozen(self.solver._freeze())
+            self._standing = self.frozen(self.solver.model())
         return self._standing
 
     def frozen(self, model: Snapshot) -> Solution:
@@ -192,8 +188,8 @@ class TheoryLoop:
         """Pop down to a level, and stand on a solution that was found there."""
         self.pop_to(level)
         model = solution.model
-        if moved := self.solver._freeze()._differences(model):
-            self.solver._adopt([each if model._holds(each) else -each for each in moved])
+        if moved := self.solver.model()._differences(model):
+            self.solver.flip([each if model._holds(each) else -each for each in moved])
         self.restore_values(solution)
         self.note_moved()
         self.settle()
@@ -232,10 +228,7 @@ class TheoryLoop:
 
     def core(self) -> list[Rule]:
         """After a `settle` that failed, return some rules that have no solution by themselves."""
-        self.solver.solve()
-        explanation = self.solver.explain()
-        assert explanation is not None
-        clauses = set(map(frozenset, explanation.clauses))
+        clauses = set(map(frozenset, self.solver.core()))
         lemmas = [lemma for scope in self._scopes for lemma in scope.lemmas]
         constraints = {
             constraint

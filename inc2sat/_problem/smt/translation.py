@@ -15,9 +15,8 @@ from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
 from inc2sat._problem.language.nodes import LinearInequality
 from inc2sat._problem.language.variables import BoolVar, Gate, HalfReified, IntVar, Literal
+from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.theory import ActivationLiteral, OrderEncoding, TheorySolver
-from inc2sat._search import Search
-from inc2sat._solver import Solver
 
 _Helpers = dict[object, int]
 
@@ -47,7 +46,7 @@ class _Scope:
 
 
 class Translator:
-    def __init__(self, solver: Solver | Search, theory: TheorySolver) -> None:
+    def __init__(self, solver: SatSolver, theory: TheorySolver) -> None:
         self._solver = solver
         self._theory = theory
         self.numbers: dict[BoolVar, int] = {}
@@ -55,9 +54,9 @@ class Translator:
         self._spare: list[int] = []  # solver variables that no clause has
 
     def declare(self, boolean: BoolVar, value: int) -> None:
-        self.numbers[boolean] = self._solver.new_var()
+        self.numbers[boolean] = self._solver.new_variable()
         if value:
-            self._solver._adopt([self.numbers[boolean]])
+            self._solver.flip([self.numbers[boolean]])
 
     def push(self) -> None:
         self._scopes.append(_Scope())
@@ -104,7 +103,7 @@ class Translator:
     def _append_pairs(self, pairs: array[int]) -> None:
         if pairs:
             rows = memoryview(pairs).cast("B").cast("i", (len(pairs) // 2, 2))
-            self._solver.append_formula(rows)  # type: ignore[arg-type]
+            self._solver.add_clauses(rows)
 
     def _number(self, literal: Literal, helpers: _Helpers) -> int:
         variable, rank, above = literal
@@ -117,18 +116,18 @@ class Translator:
     def _allocate(self, truths: list[bool]) -> list[int]:
         """Return free solver variables that have these values in the standing model."""
         solver = self._solver
-        numbers = [self._spare.pop() if self._spare else solver.new_var() for _ in truths]
+        numbers = [self._spare.pop() if self._spare else solver.new_variable() for _ in truths]
         self._scopes[-1].numbers += numbers
         pairs = zip(numbers, truths, strict=True)
         wanted = [number if truth else -number for number, truth in pairs]
-        if changes := [each for each in wanted if not solver._stands(each)]:
-            solver._adopt(changes)
+        if changes := [each for each in wanted if not solver.holds(each)]:
+            solver.flip(changes)
         return numbers
 
     def _add_gate(self, gate: Gate, helpers: _Helpers, clauses: list[Sequence[int]]) -> int:
         numbers = [self._number(literal, helpers) for literal in gate.literals]
         holds: Callable[[Iterable[bool]], bool] = all if gate.needs_all else any
-        [number] = self._allocate([holds(map(self._solver._stands, numbers))])
+        [number] = self._allocate([holds(map(self._solver.holds, numbers))])
         clauses += (
             [(-number, each) for each in numbers] if gate.needs_all else [(-number, *numbers)]
         )

@@ -1,0 +1,76 @@
+"""A backend as the SAT solver of a `Problem`, which does the checking, claiming and timing."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from inc2sat._clock import Clock
+from inc2sat._engine.query.consequences import EVERYTHING
+from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
+from inc2sat._front.search_backend import SearchBackend
+from inc2sat._front.solver_backend import SolverBackend
+from inc2sat._intake import as_batch
+from inc2sat._native import public
+from inc2sat._snapshot import Snapshot
+
+
+@public
+class EmbeddedSolver:
+    def __init__(self, takes_long_clauses: bool, clock: Clock) -> None:
+        self.backend: SolverBackend = (
+            _lazy_search(clock) if takes_long_clauses else SolverBackend(CAPACITY, clock)
+        )
+
+    def new_variable(self) -> int:
+        engine = self.backend.engine
+        engine.declare(engine.graph.nodes.variables + 1)
+        return engine.graph.nodes.variables
+
+    def add_clause(self, clause: Sequence[int]) -> bool:
+        if 0 < len(clause) <= 2:
+            return self.backend.add_pair(clause[0], clause[-1])
+        return self.backend.extend(as_batch([clause], CAPACITY, True))
+
+    def add_clauses(self, clauses: Iterable[Sequence[int]] | memoryview) -> None:
+        self.backend.extend(as_batch(clauses, CAPACITY, True))
+
+    def remove_clause(self, clause: Sequence[int], level: int) -> None:
+        self.backend.remove(as_batch([clause], CAPACITY, True), level)
+
+    def push(self) -> None:
+        self.backend.engine.push()
+
+    def pop(self, count: int) -> None:
+        if count:
+            self.backend.pop(count)
+
+    def holds(self, number: int) -> bool:
+        return self.backend.stands(from_dimacs(number))
+
+    def model(self) -> Snapshot:
+        return self.backend.freeze([])
+
+    def flip(self, numbers: list[int]) -> None:
+        self.backend.adopt(numbers)
+
+    def prefer(self, numbers: list[int]) -> list[int]:
+        return self.backend.prefer(numbers)
+
+    def solve(self, assumptions: list[int]) -> list[int] | None:
+        return self.backend.changes() if self.backend.solve(assumptions) else None
+
+    def propagate(self) -> list[int]:
+        return self.backend.propagated([], EVERYTHING) or []
+
+    def backbone(self) -> list[int]:
+        return self.backend.forced([], EVERYTHING) or []
+
+    def core(self) -> list[list[int]]:
+        self.backend.solve([])
+        return self.backend.explain(False).clauses
+
+
+def _lazy_search(clock: Clock) -> SolverBackend:
+    backend = SearchBackend(CAPACITY, clock)
+    backend.be_lazy()
+    return backend

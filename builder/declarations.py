@@ -23,6 +23,15 @@ def decorators(node: ast.ClassDef | ast.FunctionDef) -> set[str]:
     return set(map(ast.unparse, node.decorator_list))
 
 
+def is_protocol(node: ast.ClassDef | None) -> bool:
+    return node is not None and "Protocol" in map(ast.unparse, node.bases)
+
+
+def bases_of(node: ast.ClassDef) -> list[str]:
+    """A protocol becomes an ordinary base class."""
+    return [] if is_protocol(node) else list(map(ast.unparse, node.bases))
+
+
 def methods(node: ast.ClassDef) -> list[ast.FunctionDef]:
     return [item for item in node.body if isinstance(item, ast.FunctionDef)]
 
@@ -46,7 +55,7 @@ class Declarations:
             case ast.ClassDef(name=name):
                 if "record" in decorators(node):
                     self.records[name] = node
-                elif all(ast.unparse(base) in self.classes for base in node.bases):
+                elif all(base in self.classes for base in bases_of(node)):
                     self.classes[name] = node
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
                 if ast.unparse(value) in self.scalars:
@@ -88,10 +97,13 @@ class Declarations:
         return c_type.endswith("*") or c_type in self.scalars.values()
 
     def fields(self, name: str) -> dict[str, str]:
-        """Return the types of the fields that a class's `__init__` sets, or that of a base."""
+        """Return the types of the fields that a class or a base declares, or sets in `__init__`."""
         node, fields = self.classes[name], {}
-        for base in node.bases:
-            fields |= self.fields(ast.unparse(base))
+        for base in bases_of(node):
+            fields |= self.fields(base)
+        for field in node.body:
+            if isinstance(field, ast.AnnAssign):
+                fields[ast.unparse(field.target)] = self.c_type(field.annotation)
         for start in (method for method in methods(node) if method.name == "__init__"):
             arguments = [*start.args.args, *start.args.kwonlyargs]
             known = {argument.arg: self.c_type(argument.annotation) for argument in arguments}
@@ -142,7 +154,7 @@ class Declarations:
         ]
         result, failure = self.c_type(function.returns), ""
         if self.is_native(result):
-            may_raise = self.checked or "may_raise" in marks
+            may_raise = self.checked or "may_raise" in marks or is_protocol(owner)
             failure = f" except? {'NULL' if '*' in result else -1}" if may_raise else " noexcept"
             if result == "void" and may_raise:  # a status is cheaper to test than the error state
                 result, failure = "int", " except -1"

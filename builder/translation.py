@@ -1,11 +1,11 @@
-"""Respelling one module for Cython. Every line keeps its number, for errors and tracebacks."""
+"""Rewriting one module for Cython. Every line keeps its number, for errors and tracebacks."""
 
 from __future__ import annotations
 
 import ast
 import copy
 
-from builder.declarations import Declarations, decorators, methods
+from builder.declarations import Declarations, decorators, is_protocol, methods
 from builder.modules import Module, is_compiled
 
 
@@ -37,6 +37,8 @@ class Translation:
             case ast.ClassDef(name=name) if name in known.records:
                 self._drop_decorators(node)
                 self._replace(node, "")
+            case ast.ClassDef() if is_protocol(node):
+                self._protocol(node)
             case ast.ClassDef(name=name) if name in known.classes:
                 self._drop_decorators(node)
                 self._insertions.append((node.lineno, 0, b"cdef "))
@@ -48,6 +50,14 @@ class Translation:
                     self._function(method, node)
             case ast.FunctionDef():
                 self._function(node, None)
+
+    def _protocol(self, node: ast.ClassDef) -> None:
+        self._set_lines(node.lineno, node.lineno, f"cdef class {node.name}:")
+        self._decorate(node, "@cython.no_gc")
+        for item in node.body:
+            is_method = isinstance(item, ast.FunctionDef)
+            signature = is_method and self._declarations.signature(item, node)
+            self._replace(item, f"    {signature}: raise NotImplementedError" if signature else "")
 
     def _sign(self, node: ast.ClassDef) -> None:
         """Start a class's docstring with its signature, which is where `inspect` looks for it."""

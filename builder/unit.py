@@ -14,7 +14,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from builder.declarations import Declarations, decorators, methods
+from builder.declarations import Declarations, bases_of, decorators, methods
 from builder.modules import NATIVE, BuildError, Module, compiled_modules
 from builder.translation import Translation
 
@@ -92,7 +92,7 @@ def _header(known: Declarations) -> Iterator[str]:
 
 def _class_header(name: str, known: Declarations) -> Iterator[str]:
     node = known.classes[name]
-    bases = list(map(ast.unparse, node.bases))
+    bases = bases_of(node)
     if known.is_final(name):
         yield "@cython.final"
     yield f"cdef class {name}({', '.join(bases)}):" if bases else f"cdef class {name}:"

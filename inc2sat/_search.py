@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsIndex
 
+from inc2sat._cdcl.engine import SearchEngine
 from inc2sat._clock import Clock
+from inc2sat._front.backend import Backend
 from inc2sat._front.front import Front, Literals
 from inc2sat._front.search_backend import SearchBackend
-from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_variable_limit
 from inc2sat._native import exposed, public
 
@@ -42,17 +43,22 @@ class Search(Front):
         max_vars: SupportsIndex = 50_000_000,
         time_limit: float | None = None,
     ) -> None:
-        Front.__init__(self, SearchBackend(as_variable_limit(max_vars), Clock()))
-        self._search().clock.set_limit(time_limit)
+        Front.__init__(self, self._new_backend(as_variable_limit(max_vars)))
+        self._clock().set_limit(time_limit)
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
 
-    def _new_backend(self, max_vars: int) -> SolverBackend:
+    def _new_backend(self, max_vars: int) -> Backend:
         return SearchBackend(max_vars, Clock())
 
     @exposed
-    def _search(self) -> SearchBackend:
-        return self._own_backend()  # type: ignore[return-value]
+    def _search(self) -> SearchEngine:
+        backend: SearchBackend = self._own_backend()  # type: ignore[assignment]
+        return backend.search
+
+    @exposed
+    def _clock(self) -> Clock:
+        return self._own_backend().engine.graph.clock
 
     @property
     def time_limit(self) -> float | None:
@@ -60,8 +66,8 @@ class Search(Front):
 
         Past the limit, a call raises `TimeLimitError` and changes nothing.
         """
-        return self._search().clock.limit
+        return self._clock().limit
 
     @time_limit.setter
     def time_limit(self, seconds: float | None) -> None:
-        self._search().clock.set_limit(seconds)
+        self._clock().set_limit(seconds)

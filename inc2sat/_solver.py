@@ -9,7 +9,8 @@ from inc2sat._clock import Clock
 from inc2sat._engine.query.consequences import equal_literals
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
 from inc2sat._errors import InvalidTypeError
-from inc2sat._front.front import Front, Literals
+from inc2sat._front.backend import Backend
+from inc2sat._front.front import Front, Literals, require_model
 from inc2sat._front.front import Stats as Stats
 from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_literal, as_variable_limit
@@ -50,9 +51,12 @@ class Solver(Front):
                 f"Solver takes no argument {option!r}; "
                 "for a program written for PySAT, use: from inc2sat.pysat import Solver"
             )
-        Front.__init__(self, SolverBackend(as_variable_limit(max_vars), Clock()))
+        Front.__init__(self, self._new_backend(as_variable_limit(max_vars)))
         if bootstrap_with is not None:
             self.append_formula(bootstrap_with)
+
+    def _new_backend(self, max_vars: int) -> Backend:
+        return SolverBackend(max_vars, Clock())
 
     def component(self, lit: SupportsIndex) -> int:
         """Return the literal that stands for all literals which imply this one and follow from it.
@@ -67,8 +71,8 @@ class Solver(Front):
         number = as_literal(lit, self._limit())
         backend = self._claim()
         try:
-            backend.require_model(backend.engine.is_satisfiable())
-            if not backend.knows(number):
+            require_model(backend, backend.engine.is_satisfiable())
+            if not backend.engine.knows(number):
                 return number
             return to_dimacs(backend.engine.graph.find(from_dimacs(number)))
         finally:
@@ -85,7 +89,7 @@ class Solver(Front):
         """
         backend = self._claim()
         try:
-            backend.require_model(backend.engine.is_satisfiable())
+            require_model(backend, backend.engine.is_satisfiable())
             return equal_literals(backend.engine.graph)
         finally:
             self._claimed = False

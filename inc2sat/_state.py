@@ -51,7 +51,7 @@ class State(NamedTuple):
     scopes: list[int]
     model: bytes  # by variable, from 0
     assumptions: list[int]
-    findings: SearchState | None = None
+    search: SearchState | None = None
 
 
 def new_object(kind: type[_Object]) -> _Object:
@@ -78,8 +78,8 @@ def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     words.extend([*state.scopes, *state.assumptions, *long])
     data = _bytes(words) + state.model[1:]
     packed = {"version": _VERSION, "data": data, "checksum": crc32(data), "attributes": attributes}
-    if state.findings is not None:
-        limit, conflict, is_yes, numbers = state.findings
+    if state.search is not None:
+        limit, conflict, is_yes, numbers = state.search
         data = _bytes(array("i", (conflict, is_yes, *numbers)))
         packed |= {"time_limit": limit, "findings": data, "findings_checksum": crc32(data)}
     return packed
@@ -114,7 +114,7 @@ def unpack(packed: Any, is_search: bool) -> State:
         _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")
         state = _parse(data)
         if is_search:
-            return state._replace(findings=_parse_search_state(packed, state))
+            return state._replace(search=_parse_search_state(packed, state))
         _require(state.batch.first_long == NO_LONG_CLAUSE, "a clause is too long for 2-SAT")
         return state
     except ValueError as error:

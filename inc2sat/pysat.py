@@ -162,7 +162,7 @@ class Solver:
         """Solve within the budgets, and return None if they run out or `interrupt` is called."""
         if self._live is None:
             return None
-        clock = self._live._search().clock
+        clock = self._live._clock()
         try:
             self._is_limited = True
             clock.set_budget(self._conflicts, self._propagations)
@@ -193,7 +193,7 @@ class Solver:
         """Stop `solve_limited`, from another thread, until `clear_interrupt` is called."""
         self._is_interrupted = True
         if self._live is not None and self._is_limited:
-            self._live._search().clock.set_stopped(True)
+            self._live._clock().set_stopped(True)
 
     def clear_interrupt(self) -> None:
         """Let `solve_limited` run again."""

@@ -17,7 +17,7 @@ from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.literals import CAPACITY, variable_of
+from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, variable_of
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.full_pass import FullPass
@@ -60,6 +60,13 @@ class Engine:
 
     def is_satisfiable(self) -> bool:
         return self.admission.is_satisfiable()
+
+    def knows(self, number: int) -> bool:
+        """Whether the variable of a DIMACS number exists."""
+        return variable_of(from_dimacs(number)) <= self.graph.nodes.variables
+
+    def count_clauses(self) -> int:
+        return self._clauses.count - self._clauses.holes
 
     def work_done(self) -> tuple[int, int, int, int]:
         """Return the edges scanned, the region passes, the full passes and the positions moved."""

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from inc2sat._clock import Clock
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
+from inc2sat._front.backend import Backend
+from inc2sat._front.removal import remove_batch
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_batch
@@ -17,7 +19,7 @@ from inc2sat._snapshot import Snapshot
 @public
 class EmbeddedSolver:
     def __init__(self, takes_long_clauses: bool, clock: Clock) -> None:
-        self.backend: SolverBackend = (
+        self.backend: Backend = (
             _lazy_search(clock) if takes_long_clauses else SolverBackend(CAPACITY, clock)
         )
 
@@ -35,7 +37,7 @@ class EmbeddedSolver:
         self.backend.extend(as_batch(clauses, CAPACITY, True))
 
     def remove_clause(self, clause: Sequence[int], level: int) -> None:
-        self.backend.remove(as_batch([clause], CAPACITY, True), level)
+        remove_batch(self.backend, as_batch([clause], CAPACITY, True), level)
 
     def push(self) -> None:
         self.backend.engine.push()
@@ -51,7 +53,7 @@ class EmbeddedSolver:
         return self.backend.freeze([])
 
     def flip(self, numbers: list[int]) -> None:
-        self.backend.adopt(numbers)
+        self.backend.flip(numbers)
 
     def prefer(self, numbers: list[int]) -> list[int]:
         return self.backend.prefer(numbers)
@@ -60,17 +62,17 @@ class EmbeddedSolver:
         return self.backend.changes() if self.backend.solve(assumptions) else None
 
     def propagate(self) -> list[int]:
-        return self.backend.propagated([], EVERYTHING) or []
+        return self.backend.propagate([], EVERYTHING) or []
 
     def backbone(self) -> list[int]:
-        return self.backend.forced([], EVERYTHING) or []
+        return self.backend.backbone([], EVERYTHING) or []
 
     def core(self) -> list[list[int]]:
         self.backend.solve([])
         return self.backend.explain(False).clauses
 
 
-def _lazy_search(clock: Clock) -> SolverBackend:
+def _lazy_search(clock: Clock) -> Backend:
     backend = SearchBackend(CAPACITY, clock)
-    backend.be_lazy()
+    backend.search.be_lazy()
     return backend

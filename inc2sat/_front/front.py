@@ -11,16 +11,17 @@ from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager
 from typing import Any, Literal, NamedTuple, SupportsIndex, TypeVar
 
-from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs
-from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
+from inc2sat._engine.transfer import export_clauses
+from inc2sat._errors import InvalidValueError, ScopeError, UnsatisfiableError, UsageError, shown
 from inc2sat._explain.proof import check_format
 from inc2sat._explanation import Explanation
+from inc2sat._front.backend import Backend
+from inc2sat._front.removal import remove_batch, remove_newest
 from inc2sat._front.scope import scoped
-from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_batch, as_integer, as_literal, as_literals, as_rows, as_variables
 from inc2sat._native import Big, exposed, may_raise, plain_item, public
 from inc2sat._pickles import as_call, key_of, new
@@ -50,11 +51,11 @@ class Stats(NamedTuple):
 
 @public
 class Front:
-    def __init__(self, backend: SolverBackend) -> None:
+    def __init__(self, backend: Backend) -> None:
         self._backend = backend
         self._claimed = False
 
-    def _own_backend(self) -> SolverBackend:
+    def _own_backend(self) -> Backend:
         """Return the backend, which a subclass that skipped `__init__` does not have."""
         if self._backend is None:
             raise UsageError(
@@ -69,10 +70,10 @@ class Front:
     def _batch(self, clauses: object) -> Batch:
         return as_batch(clauses, self._limit(), self._own_backend().takes_long_clauses)
 
-    def _new_backend(self, max_vars: int) -> SolverBackend:
-        return SolverBackend(max_vars, Clock())
+    def _new_backend(self, max_vars: int) -> Backend:
+        raise NotImplementedError
 
-    def _claim(self) -> SolverBackend:
+    def _claim(self) -> Backend:
         backend = self._own_backend()
         if self._claimed:
             raise UsageError(
@@ -80,13 +81,13 @@ class Front:
                 "guard it with a lock, or give each thread its own copy()"
             )
         self._claimed = True
-        if backend.engine.is_torn or backend.is_unfinished:
+        if backend.is_cut_short():
             try:
-                backend.rebuild()
+                backend.recover()
             except BaseException:
                 self._claimed = False
                 raise
-        backend.clock.start()
+        backend.engine.graph.clock.start()
         return backend
 
     def __enter__(self: _Self) -> _Self:
@@ -193,11 +194,9 @@ class Front:
         batch = None if first and second else self._batch([clause])
         backend = self._claim()
         try:
-            return (
-                backend.remove_pair(first, second)
-                if batch is None
-                else backend.remove(batch, CAPACITY)
-            )
+            if batch is not None:
+                return remove_batch(backend, batch, CAPACITY)
+            return remove_newest(backend, from_dimacs(first), from_dimacs(second), None, CAPACITY)
         finally:
             self._claimed = False
 
@@ -284,7 +283,7 @@ class Front:
         """Return how many clauses are in force, units and duplicates too, in constant time."""
         backend = self._claim()
         try:
-            return backend.count_clauses()
+            return backend.engine.count_clauses()
         finally:
             self._claimed = False
 
@@ -300,7 +299,7 @@ class Front:
     def _export(self) -> Batch:
         backend = self._claim()
         try:
-            return backend.clauses()
+            return export_clauses(backend.engine)[0]
         finally:
             self._claimed = False
 
@@ -369,7 +368,7 @@ class Front:
         literal = from_dimacs(as_literal(lit, self._limit()))
         backend = self._claim()
         try:
-            backend.require_model(backend.has_model())
+            require_model(backend, backend.has_model())
             return backend.holds(literal)
         finally:
             self._claimed = False
@@ -389,7 +388,8 @@ class Front:
         """
         backend = self._claim()
         try:
-            return backend.snapshot()
+            require_model(backend, backend.has_model())
+            return backend.freeze(backend.changes())
         finally:
             self._claimed = False
 
@@ -437,7 +437,9 @@ class Front:
             return True
         backend = self._claim()
         try:
-            return not backend.allows([number for number in negated if backend.knows(number)])
+            return not backend.allows(
+                [number for number in negated if backend.engine.knows(number)]
+            )
         finally:
             self._claimed = False
 
@@ -455,7 +457,7 @@ class Front:
         numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
         backend = self._claim()
         try:
-            implied = backend.propagated(numbers, _checked_since(level, backend))
+            implied = backend.propagate(numbers, _checked_since(level, backend))
             return (False, []) if implied is None else (True, implied)
         finally:
             self._claimed = False
@@ -480,7 +482,7 @@ class Front:
         numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
         backend = self._claim()
         try:
-            return backend.forced(numbers, _checked_since(level, backend))
+            return backend.backbone(numbers, _checked_since(level, backend))
         finally:
             self._claimed = False
 
@@ -504,7 +506,7 @@ class Front:
         backend = self._claim()
         try:
             return self._stream(
-                backend.enumeration(numbers, variables), backend.engine, backend.engine.version
+                backend.enumerator(numbers, variables), backend.engine, backend.engine.version
             )
         finally:
             self._claimed = False
@@ -672,8 +674,15 @@ def _as_since(since: object) -> Big:
 
 
 @may_raise
-def _checked_since(level: Big, backend: SolverBackend) -> int:
+def _checked_since(level: Big, backend: Backend) -> int:
     top = backend.engine.graph.clauses.level()
     if level > top:
         raise InvalidValueError(f"since must be a level from 0 to {top}, not {shown(level)}")
     return level
+
+
+@may_raise
+def require_model(backend: Backend, exists: bool) -> None:
+    if not exists:
+        under = " under the last assumptions" if backend.is_satisfiable() else ""
+        raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")

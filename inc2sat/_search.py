@@ -8,7 +8,8 @@ from typing import SupportsIndex
 from inc2sat._cdcl.engine import SearchEngine
 from inc2sat._clock import Clock
 from inc2sat._front.backend import Backend
-from inc2sat._front.front import Front, Literals
+from inc2sat._front.base import Literals
+from inc2sat._front.front import Front
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._intake import as_variable_limit
 from inc2sat._native import exposed, public

@@ -10,7 +10,8 @@ from inc2sat._engine.query.consequences import equal_literals
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs
 from inc2sat._errors import InvalidTypeError
 from inc2sat._front.backend import Backend
-from inc2sat._front.front import Front, Literals, require_model
+from inc2sat._front.base import Literals, require_model
+from inc2sat._front.front import Front
 from inc2sat._front.front import Stats as Stats
 from inc2sat._front.solver_backend import SolverBackend
 from inc2sat._intake import as_literal, as_variable_limit

@@ -60,3 +60,9 @@ def test_a_public_name_is_in_the_reference_and_its_examples_run(name):
 def test_the_pictures_of_the_engine_show_what_it_does():
     for name, svg in runpy.run_path(str(ROOT / "docs" / "draw_engine.py"))["pictures"]():
         assert (ROOT / "docs" / f"{name}.svg").read_text(encoding="utf-8") == svg
+
+
+def test_the_reference_orders_every_call_of_a_solver():
+    listed = re.search(r"members: \[(.*?)\]", (ROOT / "docs" / "api.md").read_text("utf-8"), re.S)
+    calls = [name for name in dir(inc2sat.Solver) if not name.startswith("_")]
+    assert sorted(re.findall(r"\w+", listed[1])) == calls

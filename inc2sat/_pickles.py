@@ -37,12 +37,13 @@ _PLACES = {
     "_unpickled_sum": "_problem.problem._unpickled_sum",
     "_unpickled_condition": "_problem.problem._unpickled_condition",
     "_rule_at": "_problem.language.rules._rule_at",
+    "_constant": "_problem.language.conditions._constant",
     # Release 0.2 stored a condition without variables node by node.
-    "All": "_problem.language.nodes.All",
-    "Any": "_problem.language.nodes.Any",
-    "AtMost": "_problem.language.nodes.LinearInequality",
-    "AtMostOne": "_problem.language.nodes.AtMostOne",
-    "Not": "_problem.language.nodes.Not",
+    "All": "_problem.language.logic.All",
+    "Any": "_problem.language.logic.Any",
+    "AtMost": "_problem.language.inequality.LinearInequality",
+    "AtMostOne": "_problem.language.counting.AtMostOne",
+    "Not": "_problem.language.logic.Not",
 }
 _KEYS = {f"inc2sat.{place}": key for key, place in _PLACES.items()}
 _FORMER_MODULES = ("conditions", "explanation", "integers", "nodes", "rules", "wishes")

@@ -17,7 +17,7 @@ from support import check_explanation
 import inc2sat
 from inc2sat import Problem, Solver, at_most_one
 from inc2sat._explain import minimal
-from inc2sat._problem.encode import clausify
+from inc2sat._problem.encode import two_cnf
 
 
 @pytest.mark.parametrize("mapping", [{1: False}, MappingProxyType({1: 0}), Counter({1: 2})])
@@ -102,8 +102,8 @@ def test_help_shows_real_signatures():
 
 @pytest.mark.parametrize("size", [13, 40])
 def test_a_wide_xor_is_refused_after_bounded_work(monkeypatch, size):
-    problem, joins, joined = Problem(), [], clausify._joined
-    monkeypatch.setattr(clausify, "_joined", lambda atoms: joins.append(1) or joined(atoms))
+    problem, joins, joined = Problem(), [], two_cnf._joined
+    monkeypatch.setattr(two_cnf, "_joined", lambda atoms: joins.append(1) or joined(atoms))
     with pytest.raises(ValueError, match="2-SAT cannot express"):
         problem.require(reduce(xor, [problem.boolean(f"b{index}") for index in range(size)]))
     assert len(joins) < 50_000

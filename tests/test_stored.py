@@ -34,9 +34,7 @@ def test_saved_problems_open(release, name, tmp_path):
     assert stored.described(Problem.load(tmp_path / name)) == facts_of(release)[name]
 
 
-@pytest.mark.parametrize(
-    "name", sorted(stored.OBJECTS.keys() - {"public_names", "without_variables"})
-)
+@pytest.mark.parametrize("name", sorted(stored.OBJECTS.keys() - {"public_names"}))
 def test_a_new_pickle_names_one_private_module(name):
     data = pickle.dumps(stored.OBJECTS[name]())
     assert set(re.findall(rb"inc2sat\._[a-z_.]*", data)) == {b"inc2sat._pickles"}

@@ -10,7 +10,7 @@ from inc2sat._errors import InvalidValueError, shown
 from inc2sat._front.front import Front
 from inc2sat._intake import as_batch
 from inc2sat._problem.language.conditions import Boolean, Condition
-from inc2sat._problem.language.nodes import Any
+from inc2sat._problem.language.logic import Any
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar
 from inc2sat._problem.results import Names

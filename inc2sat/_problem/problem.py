@@ -27,15 +27,15 @@ from inc2sat._front.scope import scoped
 from inc2sat._intake import as_integer, as_items
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import questions, storage
-from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.explanation import Question, RuleExplanation, counterexamples
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
-from inc2sat._problem.language.nodes import variables_of
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
+from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
@@ -353,7 +353,7 @@ class Problem:
         if isinstance(item, Sum):
             terms = [(self[each.name], factor) for each, factor in item._terms.items()]
             return as_call(_unpickled_sum, self, terms, item._constant)
-        used = [self[variable.name] for variable in dict.fromkeys(variables_of(item._node))]
+        used = [self[variable.name] for variable in variables_of(item._node)]
         return as_call(_unpickled_condition, self, used, storage.condition_data(item))
 
     def __getstate__(self) -> dict[str, Any]:

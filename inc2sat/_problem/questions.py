@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._problem.encode.circuit import Parts
-from inc2sat._problem.language.nodes import Terms, negated_terms
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule, Version
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, negated_terms
 from inc2sat._problem.queries import extremes
 from inc2sat._problem.queries.extremes import Window
 from inc2sat._problem.session import Session

@@ -9,9 +9,9 @@ from typing import overload
 from inc2sat._errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
-from inc2sat._problem.language.nodes import evaluate, total
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, total
+from inc2sat._problem.language.walks import evaluate
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._text import in_quotes
 

@@ -21,21 +21,15 @@ from typing import Any, NamedTuple
 from inc2sat._clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatError, shown
-from inc2sat._problem.language import nodes
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.saving import load_nodes, save_nodes
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._text import plain
 
 _FORMAT = "inc2sat problem"
 _VERSION = 1
 _MOST_EMPTY_SCOPES = 10_000_000
-_GROUPS: dict[str, type[nodes.All | nodes.Any | nodes.AtMostOne]] = {
-    "all": nodes.All,
-    "any": nodes.Any,
-    "at most one": nodes.AtMostOne,
-}
-_GROUP_NAMES = {kind: name for name, kind in _GROUPS.items()}
 
 
 class Contents(NamedTuple):
@@ -73,19 +67,7 @@ def _rule_data(rule: Rule) -> dict[str, Any]:
 
 
 def condition_data(whole: Condition) -> dict[str, Any]:
-    places = {node: place for place, node in enumerate(nodes.bottom_up(whole._node))}
-    condition: list[list[Any]] = []
-    for node in places:
-        if isinstance(node, nodes.IsTrue):
-            condition.append(["is", node.boolean.name])
-        elif isinstance(node, nodes.LinearInequality):
-            terms = {integer.name: factor for integer, factor in node.terms.items()}
-            condition.append(["at most", terms, node.bound])
-        elif isinstance(node, nodes.Not):
-            condition.append(["not", places[node.operand]])
-        else:
-            condition.append([_GROUP_NAMES[type(node)], [places[each] for each in node.operands]])
-    return {"text": repr(whole), "condition": condition}
+    return {"text": repr(whole), "condition": save_nodes(whole._node)}
 
 
 def to_text(data: dict[str, Any]) -> Iterator[str]:
@@ -192,27 +174,5 @@ def _parse_rule(data: Any, variables: dict[str, BoolVar | IntVar], owner: object
 
 
 def parse_condition(data: Any, variables: dict[str, BoolVar | IntVar], owner: object) -> Condition:
-    made: list[nodes.Node] = []
-    for item in _field(data, "condition", list):
-        made.append(_parse_node(item, made, variables))
-    _require(made, "a condition is empty")
-    return Condition(owner, plain(_field(data, "text", str)), made[-1])
-
-
-def _parse_node(
-    item: Any, made: list[nodes.Node], variables: dict[str, BoolVar | IntVar]
-) -> nodes.Node:
-    match item:
-        case ["is", str(name)] if isinstance(boolean := variables.get(name), BoolVar):
-            return nodes.IsTrue(boolean)
-        case ["at most", dict(named), bound] if len(named) <= 2:
-            factors = _integers([*named.values(), bound])
-            integers = [each for name in named if isinstance(each := variables.get(name), IntVar)]
-            if len(integers) == len(named) and all(factors[:-1]):
-                return nodes.LinearInequality(dict(zip(integers, factors, strict=False)), bound)
-        case ["not", place] if 0 <= _integers([place])[0] < len(made):
-            return nodes.Not(made[place])
-        case [str(kind), places] if kind in _GROUPS:
-            if all(0 <= place < len(made) for place in _integers(places)):
-                return _GROUPS[kind](tuple(made[place] for place in places))
-    raise ValueError(f"{shown(item)} is no part of a condition over its variables")
+    node = load_nodes(_field(data, "condition", list), variables)
+    return Condition(owner, plain(_field(data, "text", str)), node)

@@ -1,14 +1,15 @@
-"""A comparison as a constraint of the graph or, failing that, as a clause for each value."""
+"""A comparison as a difference constraint or, failing that, as a clause for each value."""
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Iterator
 
 from inc2sat._difference.values import ORIGIN
 from inc2sat._errors import InvalidValueError
-from inc2sat._problem.language.nodes import LinearInequality
-from inc2sat._problem.language.variables import WIDEST, Clause, Difference, IntVar, Literal
+from inc2sat._problem.encode.parts import Clause, Difference
+from inc2sat._problem.language.variables import WIDEST, IntVar, Literal, Terms
 from inc2sat._text import in_quotes
 
 MOST_CLAUSES = 1_000_000  # of one constraint
@@ -17,11 +18,11 @@ ALWAYS = -2  # in place of a rank, for a literal that is always true
 NEVER = -1
 
 
-def as_difference(comparison: LinearInequality) -> Difference | None:
-    """Return a bound or a precedence as a constraint, if its integers fit the graph."""
+def as_difference(terms: Terms, bound: int) -> Difference | None:
+    """Return a bound or a precedence as a difference constraint, if its integers fit the graph."""
     tail = head = ORIGIN
     size, lows = 0, 0
-    for integer, factor in comparison.terms.items():
+    for integer, factor in terms.items():
         if not integer.node or (size and factor != (size if tail == ORIGIN else -size)):
             return None
         if factor > 0:
@@ -30,7 +31,7 @@ def as_difference(comparison: LinearInequality) -> Difference | None:
             size, head, lows = -factor, integer.node, lows - integer.low
     if not size:
         return None
-    weight = lows - comparison.bound // size
+    weight = lows - bound // size
     return tail, head, weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
 
 
@@ -42,32 +43,40 @@ def limit(integer: IntVar, factor: int, bound: int) -> int:
     return ALWAYS if (index < 0) == (factor < 0) else NEVER
 
 
-def by_size(comparison: LinearInequality) -> list[IntVar]:
-    return sorted(comparison.terms, key=lambda integer: integer.last)
+def by_size(terms: Terms) -> list[IntVar]:
+    return sorted(terms, key=lambda integer: integer.last)
 
 
-def check_size(comparison: LinearInequality, text: object, advice: str, may_warn: bool) -> None:
+def check_size(terms: Terms, text: object, advice: str, may_warn: bool) -> None:
     """Refuse a comparison of two integers that would need too many clauses, or warn of it."""
-    integer = by_size(comparison)[0]
+    integer = by_size(terms)[0]
     if integer.last >= _WARNED_FROM:
         need = f"{text} needs a clause for each value of {in_quotes(integer.name)}"
         if integer.last >= MOST_CLAUSES:
             raise InvalidValueError(f"{need}, and those are over {MOST_CLAUSES:,}: {advice}")
         if may_warn:
             cost = f"which takes up to {integer.last // 1000:,} MB"
-            warnings.warn(f"{need}, {cost}: {advice}", stacklevel=6)
+            warnings.warn(f"{need}, {cost}: {advice}", stacklevel=_callers_level())
 
 
-def rank_pairs(comparison: LinearInequality) -> Iterator[tuple[int, int]]:
+def _callers_level() -> int:
+    """Return the `stacklevel` at which a warning from this module points at the user's code."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("inc2sat."):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def rank_pairs(terms: Terms, bound: int) -> Iterator[tuple[int, int]]:
     """Yield a comparison's clauses, as ranks of the smaller and the larger integer.
 
     Each term is to be below its rank, so an integer with a negative factor is to be above it.
     """
-    small, large = by_size(comparison)
-    factor, other = comparison.terms[small], comparison.terms[large]
+    small, large = by_size(terms)
+    factor, other = terms[small], terms[large]
     previous, is_rising = ALWAYS, factor > 0
     for count, index in enumerate(range(small.last + 1)[:: 1 if is_rising else -1]):
-        then = limit(large, other, comparison.bound - factor * small.value(index))
+        then = limit(large, other, bound - factor * small.value(index))
         if then != previous:  # or else a weaker premise has said the same
             yield index - is_rising if count else NEVER, then
             if then == NEVER:
@@ -75,22 +84,21 @@ def rank_pairs(comparison: LinearInequality) -> Iterator[tuple[int, int]]:
             previous = then
 
 
-def comparison_clauses(comparison: LinearInequality) -> list[Clause]:
-    terms = comparison.terms
+def comparison_clauses(terms: Terms, bound: int) -> list[Clause]:
     if not terms:
-        return [()] * (comparison.bound < 0)
+        return [()] * (bound < 0)
     if len(terms) == 1:
         [(integer, factor)] = terms.items()
-        index = limit(integer, factor, comparison.bound)
+        index = limit(integer, factor, bound)
         return (
             [] if index == ALWAYS else [(Literal(integer, index, factor < 0),) * (index != NEVER)]
         )
-    integers = by_size(comparison)
+    integers = by_size(terms)
     return [
         tuple(
             Literal(integer, index, terms[integer] < 0)
             for integer, index in zip(integers, pair, strict=True)
             if index != NEVER
         )
-        for pair in rank_pairs(comparison)
+        for pair in rank_pairs(terms, bound)
     ]

@@ -6,22 +6,14 @@ This is only for telling an explanation whose rules are already known. So it may
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any, NoReturn
 
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import (
-    All,
-    AtMostOne,
-    Goal,
-    IsTrue,
-    LinearInequality,
-    Not,
-    bottom_up,
-    flattened,
-    variables_of,
-)
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.nodes import Goal
+from inc2sat._problem.language.variables import IntVar, Variable
+from inc2sat._problem.language.walks import bottom_up, variables_of
 
 _MOST_WORK = 400_000  # looks at a condition
 _DEEPEST = 40  # alternations of "and" and "or"
@@ -42,14 +34,14 @@ class Source:
 class Fact:
     """That sign * variable is at least some number. A Boolean counts as 0 or 1."""
 
-    variable: BoolVar | IntVar
+    variable: Variable
     sign: int
     least: int
     source: Source | None = None  # None for the end of the variable's range
     causes: list[Fact] = field(default_factory=list)
     pushed_by: Fact | None = None  # by way of a precedence, which has the following lag
     lag: int = 0
-    first: BoolVar | IntVar | None = None  # the variable at the start of that chain of precedences
+    first: Variable | None = None  # the variable at the start of that chain of precedences
     serial: int = 0
 
 
@@ -62,19 +54,22 @@ class Clash(Exception):
 
 
 class Deduction:
-    """The calls that look at conditions recurse, but only to a fixed depth."""
+    """The `Reasoner` that nodes are given. Its calls and theirs recurse, to a fixed depth."""
 
     def __init__(self, sources: Sequence[Source]) -> None:
-        self.facts: dict[tuple[BoolVar | IntVar, int], Fact] = {}
+        self.facts: dict[tuple[Variable, int], Fact] = {}
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
-        self._occurrences: dict[BoolVar | IntVar, list[Source]] = defaultdict(list)
+        self._occurrences: dict[Variable, list[Source]] = defaultdict(list)
         self._sources = sources
         self._supposed = {each.goal for each in sources if each.kind == "supposition"}
         self._due: dict[Source, None] = {}
         self._work = 0
         self._goes_backwards = False
+        self._depth = 0
+        self._source: Source  # the one that is being enforced
+        self._causes: list[Fact] = []  # why the part at hand must hold
         for source in sources:
-            for variable in dict.fromkeys(variables_of(source.goal[0])):
+            for variable in variables_of(source.goal[0]):
                 self._occurrences[variable].append(source)
 
     def run(self) -> None:
@@ -82,96 +77,71 @@ class Deduction:
         for self._goes_backwards in (False, True):
             self._due = dict.fromkeys(reversed(self._sources))
             while self._due:
-                source, _ = self._due.popitem()
-                self.choices.pop(source, None)
-                self._force(source.goal, source, [], 0)
+                self._source, _ = self._due.popitem()
+                self.choices.pop(self._source, None)
+                self.enforce(self._source.goal, [])
 
-    def _spend(self, depth: int) -> None:
+    def _descend(self) -> None:
         self._work += 1
-        if self._work > _MOST_WORK or depth > _DEEPEST:
+        if self._work > _MOST_WORK or self._depth > _DEEPEST:
             raise TooInvolved
+        self._depth += 1
 
-    def _known(self, variable: BoolVar | IntVar, sign: int) -> Fact:
+    def _known(self, variable: Variable, sign: int) -> Fact:
         if (variable, sign) not in self.facts:
             low, high = (variable.low, variable.high) if isinstance(variable, IntVar) else (0, 1)
             return Fact(variable, sign, low if sign > 0 else -high, first=variable)
         return self.facts[variable, sign]
 
-    def against(self, goal: Goal, depth: int = 0) -> list[Fact] | None:
-        """Return the facts that rule a goal out, if there are such."""
-        self._spend(depth)
-        node, holds = goal
-        while isinstance(node, Not):
-            node, holds = node.operand, not holds
-        if isinstance(node, IsTrue | LinearInequality):
-            terms, bound = _inequality(node, holds)
-            facts = [self._known(each, _sign(factor)) for each, factor in terms.items()]
-            total = sum(abs(terms[fact.variable]) * fact.least for fact in facts)
-            return facts if total > bound else None
-        if isinstance(node, AtMostOne):
-            found = [self.against((each, not holds), depth + 1) for each in node.operands]
-            reasons = [each for each in found if each is not None]
-            enough = 2 if holds else max(len(found) - 1, 0)
-            return _joined(reasons[:enough]) if len(reasons) >= enough else None
-        every = isinstance(node, All) == holds
-        found = [self.against(each, depth + 1) for each in flattened((node, holds), every)]
-        if every:
-            return next((each for each in found if each is not None), None)
-        return None if None in found else _joined(found)
-
-    def _force(self, goal: Goal, source: Source, causes: list[Fact], depth: int) -> None:
-        self._spend(depth)
-        for node, holds in flattened(goal, every=True):
-            if isinstance(node, IsTrue | LinearInequality):
-                self._tighten(*_inequality(node, holds), source, causes)
-            elif isinstance(node, AtMostOne) and holds:
-                self._force_others_false(node, source, causes, depth)
-            elif isinstance(node, AtMostOne):
-                if (reasons := self.against((node, holds), depth)) is not None:
-                    raise Clash(source, causes + reasons)
-            else:
-                self._force_one(flattened((node, holds), every=False), source, causes, depth)
-
-    def _force_others_false(
-        self, node: AtMostOne, source: Source, causes: list[Fact], depth: int
-    ) -> None:
-        for index, chosen in enumerate(node.operands):
-            if (reasons := self.against((chosen, False), depth + 1)) is not None:
-                for other in node.operands[:index] + node.operands[index + 1 :]:
-                    self._force((other, False), source, causes + reasons, depth + 1)
-                return
-
-    def open_items(self) -> list[Goal]:
-        """Return the items of each at_most_one that could still go either way."""
+    def open_cases(self) -> list[Goal]:
+        """Return the parts that are worth supposing, and could still go either way."""
         nodes = (node for source in self._sources for node in bottom_up(source.goal[0]))
-        items = (item for node in nodes if isinstance(node, AtMostOne) for item in node.operands)
         return [
             (item, True)
-            for item in dict.fromkeys(items)
+            for item in dict.fromkeys(item for node in nodes for item in node.cases())
             if self._supposed.isdisjoint(goals := [(item, True), (item, False)])
-            and all(self.against(goal) is None for goal in goals)
+            and all(self.refute(goal) is None for goal in goals)
         ]
 
-    def _force_one(
-        self, options: list[Goal], source: Source, causes: list[Fact], depth: int
-    ) -> None:
-        found = [self.against(option, depth + 1) for option in options]
-        left = [option for option, reasons in zip(options, found, strict=True) if reasons is None]
-        causes = causes + _joined(found)
-        if not left:
-            raise Clash(source, causes)
-        if len(left) == 1:
-            self._force(left[0], source, causes, depth + 1)
-        elif self._supposed.isdisjoint(left) and all(
-            self.against((node, not holds), depth + 1) is None for node, holds in left
-        ):
-            self.choices[source] = left, causes
+    def refute(self, goal: Goal) -> list[Fact] | None:
+        """Return the facts that rule a goal out, if there are such."""
+        self._descend()
+        facts = goal[0].refute(goal[1], self)
+        self._depth -= 1
+        return facts
 
-    def _tighten(
-        self, terms: dict[BoolVar | IntVar, int], bound: int, source: Source, causes: list[Fact]
-    ) -> None:
+    def refute_inequality(self, terms: Mapping[Any, int], bound: int) -> list[Fact] | None:
+        facts = [self._known(each, _sign(factor)) for each, factor in terms.items()]
+        total = sum(abs(terms[fact.variable]) * fact.least for fact in facts)
+        return facts if total > bound else None
+
+    def enforce(self, goal: Goal, because: list[Fact]) -> None:
+        self._descend()
+        causes, self._causes = self._causes, self._causes + because
+        goal[0].enforce(goal[1], self)
+        self._causes = causes
+        self._depth -= 1
+
+    def fail(self, because: list[Fact]) -> NoReturn:
+        raise Clash(self._source, self._causes + because)
+
+    def enforce_one(self, options: list[Goal]) -> None:
+        found = list(map(self.refute, options))
+        left = [option for option, facts in zip(options, found, strict=True) if facts is None]
+        because = [fact for facts in found for fact in facts or ()]
+        if not left:
+            self.fail(because)
+        if len(left) == 1:
+            self.enforce(left[0], because)
+        elif self._supposed.isdisjoint(left) and all(
+            self.refute((node, not holds)) is None for node, holds in left
+        ):
+            self.choices[self._source] = left, self._causes + because
+
+    def enforce_inequality(self, terms: Mapping[Any, int], bound: int) -> None:
+        source, causes = self._source, self._causes
         if not terms and bound < 0:
-            raise Clash(source, causes)
+            self.fail([])
         for variable, factor in terms.items():
             if factor > 0 and len(terms) > 1 and not self._goes_backwards:
                 continue
@@ -221,18 +191,5 @@ def as_source(condition: Condition, kind: str, label: str) -> Source:
     return Source((condition._node, True), kind, label)
 
 
-def _inequality(
-    node: IsTrue | LinearInequality, holds: bool
-) -> tuple[dict[BoolVar | IntVar, int], int]:
-    if isinstance(node, IsTrue):
-        return ({node.boolean: -1}, -1) if holds else ({node.boolean: 1}, 0)
-    comparison = node if holds else node.negated()
-    return dict(comparison.terms.items()), comparison.bound
-
-
 def _sign(factor: int) -> int:
     return 1 if factor > 0 else -1
-
-
-def _joined(reasons: Sequence[list[Fact] | None]) -> list[Fact]:
-    return [fact for facts in reasons for fact in facts or ()]

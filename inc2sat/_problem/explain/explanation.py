@@ -11,12 +11,13 @@ from inc2sat._clock import Clock
 from inc2sat._errors import InvalidTypeError, InvalidValueError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
-from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.rotation import Rotation
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Not, flattened, variables_of
+from inc2sat._problem.language.logic import Not
 from inc2sat._problem.language.rules import Rule, Version
+from inc2sat._problem.language.walks import conjuncts, variables_of
 from inc2sat._problem.language.wishes import ConditionList
 from inc2sat._problem.smt.assumptions import ask
 from inc2sat._problem.smt.building import build, parts_of
@@ -35,7 +36,7 @@ def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[P
     """Return lists of assumptions such that a conclusion holds if none of them can."""
     if conclusion is None:
         return [[]]
-    goals = flattened((conclusion._node, True), every=True)
+    goals = conjuncts((conclusion._node, True))
     opposites = (Not(node) if holds else node for node, holds in goals)
     text = repr(~conclusion)
     try:

@@ -14,10 +14,10 @@ from inc2sat._problem.explain.deduction import (
     as_source,
 )
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Goal, IsTrue, LinearInequality, flattened
+from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.sums import Sum
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import IntVar
+from inc2sat._problem.language.walks import conjuncts, flattened
 from inc2sat._text import plain
 
 _MOST_CASES = 16
@@ -36,7 +36,7 @@ def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Conditi
         if conclusion is None:
             threads = [teller.refutation(sources, set())]
         else:
-            goals = flattened((conclusion._node, True), every=True)
+            goals = conjuncts((conclusion._node, True))
             threads = [teller.proof(sources, goal) for goal in goals]
     except TooInvolved:
         lines = ["It follows from all of these together:"]
@@ -51,9 +51,9 @@ def _in_order(rules: list[Rule]) -> list[Rule]:
     """Put precedences last, and along their chains, so that each is deduced from only once."""
     ends = {}
     for rule in rules:
-        node = rule._condition._node
-        if isinstance(node, LinearInequality) and sorted(node.terms.values()) == [-1, 1]:
-            ends[rule] = sorted(node.terms, key=node.terms.__getitem__)  # the head, then the tail
+        terms, _ = rule._condition._node.as_inequality(True) or ({}, 0)
+        if sorted(terms.values()) == [-1, 1]:
+            ends[rule] = sorted(terms, key=terms.__getitem__)  # the head, then the tail
     sorter: TopologicalSorter[IntVar] = TopologicalSorter()
     for head, tail in ends.values():
         sorter.add(head, tail)
@@ -84,7 +84,7 @@ class _Teller:
         """Deduce a goal directly if that can be done, and otherwise refute its opposite."""
         opposite, deduction = (goal[0], not goal[1]), Deduction(sources)
         deduction.run()
-        facts = deduction.against(opposite)
+        facts = deduction.refute(opposite)
         if facts is None:
             supposition = Source(opposite, "supposition", _described(opposite))
             return self.refutation([supposition, *sources], set())
@@ -120,7 +120,7 @@ def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[
         for source, (options, causes) in deduction.choices.items()
     ]
     splits.sort(key=lambda split: len(split[1]))
-    for item, _ in deduction.open_items():
+    for item, _ in deduction.open_cases():
         splits.append(("There are 2 cases", [(item, True), (item, False)], []))
     if not splits:
         raise TooInvolved
@@ -210,13 +210,7 @@ def _precedence(fact: Fact) -> Step:
 
 
 def _said(fact: Fact) -> str:
-    return _statement(fact.variable, fact.sign, fact.sign * fact.least)
-
-
-def _statement(variable: BoolVar | IntVar, sign: int, bound: int) -> str:
-    if isinstance(variable, BoolVar):
-        return f'"{plain(variable.name)}" {"holds" if sign > 0 else "does not hold"}'
-    return f"{plain(variable.name)} is at {'least' if sign > 0 else 'most'} {bound}"
+    return fact.variable.statement(fact.sign > 0, fact.sign * fact.least)
 
 
 def _named(source: Source) -> str:
@@ -226,21 +220,12 @@ def _named(source: Source) -> str:
 
 
 def _described(goal: Goal, depth: int = 0) -> str:
-    parts = flattened(goal, True)
+    parts = conjuncts(goal)
     node, holds = parts[0] if len(parts) == 1 else goal
-    if isinstance(node, IsTrue):
-        return _statement(node.boolean, 1 if holds else -1, 0)
-    if isinstance(node, LinearInequality):
-        comparison = node if holds else node.negated()
-        terms, bound = comparison.terms, comparison.bound
-        if list(terms.values()) in ([1], [-1]):
-            [(integer, factor)] = terms.items()
-            return _statement(integer, -factor, factor * bound)
-        less = Sum(None, {each: terms[each] for each in terms if terms[each] > 0}, -bound)
-        more = Sum(None, {each: -terms[each] for each in terms if terms[each] < 0}, 0)
-        return f"{more} is at least {less}"
-    for every, word in ((True, " and "), (False, " or ")):
-        parts = flattened((node, holds), every)
+    if (statement := node.describe(holds)) is not None:
+        return statement
+    for is_conjunction, word in ((True, " and "), (False, " or ")):
+        parts = flattened((node, holds), is_conjunction)
         if 1 < len(parts) <= 4 and depth < 2:
             text = word.join(_described(part, depth + 1) for part in parts)
             return f"({text})" if depth else text

@@ -10,17 +10,10 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 
-from inc2sat._problem.language.nodes import (
-    LinearInequality,
-    Node,
-    bottom_up,
-    evaluate,
-    total,
-    variables_of,
-)
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.language.walks import bottom_up, evaluate, variables_of
 
-_Variable = BoolVar | IntVar
 _MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth moving
 _LARGEST = 32  # nor is a condition with more variables worth mending
 
@@ -31,21 +24,21 @@ class Rotation:
     def __init__(self, nodes: Sequence[Node], firm: Node | None) -> None:
         self._nodes = [*nodes, *([firm] if firm else [])]
         self._count = len(nodes)
-        self._occurrences: dict[_Variable, list[int]] = defaultdict(list)
+        self._occurrences: dict[Variable, list[int]] = defaultdict(list)
         self.needed: set[int] = set()
         self.dropped: set[int] = set()
         for place, node in enumerate(self._nodes):
-            for variable in dict.fromkeys(variables_of(node)):
+            for variable in variables_of(node):
                 self._occurrences[variable].append(place)
 
-    def walk(self, start: int, value_of: Callable[[_Variable], int]) -> None:
-        moved: dict[_Variable, int] = {}
+    def walk(self, start: int, value_of: Callable[[Variable], int]) -> None:
+        moved: dict[Variable, int] = {}
 
-        def value(variable: _Variable) -> int:
+        def value(variable: Variable) -> int:
             return moved[variable] if variable in moved else value_of(variable)
 
         self.needed.add(start)
-        stack: list[tuple[dict[_Variable, int], Iterator[tuple[_Variable, int]]]]
+        stack: list[tuple[dict[Variable, int], Iterator[tuple[Variable, int]]]]
         stack = [({}, self._moves(start, value))]
         while stack:
             variable, new = next(stack[-1][1], (None, 0))
@@ -62,21 +55,11 @@ class Rotation:
                 moved |= undo
 
     def _moves(
-        self, place: int, value: Callable[[_Variable], int]
-    ) -> Iterator[tuple[_Variable, int]]:
-        """Yield the flips, and the shifts that would just mend one of a condition's comparisons."""
-        moves: dict[tuple[_Variable, int], None] = {}
-        variables = dict.fromkeys(variables_of(self._nodes[place]))
-        if len(variables) > _LARGEST:
+        self, place: int, value: Callable[[Variable], int]
+    ) -> Iterator[tuple[Variable, int]]:
+        """Yield the moves that would just mend one part of a condition."""
+        root = self._nodes[place]
+        if len(variables_of(root)) > _LARGEST:
             return iter(())
-        for variable in variables:
-            if isinstance(variable, BoolVar):
-                moves[variable, not value(variable)] = None
-        for node in bottom_up(self._nodes[place]):
-            if isinstance(node, LinearInequality):
-                excess = total(node.terms, value) - node.bound
-                for integer, factor in node.terms.items() if excess > 0 else ():
-                    shifted = value(integer) - excess // factor
-                    if integer.has(shifted):
-                        moves[integer, shifted] = None
+        moves = {move: None for node in bottom_up(root) for move in node.repairs(value)}
         return (move for move in moves if len(self._occurrences[move[0]]) <= _MOST_OCCURRENCES)

@@ -8,7 +8,11 @@ from typing import NoReturn, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_items
-from inc2sat._problem.language.nodes import All, Any, AtMostOne, IsTrue, Node, Not
+from inc2sat._pickles import as_call
+from inc2sat._problem.language.counting import AtMostOne
+from inc2sat._problem.language.logic import All, Any, IsTrue, Not
+from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.saving import load_nodes, save_nodes
 from inc2sat._problem.language.variables import BoolVar
 from inc2sat._text import plain
 
@@ -28,7 +32,7 @@ class Condition:
 
     def __init__(self, owner: object, text: str | tuple[object, ...], node: Node) -> None:
         self._owner = owner  # what its variables belong to; None if it has none
-        self._words = text  # a comparison is spelt only when someone reads it
+        self._words = text  # a comparison is put into words only when someone reads it
         self._node = node
 
     @property
@@ -42,7 +46,9 @@ class Condition:
     def __reduce_ex__(self, protocol: SupportsIndex) -> Anything:
         """Its problem is pickled with it, and knows how to name its variables."""
         owner: Anything = self._owner
-        return super().__reduce_ex__(protocol) if owner is None else owner._reduced(self)
+        if owner is not None:
+            return owner._reduced(self)
+        return *as_call(_constant, self._text, save_nodes(self._node)), {"_is_call": self._is_call}
 
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(
@@ -111,7 +117,7 @@ class Boolean(Condition):
     def __init__(self, owner: object, boolean: BoolVar) -> None:
         super().__init__(owner, plain(boolean.name), IsTrue(boolean))
         self._variable = boolean
-        self._spelling = self._text
+        self._shown_name = self._text
 
     @property
     def name(self) -> str:
@@ -119,7 +125,12 @@ class Boolean(Condition):
         return self._variable.name
 
     def _operand(self) -> str:
-        return self._spelling
+        return self._shown_name
+
+
+def _constant(text: str, nodes: list[Anything]) -> Condition:
+    """Unpickle a condition that has no variables."""
+    return Condition(None, text, load_nodes(nodes, {}))
 
 
 def as_condition(value: object) -> Condition:
@@ -160,7 +171,7 @@ def check_owner(item: Anything, owner: object) -> None:
 
 
 def called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
-    """Return a condition that is spelt as the call of a function on a list."""
+    """Return a condition that is shown as the call of a function on a list."""
     text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])
     condition = Condition(common_owner(owners), f"{name}([{text}])", node)
     condition._is_call = True

@@ -1,144 +1,155 @@
-"""The shapes that a condition can have. Nodes can be shared, and compare by identity."""
+"""What a kind of condition must be able to do, and what the steps offer it in return.
+
+A condition is a graph of nodes, which can be shared and compare by identity. Each kind of node is
+one class. No step knows the kinds: it calls the methods below, and a class that lacks one cannot be
+made. A method deals with its own node only, and `walks` does the rest without recursion.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 
-Terms = dict[IntVar, int]  # integers, each with its factor
-
-
-@dataclass(eq=False, slots=True)
-class IsTrue:
-    boolean: BoolVar
-
-
-@dataclass(eq=False, slots=True)
-class LinearInequality:
-    """The sum of the terms is at most the bound."""
-
-    terms: Terms
-    bound: int
-
-    def negated(self) -> LinearInequality:
-        return LinearInequality(negated_terms(self.terms), -self.bound - 1)
+Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail
+ValueOf = Callable[[Variable], int]
+Encoded = TypeVar("Encoded")
+Fact = TypeVar("Fact")
+_Variable = TypeVar("_Variable", BoolVar, IntVar)
+KINDS: dict[str, type[Node]] = {}  # by their names in saved problems
 
 
-@dataclass(eq=False, slots=True)
-class Not:
-    operand: Node
+class Encoder(Protocol[Encoded]):
+    """What a node is encoded with. A `shared` part is one that deserves a helper variable."""
+
+    def boolean(self, variable: BoolVar, holds: bool) -> Encoded: ...
+    def inequality(self, terms: Terms, bound: int) -> Encoded: ...
+    def conjunction(self, parts: list[Encoded]) -> Encoded: ...
+    def disjunction(self, parts: list[Encoded]) -> Encoded: ...
+    def shared(self, part: Encoded) -> Encoded: ...
 
 
-@dataclass(eq=False, slots=True)
-class All:
-    operands: tuple[Node, ...]
+class Reasoner(Protocol[Fact]):
+    """What a node explains itself with. In an inequality, a Boolean counts as 0 or 1."""
+
+    def refute(self, goal: Goal) -> list[Fact] | None: ...
+    def refute_inequality(self, terms: Mapping[Any, int], bound: int) -> list[Fact] | None: ...
+    def enforce(self, goal: Goal, because: list[Fact]) -> None: ...
+    def enforce_inequality(self, terms: Mapping[Any, int], bound: int) -> None: ...
+    def enforce_one(self, options: list[Goal]) -> None: ...
+    def fail(self, because: list[Fact]) -> NoReturn: ...
 
 
-@dataclass(eq=False, slots=True)
-class Any:
-    operands: tuple[Node, ...]
+class Reader(Protocol):
+    """What a node is loaded with. Each call raises `ValueError` if the saved item is damaged."""
+
+    def node(self, place: object) -> Node: ...
+    def variable(self, name: object, kind: type[_Variable]) -> _Variable: ...
+    def integer(self, item: object) -> int: ...
 
 
-@dataclass(eq=False, slots=True)
-class AtMostOne:
-    operands: tuple[Node, ...]
+class Node(ABC):
+    __slots__ = ()
+    saved_as: ClassVar[str]
+    shares_parts: ClassVar[bool] = False  # whether its encoding calls `Encoder.shared`
 
+    def __init_subclass__(cls, saved_as: str = "") -> None:
+        if saved_as:
+            cls.saved_as, KINDS[saved_as] = saved_as, cls
 
-Node = IsTrue | LinearInequality | Not | All | Any | AtMostOne
-Goal = tuple[Node, bool]  # a node, and whether it is to hold
+    # Its shape.
 
-
-def negated_terms(terms: Terms) -> Terms:
-    return {integer: -factor for integer, factor in terms.items()}
-
-
-def total(terms: Terms, value_of: Callable[[IntVar], int]) -> int:
-    return sum(factor * value_of(integer) for integer, factor in terms.items())
-
-
-def bottom_up(root: Node) -> list[Node]:
-    """Return a node and all below it, each once and after its operands."""
-    listed: dict[Node, None] = {}
-    stack = [root]
-    while stack:
-        if unknown := [operand for operand in operands_of(stack[-1]) if operand not in listed]:
-            stack += reversed(unknown)
-        else:
-            listed[stack.pop()] = None
-    return list(listed)
-
-
-def variables_of(root: Node) -> list[BoolVar | IntVar]:
-    found: list[BoolVar | IntVar] = []
-    for node in bottom_up(root):
-        found += [node.boolean] if isinstance(node, IsTrue) else getattr(node, "terms", ())
-    return found
-
-
-def flattened(goal: Goal, every: bool) -> list[Goal]:
-    """Return the parts of a conjunction (`every`) or a disjunction, with negations pushed in."""
-    found, seen = [], set()
-    stack = [goal]
-    while stack:
-        node, holds = goal = stack.pop()
-        if goal in seen:
-            continue
-        seen.add(goal)
-        if isinstance(node, Not):
-            stack.append((node.operand, not holds))
-        elif isinstance(node, All | Any) and isinstance(node, All) == (every == holds):
-            stack += [(operand, holds) for operand in reversed(node.operands)]
-        else:
-            found.append(goal)
-    return found
-
-
-def evaluate(root: Node, value_of: Callable[[BoolVar | IntVar], int]) -> bool:
-    """Return whether a node holds. Nodes may nest to any depth."""
-    truth: dict[Node, bool] = {}
-    for node in bottom_up(root):
-        match node:
-            case IsTrue(boolean):
-                truth[node] = bool(value_of(boolean))
-            case LinearInequality(terms, bound):
-                truth[node] = total(terms, value_of) <= bound
-            case Not(operand):
-                truth[node] = not truth[operand]
-            case All(operands):
-                truth[node] = all(truth[operand] for operand in operands)
-            case Any(operands):
-                truth[node] = any(truth[operand] for operand in operands)
-            case AtMostOne(operands):
-                truth[node] = sum(truth[operand] for operand in operands) <= 1
-    return truth[root]
-
-
-def operands_of(node: Node) -> tuple[Node, ...]:
-    if isinstance(node, IsTrue | LinearInequality):
+    @property
+    def operands(self) -> tuple[Node, ...]:
         return ()
-    return (node.operand,) if isinstance(node, Not) else node.operands
+
+    def variables(self) -> Iterable[Variable]:
+        """Return the variables that it reads itself, and not through an operand."""
+        return ()
+
+    def parameters(self) -> object:
+        """Return what tells it from other nodes of its kind that have the same operands."""
+        return None
+
+    def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
+        """Return its parts, if it is just a conjunction of them, or else just a disjunction."""
+        return None
+
+    def as_inequality(self, holds: bool) -> tuple[Terms, int] | None:
+        """Return terms and their upper bound, if it says no more than that."""
+        return None
+
+    # Evaluating.
+
+    @abstractmethod
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        """Return whether it holds, given how many of its operands do."""
+
+    def repairs(self, value_of: ValueOf) -> Iterable[tuple[Variable, int]]:
+        """Return some other values for its own variables that would change its truth."""
+        return ()
+
+    # Encoding.
+
+    @abstractmethod
+    def inputs(self, holds: bool) -> list[Goal]:
+        """Return the goals that must be encoded before it."""
+
+    @abstractmethod
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded: ...
+
+    def encode_required(
+        self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]
+    ) -> list[list[Encoded]]:
+        """Return it as clauses, for where it must hold outright and so needs no helper itself."""
+        return [[self.encode(holds, inputs, encoder)]]
+
+    # Explaining.
+
+    @abstractmethod
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        """Return the known facts that rule it out, if there are such."""
+
+    @abstractmethod
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        """Deduce what follows from it and the known facts."""
+
+    def cases(self) -> Sequence[Node]:
+        """Return the parts that are worth supposing true and then false, if deduction is stuck."""
+        return ()
+
+    def describe(self, holds: bool) -> str | None:
+        """Return it as a statement, if it has words of its own."""
+        return None
+
+    # Saving.
+
+    @abstractmethod
+    def save(self, place_of: Mapping[Node, int]) -> list[Any]:
+        """Return its fields as JSON holds them, with each operand as its place."""
+
+    @classmethod
+    @abstractmethod
+    def load(cls, fields: list[Any], reader: Reader) -> Node: ...
 
 
-def are_alike(first: Node, second: Node) -> bool:
-    """Whether two nodes are built the same way from the same variables."""
-    stack, seen = [(first, second)], set()
-    while stack:
-        one, other = pair = stack.pop()
-        if one is not other and pair not in seen:
-            if _outline(one) != _outline(other):
-                return False
-            seen.add(pair)
-            stack += zip(operands_of(one), operands_of(other), strict=True)
-    return True
+class Operator(Node):
+    """A node that has any number of operands, and nothing else."""
 
+    __slots__ = ("operands",)
+    operands: tuple[Node, ...]
 
-def _outline(node: Node) -> object:
-    if isinstance(node, IsTrue):
-        return node.boolean
-    return (
-        (node.terms, node.bound)
-        if isinstance(node, LinearInequality)
-        else (type(node), len(operands_of(node)))
-    )
+    def __init__(self, operands: tuple[Node, ...]) -> None:
+        self.operands = operands
+
+    def save(self, place_of: Mapping[Node, int]) -> list[Any]:
+        return [[place_of[operand] for operand in self.operands]]
+
+    @classmethod
+    def load(cls, fields: list[Any], reader: Reader) -> Node:
+        [places] = fields
+        if not isinstance(places, list):
+            raise ValueError
+        return cls(tuple(map(reader.node, places)))

@@ -10,8 +10,9 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
-from inc2sat._problem.language.nodes import All, Any, LinearInequality, Terms, negated_terms
-from inc2sat._problem.language.variables import IntVar
+from inc2sat._problem.language.inequality import LinearInequality
+from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.variables import IntVar, Terms, negated_terms, sum_text
 from inc2sat._text import plain
 
 
@@ -26,20 +27,12 @@ class Sum:
         self._constant = constant
 
     def __repr__(self) -> str:
-        terms = [(factor, plain(integer.name)) for integer, factor in self._terms.items()]
-        words = [
-            (factor, name if abs(factor) == 1 else f"{abs(factor)}*{name}")
-            for factor, name in terms
-        ]
-        if self._constant or not words:
-            words.append((self._constant, str(abs(self._constant))))
-        text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
-        return ("-" if words[0][0] < 0 else "") + text[3:]
+        return sum_text(self._terms, self._constant)
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Anything:
         """Its problem is pickled with it, and knows how to name its variables."""
         owner: Anything = self._owner
-        return super().__reduce_ex__(protocol) if owner is None else owner._reduced(self)
+        return owner._reduced(self)
 
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(f"{self} has no value yet: compare it, or read it from a result")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import accumulate
 from typing import NamedTuple, SupportsIndex
 
@@ -12,7 +12,6 @@ from inc2sat._intake import as_runs
 from inc2sat._text import in_quotes, plain
 
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
-Difference = tuple[int, int, int]  # in the graph's terms: tail + weight <= head
 
 
 class BoolVar:
@@ -22,6 +21,9 @@ class BoolVar:
         self.name = name
         self.index = index  # how many variables the problem had before it
         self.literals = Literal(self, 0, False), Literal(self, 0, True)
+
+    def statement(self, is_lower_bound: bool, bound: int) -> str:
+        return f'"{plain(self.name)}" {"holds" if is_lower_bound else "does not hold"}'
 
 
 class IntVar:
@@ -66,6 +68,32 @@ class IntVar:
     def has(self, value: int) -> bool:
         return value >= self.low and self.value(self.index_at_most(value)) == value
 
+    def statement(self, is_lower_bound: bool, bound: int) -> str:
+        return f"{plain(self.name)} is at {'least' if is_lower_bound else 'most'} {bound}"
+
+
+Variable = BoolVar | IntVar
+Terms = dict[IntVar, int]  # integers, each with its factor
+
+
+def negated_terms(terms: Terms) -> Terms:
+    return {integer: -factor for integer, factor in terms.items()}
+
+
+def total(terms: Terms, value_of: Callable[[IntVar], int]) -> int:
+    return sum(factor * value_of(integer) for integer, factor in terms.items())
+
+
+def sum_text(terms: Terms, constant: int) -> str:
+    words = [
+        (factor, ("" if abs(factor) == 1 else f"{abs(factor)}*") + plain(integer.name))
+        for integer, factor in terms.items()
+    ]
+    if constant or not words:
+        words.append((constant, str(abs(constant))))
+    text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
+    return ("-" if words[0][0] < 0 else "") + text[3:]
+
 
 def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
     """Return a range as it is, and any other integers as their intervals."""
@@ -80,26 +108,10 @@ def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
     return intervals
 
 
-class Gate:
-    """A helper variable. When it is true, all of its literals hold, or else at least one."""
-
-    def __init__(self, needs_all: bool, literals: list[Literal]) -> None:
-        self.needs_all = needs_all
-        self.literals = literals
-
-
-class HalfReified:
-    """A helper variable that implies a difference constraint. Its negation may imply another."""
-
-    def __init__(self, when_true: Difference, when_false: Difference | None) -> None:
-        self.when_true = when_true
-        self.when_false = when_false
-
-
 class Literal(NamedTuple):
     """An integer is above the value of a rank, or is not. Any other variable is true, or false."""
 
-    variable: BoolVar | IntVar | Gate | HalfReified
+    variable: object  # a `Variable`, or a helper of the encoding
     rank: int
     above: bool
 
@@ -113,6 +125,3 @@ class Literal(NamedTuple):
             return f"{plain(variable.name)} is {'true' if self.above else 'false'}"
         bound = variable.value(self.rank + self.above)
         return f"{plain(variable.name)} {'>=' if self.above else '<='} {bound}"
-
-
-Clause = tuple[Literal, ...]

@@ -8,8 +8,8 @@ from typing import Any, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Condition, as_condition, as_conditions
-from inc2sat._problem.language.nodes import are_alike
 from inc2sat._problem.language.sums import Sum
+from inc2sat._problem.language.walks import are_alike
 
 Wishes = Iterable[Condition] | Mapping[Any, Any]
 

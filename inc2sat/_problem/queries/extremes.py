@@ -9,12 +9,12 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.comparisons import as_difference
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import LinearInequality, Terms, total
-from inc2sat._problem.language.variables import BoolVar
+from inc2sat._problem.language.inequality import LinearInequality
+from inc2sat._problem.language.variables import BoolVar, Terms, total
 from inc2sat._problem.smt.assumptions import ask
 from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.theory import ActivationLiteral, IntegerColumns, TheorySolver
@@ -72,7 +72,7 @@ def _descend(theory: TheorySolver, terms: Terms) -> bool:
     while low < (high := total(terms, theory.value)):
         # Without holes, a conflict says by how much its target was too low.
         target = low if tries < _EXACT_TRIES else (low + high - 1) // 2
-        constraint = as_difference(LinearInequality(terms, target))
+        constraint = as_difference(terms, target)
         if constraint is None:
             return False
         number = graph.constraints.new(*constraint)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.variables import IntVar
 from inc2sat._problem.queries.extremes import at_most, least
 from inc2sat._problem.smt.assumptions import plain_assumptions

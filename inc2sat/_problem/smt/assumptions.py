@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._problem.encode.circuit import Parts
-from inc2sat._problem.language.variables import Difference
+from inc2sat._problem.encode.parts import Difference, Parts
 from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import Owner

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from inc2sat._clock import Clock
-from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.smt.loop import TheoryLoop

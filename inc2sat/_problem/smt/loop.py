@@ -12,9 +12,9 @@ from contextlib import contextmanager
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
-from inc2sat._problem.encode.circuit import Parts
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import All
+from inc2sat._problem.language.logic import All
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.smt.sat import SatSolver

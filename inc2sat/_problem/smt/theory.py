@@ -18,7 +18,8 @@ from sortedcontainers import SortedDict
 
 from inc2sat._difference.graph import ConstraintGraph
 from inc2sat._difference.values import ORIGIN
-from inc2sat._problem.language.variables import Difference, IntVar
+from inc2sat._problem.encode.parts import Difference
+from inc2sat._problem.language.variables import IntVar
 from inc2sat._snapshot import Snapshot
 
 Conflict = tuple[list[int], int]

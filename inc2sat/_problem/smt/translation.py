@@ -11,10 +11,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from inc2sat._problem.encode.circuit import Parts
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
-from inc2sat._problem.language.nodes import LinearInequality
-from inc2sat._problem.language.variables import BoolVar, Gate, HalfReified, IntVar, Literal
+from inc2sat._problem.encode.parts import Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.theory import ActivationLiteral, OrderEncoding, TheorySolver
 
@@ -92,11 +91,11 @@ class Translator:
                 helpers[helper] = self._add_gate(helper, helpers, clauses)
         clauses += [[self._number(literal, helpers) for literal in each] for each in parts.clauses]
         pairs = array("i")
-        for table in parts.tables:
+        for table in parts.inequalities:
             self._tabulate(table, pairs, clauses)
         self._append_pairs(pairs)
         constraints = [
-            self._theory.graph.constraints.new(*constraint) for constraint in parts.constraints
+            self._theory.graph.constraints.new(*constraint) for constraint in parts.differences
         ]
         return Footprint(clauses, constraints, pairs or (), activations)
 
@@ -159,15 +158,13 @@ class Translator:
                 pairs.extend((-known[higher], known[lower]))
         self._append_pairs(pairs)
 
-    def _tabulate(
-        self, table: LinearInequality, pairs: array[int], clauses: list[Sequence[int]]
-    ) -> None:
-        columns = list(zip(*rank_pairs(table), strict=True))
+    def _tabulate(self, table: Inequality, pairs: array[int], clauses: list[Sequence[int]]) -> None:
+        columns = list(zip(*rank_pairs(*table), strict=True))
         numbers = []
-        for integer, column in zip(by_size(table), columns, strict=False):
+        for integer, column in zip(by_size(table[0]), columns, strict=False):
             indices = [index for index in column if index != NEVER]
             known = self._bound_literals(integer, indices) if indices else {}
-            sign = 1 if table.terms[integer] < 0 else -1
+            sign = 1 if table[0][integer] < 0 else -1
             numbers.append([sign * known.get(index, 0) for index in column])
         for first, second in zip(*numbers, strict=True):
             if first or second:

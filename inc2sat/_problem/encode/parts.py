@@ -1,0 +1,35 @@
+"""What a condition is encoded as."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from inc2sat._problem.language.variables import Literal, Terms
+
+Clause = tuple[Literal, ...]
+Difference = tuple[int, int, int]  # tail + weight <= head, over vertices of the constraint graph
+Inequality = tuple[Terms, int]  # the sum of the terms is at most the bound
+
+
+class Gate:
+    """A helper variable. When it is true, all of its literals hold, or else at least one."""
+
+    def __init__(self, needs_all: bool, literals: list[Literal]) -> None:
+        self.needs_all = needs_all
+        self.literals = literals
+
+
+class HalfReified:
+    """A helper variable that implies a difference constraint. Its negation may imply another."""
+
+    def __init__(self, when_true: Difference, when_false: Difference | None) -> None:
+        self.when_true = when_true
+        self.when_false = when_false
+
+
+class Parts(NamedTuple):
+    clauses: Sequence[Clause]
+    differences: Sequence[Difference] = ()
+    inequalities: Sequence[Inequality] = ()  # those that need a clause for each value
+    helpers: Sequence[Gate | HalfReified] = ()  # each after those that it is made of

@@ -1,0 +1,214 @@
+"""Encoding without search: multiplying a condition out into clauses of at most two literals."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterable
+from contextlib import suppress
+from itertools import chain, combinations, pairwise
+
+from inc2sat._errors import InvalidValueError
+from inc2sat._problem.encode.comparisons import MOST_CLAUSES, check_size, comparison_clauses
+from inc2sat._problem.encode.parts import Clause, Gate
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.nodes import Goal, Node
+from inc2sat._problem.language.variables import BoolVar, Literal, Terms
+from inc2sat._problem.language.walks import bottom_up, encode
+
+MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
+_WIDE_WORK = 300_000  # literals of such clauses that may be handled in all
+_WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
+_MOST_TABLED = 16  # variables and bound literals, for which a truth table settles that
+_FEW_OPERANDS = 4  # of a node with shared parts, which are not worth helper variables
+_MOST_OPERANDS = 90  # of one that has to be multiplied out
+SEARCH = "Problem(search=True) takes any condition"
+_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses; {SEARCH}"
+
+
+class TooWideError(Exception):
+    """With a clause of over two literals that the condition needs."""
+
+
+def two_cnf(condition: Condition, goals: list[Goal]) -> tuple[list[Clause], list[Gate]]:
+    """Return the clauses of some goals that are all to hold, and the helpers that they use."""
+    multiplier = _Multiplier(condition)
+    helped: list[Clause] = []
+    clauses: list[Clause] = []
+    gates: list[Gate] = []
+    for node, holds in goals:
+        if node.shares_parts and holds and len(node.operands) > _FEW_OPERANDS:
+            gated = _Gated(condition)
+            with suppress(TooWideError):
+                helped += gated.required(node)
+                gates += gated.gates
+                continue
+        _check_counts(node, condition)
+        clauses += multiplier.clauses((node, holds))
+    return helped + _narrowed(clauses), gates
+
+
+def _check_counts(root: Node, condition: Condition) -> None:
+    for node in bottom_up(root) if root.operands else ():
+        if node.shares_parts and len(node.operands) > _MOST_OPERANDS:
+            name = node.saved_as.replace(" ", "_")
+            raise InvalidValueError(
+                f"2-SAT cannot express {condition}: require {name} by itself, over Booleans or "
+                f"bounds. {SEARCH}"
+            )
+
+
+class _Multiplier:
+    """An `Encoder` into clauses of any width. That can take exponential time, so it is capped."""
+
+    def __init__(self, condition: Condition) -> None:
+        self._condition = condition
+        self._wide_work = _WIDE_WORK
+        self._products = 4 * MOST_CLAUSES
+
+    def clauses(self, goal: Goal) -> list[Clause]:
+        return encode(goal, self, {})
+
+    def boolean(self, variable: BoolVar, holds: bool) -> list[Clause]:
+        return [(variable.literals[holds],)]
+
+    def inequality(self, terms: Terms, bound: int) -> list[Clause]:
+        if len(terms) == 2:
+            check_size(terms, self._condition, SEARCH, False)
+        return comparison_clauses(terms, bound)
+
+    def conjunction(self, parts: list[list[Clause]]) -> list[Clause]:
+        self._wide_work += _WIDE_WORK_A_NODE
+        return _distinct(chain(*parts))
+
+    def disjunction(self, parts: list[list[Clause]]) -> list[Clause]:
+        self._wide_work += _WIDE_WORK_A_NODE
+        single = _joined(chain.from_iterable(part[0] for part in parts if len(part) == 1))
+        clauses = [] if single is None or not all(parts) else [single]
+        for part in parts:
+            if len(part) > 1:
+                clauses = self._product(clauses, part)
+        return clauses
+
+    def shared(self, part: list[Clause]) -> list[Clause]:
+        return part
+
+    def _product(self, clauses: list[Clause], others: list[Clause]) -> list[Clause]:
+        product: dict[frozenset[Literal], Clause] = {}
+        wide = 0
+        for one, other in itertools.product(clauses, others):
+            self._pay_for_joining(one, other)
+            joined = _joined(one + other)
+            if joined is not None and frozenset(joined) not in product:
+                product[frozenset(joined)] = joined
+                wide += len(joined) > 2
+                if wide > MOST_WIDE:
+                    raise TooWideError(joined)
+                if len(product) > MOST_CLAUSES:
+                    raise InvalidValueError(_TOO_MANY)
+        return list(product.values())
+
+    def _pay_for_joining(self, one: Clause, other: Clause) -> None:
+        self._products -= 1
+        if self._products < 0:
+            raise InvalidValueError(_TOO_MANY)
+        if max(len(one), len(other)) > 2:
+            self._wide_work -= len(one) + len(other)
+            if self._wide_work < 0:
+                raise TooWideError(max(one, other, key=len))
+
+
+class _Gated(_Multiplier):
+    """It gives each shared part a helper variable, and gives up at a clause that would be wide."""
+
+    def __init__(self, condition: Condition) -> None:
+        super().__init__(condition)
+        self.gates: list[Gate] = []
+
+    def required(self, node: Node) -> list[Clause]:
+        inputs = list(map(self.clauses, node.inputs(True)))
+        return [
+            _within(2, sum(choice, ()))
+            for options in node.encode_required(True, inputs, self)
+            for choice in itertools.product(*options)
+        ]
+
+    def shared(self, part: list[Clause]) -> list[Clause]:
+        if () in part:
+            raise TooWideError(())
+        self.gates.append(Gate(True, [_within(1, clause)[0] for clause in part]))
+        return [(Literal(self.gates[-1], 0, True),)]
+
+
+def _within(width: int, clause: Clause) -> Clause:
+    if len(clause) > width:
+        raise TooWideError(clause)
+    return clause
+
+
+def _distinct(clauses: Iterable[Clause]) -> list[Clause]:
+    return list({frozenset(clause): clause for clause in clauses}.values())
+
+
+def _joined(literals: Iterable[Literal]) -> Clause | None:
+    """Return a clause with only the weakest literal of each kind, or None if it always holds."""
+    weakest: dict[tuple[object, bool], Literal] = {}
+    for literal in literals:
+        known = weakest.setdefault((literal.variable, literal.above), literal)
+        if (literal.rank < known.rank) == literal.above:
+            weakest[literal.variable, literal.above] = literal
+    for literal in weakest.values():
+        opposite = weakest.get((literal.variable, False))
+        if literal.above and opposite and literal.rank <= opposite.rank:
+            return None
+    return tuple(weakest.values())
+
+
+def _narrowed(clauses: list[Clause]) -> list[Clause]:
+    """Replace each wide clause by a part of it that all the clauses imply.
+
+    Whatever a 2-CNF implies, it implies by way of at most two of its literals. So if no such part
+    exists, no 2-CNF says the same as these clauses.
+    """
+    narrow = [clause for clause in clauses if len(clause) <= 2]
+    if len(narrow) == len(clauses):
+        return clauses
+    stated = set(map(frozenset, narrow))
+    tables = _truth_tables(clauses)
+    models = -1
+    for clause in clauses if tables else ():
+        models &= _table_of(clause, tables)
+    for clause in clauses:
+        if len(clause) > 2:
+            for part in chain.from_iterable(combinations(clause[:64], size) for size in range(3)):
+                if frozenset(part) in stated or (
+                    tables and not models & tables[None] & ~_table_of(part, tables)
+                ):
+                    narrow.append(part)
+                    break
+            else:
+                raise TooWideError(clause)
+    return _distinct(narrow)
+
+
+def _truth_tables(clauses: list[Clause]) -> dict[Literal | None, int]:
+    """Return each literal's truth table as bits, and under None the rows that integers allow."""
+    literals = {literal._replace(above=True) for clause in clauses for literal in clause}
+    if len(literals) > _MOST_TABLED:
+        return {}
+    ordered = sorted(literals, key=lambda literal: (id(literal.variable), literal.rank))
+    possible = everything = (1 << (1 << len(literals))) - 1
+    tables: dict[Literal | None, int] = {}
+    for place, literal in enumerate(ordered):
+        tables[literal] = everything // ((1 << (1 << place)) + 1)
+        tables[literal.negated()] = everything ^ tables[literal]
+    for lower, higher in pairwise(ordered):
+        if lower.variable is higher.variable:
+            possible &= tables[lower] | tables[higher.negated()]
+    return tables | {None: possible}
+
+
+def _table_of(clause: Clause, tables: dict[Literal | None, int]) -> int:
+    table = 0
+    for literal in clause:
+        table |= tables[literal]
+    return table

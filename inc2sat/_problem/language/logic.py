@@ -1,0 +1,165 @@
+"""The kinds of node that make up plain logic: a Boolean, not, and, or."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any as Anything
+from typing import ClassVar
+
+from inc2sat._problem.language.nodes import (
+    Encoded,
+    Encoder,
+    Fact,
+    Goal,
+    Node,
+    Operator,
+    Reader,
+    Reasoner,
+    ValueOf,
+)
+from inc2sat._problem.language.variables import BoolVar, Variable
+from inc2sat._problem.language.walks import flattened
+
+
+class IsTrue(Node, saved_as="is"):
+    __slots__ = ("variable",)
+
+    def __init__(self, variable: BoolVar) -> None:
+        self.variable = variable
+
+    def variables(self) -> Iterable[Variable]:
+        return (self.variable,)
+
+    def parameters(self) -> object:
+        return self.variable
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        return bool(value_of(self.variable))
+
+    def repairs(self, value_of: ValueOf) -> Iterable[tuple[Variable, int]]:
+        return [(self.variable, not value_of(self.variable))]
+
+    def inputs(self, holds: bool) -> list[Goal]:
+        return []
+
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        return encoder.boolean(self.variable, holds)
+
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        return reasoner.refute_inequality(*self._counted(holds))
+
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        reasoner.enforce_inequality(*self._counted(holds))
+
+    def _counted(self, holds: bool) -> tuple[dict[BoolVar, int], int]:
+        return ({self.variable: -1}, -1) if holds else ({self.variable: 1}, 0)
+
+    def describe(self, holds: bool) -> str:
+        return self.variable.statement(holds, holds)
+
+    def save(self, place_of: Mapping[Node, int]) -> list[Anything]:
+        return [self.variable.name]
+
+    @classmethod
+    def load(cls, fields: list[Anything], reader: Reader) -> Node:
+        [name] = fields
+        return cls(reader.variable(name, BoolVar))
+
+
+class Not(Node, saved_as="not"):
+    __slots__ = ("operand",)
+
+    def __init__(self, operand: Node) -> None:
+        self.operand = operand
+
+    @property
+    def operands(self) -> tuple[Node, ...]:
+        return (self.operand,)
+
+    def split(self, holds: bool, is_conjunction: bool) -> list[Goal]:
+        return [(self.operand, not holds)]
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        return not true_operands
+
+    def inputs(self, holds: bool) -> list[Goal]:
+        return [(self.operand, not holds)]
+
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        return inputs[0]
+
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        node, holds = without_negations(self, holds)
+        return node.refute(holds, reasoner)
+
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        node, holds = without_negations(self, holds)
+        node.enforce(holds, reasoner)
+
+    def save(self, place_of: Mapping[Node, int]) -> list[Anything]:
+        return [place_of[self.operand]]
+
+    @classmethod
+    def load(cls, fields: list[Anything], reader: Reader) -> Node:
+        [place] = fields
+        return cls(reader.node(place))
+
+
+def without_negations(node: Node, holds: bool) -> Goal:
+    while type(node) is Not:
+        node, holds = node.operand, not holds
+    return node, holds
+
+
+class _Junction(Operator):
+    """By De Morgan's laws, `All` and `Any` are each other with the polarity reversed."""
+
+    __slots__ = ()
+    _conjunction_when: ClassVar[bool]  # the polarity in which it is a conjunction
+
+    def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
+        if is_conjunction != (holds == self._conjunction_when):
+            return None
+        return [(operand, holds) for operand in self.operands]
+
+    def inputs(self, holds: bool) -> list[Goal]:
+        return flattened((self, holds), holds == self._conjunction_when)
+
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        is_conjunction = holds == self._conjunction_when
+        return encoder.conjunction(inputs) if is_conjunction else encoder.disjunction(inputs)
+
+    def encode_required(
+        self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]
+    ) -> list[list[Encoded]]:
+        return [[each] for each in inputs] if holds == self._conjunction_when else [inputs]
+
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        found = list(map(reasoner.refute, self.inputs(holds)))
+        reasons = [facts for facts in found if facts is not None]
+        if holds == self._conjunction_when:
+            return reasons[0] if reasons else None
+        return [fact for facts in reasons for fact in facts] if len(reasons) == len(found) else None
+
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        if holds == self._conjunction_when:
+            for part, polarity in self.inputs(holds):
+                part.enforce(polarity, reasoner)
+        else:
+            reasoner.enforce_one(self.inputs(holds))
+
+
+class All(_Junction, saved_as="all"):
+    __slots__ = ()
+    _conjunction_when = True
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        return true_operands == len(self.operands)
+
+
+class Any(_Junction, saved_as="any"):
+    __slots__ = ()
+    _conjunction_when = False
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        return true_operands > 0

@@ -26,10 +26,10 @@ from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.scope import scoped
 from inc2sat._intake import as_integer, as_items
 from inc2sat._pickles import as_call, key_of, new
-from inc2sat._problem import questions, storage
+from inc2sat._problem import storage
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.explain.explanation import Question, RuleExplanation, counterexamples
+from inc2sat._problem.explain.explanation import Question, RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.rules import Rule, Version
@@ -37,10 +37,14 @@ from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
+from inc2sat._problem.queries.bounds import bounds, forced
+from inc2sat._problem.queries.entailment import counterexamples, entails
+from inc2sat._problem.queries.optimisation import minimise
 from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
 from inc2sat._problem.smt.building import lowest
+from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._state import attributes_of, new_object
 from inc2sat._text import in_quotes
@@ -195,7 +199,7 @@ class Problem:
         Without assumptions it is the standing solution. With them, it costs what has to move.
         """
         session, (conditions, assumed) = self._session, self._parse(assume)
-        solution, version = session.call(session.ask, assumed)
+        solution, version = session.query(TheoryLoop.ask, assumed)
         answer = solution or partial(self._explanation, version, conditions)
         return Result(self, session.names, answer)
 
@@ -213,7 +217,7 @@ class Problem:
         session, (conditions, assumed) = self._session, self._parse(assume)
         check_owner(as_condition(condition), self)
         opposites = counterexamples(condition, session.searches)
-        is_met, is_entailed, version = session.call(questions.entails, session, assumed, opposites)
+        (is_met, is_entailed), version = session.query(entails, assumed, opposites)
         if not is_entailed:
             return None
         return self._explanation(version, conditions, condition if is_met else None)
@@ -242,7 +246,7 @@ class Problem:
         (4, 47)
         """
         goal, session = self._goal(variable), self._session
-        found = session.call(questions.bounds, session, goal._terms, self._parse(assume)[1])
+        found, _ = session.query(bounds, goal._terms, self._parse(assume)[1])
         return found and (found[0] + goal._constant, found[1] + goal._constant)
 
     def windows(self, assume: Wishes = ()) -> dict[str, tuple[int, int]] | None:
@@ -250,14 +254,15 @@ class Problem:
 
         It costs two passes over the precedences, and further solves where Booleans have a say.
         """
-        return self._session.call(questions.windows, self._session, self._parse(assume)[1])
+        return self._session.call(self._session.windows, self._parse(assume)[1])
 
     def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
         """Return by name the variables with one value in all solutions, or None if there is none.
 
         It costs `windows`, and a backbone for the Booleans.
         """
-        return self._session.call(questions.forced, self._session, self._parse(assume)[1])
+        session, (_, assumed) = self._session, self._parse(assume)
+        return session.query(forced, assumed)[0]
 
     def minimize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
         """Return a solution in which an integer, or a difference of two, is as small as it can be.
@@ -274,7 +279,7 @@ class Problem:
         session, (conditions, assumed) = self._session, self._parse(assume)
         terms, found = self._goal(goal)._terms, list[Solution]()
         try:
-            version = session.call(questions.minimise, session, terms, assumed, found)
+            _, version = session.query(minimise, terms, assumed, found)
         except TimeLimitError:
             if not found:
                 raise
@@ -300,7 +305,7 @@ class Problem:
         ([<Rule: late>], [<Rule: soon>])
         """
         listed = None if rules is None else list(map(_as_rule, as_items(rules, "some rules")))
-        return self._session.call(questions.relax, self._session, listed, self._parse(assume)[1])
+        return self._session.call(self._session.relax, listed, self._parse(assume)[1])
 
     def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
@@ -324,7 +329,7 @@ class Problem:
             variables = ((self[name]._variable, value) for name, value in wishes.items())
             targets = [(each, value) for each, value in variables if isinstance(each, IntVar)]
         session, (conditions, parts) = self._session, self._parse(wishes)
-        granted = session.call(lambda: grant(session.settled(), parts, targets))
+        granted, _ = session.query(grant, parts, targets)
         return ConditionList(
             each for each, is_met in zip(conditions, granted, strict=True) if not is_met
         )

@@ -10,7 +10,7 @@ from inc2sat._errors import InvalidTypeError, UnknownNameError, UnsatisfiableErr
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import BoolVar, IntVar, total
+from inc2sat._problem.language.variables import Variable, total
 from inc2sat._problem.language.walks import evaluate
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._text import in_quotes
@@ -94,7 +94,7 @@ class Result:
             raise UnsatisfiableError("there is no solution; the result's explanation says why")
         return self._answer
 
-    def _value(self, variable: BoolVar | IntVar) -> int:
+    def _value(self, variable: Variable) -> int:
         if variable.index >= self._known:
             raise UnknownNameError(f"{in_quotes(variable.name)} was made after this result")
         return self._solution().value(variable)

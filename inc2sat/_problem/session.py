@@ -17,12 +17,13 @@ from inc2sat._problem.explain.explanation import Question, rule_core
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.queries.bounds import windows
+from inc2sat._problem.queries.correction import correction_set
 from inc2sat._problem.results import Names
-from inc2sat._problem.smt.assumptions import ask
 from inc2sat._problem.smt.building import WarmStart, build, lowest
+from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.loop import TheoryLoop
-from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.storage import Contents
 from inc2sat._text import in_quotes
 
@@ -78,7 +79,7 @@ class Session:
         )
         self._is_torn = False
 
-    def variables(self) -> list[BoolVar | IntVar]:
+    def variables(self) -> list[Variable]:
         return [each._variable for each in self.names.values()]
 
     def open(self) -> TheoryLoop:
@@ -145,8 +146,22 @@ class Session:
 
     # Questions.
 
-    def ask(self, assumed: Sequence[Parts]) -> tuple[Solution | None, Version]:
-        return ask(self.settled(), assumed), self.version
+    def query(self, query: Callable[..., _Outcome], *arguments: Any) -> tuple[_Outcome, Version]:
+        """Run a function of the theory loop, and say which version of the rules it was asked of."""
+        return self.call(lambda: (query(self.settled(), *arguments), self.version))
+
+    def windows(self, assumed: Sequence[Parts]) -> dict[str, Window] | None:
+        loop = self.settled()
+        found = windows(loop, assumed)
+        return None if found is None else dict(zip(loop.theory.integers.names, found, strict=True))
+
+    def relax(self, optional: list[Rule] | None, assumed: Sequence[Parts]) -> list[Rule] | None:
+        rules = self.version.rules()
+        for rule in optional or ():
+            self.check_in_force(rule)
+        return correction_set(
+            self.settled(), rules, rules if optional is None else optional, assumed
+        )
 
     def contents(self) -> Contents:
         value = self.loop.standing().value

@@ -24,7 +24,7 @@ from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.saving import load_nodes, save_nodes
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 from inc2sat._text import plain
 
 _FORMAT = "inc2sat problem"
@@ -36,7 +36,7 @@ class Contents(NamedTuple):
     searches: bool
     time_limit: float | None
     level: int
-    values: dict[BoolVar | IntVar, int]
+    values: dict[Variable, int]
     rules: Sequence[Rule]
 
 
@@ -53,7 +53,7 @@ def to_data(contents: Contents) -> dict[str, Any]:
     }
 
 
-def _variable_data(variable: BoolVar | IntVar, value: int) -> dict[str, Any]:
+def _variable_data(variable: Variable, value: int) -> dict[str, Any]:
     data: dict[str, Any] = {"name": variable.name, "value": value}
     if isinstance(variable, IntVar) and variable.intervals:
         data["stretches"] = list(map(list, variable.intervals))
@@ -152,7 +152,7 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
 
 
-def _parse_variable(entry: tuple[int, Any]) -> tuple[BoolVar | IntVar, int]:
+def _parse_variable(entry: tuple[int, Any]) -> tuple[Variable, int]:
     index, data = entry
     name = _field(data, "name", str)
     if "range" in data:
@@ -168,11 +168,11 @@ def _parse_variable(entry: tuple[int, Any]) -> tuple[BoolVar | IntVar, int]:
     return integer, data["value"]
 
 
-def _parse_rule(data: Any, variables: dict[str, BoolVar | IntVar], owner: object) -> Rule:
+def _parse_rule(data: Any, variables: dict[str, Variable], owner: object) -> Rule:
     condition = parse_condition(data, variables, owner)
     return Rule(condition, _field(data, "label", str), _field(data, "level", int))
 
 
-def parse_condition(data: Any, variables: dict[str, BoolVar | IntVar], owner: object) -> Condition:
+def parse_condition(data: Any, variables: dict[str, Variable], owner: object) -> Condition:
     node = load_nodes(_field(data, "condition", list), variables)
     return Condition(owner, plain(_field(data, "text", str)), node)

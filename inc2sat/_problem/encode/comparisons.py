@@ -23,12 +23,12 @@ def as_difference(terms: Terms, bound: int) -> Difference | None:
     tail = head = ORIGIN
     size, lows = 0, 0
     for integer, factor in terms.items():
-        if not integer.node or (size and factor != (size if tail == ORIGIN else -size)):
+        if not integer.vertex or (size and factor != (size if tail == ORIGIN else -size)):
             return None
         if factor > 0:
-            size, tail, lows = factor, integer.node, lows + integer.low
+            size, tail, lows = factor, integer.vertex, lows + integer.low
         else:
-            size, head, lows = -factor, integer.node, lows - integer.low
+            size, head, lows = -factor, integer.vertex, lows - integer.low
     if not size:
         return None
     weight = lows - bound // size

@@ -8,20 +8,19 @@ from itertools import compress
 from typing import NamedTuple
 
 from inc2sat._clock import Clock
-from inc2sat._errors import InvalidTypeError, InvalidValueError
+from inc2sat._errors import InvalidTypeError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
 from inc2sat._problem.encode.clausify import clausify
-from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.rotation import Rotation
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Not
 from inc2sat._problem.language.rules import Rule, Version
-from inc2sat._problem.language.walks import conjuncts, variables_of
+from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList
-from inc2sat._problem.smt.assumptions import ask
+from inc2sat._problem.queries.entailment import counterexamples
 from inc2sat._problem.smt.building import build, parts_of
-from inc2sat._problem.smt.loop import TheoryLoop
+from inc2sat._problem.smt.interface import Smt
 
 
 class Question(NamedTuple):
@@ -32,30 +31,17 @@ class Question(NamedTuple):
     clock: Clock  # the problem's, whose limit may be changed
 
 
-def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[Parts]]:
-    """Return lists of assumptions such that a conclusion holds if none of them can."""
-    if conclusion is None:
-        return [[]]
-    goals = conjuncts((conclusion._node, True))
-    opposites = (Not(node) if holds else node for node, holds in goals)
-    text = repr(~conclusion)
-    try:
-        return [[clausify(Condition(None, text, node), searches)] for node in opposites]
-    except InvalidValueError:  # the parts may be harder to deny than the whole
-        return [[clausify(~conclusion, searches)]]
-
-
-def rule_core(loop: TheoryLoop, question: Question) -> set[Rule]:
+def rule_core(smt: Smt, question: Question) -> set[Rule]:
     """Return rules that suffice for the answer, though some may be needless."""
     assumed = [clausify(each, question.searches) for each in question.assumptions]
     rules = set()
     for opposite in counterexamples(question.conclusion, question.searches):
-        with loop.trial(assumed + opposite):
-            rules.update(loop.core())
+        with smt.trial(assumed + opposite):
+            rules.update(smt.core())
     return rules
 
 
-def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> TheoryLoop:
+def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     conditions += [] if question.conclusion is None else [question.conclusion]
     variables = {each: None for condition in conditions for each in variables_of(condition._node)}
@@ -68,20 +54,20 @@ def _needed(
     """Try to do without each assumption, and then without each rule, the newest first."""
     originals = [rule._condition for rule in rules] + list(question.assumptions)
     copies = [Rule(condition, None, 0) for condition in originals]
-    loop = _scratch(copies, question, clock)
+    smt = _scratch(copies, question, clock)
     opposites = counterexamples(question.conclusion, question.searches)
     denial = None if question.conclusion is None else Not(question.conclusion._node)
     rotation = Rotation([condition._node for condition in originals], denial)
     for place, copy in reversed(list(enumerate(copies))):
         if place not in rotation.needed:
             clock.check()
-            loop.retract(copy)
-            if solution := next(filter(None, (ask(loop, each) for each in opposites)), None):
-                loop.add(copy, parts_of(copy, question.searches))
+            smt.retract(copy)
+            if solution := next(filter(None, (smt.ask(each) for each in opposites)), None):
+                smt.add(copy, parts_of(copy, question.searches))
                 rotation.walk(place, solution.value)
             else:
                 rotation.dropped.add(place)
-    kept = list(map(loop.has, copies))
+    kept = [place not in rotation.dropped for place in range(len(copies))]
     return list(compress(rules, kept)), list(compress(question.assumptions, kept[len(rules) :]))
 
 
@@ -95,7 +81,7 @@ class RuleExplanation(Narrated):
 
     def __init__(self, question: Question, hint: Callable[[Question], set[Rule] | None]) -> None:
         self._question = question
-        self._hint = hint  # the rule_core, if the problem can still name them
+        self._hint = hint  # a core, if the problem can still name them
 
     @cached_property
     def _core(self) -> tuple[list[Rule], list[Condition]]:

@@ -47,7 +47,7 @@ class IntVar:
             self.intervals = values if len(values) > 1 else []
         self._firsts = [0, *accumulate(high - low + 1 for low, high in self.intervals)]
         self.last = self.index_at_most(self.high)
-        self.node = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
+        self.vertex = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
 
     def value(self, index: int) -> int:
         if not self.intervals:

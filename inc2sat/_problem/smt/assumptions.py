@@ -1,58 +1,47 @@
-"""One question under assumptions. Most are answered without opening a scope."""
+"""The short way to answer a question whose assumptions need no scope of their differences."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from inc2sat._problem.encode.parts import Difference, Parts
-from inc2sat._problem.smt.loop import TheoryLoop
+from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._problem.smt.theory import Owner
+from inc2sat._problem.smt.theory import Owner, TheorySolver
+from inc2sat._problem.smt.translation import Translator
 from inc2sat._snapshot import Snapshot
 
 
-def ask(loop: TheoryLoop, assumed: Sequence[Parts]) -> Solution | None:
-    """Return a solution under assumptions, if there is one, and move nothing."""
-    if not (loop.verdict or loop.settle()):
-        return None
-    if not assumed:
-        return loop.standing()
-    plain = plain_assumptions(loop, assumed)
-    if plain is not None:
-        is_sure, solution = _ask_once(loop, *plain)
-        if is_sure:
-            return solution
-    with loop.trial(assumed) as is_met:
-        return loop.standing() if is_met else None
-
-
 def plain_assumptions(
-    loop: TheoryLoop, assumed: Sequence[Parts]
+    translator: Translator, assumed: Sequence[Parts]
 ) -> tuple[list[int], list[Difference]] | None:
     """Return assumptions as literals and constraints, if they are no more than that."""
     literals: list[int] = []
     constraints: list[Difference] = []
-    for clauses, own, tables, helpers in assumed:
-        if tables or helpers:
+    for clauses, differences, inequalities, helpers in assumed:
+        if inequalities or helpers:
             return None
-        constraints += own
+        constraints += differences
         for clause in clauses:
-            literal = loop.translator.boolean_literals(clause) if len(clause) == 1 else None
+            literal = translator.boolean_literals(clause) if len(clause) == 1 else None
             if literal is None:
                 return None
             literals += literal
     return literals, constraints
 
 
-def _ask_once(
-    loop: TheoryLoop, literals: list[int], constraints: list[Difference]
+def ask_once(
+    solver: SatSolver,
+    theory: TheorySolver,
+    standing: Solution,
+    literals: list[int],
+    constraints: list[Difference],
 ) -> tuple[bool, Solution | None]:
     """Try the solver's first model. Return whether that settles it, and the solution."""
-    standing, theory = loop.standing(), loop.theory
     model, graph = standing.model, theory.graph
     owners: dict[Owner, None] = {}
     if literals:
-        changes = loop.solver.solve(literals)
+        changes = solver.solve(literals)
         if changes is None:
             return True, None
         model = Snapshot(model._pages, changes)
@@ -66,13 +55,13 @@ def _ask_once(
     made = []
     for constraint in constraints if is_met else ():
         made.append(graph.constraints.new(*constraint))
-        if conflicts := graph.activate(made[-1], theory.switched):
-            is_sure, is_met = theory.switched.keys().isdisjoint(conflicts[0][0]), False
+        if conflicts := graph.activate(made[-1], theory.conditional):
+            is_sure, is_met = theory.conditional.keys().isdisjoint(conflicts[0][0]), False
             break
-    solution = loop.frozen(model) if is_met else None
+    solution = Solution(standing.numbers, model, *theory.freeze()) if is_met else None
     for number in made:
         graph.constraints.free(number)
-    loop.restore_values(standing)
+    theory.restore(standing.pages, standing.wide)
     if owners:
         theory.follow(owners, standing.model)
     return is_sure, solution

@@ -8,13 +8,13 @@ from inc2sat._clock import Clock
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.smt.loop import TheoryLoop
 
-WarmStart = Callable[[BoolVar | IntVar], int]
+WarmStart = Callable[[Variable], int]
 
 
-def lowest(variable: BoolVar | IntVar) -> int:
+def lowest(variable: Variable) -> int:
     return variable.low if isinstance(variable, IntVar) else False
 
 
@@ -23,7 +23,7 @@ def parts_of(rule: Rule, searches: bool) -> Parts:
 
 
 def build(
-    variables: Iterable[BoolVar | IntVar],
+    variables: Iterable[Variable],
     rules: Iterable[Rule],
     level: int,
     searches: bool,
@@ -35,9 +35,9 @@ def build(
     for variable in variables:
         loop.declare(variable, warm_start(variable))
     for rule in rules:
-        while loop.level < min(rule._level, level):
+        while loop.level() < min(rule._level, level):
             loop.push()
         loop.add(rule, parts_of(rule, searches))
-    while loop.level < level:
+    while loop.level() < level:
         loop.push()
     return loop

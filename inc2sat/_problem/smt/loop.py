@@ -1,4 +1,7 @@
-"""Rules as clauses of a solver and constraints of a graph, with one standing solution for both.
+"""The theory loop: it finds a solution by turns in the SAT solver and in the theory solver.
+
+The SAT solver proposes a model. The theory solver follows it, or else gives lemmas against it.
+`interface` says what queries may ask of it.
 
 A retraction leaves its bound literals and helpers behind, so the owner builds a new loop once those
 are many. It does the same after a call that was cut short, and so nothing here has to be safe
@@ -16,12 +19,14 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import All
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
+from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
+from inc2sat._problem.smt.extremes import descend, inner_windows, outer_windows
+from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import Lemma, TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
-from inc2sat._snapshot import Snapshot
 
 _NAMELESS = Condition(None, "", All(()))
 
@@ -32,7 +37,7 @@ class _Scope:
         self.lemmas: list[Lemma] = []
 
 
-class TheoryLoop:
+class TheoryLoop(Smt):
     def __init__(self, searches: bool, clock: Clock) -> None:
         self.searches = searches
         self.solver: SatSolver = EmbeddedSolver(searches, clock)
@@ -47,7 +52,7 @@ class TheoryLoop:
         self._has_lemmas = False
         self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
 
-    def declare(self, variable: BoolVar | IntVar, value: int) -> None:
+    def declare(self, variable: Variable, value: int) -> None:
         self._standing = None
         if isinstance(variable, IntVar):
             self.theory.declare(variable, value)
@@ -56,7 +61,6 @@ class TheoryLoop:
 
     # Rules.
 
-    @property
     def level(self) -> int:
         return len(self._scopes) - 1
 
@@ -68,8 +72,8 @@ class TheoryLoop:
 
     def add_quickly(self, rule: Rule, parts: Parts) -> bool:
         """Add a lone constraint that can hold, or a clause of Booleans that needs no search."""
-        clauses, constraints, tables, helpers = parts
-        if self.verdict is None or tables or helpers or len(clauses) + len(constraints) != 1:
+        clauses, constraints, inequalities, helpers = parts
+        if self.verdict is None or inequalities or helpers or len(clauses) + len(constraints) != 1:
             return False
         if constraints:
             graph = self.theory.graph
@@ -132,8 +136,8 @@ class TheoryLoop:
 
     def pop_to(self, level: int) -> None:
         self._flush()
-        self.solver.pop(self.level - level)
-        while self.level > level:
+        self.solver.pop(self.level() - level)
+        while self.level() > level:
             scope = self._scopes.pop()
             self.verdict = self._standing = None
             for footprint in scope.rules.values():
@@ -164,7 +168,7 @@ class TheoryLoop:
     def _activate_pending(self) -> list[Lemma]:
         theory = self.theory
         for constraint in list(self._pending):
-            if conflicts := theory.graph.activate(constraint, theory.switched):
+            if conflicts := theory.graph.activate(constraint, theory.conditional):
                 return list(map(theory.lemma, conflicts))
             del self._pending[constraint]
         return []
@@ -172,47 +176,52 @@ class TheoryLoop:
     def standing(self) -> Solution:
         """Return the values as they stand. They are a solution if `settle` has said so."""
         if self._standing is None:
-            self._standing = self.frozen(self.solver.model())
+            self._standing = Solution(
+                self.translator.numbers, self.solver.model(), *self.theory.freeze()
+            )
         return self._standing
 
-    def frozen(self, model: Snapshot) -> Solution:
-        """Return a model together with the integers' present values."""
-        pages = self.theory.graph.values.freeze()
-        return Solution(self.translator.numbers, model, pages, self.theory.wide)
-
-    def note_moved(self) -> None:
+    def _note_moved(self) -> None:
         """Call this after moving the model or the values in a way that breaks no rule."""
         self.verdict = self._standing = None
 
-    def go_back(self, level: int, solution: Solution) -> None:
+    def _go_back(self, level: int, solution: Solution) -> None:
         """Pop down to a level, and stand on a solution that was found there."""
         self.pop_to(level)
         model = solution.model
         if moved := self.solver.model()._differences(model):
             self.solver.flip([each if model._holds(each) else -each for each in moved])
-        self.restore_values(solution)
-        self.note_moved()
+        self.theory.restore(solution.pages, solution.wide)
+        self._note_moved()
         self.settle()
 
-    def restore_values(self, solution: Solution) -> None:
-        self.theory.graph.values.restore(solution.pages)
-        self.theory.restore_wide(solution.wide)
+    # Assumptions.
 
-    # Scopes of assumptions.
+    def ask(self, assumed: Sequence[Parts]) -> Solution | None:
+        if not (self.verdict or self.settle()):
+            return None
+        if not assumed:
+            return self.standing()
+        if (plain := plain_assumptions(self.translator, assumed)) is not None:
+            is_sure, solution = ask_once(self.solver, self.theory, self.standing(), *plain)
+            if is_sure:
+                return solution
+        with self.trial(assumed) as is_met:
+            return self.standing() if is_met else None
 
-    def suppose(self, assumed: Iterable[Parts]) -> None:
+    def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
         self.push()
         for parts in assumed:
-            self.add(Rule(_NAMELESS, None, self.level), parts)
+            self.add(Rule(_NAMELESS, None, self.level()), parts)
 
     def attempt(self, assumed: Iterable[Parts]) -> bool:
         """Keep such a scope if there is a solution in it, and otherwise change nothing."""
-        level, before = self.level, self.standing()
-        self.suppose(assumed)
+        level, before = self.level(), self.standing()
+        self._suppose(assumed)
         if self.settle():
             return True
-        self.go_back(level, before)
+        self._go_back(level, before)
         return False
 
     @contextmanager
@@ -221,10 +230,10 @@ class TheoryLoop:
         if not self.settle():
             yield False
             return
-        level, before = self.level, self.standing()
-        self.suppose(assumed)
+        level, before = self.level(), self.standing()
+        self._suppose(assumed)
         yield self.settle()
-        self.go_back(level, before)
+        self._go_back(level, before)
 
     def core(self) -> list[Rule]:
         """After a `settle` that failed, return some rules that have no solution by themselves."""
@@ -243,3 +252,49 @@ class TheoryLoop:
             if not constraints.isdisjoint(footprint.all_constraints())
             or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
         ]
+
+    # Booleans and integers.
+
+    def value(self, integer: IntVar) -> int:
+        return self.theory.value(integer)
+
+    def has_conditional_constraints(self) -> bool:
+        return bool(self.theory.owners)
+
+    def booleans(self) -> Iterable[BoolVar]:
+        return self.translator.numbers
+
+    def implied(self) -> dict[BoolVar, bool]:
+        known, numbers = self._implied_literals(), self.translator.numbers.items()
+        return {
+            each: number in known for each, number in numbers if number in known or -number in known
+        }
+
+    def _implied_literals(self) -> set[int]:
+        """With search, a backbone is too costly where missing lemmas would leave it partial."""
+        is_rough = self.searches and self.theory.owners
+        return set(self.solver.propagate() if is_rough else self.solver.backbone())
+
+    def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None:
+        plain = plain_assumptions(self.translator, wishes)
+        if plain is None or plain[1] or self.theory.owners:
+            return None
+        if any(len(each.clauses) != 1 for each in wishes):
+            return None
+        refused = set(self.solver.prefer(plain[0]))
+        self._standing = None
+        return [literal not in refused for literal in plain[0]]
+
+    def integers(self) -> Sequence[IntVar]:
+        return self.theory.integers.integers
+
+    def inner_windows(self) -> list[Window]:
+        return inner_windows(self.theory, self.theory.integers)
+
+    def outer_windows(self) -> list[Window]:
+        return outer_windows(self.theory, self._implied_literals(), self.standing().model)
+
+    def descend(self, terms: Terms) -> bool:
+        is_least = descend(self.theory, terms) and not self.theory.owners
+        self._standing = None
+        return is_least

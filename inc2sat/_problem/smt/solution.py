@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from inc2sat._difference.values import VALUES_A_PAGE, Pages
-from inc2sat._problem.language.variables import BoolVar, IntVar
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 from inc2sat._snapshot import Snapshot
 
 
@@ -16,12 +16,16 @@ class Solution(NamedTuple):
     pages: Pages  # the graph's values
     wide: dict[IntVar, int]  # the values of the integers that are too wide for the graph
 
-    def value(self, variable: BoolVar | IntVar) -> int:
+    def value(self, variable: Variable) -> int:
         """A variable that it does not know has its least value."""
         if isinstance(variable, BoolVar):
             return variable in self.numbers and self.model._holds(self.numbers[variable])
-        if not variable.node:
+        if not variable.vertex:
             return self.wide.get(variable, variable.low)
-        page, place = divmod(variable.node, VALUES_A_PAGE)
+        page, place = divmod(variable.vertex, VALUES_A_PAGE)
         values = self.pages[page] if page < len(self.pages) else ()
         return variable.low + (values[place] if place < len(values) else 0)
+
+    def flipped_since(self, standing: Solution) -> list[int]:
+        """Return the solver variables in which it differs from a standing solution."""
+        return [*map(abs, self.model._changes), *self.model._differences(standing.model)]

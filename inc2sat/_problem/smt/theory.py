@@ -17,7 +17,7 @@ from typing import NamedTuple
 from sortedcontainers import SortedDict
 
 from inc2sat._difference.graph import ConstraintGraph
-from inc2sat._difference.values import ORIGIN
+from inc2sat._difference.values import ORIGIN, Pages
 from inc2sat._problem.encode.parts import Difference
 from inc2sat._problem.language.variables import IntVar
 from inc2sat._snapshot import Snapshot
@@ -76,7 +76,7 @@ class IntegerColumns:
     def __init__(self, *integers: IntVar) -> None:
         self.integers: list[IntVar] = []
         self.names: list[str] = []
-        self.nodes: list[int] = []
+        self.vertices: list[int] = []
         self.lows: list[int] = []
         for integer in integers:
             self.add(integer)
@@ -84,7 +84,7 @@ class IntegerColumns:
     def add(self, integer: IntVar) -> None:
         self.integers.append(integer)
         self.names.append(integer.name)
-        self.nodes.append(integer.node)
+        self.vertices.append(integer.vertex)
         self.lows.append(integer.low)
 
 
@@ -96,25 +96,25 @@ class TheorySolver:
         self.has_wide = False
         self.orders: dict[IntVar, OrderEncoding] = {}
         self.owners: dict[int, Owner] = {}  # by solver variable
-        self.switched: dict[int, Owner] = {}  # by constraint
-        self._followed = model  # the model that the switches follow
+        self.conditional: dict[int, Owner] = {}  # by constraint
+        self._followed = model  # the model that the constraints follow
         self._behind: dict[Owner, None] = {}  # those that may not follow it yet
 
     def declare(self, integer: IntVar, value: int) -> None:
         self.integers.add(integer)
-        if integer.node:
+        if integer.vertex:
             low = integer.low
             intervals = [(start - low, end - low) for start, end in integer.intervals]
             self.graph.declare(
-                integer.node, integer.high - low, integer.step, intervals, value - low
+                integer.vertex, integer.high - low, integer.step, intervals, value - low
             )
         else:
             self.has_wide = True
             self.move_wide(integer, value)
 
     def value(self, integer: IntVar) -> int:
-        if integer.node:
-            return integer.low + self.graph.values.value_of(integer.node)
+        if integer.vertex:
+            return integer.low + self.graph.values.value_of(integer.vertex)
         return self.wide.get(integer, integer.low)
 
     def holds(self, constraint: Difference) -> bool:
@@ -125,10 +125,10 @@ class TheorySolver:
         if integer not in self.orders:
             new = self.graph.constraints.new
             order = OrderEncoding(
-                integer, new(ORIGIN, integer.node, 0), new(integer.node, ORIGIN, 0)
+                integer, new(ORIGIN, integer.vertex, 0), new(integer.vertex, ORIGIN, 0)
             )
             self.orders[integer] = order
-            self.switched |= dict.fromkeys(order.constraints, order)
+            self.conditional |= dict.fromkeys(order.constraints, order)
         return self.orders[integer]
 
     def add_bound_literals(
@@ -153,7 +153,7 @@ class TheorySolver:
             number, (new(*when_false) if when_false else 0, new(*when_true))
         )
         self.owners[number] = activation
-        self.switched |= {
+        self.conditional |= {
             constraint: activation for constraint in activation.constraints if constraint
         }
         self._behind[activation] = None
@@ -164,7 +164,7 @@ class TheorySolver:
         self._behind.pop(owner, None)
         for constraint in filter(None, owner.constraints):
             self.graph.constraints.free(constraint)
-            del self.switched[constraint]
+            del self.conditional[constraint]
         if isinstance(owner, OrderEncoding):
             del self.orders[owner.integer]
         else:
@@ -192,8 +192,10 @@ class TheorySolver:
                 wanted += self.bounds(owner, owner.place, owner.place)
         failed: dict[Owner, list[Lemma]] = {}
         for constraint in wanted:
-            if constraint and (conflicts := self.graph.activate(constraint, self.switched)):
-                failed.setdefault(self.switched[constraint], []).extend(map(self.lemma, conflicts))
+            if constraint and (conflicts := self.graph.activate(constraint, self.conditional)):
+                failed.setdefault(self.conditional[constraint], []).extend(
+                    map(self.lemma, conflicts)
+                )
         return failed
 
     def release(self, owner: Owner) -> None:
@@ -205,7 +207,7 @@ class TheorySolver:
         """Return the constraints, still off, that keep an integer above so many bound literals."""
         integer, (lower, upper) = order.integer, order.constraints
         low, high = order.low(least), order.high(most)
-        if not integer.node:
+        if not integer.vertex:
             self.move_wide(integer, max(low, min(self.value(integer), high)))
             return []
         self.release(order)
@@ -217,14 +219,18 @@ class TheorySolver:
         if value != self.value(integer):
             self.wide = self.wide | {integer: value}
 
-    def restore_wide(self, values: dict[IntVar, int]) -> None:
-        self.wide = values
+    def freeze(self) -> tuple[Pages, dict[IntVar, int]]:
+        return self.graph.values.freeze(), self.wide
+
+    def restore(self, pages: Pages, wide: dict[IntVar, int]) -> None:
+        self.graph.values.restore(pages)
+        self.wide = wide
 
     def lemma(self, conflict: Conflict) -> Lemma:
         constraints, excess = conflict
         literals: dict[int, None] = {}
         for place, constraint in enumerate(constraints, 1):
-            owner = self.switched.get(constraint)
+            owner = self.conditional.get(constraint)
             if isinstance(owner, ActivationLiteral):
                 literals[owner.number if constraint == owner.constraints[0] else -owner.number] = (
                     None

@@ -1,0 +1,31 @@
+"""Which rules have to go for there to be a solution: a minimal correction set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+
+from inc2sat._problem.encode.parts import Parts
+from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.smt.building import build, parts_of
+from inc2sat._problem.smt.interface import Smt
+
+
+def correction_set(
+    smt: Smt, rules: list[Rule], optional: Iterable[Rule], assumed: Sequence[Parts]
+) -> list[Rule] | None:
+    """Work in a loop of its own, which starts without the optional rules."""
+    if smt.ask(assumed) is not None:
+        return []
+    optional = dict.fromkeys(optional)
+    firm = [rule for rule in rules if rule not in optional]
+    variables: list[Variable] = [*smt.booleans(), *smt.integers()]
+    own = build(variables, firm, 0, smt.searches, smt.clock, smt.standing().value)
+    if not (own.settle() and own.attempt(assumed)):
+        return None
+    dropped = []
+    for rule in optional:
+        smt.clock.check()
+        if not own.attempt([parts_of(rule, smt.searches)]):
+            dropped.append(rule)
+    return dropped

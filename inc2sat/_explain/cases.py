@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from typing import NamedTuple
 
-from inc2sat._explain.story import Step, Story, Thread, headline_of
+from inc2sat._explain.story import Branch, Step, Story, headline_of
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._text import counted
 
@@ -31,11 +31,11 @@ def tell_cases(
 ) -> Story:
     headline = headline_of(assumptions, forced, words)
     try:
-        threads = _Prover(clauses, words).threads(assumptions, forced)
+        branches = _Prover(clauses, words).branches(assumptions, forced)
     except _TooLong:
         return Story(headline, [], _listing(clauses, assumptions, words))
-    has_cases = any(thread.cases for thread in threads)
-    return Story(headline, threads, "So every case ends in a contradiction." * has_cases)
+    has_cases = any(branch.cases for branch in branches)
+    return Story(headline, branches, "So every case ends in a contradiction." * has_cases)
 
 
 def _listing(clauses: dict[int, list[int]], assumptions: list[int], words: Vocabulary) -> str:
@@ -55,7 +55,7 @@ class _Prover:
         self._holders: dict[int, list[int]] = defaultdict(list)
         self._steps = self._cases = 0
 
-    def threads(self, assumptions: list[int], forced: int) -> list[Thread]:
+    def branches(self, assumptions: list[int], forced: int) -> list[Branch]:
         if len(self._clauses) > _MOST_CLAUSES:
             raise _TooLong
         for number, clause in self._clauses.items():
@@ -66,12 +66,12 @@ class _Prover:
             reasons, _ = self._propagate(assumptions)
             if forced in reasons:
                 steps, _ = self._needed(reasons, {forced})
-                return [Thread("assumed", opening + self._told(steps), "")]
+                return [Branch("assumed", opening + self._told(steps), "")]
             opening.append(self._step(-forced, _GIVEN, "Suppose that"))
         given = [*assumptions, -forced] if forced else assumptions
         if not self._clauses:
-            return [Thread("assumed", opening, "these are opposites")]
-        return [self._thread(opening, self._refute(given))]
+            return [Branch("assumed", opening, "these are opposites")]
+        return [self._branch(opening, self._refute(given))]
 
     def _propagate(self, given: list[int]) -> tuple[dict[int, int], int]:
         """Return the clause behind each literal that follows, and a broken clause if one turns up.
@@ -133,18 +133,18 @@ class _Prover:
             raise _TooLong
         return steps[::-1], {literal for literal in wanted if reasons[literal] == _GIVEN}
 
-    def _thread(self, opening: list[Step], case: _Case) -> Thread:
+    def _branch(self, opening: list[Step], case: _Case) -> Branch:
         steps, reason = opening + self._told(case.steps), self._reason(case.last)
         if not case.cases:
             clause = self._clauses[case.last]
-            clash = f"says that {self._words.statement(clause[0])}" if len(clause) == 1 else ""
-            clash = clash or ("cannot hold any more" if clause else "can never hold")
-            return Thread("assumed", steps, f"{reason} {clash}")
-        threads = [
-            self._thread([self._step(literal, _GIVEN, f"Case {index}: suppose that")], inner)
+            conflict = f"says that {self._words.statement(clause[0])}" if len(clause) == 1 else ""
+            conflict = conflict or ("cannot hold any more" if clause else "can never hold")
+            return Branch("assumed", steps, f"{reason} {conflict}")
+        branches = [
+            self._branch([self._step(literal, _GIVEN, f"Case {index}: suppose that")], inner)
             for index, (literal, inner) in enumerate(case.cases, 1)
         ]
-        return Thread("assumed", steps, "", f"Now {reason} leaves {len(threads)} cases", threads)
+        return Branch("assumed", steps, "", f"Now {reason} leaves {len(branches)} cases", branches)
 
     def _told(self, steps: list[tuple[int, int]]) -> list[Step]:
         return [

@@ -7,14 +7,14 @@ import subprocess
 import textwrap
 
 from inc2sat._errors import UsageError
-from inc2sat._explain.story import Story, Thread
+from inc2sat._explain.story import Branch, Story
 from inc2sat._text import counted
 
 _OPENINGS = {"assumed": "We assume that ", "supposed": "Suppose that ", "given": ""}
 _START = ', fillcolor="#dbeafe", color="#2563eb"'
 _CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'
 _SPLIT = ', fillcolor="#fef3c7", color="#d97706"'
-_CLASH = ', fillcolor="#fee2e2", color="#dc2626"'
+_CONFLICT = ', fillcolor="#fee2e2", color="#dc2626"'
 _LONGEST_LABEL = 1000
 _MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
@@ -28,23 +28,23 @@ def dot(story: Story) -> str:
         '    fontname="Helvetica", fontsize=12, height=0.35, margin="0.15,0.07"];',
         '  edge [color="#6b7280", fontcolor="#374151", fontname="Helvetica", fontsize=10];',
     ]
-    for number, thread in enumerate(story.threads):
-        lines += _thread(f"t{number}_", thread)
-    if not story.threads and story.moral:
-        rows = (_label(line, 100, margin=_MARGIN)[1:-1] for line in story.moral.splitlines())
+    for number, branch in enumerate(story.branches):
+        lines += _branch(f"t{number}_", branch)
+    if not story.branches and story.closing:
+        rows = (_label(line, 100, margin=_MARGIN)[1:-1] for line in story.closing.splitlines())
         lines.append('  listing [label="' + "".join(rows) + '"];')
     return "\n".join([*lines, "}", ""])
 
 
-def _thread(prefix: str, thread: Thread, tail: str = "") -> list[str]:
-    """Draw a thread below the node `tail`, if there is one. This recurses into its few cases."""
+def _branch(prefix: str, branch: Branch, tail: str = "") -> list[str]:
+    """Draw a branch below the node `tail`, if there is one. This recurses into its few cases."""
     lines = []
-    for index, step in enumerate(thread.steps):
+    for index, step in enumerate(branch.steps):
         head, text, reason, colour = f"{prefix}{index}", step.statement, step.reason, ""
         if not index or step.lead not in ("", "Then"):
-            opening = f"{step.lead} " if step.lead else _OPENINGS[thread.kind]
+            opening = f"{step.lead} " if step.lead else _OPENINGS[branch.kind]
             text, reason, colour = opening + text + (f", by {reason}" if reason else ""), "", _START
-        elif index == len(thread.steps) - 1 and not (thread.clash or thread.split):
+        elif index == len(branch.steps) - 1 and not (branch.conflict or branch.split):
             colour = _CONCLUSION
         if step.skipped:
             gap = _label(counted(step.skipped, "more step"), 40)
@@ -53,13 +53,13 @@ def _thread(prefix: str, thread: Thread, tail: str = "") -> list[str]:
             tail = f"{head}_gap"
         lines += _node(head, text, colour, tail, f"label={_label(reason, 44, margin=_MARGIN)}")
         tail = head
-    if thread.split:
-        lines += _node(f"{prefix}split", thread.split, _SPLIT, tail, "")
-        for number, case in enumerate(thread.cases):
-            lines += _thread(f"{prefix}c{number}_", case, f"{prefix}split")
-    if thread.clash:
+    if branch.split:
+        lines += _node(f"{prefix}split", branch.split, _SPLIT, tail, "")
+        for number, case in enumerate(branch.cases):
+            lines += _branch(f"{prefix}c{number}_", case, f"{prefix}split")
+    if branch.conflict:
         arrow = 'color="#dc2626", arrowhead=tee'
-        lines += _node(f"{prefix}clash", f"But {thread.clash}", _CLASH, tail, arrow)
+        lines += _node(f"{prefix}clash", f"But {branch.conflict}", _CONFLICT, tail, arrow)
     return lines
 
 

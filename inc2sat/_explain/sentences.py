@@ -9,7 +9,7 @@ from inc2sat._errors import UsageError
 from inc2sat._text import counted
 
 if TYPE_CHECKING:
-    from inc2sat._explain.story import Step, Story, Thread
+    from inc2sat._explain.story import Branch, Step, Story
 
 _OPENINGS = {"given": "We know that", "supposed": "Suppose that", "assumed": "We assume that"}
 
@@ -23,9 +23,9 @@ class Narrated(ABC):
     def __str__(self) -> str:
         story = self._story()
         lines = [story.headline]
-        for thread in story.threads:
-            lines += _sentences(thread)
-        return "\n".join([*lines, story.moral] if story.moral else lines)
+        for branch in story.branches:
+            lines += _sentences(branch)
+        return "\n".join([*lines, story.closing] if story.closing else lines)
 
     def to_dot(self) -> str:
         """Return a drawing in Graphviz's DOT language."""
@@ -46,19 +46,19 @@ class Narrated(ABC):
             return {"text/plain": f"{self}\n({error})"}
 
 
-def _sentences(thread: Thread) -> list[str]:
+def _sentences(branch: Branch) -> list[str]:
     """This recurses into cases, of which a story has few."""
     lines = []
-    for index, step in enumerate(thread.steps):
+    for index, step in enumerate(branch.steps):
         if step.skipped:
             lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
-        lead = step.lead or ("Then" if index else _OPENINGS[thread.kind])
+        lead = step.lead or ("Then" if index else _OPENINGS[branch.kind])
         indent = "  " if index and lead == "Then" else ""
         lines.append(f"{indent}{lead} {step.statement}{_because(step)}.")
-    if thread.split:
-        lines.append(f"{'  ' if lines else ''}{thread.split}.")
-        lines += [f"  {line}" for case in thread.cases for line in _sentences(case)]
-    return [*lines, f"  But {thread.clash}."] if thread.clash else lines
+    if branch.split:
+        lines.append(f"{'  ' if lines else ''}{branch.split}.")
+        lines += [f"  {line}" for case in branch.cases for line in _sentences(case)]
+    return [*lines, f"  But {branch.conflict}."] if branch.conflict else lines
 
 
 def _because(step: Step) -> str:

@@ -1,4 +1,4 @@
-"""An explanation retold for people: a headline, and threads of steps that each end in a clash."""
+"""An explanation retold for people: a headline, and branches of steps that each end in a conflict."""
 
 from __future__ import annotations
 
@@ -14,21 +14,21 @@ class Step(NamedTuple):
     statement: str
     reason: str  # empty if it goes without saying
     skipped: int = 0  # how many steps before this one were left out
-    lead: str = ""  # how its sentence starts, if not as its place in the thread says
+    lead: str = ""  # how its sentence starts, if not as its place in the branch says
 
 
-class Thread(NamedTuple):
+class Branch(NamedTuple):
     kind: str  # how the first step is known: "assumed", "supposed" or "given"
     steps: list[Step]
-    clash: str  # what the last step contradicts; empty if it is the conclusion
+    conflict: str  # what the last step contradicts; empty if it is the conclusion
     split: str = ""  # what leaves several cases after the last step
-    cases: Sequence[Thread] = ()
+    cases: Sequence[Branch] = ()
 
 
 class Story(NamedTuple):
     headline: str
-    threads: list[Thread]
-    moral: str = ""
+    branches: list[Branch]
+    closing: str = ""
 
 
 def abridged(steps: list[Step]) -> list[Step]:
@@ -71,10 +71,10 @@ def tell(
         return teller.consequence(headline, chain, reasons, bool(assumptions))
     if len(assumptions) == 1:
         return Story(headline, [teller.refutation("assumed", chain, reasons)])
-    thread = teller.thread(
+    branch = teller.branch(
         "assumed", chain, reasons, f"we also assume that {teller.say(assumptions[1])}"
     )
-    return Story(headline, [thread])
+    return Story(headline, [branch])
 
 
 class _Teller:
@@ -88,9 +88,9 @@ class _Teller:
     def reason(self, number: int) -> str:
         return self.words.reason(number, self.clauses[number]) or ""
 
-    def thread(
-        self, kind: str, chain: list[int], reasons: list[int], clash: str, given: int = 0
-    ) -> Thread:
+    def branch(
+        self, kind: str, chain: list[int], reasons: list[int], conflict: str, given: int = 0
+    ) -> Branch:
         """Return a chain's steps. A run of steps that go without saying is folded into one."""
         steps = [Step(self.say(chain[0]), self.reason(given) if given else "")]
         pending = ""
@@ -101,30 +101,30 @@ class _Teller:
             if statement and (pending or last):
                 steps.append(Step(statement, pending))
                 pending = ""
-        return Thread(kind, abridged(steps), clash)
+        return Branch(kind, abridged(steps), conflict)
 
-    def refutation(self, kind: str, chain: list[int], reasons: list[int], given: int = 0) -> Thread:
-        """Follow a chain from x to -x only to its first clash: the rest mirrors its start."""
+    def refutation(self, kind: str, chain: list[int], reasons: list[int], given: int = 0) -> Branch:
+        """Follow a chain from x to -x only to its first conflict: the rest mirrors its start."""
         true = {chain[0]}
         end = 1
         while not (-chain[end] in true and self.say(chain[end])):
             true.add(chain[end])
             end += 1
         if chain[end] == -chain[end - 1]:
-            clash = f"{self.reason(reasons[end - 1])} says that {self.say(chain[end])}"
-            return self.thread(kind, chain[:end], reasons[: end - 1], clash, given)
-        clash = f"we already have that {self.say(-chain[end])}"
-        return self.thread(kind, chain[: end + 1], reasons[:end], clash, given)
+            conflict = f"{self.reason(reasons[end - 1])} says that {self.say(chain[end])}"
+            return self.branch(kind, chain[:end], reasons[: end - 1], conflict, given)
+        conflict = f"we already have that {self.say(-chain[end])}"
+        return self.branch(kind, chain[: end + 1], reasons[:end], conflict, given)
 
     def consequence(
         self, headline: str, chain: list[int], reasons: list[int], assumed: bool
     ) -> Story:
         if assumed:
-            return Story(headline, [self.thread("assumed", chain, reasons, "")])
+            return Story(headline, [self.branch("assumed", chain, reasons, "")])
         for index, number in enumerate(reasons, 1):
             if len(self.clauses[number]) == 1:
                 return Story(
-                    headline, [self.thread("given", chain[index:], reasons[index:], "", number)]
+                    headline, [self.branch("given", chain[index:], reasons[index:], "", number)]
                 )
         return Story(headline, [self.refutation("supposed", chain, reasons)])
 
@@ -133,8 +133,8 @@ class _Teller:
     ) -> Story:
         for known, other in ((0, 1), (1, 0)):
             if len(steps[known]) == 1:  # a unit clause settles one case
-                thread = self.refutation("given", chains[other], steps[other], steps[known][0])
-                return Story(headline, [thread])
+                branch = self.refutation("given", chains[other], steps[other], steps[known][0])
+                return Story(headline, [branch])
         start = next(index for index, literal in enumerate(chains[0]) if self.say(literal))
         if start:
             chains, steps = _turned(chains, steps, start)

@@ -45,7 +45,7 @@ class Fact:
     serial: int = 0
 
 
-class Clash(Exception):
+class Conflict(Exception):
     def __init__(self, source: Source, causes: list[Fact], fact: Fact | None = None) -> None:
         self.source = source
         self.causes = causes
@@ -123,7 +123,7 @@ class Deduction:
         self._depth -= 1
 
     def fail(self, because: list[Fact]) -> NoReturn:
-        raise Clash(self._source, self._causes + because)
+        raise Conflict(self._source, self._causes + because)
 
     def enforce_one(self, options: list[Goal]) -> None:
         found = list(map(self.refute, options))
@@ -169,7 +169,7 @@ class Deduction:
             index = variable.index_at_most(fact.least - 1 if sign > 0 else -fact.least)
             fact.least = sign * variable.value(index + (sign > 0))
         if fact.least > -opposite.least:
-            raise Clash(source, [opposite], fact)
+            raise Conflict(source, [opposite], fact)
         self.facts[variable, sign] = fact
         for reader in reversed(self._occurrences[variable]):
             self._due.pop(reader, None)
@@ -182,9 +182,9 @@ class Deduction:
         self._work += len(chain) // 16
         if earlier and sum(each.lag for each in chain) > 0:
             own = [cause for each in chain for cause in each.causes if cause is not each.pushed_by]
-            clash = Clash(source, own)
-            clash.cycle = chain[::-1] if fact.sign > 0 else chain
-            raise clash
+            conflict = Conflict(source, own)
+            conflict.cycle = chain[::-1] if fact.sign > 0 else chain
+            raise conflict
 
 
 def as_source(condition: Condition, kind: str, label: str) -> Source:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from graphlib import CycleError, TopologicalSorter
 
-from inc2sat._explain.story import Step, Story, Thread, abridged
+from inc2sat._explain.story import Branch, Step, Story, abridged
 from inc2sat._problem.explain.deduction import (
-    Clash,
+    Conflict,
     Deduction,
     Fact,
     Source,
@@ -34,17 +34,19 @@ def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Conditi
     headline, teller = _headline(assumptions, conclusion), _Teller()
     try:
         if conclusion is None:
-            threads = [teller.refutation(sources, set())]
+            branches = [teller.refutation(sources, set())]
         else:
             goals = conjuncts((conclusion._node, True))
-            threads = [teller.proof(sources, goal) for goal in goals]
+            branches = [teller.proof(sources, goal) for goal in goals]
     except TooInvolved:
         lines = ["It follows from all of these together:"]
         lines += [f"  {_named(source)}" for source in sources[:_MOST_LISTED]]
         if len(sources) > _MOST_LISTED:
             lines.append(f"  ... and {len(sources) - _MOST_LISTED:,} more")
         return Story(headline, [], "\n".join(lines))
-    return Story(headline, threads, "So no case is possible." * any(each.cases for each in threads))
+    return Story(
+        headline, branches, "So no case is possible." * any(each.cases for each in branches)
+    )
 
 
 def _in_order(rules: list[Rule]) -> list[Rule]:
@@ -80,7 +82,7 @@ class _Teller:
     def __init__(self) -> None:
         self._cases = 0
 
-    def proof(self, sources: list[Source], goal: Goal) -> Thread:
+    def proof(self, sources: list[Source], goal: Goal) -> Branch:
         """Deduce a goal directly if that can be done, and otherwise refute its opposite."""
         opposite, deduction = (goal[0], not goal[1]), Deduction(sources)
         deduction.run()
@@ -91,15 +93,15 @@ class _Teller:
         steps = _steps(facts, set()) or [
             Step(f"{_described(goal)} in any case", "", lead="We know that")
         ]
-        return Thread("given", steps, "")
+        return Branch("given", steps, "")
 
-    def refutation(self, sources: list[Source], told: set[str]) -> Thread:
+    def refutation(self, sources: list[Source], told: set[str]) -> Branch:
         """This recurses once for each case, of which there are few."""
         deduction = Deduction(sources)
         try:
             deduction.run()
-        except Clash as clash:
-            return _ending(clash, told, sources)
+        except Conflict as conflict:
+            return _ending(conflict, told, sources)
         split, options, causes = _best_split(deduction, sources)
         steps, cases = _opening(sources, told) + _steps(causes, told), []
         for number, option in enumerate(options, 1):
@@ -110,7 +112,7 @@ class _Teller:
             case = self.refutation([Source(option, "supposition", text), *sources], told | {text})
             first = Step(text, "", lead=f"Case {number}: suppose that")
             cases.append(case._replace(steps=[first, *case.steps]))
-        return Thread("given", steps, "", split, cases)
+        return Branch("given", steps, "", split, cases)
 
 
 def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[Goal], list[Fact]]:
@@ -133,7 +135,7 @@ def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[
 def _ends_at_once(option: Goal, sources: list[Source]) -> bool:
     try:
         Deduction([Source(option, "supposition", ""), *sources]).run()
-    except Clash:
+    except Conflict:
         return True
     return False
 
@@ -146,18 +148,20 @@ def _opening(sources: list[Source], told: set[str]) -> list[Step]:
     return [Step(sources[0].label, "", lead=_LEADS["supposition"])]
 
 
-def _ending(clash: Clash, told: set[str], sources: list[Source]) -> Thread:
+def _ending(conflict: Conflict, told: set[str], sources: list[Source]) -> Branch:
     steps = _opening(sources, told)
-    if clash.cycle:
-        steps += _steps(clash.causes, told) + abridged(list(map(_precedence, clash.cycle)))
-        length = sum(each.lag for each in clash.cycle)
+    if conflict.cycle:
+        steps += _steps(conflict.causes, told) + abridged(list(map(_precedence, conflict.cycle)))
+        length = sum(each.lag for each in conflict.cycle)
         ending = f"these lags form a cycle, in which each would have to come {length} after itself"
-        return Thread("given", steps, ending)
-    if clash.fact is None:
-        return Thread(
-            "given", steps + _steps(clash.causes, told), f"{_named(clash.source)} cannot be met"
+        return Branch("given", steps, ending)
+    if conflict.fact is None:
+        return Branch(
+            "given",
+            steps + _steps(conflict.causes, told),
+            f"{_named(conflict.source)} cannot be met",
         )
-    reached, other = clash.fact, clash.causes[0]
+    reached, other = conflict.fact, conflict.causes[0]
     if other.source is not None and (
         _is_stated(reached) or (reached.sign < 0 < other.sign and not _is_stated(other))
     ):
@@ -172,7 +176,7 @@ def _ending(clash: Clash, told: set[str], sources: list[Source]) -> Thread:
         ending = f"{_named(other.source)} says that {_said(other)}"
     else:
         ending = f"we also assume that {_said(other)}"
-    return Thread("given", steps + _steps([reached], told), ending)
+    return Branch("given", steps + _steps([reached], told), ending)
 
 
 def _is_stated(fact: Fact) -> bool:

@@ -112,7 +112,7 @@ def test_a_wide_xor_is_refused_after_bounded_work(monkeypatch, size):
 def test_an_odd_ring_is_minimised_with_one_solve(monkeypatch):
     ring = [[sign * v, sign * (v % 41 + 1)] for v in range(1, 42) for sign in (1, -1)]
     solves, rotate = [], minimal._rotate
-    monkeypatch.setattr(minimal, "_rotate", lambda *given: solves.append(rotate(*given)))
+    monkeypatch.setattr(minimal, "_rotate", lambda *given: solves.append(1) or rotate(*given))
     check_explanation(Solver(ring).explain(minimal=True), ring, [], minimal=True)
     assert len(solves) == 1
 

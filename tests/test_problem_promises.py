@@ -47,7 +47,7 @@ def test_a_cycle_of_lags_is_found_and_told_at_once(values, monkeypatch):
     x, y = problem.integer("x", values), problem.integer("y", values)
     first, _ = problem.require(x + 30 <= y), problem.require(y + 30 <= x)
     with monkeypatch.context() as patch:
-        patch.setattr(explaining, "_needed", None)
+        patch.setattr(explaining, "needed", None)
         result = problem.solve()
         problem.retract(first)
         explanation = result.explanation

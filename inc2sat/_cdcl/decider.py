@@ -28,6 +28,7 @@ class Decider:
     def __init__(self, graph: Graph, model: StandingModel, conflict_budget: int) -> None:
         self._graph = graph
         self._clauses = graph.clauses
+        self.clock = graph.clock
         self.model = model
         self._conflict_budget = conflict_budget
         self.cdcl = Cdcl(graph, model)
@@ -214,7 +215,7 @@ class Decider:
         if probe != NO_LITERAL:
             numbers.append(to_dimacs(probe))
         phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, variables + 1)]
-        model = self._fallback.solve(numbers, phases, self._graph.clock)
+        model = self._fallback.solve(numbers, phases, self.clock)
         self.flips.clear()
         set_from_dimacs(self.core, self._fallback.core if model is None else ())
         for number in () if model is None else model[:variables]:

@@ -96,14 +96,11 @@ class FallbackSolver:
         return None
 
 
-def needed_clauses(clauses: list[Sequence[int]], assumptions: list[int], clock: Clock) -> list[int]:
-    """Return the indices of some clauses that suffice to refute the assumptions."""
-    literals = (literal for clause in [*clauses, assumptions] for literal in clause)
-    first = max(map(abs, literals), default=0) + 1
-    guarded = ([*clause, -selector] for selector, clause in enumerate(clauses, first))
-    with _solvers().Minisat22(guarded) as solver:
-        _run(solver, [*assumptions, *range(first, first + len(clauses))], clock)
-        return sorted(each - first for each in solver.get_core() if each >= first)
+def fallback_core(clauses: list[list[int]], assumptions: list[int], clock: Clock) -> list[int]:
+    """Return a core of assumptions that some clauses are known to refute."""
+    with _solvers().Minisat22(clauses) as solver:
+        _run(solver, assumptions, clock)
+        return list(solver.get_core() or ())
 
 
 def drup_lemmas(clauses: Iterable[Sequence[int]], clock: Clock) -> list[str]:

@@ -34,21 +34,6 @@ def to_dimacs_list(literals: Ints) -> list[int]:
     return [to_dimacs(literals.at(index)) for index in range(literals.size)]
 
 
-def minimal_core(decider: Decider, assumptions: list[int], found: list[int]) -> list[int]:
-    """Try to do without each assumption of a core that was found, the later ones first."""
-    in_core = set(found)
-    core = [number for number in dict.fromkeys(assumptions) if number in in_core]
-    needed: list[int] = []
-    while core:
-        number = core.pop()
-        if not (core or needed) or can_hold(decider, core + needed):
-            needed.append(number)
-        else:
-            in_core = set(to_dimacs_list(decider.core))
-            core = [each for each in core if each in in_core]
-    return needed[::-1]
-
-
 def forced_literals(
     decider: Decider, variables: int, assumptions: list[int], known: list[int]
 ) -> list[int]:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.decider import Decider
-from inc2sat._cdcl.queries import minimal_core, to_dimacs_list
+from inc2sat._cdcl.queries import to_dimacs_list
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._native import may_raise
 
@@ -29,5 +30,5 @@ class LastAnswer:
 
     def core(self, decider: Decider) -> list[int]:
         if self._core is None:
-            self._core = minimal_core(decider, self.assumptions, self.numbers())
+            self._core = needed_assumptions(decider, self.assumptions, self.numbers())
         return list(self._core)

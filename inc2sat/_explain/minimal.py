@@ -1,77 +1,84 @@
-"""Shrinking an explanation until no clause can be left out."""
+"""Making a core minimal by deletion, whether it holds clauses, assumptions or rules."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Any, Generic, Protocol, TypeVar
 
-from inc2sat._explain.refutation import Refutation
+from inc2sat._clock import Clock
 
-# Given clauses, it returns why they conflict, or else the true literals of a model.
-Refuter = Callable[[list[list[int]]], Refutation | set[int]]
-
-
-def minimise(refutation: Refutation, refute: Refuter) -> Refutation:
-    """Try to do without each clause, and whenever that works, refute what is left.
-
-    A single chain is minimal as it is: the search that found it stopped at the first variable that
-    it met twice. Only the two chains of a contradiction can offer each other short cuts.
-    """
-    needed: set[int] = set()
-    while len(refutation.chains) == 2:
-        shorter = _without_one(refutation.clauses, needed, refute)
-        if shorter is None:
-            break
-        refutation = shorter
-    return refutation
+Item = TypeVar("Item", bound=Hashable)
+Move = TypeVar("Move")
 
 
-def _without_one(
-    clauses: dict[int, list[int]], needed: set[int], refute: Refuter
-) -> Refutation | None:
-    holders = defaultdict(list)
-    for number, clause in clauses.items():
-        for literal in clause:
-            holders[literal].append(number)
-    for number in clauses:
-        if number not in needed:
-            kept = [other for other in clauses if other != number]
-            outcome = refute([clauses[other] for other in kept])
-            if isinstance(outcome, Refutation):
-                return outcome.renumbered(kept)
-            needed.add(number)
-            _rotate(outcome, number, clauses, holders, needed)
-    return None
+class Rotatable(Protocol[Item, Move]):
+    """Values that break just one item, and that can be moved."""
+
+    def moves(self, item: Item) -> Iterable[Move]:
+        """Return some moves that may mend an item."""
+
+    def make(self, move: Move) -> Move:
+        """Return the move that undoes it."""
+
+    def sole_broken(self, move: Move) -> Item | None:
+        """Return the only item that is broken after a move, if there is just one."""
+
+
+@dataclass(slots=True)
+class Satisfiable(Generic[Item]):
+    values: Rotatable[Item, Any] | None = None
+
+
+@dataclass(slots=True)
+class Unsatisfiable(Generic[Item]):
+    core: Iterable[Item] | None = None  # a smaller one, if the solver gave one
+
+
+CoreTest = Callable[[Item, Iterator[Item]], Satisfiable[Item] | Unsatisfiable[Item]]
+
+
+def minimal_core(core: list[Item], test: CoreTest[Item], clock: Clock) -> list[Item]:
+    """Try to do without each item, the last first. `test` gets that item, and all the others."""
+    untried, members = list(core), set(core)
+    needed: dict[Item, None] = {}
+    visited: set[Item] = set()
+    while untried:
+        item = untried.pop()
+        if item not in needed:
+            clock.step()
+            outcome = test(item, chain((each for each in untried if each not in needed), needed))
+            if isinstance(outcome, Satisfiable):
+                found = _rotate(item, outcome.values, visited, clock) if outcome.values else ()
+                needed |= dict.fromkeys(filter(members.__contains__, (item, *found)))
+            elif outcome.core is not None:
+                untried = list(outcome.core)
+    return [item for item in core if item in needed]
 
 
 def _rotate(
-    true: set[int],
-    start: int,
-    clauses: dict[int, list[int]],
-    holders: dict[int, list[int]],
-    needed: set[int],
-) -> None:
-    """Find more needed clauses from a model that breaks only one (Belov and Marques-Silva).
+    start: Item, values: Rotatable[Item, Move], visited: set[Item], clock: Clock
+) -> Iterator[Item]:
+    """Yield more needed items, by model rotation (Belov and Marques-Silva).
 
-    Flip a variable of the broken clause. If that again breaks just one clause, this one is needed
-    too, and the walk goes on from it. So a long chain or ring takes one solve, and not one a
-    clause.
+    Mend the one broken item by a move. If that again breaks just one, this one is needed too, and
+    the walk goes on from it. So a long chain or ring takes one solve, and not one for each item.
     """
-    stack = [(0, iter(clauses[start]))]  # the literal made true, and those still to be tried
-    while stack:
-        literal = next(stack[-1][1], 0)
-        if not literal:
-            _set(true, -stack.pop()[0])
-            continue
-        _set(true, literal)
-        broken = [each for each in holders.get(-literal, ()) if true.isdisjoint(clauses[each])]
-        if len(broken) == 1 and broken[0] not in needed:
-            needed.add(broken[0])
-            stack.append((literal, iter(clauses[broken[0]])))
+    visited.add(start)
+    untried, undoing = [iter(values.moves(start))], list[Move]()
+    while untried:
+        clock.step()
+        for move in untried[-1]:
+            undoing.append(values.make(move))
+            broken = values.sole_broken(move)
+            if broken is not None and broken not in visited:
+                visited.add(broken)
+                untried.append(iter(values.moves(broken)))
+                yield broken
+                break
+            values.make(undoing.pop())
         else:
-            _set(true, -literal)
-
-
-def _set(true: set[int], literal: int) -> None:
-    true.discard(-literal)
-    true.add(literal)
+            untried.pop()
+            if undoing:
+                values.make(undoing.pop())

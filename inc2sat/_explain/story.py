@@ -1,4 +1,4 @@
-"""An explanation retold for people: a headline, and branches of steps that each end in a conflict."""
+"""An explanation retold for people: a headline, and branches of steps."""
 
 from __future__ import annotations
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
+from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.decider import set_from_dimacs
 from inc2sat._cdcl.engine import SearchEngine
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
     can_hold,
-    minimal_core,
     refused_wishes,
     to_dimacs_list,
 )
@@ -182,7 +182,7 @@ class SearchBackend(Backend):
     def _cases(self, core: list[int], forced: int, minimal: bool) -> Explanation:
         stack = self.engine.graph.clauses
         if self.engine.is_satisfiable():
-            numbers = refuting_clauses(self.search.decider, stack, core, minimal, self._clock)
+            numbers = refuting_clauses(self.search.decider, stack, core, minimal)
         else:
             numbers = sorted(chain_refutation(self.engine, [], 0).clauses)
             numbers = fewer_clauses(stack, numbers, [], minimal, self._clock)
@@ -196,9 +196,7 @@ class SearchBackend(Backend):
         if not self.engine.is_satisfiable():
             return proof_lines(chain_refutation(self.engine, [], 0), format, 0, [])
         assumptions = self._assumptions() if self.search.enter([]) else []
-        lines = refuting_lemmas(
-            self.search.decider, self.engine.graph.clauses, assumptions, self._clock
-        )
+        lines = refuting_lemmas(self.search.decider, self.engine.graph.clauses, assumptions)
         self.search.leave()
         return lines
 
@@ -248,7 +246,7 @@ class SearchBackend(Backend):
         return explanation
 
     def _core_among(self, assumptions: list[int]) -> list[int]:
-        return minimal_core(
+        return needed_assumptions(
             self.search.decider, assumptions, to_dimacs_list(self.search.decider.core)
         )
 

@@ -18,12 +18,11 @@ from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import from_dimacs
 from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
-from inc2sat._explain.minimal import minimise
 from inc2sat._explain.proof import proof_lines
 from inc2sat._explain.refutation import Refutation
 from inc2sat._explanation import Explanation
 from inc2sat._front.backend import Backend
-from inc2sat._front.chains import chain_refutation
+from inc2sat._front.chains import chain_refutation, minimal_refutation
 from inc2sat._native import Long, may_raise
 from inc2sat._snapshot import Snapshot, take_snapshot
 from inc2sat._state import State
@@ -131,7 +130,9 @@ class SolverBackend(Backend):
 
     def explain(self, minimal: bool) -> Explanation:
         refutation = chain_refutation(self.engine, self.core(), 0)
-        return self._explanation(minimise(refutation, _refute_alone) if minimal else refutation)
+        if minimal:
+            refutation = minimal_refutation(refutation, self.engine.graph.clock)
+        return self._explanation(refutation)
 
     def _explanation(self, refutation: Refutation) -> Explanation:
         stack = self.engine.graph.clauses
@@ -233,13 +234,3 @@ class SolverBackend(Backend):
 
     def work_done(self) -> tuple[int, int, int, int]:
         return self.engine.work_done()
-
-
-def _refute_alone(clauses: list[list[int]]) -> Refutation | set[int]:
-    batch, engine = Batch(), Engine(Clock())
-    for clause in clauses:
-        batch.add_numbers(tuple(clause))
-    if not engine.extend(batch, 0, batch.count):
-        return chain_refutation(engine, [], 0)
-    numbers = {number for clause in clauses for number in clause}
-    return {each if engine.graph.holds(from_dimacs(each)) else -each for each in numbers}

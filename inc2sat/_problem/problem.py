@@ -29,7 +29,8 @@ from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import storage
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.explain.explanation import Question, RuleExplanation
+from inc2sat._problem.explain.cores import Question
+from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.rules import Rule, Version

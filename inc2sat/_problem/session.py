@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.explain.explanation import Question, rule_core
+from inc2sat._problem.explain.cores import Question, rule_core
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer

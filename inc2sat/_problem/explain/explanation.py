@@ -2,73 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
-from itertools import compress
-from typing import NamedTuple
 
 from inc2sat._clock import Clock
 from inc2sat._errors import InvalidTypeError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
-from inc2sat._problem.encode.clausify import clausify
-from inc2sat._problem.explain.rotation import Rotation
+from inc2sat._problem.explain.cores import Question, needed, rule_core, scratch_loop
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.logic import Not
-from inc2sat._problem.language.rules import Rule, Version
-from inc2sat._problem.language.walks import variables_of
+from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
-from inc2sat._problem.queries.entailment import counterexamples
-from inc2sat._problem.smt.building import build, parts_of
-from inc2sat._problem.smt.interface import Smt
-
-
-class Question(NamedTuple):
-    version: Version
-    assumptions: Sequence[Condition]
-    conclusion: Condition | None  # None if the assumptions or the rules conflict
-    searches: bool
-    clock: Clock  # the problem's, whose limit may be changed
-
-
-def rule_core(smt: Smt, question: Question) -> set[Rule]:
-    """Return rules that suffice for the answer, though some may be needless."""
-    assumed = [clausify(each, question.searches) for each in question.assumptions]
-    rules = set()
-    for opposite in counterexamples(question.conclusion, question.searches):
-        with smt.trial(assumed + opposite):
-            rules.update(smt.core())
-    return rules
-
-
-def _scratch(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
-    conditions = [rule._condition for rule in rules] + list(question.assumptions)
-    conditions += [] if question.conclusion is None else [question.conclusion]
-    variables = {each: None for condition in conditions for each in variables_of(condition._node)}
-    return build(variables, rules, 0, question.searches, clock)
-
-
-def _needed(
-    rules: list[Rule], question: Question, clock: Clock
-) -> tuple[list[Rule], list[Condition]]:
-    """Try to do without each assumption, and then without each rule, the newest first."""
-    originals = [rule._condition for rule in rules] + list(question.assumptions)
-    copies = [Rule(condition, None, 0) for condition in originals]
-    smt = _scratch(copies, question, clock)
-    opposites = counterexamples(question.conclusion, question.searches)
-    denial = None if question.conclusion is None else Not(question.conclusion._node)
-    rotation = Rotation([condition._node for condition in originals], denial)
-    for place, copy in reversed(list(enumerate(copies))):
-        if place not in rotation.needed:
-            clock.check()
-            smt.retract(copy)
-            if solution := next(filter(None, (smt.ask(each) for each in opposites)), None):
-                smt.add(copy, parts_of(copy, question.searches))
-                rotation.walk(place, solution.value)
-            else:
-                rotation.dropped.add(place)
-    kept = [place not in rotation.dropped for place in range(len(copies))]
-    return list(compress(rules, kept)), list(compress(question.assumptions, kept[len(rules) :]))
 
 
 class RuleExplanation(Narrated):
@@ -89,8 +33,8 @@ class RuleExplanation(Narrated):
         clock.start()
         rules, named = question.version.rules(), self._hint(question)
         if named is None:
-            named = rule_core(_scratch(rules, question, clock), question)
-        return _needed([rule for rule in rules if rule in named], question, clock)
+            named = rule_core(scratch_loop(rules, question, clock), question)
+        return needed([rule for rule in rules if rule in named], question, clock)
 
     @cached_property
     def rules(self) -> list[Rule]:

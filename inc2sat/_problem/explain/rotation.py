@@ -1,65 +1,54 @@
-"""Finding more rules that an explanation needs, from values that break only one of them.
-
-Mend that rule by moving one variable. If that again breaks just one rule, this one is needed too,
-and the walk goes on from it (Belov and Marques-Silva). So a long chain takes one solve, and not one
-for each rule.
-"""
+"""Values that break just one of some conditions, for model rotation."""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 
-from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.nodes import Node, ValueOf
 from inc2sat._problem.language.variables import Variable
 from inc2sat._problem.language.walks import bottom_up, evaluate, variables_of
 
+_Move = tuple[Variable, int]
 _MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth moving
 _LARGEST = 32  # nor is a condition with more variables worth mending
 
 
-class Rotation:
-    """Conditions are known by their places. The last may be a firm one, which must never break."""
+class ConditionValues:
+    """A `Rotatable` whose items are the places of conditions. A move gives a variable a value."""
 
-    def __init__(self, nodes: Sequence[Node], firm: Node | None) -> None:
-        self._nodes = [*nodes, *([firm] if firm else [])]
-        self._count = len(nodes)
+    def __init__(self, nodes: Sequence[Node]) -> None:
+        self._nodes = nodes
         self._occurrences: dict[Variable, list[int]] = defaultdict(list)
-        self.needed: set[int] = set()
-        self.dropped: set[int] = set()
-        for place, node in enumerate(self._nodes):
+        self._dropped: set[int] = set()
+        self._moved: dict[Variable, int] = {}
+        self._start: ValueOf
+        for place, node in enumerate(nodes):
             for variable in variables_of(node):
                 self._occurrences[variable].append(place)
 
-    def walk(self, start: int, value_of: Callable[[Variable], int]) -> None:
-        moved: dict[Variable, int] = {}
+    def drop(self, place: int) -> None:
+        self._dropped.add(place)
 
-        def value(variable: Variable) -> int:
-            return moved[variable] if variable in moved else value_of(variable)
+    def start_from(self, value_of: ValueOf) -> None:
+        self._start, self._moved = value_of, {}
 
-        self.needed.add(start)
-        stack: list[tuple[dict[Variable, int], Iterator[tuple[Variable, int]]]]
-        stack = [({}, self._moves(start, value))]
-        while stack:
-            variable, new = next(stack[-1][1], (None, 0))
-            if variable is None:
-                moved |= stack.pop()[0]
-                continue
-            undo, moved[variable] = {variable: value(variable)}, new
-            readers = [each for each in self._occurrences[variable] if each not in self.dropped]
-            broken = [each for each in readers if not evaluate(self._nodes[each], value)]
-            if len(broken) == 1 and broken[0] < self._count and broken[0] not in self.needed:
-                self.needed.add(broken[0])
-                stack.append((undo, self._moves(broken[0], value)))
-            else:
-                moved |= undo
+    def _value(self, variable: Variable) -> int:
+        return self._moved[variable] if variable in self._moved else self._start(variable)
 
-    def _moves(
-        self, place: int, value: Callable[[Variable], int]
-    ) -> Iterator[tuple[Variable, int]]:
-        """Yield the moves that would just mend one part of a condition."""
-        root = self._nodes[place]
+    def moves(self, item: int) -> Iterable[_Move]:
+        root = self._nodes[item]
         if len(variables_of(root)) > _LARGEST:
-            return iter(())
-        moves = {move: None for node in bottom_up(root) for move in node.repairs(value)}
-        return (move for move in moves if len(self._occurrences[move[0]]) <= _MOST_OCCURRENCES)
+            return ()
+        moves = {move: None for node in bottom_up(root) for move in node.repairs(self._value)}
+        return [move for move in moves if len(self._occurrences[move[0]]) <= _MOST_OCCURRENCES]
+
+    def make(self, move: _Move) -> _Move:
+        variable, value = move
+        undoing, self._moved[variable] = (variable, self._value(variable)), value
+        return undoing
+
+    def sole_broken(self, move: _Move) -> int | None:
+        touched = [each for each in self._occurrences[move[0]] if each not in self._dropped]
+        broken = [each for each in touched if not evaluate(self._nodes[each], self._value)]
+        return broken[0] if len(broken) == 1 else None

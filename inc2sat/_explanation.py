@@ -79,16 +79,11 @@ class Explanation(Narrated):
         return worded
 
     def _story(self) -> Story:
-        from inc2sat._explain.story import tell
+        from inc2sat._explain.cases import tell
+        from inc2sat._explain.chain_prover import ChainProver
 
-        return tell(
-            self.chains,
-            self._steps,
-            self._clauses,
-            self.assumptions,
-            self._forced,
-            self._vocabulary,
-        )
+        prover = ChainProver(self._refutation(), self._vocabulary)
+        return tell(prover.headline(), prover)
 
 
 class CaseExplanation(Explanation):
@@ -115,6 +110,8 @@ class CaseExplanation(Explanation):
         return worded
 
     def _story(self) -> Story:
-        from inc2sat._explain.cases import tell_cases
+        from inc2sat._explain.cases import tell
+        from inc2sat._explain.clause_prover import ClauseProver
 
-        return tell_cases(self._clauses, self.assumptions, self._forced, self._vocabulary)
+        prover = ClauseProver(self._clauses, self.assumptions, self._forced, self._vocabulary)
+        return tell(prover.headline(), prover)

@@ -14,8 +14,6 @@ _MOST_LITERALS = 12
 class Vocabulary:
     """Variables by name or else as x1, x2, and clauses by their literals and, if known, line."""
 
-    subject = "the formula"
-
     def __init__(
         self, names: Mapping[int, str] | None = None, line_of: Callable[[int], int] | None = None
     ) -> None:
@@ -38,12 +36,11 @@ class Vocabulary:
             name += "'"
         return name
 
-    def statement(self, literal: int) -> str | None:
-        """Return a literal as a statement, or None if it is to stay hidden."""
+    def statement(self, literal: int) -> str:
         return f"{self.name(abs(literal))} is {'true' if literal > 0 else 'false'}"
 
-    def reason(self, number: int, clause: list[int]) -> str | None:
-        """Return a clause as a noun phrase, or None if it goes without saying."""
+    def reason(self, number: int, clause: list[int]) -> str:
+        """Return a clause as a noun phrase."""
         words = [("not " if literal < 0 else "") + self.name(abs(literal)) for literal in clause]
         if len(words) > _MOST_LITERALS:
             words[_MOST_LITERALS - 2 :] = [f"{len(words) - _MOST_LITERALS + 2:,} more"]

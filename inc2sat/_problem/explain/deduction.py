@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.variables import IntVar, Variable
@@ -17,10 +18,6 @@ from inc2sat._problem.language.walks import bottom_up, variables_of
 
 _MOST_WORK = 400_000  # looks at a condition
 _DEEPEST = 40  # alternations of "and" and "or"
-
-
-class TooInvolved(Exception):
-    pass
 
 
 @dataclass(eq=False)

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from graphlib import CycleError, TopologicalSorter
+from typing import NamedTuple
 
+from inc2sat._explain.cases import Split, TooInvolved, listed, tell
 from inc2sat._explain.story import Branch, Step, Story, abridged
 from inc2sat._problem.explain.deduction import (
     Conflict,
     Deduction,
     Fact,
     Source,
-    TooInvolved,
     as_source,
 )
 from inc2sat._problem.language.conditions import Condition
@@ -20,7 +21,6 @@ from inc2sat._problem.language.variables import IntVar
 from inc2sat._problem.language.walks import conjuncts, flattened
 from inc2sat._text import plain
 
-_MOST_CASES = 16
 _LOOKS_AHEAD = 1500  # rules, over all the splits that are tried
 _MOST_LISTED = 40
 _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
@@ -31,22 +31,7 @@ def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Conditi
     sources += [
         as_source(rule._condition, "rule", plain(str(rule.label))) for rule in _in_order(rules)
     ]
-    headline, teller = _headline(assumptions, conclusion), _Teller()
-    try:
-        if conclusion is None:
-            branches = [teller.refutation(sources, set())]
-        else:
-            goals = conjuncts((conclusion._node, True))
-            branches = [teller.proof(sources, goal) for goal in goals]
-    except TooInvolved:
-        lines = ["It follows from all of these together:"]
-        lines += [f"  {_named(source)}" for source in sources[:_MOST_LISTED]]
-        if len(sources) > _MOST_LISTED:
-            lines.append(f"  ... and {len(sources) - _MOST_LISTED:,} more")
-        return Story(headline, [], "\n".join(lines))
-    return Story(
-        headline, branches, "So no case is possible." * any(each.cases for each in branches)
-    )
+    return tell(_headline(assumptions, conclusion), _RuleProver(sources, conclusion))
 
 
 def _in_order(rules: list[Rule]) -> list[Rule]:
@@ -78,52 +63,72 @@ def _headline(assumptions: list[Condition], conclusion: Condition | None) -> str
     return f"{said[0]} is not possible." if said else "The rules cannot all be met."
 
 
-class _Teller:
-    def __init__(self) -> None:
-        self._cases = 0
+class _Case(NamedTuple):
+    sources: list[Source]
+    told: set[str]  # the statements that need not be made again
+    goal: Goal | None = None  # what to prove, in place of a conflict
 
-    def proof(self, sources: list[Source], goal: Goal) -> Branch:
+
+class _RuleProver:
+    most_cases = 16
+
+    def __init__(self, sources: list[Source], conclusion: Condition | None) -> None:
+        self._sources = sources
+        self._goals = [None] if conclusion is None else conjuncts((conclusion._node, True))
+
+    def openings(self) -> list[_Case]:
+        return [_Case(self._sources, set(), goal) for goal in self._goals]
+
+    def closing(self, has_cases: bool) -> str:
+        return "So no case is possible." * has_cases
+
+    def listing(self) -> str:
+        lines = listed(map(_named, self._sources), len(self._sources), _MOST_LISTED)
+        return "\n".join(["It follows from all of these together:", *lines])
+
+    def examine(self, case: _Case) -> Branch | Split[_Case]:
         """Deduce a goal directly if that can be done, and otherwise refute its opposite."""
-        opposite, deduction = (goal[0], not goal[1]), Deduction(sources)
-        deduction.run()
-        facts = deduction.refute(opposite)
-        if facts is None:
-            supposition = Source(opposite, "supposition", _described(opposite))
-            return self.refutation([supposition, *sources], set())
-        steps = _steps(facts, set()) or [
-            Step(f"{_described(goal)} in any case", "", lead="We know that")
-        ]
-        return Branch("given", steps, "")
-
-    def refutation(self, sources: list[Source], told: set[str]) -> Branch:
-        """This recurses once for each case, of which there are few."""
+        sources, told, goal = case
+        if goal is not None:
+            if proof := _direct_proof(sources, goal):
+                return proof
+            sources = _supposing((goal[0], not goal[1]), sources)
         deduction = Deduction(sources)
         try:
             deduction.run()
         except Conflict as conflict:
             return _ending(conflict, told, sources)
-        split, options, causes = _best_split(deduction, sources)
-        steps, cases = _opening(sources, told) + _steps(causes, told), []
-        for number, option in enumerate(options, 1):
-            self._cases += 1
-            if self._cases > _MOST_CASES:
-                raise TooInvolved
-            text = _described(option)
-            case = self.refutation([Source(option, "supposition", text), *sources], told | {text})
-            first = Step(text, "", lead=f"Case {number}: suppose that")
-            cases.append(case._replace(steps=[first, *case.steps]))
-        return Branch("given", steps, "", split, cases)
+        cause, options, facts = _best_split(deduction, sources)
+        steps = _opening(sources, told) + _steps(facts, told)
+        inner = [_supposing(option, sources) for option in options]
+        cases = [(each[0].label, _Case(each, told | {each[0].label})) for each in inner]
+        return Split(cause, cases, lambda: steps)
+
+
+def _supposing(goal: Goal, sources: list[Source]) -> list[Source]:
+    return [Source(goal, "supposition", _described(goal)), *sources]
+
+
+def _direct_proof(sources: list[Source], goal: Goal) -> Branch | None:
+    deduction = Deduction(sources)
+    deduction.run()
+    facts = deduction.refute((goal[0], not goal[1]))
+    if facts is None:
+        return None
+    steps = _steps(facts, set()) or [
+        Step(f"{_described(goal)} in any case", "", lead="We know that")
+    ]
+    return Branch("given", steps, "")
 
 
 def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[Goal], list[Fact]]:
-    """Return what to say, the cases and their causes. The best cases all end at once."""
+    """Return what leaves cases, those, and the facts behind that. The best all end at once."""
     splits = [
-        (f"Now {_named(source)} leaves {len(options)} cases", options, causes)
-        for source, (options, causes) in deduction.choices.items()
+        (_named(source), options, causes) for source, (options, causes) in deduction.choices.items()
     ]
     splits.sort(key=lambda split: len(split[1]))
     for item, _ in deduction.open_cases():
-        splits.append(("There are 2 cases", [(item, True), (item, False)], []))
+        splits.append(("", [(item, True), (item, False)], []))
     if not splits:
         raise TooInvolved
     for split in splits[: _LOOKS_AHEAD // len(sources)]:

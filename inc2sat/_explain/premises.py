@@ -1,0 +1,44 @@
+"""The clauses and assumptions that a proof starts from, and the words for them."""
+
+from __future__ import annotations
+
+from inc2sat._explain.cases import listed
+from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._text import counted
+
+MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
+
+
+class Premises:
+    """The base of the provers for clauses. `forced` is the literal to be proved, or 0."""
+
+    most_cases = 24
+
+    def __init__(
+        self, clauses: dict[int, list[int]], assumptions: list[int], forced: int, words: Vocabulary
+    ) -> None:
+        self._clauses = clauses
+        self._assumptions = assumptions
+        self._forced = forced
+        self._words = words
+        self._said = words.statement
+
+    def _reason(self, number: int) -> str:
+        return self._words.reason(number, self._clauses[number])
+
+    def headline(self) -> str:
+        said = list(map(self._said, self._assumptions))
+        if self._forced:
+            return f"It must be that {self._said(self._forced)}."
+        if len(said) > 2:
+            return f"These {len(said)} assumptions cannot all hold."
+        if said:
+            return f"It cannot be {'both ' * (len(said) - 1)}that {' and that '.join(said)}."
+        return "The formula cannot be satisfied."
+
+    def listing(self) -> str:
+        lines = [f"We assume that {self._said(literal)}." for literal in self._assumptions]
+        count = counted(len(self._clauses), "clause")
+        lines.append(f"The reason has too many steps to tell. It lies in these {count}:")
+        lines += listed(map(self._reason, self._clauses), len(self._clauses), MOST_CLAUSES)
+        return "\n".join(lines)

@@ -18,7 +18,7 @@ class Reference:
     def __init__(self):
         self.scopes = [[]]
         self.size = 0
-        self.peer = None
+        self.minisat = None
 
     def clauses(self):
         return [clause for scope in self.scopes for clause in scope]
@@ -26,8 +26,8 @@ class Reference:
     def add(self, clauses):
         self.scopes[-1] += clauses
         self.size += len(clauses)
-        if self.peer:
-            self.peer.append_formula(clauses)
+        if self.minisat:
+            self.minisat.append_formula(clauses)
 
     def pop(self):
         self.shrank(len(self.scopes.pop()))
@@ -38,13 +38,13 @@ class Reference:
 
     def shrank(self, count):
         self.size -= count
-        if count and self.peer:
-            self.peer.delete()
-            self.peer = None
+        if count and self.minisat:
+            self.minisat.delete()
+            self.minisat = None
 
     def solve(self, assumptions=()):
-        self.peer = self.peer or Minisat22(bootstrap_with=self.clauses())
-        return self.peer.solve(assumptions)
+        self.minisat = self.minisat or Minisat22(bootstrap_with=self.clauses())
+        return self.minisat.solve(assumptions)
 
 
 class Episode:
@@ -85,8 +85,8 @@ class Episode:
             reference.pop()
             assert solver.solve() == reference.solve()
         elif reference.size:
-            culprits = reference.clauses() if solver.solve() else solver.explain().clauses
-            clause = self.rng.choice(culprits)
+            core = reference.clauses() if solver.solve() else solver.explain().clauses
+            clause = self.rng.choice(core)
             reference.remove(clause)
             assert solver.remove_clause(clause) == reference.solve()
 

@@ -79,14 +79,14 @@ def plan():
 def shop():
     """The conditions that need search, a shared part, and a text too long to be shown whole."""
     problem = Problem(search=True, time_limit=30)
-    flags = [problem.boolean(f"option {index}") for index in range(30)]
+    booleans = [problem.boolean(f"option {index}") for index in range(30)]
     cut, weld = problem.integer("cut", range(20)), problem.integer("weld", range(20))
-    shared = flags[0] & (cut <= 4)
+    shared = booleans[0] & (cut <= 4)
     problem.require(no_overlap([(cut, 3), (weld + 1, 4), (15, 5)]), label="one bay")
-    problem.require(exactly_one(flags[:3]) & ~at_most_one(flags[3:6]) & (cut != weld))
-    problem.require(any_of([shared, flags[1]]) & shared.implies(all_of(flags[3:6])))
-    problem.require(functools.reduce(lambda one, other: one | other, flags[6:]))
-    problem.prefer({flags[0]: True, cut: 2, weld: 8})
+    problem.require(exactly_one(booleans[:3]) & ~at_most_one(booleans[3:6]) & (cut != weld))
+    problem.require(any_of([shared, booleans[1]]) & shared.implies(all_of(booleans[3:6])))
+    problem.require(functools.reduce(lambda one, other: one | other, booleans[6:]))
+    problem.prefer({booleans[0]: True, cut: 2, weld: 8})
     return problem
 
 

@@ -116,8 +116,8 @@ def check_explanation(explanation, clauses, assumptions, forced=None, minimal=Fa
 
 
 def has_model(clauses, assumptions=()):
-    with Minisat22(bootstrap_with=clauses) as peer:
-        return peer.solve(list(dict.fromkeys(assumptions)))
+    with Minisat22(bootstrap_with=clauses) as reference:
+        return reference.solve(list(dict.fromkeys(assumptions)))
 
 
 def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):

@@ -13,7 +13,7 @@ from inc2sat import Problem, all_of, any_of, at_most_one, exactly_one, no_overla
 
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
-FAR = 10**30  # so far from the other values that the integer does not fit the network
+FAR = 10**30  # so far from the other values that the integer does not fit the graph
 SEEDS = 300 if os.environ.get("INC2SAT_PROFILE") == "long" else 30 if FAST else 6
 
 
@@ -52,12 +52,12 @@ class History:
 
     def comparison(self):
         x, y = self.rng.sample("wxyz", 2)
-        lag, (m, n) = (
+        offset, (m, n) = (
             self.rng.randint(-4, 3),
             self.rng.choice([(1, 1)] * 6 + [(2, 2), (2, 1), (1, -1)]),
         )
         order = self.rng.choice([operator.le] * 8 + [operator.eq] + [operator.ne] * self.search)
-        return self.both(lambda v: order(m * v[x] + lag, n * v[y]))
+        return self.both(lambda v: order(m * v[x] + offset, n * v[y]))
 
     def nested(self, depth):
         if not depth:

@@ -264,15 +264,15 @@ def test_misuse():
 def test_wide_ranges_cost_nothing_and_nothing_leaks():
     problem = Problem()
     time, other = problem.integer("time", range(10**30)), problem.integer("other", range(10**9))
-    slot, flags = (
+    slot, booleans = (
         problem.integer("slot", range(10)),
-        [problem.boolean(f"flag {i}") for i in range(8)],
+        [problem.boolean(f"boolean {i}") for i in range(8)],
     )
     problem.require(1000 * slot + 5 <= time)
     for step in range(300):
         with problem.scope():
             problem.require(time <= 10**20 + step)
-            problem.require(at_most_one(flags))
+            problem.require(at_most_one(booleans))
             assert problem.bounds(time, [slot >= 3, time != step]) == (3005, 10**20 + step)
         problem.retract(problem.require(other >= step))
         problem.prefer([other == step])
@@ -283,24 +283,27 @@ def test_wide_ranges_cost_nothing_and_nothing_leaks():
 
 def test_long_conditions_are_linear_and_hide_their_helpers():
     problem = Problem()
-    flags = [problem.boolean(f"f{index}") for index in range(3000)]
-    problem.require(at_most_one(flags), label="one")
-    problem.require(functools.reduce(operator.or_, flags).implies(problem.boolean("any")))
-    assert size_of(problem)[1] <= 4 * len(flags)
-    assert problem.forced([flags[9]]) == {"any": True} | {
-        flag.name: flag is flags[9] for flag in flags
+    booleans = [problem.boolean(f"f{index}") for index in range(3000)]
+    problem.require(at_most_one(booleans), label="one")
+    problem.require(functools.reduce(operator.or_, booleans).implies(problem.boolean("any")))
+    assert size_of(problem)[1] <= 4 * len(booleans)
+    assert problem.forced([booleans[9]]) == {"any": True} | {
+        boolean.name: boolean is booleans[9] for boolean in booleans
     }
-    lines = str(problem.solve([flags[0], flags[-1]]).explanation).splitlines()
+    lines = str(problem.solve([booleans[0], booleans[-1]]).explanation).splitlines()
     assert lines[2:-1] == ['  Then "f2999" does not hold, by the rule "one".']
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_contradiction_through_helpers_is_told_in_names(seed):
     rng, problem = random.Random(seed), Problem()
-    flags = [problem.boolean(f"f{index}") for index in range(12)]
+    booleans = [problem.boolean(f"f{index}") for index in range(12)]
     while problem.solve():
         problem.require(
-            at_most_one(rng.choice([flag, flag, ~flag]) for flag in rng.sample(flags, 5)), label="R"
+            at_most_one(
+                rng.choice([boolean, boolean, ~boolean]) for boolean in rng.sample(booleans, 5)
+            ),
+            label="R",
         )
     for line in str(problem.solve().explanation).splitlines()[1:-1]:
         assert '"f' in line or line == "There are 2 cases."

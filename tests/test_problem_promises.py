@@ -96,8 +96,8 @@ def test_why_says_why_and_cites_no_needless_rule():
 def test_a_long_explanation_takes_few_solves(kind, monkeypatch):
     problem, solves, retract = Problem(), [], TheoryLoop.retract
     if kind == "ring":
-        flags = [problem.boolean(f"b{index}") for index in range(301)]
-        conditions = [flags[index] ^ flags[index - 1] for index in range(301)]
+        booleans = [problem.boolean(f"b{index}") for index in range(301)]
+        conditions = [booleans[index] ^ booleans[index - 1] for index in range(301)]
     else:
         tasks = [problem.integer(f"t{index}", range(1504)) for index in range(302)]
         conditions = [early + 5 <= late for early, late in itertools.pairwise(tasks)][::-1]

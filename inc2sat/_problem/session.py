@@ -171,6 +171,6 @@ class Session:
         )
 
     def hint(self, question: Question) -> set[Rule] | None:
-        """Return the rules to suspect, unless the rules have changed since the question."""
+        """Return a core of the rules, unless the rules have changed since the question."""
         is_current = self.version.number == question.version.number
         return rule_core(self.settled(), question) if is_current else None

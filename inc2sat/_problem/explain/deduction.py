@@ -36,8 +36,8 @@ class Fact:
     least: int
     source: Source | None = None  # None for the end of the variable's range
     causes: list[Fact] = field(default_factory=list)
-    pushed_by: Fact | None = None  # by way of a precedence, which has the following lag
-    lag: int = 0
+    pushed_by: Fact | None = None  # by way of a precedence, which has the following weight
+    weight: int = 0
     first: Variable | None = None  # the variable at the start of that chain of precedences
     serial: int = 0
 
@@ -151,7 +151,7 @@ class Deduction:
             )
             fact.first = variable
             if others and sorted(terms.values()) == [-1, 1]:
-                fact.pushed_by, fact.lag, fact.first = others[0], -bound, others[0].first
+                fact.pushed_by, fact.weight, fact.first = others[0], -bound, others[0].first
             if fact.least > self._known(variable, fact.sign).least:
                 self._learn(fact, source)
 
@@ -177,7 +177,7 @@ class Deduction:
         while (earlier := chain[-1].pushed_by) and earlier.variable is not fact.variable:
             chain.append(earlier)
         self._work += len(chain) // 16
-        if earlier and sum(each.lag for each in chain) > 0:
+        if earlier and sum(each.weight for each in chain) > 0:
             own = [cause for each in chain for cause in each.causes if cause is not each.pushed_by]
             conflict = Conflict(source, own)
             conflict.cycle = chain[::-1] if fact.sign > 0 else chain

@@ -157,7 +157,7 @@ def _ending(conflict: Conflict, told: set[str], sources: list[Source]) -> Branch
     steps = _opening(sources, told)
     if conflict.cycle:
         steps += _steps(conflict.causes, told) + abridged(list(map(_precedence, conflict.cycle)))
-        length = sum(each.lag for each in conflict.cycle)
+        length = sum(each.weight for each in conflict.cycle)
         ending = f"these lags form a cycle, in which each would have to come {length} after itself"
         return Branch("given", steps, ending)
     if conflict.fact is None:
@@ -213,8 +213,8 @@ def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
 def _precedence(fact: Fact) -> Step:
     assert fact.pushed_by is not None and fact.source is not None
     tail, head = [fact.pushed_by.variable, fact.variable][:: fact.sign]
-    lag = f" {'+' if fact.lag > 0 else '-'} {abs(fact.lag)}" if fact.lag else ""
-    text = f"{plain(head.name)} is at least {plain(tail.name)}{lag}"
+    weight = f" {'+' if fact.weight > 0 else '-'} {abs(fact.weight)}" if fact.weight else ""
+    text = f"{plain(head.name)} is at least {plain(tail.name)}{weight}"
     return Step(text, _named(fact.source), lead="We know that")
 
 

@@ -132,8 +132,8 @@ class Translator:
         )
         return number
 
-    def _add_half_reified(self, switch: HalfReified) -> ActivationLiteral:
-        theory, (first, second) = self._theory, (switch.when_true, switch.when_false)
+    def _add_half_reified(self, helper: HalfReified) -> ActivationLiteral:
+        theory, (first, second) = self._theory, (helper.when_true, helper.when_false)
         truth = theory.holds(first) if second is None else not theory.holds(second)
         return theory.add_activation(self._allocate([truth])[0], first, second)
 

@@ -30,8 +30,13 @@ assumptions = st.lists(literals, max_size=4)
 class Machine(RuleBasedStateMachine):
     """The calls that `Solver` and `Search` share."""
 
-    @initialize(budget=st.sampled_from([1, 4, 1000]), batch=st.sampled_from([2, 1000]))
-    def start(self, budget, batch):
+    @initialize(
+        budget=st.sampled_from([1, 4, 1000]),
+        batch=st.sampled_from([2, 1000]),
+        repeated=st.none() | st.lists(literals, max_size=2),
+    )
+    def start(self, budget, batch, repeated):
+        self.repeated = repeated
         self.limits = budget, batch
         self.solver = self.shrunken(self.kind())
         self.scopes = [[]]
@@ -239,6 +244,16 @@ class Machine(RuleBasedStateMachine):
     @rule()
     def snapshot(self):
         self.snapshots.append((self.solver.snapshot(), self.solver.get_model()))
+
+    @precondition(lambda self: self.repeated is not None)
+    @invariant()
+    def answers_the_same_question_after_each_change(self):
+        """An answer that was kept must not outlive the clauses that it came from."""
+        assumed = [each for each in self.repeated if abs(each) <= self.variables]
+        models = self.models(assumed)
+        implied = sorted(oracles.unit_propagation(self.clauses, assumed), key=abs) if models else []
+        assert self.solver.backbone(assumed) == (oracles.common(models) if models else None)
+        assert self.solver.propagate(assumed) == (bool(models), implied)
 
     @invariant()
     def holds_the_formula(self):

@@ -44,6 +44,10 @@ class ConstraintGraph:
             self.values.note_moved(positive(variable))
 
     @exposed
+    def scanned(self) -> Long:
+        return self._relaxation.scanned
+
+    @exposed
     def activate(self, constraint: int, is_soft: Container[int]) -> list[tuple[list[int], int]]:
         """Return no conflicts, or else change nothing and return some.
 

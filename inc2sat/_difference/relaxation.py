@@ -53,6 +53,7 @@ class Relaxation:
         self._heap = Ints()  # of moves, the greatest gain first
         self._push: Long = 0
         self.count = 0  # of moves
+        self.scanned: Long = 0  # how many edges all pushes have looked at
         self.violations = (
             Ints()
         )  # for each bound that was passed, the move and the edge, if it is one
@@ -157,6 +158,7 @@ class Relaxation:
                     continue
             edge = constraints.first(literal)
             while edge != NO_EDGE:
+                self.scanned += 1
                 target = constraints.target(edge)
                 if value + constraints.weight(edge) > values.value(target):
                     if variable_of(target) == ORIGIN:

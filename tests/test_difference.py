@@ -7,6 +7,7 @@ from bisect import bisect_left
 import pytest
 from support import FAST
 
+from inc2sat._clock import Clock
 from inc2sat._difference.graph import ConstraintGraph
 
 HIGHEST = 60
@@ -34,8 +35,10 @@ def windows(domains, constraints):
 
 class Case:
     def __init__(self, seed):
-        self.rng, self.graph = random.Random(seed), ConstraintGraph()
+        self.rng, self.graph = random.Random(seed), ConstraintGraph(Clock())
         self.has_holes = seed % 2
+        if seed % 8 < 6:
+            self.graph.prefer_sweeps()
         self.domains, self.active = [[0]], {}
         for _ in range(self.rng.choice([3, 6, 12, 150 if FAST else 70])):
             self.declare()
@@ -83,6 +86,22 @@ class Case:
         else:
             self.active = known
 
+    def activate_many(self):
+        graph, before = self.graph, dict(self.active)
+        new = [self.random_constraint() for _ in range(self.rng.randint(1, 8))]
+        new = {graph.constraints.new(*each): each for each in new}
+        failed = graph.activate_all(list(new), ())
+        self.active |= {number: new[number] for number in new if number not in failed}
+        assert bool(failed) == (least_values(self.domains, (before | new).values()) is None)
+        conflicts = [numbers for each in failed.values() for numbers, _ in each]
+        assert bool(conflicts) == bool(failed)
+        for numbers in conflicts:
+            members = [(before | new)[each] for each in numbers if each]
+            assert least_values(self.domains, members) is None
+            assert sum(0 in each[:2] for each in members) <= 2
+        for number in new.keys() & failed.keys():
+            graph.constraints.free(number)
+
     def check(self):
         values = self.values()
         assert all(value in domain for value, domain in zip(values, self.domains, strict=True))
@@ -98,7 +117,7 @@ def test_against_a_fixed_point(seed):
     for _ in range(60):
         pages, before, older = case.graph.values.freeze(), case.values(), set(case.active)
         for _ in range(case.rng.randint(1, 4)):
-            case.activate()
+            case.rng.choice([case.activate, case.activate_many])()
         case.check()
         if case.rng.random() < 0.2:
             case.graph.values.freeze()
@@ -114,7 +133,7 @@ def test_against_a_fixed_point(seed):
 
 
 def test_values_that_were_never_frozen_are_restored_to_zero():
-    graph = ConstraintGraph()
+    graph = ConstraintGraph(Clock())
     for vertex in range(1, 200):
         graph.declare(vertex, 9, 1, [], 0)
     pages = graph.values.freeze()
@@ -126,7 +145,7 @@ def test_values_that_were_never_frozen_are_restored_to_zero():
 
 def test_a_swap_is_judged_without_the_constraint_that_it_replaces():
     """Task 1 takes 5 and task 2 takes 3, and both must start by 20."""
-    graph = ConstraintGraph()
+    graph = ConstraintGraph(Clock())
     for vertex in (1, 2):
         graph.declare(vertex, 20, 1, [], 0)
     first, second = graph.constraints.new(1, 2, 5), graph.constraints.new(2, 1, 3)
@@ -136,7 +155,7 @@ def test_a_swap_is_judged_without_the_constraint_that_it_replaces():
 
 def test_a_push_follows_each_edge_once():
     """Every vertex leads to every later one, and the long way round pushes furthest."""
-    graph, size = ConstraintGraph(), 40
+    graph, size = ConstraintGraph(Clock()), 40
     for vertex in range(1, size + 1):
         graph.declare(vertex, 10**6, 1, [], 0)
     pairs = list(itertools.combinations(range(1, size + 1), 2))

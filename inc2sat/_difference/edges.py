@@ -35,7 +35,7 @@ class Constraints:
         self._edges = new_table(WeightedEdge)
         self._first = Ints()  # by literal
         self._spare = Ints()  # constraints that were freed
-        self._count = 0
+        self.count = 0  # the highest constraint
 
     def __dealloc__(self) -> None:
         free_table(self._edges)
@@ -49,10 +49,10 @@ class Constraints:
     def new(self, tail: int, head: int, weight: Long) -> int:
         """Return a new constraint, which is not active yet."""
         if not self._spare.size:
-            self._spare.reserve(self._count + 1)
+            self._spare.reserve(self.count + 1)
             self._edges = grow_table(self._edges, edge_count(self._spare.capacity), False)
-            self._count += 1
-            self._spare.append(self._count)
+            self.count += 1
+            self._spare.append(self.count)
         constraint = self._spare.pop()
         self._edges[edge_of(constraint, 0)].target = positive(head)
         self._edges[edge_of(constraint, 1)].target = negate(positive(tail))
@@ -70,8 +70,11 @@ class Constraints:
         for side in range(2):
             self._edges[edge_of(constraint, side)].weight = weight
 
+    def is_active(self, constraint: int) -> bool:
+        return self._edges[edge_of(constraint, 0)].is_active
+
     def link(self, constraint: int) -> None:
-        for side in range(2):
+        for side in range(0 if self.is_active(constraint) else 2):
             edge = edge_of(constraint, side)
             entry = self._edges[edge]
             entry.is_active, entry.next, entry.previous = (

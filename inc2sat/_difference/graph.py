@@ -9,20 +9,29 @@ from __future__ import annotations
 
 from collections.abc import Container
 
+from inc2sat._clock import Clock
 from inc2sat._difference.edges import Constraints
 from inc2sat._difference.relaxation import NO_MOVE, Relaxation
 from inc2sat._difference.slack import Slack
+from inc2sat._difference.sweeps import Sweeps
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of, mirror
+from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, negate_if, positive, variable_of
 from inc2sat._native import Big, Long, exposed, may_raise
 
+Conflict = tuple[list[int], int]
+_FEW_EDGES = 256
+
 
 class ConstraintGraph:
-    def __init__(self) -> None:
+    def __init__(self, clock: Clock) -> None:
         self.values = IntegerValues()
         self.constraints = Constraints()
-        self._relaxation = Relaxation(self.values, self.constraints)
+        self._relaxation = Relaxation(self.values, self.constraints, clock)
+        self._sweeps = Sweeps(self.values, self.constraints, clock)
+        self._prefers_sweeps = False
+        self._unmet = Ints()  # constraints that are being activated, and may not hold yet
         self._slack = Slack(self.values, self.constraints)
         self.declare(ORIGIN, 0, 1, [], 0)
 
@@ -45,17 +54,77 @@ class ConstraintGraph:
 
     @exposed
     def scanned(self) -> Long:
-        return self._relaxation.scanned
+        return self._relaxation.scanned + self._sweeps.scanned
 
     @exposed
-    def activate(self, constraint: int, is_soft: Container[int]) -> list[tuple[list[int], int]]:
+    def one_pass(self) -> Long:
+        """Return about how many edges it takes to look at everything."""
+        return _FEW_EDGES + self.values.count + self.constraints.count
+
+    @exposed
+    def prefer_sweeps(self) -> None:
+        """For tests: let `activate_all` never go one by one."""
+        self._prefers_sweeps = True
+
+    @exposed
+    def recover(self) -> None:
+        """Take back the moves that have not been kept, as when the clock has cut a call short."""
+        self._sweeps.undo()
+        self._relaxation.undo(0)
+        while self._unmet.size:
+            self.constraints.deactivate(self._unmet.pop())
+
+    @exposed
+    def activate(self, constraint: int, is_soft: Container[int]) -> list[Conflict]:
         """Return no conflicts, or else change nothing and return some.
 
         Each is a list of constraints that cannot all hold, and by how much the last of them is
         missed. That last one is 0 if it is the end of an integer's range, or if the others form a
-        cycle. Where only bounds in `is_soft` are passed, each gets a conflict. Otherwise just the
-        worst does.
+        cycle. Where only bounds in `is_soft` are passed, each gets a conflict, for as long as that
+        costs no more than a pass. Otherwise just the worst does.
         """
+        self._unmet.push(constraint)
+        conflicts = self._push_and_pull(constraint, is_soft)
+        self._unmet.clear()
+        return conflicts
+
+    @exposed
+    def activate_all(
+        self, numbers: list[int], is_soft: Container[int]
+    ) -> dict[int, list[Conflict]]:
+        """Activate some constraints, and return those that are not active, with their conflicts.
+
+        They go one by one until that has cost a pass, and then all at once. The first conflicts may
+        settle the matter, so once they have cost a pass too, the other constraints stay untried.
+        """
+        failed: dict[int, list[Conflict]] = {}
+        budget: Long = self.scanned() + self.one_pass()
+        for index in range(len(numbers)):
+            if self.scanned() > budget or self._prefers_sweeps:
+                rest = numbers[index:]
+                conflicts = [] if failed else self._activate_together(rest)
+                if failed or conflicts:
+                    failed |= {number: [] for number in rest}
+                    failed[rest[0]] = conflicts
+                break
+            if conflicts := self.activate(numbers[index], is_soft):
+                failed[numbers[index]] = conflicts
+        return failed
+
+    def _activate_together(self, numbers: list[int]) -> list[Conflict]:
+        for number in numbers:
+            self._unmet.push(number)
+            self.constraints.link(number)
+        self._sweeps.begin()
+        if self._sweeps.push(0, False) and self._sweeps.push(1, True):
+            self._sweeps.keep()
+            self._unmet.clear()
+            return []
+        conflict = self._sweeps.conflict()
+        self.recover()
+        return [conflict]
+
+    def _push_and_pull(self, constraint: int, is_soft: Container[int]) -> list[Conflict]:
         constraints, values, relaxation = self.constraints, self.values, self._relaxation
         edge = edge_of(constraint, 0)
         if variable_of(constraints.target(edge)) == ORIGIN:
@@ -71,30 +140,36 @@ class ConstraintGraph:
             if relaxation.propagate():
                 break
             constraints.deactivate(constraint)
-            if relaxation.cycle.size or variable_of(tail) == ORIGIN:
-                return self._give_up([], is_soft)
+            if relaxation.cycle.edges.size or relaxation.is_full() or variable_of(tail) == ORIGIN:
+                return self._give_up(constraint, [], is_soft)
             violation = self._worst_violation(())
             path, latest = self._path_to(violation), self._latest_start(violation)
             relaxation.undo(count)
             relaxation.begin()
             relaxation.place(negate(tail), -latest, NO_EDGE, NO_MOVE)
             if not relaxation.propagate():
-                return self._give_up(path, is_soft)
+                return self._give_up(constraint, path, is_soft)
             constraints.link(constraint)
         relaxation.keep()
         return []
 
-    def _give_up(self, earlier: list[int], is_soft: Container[int]) -> list[tuple[list[int], int]]:
+    def _give_up(
+        self, constraint: int, earlier: list[int], is_soft: Container[int]
+    ) -> list[Conflict]:
         relaxation = self._relaxation
-        if relaxation.cycle.size:
-            cycle = [
-                clause_of(relaxation.cycle.at(index)) for index in range(relaxation.cycle.size)
-            ]
-            conflicts = [([*cycle, 0], max(relaxation.cycle_length, 1))]
+        if relaxation.cycle.edges.size:
+            conflicts = [relaxation.cycle.as_conflict()]
+        elif relaxation.is_full():
+            relaxation.undo(0)
+            return self._activate_together([constraint])
         else:
-            worst = self._worst_violation(is_soft)
-            violations = [worst] if worst >= 0 else list(range(0, relaxation.violations.size, 2))
-            conflicts = [(earlier + self._path_to(each), self._excess(each)) for each in violations]
+            worst, conflicts = self._worst_violation(is_soft), []
+            room: Long = self.one_pass()
+            for violation in [worst] if worst >= 0 else range(0, relaxation.violations.size, 2):
+                if room > 0:
+                    path = earlier + self._path_to(violation)
+                    conflicts.append((path, self._excess(violation)))
+                    room -= len(path)
         relaxation.undo(0)
         return conflicts
 
@@ -144,7 +219,7 @@ class ConstraintGraph:
         """Return the least and greatest value of some integers, each plus its offset."""
         self._propagate_from_lowest(0)
         earliest = [self.values.value_of(variable) for variable in variables]
-        self._relaxation.undo(0)
+        self.recover()
         self._propagate_from_lowest(1)
         windows = []
         for index in range(len(variables)):
@@ -153,7 +228,7 @@ class ConstraintGraph:
             windows.append(
                 (earliest[index] + offset, latest + offset) if offset else (earliest[index], latest)
             )
-        self._relaxation.undo(0)
+        self.recover()
         return windows
 
     @may_raise
@@ -175,7 +250,9 @@ class ConstraintGraph:
                     constraints.target(edge), constraints.weight(edge), edge, NO_MOVE
                 )
             edge = constraints.next(edge)
-        self._relaxation.propagate()
+        if not self._relaxation.propagate():  # it has run out of room
+            self._sweeps.begin()
+            self._sweeps.push(sign, False)
 
     @exposed
     def tightnesses(self, swaps: list[tuple[int, int]]) -> list[int]:
@@ -189,5 +266,5 @@ class ConstraintGraph:
             for variable in range(1, self.values.count + 1):
                 literal = negate_if(positive(variable), sign)
                 self._slack.put(literal, self.values.value(literal))
-            self._relaxation.undo(0)
+            self.recover()
         return [self._slack.tightness(old, new) for old, new in swaps]

@@ -7,14 +7,14 @@ unless a hole in its values carries it further.
 
 from __future__ import annotations
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._clock import Clock
+from inc2sat._difference.cycles import Cycle
 from inc2sat._difference.edges import Constraints
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import variable_of
 from inc2sat._native import (
-    Big,
     Long,
     free_table,
     grow_table,
@@ -24,7 +24,7 @@ from inc2sat._native import (
 )
 
 NO_MOVE = 0
-_LAPS_A_VISIT = 16
+_SPARE_MOVES = 4096
 
 
 @record
@@ -45,7 +45,8 @@ class Visit:
 
 
 class Relaxation:
-    def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
+    def __init__(self, values: IntegerValues, constraints: Constraints, clock: Clock) -> None:
+        self._clock = clock
         self._values = values
         self._constraints = constraints
         self._moves = new_table(Move)  # from 1
@@ -54,11 +55,9 @@ class Relaxation:
         self._push: Long = 0
         self.count = 0  # of moves
         self.scanned: Long = 0  # how many edges all pushes have looked at
-        self.violations = (
-            Ints()
-        )  # for each bound that was passed, the move and the edge, if it is one
-        self.cycle = Ints()  # the edges of a cycle that no values satisfy
-        self.cycle_length: Long = 0
+        self._room: Long = 0  # for moves
+        self.violations = Ints()  # for each bound that was passed, the move and the edge, if any
+        self.cycle = Cycle(values, constraints, clock)  # if it has edges, no values satisfy it
 
     def __dealloc__(self) -> None:
         free_table(self._moves)
@@ -75,7 +74,12 @@ class Relaxation:
         self._push += 1
         self._heap.clear()
         self.violations.clear()
-        self.cycle.clear()
+        self.cycle.edges.clear()
+        self._room = self.count + _SPARE_MOVES + 4 * (self._values.count + self._constraints.count)
+
+    def is_full(self) -> bool:
+        """Whether the push was given up, since holes made it take more moves than can be kept."""
+        return self.count > self._room
 
     def keep(self) -> None:
         for move in range(1, self.count + 1):
@@ -142,15 +146,15 @@ class Relaxation:
     def propagate(self) -> bool:
         """Return whether all constraints hold. It goes on past a bound, to find each violation."""
         values, constraints = self._values, self._constraints
-        rounds: Long = 0
+        scanned = self.scanned
         while self._heap.size:
-            rounds += 1
-            stay_interruptible(rounds)
+            self._clock.tick(1 + self.scanned - scanned)
+            scanned = self.scanned
             move = self._take_furthest()
             literal, value = self._moves[move].literal, self._moves[move].value
             if values.value(literal) != value:
                 continue
-            if self._finds_cycle(move):
+            if self._finds_cycle(move) or self.is_full():
                 return False
             if value > values.highest(literal):
                 self._note_violation(move, NO_EDGE)
@@ -166,7 +170,7 @@ class Relaxation:
                     else:
                         self.place(target, value + constraints.weight(edge), edge, move)
                 edge = constraints.next(edge)
-        return not self.violations.size
+        return not (self.violations.size or self.is_full())
 
     @may_raise
     def _note_violation(self, move: int, edge: int) -> None:
@@ -181,35 +185,14 @@ class Relaxation:
         visit.count += 1
         if visit.count < 2 or visit.count & (visit.count - 1):
             return False
-        self.cycle_length = 0
+        edges = self.cycle.edges
         while self._moves[move].cause != NO_MOVE:
-            self.cycle.push(self._moves[move].edge)
-            self.cycle_length += self._constraints.weight(self._moves[move].edge)
+            edges.push(self._moves[move].edge)
             move = self._moves[move].cause
             if self._moves[move].literal == literal:
-                self.cycle.reverse()
-                if self.cycle_length > 0 or self._diverges(self._moves[move].value, visit.count):
+                edges.reverse()
+                if self.cycle.is_impossible(self._moves[move].value, visit.count):
                     return True
                 break
-        self.cycle.clear()
-        return False
-
-    @may_raise
-    def _diverges(self, start: Long, visits: Long) -> bool:
-        """Whether holes alone drive the cycle through a whole period, and so through every one."""
-        period: Big = 1
-        for index in range(self.cycle.size):
-            period = self._values.common_period(
-                self._constraints.target(self.cycle.at(index)), period
-            )
-        value = start
-        for _ in range(_LAPS_A_VISIT * visits if period else 0):
-            before = value
-            for index in range(self.cycle.size):
-                edge = self.cycle.at(index)
-                value = self._values.rounded_up(
-                    self._constraints.target(edge), value + self._constraints.weight(edge)
-                )
-            if value <= before or value - start >= period:
-                return value > before
+        edges.clear()
         return False

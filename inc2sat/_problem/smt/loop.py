@@ -42,7 +42,7 @@ class TheoryLoop(Smt):
         self.searches = searches
         self.solver: SatSolver = EmbeddedSolver(searches, clock)
         self.clock = clock
-        self.theory = TheorySolver(self.solver.model())
+        self.theory = TheorySolver(self.solver.model(), clock)
         self.translator = Translator(self.solver, self.theory)
         self._scopes = [_Scope()]
         self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet

@@ -35,3 +35,6 @@ class SatSolver(Protocol):
 
     # If they have none: some of them that have none by themselves.
     def core(self) -> list[list[int]]: ...
+
+    # After the clock has cut a call short, this must come before any other.
+    def recover(self) -> None: ...

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from sortedcontainers import SortedDict
 
+from inc2sat._clock import Clock
 from inc2sat._difference.graph import ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
 from inc2sat._problem.encode.parts import Difference
@@ -89,8 +90,8 @@ class IntegerColumns:
 
 
 class TheorySolver:
-    def __init__(self, model: Snapshot) -> None:
-        self.graph = ConstraintGraph()
+    def __init__(self, model: Snapshot, clock: Clock) -> None:
+        self.graph = ConstraintGraph(clock)
         self.wide: dict[IntVar, int] = {}  # solutions share it, so it is replaced and never changed
         self.integers = IntegerColumns()
         self.has_wide = False

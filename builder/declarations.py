@@ -10,6 +10,7 @@ from builder.modules import Module
 _SCALARS = {
     "int": "int",
     "bool": "bint",
+    "Claim": "bint",
     "Long": "long long",
     "None": "void",
     "IntTable": "int*",

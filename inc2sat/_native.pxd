@@ -25,3 +25,9 @@ cdef inline void prefetch(AnyRecord* table, Py_ssize_t index) noexcept:
 
 cdef inline bint can_prefetch() noexcept:
     return True
+
+cdef inline bint new_claim() noexcept:
+    return True
+
+cdef inline bint is_held(bint claim) noexcept:
+    return claim

@@ -7,8 +7,10 @@ _native.pxd and _native.h take its place. docs/contributing.md has the rules for
 from __future__ import annotations
 
 import mmap
+import sys
 from collections import defaultdict
 from dataclasses import dataclass, field
+from types import FrameType
 from typing import TypeVar
 
 _Anything = TypeVar("_Anything")
@@ -21,6 +23,7 @@ Pair = list[int]  # two integers within a record
 Table = dict[int, _Anything]  # an array of records
 IntTable = memoryview  # an array of integers
 ByteTable = bytes  # read without bounds checks
+Claim = object  # false, or what `new_claim` gave
 
 record = dataclass(slots=True)
 """Marks a class as a C struct. Each field starts as zero, so an unused record costs no memory."""
@@ -93,6 +96,25 @@ def prefetch(table: object, index: int) -> None:
 
 def can_prefetch() -> bool:
     """Whether it is worth working out what to prefetch."""
+    return False
+
+
+def new_claim() -> Claim:
+    """Return a token for the call that called the caller. Compiled, that is just True.
+
+    Interpreted, Ctrl-C can strike before a `try` or within its `finally`, and leave a claim behind.
+    """
+    return sys._getframe(2)
+
+
+def is_held(claim: Claim) -> bool:
+    """Whether the call that made a claim is still running, in whichever thread."""
+    frame: FrameType | None
+    for frame in sys._current_frames().values():
+        while frame is not None and frame is not claim:
+            frame = frame.f_back
+        if frame is not None:
+            return True
     return False
 
 

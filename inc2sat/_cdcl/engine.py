@@ -14,7 +14,7 @@ from inc2sat._cdcl.queries import (
     can_hold,
 )
 from inc2sat._cdcl.units import UnitPropagation
-from inc2sat._clock import Clock, stay_interruptible
+from inc2sat._clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
@@ -25,9 +25,10 @@ from inc2sat._engine.storage.literals import (
 )
 from inc2sat._engine.transfer import restore
 from inc2sat._engine.update.budget import DONE
-from inc2sat._native import exposed, may_raise
+from inc2sat._native import Long, exposed, may_raise
 
 _MANY_CLAUSES = 64
+_UNDECIDED = -1
 
 
 class SearchEngine:
@@ -42,6 +43,8 @@ class SearchEngine:
         self.conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
         self.is_unfinished = False  # whether a call is under way, or was cut short
         self._safe_conflict = self._safe_variables = 0  # as they were before it
+        self.epoch: Long = 0  # counts whatever outdates the last answer
+        self._next_epoch: Long = _UNDECIDED  # once it is set, the call will not be taken back
 
     @exposed
     @may_raise
@@ -83,6 +86,7 @@ class SearchEngine:
             self.conflict,
             self.engine.graph.nodes.variables,
         )
+        self._next_epoch = _UNDECIDED
         self.is_unfinished = True
 
     @may_raise
@@ -109,7 +113,24 @@ class SearchEngine:
 
     @may_raise
     def leave(self) -> None:
+        self._commit(False)
+
+    @may_raise
+    def leave_moved(self) -> None:
+        """End a call that was to move the standing model."""
+        self._commit(True)
+
+    @may_raise
+    def _commit(self, is_changed: bool) -> None:
+        self._next_epoch = self.epoch + is_changed
+        self._finish()
+
+    @may_raise
+    def _finish(self) -> None:
+        """This may be cut short, and run again."""
         self.model.keep()
+        self.engine.end_transaction()
+        self.epoch = self._next_epoch
         self.is_unfinished = False
 
     @may_raise
@@ -118,11 +139,9 @@ class SearchEngine:
         self.engine.begin_transaction()
 
     @may_raise
-    def _end_change(self, must_settle: bool) -> bool:
+    def _end_change(self, is_changed: bool, must_settle: bool) -> bool:
         is_satisfiable: bool = self._settle() if must_settle else True
-        self.model.keep()
-        self.engine.end_transaction()
-        self.is_unfinished = False
+        self._commit(is_changed)
         return is_satisfiable
 
     @may_raise
@@ -131,6 +150,9 @@ class SearchEngine:
 
         When the clock ends a call, the search is left in order, and keeps what it has learnt.
         """
+        if self._next_epoch != _UNDECIDED:
+            self._finish()
+            return
         engine = self.engine
         is_in_order: bool = engine.graph.clock.has_run_out and not (engine.is_torn or self.conflict)
         if is_in_order and self.decider.settled < engine.graph.clauses.count:
@@ -178,13 +200,13 @@ class SearchEngine:
     def add(self, first: int, second: int) -> bool:
         self._begin_change()
         self.engine.add(first, second)
-        return self._end_change(not self._is_lazy)
+        return self._end_change(True, not self._is_lazy)
 
     @may_raise
     def extend(self, batch: Batch) -> bool:
         self._begin_change()
         self.engine.extend(batch, 0, batch.count)
-        return self._end_change(not self._is_lazy)
+        return self._end_change(batch.count > 0, not self._is_lazy)
 
     def try_each(self, batch: Batch) -> list[int]:
         if not self.enter([]):
@@ -194,12 +216,12 @@ class SearchEngine:
         self.engine.declare(batch.variables)
         refused = []
         for index in range(batch.count):
-            stay_interruptible(index)
+            self.engine.graph.keep_time()
             if self._make_room_for(batch.clause(index)):
                 self.engine.extend(batch, index, index + 1)
             else:
                 refused.append(index)
-        self._end_change(True)
+        self._end_change(len(refused) < batch.count, True)
         return refused
 
     @may_raise
@@ -234,14 +256,14 @@ class SearchEngine:
         self.engine.remove(clause)
         self.conflict = NO_CLAUSE if clause <= self.conflict else self.conflict
         self._follow_cut()
-        return self._end_change(not self._is_lazy)
+        return self._end_change(True, not self._is_lazy)
 
     @may_raise
     def pop(self, count: int) -> None:
         self._begin_change()
         self.engine.pop(count)
         self._follow_cut()
-        self._end_change(not self._is_lazy)
+        self._end_change(True, not self._is_lazy)
 
     @may_raise
     def _follow_cut(self) -> None:
@@ -255,4 +277,4 @@ class SearchEngine:
     def flip(self, numbers: list[int]) -> None:
         self._open()
         self.decider.adopt(numbers)
-        self.leave()
+        self.leave_moved()

@@ -6,13 +6,14 @@ from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.queries import to_dimacs_list
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import may_raise
+from inc2sat._native import Long, may_raise
 
 
 class LastAnswer:
     """Most callers read only yes or no, so the rest is worked out when it is asked for."""
 
-    def __init__(self, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
+    def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
+        self.epoch = epoch  # that of the `SearchEngine`, when it was given
         self.assumptions = assumptions
         self.is_yes = is_yes
         self._literals = literals  # the flips, or else a core of the assumptions

@@ -15,7 +15,7 @@ from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import UnsatisfiableError, UsageError
 from inc2sat._front.backend import Backend
 from inc2sat._intake import as_batch
-from inc2sat._native import may_raise, public
+from inc2sat._native import Claim, is_held, may_raise, new_claim, public
 
 Literals = Iterable[SupportsIndex]
 
@@ -24,7 +24,7 @@ Literals = Iterable[SupportsIndex]
 class FrontBase:
     def __init__(self, backend: Backend) -> None:
         self._backend = backend
-        self._claimed = False
+        self._claimed: Claim = False
 
     def _own_backend(self) -> Backend:
         """Return the backend, which a subclass that skipped `__init__` does not have."""
@@ -46,19 +46,23 @@ class FrontBase:
 
     def _claim(self) -> Backend:
         backend = self._own_backend()
-        if self._claimed:
+        claim: Claim = new_claim()
+        held: Claim
+        held, self._claimed = self._claimed, self._claimed or claim  # no thread can come between
+        if held and (is_held(held) or self._claimed != held):
             raise UsageError(
                 "this solver is in use by another thread or a signal handler: "
                 "guard it with a lock, or give each thread its own copy()"
             )
-        self._claimed = True
-        if backend.is_cut_short():
+        self._claimed = claim
+        if backend.takes_long_clauses or backend.is_cut_short():  # a `Solver` has no time limit
             try:
-                backend.recover()
+                if backend.is_cut_short():
+                    backend.recover()
+                backend.engine.graph.clock.start()
             except BaseException:
                 self._claimed = False
                 raise
-        backend.engine.graph.clock.start()
         return backend
 
 

@@ -23,6 +23,10 @@ class EmbeddedSolver:
             _lazy_search(clock) if takes_long_clauses else SolverBackend(CAPACITY, clock)
         )
 
+    def recover(self) -> None:
+        if self.backend.is_cut_short():
+            self.backend.recover()
+
     def new_variable(self) -> int:
         engine = self.backend.engine
         engine.declare(engine.graph.nodes.variables + 1)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeVar
 
 from inc2sat._engine.engine import Engine
 from inc2sat._front.questions import QuestionCalls
-from inc2sat._native import exposed, may_raise, public
+from inc2sat._native import exposed, is_held, may_raise, public
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._state import State, attributes_of, new_object, pack, unpack
 
@@ -45,7 +45,7 @@ class Front(QuestionCalls):
 
     def __repr__(self) -> str:
         name = "Search" if self._own_backend().takes_long_clauses else "Solver"
-        if self._claimed:
+        if is_held(self._claimed):
             return f"<{name}, in use>"
         counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
         backend = self._claim()

@@ -15,7 +15,7 @@ from inc2sat._cdcl.queries import (
 )
 from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
 from inc2sat._cdcl.verdict import LastAnswer
-from inc2sat._clock import Clock, stay_interruptible
+from inc2sat._clock import Clock
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
@@ -43,7 +43,7 @@ class SearchBackend(Backend):
         self.max_vars = max_vars
         self.takes_long_clauses = True
         self._clock = clock
-        self._answer: LastAnswer | None = None  # unless it had no assumptions
+        self._answer: LastAnswer | None = None
         self._loading: State | None = None  # what `load` has begun and not finished
         self._snapshot: Snapshot | None = None  # the last one taken
 
@@ -51,12 +51,11 @@ class SearchBackend(Backend):
 
     @may_raise
     def add_pair(self, first: int, second: int) -> bool:
-        return self._changed(self.search.add(from_dimacs(first), from_dimacs(second)))
+        return self.search.add(from_dimacs(first), from_dimacs(second))
 
     @may_raise
     def extend(self, batch: Batch) -> bool:
-        is_satisfiable = self.search.extend(batch)
-        return self._changed(is_satisfiable) if batch.count else is_satisfiable
+        return self.search.extend(batch)
 
     @may_raise
     def try_pair(self, first: int, second: int) -> bool:
@@ -65,14 +64,11 @@ class SearchBackend(Backend):
         return not self.try_each(batch)
 
     def try_each(self, batch: Batch) -> list[int]:
-        refused = self.search.try_each(batch)
-        if len(refused) < batch.count:
-            self._changed(True)
-        return refused
+        return self.search.try_each(batch)
 
     @may_raise
     def remove(self, clause: int) -> bool:
-        return self._changed(self.search.remove(clause))
+        return self.search.remove(clause)
 
     @may_raise
     def compact(self) -> None:
@@ -81,12 +77,6 @@ class SearchBackend(Backend):
     @may_raise
     def pop(self, count: int) -> None:
         self.search.pop(count)
-        self._changed(True)
-
-    @may_raise
-    def _changed(self, is_satisfiable: bool) -> bool:
-        self._answer = None
-        return is_satisfiable
 
     # The standing model.
 
@@ -102,14 +92,12 @@ class SearchBackend(Backend):
     @may_raise
     def flip(self, numbers: list[int]) -> None:
         self.search.flip(numbers)
-        self._changed(True)
 
     def prefer(self, wishes: list[int]) -> list[int]:
         refused = (
             refused_wishes(self.search.decider, wishes) if self.search.enter(wishes) else wishes
         )
-        self.search.leave()
-        self._answer = None
+        self.search.leave_moved()
         return refused
 
     def freeze(self, changes: list[int]) -> Snapshot:
@@ -122,29 +110,36 @@ class SearchBackend(Backend):
 
     # The last answer.
 
+    def _last(self) -> LastAnswer | None:
+        """Return it, if it had assumptions and nothing has changed since."""
+        answer = self._answer
+        return answer if answer is not None and answer.epoch == self.search.epoch else None
+
     @may_raise
     def solve(self, assumptions: list[int]) -> bool:
-        is_yes, verdict = self.search.enter(assumptions), None
+        is_yes, answer = self.search.enter(assumptions), None
         if assumptions:
             literals = Ints()
             if is_yes:
                 is_yes = can_hold(self.search.decider, assumptions)
                 literals.extend(self.search.decider.flips if is_yes else self.search.decider.core)
-            verdict = LastAnswer(assumptions, is_yes, literals)
+            answer = LastAnswer(self.search.epoch, assumptions, is_yes, literals)
         self.search.leave()
-        self._answer = verdict
+        self._answer = answer
         return is_yes
 
     @may_raise
     def has_model(self) -> bool:
         self.search.model.reserve(self.engine.graph.nodes.variables)
-        return self.is_satisfiable() if self._answer is None else self._answer.is_yes
+        answer = self._last()
+        return self.is_satisfiable() if answer is None else answer.is_yes
 
     @may_raise
     def holds(self, literal: int) -> bool:
         if variable_of(literal) > self.engine.graph.nodes.variables:
             return sign_of(literal) == 1
-        is_flipped: bool = self._answer is not None and self._answer.flips(variable_of(literal))
+        answer = self._last()
+        is_flipped: bool = answer is not None and answer.flips(variable_of(literal))
         return self.search.model.holds(literal) != is_flipped
 
     def model(self) -> list[int]:
@@ -157,24 +152,24 @@ class SearchBackend(Backend):
         return model
 
     def changes(self) -> list[int]:
-        if self._answer is None or not self._answer.is_yes:
-            return []
-        return self._answer.numbers()
+        answer = self._last()
+        return answer.numbers() if answer is not None and answer.is_yes else []
 
     def _assumptions(self) -> list[int]:
-        return [] if self._answer is None else list(self._answer.assumptions)
+        answer = self._last()
+        return [] if answer is None else list(answer.assumptions)
 
     def core(self) -> list[int]:
-        core = self._core_of(self._answer if self.search.enter([]) else None)
+        core = self._core_of(self._last() if self.search.enter([]) else None)
         self.search.leave()
         return core
 
-    def _core_of(self, verdict: LastAnswer | None) -> list[int]:
-        return [] if verdict is None else verdict.core(self.search.decider)
+    def _core_of(self, answer: LastAnswer | None) -> list[int]:
+        return [] if answer is None else answer.core(self.search.decider)
 
     def explain(self, minimal: bool) -> Explanation:
         explanation = self._cases(
-            self._core_of(self._answer if self.search.enter([]) else None), 0, minimal
+            self._core_of(self._last() if self.search.enter([]) else None), 0, minimal
         )
         self.search.leave()
         return explanation
@@ -211,7 +206,7 @@ class SearchBackend(Backend):
     def allows_each(self, rows: Rows) -> list[bool]:
         is_satisfiable, verdicts = self.search.enter([rows.variables] if rows.variables else []), []
         for row in range(rows.count()):
-            stay_interruptible(row)
+            self.engine.graph.keep_time()
             verdicts.append(is_satisfiable and can_hold(self.search.decider, rows.numbers(row)))
         self.search.leave()
         return verdicts
@@ -269,13 +264,13 @@ class SearchBackend(Backend):
 
     def export(self) -> State:
         batch, scopes = export_clauses(self.engine)
-        stack, verdict = self.engine.graph.clauses, self._answer
+        stack, answer = self.engine.graph.clauses, self._last()
         conflict = len(
             [each for each in range(1, self.search.conflict + 1) if not stack.is_removed(each)]
         )
-        known = SearchState(self._clock.limit, conflict, verdict is None or verdict.is_yes, [])
-        if verdict is not None:
-            known.numbers.extend(verdict.numbers())
+        known = SearchState(self._clock.limit, conflict, answer is None or answer.is_yes, [])
+        if answer is not None:
+            known.numbers.extend(answer.numbers())
         model = self.search.model.values(0, self.engine.graph.nodes.variables + 1)
         return State(self.max_vars, batch, scopes, model, self._assumptions(), known)
 
@@ -289,7 +284,7 @@ class SearchBackend(Backend):
         self._clock.set_limit(known.time_limit)
         literals = Ints()
         set_from_dimacs(literals, known.numbers)
-        answer = LastAnswer(state.assumptions, known.is_yes, literals)
+        answer = LastAnswer(self.search.epoch, state.assumptions, known.is_yes, literals)
         self._answer = answer if state.assumptions else None
         self._loading = None
 

@@ -133,7 +133,8 @@ def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
 
 
 def engine_of(problem):
-    return problem._session.loop.solver.backend.engine
+    problem.solve()  # which hands the new clauses over
+    return problem._session.standing.loop.solver.backend.engine
 
 
 def size_of(problem):

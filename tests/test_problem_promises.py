@@ -159,9 +159,13 @@ def test_the_time_limit_changes_nothing_and_keeps_the_best():
     before, problem.time_limit = (problem.rules, problem.solve().as_dict()), 0.3 if FAST else 2
     best = problem.minimize("end")
     assert best and not best.optimal and best["end"] >= shortest
-    for call in (problem.require, problem.solve):
-        with pytest.raises(TimeLimitError, match="time limit"):
-            call(problem["end"] < shortest)
+    with pytest.raises(TimeLimitError, match="time limit"):
+        problem.solve(problem["end"] < shortest)
+    assert (problem.rules, problem.solve().as_dict()) == before
+    rule = problem.require(problem["end"] < shortest)
+    with pytest.raises(TimeLimitError, match="time limit"):
+        problem.solve()
+    problem.retract(rule)
     assert (problem.rules, problem.solve().as_dict()) == before
     assert crowded_machine(5)[0].minimize("end")["end"] == 60
 

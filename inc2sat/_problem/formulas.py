@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any as Anything
 
+from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidValueError, shown
 from inc2sat._front.front import Front
 from inc2sat._intake import as_batch
-from inc2sat._problem.language.conditions import Boolean, Condition
-from inc2sat._problem.language.logic import Any
-from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.conditions import Boolean
+from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar
 from inc2sat._problem.results import Names
 from inc2sat._solver import MAX_VARS
@@ -26,19 +26,13 @@ def booleans_and_rules(
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)
     names = _distinct_names(getattr(formula, "names", {}), batch.variables)
     booleans = [Boolean(owner, BoolVar(name, index)) for index, name in enumerate(names)]
-    literals: dict[int, Condition] = dict(enumerate(booleans, 1))
-    literals |= {-number: ~boolean for number, boolean in literals.items()}
-    rules = []
-    for clause in map(batch.clause, range(batch.count)):
-        if len(set(map(abs, clause))) == len(clause) > 2 and not searches:
-            raise InvalidValueError(
-                f"clause {shown(clause)} has {len(clause)} literals, which needs search=True"
-            )
-        items = [literals[number] for number in clause]
-        text = " | ".join(map(repr, items)) or "any_of([])"
-        rules.append(
-            Rule(Condition(owner, text, Any(tuple(each._node for each in items))), None, 0)
+    clauses = batch.clauses()
+    if batch.first_long != NO_LONG_CLAUSE and not searches:
+        clause = clauses[batch.first_long]
+        raise InvalidValueError(
+            f"clause {shown(clause)} has {len(clause)} literals, which needs search=True"
         )
+    rules: list[Rule] = [ClauseRule(owner, booleans, clause) for clause in clauses]
     return dict(zip(names, booleans, strict=True)), rules
 
 

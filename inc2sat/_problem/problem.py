@@ -27,8 +27,6 @@ from inc2sat._front.scope import scoped
 from inc2sat._intake import as_integer, as_items
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import storage
-from inc2sat._problem.encode.clausify import clausify
-from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.cores import Question
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
@@ -39,13 +37,11 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.bounds import bounds, forced
-from inc2sat._problem.queries.entailment import counterexamples, entails
+from inc2sat._problem.queries.entailment import entails
 from inc2sat._problem.queries.optimisation import minimise
-from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
 from inc2sat._problem.smt.building import lowest
-from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._state import attributes_of, new_object
 from inc2sat._text import in_quotes
@@ -140,16 +136,13 @@ class Problem:
     def require(self, condition: Condition, label: str | None = None) -> Rule:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
 
-        It costs the size of the condition, and whatever has to move in the standing solution.
+        It costs the size of the condition. The next call that needs a solution pays for whatever
+        has to move, and settles many new rules in about one pass.
         """
-        parts = self._parts(as_condition(condition))
+        check_owner(as_condition(condition), self)
         if not (label is None or isinstance(label, str)):
             raise InvalidTypeError(f"a label must be a string, not {shown(label)}")
-        return self._session.call(self._session.require, condition, label, parts)
-
-    def _parts(self, condition: Condition) -> Parts:
-        check_owner(condition, self)
-        return clausify(condition, self._session.searches, True)
+        return self._session.call(self._session.require, condition, label)
 
     def retract(self, rule: Rule) -> None:
         """Take a rule out, whichever scope it came from. A later `pop` does not bring it back."""
@@ -183,9 +176,11 @@ class Problem:
 
     # Questions.
 
-    def _parse(self, wishes: Wishes) -> tuple[list[Condition], list[Parts]]:
+    def _parse(self, wishes: Wishes) -> list[Condition]:
         conditions = as_wishes(wishes, self.__getitem__)
-        return conditions, list(map(self._parts, conditions))
+        for condition in conditions:
+            check_owner(condition, self)
+        return conditions
 
     def _explanation(
         self, version: Version, assumptions: list[Condition], conclusion: Condition | None = None
@@ -199,9 +194,9 @@ class Problem:
 
         Without assumptions it is the standing solution. With them, it costs what has to move.
         """
-        session, (conditions, assumed) = self._session, self._parse(assume)
-        solution, version = session.query(TheoryLoop.ask, assumed)
-        answer = solution or partial(self._explanation, version, conditions)
+        session, assumed = self._session, self._parse(assume)
+        solution, version = session.call(session.solve, assumed)
+        answer = solution or partial(self._explanation, version, assumed)
         return Result(self, session.names, answer)
 
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
@@ -215,13 +210,12 @@ class Problem:
         >>> problem.why(size == 3).labels, problem.why(size >= 4)
         (['only size 3 is in stock'], None)
         """
-        session, (conditions, assumed) = self._session, self._parse(assume)
+        session, assumed = self._session, self._parse(assume)
         check_owner(as_condition(condition), self)
-        opposites = counterexamples(condition, session.searches)
-        (is_met, is_entailed), version = session.query(entails, assumed, opposites)
+        (is_met, is_entailed), version = session.query(entails, assumed, condition)
         if not is_entailed:
             return None
-        return self._explanation(version, conditions, condition if is_met else None)
+        return self._explanation(version, assumed, condition if is_met else None)
 
     def _goal(self, goal: Sum | str) -> Sum:
         found = goal if type(goal) is Sum else look_up(self._session.names, goal)
@@ -247,7 +241,7 @@ class Problem:
         (4, 47)
         """
         goal, session = self._goal(variable), self._session
-        found, _ = session.query(bounds, goal._terms, self._parse(assume)[1])
+        found, _ = session.query(bounds, self._parse(assume), goal._terms)
         return found and (found[0] + goal._constant, found[1] + goal._constant)
 
     def windows(self, assume: Wishes = ()) -> dict[str, tuple[int, int]] | None:
@@ -255,15 +249,14 @@ class Problem:
 
         It costs two passes over the precedences, and further solves where Booleans have a say.
         """
-        return self._session.call(self._session.windows, self._parse(assume)[1])
+        return self._session.call(self._session.windows, self._parse(assume))
 
     def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
         """Return by name the variables with one value in all solutions, or None if there is none.
 
         It costs `windows`, and a backbone for the Booleans.
         """
-        session, (_, assumed) = self._session, self._parse(assume)
-        return session.query(forced, assumed)[0]
+        return self._session.query(forced, self._parse(assume))[0]
 
     def minimize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
         """Return a solution in which an integer, or a difference of two, is as small as it can be.
@@ -277,15 +270,15 @@ class Problem:
         >>> problem.minimize(weld, assume=[cut >= 10]).as_dict()
         {'cut': 10, 'weld': 14}
         """
-        session, (conditions, assumed) = self._session, self._parse(assume)
+        session, assumed = self._session, self._parse(assume)
         terms, found = self._goal(goal)._terms, list[Solution]()
         try:
-            _, version = session.query(minimise, terms, assumed, found)
+            _, version = session.query(minimise, assumed, terms, found)
         except TimeLimitError:
             if not found:
                 raise
             return Result(self, session.names, found[0], optimal=False)
-        answer = found[0] if found else partial(self._explanation, version, conditions)
+        answer = found[0] if found else partial(self._explanation, version, assumed)
         return Result(self, session.names, answer)
 
     def maximize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
@@ -306,7 +299,7 @@ class Problem:
         ([<Rule: late>], [<Rule: soon>])
         """
         listed = None if rules is None else list(map(_as_rule, as_items(rules, "some rules")))
-        return self._session.call(self._session.relax, listed, self._parse(assume)[1])
+        return self._session.call(self._session.relax, self._parse(assume), listed)
 
     def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
@@ -329,8 +322,8 @@ class Problem:
             wishes = {name: value for name, value in wishes.as_dict().items() if name in self}
             variables = ((self[name]._variable, value) for name, value in wishes.items())
             targets = [(each, value) for each, value in variables if isinstance(each, IntVar)]
-        session, (conditions, parts) = self._session, self._parse(wishes)
-        granted, _ = session.query(grant, parts, targets)
+        session, conditions = self._session, self._parse(wishes)
+        granted = session.call(session.prefer, conditions, targets)
         return ConditionList(
             each for each, is_met in zip(conditions, granted, strict=True) if not is_met
         )
@@ -340,10 +333,15 @@ class Problem:
     def copy(self: _Self) -> _Self:
         """Return an independent problem with the same variables, rules, scopes and solution.
 
-        The copy has variables of its own, which `copy[name]` gives.
+        The copy has variables of its own, which `copy[name]` gives. It takes linear time.
         """
+        contents, solution = self._session.call(self._session.contents)
         twin = new_object(type(self))
-        twin._load(self._data(), "<copy>")
+        names = twin._named(contents)
+        variables = list(names.values())
+        rules = [rule._copied(twin, variables) for rule in contents.rules]
+        twin._session.start_from(names, rules, contents.level, solution)
+        twin._session.encode()
         twin.__setstate__(deepcopy(self.__getstate__(), {id(self): twin}))
         return twin
 
@@ -405,24 +403,30 @@ class Problem:
         problem = new_object(cls)
         problem._session = Session(bool(search), None)
         names, rules = booleans_and_rules(formula, problem, bool(search))
-        problem._session.start_from(names, rules, 0, lowest)
+        problem._session.start_from(names, rules, 0)
+        problem._session.encode()
         return problem
 
     def _data(self) -> dict[str, Any]:
-        return storage.to_data(self._session.call(self._session.contents))
+        return storage.to_data(self._session.call(self._session.contents)[0])
 
-    def _load(self, data: object, name: str) -> None:
-        contents = storage.from_data(data, self, name)
+    def _named(self, contents: storage.Contents) -> Names:
+        """Begin with an empty session that starts from some values, and return their variables."""
         values = contents.values
-        names: Names = {
+        self._session = Session(
+            contents.searches, contents.time_limit, lambda each: values.get(each, lowest(each))
+        )
+        return {
             each.name: Boolean(self, each) if isinstance(each, BoolVar) else Integer(self, each)
             for each in values
         }
-        self._session = Session(contents.searches, contents.time_limit)
+
+    def _load(self, data: object, name: str) -> None:
+        contents = storage.from_data(data, self, name)
+        names = self._named(contents)
         try:
-            self._session.start_from(
-                names, contents.rules, contents.level, lambda each: values.get(each, lowest(each))
-            )
+            self._session.start_from(names, contents.rules, contents.level)
+            self._session.standing.encode()
         except Error as error:
             raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
 

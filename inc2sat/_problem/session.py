@@ -1,7 +1,7 @@
-"""A problem's state, and the guard that lets one call at a time change it, whole or not at all.
+"""A problem's variables and rules, and the guard that lets one call at a time use them.
 
-The variables, the rules of the present version and the last solution are the truth. The loop is
-made from them, and is made again after any call that did not come to its end.
+The variables, the rules of the present version and the last solution are the truth, and each
+changes by one assignment. After Ctrl-C or any other surprise, all else is made again from them.
 """
 
 from __future__ import annotations
@@ -11,166 +11,236 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
 from inc2sat._clock import Clock
-from inc2sat._errors import InvalidValueError, ScopeError, UsageError, shown
+from inc2sat._errors import InvalidValueError, ScopeError, TimeLimitError, UsageError, shown
+from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.cores import Question, rule_core
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.queries.bounds import windows
 from inc2sat._problem.queries.correction import correction_set
+from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names
-from inc2sat._problem.smt.building import WarmStart, build, lowest
+from inc2sat._problem.smt.building import WarmStart, lowest
 from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.loop import TheoryLoop
+from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.standing import Standing
 from inc2sat._problem.storage import Contents
 from inc2sat._text import in_quotes
 
 _Outcome = TypeVar("_Outcome")
-_GARBAGE_ALLOWED = 32
 
 
 class Session:
-    def __init__(self, searches: bool, time_limit: float | None) -> None:
+    def __init__(
+        self, searches: bool, time_limit: float | None, warm_start: WarmStart = lowest
+    ) -> None:
         self.searches = searches
         self.clock = Clock(time_limit)
         self.names: Names = {}
         self.version = Version([], 0, 0, 0)
-        self.loop = TheoryLoop(searches, self.clock)
-        self._warm_start: WarmStart = lowest  # the solution as it was last seen
+        self.standing = Standing(searches, self.clock, warm_start)
+        self._places: tuple[int, list[Rule], dict[Rule, int]] = 0, [], {}  # see `_placed`
         self._lock = threading.RLock()
         self._is_active = False
         self._is_torn = False
 
     def start_from(
-        self, names: Names, rules: Sequence[Rule], level: int, warm_start: WarmStart
+        self, names: Names, rules: Sequence[Rule], level: int, solution: Solution | None = None
     ) -> None:
-        self.names, self._warm_start = names, warm_start
-        self.version = self.version.changed(rules, (), level)
-        self._rebuild()
+        """Fill a new session. Until its clock has been started, it has no time limit."""
+        self.names, self.version = names, self.version.changed(rules, (), level)
+        if solution is not None:
+            self.standing.start_at(solution, self.version)
+        self._restart()
 
     def call(self, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
         """Run one of the methods below. Another thread waits for its turn."""
         with self._lock:
             if self._is_active:
                 raise UsageError("this problem is in the middle of another call")
-            try:
+            try:  # not `finally`, within which Ctrl-C could strike as well
                 self._is_active = True
-                if self._is_torn:
-                    self._rebuild()
-                self.clock.start()
-                outcome = action(*arguments)
-                self._is_torn = False
-                return outcome
-            finally:
+                outcome = self._run(action, arguments)
                 self._is_active = False
+            except BaseException:
+                self._is_active = False
+                raise
+            return outcome
 
-    def _rebuild(self) -> None:
-        version = self.version
-        version.tidy()
-        self.loop = build(
-            self.variables(),
-            version.rules(),
-            version.level,
-            self.searches,
-            self.clock,
-            self._warm_start,
-        )
+    def _run(self, action: Callable[..., _Outcome], arguments: Sequence[Any]) -> _Outcome:
+        self.clock.start()
+        if self._is_torn:
+            self._restart()
+        try:
+            outcome = action(*arguments)
+        except TimeLimitError:
+            self._recover()
+            raise
+        self._is_torn = False
+        return outcome
+
+    def _open(self) -> Standing:
+        """Return what counts as torn from now on, until the call ends."""
+        self._is_torn = True
+        return self.standing
+
+    def _restart(self) -> None:
+        self.version.tidy()
+        self._open().restart(self._variables(), self.version)
         self._is_torn = False
 
-    def variables(self) -> list[Variable]:
+    def _recover(self) -> None:
+        """A signal handler could raise the same error as the clock, but at any point."""
+        if self._is_torn and self.clock.has_run_out:
+            self.standing.recover()
+            self._come_back()
+            self._is_torn = False
+
+    def _come_back(self) -> None:
+        if not self.standing.come_back():
+            self._restart()
+
+    def _variables(self) -> list[Variable]:
         return [each._variable for each in self.names.values()]
 
-    def open(self) -> TheoryLoop:
-        """Return the loop, which counts as torn until the call ends."""
-        self._is_torn = True
-        self._warm_start = self.loop.standing().value
-        return self.loop
+    def _encode_within_limit(self) -> None:
+        """What the time limit leaves undone is left to later calls."""
+        try:
+            self._open().encode()
+        except TimeLimitError:
+            self._recover()
 
-    def settled(self) -> TheoryLoop:
-        """The same, for a question. A loaded problem may still have to find its solution."""
-        self._is_torn = True
-        loop = self.loop
-        if loop.verdict is None:
-            self.open().settle()
-        self._warm_start = loop.standing().value
-        return loop
+    def _parts(self, conditions: Sequence[Condition]) -> list[Parts]:
+        return [clausify(each, self.searches, self.clock, True) for each in conditions]
 
-    # Changes. Each takes effect by its last assignment.
+    # Changes.
 
     def declare(self, name: str, make: Callable[[int], Boolean | Integer]) -> Boolean | Integer:
         if name in self.names:
             raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
         variable = make(len(self.names))
-        self._is_torn = True
-        self.loop.declare(variable._variable, lowest(variable._variable))
+        self._open().declare(variable._variable)
         self.names[name] = variable
         return variable
 
-    def require(self, condition: Condition, label: str | None, parts: Parts) -> Rule:
+    def require(self, condition: Condition, label: str | None) -> Rule:
+        parts = clausify(condition, self.searches, self.clock, True)
         rule = Rule(condition, label, self.version.level)
-        self._is_torn = True
-        if not self.loop.add_quickly(rule, parts):
-            self.open().add(rule, parts)
-            self.loop.settle()
+        self._open().add(rule, parts)
         self.version = self.version.changed((rule,), (), rule._level)
         return rule
 
-    def check_in_force(self, rule: Rule) -> None:
-        if not self.loop.has(rule):
+    def _check_in_force(self, rule: Rule) -> None:
+        if not self.standing.has(rule):
             raise InvalidValueError(f"{rule!r} is not in force in this problem")
 
     def retract(self, rule: Rule) -> None:
-        self.check_in_force(rule)
-        loop = self.open()
-        if loop.garbage > loop.size + len(self.names) + _GARBAGE_ALLOWED:
-            self._rebuild()
-        self.open().retract(rule)
-        self.loop.settle()
-        self.version = self.version.changed((), (rule,), self.version.level)
+        self._check_in_force(rule)
+        if self.standing.has_much_garbage(len(self.names)):
+            self._restart()
+            self._encode_within_limit()
+        self._open().retract(rule)
+        self._drop([rule], self.version.level)
 
     def push(self) -> None:
-        self._is_torn = True
-        self.loop.push()
+        self._open().push()
         self.version = self.version._replace(level=self.version.level + 1)
 
     def pop(self, count: int) -> None:
         level = self.version.level - count
         if level < 0:
             raise ScopeError(f"cannot pop {shown(count)} scope(s): {self.version.level} open")
-        dropped = self.loop.rules_above(level)
-        self.open().pop_to(level)
-        self.loop.settle()
-        self.version = self.version.changed((), dropped, level)
+        self._drop(self._open().pop_to(level), level)
+
+    def _drop(self, rules: list[Rule], level: int) -> None:
+        is_back = self.standing.come_back()
+        self.version = self.version.changed((), rules, level)
+        if not is_back:
+            self._restart()
+
+    def prefer(self, wishes: Sequence[Condition], targets: list[tuple[IntVar, int]]) -> list[bool]:
+        parts, loop = self._parts(wishes), self._settled()
+        granted = grant(loop, parts, targets)
+        if loop.verdict:
+            self.standing.keep(self.version)
+        return granted
 
     # Questions.
 
-    def query(self, query: Callable[..., _Outcome], *arguments: Any) -> tuple[_Outcome, Version]:
-        """Run a function of the theory loop, and say which version of the rules it was asked of."""
-        return self.call(lambda: (query(self.settled(), *arguments), self.version))
+    def _settled(self) -> TheoryLoop:
+        return self._open().settled(self.version)
 
-    def windows(self, assumed: Sequence[Parts]) -> dict[str, Window] | None:
-        loop = self.settled()
-        found = windows(loop, assumed)
-        return None if found is None else dict(zip(loop.theory.integers.names, found, strict=True))
+    def query(
+        self, query: Callable[..., _Outcome], assumed: Sequence[Condition], *arguments: Any
+    ) -> tuple[_Outcome, Version]:
+        """Ask the theory loop, and say which version of the rules it was asked of."""
+        return self.call(self._query, query, assumed, arguments)
 
-    def relax(self, optional: list[Rule] | None, assumed: Sequence[Parts]) -> list[Rule] | None:
+    def _query(
+        self, query: Callable[..., _Outcome], assumed: Sequence[Condition], arguments: Sequence[Any]
+    ) -> tuple[_Outcome, Version]:
+        parts = self._parts(assumed)
+        return query(self._settled(), parts, *arguments), self.version
+
+    def solve(self, assumed: Sequence[Condition]) -> tuple[Solution | None, Version]:
+        if not assumed and (solution := self.standing.solution()):
+            return solution, self.version
+        parts = self._parts(assumed)
+        return self._settled().ask(parts), self.version
+
+    def windows(self, assumed: Sequence[Condition]) -> dict[str, Window] | None:
+        found, _ = self._query(windows, assumed, ())
+        names = self.standing.loop.theory.integers.names
+        return None if found is None else dict(zip(names, found, strict=True))
+
+    def relax(self, assumed: Sequence[Condition], optional: list[Rule] | None) -> list[Rule] | None:
         rules = self.version.rules()
         for rule in optional or ():
-            self.check_in_force(rule)
-        return correction_set(
-            self.settled(), rules, rules if optional is None else optional, assumed
-        )
-
-    def contents(self) -> Contents:
-        value = self.loop.standing().value
-        values = {variable: value(variable) for variable in self.variables()}
-        return Contents(
-            self.searches, self.clock.limit, self.version.level, values, self.version.rules()
-        )
+            self._check_in_force(rule)
+        return self._query(
+            correction_set, assumed, (rules, rules if optional is None else optional)
+        )[0]
 
     def hint(self, question: Question) -> set[Rule] | None:
         """Return a core of the rules, unless the rules have changed since the question."""
         is_current = self.version.number == question.version.number
-        return rule_core(self.settled(), question) if is_current else None
+        return rule_core(self._settled(), question) if is_current else None
+
+    # Copying and storing.
+
+    def contents(self) -> tuple[Contents, Solution | None]:
+        """If the time limit leaves no solution, the values are those of the last one."""
+        if self.standing.solution() is None:
+            try:
+                self._settled()
+            except TimeLimitError:
+                self._recover()
+        value, version = self.standing.warm_start(), self.version
+        values = {variable: value(variable) for variable in self._variables()}
+        contents = Contents(self.searches, self.clock.limit, version.level, values, version.rules())
+        return contents, self.standing.solution()
+
+    def encode(self) -> None:
+        self.call(self._encode_within_limit)
+
+    def rule_at(self, place: int) -> Rule:
+        return self._placed()[1][place]
+
+    def place_of(self, rule: Rule) -> int | None:
+        return self._placed()[2].get(rule)
+
+    def _placed(self) -> tuple[int, list[Rule], dict[Rule, int]]:
+        """Return the version's number, its rules and their places, which are kept between calls."""
+        version, placed = self.version, self._places
+        if placed[0] != version.number:
+            rules = version.rules()
+            self._places = placed = (
+                version.number,
+                rules,
+                {rule: place for place, rule in enumerate(rules)},
+            )
+        return placed

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import Clock
 from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Difference, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.conditions import Condition
@@ -15,7 +16,8 @@ _COARSER = "give one of its variables a narrower range or a coarser step"
 class Circuit:
     """A helper implies what it stands for, and not the other way round (Plaisted and Greenbaum)."""
 
-    def __init__(self, condition: Condition, may_warn: bool) -> None:
+    def __init__(self, condition: Condition, clock: Clock, may_warn: bool) -> None:
+        self._clock = clock
         self._condition = condition
         self._may_warn = may_warn
         self.clauses: list[Clause] = []
@@ -31,6 +33,7 @@ class Circuit:
         """Take the comparisons that stand alone, and return the other goals."""
         others = []
         for goal in goals:
+            self._clock.step()
             inequality = goal[0].as_inequality(goal[1])
             if inequality is None:
                 others.append(goal)
@@ -45,6 +48,7 @@ class Circuit:
 
     def take(self, goals: list[Goal]) -> None:
         for node, holds in goals:
+            self._clock.step()
             options = disjuncts((node, holds))
             first = _precedence(options[0]) if len(options) == 2 else None
             if first and (second := _precedence(options[1])):  # one order or the other
@@ -54,6 +58,7 @@ class Circuit:
                 self.clauses += map(tuple, node.encode_required(holds, inputs, self))
 
     def _helper(self, helper: Gate | HalfReified) -> Literal:
+        self._clock.step()
         self.helpers.append(helper)
         return Literal(helper, 0, True)
 
@@ -67,7 +72,7 @@ class Circuit:
             if difference := as_difference(terms, bound):
                 return self._helper(HalfReified(difference, None))
             check_size(terms, self._condition, _COARSER, self._may_warn)
-        clauses = comparison_clauses(terms, bound)
+        clauses = comparison_clauses(terms, bound, self._clock)
         if len(clauses) == 1 == len(clauses[0]):
             return clauses[0][0]
         return self.conjunction([self.disjunction(list(clause)) for clause in clauses])

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 
+from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.circuit import Circuit
 from inc2sat._problem.encode.comparisons import as_difference
@@ -16,25 +17,25 @@ from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.language.walks import conjuncts, variables_of
 
 
-def clausify(condition: Condition, searches: bool, may_warn: bool = False) -> Parts:
+def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool = False) -> Parts:
     node = condition._node
     if (inequality := node.as_inequality(True)) and (difference := as_difference(*inequality)):
         return Parts((), (difference,))
     if (clause := _short_clause(node)) is not None:
         return Parts((clause,))
-    circuit, goals = Circuit(condition, may_warn), conjuncts((node, True))
+    circuit, goals = Circuit(condition, clock, may_warn), conjuncts((node, True))
     others = circuit.take_comparisons(goals)
     if searches:
         circuit.take(others)
         return circuit.finished()
     try:
-        clauses, gates = two_cnf(condition, others)
+        clauses, gates = two_cnf(condition, others, clock)
         return Parts(clauses, circuit.differences, circuit.inequalities, gates)
     except TooWideError as error:
         # A comparison that stands alone may be what makes a long clause needless.
         if len(others) < len(goals) and _are_all_small(node):
             with suppress(TooWideError):
-                clauses, gates = two_cnf(condition, goals)
+                clauses, gates = two_cnf(condition, goals, clock)
                 return Parts(clauses, helpers=gates)
         raise InvalidValueError(_refusal(condition, error.args[0])) from None
 

@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 
+from inc2sat._clock import Clock
 from inc2sat._difference.values import ORIGIN
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.parts import Clause, Difference
@@ -67,7 +68,7 @@ def _callers_level() -> int:
     return level
 
 
-def rank_pairs(terms: Terms, bound: int) -> Iterator[tuple[int, int]]:
+def rank_pairs(terms: Terms, bound: int, clock: Clock) -> Iterator[tuple[int, int]]:
     """Yield a comparison's clauses, as ranks of the smaller and the larger integer.
 
     Each term is to be below its rank, so an integer with a negative factor is to be above it.
@@ -76,6 +77,7 @@ def rank_pairs(terms: Terms, bound: int) -> Iterator[tuple[int, int]]:
     factor, other = terms[small], terms[large]
     previous, is_rising = ALWAYS, factor > 0
     for count, index in enumerate(range(small.last + 1)[:: 1 if is_rising else -1]):
+        clock.step()
         then = limit(large, other, bound - factor * small.value(index))
         if then != previous:  # or else a weaker premise has said the same
             yield index - is_rising if count else NEVER, then
@@ -84,7 +86,7 @@ def rank_pairs(terms: Terms, bound: int) -> Iterator[tuple[int, int]]:
             previous = then
 
 
-def comparison_clauses(terms: Terms, bound: int) -> list[Clause]:
+def comparison_clauses(terms: Terms, bound: int, clock: Clock) -> list[Clause]:
     if not terms:
         return [()] * (bound < 0)
     if len(terms) == 1:
@@ -100,5 +102,5 @@ def comparison_clauses(terms: Terms, bound: int) -> list[Clause]:
             for integer, index in zip(integers, pair, strict=True)
             if index != NEVER
         )
-        for pair in rank_pairs(terms, bound)
+        for pair in rank_pairs(terms, bound, clock)
     ]

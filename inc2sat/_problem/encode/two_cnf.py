@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain, combinations, pairwise
 
+from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.comparisons import MOST_CLAUSES, check_size, comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
@@ -29,15 +30,17 @@ class TooWideError(Exception):
     """With a clause of over two literals that the condition needs."""
 
 
-def two_cnf(condition: Condition, goals: list[Goal]) -> tuple[list[Clause], list[Gate]]:
+def two_cnf(
+    condition: Condition, goals: list[Goal], clock: Clock
+) -> tuple[list[Clause], list[Gate]]:
     """Return the clauses of some goals that are all to hold, and the helpers that they use."""
-    multiplier = _Multiplier(condition)
+    multiplier = _Multiplier(condition, clock)
     helped: list[Clause] = []
     clauses: list[Clause] = []
     gates: list[Gate] = []
     for node, holds in goals:
         if node.shares_parts and holds and len(node.operands) > _FEW_OPERANDS:
-            gated = _Gated(condition)
+            gated = _Gated(condition, clock)
             with suppress(TooWideError):
                 helped += gated.required(node)
                 gates += gated.gates
@@ -60,7 +63,8 @@ def _check_counts(root: Node, condition: Condition) -> None:
 class _Multiplier:
     """An `Encoder` into clauses of any width. That can take exponential time, so it is capped."""
 
-    def __init__(self, condition: Condition) -> None:
+    def __init__(self, condition: Condition, clock: Clock) -> None:
+        self._clock = clock
         self._condition = condition
         self._wide_work = _WIDE_WORK
         self._products = 4 * MOST_CLAUSES
@@ -74,14 +78,14 @@ class _Multiplier:
     def inequality(self, terms: Terms, bound: int) -> list[Clause]:
         if len(terms) == 2:
             check_size(terms, self._condition, SEARCH, False)
-        return comparison_clauses(terms, bound)
+        return comparison_clauses(terms, bound, self._clock)
 
     def conjunction(self, parts: list[list[Clause]]) -> list[Clause]:
-        self._wide_work += _WIDE_WORK_A_NODE
+        self._earn(parts)
         return _distinct(chain(*parts))
 
     def disjunction(self, parts: list[list[Clause]]) -> list[Clause]:
-        self._wide_work += _WIDE_WORK_A_NODE
+        self._earn(parts)
         single = _joined(chain.from_iterable(part[0] for part in parts if len(part) == 1))
         clauses = [] if single is None or not all(parts) else [single]
         for part in parts:
@@ -91,6 +95,11 @@ class _Multiplier:
 
     def shared(self, part: list[Clause]) -> list[Clause]:
         return part
+
+    def _earn(self, parts: list[list[Clause]]) -> None:
+        self._clock.tick(sum(map(len, parts)))
+        self._clock.step()
+        self._wide_work += _WIDE_WORK_A_NODE
 
     def _product(self, clauses: list[Clause], others: list[Clause]) -> list[Clause]:
         product: dict[frozenset[Literal], Clause] = {}
@@ -108,6 +117,7 @@ class _Multiplier:
         return list(product.values())
 
     def _pay_for_joining(self, one: Clause, other: Clause) -> None:
+        self._clock.step()
         self._products -= 1
         if self._products < 0:
             raise InvalidValueError(_TOO_MANY)
@@ -120,8 +130,8 @@ class _Multiplier:
 class _Gated(_Multiplier):
     """It gives each shared part a helper variable, and gives up at a clause that would be wide."""
 
-    def __init__(self, condition: Condition) -> None:
-        super().__init__(condition)
+    def __init__(self, condition: Condition, clock: Clock) -> None:
+        super().__init__(condition, clock)
         self.gates: list[Gate] = []
 
     def required(self, node: Node) -> list[Clause]:

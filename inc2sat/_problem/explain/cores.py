@@ -28,9 +28,9 @@ class Question(NamedTuple):
 
 def rule_core(smt: Smt, question: Question) -> set[Rule]:
     """Return rules that suffice for the answer, though some may be needless."""
-    assumed = [clausify(each, question.searches) for each in question.assumptions]
+    assumed = [clausify(each, smt.searches, smt.clock) for each in question.assumptions]
     rules = set()
-    for opposite in counterexamples(question.conclusion, question.searches):
+    for opposite in counterexamples(question.conclusion, smt.searches, smt.clock):
         with smt.trial(assumed + opposite):
             rules.update(smt.core())
     return rules
@@ -40,7 +40,7 @@ def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     conditions += [] if question.conclusion is None else [question.conclusion]
     variables = {each: None for condition in conditions for each in variables_of(condition._node)}
-    return build(variables, rules, 0, question.searches, clock)
+    return build(variables, rules, question.searches, clock)
 
 
 def needed(
@@ -50,7 +50,7 @@ def needed(
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     copies = [Rule(condition, None, 0) for condition in conditions]
     smt = scratch_loop(copies, question, clock)
-    opposites = counterexamples(question.conclusion, question.searches)
+    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
     denial = [] if question.conclusion is None else [Not(question.conclusion._node)]
     values = ConditionValues([*(condition._node for condition in conditions), *denial])
 
@@ -60,7 +60,7 @@ def needed(
         if solution is None:
             values.drop(place)
             return Unsatisfiable()
-        smt.add(copies[place], parts_of(copies[place], question.searches))
+        smt.add(copies[place], parts_of(copies[place], smt))
         values.start_from(solution.value)
         return Satisfiable(values)
 

@@ -50,6 +50,12 @@ class Condition:
             return owner._reduced(self)
         return *as_call(_constant, self._text, save_nodes(self._node)), {"_is_call": self._is_call}
 
+    def _copied(self, owner: object) -> Condition:
+        """Return the same for a copy of its problem. Nodes never change, so they are shared."""
+        twin = Condition(owner, self._text, self._node)
+        twin._is_call = self._is_call
+        return twin
+
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(
             f"the condition {self} has no truth value: write a | b, a & b and ~a for or, and "

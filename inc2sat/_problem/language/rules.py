@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, NamedTuple, SupportsIndex
 
 from inc2sat._pickles import as_call
-from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.logic import Any as AnyOf
 from inc2sat._text import plain
 
 
@@ -24,6 +26,10 @@ class Rule:
         self._level = level  # the scopes open when it was made
         self._born = self._died = math.inf  # the versions that brought it in and took it out
 
+    def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
+        """Return the same for a copy of its problem, which has these variables."""
+        return Rule(self._condition._copied(owner), self._label, self._level)
+
     @property
     def label(self) -> str:
         """What explanations call it. By default that is the condition's text."""
@@ -36,16 +42,47 @@ class Rule:
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """A rule in force is pickled as its place in its problem, which is pickled with it."""
         owner: Any = self._condition._owner
-        if owner is None or self._died != math.inf:
+        place = None if owner is None else owner._session.place_of(self)
+        if place is None:
             return as_call(Rule, self._condition, self._label, self._level)
-        return as_call(_rule_at, owner, owner.rules.index(self))
+        return as_call(_rule_at, owner, place)
 
     def __repr__(self) -> str:
         return f"<Rule: {plain(str(self.label))}>"
 
 
+class ClauseRule(Rule):
+    """A clause of a formula. There may be millions, so its condition is made when it is read."""
+
+    def __init__(self, owner: object, booleans: Sequence[Boolean], numbers: list[int]) -> None:
+        self._owner = owner
+        self._booleans = booleans  # the first has the number 1
+        self._numbers = numbers
+        self._label = None
+        self._level = 0
+        self._born = self._died = math.inf
+
+    @cached_property
+    def _condition(self) -> Condition:  # type: ignore[override]
+        items = [self._booleans[abs(number) - 1] for number in self._numbers]
+        literals = [
+            each if number > 0 else ~each for each, number in zip(items, self._numbers, strict=True)
+        ]
+        text = " | ".join(map(repr, literals)) or "any_of([])"
+        return Condition(self._owner, text, AnyOf(tuple(each._node for each in literals)))
+
+    @cached_property
+    def condition(self) -> Condition:  # type: ignore[override]
+        return self._condition
+
+    def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
+        twin = ClauseRule(owner, variables, self._numbers)
+        twin._label = self._label
+        return twin
+
+
 def _rule_at(problem: Any, place: int) -> Rule:
-    rule: Rule = problem.rules[place]
+    rule: Rule = problem._session.rule_at(place)
     return rule
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from inc2sat._problem.encode.parts import Parts
@@ -14,8 +15,11 @@ from inc2sat._problem.language.variables import (
 from inc2sat._problem.queries.optimisation import at_most, least
 from inc2sat._problem.smt.interface import Smt, Window
 
+_FEW_ENDS = 8  # that are quicker to try one by one
+_MOST_LOOKS = 64  # at all the windows, while the ends are tried one by one
 
-def bounds(smt: Smt, terms: Terms, assumed: Sequence[Parts]) -> Window | None:
+
+def bounds(smt: Smt, assumed: Sequence[Parts], terms: Terms) -> Window | None:
     with smt.trial(assumed) as is_met:
         return (least(smt, terms), -least(smt, negated_terms(terms))) if is_met else None
 
@@ -39,28 +43,72 @@ def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
 
 
 def _exact_windows(smt: Smt) -> list[Window]:
-    """Ask for more wherever the inner window falls short of the outer. This moves the solution."""
-    seen = smt.inner_windows()
     if not smt.has_conditional_constraints():
-        return seen
-    level, outer = smt.level(), smt.outer_windows()
-    for index, integer in enumerate(smt.integers()):
-        for side, sign in enumerate((1, -1)):
-            reached = seen[index][side]
-            beyond = {integer: sign}, sign * reached - 1
-            if reached != outer[index][side] and smt.attempt([at_most(*beyond)]):
-                least(smt, {integer: sign})
-                smt.pop_to(level)
-                smt.settle()
-                pairs = zip(seen, smt.inner_windows(), strict=True)
-                seen = [(min(old[0], new[0]), max(old[1], new[1])) for old, new in pairs]
-    return seen
+        return smt.inner_windows()
+    search = _WindowSearch(smt)
+    for side in range(2):
+        search.try_together(side)
+    search.try_singly()
+    return search.reached
+
+
+class _WindowSearch:
+    """Closing the gap between the inner and the outer windows. This moves the solution."""
+
+    def __init__(self, smt: Smt) -> None:
+        self._smt = smt
+        self._integers = smt.integers()
+        self.reached = smt.inner_windows()
+        self._outer = smt.outer_windows()
+
+    def _open(self, side: int) -> list[int]:
+        pairs = enumerate(zip(self.reached, self._outer, strict=True))
+        return [index for index, (inner, outer) in pairs if inner[side] != outer[side]]
+
+    def _look(self) -> None:
+        pairs = zip(self.reached, self._smt.inner_windows(), strict=True)
+        self.reached = [(min(old[0], new[0]), max(old[1], new[1])) for old, new in pairs]
+
+    def try_together(self, side: int) -> None:
+        """Aim at all the outer ends of one side, for as long as a fair share of them is reached."""
+        before = math.inf
+        while _FEW_ENDS < len(ends := self._open(side)) < 0.75 * before:
+            indices = [*ends, *range(len(self._integers))]
+            self._smt.aim_at({self._integers[each]: self._outer[each][side] for each in indices})
+            self._look()
+            before = len(ends)
+
+    def try_singly(self) -> None:
+        """What is proved of one integer stays assumed, since it often bounds many others."""
+        smt, tries = self._smt, 0
+        for index, integer in enumerate(self._integers):
+            for side, sign in enumerate((1, -1)):
+                if self.reached[index][side] != self._outer[index][side]:
+                    tries += 1
+                    self._find_end(index, side, {integer: sign})
+                    if not tries % (1 + len(self._integers) // _MOST_LOOKS):
+                        self._look()
+                    if tries >= _FEW_ENDS and not tries & (tries - 1):
+                        self._outer = smt.outer_windows()
+
+    def _find_end(self, index: int, side: int, terms: Terms) -> None:
+        smt, level, [sign] = self._smt, self._smt.level(), terms.values()
+        low, high = self.reached[index]
+        best = -high if side else low
+        if smt.attempt([at_most(smt, terms, best - 1)]):
+            best = least(smt, terms)
+            smt.pop_to(level)
+            smt.settle()
+            self.reached[index] = (low, -best) if side else (best, high)
+        if sign * best != self._outer[index][side]:
+            smt.attempt([at_most(smt, negated_terms(terms), -best)])
 
 
 def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
     fixed, standing, free = smt.implied(), smt.standing(), set[int]()
     for boolean in smt.booleans() if smt.has_conditional_constraints() else ():
         if boolean not in fixed and standing.numbers[boolean] not in free:
+            smt.clock.step()
             value = bool(standing.value(boolean))
             other = smt.ask([Parts([(boolean.literals[not value],)])])
             if other is None:

@@ -7,12 +7,13 @@ from collections.abc import Iterable, Sequence
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.queries.preferences import attempt_each
 from inc2sat._problem.smt.building import build, parts_of
 from inc2sat._problem.smt.interface import Smt
 
 
 def correction_set(
-    smt: Smt, rules: list[Rule], optional: Iterable[Rule], assumed: Sequence[Parts]
+    smt: Smt, assumed: Sequence[Parts], rules: list[Rule], optional: Iterable[Rule]
 ) -> list[Rule] | None:
     """Work in a loop of its own, which starts without the optional rules."""
     if smt.ask(assumed) is not None:
@@ -20,12 +21,8 @@ def correction_set(
     optional = dict.fromkeys(optional)
     firm = [rule for rule in rules if rule not in optional]
     variables: list[Variable] = [*smt.booleans(), *smt.integers()]
-    own = build(variables, firm, 0, smt.searches, smt.clock, smt.standing().value)
+    own = build(variables, firm, smt.searches, smt.clock, smt.standing().value)
     if not (own.settle() and own.attempt(assumed)):
         return None
-    dropped = []
-    for rule in optional:
-        smt.clock.check()
-        if not own.attempt([parts_of(rule, smt.searches)]):
-            dropped.append(rule)
-    return dropped
+    kept = attempt_each(own, [parts_of(rule, own) for rule in optional])
+    return [rule for rule, is_kept in zip(optional, kept, strict=True) if not is_kept]

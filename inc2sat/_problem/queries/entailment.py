@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
@@ -11,7 +12,9 @@ from inc2sat._problem.language.walks import conjuncts
 from inc2sat._problem.smt.interface import Smt
 
 
-def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[Parts]]:
+def counterexamples(
+    conclusion: Condition | None, searches: bool, clock: Clock
+) -> list[list[Parts]]:
     """Return lists of assumptions such that a conclusion holds if none of them can."""
     if conclusion is None:
         return [[]]
@@ -19,12 +22,13 @@ def counterexamples(conclusion: Condition | None, searches: bool) -> list[list[P
     opposites = (Not(node) if holds else node for node, holds in goals)
     text = repr(~conclusion)
     try:
-        return [[clausify(Condition(None, text, node), searches)] for node in opposites]
+        return [[clausify(Condition(None, text, node), searches, clock)] for node in opposites]
     except InvalidValueError:  # the parts may be harder to deny than the whole
-        return [[clausify(~conclusion, searches)]]
+        return [[clausify(~conclusion, searches, clock)]]
 
 
-def entails(smt: Smt, assumed: list[Parts], opposites: list[list[Parts]]) -> tuple[bool, bool]:
-    """Return whether the assumptions can hold, and whether they rule out all of the opposites."""
+def entails(smt: Smt, assumed: list[Parts], conclusion: Condition) -> tuple[bool, bool]:
+    """Return whether the assumptions can hold, and whether a conclusion follows from them."""
+    opposites = counterexamples(conclusion, smt.searches, smt.clock)
     is_met = smt.ask(assumed) is not None
     return is_met, not (is_met and any(smt.ask(assumed + each) for each in opposites))

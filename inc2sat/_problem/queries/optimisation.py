@@ -16,8 +16,8 @@ from inc2sat._problem.smt.interface import Smt
 from inc2sat._problem.smt.solution import Solution
 
 
-def at_most(terms: Terms, bound: int) -> Parts:
-    return clausify(Condition(None, "the goal", LinearInequality(terms, bound)), False)
+def at_most(smt: Smt, terms: Terms, bound: int) -> Parts:
+    return clausify(Condition(None, "the goal", LinearInequality(terms, bound)), False, smt.clock)
 
 
 def improvements(smt: Smt, terms: Terms) -> Iterator[int]:
@@ -27,13 +27,14 @@ def improvements(smt: Smt, terms: Terms) -> Iterator[int]:
     """
     step = 1
     while True:
+        smt.clock.step()
         is_least = smt.descend(terms)
         yield (best := total(terms, smt.value))
         if is_least:
             return
-        if step == 1 or not smt.attempt([at_most(terms, best - step)]):
+        if step == 1 or not smt.attempt([at_most(smt, terms, best - step)]):
             step = 1
-            if not smt.attempt([at_most(terms, best - 1)]):
+            if not smt.attempt([at_most(smt, terms, best - 1)]):
                 return
         step *= 1 if smt.searches else 2
 
@@ -47,7 +48,7 @@ def least(smt: Smt, terms: Terms) -> int:
     return best
 
 
-def minimise(smt: Smt, terms: Terms, assumed: Sequence[Parts], found: list[Solution]) -> None:
+def minimise(smt: Smt, assumed: Sequence[Parts], terms: Terms, found: list[Solution]) -> None:
     """Keep the best solution so far in `found`, where it survives the time limit."""
     with smt.trial(assumed) as is_met:
         for _ in improvements(smt, terms) if is_met else ():

@@ -22,20 +22,38 @@ def grant(smt: Smt, wishes: Sequence[Parts], targets: Sequence[tuple[IntVar, int
     if not targets and (granted := smt.prefer(wishes)) is not None:
         return granted
     level = smt.level()
-    granted = [smt.attempt([wish]) for wish in wishes]
+    granted = attempt_each(smt, wishes)
     for integer, target in targets:
         if smt.value(integer) != target:
             value = _nearest(smt, integer, target)
-            smt.attempt([at_most({integer: 1}, value), at_most({integer: -1}, -value)])
+            smt.attempt([at_most(smt, {integer: 1}, value), at_most(smt, {integer: -1}, -value)])
     smt.pop_to(level)
     smt.settle()
     return granted
 
 
+def attempt_each(smt: Smt, wishes: Sequence[Parts]) -> list[bool]:
+    """Keep each in a scope if the earlier ones allow it, and return which were kept.
+
+    They go in blocks that double while they succeed, so that their order does not decide the cost.
+    """
+    kept: list[bool] = []
+    size = 1
+    while block := wishes[len(kept) : len(kept) + size]:
+        if smt.attempt(block):
+            kept += [True] * len(block)
+            size *= 2
+        elif len(block) == 1:
+            kept.append(False)
+        else:
+            size = max(len(block) // 4, 1)
+    return kept
+
+
 def _nearest(smt: Smt, integer: IntVar, target: int) -> int:
     values = []
     for sign in (1, -1):
-        with smt.trial([at_most({integer: -sign}, -sign * target)]) as is_met:
+        with smt.trial([at_most(smt, {integer: -sign}, -sign * target)]) as is_met:
             if is_met:
                 values.append(sign * least(smt, {integer: sign}))
     return min(values, key=lambda value: abs(value - target))

@@ -1,13 +1,14 @@
-"""The short way to answer a question whose assumptions need no scope of their differences."""
+"""The short way to answer a question whose assumptions need no scope of their own."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
 from inc2sat._problem.encode.parts import Difference, Parts
+from inc2sat._problem.smt.owners import Owner
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._problem.smt.theory import Owner, TheorySolver
+from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Translator
 from inc2sat._snapshot import Snapshot
 
@@ -38,7 +39,7 @@ def ask_once(
     constraints: list[Difference],
 ) -> tuple[bool, Solution | None]:
     """Try the solver's first model. Return whether that settles it, and the solution."""
-    model, graph = standing.model, theory.graph
+    model = standing.model
     owners: dict[Owner, None] = {}
     if literals:
         changes = solver.solve(literals)
@@ -46,22 +47,17 @@ def ask_once(
             return True, None
         model = Snapshot(model._pages, changes)
         if theory.owners:
-            owners = {
-                theory.owners[each]: None for each in map(abs, changes) if each in theory.owners
-            }
+            owners = dict.fromkeys(filter(None, map(theory.owners.get, map(abs, changes))))
         if not (owners or constraints):
             return True, Solution(standing.numbers, model, standing.pages, standing.wide)
-    is_sure = is_met = not (owners and theory.follow(owners, model))
-    made = []
-    for constraint in constraints if is_met else ():
-        made.append(graph.constraints.new(*constraint))
-        if conflicts := graph.activate(made[-1], theory.conditional):
-            is_sure, is_met = theory.conditional.keys().isdisjoint(conflicts[0][0]), False
-            break
-    solution = Solution(standing.numbers, model, *theory.freeze()) if is_met else None
-    for number in made:
-        graph.constraints.free(number)
+    solution, is_sure = None, False
+    if not (owners and theory.follow(owners, model)):
+        if conflicts := theory.assume(constraints, theory.conditional):
+            is_sure = any(theory.conditional.keys().isdisjoint(each) for each, _ in conflicts)
+        else:
+            solution, is_sure = Solution(standing.numbers, model, *theory.freeze()), True
+        theory.drop_assumed()
     theory.restore(standing.pages, standing.wide)
     if owners:
-        theory.follow(owners, standing.model)
+        theory.follow_again()
     return is_sure, solution

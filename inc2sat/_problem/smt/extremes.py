@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Container
 
 from inc2sat._problem.encode.comparisons import as_difference
@@ -11,8 +10,7 @@ from inc2sat._problem.language.variables import (
     total,
 )
 from inc2sat._problem.smt.interface import Window
-from inc2sat._problem.smt.theory import ActivationLiteral, IntegerColumns, TheorySolver
-from inc2sat._snapshot import Snapshot
+from inc2sat._problem.smt.theory import IntegerColumns, TheorySolver
 
 _EXACT_TRIES = 4
 
@@ -36,9 +34,8 @@ def descend(theory: TheorySolver, terms: Terms) -> bool:
         constraint = as_difference(terms, target)
         if constraint is None:
             return False
-        number = graph.constraints.new(*constraint)
-        conflicts = graph.activate(number, ())
-        graph.constraints.free(number)
+        conflicts = theory.assume([constraint], ())
+        theory.drop_assumed()
         if conflicts:
             low = target + (1 if graph.values.has_holes else conflicts[0][1])
         tries += 1
@@ -51,26 +48,16 @@ def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window
     for index, integer in enumerate(integers.integers if theory.has_wide else ()):
         if not integer.vertex:
             order = theory.orders.get(integer)
-            cell = order and (order.low(order.place), order.high(order.place))
+            cell = order and (order.low, order.high)
             found[index] = cell or (integer.low, integer.high)
     return found
 
 
-def outer_windows(theory: TheorySolver, forced: Container[int], model: Snapshot) -> list[Window]:
-    """Return the windows under just the forced literals, and then follow a model again."""
+def outer_windows(theory: TheorySolver, forced: Container[int]) -> list[Window]:
+    """Return the windows under just the forced literals."""
     integers = theory.integers
-    owners = dict.fromkeys(theory.owners.values())
-    for owner in owners:
-        if isinstance(owner, ActivationLiteral):
-            if owner.number not in forced and -owner.number not in forced:
-                theory.release(owner)
-        else:
-            numbers = owner.bound_literals.values()
-            fewest = bisect_left(numbers, True, key=lambda each: each not in forced)
-            most = bisect_left(numbers, True, key=lambda each: -each in forced)
-            for constraint in theory.bounds(owner, fewest, most):
-                theory.graph.activate(constraint, ())
+    theory.loosen(dict.fromkeys(theory.owners.values()), forced)
     found = theory.graph.windows(integers.vertices, integers.lows)
-    theory.follow(owners, model)
+    theory.follow_again()
     pairs = zip(integers.integers, found, strict=True)
     return [window if each.vertex else (each.low, each.high) for each, window in pairs]

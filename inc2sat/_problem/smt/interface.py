@@ -7,7 +7,7 @@ an `attempt`.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol
 
@@ -56,7 +56,9 @@ class Smt(Protocol):
 
     # Integers. Each true window holds the inner one, and lies within the outer one. `descend`
     # lowers a sum as far as the graph alone can, and returns whether that is known to be its least.
+    # `aim_at` moves the solution so that the inner windows reach some values, the first ones first.
     def integers(self) -> Sequence[IntVar]: ...
     def inner_windows(self) -> list[Window]: ...
     def outer_windows(self) -> list[Window]: ...
+    def aim_at(self, values: Mapping[IntVar, int]) -> None: ...
     def descend(self, terms: Terms) -> bool: ...

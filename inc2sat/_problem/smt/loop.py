@@ -4,13 +4,14 @@ The SAT solver proposes a model. The theory solver follows it, or else gives lem
 `interface` says what queries may ask of it.
 
 A retraction leaves its bound literals and helpers behind, so the owner builds a new loop once those
-are many. It does the same after a call that was cut short, and so nothing here has to be safe
-against that.
+are many. It does the same after Ctrl-C, so nothing here has to be safe against that. The clock, on
+the other hand, ends a call only at points from which `recover` can go on.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from inc2sat._clock import Clock
@@ -23,12 +24,15 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
 from inc2sat._problem.smt.extremes import descend, inner_windows, outer_windows
 from inc2sat._problem.smt.interface import Smt, Window
+from inc2sat._problem.smt.lemmas import Lemma
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._problem.smt.theory import Lemma, TheorySolver
+from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
 
 _NAMELESS = Condition(None, "", All(()))
+_FEW_INTEGERS = 16  # with bound literals, for which lemmas alone do well enough
+_EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 
 
 class _Scope:
@@ -43,12 +47,12 @@ class TheoryLoop(Smt):
         self.solver: SatSolver = EmbeddedSolver(searches, clock)
         self.clock = clock
         self.theory = TheorySolver(self.solver.model(), clock)
-        self.translator = Translator(self.solver, self.theory)
+        self.translator = Translator(self.solver, self.theory, clock)
         self._scopes = [_Scope()]
         self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
-        self._pending: dict[int, None] = {}  # constraints that must hold, and are not active yet
         self.verdict: bool | None = True  # None after a change
         self._standing: Solution | None = None
+        self._marked: Solution | None = None
         self._has_lemmas = False
         self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
 
@@ -70,33 +74,18 @@ class TheoryLoop(Smt):
     def rules_above(self, level: int) -> list[Rule]:
         return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
 
-    def add_quickly(self, rule: Rule, parts: Parts) -> bool:
-        """Add a lone constraint that can hold, or a clause of Booleans that needs no search."""
-        clauses, constraints, inequalities, helpers = parts
-        if self.verdict is None or inequalities or helpers or len(clauses) + len(constraints) != 1:
-            return False
-        if constraints:
-            graph = self.theory.graph
-            constraint = graph.constraints.new(*constraints[0])
-            if not self.verdict or graph.activate(constraint, ()):
-                graph.constraints.free(constraint)
-                return False
-            footprint = Footprint((), (constraint,))
-        else:
-            clause = self.translator.boolean_literals(clauses[0])
-            if clause is None or self.searches or self.theory.owners:
-                return False
-            self.verdict, footprint = self.solver.add_clause(clause), Footprint((clause,))
-        self._scopes[-1].rules[rule] = footprint
-        self._standing = None
-        self.size += 1 + len(clauses)
-        return True
-
     def add(self, rule: Rule, parts: Parts) -> None:
         """Nothing moves until the next `settle`."""
         self.verdict = self._standing = None
-        footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
-        self._pending |= dict.fromkeys(footprint.constraints)
+        self._enter(rule, self.translator.translate(parts))
+
+    def add_clause(self, rule: Rule, numbers: Sequence[int]) -> None:
+        """The same for a clause over the Booleans that were declared first, numbered from 1."""
+        self.verdict = self._standing = None
+        self._enter(rule, Footprint((numbers,)))
+
+    def _enter(self, rule: Rule, footprint: Footprint) -> None:
+        self._scopes[-1].rules[rule] = footprint
         self._queue += footprint.clauses
         self.size += footprint.size()
 
@@ -123,8 +112,7 @@ class TheoryLoop(Smt):
         self.verdict = self._standing = None
         self.size -= footprint.size()
         for constraint in footprint.constraints:
-            self.theory.graph.constraints.free(constraint)
-            self._pending.pop(constraint, None)
+            self.theory.drop_constraint(constraint)
         for activation in footprint.activations:
             self.theory.drop(activation)
 
@@ -148,30 +136,46 @@ class TheoryLoop(Smt):
 
     def settle(self) -> bool:
         """Find a solution from the standing one, by turns in the solver and in the graph."""
+        theory = self.theory
+        budget: float | None = None
         while self.verdict is None:
             self._standing = None
             self._flush()
             if self.solver.solve([]) is None:
                 self.verdict = False
-            elif lemmas := self._follow_model() or self._activate_pending():
-                self._scopes[-1].lemmas += lemmas
-                self._queue += [lemma.clause for lemma in lemmas]
-                self._has_lemmas = True
-                self.clock.check()
-            else:
+            elif not theory.is_behind():
                 self.verdict = True
+            else:
+                if budget is None:
+                    budget = theory.graph.scanned() + theory.graph.one_pass()
+                if theory.graph.scanned() > budget and len(theory.orders) > _FEW_INTEGERS:
+                    self._learn(self._realign())
+                    budget = math.inf
+                elif lemmas := theory.catch_up(self.solver.model()):
+                    self._learn(lemmas)
+                    budget -= _EDGES_A_ROUND
+                else:
+                    self.verdict = True
         return self.verdict
 
-    def _follow_model(self) -> list[Lemma]:
-        return self.theory.catch_up(self.solver.model()) if self.theory.owners else []
+    def _learn(self, lemmas: list[Lemma]) -> None:
+        self._scopes[-1].lemmas += lemmas
+        self._queue += [lemma.clause for lemma in lemmas]
+        self._has_lemmas = True
+        self.clock.check()
 
-    def _activate_pending(self) -> list[Lemma]:
+    def _realign(self) -> list[Lemma]:
+        """Let the integers go first, and the bound literals follow them.
+
+        Otherwise a push along a chain would learn a lemma for each bound literal that it passes.
+        """
         theory = self.theory
-        for constraint in list(self._pending):
-            if conflicts := theory.graph.activate(constraint, theory.conditional):
-                return list(map(theory.lemma, conflicts))
-            del self._pending[constraint]
-        return []
+        lemmas = theory.loosen(theory.orders.values(), set(self.solver.propagate()))
+        orders = theory.orders.items()
+        self.solver.prefer(
+            [each for x, order in orders for each in order.literals_at(theory.value(x))]
+        )
+        return lemmas
 
     def standing(self) -> Solution:
         """Return the values as they stand. They are a solution if `settle` has said so."""
@@ -188,12 +192,41 @@ class TheoryLoop(Smt):
     def _go_back(self, level: int, solution: Solution) -> None:
         """Pop down to a level, and stand on a solution that was found there."""
         self.pop_to(level)
-        model = solution.model
-        if moved := self.solver.model()._differences(model):
-            self.solver.flip([each if model._holds(each) else -each for each in moved])
+        self._stand_on(solution, [])
+        self.settle()
+
+    def _stand_on(self, solution: Solution, newer: list[int]) -> None:
+        model, holds = solution.model, self.solver.holds
+        literals = {each: model._holds(each) for each in self.solver.model()._differences(model)}
+        literals |= {abs(each): each > 0 for each in newer}
+        if flips := [
+            each if is_true else -each
+            for each, is_true in literals.items()
+            if holds(each) != is_true
+        ]:
+            self.solver.flip(flips)
         self.theory.restore(solution.pages, solution.wide)
         self._note_moved()
-        self.settle()
+
+    def mark(self) -> Solution:
+        """Return the standing solution, and keep it as the one to go back to."""
+        self._marked = self.standing()
+        self.translator.mark()
+        return self._marked
+
+    def go_back_to_mark(self) -> bool:
+        """All rules added since must be gone. Return False if there is no mark."""
+        if self._marked is not None:
+            self._flush()
+            self._stand_on(self._marked, self.translator.literals_since_mark(self._marked))
+        return self._marked is not None
+
+    def recover(self, level: int) -> None:
+        """After the clock has cut a call short, close the scopes that it had opened."""
+        self.solver.recover()
+        self.theory.recover()
+        self.pop_to(level)
+        self._note_moved()
 
     # Assumptions.
 
@@ -211,6 +244,7 @@ class TheoryLoop(Smt):
 
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
+        self.clock.step()
         self.push()
         for parts in assumed:
             self.add(Rule(_NAMELESS, None, self.level()), parts)
@@ -285,6 +319,11 @@ class TheoryLoop(Smt):
         self._standing = None
         return [literal not in refused for literal in plain[0]]
 
+    def aim_at(self, values: Mapping[IntVar, int]) -> None:
+        self.solver.prefer(self.theory.literals_at(values))
+        self._note_moved()
+        self.settle()
+
     def integers(self) -> Sequence[IntVar]:
         return self.theory.integers.integers
 
@@ -292,7 +331,7 @@ class TheoryLoop(Smt):
         return inner_windows(self.theory, self.theory.integers)
 
     def outer_windows(self) -> list[Window]:
-        return outer_windows(self.theory, self._implied_literals(), self.standing().model)
+        return outer_windows(self.theory, self._implied_literals())
 
     def descend(self, terms: Terms) -> bool:
         is_least = descend(self.theory, terms) and not self.theory.owners

@@ -8,67 +8,17 @@ from one lower bound to one upper bound, so the lemma is binary, and the problem
 
 from __future__ import annotations
 
-import math
 from bisect import bisect_left
-from collections.abc import Iterable
-from itertools import chain
-from typing import NamedTuple
-
-from sortedcontainers import SortedDict
+from collections.abc import Container, Iterable, Mapping
 
 from inc2sat._clock import Clock
-from inc2sat._difference.graph import ConstraintGraph
+from inc2sat._difference.graph import Conflict, ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
 from inc2sat._problem.encode.parts import Difference
 from inc2sat._problem.language.variables import IntVar
+from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
+from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding, Owner
 from inc2sat._snapshot import Snapshot
-
-Conflict = tuple[list[int], int]
-
-
-class Lemma(NamedTuple):
-    clause: tuple[int, ...]
-    constraints: list[int]  # that it follows from
-
-
-class OrderEncoding:
-    """The bound literals of one integer that some rule names, and the bounds that they now set."""
-
-    def __init__(self, integer: IntVar, lower: int, upper: int) -> None:
-        self.integer = integer
-        self.bound_literals: SortedDict[int, int] = SortedDict()  # to their solver variables
-        self.constraints = lower, upper
-        self.place = 0  # how many bound literals the integer is above
-
-    def low(self, place: int) -> int:
-        """Return the least value that is above so many bound literals."""
-        return self.integer.value(self.bound_literals.peekitem(place - 1)[0] + 1 if place else 0)
-
-    def high(self, place: int) -> int:
-        """Return the greatest value that is above only so many."""
-        is_top = place == len(self.bound_literals)
-        return (
-            self.integer.high
-            if is_top
-            else self.integer.value(self.bound_literals.peekitem(place)[0])
-        )
-
-    def literal(self, constraint: int, excess: int) -> int:
-        """Return the literal of the weakest bound on one side that is still missed."""
-        integer, bound_literals = self.integer, self.bound_literals
-        if constraint == self.constraints[0]:
-            reached = integer.index_at_most(self.low(self.place) - excess)
-            return bound_literals.peekitem(bound_literals.bisect_left(reached))[1]
-        below = integer.index_at_most(self.high(self.place) + excess - 1)
-        return -bound_literals.peekitem(bound_literals.bisect_right(below) - 1)[1]
-
-
-class ActivationLiteral(NamedTuple):
-    number: int
-    constraints: tuple[int, int]  # when it is false, if any, and when it is true
-
-
-Owner = OrderEncoding | ActivationLiteral
 
 
 class IntegerColumns:
@@ -92,7 +42,8 @@ class IntegerColumns:
 class TheorySolver:
     def __init__(self, model: Snapshot, clock: Clock) -> None:
         self.graph = ConstraintGraph(clock)
-        self.wide: dict[IntVar, int] = {}  # solutions share it, so it is replaced and never changed
+        self.wide: dict[IntVar, int] = {}  # the values of the integers that have no vertex
+        self._is_wide_shared = False  # whether a solution holds that dictionary
         self.integers = IntegerColumns()
         self.has_wide = False
         self.orders: dict[IntVar, OrderEncoding] = {}
@@ -100,6 +51,8 @@ class TheorySolver:
         self.conditional: dict[int, Owner] = {}  # by constraint
         self._followed = model  # the model that the constraints follow
         self._behind: dict[Owner, None] = {}  # those that may not follow it yet
+        self._pending: dict[int, None] = {}  # constraints that must hold, and are not active yet
+        self._temporary: list[int] = []  # constraints that hold for one question
 
     def declare(self, integer: IntVar, value: int) -> None:
         self.integers.add(integer)
@@ -133,14 +86,21 @@ class TheorySolver:
         return self.orders[integer]
 
     def add_bound_literals(
-        self, order: OrderEncoding, indices: list[int], numbers: list[int]
+        self, order: OrderEncoding, ranks: list[int], numbers: list[int]
     ) -> None:
-        order.bound_literals.update(zip(indices, numbers, strict=True))
+        """The model must have them as the integer's value makes them. So nothing has to move."""
+        order.bound_literals.update(zip(ranks, numbers, strict=True))
         self.owners |= dict.fromkeys(numbers, order)
-        self._behind[order] = None
+        below = order.integer.index_at_most(self.value(order.integer))
+        place = order.bound_literals.bisect_left(below)
+        for constraint in self._bounds(order, place, place):
+            self.graph.activate(constraint, ())
+        pairs = zip(ranks, numbers, strict=True)
+        if any(self._followed._holds(number) != (rank < below) for rank, number in pairs):
+            self._behind[order] = None  # or else a flip back would go unnoticed
 
-    def drop_bound_literals(self, order: OrderEncoding, indices: list[int]) -> None:
-        for index in indices:
+    def drop_bound_literals(self, order: OrderEncoding, ranks: list[int]) -> None:
+        for index in ranks:
             del self.owners[order.bound_literals.pop(index)]
         self._behind[order] = None
         if not order.bound_literals:
@@ -150,13 +110,11 @@ class TheorySolver:
         self, number: int, when_true: Difference, when_false: Difference | None
     ) -> ActivationLiteral:
         new = self.graph.constraints.new
-        activation = ActivationLiteral(
-            number, (new(*when_false) if when_false else 0, new(*when_true))
+        constraints = new(*when_false) if when_false else 0, new(*when_true)
+        activation = self.owners[number] = ActivationLiteral(
+            number, constraints, (when_false, when_true)
         )
-        self.owners[number] = activation
-        self.conditional |= {
-            constraint: activation for constraint in activation.constraints if constraint
-        }
+        self.conditional |= dict.fromkeys(filter(None, constraints), activation)
         self._behind[activation] = None
         return activation
 
@@ -171,87 +129,130 @@ class TheorySolver:
         else:
             del self.owners[owner.number]
 
+    # Constraints that no literal controls.
+
+    def add_constraint(self, difference: Difference) -> int:
+        """It is activated by the next `catch_up`."""
+        constraint = self.graph.constraints.new(*difference)
+        self._pending[constraint] = None
+        return constraint
+
+    def drop_constraint(self, constraint: int) -> None:
+        self.graph.constraints.free(constraint)
+        self._pending.pop(constraint, None)
+
+    def assume(self, differences: list[Difference], is_soft: Container[int]) -> list[Conflict]:
+        """Activate some constraints until `drop_assumed`, and return why that failed."""
+        new = self.graph.constraints.new
+        self._temporary = [new(*each) for each in differences]
+        failed = self.graph.activate_all(self._temporary, is_soft)
+        return [conflict for each in failed.values() for conflict in each] if failed else []
+
+    def drop_assumed(self) -> None:
+        while self._temporary:
+            self.graph.constraints.free(self._temporary.pop())
+
+    # Following the SAT solver.
+
+    def is_behind(self) -> bool:
+        return bool(self.owners or self._pending)
+
     def catch_up(self, model: Snapshot) -> list[Lemma]:
         """Follow the solver's standing model wherever it has moved. Return why that failed."""
         owners, moved = self.owners, model._differences(self._followed)
         self._behind |= {owners[number]: None for number in moved if number in owners}
         self._followed = model
-        failed = self.follow(self._behind, model)
-        self._behind = dict.fromkeys(failed)
-        return list(chain.from_iterable(failed.values()))
+        conflicts = self.follow(list(self._behind), model) or self._activate_pending([])
+        return lemmas_of(conflicts, self.conditional, self.graph)
 
-    def follow(self, owners: Iterable[Owner], model: Snapshot) -> dict[Owner, list[Lemma]]:
-        """Activate what a model asks for. Return the owners for which that failed, and why."""
+    def follow(self, owners: Iterable[Owner], model: Snapshot) -> list[Conflict]:
+        """Activate what a model asks of some owners. Those for which that fails stay behind."""
         wanted = []
         for owner in owners:
+            self._behind[owner] = None
             if isinstance(owner, ActivationLiteral):
-                self.release(owner)
+                self._release(owner)
                 wanted.append(owner.constraints[model._holds(owner.number)])
             else:
                 numbers = owner.bound_literals.values()
-                owner.place = bisect_left(numbers, True, key=lambda each: not model._holds(each))
-                wanted += self.bounds(owner, owner.place, owner.place)
-        failed: dict[Owner, list[Lemma]] = {}
-        for constraint in wanted:
-            if constraint and (conflicts := self.graph.activate(constraint, self.conditional)):
-                failed.setdefault(self.conditional[constraint], []).extend(
-                    map(self.lemma, conflicts)
-                )
-        return failed
+                place = bisect_left(numbers, True, key=lambda each: not model._holds(each))
+                wanted += self._bounds(owner, place, place)
+        failed = self.graph.activate_all(list(filter(None, wanted)), self.conditional)
+        if model is self._followed:
+            self._behind = {self.conditional[constraint]: None for constraint in failed}
+        return [conflict for each in failed.values() for conflict in each]
 
-    def release(self, owner: Owner) -> None:
+    def follow_again(self) -> None:
+        """Go back to the standing model, after following another or loosening."""
+        self.follow(list(self._behind), self._followed)
+
+    def loosen(self, owners: Iterable[Owner], forced: Container[int]) -> list[Lemma]:
+        """Keep only what forced literals ask of some owners, and try the pending constraints."""
+        wanted = []
+        for owner in owners:
+            self._behind[owner] = None
+            if isinstance(owner, OrderEncoding):
+                numbers = owner.bound_literals.values()
+                lowest = bisect_left(numbers, True, key=lambda each: each not in forced)
+                highest = bisect_left(numbers, True, key=lambda each: -each in forced)
+                wanted += self._bounds(owner, lowest, highest)
+            elif owner.number not in forced and -owner.number not in forced:
+                self._release(owner)
+        return lemmas_of(self._activate_pending(wanted), self.conditional, self.graph)
+
+    def _activate_pending(self, others: list[int]) -> list[Conflict]:
+        failed = self.graph.activate_all([*others, *self._pending], self.conditional)
+        self._pending = {each: None for each in failed if each in self._pending}
+        return [conflict for each in failed.values() for conflict in each]
+
+    def literals_at(self, values: Mapping[IntVar, int]) -> list[int]:
+        """Return literals under which no conditional constraint is in the way of some values."""
+        orders = filter(None, map(self.orders.get, values))
+        literals = [each for order in orders for each in order.literals_at(values[order.integer])]
+        at = {each.vertex: value - each.low for each, value in values.items()}
+        for owner in self.owners.values():
+            if isinstance(owner, ActivationLiteral):
+                may_fail, may_hold = (
+                    not each or at[each[0]] + each[2] <= at[each[1]] for each in owner.differences
+                )
+                if may_fail != may_hold:
+                    literals.append(owner.number if may_hold else -owner.number)
+        return literals
+
+    def _release(self, owner: Owner) -> None:
         for constraint in owner.constraints:
             if constraint:
                 self.graph.constraints.deactivate(constraint)
 
-    def bounds(self, order: OrderEncoding, least: int, most: int) -> list[int]:
-        """Return the constraints, still off, that keep an integer above so many bound literals."""
+    def _bounds(self, order: OrderEncoding, lowest: int, highest: int) -> list[int]:
+        """Return the constraints, not active yet, that keep an integer between two places."""
         integer, (lower, upper) = order.integer, order.constraints
-        low, high = order.low(least), order.high(most)
+        order.set_places(lowest, highest)
         if not integer.vertex:
-            self.move_wide(integer, max(low, min(self.value(integer), high)))
+            self.move_wide(integer, max(order.low, min(self.value(integer), order.high)))
             return []
-        self.release(order)
-        self.graph.constraints.set_weight(lower, low - integer.low)
-        self.graph.constraints.set_weight(upper, integer.low - high)
-        return [lower] * (low > integer.low) + [upper] * (high < integer.high)
+        self._release(order)
+        self.graph.constraints.set_weight(lower, order.low - integer.low)
+        self.graph.constraints.set_weight(upper, integer.low - order.high)
+        return [lower] * (order.low > integer.low) + [upper] * (order.high < integer.high)
+
+    # The values.
 
     def move_wide(self, integer: IntVar, value: int) -> None:
         if value != self.value(integer):
-            self.wide = self.wide | {integer: value}
+            if self._is_wide_shared:
+                self.wide, self._is_wide_shared = self.wide.copy(), False
+            self.wide[integer] = value
 
     def freeze(self) -> tuple[Pages, dict[IntVar, int]]:
+        self._is_wide_shared = True
         return self.graph.values.freeze(), self.wide
 
     def restore(self, pages: Pages, wide: dict[IntVar, int]) -> None:
         self.graph.values.restore(pages)
-        self.wide = wide
+        self.wide, self._is_wide_shared = wide, True
 
-    def lemma(self, conflict: Conflict) -> Lemma:
-        constraints, excess = conflict
-        literals: dict[int, None] = {}
-        for place, constraint in enumerate(constraints, 1):
-            owner = self.conditional.get(constraint)
-            if isinstance(owner, ActivationLiteral):
-                literals[owner.number if constraint == owner.constraints[0] else -owner.number] = (
-                    None
-                )
-            elif owner is not None:
-                literals[-owner.literal(constraint, excess if place == len(constraints) else 1)] = (
-                    None
-                )
-        return Lemma(
-            tuple(literals) if len(literals) < 2 else self._best_first(literals), constraints
-        )
-
-    def _best_first(self, literals: Iterable[int]) -> tuple[int, ...]:
-        """The solver tends to make the first literal true, so put first what leaves most room."""
-        swaps = {}
-        for literal in literals:
-            owner = self.owners[abs(literal)]
-            if isinstance(owner, ActivationLiteral) and all(owner.constraints):
-                swaps[literal] = owner.constraints[literal < 0], owner.constraints[literal > 0]
-        if len(swaps) < 2:
-            return tuple(literals)
-        tightnesses = dict(zip(swaps, self.graph.tightnesses(list(swaps.values())), strict=True))
-        return tuple(sorted(literals, key=lambda literal: tightnesses.get(literal, math.inf)))
+    def recover(self) -> None:
+        """Call this after the clock has cut a call short."""
+        self.graph.recover()
+        self.drop_assumed()

@@ -11,13 +11,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
+from inc2sat._clock import Clock
+from inc2sat._errors import TimeLimitError
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
-from inc2sat._problem.encode.parts import Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
+from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding
 from inc2sat._problem.smt.sat import SatSolver
-from inc2sat._problem.smt.theory import ActivationLiteral, OrderEncoding, TheorySolver
+from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.theory import TheorySolver
 
 _Helpers = dict[object, int]
+_RANKS_AT_ONCE = 1024
 
 
 class Footprint(NamedTuple):
@@ -39,17 +44,20 @@ class Footprint(NamedTuple):
 
 
 class _Scope:
-    def __init__(self) -> None:
+    def __init__(self, start: int) -> None:
+        self.start = start  # among the bound literals that have been made
         self.numbers: list[int] = []  # the solver variables of its bound literals and helpers
-        self.bound_literals: list[tuple[OrderEncoding, list[int]]] = []
 
 
 class Translator:
-    def __init__(self, solver: SatSolver, theory: TheorySolver) -> None:
+    def __init__(self, solver: SatSolver, theory: TheorySolver, clock: Clock) -> None:
+        self._clock = clock
         self._solver = solver
         self._theory = theory
         self.numbers: dict[BoolVar, int] = {}
-        self._scopes = [_Scope()]
+        self._scopes = [_Scope(0)]
+        self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
+        self._marked = 0  # how many of those are older than the last `mark`
         self._spare: list[int] = []  # solver variables that no clause has
 
     def declare(self, boolean: BoolVar, value: int) -> None:
@@ -58,13 +66,28 @@ class Translator:
             self._solver.flip([self.numbers[boolean]])
 
     def push(self) -> None:
-        self._scopes.append(_Scope())
+        self._scopes.append(_Scope(len(self._made)))
 
     def pop(self) -> None:
         scope = self._scopes.pop()
-        for order, indices in reversed(scope.bound_literals):
-            self._theory.drop_bound_literals(order, indices)
+        while len(self._made) > scope.start:
+            self._theory.drop_bound_literals(*self._made.pop())
+        self._marked = min(self._marked, scope.start)
         self._spare += reversed(scope.numbers)
+
+    def mark(self) -> None:
+        self._marked = len(self._made)
+
+    def literals_since_mark(self, solution: Solution) -> list[int]:
+        """Return the bound literals made since `mark`, each as it is in a solution."""
+        literals = []
+        for order, ranks in self._made[self._marked :]:
+            below, numbers = (
+                order.integer.index_at_most(solution.value(order.integer)),
+                order.bound_literals,
+            )
+            literals += [numbers[each] if each < below else -numbers[each] for each in ranks]
+        return literals
 
     def has_helpers(self, level: int) -> bool:
         return bool(self._scopes[level].numbers)
@@ -79,25 +102,41 @@ class Translator:
         return numbers
 
     def translate(self, parts: Parts) -> Footprint:
-        """The solver gets the pairs at once, but not the clauses. No constraint is active yet."""
+        """The solver gets the pairs at once, but not the clauses. Nothing moves.
+
+        If the clock ends this, all that it leaves behind are variables that no rule constrains.
+        """
+        if parts.helpers or parts.inequalities:
+            return self._translate_all(parts)
+        clauses = [self._clause(each, {}) for each in parts.clauses] if parts.clauses else ()
+        return Footprint(clauses, list(map(self._theory.add_constraint, parts.differences)) or ())
+
+    def _translate_all(self, parts: Parts) -> Footprint:
         clauses: list[Sequence[int]] = []
         helpers: _Helpers = {}
-        activations = []
-        for helper in parts.helpers:
-            if isinstance(helper, HalfReified):
-                activations.append(self._add_half_reified(helper))
-                helpers[helper] = activations[-1].number
-            else:
-                helpers[helper] = self._add_gate(helper, helpers, clauses)
-        clauses += [[self._number(literal, helpers) for literal in each] for each in parts.clauses]
-        pairs = array("i")
-        for table in parts.inequalities:
-            self._tabulate(table, pairs, clauses)
+        activations, pairs = [], array("i")
+        try:
+            for helper in parts.helpers:
+                self._clock.step()
+                if isinstance(helper, HalfReified):
+                    activations.append(self._add_half_reified(helper))
+                    helpers[helper] = activations[-1].number
+                else:
+                    helpers[helper] = self._add_gate(helper, helpers, clauses)
+            clauses += [self._clause(each, helpers) for each in parts.clauses]
+            for table in parts.inequalities:
+                self._tabulate(table, pairs, clauses)
+        except TimeLimitError:
+            for activation in activations:
+                self._theory.drop(activation)
+            raise
         self._append_pairs(pairs)
-        constraints = [
-            self._theory.graph.constraints.new(*constraint) for constraint in parts.differences
-        ]
+        constraints = list(map(self._theory.add_constraint, parts.differences))
         return Footprint(clauses, constraints, pairs or (), activations)
+
+    def _clause(self, clause: Clause, helpers: _Helpers) -> list[int]:
+        self._clock.step()
+        return self.boolean_literals(clause) or [self._number(each, helpers) for each in clause]
 
     def _append_pairs(self, pairs: array[int]) -> None:
         if pairs:
@@ -137,16 +176,16 @@ class Translator:
         truth = theory.holds(first) if second is None else not theory.holds(second)
         return theory.add_activation(self._allocate([truth])[0], first, second)
 
-    def _bound_literals(self, integer: IntVar, indices: Iterable[int]) -> Mapping[int, int]:
+    def _bound_literals(self, integer: IntVar, ranks: Iterable[int]) -> Mapping[int, int]:
         """See that some bound literals exist. New ones start as the integer's value makes them."""
         order = self._theory.order(integer)
         known = order.bound_literals
-        if new := sorted({index for index in indices if index not in known}):
+        if new := sorted({index for index in ranks if index not in known}):
             below = integer.index_at_most(self._theory.value(integer))
             self._theory.add_bound_literals(
                 order, new, self._allocate([each < below for each in new])
             )
-            self._scopes[-1].bound_literals.append((order, new))
+            self._made.append((order, new))
             self._link(order, new)
         return known
 
@@ -159,11 +198,15 @@ class Translator:
         self._append_pairs(pairs)
 
     def _tabulate(self, table: Inequality, pairs: array[int], clauses: list[Sequence[int]]) -> None:
-        columns = list(zip(*rank_pairs(*table), strict=True))
+        columns = list(zip(*rank_pairs(*table, self._clock), strict=True))
         numbers = []
         for integer, column in zip(by_size(table[0]), columns, strict=False):
-            indices = [index for index in column if index != NEVER]
-            known = self._bound_literals(integer, indices) if indices else {}
+            ranks = [index for index in column if index != NEVER]
+            known: Mapping[int, int] = {}
+            for start in range(0, len(ranks), _RANKS_AT_ONCE):
+                if start:
+                    self._clock.check()
+                known = self._bound_literals(integer, ranks[start : start + _RANKS_AT_ONCE])
             sign = 1 if table[0][integer] < 0 else -1
             numbers.append([sign * known.get(index, 0) for index in column])
         for first, second in zip(*numbers, strict=True):

@@ -1,0 +1,55 @@
+"""The *owners* of conditional constraints: the SAT solver's literals that activate them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from sortedcontainers import SortedDict
+
+from inc2sat._problem.encode.parts import Difference
+from inc2sat._problem.language.variables import IntVar
+
+
+class OrderEncoding:
+    """The bound literals of an integer that some rule names, and two constraints that they set.
+
+    A *place* is a gap between two bound literals, and counts those below it.
+    """
+
+    def __init__(self, integer: IntVar, lower: int, upper: int) -> None:
+        self.integer = integer
+        self.bound_literals: SortedDict[int, int] = SortedDict()  # from ranks to solver variables
+        self.constraints = lower, upper
+        self.low, self.high = integer.low, integer.high  # the bounds that those now set
+
+    def set_places(self, lowest: int, highest: int) -> None:
+        integer, ranks = self.integer, self.bound_literals.keys()
+        self.low = integer.value(ranks[lowest - 1] + 1) if lowest else integer.low
+        self.high = integer.value(ranks[highest]) if highest < len(ranks) else integer.high
+
+    def literals_at(self, value: int) -> list[int]:
+        """Return the one or two literals that put the integer in the place of a value."""
+        place = self.bound_literals.bisect_left(self.integer.index_at_most(value))
+        numbers = self.bound_literals.values()
+        return [
+            *numbers[max(place - 1, 0) : place],
+            *(-each for each in numbers[place : place + 1]),
+        ]
+
+    def literal(self, constraint: int, excess: int) -> int:
+        """Return the literal of the weakest bound on one side that is still missed."""
+        integer, literals = self.integer, self.bound_literals
+        if constraint == self.constraints[0]:
+            reached = integer.index_at_most(self.low - excess)
+            return literals.peekitem(literals.bisect_left(reached))[1]
+        below = integer.index_at_most(self.high + excess - 1)
+        return -literals.peekitem(literals.bisect_right(below) - 1)[1]
+
+
+class ActivationLiteral(NamedTuple):
+    number: int
+    constraints: tuple[int, int]  # when it is false, if any, and when it is true
+    differences: tuple[Difference | None, Difference]  # what those say
+
+
+Owner = OrderEncoding | ActivationLiteral

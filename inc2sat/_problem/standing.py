@@ -1,0 +1,150 @@
+"""A problem's standing solution, and the theory loop that follows its rules.
+
+A new rule is encoded at once, but *settled* only when a solution is next needed. So many rules are
+settled in one go, and their order does not decide the cost.
+
+Only the last solution is the truth here. All else is made from it and the rules: by `restart`,
+which is quick, and then by `encode`, which goes on where the clock has stopped it.
+"""
+
+from __future__ import annotations
+
+from collections import OrderedDict, deque
+from collections.abc import Iterable
+
+from inc2sat._clock import Clock
+from inc2sat._problem.encode.parts import Parts
+from inc2sat._problem.language.rules import ClauseRule, Rule, Version
+from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
+from inc2sat._problem.smt.loop import TheoryLoop
+from inc2sat._problem.smt.solution import Solution
+
+_GARBAGE_ALLOWED = 32
+
+
+class Standing:
+    def __init__(self, searches: bool, clock: Clock, warm_start: WarmStart = lowest) -> None:
+        self._first_values = warm_start
+        self._last: tuple[Solution, int] | None = None  # with the number of its version
+        self.loop = TheoryLoop(searches, clock)
+        self._level = 0
+        self._undeclared: deque[Variable] = deque()
+        self._unencoded: OrderedDict[Rule, None] = OrderedDict()
+        self._unsettled: set[Rule] = set()  # the rules that are newer than the last solution
+        self._has_strayed = False  # whether the loop has moved from it, and found no other
+
+    def restart(self, variables: Iterable[Variable], version: Version) -> None:
+        rules = version.rules()
+        self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
+        self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
+        self._unsettled = (
+            {rule for rule in rules if rule._born > self._last[1]} if self._last else set()
+        )
+        self._has_strayed = False
+
+    def encode(self) -> None:
+        loop, value = self.loop, self.warm_start()
+        while self._undeclared:
+            loop.clock.step()
+            loop.declare(self._undeclared[0], value(self._undeclared[0]))
+            self._undeclared.popleft()
+        while self._unencoded:
+            loop.clock.step()
+            rule = next(iter(self._unencoded))
+            self._push_to(rule._level)
+            if isinstance(rule, ClauseRule):
+                loop.add_clause(rule, rule._numbers)
+            else:
+                loop.add(rule, parts_of(rule, loop))
+            del self._unencoded[rule]
+        self._push_to(self._level)
+
+    def _push_to(self, level: int) -> None:
+        while self.loop.level() < level:
+            self.loop.push()
+
+    def _is_encoded(self) -> bool:
+        return not (self._undeclared or self._unencoded) and self.loop.level() == self._level
+
+    def has_much_garbage(self, variables: int) -> bool:
+        return self.loop.garbage > self.loop.size + variables + _GARBAGE_ALLOWED
+
+    # Following the rules.
+
+    def has(self, rule: Rule) -> bool:
+        return self.loop.has(rule) or rule in self._unencoded
+
+    def declare(self, variable: Variable) -> None:
+        if self._undeclared:
+            self._undeclared.append(variable)
+        else:
+            self.loop.declare(variable, lowest(variable))
+
+    def add(self, rule: Rule, parts: Parts) -> None:
+        if self._is_encoded():
+            self.loop.add(rule, parts)
+        else:
+            self._unencoded[rule] = None
+        self._unsettled.add(rule)
+
+    def retract(self, rule: Rule) -> None:
+        if self.loop.has(rule):
+            self.loop.retract(rule)
+        self._unencoded.pop(rule, None)
+        self._unsettled.discard(rule)
+
+    def push(self) -> None:
+        if self._is_encoded():
+            self.loop.push()
+        self._level += 1
+
+    def pop_to(self, level: int) -> list[Rule]:
+        """Return the rules that go."""
+        dropped = self.loop.rules_above(level)
+        self.loop.pop_to(min(level, self.loop.level()))
+        while self._unencoded and next(reversed(self._unencoded))._level > level:
+            dropped.append(self._unencoded.popitem()[0])
+        self._unsettled.difference_update(dropped)
+        self._level = level
+        return dropped
+
+    # The solution.
+
+    def solution(self) -> Solution | None:
+        """Return the last solution, if it is known to satisfy all the rules."""
+        return self._last[0] if self._last and not self._unsettled else None
+
+    def warm_start(self) -> WarmStart:
+        return self._last[0].value if self._last else self._first_values
+
+    def settled(self, version: Version) -> TheoryLoop:
+        """Return the loop, with its verdict found."""
+        loop = self.loop
+        if loop.verdict is None or self._last is None or not self._is_encoded():
+            self.encode()
+            self._has_strayed = True
+            if loop.settle():
+                self.keep(version)
+        return loop
+
+    def keep(self, version: Version) -> None:
+        """Make the loop's solution the standing one."""
+        self.start_at(self.loop.mark(), version)
+        self._has_strayed = False
+
+    def start_at(self, solution: Solution, version: Version) -> None:
+        self._last = solution, version.number
+        self._unsettled = set()
+
+    def recover(self) -> None:
+        """Call this after the clock has cut a call short, and then `come_back`."""
+        self.loop.recover(min(self._level, self.loop.level()))
+        self._has_strayed = self._has_strayed or self._is_encoded()
+
+    def come_back(self) -> bool:
+        """Bring the loop back to the last solution, if that holds. False asks for a restart."""
+        if not (self._has_strayed and self.solution()):
+            return True
+        self._has_strayed = False
+        return self.loop.go_back_to_mark()

@@ -8,7 +8,7 @@ import pytest
 from support import FAST, chain, check_explanation, drup_is_valid
 
 import inc2sat
-from inc2sat import Solver
+from inc2sat import Search, Solver
 
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
 needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
@@ -130,3 +130,30 @@ def test_the_lrat_checker_rejects_corrupted_proofs(proof):
 def test_the_drup_checker_rejects_corrupted_proofs(clauses, proof):
     assert drup_is_valid(SQUARE, ["1 0", "0"])
     assert not drup_is_valid(clauses, proof)
+
+
+def test_a_shortened_clause_keeps_the_literal_that_it_proves():
+    explanation = Search([range(1, 31), [-25, 40]]).why(40, [-v for v in range(1, 31) if v != 25])
+    clause = "(x1 or x2 or x3 or x4 or x5 or x6 or x7 or x8 or x9 or x25 or 20 more)"
+    assert f"Then x25 is true, by the clause {clause}." in str(explanation)
+    assert "x25 or 20 more" in explanation.to_dot().replace("\\l&nbsp;&nbsp;", " ")
+
+
+@pytest.mark.parametrize("size", [12, 30])
+def test_a_drawing_keeps_that_literal_among_long_names(size):
+    names = {**{variable: f"{'part ' * 40}{variable}" for variable in range(1, size)}, size: "roof"}
+    explanation = Search([range(1, size + 1)]).why(size, range(-1, -size, -1))
+    assert "the clause (roof or" in explanation.named(names).to_dot()
+
+
+def test_a_shortened_clause_keeps_its_cases():
+    clauses = [range(1, 31), *([-v, a, b] for v in (20, 30) for a in (41, -41) for b in (42, -42))]
+    search = Search(clauses)
+    assert not search.solve([-v for v in range(1, 30) if v != 20])
+    assert "x8 or x20 or x30 or 20 more) leaves 2 cases" in str(search.explain())
+
+
+def test_a_listing_of_clauses_keeps_the_literal_asked_about():
+    search = Search([*([-v] for v in range(1, 100)), range(1, 101)])
+    text = str(search.why(100))
+    assert "too many steps" in text and "x9 or x100 or 90 more" in text

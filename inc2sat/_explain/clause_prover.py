@@ -54,7 +54,9 @@ class ClauseProver(Premises):
         clause = self._clauses[number]
         false = {-literal for literal in clause if -literal in reasons}
         if broken:
-            return Branch("assumed", self._needed(case, reasons, false), self._conflict(number))
+            last = [-literal for literal in reasons if literal in false][-1:]
+            conflict = self._conflict(number, last)
+            return Branch("assumed", self._needed(case, reasons, false), conflict)
         cases = {each: _Case([*reasons, each]) for each in clause if -each not in reasons}
 
         def steps() -> list[Step]:
@@ -62,11 +64,12 @@ class ClauseProver(Premises):
             return self._needed(case, reasons, false.union(*used))
 
         return Split(
-            self._reason(number), [(self._said(each), cases[each]) for each in cases], steps
+            self._reason(number, *cases), [(self._said(each), cases[each]) for each in cases], steps
         )
 
-    def _conflict(self, number: int) -> str:
-        clause, reason = self._clauses[number], self._reason(number)
+    def _conflict(self, number: int, last: list[int]) -> str:
+        """`last` has the clause's literal that was the last to become false, if it has any."""
+        clause, reason = self._clauses[number], self._reason(number, *last)
         if len(clause) == 1:
             return f"{reason} says that {self._said(clause[0])}"
         return f"{reason} {'cannot hold any more' if clause else 'can never hold'}"
@@ -106,7 +109,7 @@ class ClauseProver(Premises):
             if literal in wanted and number != _GIVEN:
                 clause = self._clauses[number]
                 lead = "We know that" if len(clause) == 1 else "Then"
-                steps.append(Step(self._said(literal), self._reason(number), lead=lead))
+                steps.append(Step(self._said(literal), self._reason(number, literal), lead=lead))
                 wanted.update(-other for other in clause if other != literal)
         self._steps += len(steps)
         if self._steps > _MOST_STEPS:

@@ -23,8 +23,8 @@ class Premises:
         self._words = words
         self._said = words.statement
 
-    def _reason(self, number: int) -> str:
-        return self._words.reason(number, self._clauses[number])
+    def _reason(self, number: int, *proved: int) -> str:
+        return self._words.reason(number, self._clauses[number], proved, self._forced)
 
     def headline(self) -> str:
         said = list(map(self._said, self._assumptions))
@@ -40,5 +40,8 @@ class Premises:
         lines = [f"We assume that {self._said(literal)}." for literal in self._assumptions]
         count = counted(len(self._clauses), "clause")
         lines.append(f"The reason has too many steps to tell. It lies in these {count}:")
-        lines += listed(map(self._reason, self._clauses), len(self._clauses), MOST_CLAUSES)
+        numbers = list(self._clauses)
+        if len(numbers) > MOST_CLAUSES:  # the list is cut, so start with what was asked about
+            numbers.sort(key=lambda number: self._forced not in self._clauses[number])
+        lines += listed(map(self._reason, numbers), len(numbers), MOST_CLAUSES)
         return "\n".join(lines)

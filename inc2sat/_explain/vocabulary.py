@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
 from inc2sat._text import appearance, plain
 
 _MOST_LITERALS = 12
+_LONGEST_IN_ORDER = 500  # characters; a drawing cuts off the end of a much longer clause
 
 
 class Vocabulary:
@@ -23,12 +24,12 @@ class Vocabulary:
     @cached_property
     def _bearers(self) -> Counter[str]:
         """By appearance, how many variables have such a name."""
-        return Counter(appearance(str(name)) for name in self.names.values())
+        return Counter(appearance(_text_of(name)) for name in self.names.values())
 
     def name(self, variable: int) -> str:
         """Return a variable's name, with its number if the name alone could mean another."""
         is_named = variable in self.names
-        name = plain(str(self.names[variable])) if is_named else f"x{variable}"
+        name = plain(_text_of(self.names[variable])) if is_named else f"x{variable}"
         if appearance(name) and self._bearers[appearance(name)] == is_named:
             return name
         name = f"{name} (variable {variable})".lstrip() if is_named else f"variable {variable}"
@@ -39,10 +40,39 @@ class Vocabulary:
     def statement(self, literal: int) -> str:
         return f"{self.name(abs(literal))} is {'true' if literal > 0 else 'false'}"
 
-    def reason(self, number: int, clause: list[int]) -> str:
-        """Return a clause as a noun phrase."""
-        words = [("not " if literal < 0 else "") + self.name(abs(literal)) for literal in clause]
-        if len(words) > _MOST_LITERALS:
-            words[_MOST_LITERALS - 2 :] = [f"{len(words) - _MOST_LITERALS + 2:,} more"]
+    def reason(
+        self, number: int, clause: list[int], proved: Sequence[int] = (), asked: int = 0
+    ) -> str:
+        """Return a clause as a noun phrase, which is shortened if the clause is long.
+
+        That keeps the literals that the clause has `proved` or left as cases, where they fit, and
+        the literal that was `asked` about, or its negation.
+        """
+        wanted = [*proved] if len(proved) <= _MOST_LITERALS else [*proved[: _MOST_LITERALS - 2]]
+        wanted += [each for each in (asked, -asked) if each in clause and each not in wanted]
+        shown = clause if len(clause) <= _MOST_LITERALS else _shortened(clause, wanted)
+        if sum(len(self._literal(each)) for each in shown) > _LONGEST_IN_ORDER and len(clause) > 2:
+            shown = [*wanted, *(each for each in shown if each not in wanted)]
+        words = list(map(self._literal, shown))
+        if len(clause) > max(len(shown), _MOST_LITERALS):
+            words.append(f"{len(clause) - len(shown):,} more")
         text = f"the clause ({' or '.join(words)})" if clause else "the empty clause"
         return f"{text} on line {self._line_of(number)}" if self._line_of else text
+
+    def _literal(self, literal: int) -> str:
+        return ("not " if literal < 0 else "") + self.name(abs(literal))
+
+
+def _shortened(clause: list[int], wanted: list[int]) -> list[int]:
+    """Return the wanted literals, and the first others that there is room for, in their order."""
+    kept = set(wanted)
+    for literal in clause:
+        if len(kept) >= _MOST_LITERALS - 2:
+            break
+        kept.add(literal)
+    return sorted(kept, key=clause.index)
+
+
+def _text_of(name: object) -> str:
+    """A subclass of str, such as an Enum, can print as something other than its text."""
+    return str.__str__(name) if isinstance(name, str) else str(name)

@@ -24,6 +24,7 @@ SEEDS = [
     b"c 2 variables\nc 3$ x\n1 0c end\n2 3 0 cut\n",
     b"3 2\n1 2\r\n-3 1\n",
     b"1 2 0 -1 3 0\n-3 -2 0\n4 0\n",
+    b"c ind 3 1 0\np cnf 3 2\n1 2 0 c p show 2 0\nc indeed\n-3 0\nc p show 0",
 ]
 PIECES = [
     b"0",
@@ -34,6 +35,7 @@ PIECES = [
     b"+",
     b"c ",
     b"a ",
+    b"c ind ",
     b"c",
     b"$",
     b"p cnf ",
@@ -71,12 +73,14 @@ def outcome(stream, kind, long):
     options = {"max_vars": 1000, **dict.fromkeys(long, True)}
     try:
         if kind == "icnf":
-            return [(list(clauses), query) for clauses, query in read_icnf(stream, **options)]
+            parts = read_icnf(stream, **options)
+            return [(list(clauses), clauses.projection, query) for clauses, query in parts]
         formula = read_dimacs(stream, format=kind, **options)
     except FormatError:
         return None
     check((Search if "keep_long_clauses" in long else Solver)(formula))
-    return list(formula), formula.names
+    assert all(0 < variable <= formula.nof_vars() for variable in formula.projection or ())
+    return list(formula), formula.names, formula.projection
 
 
 def plainly_read(data):

@@ -285,3 +285,92 @@ def test_layout_means_nothing(clauses, rng):
     gaps = [" ", "\t", "\n", "\r\n", "\r", " c 1 2 0\n", "\nc\n"]
     text = "".join(f"{number}{rng.choice(gaps)}" for clause in clauses for number in [*clause, 0])
     assert list(read(text.encode())) == clauses
+
+
+def with_comments(comments):
+    return f"p cnf 3 2\n1 2 0\n{comments}\n-1 3 0\n".encode()
+
+
+@pytest.mark.parametrize(
+    ("comments", "projection"),
+    [
+        ("c ind 1 2 0", [1, 2]),
+        ("c p show 3 1 3 0\nc ind 2 1 0", [1, 2, 3]),
+        ("C\tIND\t+2  0 \r\nc  P  Show 03 0", [2, 3]),
+        ("c p show 0", []),
+        ("c ind 0", []),
+        ("c indeed 1 0\nc ind is short for 1 0\nc ind\nc index 1 0\ncind 1 0", None),
+        ("c p shows 1 0\nc p show lists them\nc p weight 1 0.4 0\nc c ind 1 0\nc t pmc", None),
+    ],
+)
+def test_which_comments_give_a_projection(comments, projection):
+    data = with_comments(comments)
+    assert read(data, strict=True).projection == projection
+    assert read_dimacs(Trickle(data)).projection == projection
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        b"c ind 2 0\n" + TEXT,
+        TEXT + b"c ind 2 0",
+        TEXT + b"%\nc ind 2 0\n",
+        b"2 -3 0 c ind 2 0\n-1 0 1 3 0",
+        b"2\nc ind 2 0\n-3 0 -1 0 1 3 0",
+    ],
+)
+def test_a_projection_can_stand_anywhere(text):
+    formula = read(text)
+    assert (list(formula), formula.projection) == (CLAUSES, [2])
+    assert list(Solver(formula).enum_models(projection=formula.projection)) == [[2]]
+
+
+@pytest.mark.parametrize("strict", [False, True])
+@pytest.mark.parametrize(
+    ("comment", "projection", "cause"),
+    [
+        ("c ind 1 -2 0", [1, 2], "'-2' is read as its variable"),
+        ("c p show 1 2", [1, 2], "no closing 0"),
+        ("c ind 1 0 2 0", [1], "what follows the closing 0"),
+        ("c ind 1 4 5 0", [1], "variable 4 and 1 more are left out"),
+        ("c ind 1 101 0", [1], "'101' is left out.*max_vars"),
+        (f"c ind 1 {'9' * 5000} 0", [1], "max_vars"),
+        (f"c ind 1 {'9' * 200_000} 0", None, "not read as a projection"),
+        ("c ind 1,2,0", None, "not read as a projection"),
+        ("c ind 3 is the last", None, "not read as a projection"),
+        ("c ind 0 is the first", None, "not read as a projection"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_an_odd_projection_gets_a_warning(comment, projection, cause, strict):
+    with pytest.warns(FormatWarning, match=f"line 3: .*{cause}") as caught:
+        formula = read_dimacs(io.BytesIO(with_comments(comment)), max_vars=100, strict=strict)
+    assert (len(caught), len(formula), formula.projection) == (1, 2, projection)
+
+
+def test_warnings_about_projections_come_to_an_end():
+    with pytest.warns(FormatWarning) as caught:
+        read_dimacs(io.BytesIO(TEXT + b"c ind 1\n" * 1000))
+    assert len(caught) == 11 and "further" in str(caught[-1].message)
+
+
+def test_a_projection_of_any_length_is_read_whole():
+    variables = list(range(1, 100_001))
+    text = f"p cnf 100000 1\nc p show {' '.join(map(str, variables))} 0\n1 0\n"
+    formula = read_dimacs(io.StringIO(text))
+    assert (formula.projection, list(formula)) == (variables, [[1]])
+
+
+@pytest.mark.parametrize("duplicate", [copy.copy, copy.deepcopy])
+def test_a_copy_has_its_own_projection(duplicate):
+    formula = read(b"c ind 3 1 0\n" + TEXT)
+    first, second = duplicate(formula), copy.copy(duplicate(formula))
+    formula.projection.clear()
+    assert first.projection == second.projection == [1, 3]
+    assert duplicate(read(TEXT)).projection is None
+
+
+def test_each_part_of_icnf_has_the_projection_so_far():
+    text = "p inccnf\n1 0\na 0\nc ind 5 0\na 0\nc ind 1 0\n5 0\n"
+    parts = list(read_icnf(io.StringIO(text)))
+    assert [formula.projection for formula, _ in parts] == [None, [5], [1, 5]]

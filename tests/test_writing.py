@@ -127,3 +127,19 @@ def test_mistakes_are_named(tmp_path):
     with pytest.raises(IsADirectoryError):
         write_dimacs(CLAUSES, f"{tmp_path}/new/")
     assert not os.listdir(tmp_path)
+
+
+@pytest.mark.parametrize("projection", [None, [], [2], list(range(1, 31))])
+def test_a_projection_is_written_back(projection):
+    first, second = io.StringIO(), io.StringIO()
+    write_dimacs([[1, 2]], first, projection=projection)
+    formula = read_dimacs(io.StringIO(first.getvalue()))
+    write_dimacs(formula, second)
+    assert formula.projection == projection and second.getvalue() == first.getvalue()
+
+
+def test_a_projection_is_checked_before_anything_is_written():
+    output = io.StringIO()
+    with pytest.raises(ValueError, match="not the literal -1"):
+        write_dimacs([[1, 2]], output, projection=[-1])
+    assert not output.getvalue()

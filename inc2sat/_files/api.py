@@ -16,7 +16,7 @@ from inc2sat._files.saving import save
 from inc2sat._files.source import Source
 from inc2sat._files.writer import dimacs_text, write_to
 from inc2sat._front.front import Front
-from inc2sat._intake import as_batch, as_literal, as_names
+from inc2sat._intake import as_batch, as_literal, as_literals, as_names
 from inc2sat._search import Search
 from inc2sat._solver import MAX_VARS, Solver
 
@@ -71,7 +71,8 @@ def read_icnf(
 ) -> Iterator[tuple[Formula, list[int] | None]]:
     """Yield, as each query is read, the clauses since the previous one and its assumptions.
 
-    Clauses after the last query come with None. The options are those of `read_dimacs`.
+    Clauses after the last query come with None. Each `projection` joins the lines read so far. The
+    options are those of `read_dimacs`.
 
     >>> import io
     >>> text = io.StringIO("p inccnf\\n1 2 0\\na -1 0\\n")
@@ -105,12 +106,13 @@ def write_dimacs(
     destination: str | os.PathLike[str] | IO[str] | IO[bytes],
     *,
     names: Mapping[int, str] | None = None,
+    projection: Iterable[SupportsIndex] | None = None,
 ) -> None:
     """Write a solver's clauses, or any others, to a path or an open file.
 
     An old file changes only once all is written, and keeps its owner, permissions and links. A path
-    that ends in .gz, .bz2 or .xz is compressed. The `names` become comments, and a `Formula` brings
-    its own.
+    that ends in .gz, .bz2 or .xz is compressed. The `names` and the variables of the `projection`
+    become comments, and a `Formula` brings its own.
 
     Usually a finished draft takes the old file's place in one step. Where that would lose the owner
     or a hard link, the draft is copied into the file, and a power cut could then leave part of it.
@@ -122,7 +124,12 @@ def write_dimacs(
     numbered = {as_literal(variable, CAPACITY): name for variable, name in as_names(names).items()}
     if min(numbered, default=1) < 0:
         raise InvalidValueError(f"names belong to variables, not to the literal {min(numbered)}")
-    pieces = dimacs_text(batch, numbered)
+    if projection is None and isinstance(formula, Formula):
+        projection = formula.projection
+    variables = None if projection is None else sorted(set(as_literals(projection, CAPACITY)))
+    if variables and variables[0] < 0:
+        raise InvalidValueError(f"a projection lists variables, not the literal {variables[0]}")
+    pieces = dimacs_text(batch, numbered, variables)
     if isinstance(destination, str | os.PathLike):
         save(destination, pieces)
     elif hasattr(destination, "write"):

@@ -58,6 +58,26 @@ def _is_name(text: bytes) -> bool:
     return text.startswith(b" ") or not states_counts(text)
 
 
+def may_be_projection(text: ByteTable, start: Long, stop: Long) -> bool:
+    """Whether the comment `text[start:stop]` starts with `c ind` or `c p s`, in either case."""
+    index = _after_blanks(text, start + 1, stop)
+    if index + 3 >= stop:
+        return False
+    if _lower(text[index]) == ord("p") and is_space(text[index + 1]):
+        index = _after_blanks(text, index + 1, stop)
+        return index < stop and _lower(text[index]) == ord("s")
+    return (
+        _lower(text[index]) == ord("i")
+        and _lower(text[index + 1]) == ord("n")
+        and _lower(text[index + 2]) == ord("d")
+        and is_space(text[index + 3])
+    )
+
+
+def _lower(letter: int) -> int:
+    return letter | 0x20
+
+
 def _after_blanks(text: ByteTable, index: Long, stop: Long) -> Long:
     while index < stop and is_space(text[index]):
         index += 1

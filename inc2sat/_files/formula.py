@@ -20,15 +20,35 @@ class Formula:
     is also a list of its clauses, and can be changed.
     """
 
-    def __init__(self, clauses: ReadClauses, names: Callable[[], dict[int, str]]) -> None:
+    def __init__(
+        self,
+        clauses: ReadClauses,
+        names: Callable[[], dict[int, str]],
+        projection: Callable[[], list[int] | None],
+    ) -> None:
         self.skipped = clauses.skipped  # long clauses that were left out
         self._clauses = clauses
         self._read_names = names
+        self._read_projection = projection
 
     @cached_property
     def names(self) -> dict[int, str]:
         """The variables' names by number, from comments such as `c 12 Sunroof`."""
         return self._read_names()
+
+    @cached_property
+    def projection(self) -> list[int] | None:
+        """The sorted variables of all comments such as `c p show 1 2 0` and `c ind 1 2 0`.
+
+        It is None if the file has no such line, so `enum_models` can always take it as it is.
+
+        >>> import io
+        >>> from inc2sat import Solver, read_dimacs
+        >>> formula = read_dimacs(io.StringIO("p cnf 3 1\\nc p show 1 0\\n1 2 0\\n"))
+        >>> sorted(Solver(formula).enum_models(projection=formula.projection))
+        [[-1], [1]]
+        """
+        return self._read_projection()
 
     @property
     def _batch(self) -> Batch:
@@ -49,7 +69,7 @@ class Formula:
         return f"<Formula: {self.nof_vars()} variables, {len(self)} clauses>"
 
     def __copy__(self) -> Formula:
-        return Formula(self._clauses, self.names.copy)
+        return Formula(self._clauses, self.names.copy, _kept(self.projection))
 
     def __deepcopy__(self, memo: object) -> Formula:
         return _ListedFormula(self)
@@ -58,12 +78,18 @@ class Formula:
         raise InvalidTypeError("a Formula cannot be pickled: pickle Solver(formula) instead")
 
 
+def _kept(projection: list[int] | None) -> Callable[[], list[int] | None]:
+    """Return a function that gives a projection as it is now, whatever happens to it later."""
+    return (lambda: None) if projection is None else list(projection).copy
+
+
 class _ListedFormula(list[list[int]], Formula):
     """PySAT's `CNF` keeps a deep copy of the clauses that it is given, and treats it as a list."""
 
     def __init__(self, original: Formula) -> None:
         list.__init__(self, map(list, original))
-        Formula.__init__(self, original._clauses, original.names.copy().copy)
+        names, projection = original.names.copy().copy, _kept(original.projection)
+        Formula.__init__(self, original._clauses, names, projection)
 
     @property
     def _batch(self) -> Batch:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
+from itertools import chain
 from typing import NamedTuple, NoReturn
 
 from inc2sat._errors import FormatError, InvalidValueError, shown
@@ -13,6 +14,7 @@ from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.counts import declared_by_pairs, differences
 from inc2sat._files.formula import Formula
+from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.series import Series
 from inc2sat._files.source import Source, name_of, read_chunks
@@ -67,6 +69,7 @@ class Reader:
             self._limit, skip_long_clauses, keep_long_clauses, format == "pairs"
         )
         self._complaints = Complaints(self._scanner, self._limit, options)
+        self._projection = Projection(self._limit, self._complaints, self._warn_of_comment)
         self._header_line = 0
         self._counts: list[int] = []  # as declared
         self._skipped_earlier = 0  # long clauses in parts already handed out
@@ -79,7 +82,7 @@ class Reader:
             clauses = self._scanner.take_clauses()
             self._skipped_earlier += clauses.skipped
             yield Part(self._formula(clauses), query)
-        for clauses in self._finish():
+        for clauses in self._last_formulas():
             yield Part(self._formula(clauses), None)
 
     def whole(self, *, ignore_queries: bool) -> Formula:
@@ -91,7 +94,7 @@ class Reader:
         if self.queries:
             ignored = counted(self.queries, "query line")
             self._warn(f"{self.name}: ignored its {ignored}, and read all clauses")
-        clauses, *others = self._finish()
+        clauses, *others = self._last_formulas()
         if others:
             self._refuse(
                 f"this file holds {len(others) + 1:,} formulas, each under its own counts; "
@@ -101,8 +104,9 @@ class Reader:
         return self._formula(clauses)
 
     def _formula(self, clauses: ReadClauses) -> Formula:
-        named = self._limit if self.format == "icnf" else clauses.batch.variables
-        return Formula(clauses, partial(self._scanner.comments.names, named))
+        variables = self._limit if self.format == "icnf" else clauses.batch.variables
+        names = partial(self._scanner.comments.names, variables)
+        return Formula(clauses, names, self._projection.so_far(variables))
 
     def _refuse(self, cause: str, line: int = 0) -> NoReturn:
         raise FormatError(f"{self.name}, line {line or self._scanner.line}: {cause}")
@@ -113,6 +117,10 @@ class Reader:
         if self._strict:
             raise FormatError(message)
         self._warn(message)
+
+    def _warn_of_comment(self, oddity: str, line: int) -> None:
+        """Any comment is valid DIMACS, so even strict reading refuses none."""
+        self._warn(f"{self.name}, line {line}: {oddity}")
 
     # The text.
 
@@ -132,6 +140,15 @@ class Reader:
             found = end.search(self._data, self._index, self._index + LOOKAHEAD)
             if found or len(self._data) - self._index >= LOOKAHEAD or not self._refill():
                 return self._data[self._index : found.start() if found else self._index + LOOKAHEAD]
+
+    def _rest_of_line(self) -> Iterator[bytes]:
+        """Read up to the line's end, in pieces."""
+        while True:
+            text = self._look(_LINE_END)
+            self._index += len(text)
+            yield text
+            if len(text) < LOOKAHEAD:
+                return
 
     def _queries(self) -> Iterator[list[int]]:
         """Read to the end, pausing after each query."""
@@ -192,13 +209,14 @@ class Reader:
             self._refuse(self._complaints.about_token(token, starts_line, self._header_line > 0))
 
     def _comment(self, starts_line: bool) -> None:
-        text = self._look(_LINE_END)
+        pieces = self._rest_of_line()
+        text = next(pieces)
         if starts_line:
             self._scanner.comments.note(text, 0, len(text))
-        self._index += len(text)
-        while len(text) >= LOOKAHEAD:
-            text = self._look(_LINE_END)
-            self._index += len(text)
+        if keyword := KEYWORD.match(text):
+            self._projection.read(chain([text[keyword.end() :]], pieces), self._scanner.line)
+        for _ in pieces:
+            pass
 
     def _header(self) -> None:
         scanner = self._scanner
@@ -239,6 +257,12 @@ class Reader:
         self._scanner.halt(False)
 
     # The end of the file.
+
+    def _last_formulas(self) -> list[ReadClauses]:
+        formulas = self._finish()
+        if self.format != "icnf":  # where a query can bring in any variable
+            self._projection.check_within(max(each.batch.variables for each in formulas))
+        return formulas
 
     def _finish(self) -> list[ReadClauses]:
         """Return the clauses not yet handed out: of one formula, or of each in a series."""

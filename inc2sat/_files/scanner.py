@@ -6,7 +6,7 @@ from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
 from inc2sat._engine.storage.open_clause import OpenClause
-from inc2sat._files.comments import Comments, is_digit, is_space
+from inc2sat._files.comments import Comments, is_digit, is_space, may_be_projection
 from inc2sat._native import ByteTable, Long, exposed, may_raise
 
 _LAST_LINE = 0x7FFF_FFFF  # later lines are recorded as this one
@@ -171,13 +171,13 @@ class Scanner:
 
     @may_raise
     def _read_comment(self, data: bytes, start: Long) -> Long:
-        """Return where the line ends, or `start` if that is beyond the data."""
+        """Return where the line ends, or `start` if it is cut off or may list a projection."""
         text: ByteTable = data
         size: Long = len(data)
         end: Long = start
         while end < size and text[end] != ord("\n") and text[end] != ord("\r"):
             end += 1
-        if end == size:
+        if end == size or may_be_projection(text, start, end):
             return start
         if self.starts_line():
             self.comments.note(data, start, end)

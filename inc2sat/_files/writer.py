@@ -12,18 +12,25 @@ from inc2sat._errors import InvalidValueError, shown
 from inc2sat._files.names import states_counts
 
 _CLAUSES_AT_ONCE = 1 << 12
+_VARIABLES_A_LINE = 10  # of a projection
 _LONGEST_NAME = 10_000  # characters; the reader looks ahead far enough for them in any script
 
 
-def dimacs_text(batch: Batch, names: Mapping[int, str]) -> Iterator[str]:
+def dimacs_text(
+    batch: Batch, names: Mapping[int, str], projection: list[int] | None
+) -> Iterator[str]:
     """Check the names, and return the pieces of a DIMACS file."""
+    names = {  # a subclass of str, such as an Enum, can print as something other than its text
+        variable: str.__str__(name) if isinstance(name, str) else name
+        for variable, name in names.items()
+    }
     for variable, name in names.items():
         if not _survives(name):
             raise InvalidValueError(
                 f"the name {shown(name)} of variable {variable} cannot be written: a name is "
                 f"one line of at most {_LONGEST_NAME:,} characters, with no space at either end"
             )
-    return _pieces(batch, names)
+    return _pieces(batch, names, projection)
 
 
 def _survives(name: object) -> bool:
@@ -34,10 +41,15 @@ def _survives(name: object) -> bool:
     return raw.decode() == name and raw.strip() == raw and len(raw.splitlines()) == 1
 
 
-def _pieces(batch: Batch, names: Mapping[int, str]) -> Iterator[str]:
+def _pieces(batch: Batch, names: Mapping[int, str], projection: list[int] | None) -> Iterator[str]:
     for variable, name in sorted(names.items()):
         yield f"c {variable}{'$' * states_counts(name.encode())} {name}\n"
-    yield f"p cnf {max(batch.variables, max(names, default=0))} {batch.count}\n"
+    variables = max(batch.variables, max(names, default=0), max(projection or (), default=0))
+    yield f"p cnf {variables} {batch.count}\n"
+    if projection is not None:
+        for start in range(0, max(len(projection), 1), _VARIABLES_A_LINE):
+            line = ["c p show", *projection[start : start + _VARIABLES_A_LINE], "0\n"]
+            yield " ".join(map(str, line))
     for start in range(0, batch.count, _CLAUSES_AT_ONCE):
         clauses = map(batch.clause, range(start, min(start + _CLAUSES_AT_ONCE, batch.count)))
         yield "".join(" ".join(map(str, [*clause, "0\n"])) for clause in clauses)

@@ -1,10 +1,17 @@
 """Users' names are shown as typed, can be typed again, and never look like each other."""
 
+import enum
+import io
+
+import numpy as np
 import pytest
 from support import cli
 from test_files import read
 
-from inc2sat import Problem, Solver
+from inc2sat import Problem, Solver, write_dimacs
+from inc2sat._cli.completion import completions
+from inc2sat._cli.names import Names
+from inc2sat._cli.words import split
 
 HARMLESS = [
     "会議室\u3000東",
@@ -76,3 +83,67 @@ def test_no_two_variables_are_shown_alike(names):
     lines = str(Solver([[-1, 2], [-2, 3]]).why(3, [1]).named(names)).splitlines()[1:]
     shown = [line.replace("We assume that", "Then").split(" is true")[0].strip() for line in lines]
     assert len({text.replace("e\u0301", "é").replace("\u200d", "") for text in shown}) == 3
+
+
+LIKE_NUMBERS = ["2", "0", "x4", "-2", "+1", "all", "~3", "-a", "a", "007", "1 2", "--2", "it's"]
+NAMES = Names(dict(enumerate(LIKE_NUMBERS, 1)))
+
+
+def meanings(line):
+    return list(map(NAMES.literal, split(line)))
+
+
+def test_in_quotes_a_word_is_a_name():
+    for variable, name in enumerate(LIKE_NUMBERS, 1):
+        assert meanings(f'"{name}" -"{name}" !"{name}"') == [variable, -variable, -variable]
+    assert meanings("2 -2 ~3 007 x2 +2") == [2, -2, -3, 7, 2, 2]
+    assert meanings('"5" "-5" -"5" "x5" "-1 2" \'2\'') == [5, -5, -5, 5, -11, 1]
+
+
+def test_what_is_printed_or_completed_can_be_typed_back():
+    for variable, name in enumerate(LIKE_NUMBERS, 1):
+        for literal in (variable, -variable):
+            assert meanings(f"{NAMES.word(literal)} {NAMES.word(literal, True)}") == [literal] * 2
+        for start, literal in [('"', variable), ('-"', -variable), ("-", -variable)]:
+            offers = completions(f"add {start}{name[:1]}", NAMES)[1]
+            assert literal in meanings("".join(offers))
+    assert completions("add 0", NAMES) == ("add ", ['"0" ', '"007" '])
+    assert sorted(meanings("".join(completions("add ", NAMES)[1]))) == sorted(NAMES.by_variable)
+
+
+def test_names_like_numbers_in_each_command():
+    script = """
+        new "2" "0" "-2" all
+        add -"2" "0"
+        add -"0" "-2" 0
+        clauses
+        assume "2"
+        value "0" -"-2" "all"
+        why "0"
+        unassume "2"
+        why "2"
+        remove -"2" "0"
+        prefer "2" -"0"
+        add "4" -4
+        model all
+    """
+    result = cli("shell", input=script)
+    assert (result.returncode, result.stderr) == (0, "")
+    lines = result.stdout.splitlines()
+    assert lines[2:4] == ["-1 or 2", "-2 or 3"] and lines[-1].startswith("1 -2 ")
+    assert lines[5:7] == ['"0" is true', '-"-2" is false']
+    assert 'It must be that "0" is true.' in lines and '"2" is not forced either way' in lines
+    assert cli("shell", input='add 1 2 "0"\nclauses\n').stdout.endswith("1 or 2\n")
+
+
+class Part(str, enum.Enum):
+    ROOF = "roof"
+
+
+@pytest.mark.parametrize("name", [Part.ROOF, np.str_("roof")])
+def test_a_subclass_of_str_is_written_and_shown_by_its_text(name):
+    output, explanation = io.StringIO(), Solver([[1], [-1]]).explain()
+    write_dimacs([[1]], output, names={1: name})
+    assert output.getvalue() == "c 1 roof\np cnf 1 1\n1 0\n"
+    assert str(explanation.named({1: name})) == str(explanation.named({1: "roof"}))
+    assert "roof (variable 1)" in explanation.named({1: "roof", 2: name}).to_dot()

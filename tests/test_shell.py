@@ -159,3 +159,41 @@ def test_save_refuses_to_lose_what_only_the_file_holds(tmp_path, script, lost):
     (tmp_path / "q.icnf").write_text("p inccnf\n1 0\na 1 0\n")
     with open(tmp_path / "script") as commands:
         assert f"would lose the file's {lost}" in cli("shell", stdin=commands, cwd=tmp_path).stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "counts"),
+    [
+        ("follows", "399 variables newly forced: 99 on, 300 off"),
+        ("forced", "400 variables forced: 100 on, 300 off"),
+        ("model", "400 variables: 100 on, 300 off"),
+        ("changes", "100 variables changed: 100 on, 0 off"),
+    ],
+)
+@pytest.mark.parametrize("stem", ["part", "part" * 30])
+def test_a_long_answer_gives_counts_and_then_on_and_off(tmp_path, command, counts, stem):
+    names = "".join(f"c {variable} {stem}{variable}\n" for variable in range(1, 401))
+    clauses = [[-1, -other if other % 4 != 1 else other] for other in range(2, 401)]
+    (tmp_path / "in.cnf").write_text(names + dimacs(clauses))
+    start = f"prefer {' '.join(map(str, range(-1, -401, -1)))}\nassume 1\n"
+
+    def answer(line):
+        return cli("shell", tmp_path / "in.cnf", input=start + line).stdout.splitlines()[3:]
+
+    cut, whole = answer(command), answer(f"{command} all")
+    assert cut[:2] == whole[:2] == [counts, "on:"]
+    assert sum(1 + (len(line) - 1) // 80 for line in cut) <= 22
+    total = int(counts.split()[0])
+    hidden = [int(line.split()[2]) for line in cut if line.endswith(f"(type: {command} all)")]
+    assert sum(stem in word for word in " ".join(cut).split()) + sum(hidden) == total
+    on, _, off = " ".join(whole[2:]).partition("off:")
+    assert len({*on.split(), *off.split()}) == total
+    assert "-" not in on and all(word.startswith("-") for word in off.split())
+
+
+def test_save_keeps_the_projection_of_the_last_file(tmp_path):
+    (tmp_path / "in.cnf").write_text("c ind 2 0\n1 2 0\n")
+    script = f'add 3\nsave first.cnf\nload "{ROTA}"\nsave second.cnf\n'
+    assert cli("shell", "in.cnf", input=script, cwd=tmp_path).returncode == 0
+    assert read_dimacs(tmp_path / "first.cnf").projection == [2]
+    assert read_dimacs(tmp_path / "second.cnf").projection is None

@@ -4,30 +4,34 @@ from __future__ import annotations
 
 import glob
 import os
-import re
 
-from inc2sat._cli.names import NEGATIONS, Names, as_typed
+from inc2sat._cli.names import NEGATIONS, Names
 from inc2sat._cli.shell import COMMANDS
+from inc2sat._cli.words import WORD, Word, as_typed, as_word
 from inc2sat._text import plain
-
-_WORD = re.compile(r"""(?:[^ \t"']|"[^"]*"?|'[^']*'?)+""")
-_QUOTED = re.compile(r""""([^"]*)"?|'([^']*)'?""")
 
 
 def completions(line: str, names: Names) -> tuple[str, list[str]]:
     """Return the line up to its last word, which may be in open quotes, and that word's endings."""
-    words = list(_WORD.finditer(line))
+    words = list(WORD.finditer(line))
     start = words.pop().start() if words and words[-1].end() == len(line) else len(line)
-    before, typed = line[:start], line[start:]
-    text = _QUOTED.sub(lambda found: found[1] or found[2] or "", typed)
+    before, word = line[:start], as_word(line[start:])
     command = words[0][0].lower() if words else "help"
     if command == "help":
-        return before, [f"{each} " for each in COMMANDS if each.startswith(text.lower())]
+        return before, [f"{each} " for each in COMMANDS if each.startswith(word.text.lower())]
     if command in ("load", "save"):
-        return before, _all_as_typed(_paths(text), typed != text)
-    sign = text[:1] if text[:1] in NEGATIONS else ""
-    found = _all_as_typed(names.starting_with(text[len(sign) :]), typed != text)
-    return before, [f"{sign}{name} " for name in found]
+        return before, _all_as_typed(_paths(word.text), word.is_quoted)
+    return before, _literals(word, names)
+
+
+def _literals(word: Word, names: Names) -> list[str]:
+    """A sign is first taken to negate, but within quotes it is first taken to start a name."""
+    signs = [word.text[0], ""] if word.text.startswith(tuple(NEGATIONS)) else [""]
+    for sign in signs if word.typed[:1] in NEGATIONS else reversed(signs):
+        if found := names.starting_with(word.text[len(sign) :]):
+            in_quotes = word.is_quoted or any(names.needs_quotes(sign, name) for name in found)
+            return [f"{sign}{name} " for name in _all_as_typed(found, in_quotes)]
+    return []
 
 
 def _paths(start: str) -> list[str]:

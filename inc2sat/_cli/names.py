@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import difflib
 import re
-from contextlib import suppress
 
+from inc2sat._cli.words import Word, as_typed
 from inc2sat._errors import InvalidValueError
 from inc2sat._text import appearance, in_quotes, plain
 
@@ -16,7 +16,10 @@ _LONGEST_COMPARED = 200
 
 
 class Names:
-    """A name can be typed as it is shown, or as anything that looks the same."""
+    """A name can be typed as it is shown, or as anything that looks the same.
+
+    Digits are a number unless they are in quotes and some variable has that name.
+    """
 
     def __init__(self, names: dict[int, str]) -> None:
         self.by_variable: dict[int, str] = {}
@@ -28,32 +31,49 @@ class Names:
         self.by_variable[variable] = name
         self._variables.setdefault(appearance(name), []).append(variable)
 
-    def check_new(self, name: str) -> None:
-        looks = appearance(name)
+    def check_new(self, word: Word) -> None:
+        name, looks = word.text, appearance(word.text)
         if looks in self._variables:
             raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
-        if looks[:1] in NEGATIONS or _is_number(looks) or not name == name.strip() == plain(name):
+        if _is_signed_number(looks) and not word.is_quoted:
+            raise InvalidValueError(f"{in_quotes(name)} cannot be a name unless it is in quotes")
+        is_negated = looks[:1] in NEGATIONS and not _is_signed_number(looks)
+        if is_negated or not name == name.strip() == plain(name):
             raise InvalidValueError(
-                f"{in_quotes(name)} cannot be a name: it must be printable text, not a number, "
+                f"{in_quotes(name)} cannot be a name: it must be printable text, "
                 f"and not start with any of {NEGATIONS}"
             )
 
-    def literal(self, word: str) -> int:
-        negated = word[:1] in NEGATIONS and (
-            appearance(word) not in self._variables or _is_number(word[1:])
-        )
-        name = word[negated:]
-        alike, number = self._variables.get(appearance(name)), _NUMBER.fullmatch(name)
-        if number and (_is_number(name) or not alike):
-            variables = [int(number[1])]
+    def is_quoted_name(self, word: Word) -> bool:
+        """Whether a word has a variable's name in quotes, with or without a sign before them."""
+        name = word.text[word.typed[0] in NEGATIONS :]
+        return word.is_quoted and appearance(name) in self._variables
+
+    def literal(self, word: Word) -> int:
+        text = word.text
+        if self.is_quoted_name(word):
+            negated = word.typed[0] in NEGATIONS
+            variable = self._variable(text[negated:])
         else:
-            variables = alike or self._refuse(name)
-            variables = [each for each in variables if self.by_variable[each] == name] or variables
+            negated = text[:1] in NEGATIONS and (
+                appearance(text) not in self._variables or _is_number(text[1:])
+            )
+            name = text[negated:]
+            number = _NUMBER.fullmatch(name)
+            if number and (_is_number(name) or name not in self._variables):
+                variable = int(number[1])
+            else:
+                variable = self._variable(name)
+        return -variable if negated else variable
+
+    def _variable(self, name: str) -> int:
+        variables = self._variables.get(appearance(name)) or self._refuse(name)
+        variables = [each for each in variables if self.by_variable[each] == name] or variables
         if len(variables) > 1:
             raise InvalidValueError(
                 f"{in_quotes(name)} names the variables {variables[:5]}: use a number"
             )
-        return -variables[0] if negated else variables[0]
+        return variables[0]
 
     def _refuse(self, name: str) -> list[int]:
         known = [each for each in self._variables if len(each) <= _LONGEST_COMPARED]
@@ -62,16 +82,30 @@ class Names:
         advice = f"did you mean {advice}?" if close else "make one with: new NAME"
         raise InvalidValueError(f"no variable is named {in_quotes(name)}; {advice}")
 
-    def word(self, literal: int) -> str:
-        """Return a literal as it would be typed: by name, if that can mean nothing else."""
-        name = plain(self.by_variable.get(abs(literal), ""))
-        word = "-" * (literal < 0) + name
+    def word(self, literal: int, quoted: bool = False) -> str:
+        """Return a literal as it would be typed: by name, if that can mean nothing else.
+
+        Where only quotes set a name apart from a number or a sign, it takes `quoted` to use it.
+        """
+        sign, name = "-" * (literal < 0), plain(self.by_variable.get(abs(literal), ""))
         if not appearance(name) or len(self._variables[appearance(name)]) > 1:
             return str(literal)
-        with suppress(InvalidValueError):
-            if self.literal(word) == literal:
-                return "-" * (literal < 0) + as_typed(name)
-        return str(literal)
+        if not (self.needs_quotes(sign, name) or (quoted and _is_signed_number(name))):
+            return sign + as_typed(name)
+        return sign + as_typed(name, True) if quoted else str(literal)
+
+    def needs_quotes(self, sign: str, name: str) -> bool:
+        """Whether a name after this sign, which may be empty, would mean something else bare."""
+        if sign:
+            return _is_number(name) or appearance(sign + name) in self._variables
+        return _is_signed_number(name)
+
+    def in_sentences(self) -> dict[int, str]:
+        """Return the names, with quotes round those that would be taken for numbers."""
+        return {
+            variable: as_typed(name, True) if _is_signed_number(name) else name
+            for variable, name in self.by_variable.items()
+        }
 
     def starting_with(self, prefix: str) -> list[str]:
         """Return the names that start so, in the same case if there are any such."""
@@ -85,7 +119,5 @@ def _is_number(text: str) -> bool:
     return text.isascii() and text.isdigit()
 
 
-def as_typed(text: str, always_quoted: bool = False) -> str:
-    if not (always_quoted or re.search(r"""[\s"']""", text)):
-        return text
-    return '"' + text.replace('"', '"\'"\'"') + '"'
+def _is_signed_number(text: str) -> bool:
+    return _is_number(text[text[:1] in NEGATIONS :])

@@ -4,21 +4,30 @@ from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Iterable, Iterator
 
 from inc2sat._text import plain
 
+WIDTH = 80
 _DELAY = 0.3  # seconds before progress shows, and between updates
 
 
-def show_words(words: list[str]) -> None:
-    """Print words in lines of up to 80 characters, breaking none of them."""
-    line = ""
+def wrapped(words: Iterable[str], width: int = WIDTH) -> Iterator[list[str]]:
+    """Yield the words of each line, breaking none of them."""
+    line: list[str] = []
+    used = 0
     for word in words:
-        if line and len(line) + len(word) >= 80:
-            print(line)
-            line = ""
-        line += f" {word}" if line else word
-    print(line)
+        if line and used + len(word) > width:
+            yield line
+            line, used = [], 0
+        line.append(word)
+        used += len(word) + 1
+    if line:
+        yield line
+
+
+def show_words(words: Iterable[str]) -> None:
+    print("\n".join(map(" ".join, wrapped(words))))
 
 
 def report(kind: str, message: str) -> None:

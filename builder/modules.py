@@ -23,7 +23,7 @@ COMPILED = (
     "inc2sat._search",
     "inc2sat._solver",
 )
-NEVER_COMPILED = ("inc2sat._cdcl.fallback", "inc2sat._front.scope")
+NEVER_COMPILED = ("inc2sat._cdcl.fallback", "inc2sat._cdcl.minisat", "inc2sat._front.scope")
 
 
 class BuildError(Exception):

@@ -32,7 +32,7 @@ class Decider:
         self.model = model
         self._conflict_budget = conflict_budget
         self.cdcl = Cdcl(graph, model)
-        self._fallback: FallbackSolver = FallbackSolver()
+        self.fallback: FallbackSolver = FallbackSolver()
         self._stored = NO_CLAUSE  # the last clause that has been looked at for the pool
         self.settled = NO_CLAUSE  # the standing model satisfies all clauses up to this one
         self._literals = Ints()  # of the clause at hand
@@ -84,7 +84,7 @@ class Decider:
     def forget_since(self, clause: int) -> None:
         """Forget all that may follow from a clause or a later one."""
         self.cdcl.cut(min(clause - 1, self.settled))
-        self._fallback.cut(clause - 1)
+        self.fallback.cut(clause - 1)
 
     @may_raise
     def remove(self, clause: int) -> None:
@@ -208,16 +208,17 @@ class Decider:
         clauses, assumed, variables = self._clauses, self.cdcl.assumed, self._graph.nodes.variables
         self.fallbacks += 1
         lasting = clauses.last_of_level(0)
-        if 2 * self.settled > lasting:  # then a new clause may well be refused and taken back
-            lasting = min(lasting, self.settled)
-        self._fallback.load(partial(dimacs_between, clauses), lasting, clauses.count, variables)
+        if self.fallback.has_lost_its_base and 2 * self.settled > lasting:
+            lasting = min(lasting, self.settled)  # a new clause may well be refused and taken back
+        as_dimacs = partial(dimacs_between, clauses)
+        self.fallback.load(as_dimacs, lasting, clauses.count, variables, self.clock)
         numbers = [to_dimacs(assumed.at(index)) for index in range(assumed.size)]
         if probe != NO_LITERAL:
             numbers.append(to_dimacs(probe))
         phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, variables + 1)]
-        model = self._fallback.solve(numbers, phases, self.clock)
+        model = self.fallback.solve(numbers, phases, self.clock)
         self.flips.clear()
-        set_from_dimacs(self.core, self._fallback.core if model is None else ())
+        set_from_dimacs(self.core, self.fallback.core if model is None else ())
         for number in () if model is None else model[:variables]:
             if not self.model.holds(from_dimacs(number)):
                 self.flips.push(from_dimacs(number))

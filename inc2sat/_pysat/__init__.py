@@ -1,0 +1,1 @@
+"""The parts of `inc2sat.pysat`. Pickles name none of them."""

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from inc2sat._cdcl.analysis import Trace
+from inc2sat._cdcl.backoff import Backoff
 from inc2sat._cdcl.cdcl import Cdcl
 from inc2sat._cdcl.fallback import FallbackSolver, has_fallback
 from inc2sat._cdcl.model import StandingModel
@@ -33,6 +34,7 @@ class Decider:
         self._conflict_budget = conflict_budget
         self.cdcl = Cdcl(graph, model)
         self.fallback: FallbackSolver = FallbackSolver()
+        self._backoff = Backoff(conflict_budget)
         self._stored = NO_CLAUSE  # the last clause that has been looked at for the pool
         self.settled = NO_CLAUSE  # the standing model satisfies all clauses up to this one
         self._literals = Ints()  # of the clause at hand
@@ -182,12 +184,21 @@ class Decider:
         if self._graph.scanned > self._checked + _EDGES_BETWEEN_CHECKS:
             self._checked = self._graph.scanned
             cdcl.tell_clock(0)
-        is_spent: bool = cdcl.analysis.conflicts >= last_conflict
+        may_fall_back: bool = cdcl.analysis.trace is None
+        if may_fall_back and self._backoff.skips_search() and has_fallback():
+            return self._fall_back(probe, False)
+        before: Long = cdcl.analysis.conflicts
+        is_spent: bool = before >= last_conflict
         outcome: Outcome = OVER_BUDGET if is_spent else cdcl.run(probe, last_conflict)
         if outcome == OVER_BUDGET:
             if has_fallback():
-                return self._fall_back(probe) if cdcl.analysis.trace is None else OVER_BUDGET
+                if not may_fall_back:
+                    return OVER_BUDGET
+                self._backoff.note_fallback(cdcl.analysis.conflicts - before)
+                return self._fall_back(probe, True)
             outcome = cdcl.run(probe, unlimited())
+        size: Long = self._graph.nodes.variables + self._clauses.count
+        self._backoff.note_answer(cdcl.analysis.conflicts - before, size)
         self.flips.clear()
         self.core.clear()
         if outcome == DONE:
@@ -204,7 +215,8 @@ class Decider:
                 self.flips.push(trail.at(index))
 
     @may_raise
-    def _fall_back(self, probe: int) -> Outcome:
+    def _fall_back(self, probe: int, sets_phases: bool) -> Outcome:
+        """Without phases from the standing model, the fallback solver goes on from its own."""
         clauses, assumed, variables = self._clauses, self.cdcl.assumed, self._graph.nodes.variables
         self.fallbacks += 1
         lasting = clauses.last_of_level(0)
@@ -215,7 +227,8 @@ class Decider:
         numbers = [to_dimacs(assumed.at(index)) for index in range(assumed.size)]
         if probe != NO_LITERAL:
             numbers.append(to_dimacs(probe))
-        phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, variables + 1)]
+        phased: int = variables if sets_phases else 0
+        phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, phased + 1)]
         model = self.fallback.solve(numbers, phases, self.clock)
         self.flips.clear()
         set_from_dimacs(self.core, self.fallback.core if model is None else ())

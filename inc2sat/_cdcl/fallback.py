@@ -137,7 +137,8 @@ class FallbackSolver:
                 self._work = solver.work()
         if is_satisfiable:
             return solver.model()
-        self.core = [each for each in solver.core() if abs(each) <= self._room]
+        core = solver.core()
+        self.core = [each for each in core if abs(each) <= self._room] if self._segments else core
         return None
 
     def work(self) -> Counter[str]:

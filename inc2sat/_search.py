@@ -12,7 +12,7 @@ from inc2sat._front.base import Literals
 from inc2sat._front.front import Front
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._intake import as_variable_limit
-from inc2sat._native import exposed, public
+from inc2sat._native import exposed, may_raise, public
 
 
 @public
@@ -60,6 +60,21 @@ class Search(Front):
     @exposed
     def _clock(self) -> Clock:
         return self._own_backend().engine.graph.clock
+
+    @exposed
+    def _propagate_in_order(self, assumptions: list[int]) -> tuple[bool, list[int]]:
+        """For `inc2sat.pysat`: the exact verdict, and the literals as MiniSat would list them."""
+        verdict = self.solve_many([assumptions])[0]
+        if not self.propagate((), since=self.level)[0]:
+            return False, []
+        return verdict, self._search().units().in_order(assumptions)
+
+    @exposed
+    @may_raise
+    def _save_phases(self) -> None:
+        """For `inc2sat.pysat`: make the model of the last answer the standing one."""
+        if changes := self.get_changes():
+            self._own_backend().flip(changes)
 
     @property
     def time_limit(self) -> float | None:

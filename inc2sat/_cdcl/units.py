@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from inc2sat._cdcl.pools import Pool
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.forcing import propagate_short
+from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
     by_variable,
@@ -18,7 +20,7 @@ from inc2sat._native import Long, may_raise
 
 
 class UnitPropagation:
-    """The formula and the assumptions must be satisfiable together."""
+    """The formula must be satisfiable, and for `listed` so must the assumptions with it."""
 
     def __init__(self, graph: Graph, trail: Trail, pool: Pool) -> None:
         self._graph = graph
@@ -44,6 +46,76 @@ class UnitPropagation:
         numbers = [to_dimacs(trail.literals.at(each)) for each in range(start, trail.literals.size)]
         trail.abandon()
         return by_variable(numbers)
+
+    def in_order(self, assumptions: list[int]) -> list[int]:
+        """Return what the assumptions add, as it would lie on MiniSat's trail. Call `listed` first.
+
+        Each assumption is followed by what it implies, breadth first and by the age of the clauses.
+        A false assumption ends the list. So does a false clause, with the literal that it forces.
+        """
+        found: list[int] = []
+        places: dict[int, int] = {}  # by literal, in `found`
+        followed: Long = 0
+        for number in assumptions:
+            assumed = from_dimacs(number)
+            if self._is_known(negate(assumed), places):
+                break
+            if not self._is_known(assumed, places):
+                places[assumed] = len(found)
+                found.append(assumed)
+            while followed < len(found):
+                stay_interruptible(followed)
+                if not self._follow(found[followed], found, places):
+                    return [to_dimacs(each) for each in found]
+                followed += 1
+        return [to_dimacs(each) for each in found]
+
+    @may_raise
+    def _is_known(self, literal: int, places: dict[int, int]) -> bool:
+        return self._trail.has(literal) or literal in places
+
+    @may_raise
+    def _follow(self, literal: int, found: list[int], places: dict[int, int]) -> bool:
+        """Add what the clauses of a literal's negation force, and return False on a conflict."""
+        visits: list[tuple[int, int, int]] = []  # a clause, and its other literal or else its slot
+        self._list_edges(self._graph.edges.first_linked(literal), visits)
+        if not self._graph.components.is_alone(literal):
+            self._list_edges(self._graph.edges.first_parked(literal), visits)
+        for slot in self._occurrences.get(negate(literal), ()):
+            if slot <= self._pool.count():
+                visits.append((self._pool.number(slot), NO_LITERAL, slot))
+        visits.sort()
+        for visit in visits:
+            forced: int = self._forced_by(visit[2], literal, places) if visit[2] else visit[1]
+            if forced != NO_LITERAL and not self._is_known(forced, places):
+                places[forced] = len(found)
+                found.append(forced)
+                if self._is_known(negate(forced), places):
+                    return False
+        return True
+
+    @may_raise
+    def _list_edges(self, edge: int, visits: list[tuple[int, int, int]]) -> None:
+        while edge != NO_EDGE:
+            visits.append((clause_of(edge), self._clauses.target(edge), 0))
+            edge = self._graph.edges.next_in_list(edge)
+
+    @may_raise
+    def _forced_by(self, slot: int, cause: int, places: dict[int, int]) -> int:
+        """Return a long clause's only literal that is not false, or else the last to turn false."""
+        free: int = NO_LITERAL
+        last: int = NO_LITERAL
+        for index in range(self._pool.start(slot), self._pool.stop(slot)):
+            literal = self._pool.literals.at(index)
+            if not self._is_known(negate(literal), places):
+                if free != NO_LITERAL:
+                    return NO_LITERAL
+                free = literal
+            elif literal != negate(cause) and (
+                last == NO_LITERAL or places.get(negate(literal), -1) > places.get(negate(last), -1)
+            ):
+                last = literal
+        return last if free == NO_LITERAL else free
 
     @may_raise
     def _index(self) -> None:

@@ -1,42 +1,43 @@
-"""The calls of PySAT's solvers, served by a `Search`."""
+"""The calls of PySAT's solvers, served by a `Search`.
+
+In PySAT the last model or core can still be read after clauses have been added, whereas a `Search`
+forgets it. So new clauses are *pending* until a call needs them, and go in as one batch. Mostly
+that is the next `solve`, and the old answer is no longer wanted. Otherwise it is first put aside.
+"""
 
 from __future__ import annotations
 
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NoReturn, SupportsIndex, TypeVar
+from typing import Any, TypeVar
 
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import InvalidTypeError, TimeLimitError, UnsupportedError, UsageError
+from inc2sat._errors import InvalidTypeError, InvalidValueError, TimeLimitError, UsageError
+from inc2sat._front.base import Literals
 from inc2sat._intake import as_integer, as_literals
+from inc2sat._pysat.extras import Ignored, Refused, refuse_atmost
 from inc2sat._search import Search
+from inc2sat._snapshot import Snapshot
 
-_Literals = Iterable[SupportsIndex]
 _Result = TypeVar("_Result")
 _Self = TypeVar("_Self", bound="Calls")
-_OPTIONS = ("incr", "with_proof", "warm_start", "native_card")
-_PROPAGATORS = "a Search has no place for an external propagator"
-_REFUSALS = {
-    "add_atmost": "encode it as clauses, for instance with pysat.card.CardEnc",
-    "activate_atmost": "encode cardinality constraints as clauses, with pysat.card.CardEnc",
-    "add_xor_clause": "encode it as clauses",
-    "dec_budget": "use conf_budget or prop_budget",
-    "get_activities": "a Search keeps no activities",
-    **dict.fromkeys(("attach_vpool", "sync_vars", "sync_vpool"), "a Search makes no variables"),
-    **{
-        f"{verb}_propagator": _PROPAGATORS
-        for verb in ("connect", "disconnect", "enable", "disable")
-    },
-    **dict.fromkeys(("observe", "ignore", "reset_observed", "is_decision"), _PROPAGATORS),
-}
+_OPTIONS = ("incr", "with_proof", "warm_start", "native_card", "sync_with")
+_MOST_PENDING = 10_000  # clauses
+_MANY_ASSUMPTIONS = 16
 
 
-class Calls:
+class Calls(Ignored, Refused):
+    # A pickle of release 0.2 lacks these fields.
+    _pending: list[list[int]] | None = None  # None once the caller can reach the `Search` itself
+    _kept_model: tuple[Snapshot, int] | None = None  # with its number of variables
+    _kept_core: list[int] | None = None
+    _saves_phases = False  # whether the next `solve` starts from the last model
+
     def __init__(
         self,
         name: str = "m22",
-        bootstrap_with: Iterable[_Literals] | None = None,
+        bootstrap_with: Iterable[Literals] | None = None,
         use_timer: bool = False,
         **options: Any,
     ) -> None:
@@ -46,7 +47,7 @@ class Calls:
     def new(
         self,
         name: str = "m22",
-        bootstrap_with: Iterable[_Literals] | None = None,
+        bootstrap_with: Iterable[Literals] | None = None,
         use_timer: bool = False,
         **options: Any,
     ) -> None:
@@ -62,8 +63,7 @@ class Calls:
         self._live._search().be_lazy()
         self._use_timer, self._last_time, self._total_time = use_timer, 0.0, 0.0
         self._status: bool | None = None
-        self._model: Callable[[], list[int] | None] = self._live.get_model
-        self._core: Callable[[], list[int] | None] = self._live.get_core
+        self._pending, self._kept_model, self._kept_core = [], None, None
         self._phases: list[int] = []
         self._conflicts = self._propagations = math.inf
         self._is_interrupted = self._is_limited = False
@@ -72,72 +72,94 @@ class Calls:
 
     def delete(self) -> None:
         """Give the memory back. After this, the calls of PySAT return None."""
-        self._live, self._status = None, None
-        self._model = self._core = lambda: None
+        self._live = self._status = self._pending = self._kept_model = self._kept_core = None
+        self._saves_phases = False
 
     def __enter__(self: _Self) -> _Self:
         return self
 
-    def __exit__(self, kind: object, error: object, traceback: object) -> None:
+    def __exit__(self, exc_type: object, exc_value: object, traceback: object) -> None:
         self.delete()
 
     def __getattr__(self, name: str) -> Any:
-        if name in _REFUSALS:
-            return lambda *given, **named: _refuse(name)
         if name.startswith("_") or not hasattr(Search, name):
             raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
         if self._live is None:
             raise UsageError("this solver has been deleted")
+        self._catch_up(self._live)
+        self._pending, self._saves_phases = None, False
         return getattr(self._live, name)
 
     # Adding.
 
-    def add_clause(self, clause: _Literals, no_return: bool = True) -> bool | None:
+    def add_clause(self, clause: Literals, no_return: bool = True) -> bool | None:
         """Add a clause. With `no_return=False`, return whether the formula is satisfiable."""
         if self._live is None:
             return None
-        if type(clause) is list and clause and type(clause[0]) is list:
-            _refuse("add_atmost")
-        self._keep_answer(self._live)
-        self._live.add_clause(clause)
+        try:
+            numbers = as_literals(clause, CAPACITY)
+        except InvalidTypeError:
+            if _is_atmost(clause):
+                refuse_atmost()
+            raise
+        if self._pending is not None and len(self._pending) < _MOST_PENDING:
+            self._pending.append(numbers)
+        else:
+            self._prepare_change(self._live)
+            self._live.add_clause(numbers)
         return None if no_return else self._verdict(self._live)
 
-    def append_formula(self, formula: Iterable[_Literals], no_return: bool = True) -> bool | None:
+    def append_formula(self, formula: Iterable[Literals], no_return: bool = True) -> bool | None:
         """Add many clauses, and return what `add_clause` would."""
         if self._live is None:
             return None
         if getattr(formula, "atmosts", None):
-            _refuse("add_atmost")
-        self._keep_answer(self._live)
+            refuse_atmost()
+        self._prepare_change(self._live)
         self._live.append_formula(formula)
         return None if no_return else self._verdict(self._live)
 
     def _verdict(self, search: Search) -> bool:
+        self._prepare_change(search)
         verdict = search.solve()
         self._status = self._status if verdict else False
         return verdict
 
-    def _keep_answer(self, search: Search) -> None:
-        """In PySAT the last model or core can still be read after clauses have been added."""
-        if self._status and self._model == search.get_model:
-            frozen, count = search.snapshot(), search.nof_vars()
-            self._model = lambda: [
-                each if value else -each for each, value in enumerate(frozen._values(count)) if each
-            ]
-        elif self._status is False and self._core == search.get_core:
-            core = search.get_core()
-            self._core = lambda: None if core is None else list(core)
+    def _catch_up(self, search: Search) -> None:
+        if self._pending:
+            self._prepare_change(search)
+
+    def _prepare_change(self, search: Search) -> None:
+        """Put the last answer aside, and add the pending clauses."""
+        if self._status and self._kept_model is None:
+            self._kept_model = search.snapshot(), search.nof_vars()
+        elif self._status is False and self._kept_core is None:
+            self._kept_core = search.get_core() or []
+        self._leave_answer(search)
+
+    def _leave_answer(self, search: Search) -> None:
+        if self._saves_phases:
+            self._saves_phases = False
+            search._save_phases()
+        if self._pending:
+            search.append_formula(self._pending)
+            self._pending.clear()
 
     # Solving.
 
-    def solve(self, assumptions: _Literals = ()) -> bool | None:
+    def solve(self, assumptions: Literals = ()) -> bool | None:
         """Return whether some model has the assumptions."""
         if self._live is None:
             return None
         search, numbers = self._live, as_literals(assumptions, CAPACITY)
-        self._status, self._model, self._core = None, search.get_model, search.get_core
-        self._status = self._timed(self._solve, search, numbers)
-        return self._status
+        self._status = self._kept_model = self._kept_core = None
+        self._leave_answer(search)
+        self._status = verdict = self._timed(self._solve, search, numbers)
+        # Programs that assume much tend to assume nearly the same next time, and they count on
+        # phase saving for models that satisfy more than was asked.
+        if verdict and len(numbers) >= _MANY_ASSUMPTIONS and self._pending is not None:
+            self._saves_phases = True
+        return verdict
 
     def _solve(self, search: Search, assumptions: list[int]) -> bool:
         if self._phases and search.solve(assumptions):
@@ -145,11 +167,14 @@ class Calls:
         return search.solve(assumptions)
 
     def solve_limited(
-        self, assumptions: _Literals = (), expect_interrupt: bool = False
+        self, assumptions: Literals = (), expect_interrupt: bool = False
     ) -> bool | None:
         """Solve within the budgets, and return None if they run out or `interrupt` is called."""
         if self._live is None:
             return None
+        assumptions = as_literals(assumptions, CAPACITY)
+        self._status = None
+        self._leave_answer(self._live)  # outside the budgets
         clock = self._live._clock()
         try:
             self._is_limited = True
@@ -187,30 +212,38 @@ class Calls:
         """Let `solve_limited` run again."""
         self._is_interrupted = False
 
-    def set_phases(self, literals: _Literals = (), hard: bool = True) -> None:
+    def set_phases(self, literals: Literals = (), hard: bool = False) -> None:
         """Let later models have each of these literals, if the earlier ones allow it."""
         numbers = as_literals(literals, CAPACITY)
         named = set(map(abs, numbers))
         self._phases = numbers + [each for each in self._phases if abs(each) not in named]
 
     def propagate(
-        self, assumptions: _Literals = (), phase_saving: int = 0
+        self, assumptions: Literals = (), phase_saving: int = 0
     ) -> tuple[bool, list[int]] | None:
         """Return whether the assumptions can hold, and what they add by unit propagation.
 
-        The verdict is exact, so it may be False where PySAT's propagation sees no conflict yet.
+        Each assumption comes before what it implies, and a conflict ends the list. The verdict is
+        exact, so it may be False where PySAT's propagation sees no conflict yet.
         """
         if self._live is None:
             return None
         search, numbers = self._live, as_literals(assumptions, CAPACITY)
-        verdict, implied = self._timed(lambda: search.propagate(numbers, since=search.level))
-        return verdict, implied
+        self._catch_up(search)
+        return self._timed(search._propagate_in_order, numbers)
 
-    def enum_models(self, assumptions: _Literals = ()) -> Iterator[list[int]]:
-        """Yield each model, and then add a clause that rules it out."""
-        numbers = as_literals(assumptions, CAPACITY)
+    def enum_models(
+        self, assumptions: Literals = (), projection: Literals = ()
+    ) -> Iterator[list[int]]:
+        """Yield each model, or its literals for some variables, and add a clause against that."""
+        numbers, variables = as_literals(assumptions, CAPACITY), as_literals(projection, CAPACITY)
+        if min(variables, default=1) < 0 or len(set(variables)) < len(variables):
+            raise InvalidValueError("a projection must hold positive variables, each of them once")
         while self.solve(numbers):
             model = self.get_model() or []
+            if max(variables, default=0) > len(model):
+                raise InvalidValueError(f"the projection's variable {max(variables)} is not in use")
+            model = [model[variable - 1] for variable in variables] or model
             self.add_clause([-literal for literal in model])
             yield model
 
@@ -222,37 +255,52 @@ class Calls:
 
     def get_model(self) -> list[int] | None:
         """Return the last model, if the last verdict was yes."""
-        return self._model() if self._status else None
+        if self._live is None or not self._status:
+            return None
+        if self._kept_model is None:
+            return self._live.get_model()
+        snapshot, count = self._kept_model
+        values = snapshot._values(count)
+        return [each if values[each] else -each for each in range(1, count + 1)]
 
     def get_core(self) -> list[int] | None:
         """Return a minimal set of the last assumptions that conflict, or None if there is none."""
-        return self._core() or None if self._status is False else None
+        if self._live is None or self._status is not False:
+            return None
+        return (self._live.get_core() if self._kept_core is None else list(self._kept_core)) or None
 
     def get_proof(self) -> list[str] | None:
         """Return a DRUP proof, if the last verdict was no."""
-        return self._live.get_proof() if self._live is not None and self._status is False else None
+        if self._live is None or self._status is not False:
+            return None
+        return self._live.get_proof()
 
     # Counts and times.
 
     def nof_vars(self) -> int | None:
         """Return the highest variable so far."""
-        return None if self._live is None else self._live.nof_vars()
+        if self._live is None:
+            return None
+        self._catch_up(self._live)
+        return self._live.nof_vars()
 
     def nof_clauses(self) -> int | None:
         """Return how many clauses were added. PySAT leaves out those that it has simplified."""
-        return None if self._live is None else self._live.nof_clauses()
+        return None if self._live is None else self._live.nof_clauses() + len(self._pending or ())
 
     def accum_stats(self) -> dict[str, int] | None:
-        """Return counts of the CDCL search's work, which makes no restarts."""
+        """Return counts of the work so far, by the CDCL search and the fallback solver together."""
         if self._live is None:
             return None
-        cdcl = self._live._search().decider.cdcl
-        return {
+        decider = self._live._search().decider
+        own = {
             "restarts": 0,
-            "conflicts": cdcl.analysis.conflicts,
-            "decisions": cdcl.propagator.decisions,
+            "conflicts": decider.cdcl.analysis.conflicts,
+            "decisions": decider.cdcl.propagator.decisions,
             "propagations": self._live.stats.edges_scanned,
         }
+        fallback = decider.fallback.work()
+        return {key: count + fallback[key] for key, count in own.items()}
 
     def _timed(self, call: Callable[..., _Result], *arguments: Any) -> _Result:
         if not self._use_timer:
@@ -272,19 +320,11 @@ class Calls:
         """Return those of all calls."""
         return None if self._live is None else self._total_time
 
-    def supports_atmost(self) -> bool:
-        """Return False, since cardinality constraints must be given as clauses."""
-        return False
 
-    def start_mode(self, warm: bool = False) -> None:
-        """Do nothing: every start is warm."""
-
-    def configure(self, parameters: object) -> None:
-        """Do nothing: these parameters only tune."""
-
-    def set_activities(self, activities: object = None) -> None:
-        """Do nothing: activities only tune."""
-
-
-def _refuse(call: str) -> NoReturn:
-    raise UnsupportedError(f"inc2sat.pysat cannot honour {call}: {_REFUSALS[call]}")
+def _is_atmost(clause: object) -> bool:
+    """PySAT writes a cardinality constraint as its literals and its bound."""
+    return (
+        isinstance(clause, list | tuple)
+        and bool(clause)
+        and isinstance(clause[0], list | tuple | set)
+    )

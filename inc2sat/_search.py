@@ -67,14 +67,22 @@ class Search(Front):
         verdict = self.solve_many([assumptions])[0]
         if not self.propagate((), since=self.level)[0]:
             return False, []
-        return verdict, self._search().units().in_order(assumptions)
+        self._claim()
+        try:
+            return verdict, self._search().units().in_order(assumptions)
+        finally:
+            self._claimed = False
 
     @exposed
     @may_raise
     def _save_phases(self) -> None:
         """For `inc2sat.pysat`: make the model of the last answer the standing one."""
-        if changes := self.get_changes():
-            self._own_backend().flip(changes)
+        backend = self._claim()
+        try:
+            if changes := backend.changes():
+                backend.flip(changes)
+        finally:
+            self._claimed = False
 
     @property
     def time_limit(self) -> float | None:

@@ -27,7 +27,7 @@ class Decider:
     """The engine must find the short clauses satisfiable, or it may not have listed them all."""
 
     def __init__(self, graph: Graph, model: StandingModel, conflict_budget: int) -> None:
-        self._graph = graph
+        self.graph = graph
         self._clauses = graph.clauses
         self.clock = graph.clock
         self.model = model
@@ -107,7 +107,7 @@ class Decider:
     @may_raise
     def settle(self) -> Outcome:
         """Satisfy the broken clauses one by one. They share a budget."""
-        graph, cdcl = self._graph, self.cdcl
+        graph, cdcl = self.graph, self.cdcl
         size: Long = graph.nodes.variables + self._clauses.count
         last_edge: Long = graph.scanned + _EDGES_BETWEEN_CHECKS + _PASSES_FOR_A_CHANGE * size
         last_conflict: Long = cdcl.analysis.conflicts + self._conflict_budget
@@ -181,8 +181,8 @@ class Decider:
     def _search(self, probe: int, last_conflict: Long) -> Outcome:
         """Search while the budget lasts, and then fall back. A trace cannot do that."""
         cdcl = self.cdcl
-        if self._graph.scanned > self._checked + _EDGES_BETWEEN_CHECKS:
-            self._checked = self._graph.scanned
+        if self.graph.scanned > self._checked + _EDGES_BETWEEN_CHECKS:
+            self._checked = self.graph.scanned
             cdcl.tell_clock(0)
         may_fall_back: bool = cdcl.analysis.trace is None
         if may_fall_back and self._backoff.skips_search() and has_fallback():
@@ -197,7 +197,7 @@ class Decider:
                 self._backoff.note_fallback(cdcl.analysis.conflicts - before)
                 return self._fall_back(probe, True)
             outcome = cdcl.run(probe, unlimited())
-        size: Long = self._graph.nodes.variables + self._clauses.count
+        size: Long = self.graph.nodes.variables + self._clauses.count
         self._backoff.note_answer(cdcl.analysis.conflicts - before, size)
         self.flips.clear()
         self.core.clear()
@@ -217,7 +217,7 @@ class Decider:
     @may_raise
     def _fall_back(self, probe: int, sets_phases: bool) -> Outcome:
         """Without phases from the standing model, the fallback solver goes on from its own."""
-        clauses, assumed, variables = self._clauses, self.cdcl.assumed, self._graph.nodes.variables
+        clauses, assumed, variables = self._clauses, self.cdcl.assumed, self.graph.nodes.variables
         self.fallbacks += 1
         lasting = clauses.last_of_level(0)
         if self.fallback.has_lost_its_base and 2 * self.settled > lasting:

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
-from inc2sat._clock import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
@@ -34,6 +33,12 @@ def to_dimacs_list(literals: Ints) -> list[int]:
     return [to_dimacs(literals.at(index)) for index in range(literals.size)]
 
 
+def _follow_pins(decider: Decider) -> None:
+    """Let the assumptions imply all that they can, so that a conflict need not make them again."""
+    decider.cdcl.propagator.backjump(FACTS)
+    decider.cdcl.propagator.set_eager_level(ASSUMPTIONS)
+
+
 def forced_literals(
     decider: Decider, variables: int, assumptions: list[int], known: list[int]
 ) -> list[int]:
@@ -47,12 +52,11 @@ def forced_literals(
     cdcl, is_free, forced = decider.cdcl, Ints(), []
     is_free.reserve(variables + 1)
     decider.commit()
-    cdcl.propagator.backjump(FACTS)
-    cdcl.propagator.set_eager_level(ASSUMPTIONS)
+    _follow_pins(decider)
     for number in known:
         cdcl.assume(from_dimacs(number))
     for variable in range(variables, 0, -1):
-        stay_interruptible(variable)
+        decider.graph.keep_time()
         literal = decider.model.true_literal(variable)
         if is_free.at(variable):
             continue
@@ -75,7 +79,9 @@ def forced_literals(
 def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
     """Move the standing model so that each wish holds if the earlier ones allow it."""
     refused = []
+    _follow_pins(decider)
     for wish in wishes:
+        decider.graph.keep_time()
         literal = from_dimacs(wish)
         if decider.model.holds(literal):
             decider.cdcl.assume(literal)
@@ -109,9 +115,10 @@ class ModelEnumerator:
         if not can_hold(decider, self._assumptions + known):
             return None
         decider.commit()
+        _follow_pins(decider)
         model = start
         for variable in self._variables[length:]:
-            stay_interruptible(len(model))
+            decider.graph.keep_time()
             is_known: bool = variable <= self._known
             literal = decider.model.true_literal(variable) if is_known else from_dimacs(-variable)
             model.append(to_dimacs(literal))

@@ -68,8 +68,8 @@ def _rotate(
     visited.add(start)
     untried, undoing = [iter(values.moves(start))], list[Move]()
     while untried:
-        clock.step()
         for move in untried[-1]:
+            clock.step()
             undoing.append(values.make(move))
             broken = values.sole_broken(move)
             if broken is not None and broken not in visited:

@@ -47,9 +47,10 @@ class _ChainTest:
         for other in kept:
             batch.add_numbers(tuple(clauses[other]))
         if engine.extend(batch, 0, batch.count):
-            literals = {each for other in kept for each in clauses[other]}
+            literals = {each for clause in clauses.values() for each in clause}
+            engine.declare(max(map(abs, literals)))
             true = {each if engine.graph.holds(from_dimacs(each)) else -each for each in literals}
-            return Satisfiable(ClauseValues(clauses, self._occurrences, true))
+            return Satisfiable(ClauseValues(clauses, self._occurrences, true.__contains__))
         self.refutation = chain_refutation(engine, [], 0).renumbered(kept)
         self._occurrences = occurrences_in(self.refutation.clauses)
         return Unsatisfiable(reversed(self.refutation.clauses))

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
+from inc2sat._clock import Clock
 from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Goal
@@ -17,6 +18,7 @@ from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.language.walks import bottom_up, variables_of
 
 _MOST_WORK = 400_000  # looks at a condition
+_MANY_VARIABLES = 32
 _DEEPEST = 40  # alternations of "and" and "or"
 
 
@@ -53,32 +55,40 @@ class Conflict(Exception):
 class Deduction:
     """The `Reasoner` that nodes are given. Its calls and theirs recurse, to a fixed depth."""
 
-    def __init__(self, sources: Sequence[Source]) -> None:
+    def __init__(self, sources: Sequence[Source], clock: Clock) -> None:
+        self._clock = clock
         self.facts: dict[tuple[Variable, int], Fact] = {}
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
         self._occurrences: dict[Variable, list[Source]] = defaultdict(list)
         self._sources = sources
         self._supposed = {each.goal for each in sources if each.kind == "supposition"}
         self._due: dict[Source, None] = {}
+        self._wide: set[Source] = set()
+        self._due_last: dict[Source, None] = {}  # wide ones, which wait until nothing else is due
         self._work = 0
         self._goes_backwards = False
         self._depth = 0
         self._source: Source  # the one that is being enforced
         self._causes: list[Fact] = []  # why the part at hand must hold
         for source in sources:
-            for variable in variables_of(source.goal[0]):
+            clock.step()
+            variables = variables_of(source.goal[0])
+            if len(variables) > _MANY_VARIABLES:
+                self._wide.add(source)
+            for variable in variables:
                 self._occurrences[variable].append(source)
 
     def run(self) -> None:
         """Go forwards in time first, since a critical path reads best that way."""
         for self._goes_backwards in (False, True):
             self._due = dict.fromkeys(reversed(self._sources))
-            while self._due:
-                self._source, _ = self._due.popitem()
+            while due := self._due or self._due_last:
+                self._source, _ = due.popitem()
                 self.choices.pop(self._source, None)
                 self.enforce(self._source.goal, [])
 
     def _descend(self) -> None:
+        self._clock.step()
         self._work += 1
         if self._work > _MOST_WORK or self._depth > _DEEPEST:
             raise TooInvolved
@@ -170,7 +180,7 @@ class Deduction:
         self.facts[variable, sign] = fact
         for reader in reversed(self._occurrences[variable]):
             self._due.pop(reader, None)
-            self._due[reader] = None
+            (self._due_last if reader in self._wide else self._due)[reader] = None
 
     def _check_for_cycle(self, fact: Fact, source: Source) -> None:
         chain = [fact]

@@ -60,4 +60,6 @@ class RuleExplanation(Narrated):
     def _story(self) -> Story:
         from inc2sat._problem.explain.narrative import narrate
 
-        return narrate(*self._core, self._question.conclusion)
+        core, clock = self._core, Clock(self._question.clock.limit)
+        clock.start()
+        return narrate(*core, self._question.conclusion, clock)

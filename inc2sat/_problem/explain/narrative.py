@@ -5,6 +5,7 @@ from __future__ import annotations
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
+from inc2sat._clock import Clock
 from inc2sat._explain.cases import Split, TooInvolved, listed, tell
 from inc2sat._explain.story import Branch, Step, Story, abridged
 from inc2sat._problem.explain.deduction import (
@@ -26,12 +27,14 @@ _MOST_LISTED = 40
 _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
 
 
-def narrate(rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None) -> Story:
+def narrate(
+    rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
+) -> Story:
     sources = [as_source(each, "assumption", repr(each)) for each in assumptions]
     sources += [
         as_source(rule._condition, "rule", plain(str(rule.label))) for rule in _in_order(rules)
     ]
-    return tell(_headline(assumptions, conclusion), _RuleProver(sources, conclusion))
+    return tell(_headline(assumptions, conclusion), _RuleProver(sources, conclusion, clock))
 
 
 def _in_order(rules: list[Rule]) -> list[Rule]:
@@ -72,11 +75,15 @@ class _Case(NamedTuple):
 class _RuleProver:
     most_cases = 16
 
-    def __init__(self, sources: list[Source], conclusion: Condition | None) -> None:
+    def __init__(self, sources: list[Source], conclusion: Condition | None, clock: Clock) -> None:
+        self._clock = clock
+        self._deduction: Deduction | None = None  # from the sources alone
         self._sources = sources
         self._goals = [None] if conclusion is None else conjuncts((conclusion._node, True))
 
     def openings(self) -> list[_Case]:
+        if len(self._goals) > _MOST_LISTED:
+            raise TooInvolved
         return [_Case(self._sources, set(), goal) for goal in self._goals]
 
     def closing(self, has_cases: bool) -> str:
@@ -90,38 +97,40 @@ class _RuleProver:
         """Deduce a goal directly if that can be done, and otherwise refute its opposite."""
         sources, told, goal = case
         if goal is not None:
-            if proof := _direct_proof(sources, goal):
+            if proof := self._direct_proof(goal):
                 return proof
             sources = _supposing((goal[0], not goal[1]), sources)
-        deduction = Deduction(sources)
+        deduction = Deduction(sources, self._clock)
         try:
             deduction.run()
         except Conflict as conflict:
             return _ending(conflict, told, sources)
-        cause, options, facts = _best_split(deduction, sources)
+        cause, options, facts = _best_split(deduction, sources, self._clock)
         steps = _opening(sources, told) + _steps(facts, told)
         inner = [_supposing(option, sources) for option in options]
         cases = [(each[0].label, _Case(each, told | {each[0].label})) for each in inner]
         return Split(cause, cases, lambda: steps)
+
+    def _direct_proof(self, goal: Goal) -> Branch | None:
+        if self._deduction is None:
+            self._deduction = Deduction(self._sources, self._clock)
+            self._deduction.run()
+        facts = self._deduction.refute((goal[0], not goal[1]))
+        if facts is None:
+            return None
+        steps = _steps(facts, set())
+        return Branch(
+            "given", steps or [Step(f"{_described(goal)} in any case", "", lead="We know that")], ""
+        )
 
 
 def _supposing(goal: Goal, sources: list[Source]) -> list[Source]:
     return [Source(goal, "supposition", _described(goal)), *sources]
 
 
-def _direct_proof(sources: list[Source], goal: Goal) -> Branch | None:
-    deduction = Deduction(sources)
-    deduction.run()
-    facts = deduction.refute((goal[0], not goal[1]))
-    if facts is None:
-        return None
-    steps = _steps(facts, set()) or [
-        Step(f"{_described(goal)} in any case", "", lead="We know that")
-    ]
-    return Branch("given", steps, "")
-
-
-def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[Goal], list[Fact]]:
+def _best_split(
+    deduction: Deduction, sources: list[Source], clock: Clock
+) -> tuple[str, list[Goal], list[Fact]]:
     """Return what leaves cases, those, and the facts behind that. The best all end at once."""
     splits = [
         (_named(source), options, causes) for source, (options, causes) in deduction.choices.items()
@@ -132,14 +141,14 @@ def _best_split(deduction: Deduction, sources: list[Source]) -> tuple[str, list[
     if not splits:
         raise TooInvolved
     for split in splits[: _LOOKS_AHEAD // len(sources)]:
-        if all(_ends_at_once(option, sources) for option in split[1]):
+        if all(_ends_at_once(option, sources, clock) for option in split[1]):
             return split
     return splits[0]
 
 
-def _ends_at_once(option: Goal, sources: list[Source]) -> bool:
+def _ends_at_once(option: Goal, sources: list[Source], clock: Clock) -> bool:
     try:
-        Deduction([Source(option, "supposition", ""), *sources]).run()
+        Deduction([Source(option, "supposition", ""), *sources], clock).run()
     except Conflict:
         return True
     return False

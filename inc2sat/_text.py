@@ -11,8 +11,15 @@ _UNSAFE = (
 )
 
 
+def exact(text: object) -> str:
+    """Return a string itself, even if it is of a class that prints otherwise, as an enum does."""
+    return str.__str__(text) if isinstance(text, str) else str(text)
+
+
 def plain(text: str) -> str:
     """Return text with the characters that could steer a display spelled out, as in `\\x1b`."""
+    if type(text) is not str:
+        text = exact(text)
     if text.isprintable():
         return text
     import re  # late, as it is slow to load

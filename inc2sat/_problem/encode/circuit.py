@@ -10,8 +10,6 @@ from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.variables import BoolVar, Literal, Terms
 from inc2sat._problem.language.walks import disjuncts, encode
 
-_COARSER = "give one of its variables a narrower range or a coarser step"
-
 
 class Circuit:
     """A helper implies what it stands for, and not the other way round (Plaisted and Greenbaum)."""
@@ -40,7 +38,7 @@ class Circuit:
             elif difference := as_difference(*inequality):
                 self.differences.append(difference)
             elif len(inequality[0]) == 2:
-                check_size(inequality[0], self._condition, _COARSER, self._may_warn)
+                check_size(inequality[0], self._condition, self._may_warn)
                 self.inequalities.append(inequality)
             else:
                 others.append(goal)
@@ -71,7 +69,7 @@ class Circuit:
         if len(terms) == 2:
             if difference := as_difference(terms, bound):
                 return self._helper(HalfReified(difference, None))
-            check_size(terms, self._condition, _COARSER, self._may_warn)
+            check_size(terms, self._condition, self._may_warn)
         clauses = comparison_clauses(terms, bound, self._clock)
         if len(clauses) == 1 == len(clauses[0]):
             return clauses[0][0]

@@ -7,14 +7,14 @@ from contextlib import suppress
 from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.circuit import Circuit
-from inc2sat._problem.encode.comparisons import as_difference
+from inc2sat._problem.encode.comparisons import as_difference, check_size
 from inc2sat._problem.encode.parts import Clause, Parts
-from inc2sat._problem.encode.two_cnf import MOST_WIDE, SEARCH, TooWideError, two_cnf
+from inc2sat._problem.encode.two_cnf import MOST_WIDE, TooLargeError, TooWideError, two_cnf
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Any, IsTrue, without_negations
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.variables import BoolVar, IntVar
-from inc2sat._problem.language.walks import conjuncts, variables_of
+from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
 
 
 def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool = False) -> Parts:
@@ -29,15 +29,17 @@ def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool 
         circuit.take(others)
         return circuit.finished()
     try:
-        clauses, gates = two_cnf(condition, others, clock)
+        clauses, gates = two_cnf(others, clock)
         return Parts(clauses, circuit.differences, circuit.inequalities, gates)
+    except TooLargeError as error:
+        raise _refusal(condition, f"{error}. {_with_search(condition)}") from None
     except TooWideError as error:
         # A comparison that stands alone may be what makes a long clause needless.
         if len(others) < len(goals) and _are_all_small(node):
-            with suppress(TooWideError):
-                clauses, gates = two_cnf(condition, goals, clock)
+            with suppress(TooWideError, TooLargeError):
+                clauses, gates = two_cnf(goals, clock)
                 return Parts(clauses, helpers=gates)
-        raise InvalidValueError(_refusal(condition, error.args[0])) from None
+        raise _refusal(condition, _too_wide(condition, error.args[0])) from None
 
 
 def _short_clause(node: Node) -> Clause | None:
@@ -55,11 +57,27 @@ def _are_all_small(node: Node) -> bool:
     return all(each.last < MOST_WIDE for each in variables_of(node) if isinstance(each, IntVar))
 
 
-def _refusal(condition: Condition, clause: Clause) -> str:
+def _refusal(condition: Condition, reason: str) -> InvalidValueError:
+    return InvalidValueError(f"2-SAT cannot express {condition}: {reason}.")
+
+
+def _with_search(condition: Condition) -> str:
+    """Search alone does not help a comparison that needs too many clauses."""
+    for node in bottom_up(condition._node):
+        terms, bound = node.as_inequality(True) or ({}, 0)
+        if len(terms) == 2 and not as_difference(terms, bound):
+            try:
+                check_size(terms, "it", False)
+            except InvalidValueError as error:
+                return f"Use Problem(search=True), but {error}"
+    return "Problem(search=True) takes it"
+
+
+def _too_wide(condition: Condition, clause: Clause) -> str:
     literals = ", or ".join(map(str, clause[:4])) + (", ..." if len(clause) > 4 else "")
     if all(isinstance(literal.variable, BoolVar) for literal in clause):
         advice = "for one of several, use an integer variable and x == k"
     else:
         advice = "require a comparison of two variables in a scope, or assume it"
     reason = f"it needs a choice among more than two ({literals})"
-    return f"2-SAT cannot express {condition}: {reason}. {SEARCH}. Without it, {advice}."
+    return f"{reason}. {_with_search(condition)}. Without search, {advice}"

@@ -10,10 +10,10 @@ from inc2sat._clock import Clock
 from inc2sat._difference.values import ORIGIN
 from inc2sat._errors import InvalidValueError
 from inc2sat._problem.encode.parts import Clause, Difference
-from inc2sat._problem.language.variables import WIDEST, IntVar, Literal, Terms
+from inc2sat._problem.language.variables import MOST_VALUES, WIDEST, IntVar, Literal, Terms
 from inc2sat._text import in_quotes
 
-MOST_CLAUSES = 1_000_000  # of one constraint
+_COARSER = "give one of its variables a narrower range or a coarser step"
 _WARNED_FROM = 200_000  # values, at about a kilobyte each
 ALWAYS = -2  # in place of a rank, for a literal that is always true
 NEVER = -1
@@ -48,16 +48,16 @@ def by_size(terms: Terms) -> list[IntVar]:
     return sorted(terms, key=lambda integer: integer.last)
 
 
-def check_size(terms: Terms, text: object, advice: str, may_warn: bool) -> None:
+def check_size(terms: Terms, text: object, may_warn: bool) -> None:
     """Refuse a comparison of two integers that would need too many clauses, or warn of it."""
     integer = by_size(terms)[0]
     if integer.last >= _WARNED_FROM:
         need = f"{text} needs a clause for each value of {in_quotes(integer.name)}"
-        if integer.last >= MOST_CLAUSES:
-            raise InvalidValueError(f"{need}, and those are over {MOST_CLAUSES:,}: {advice}")
+        if integer.last >= MOST_VALUES:
+            raise InvalidValueError(f"{need}, and those are over {MOST_VALUES:,}: {_COARSER}")
         if may_warn:
             cost = f"which takes up to {integer.last // 1000:,} MB"
-            warnings.warn(f"{need}, {cost}: {advice}", stacklevel=_callers_level())
+            warnings.warn(f"{need}, {cost}: {_COARSER}", stacklevel=_callers_level())
 
 
 def _callers_level() -> int:

@@ -8,64 +8,60 @@ from contextlib import suppress
 from itertools import chain, combinations, pairwise
 
 from inc2sat._clock import Clock
-from inc2sat._errors import InvalidValueError
-from inc2sat._problem.encode.comparisons import MOST_CLAUSES, check_size, comparison_clauses
+from inc2sat._problem.encode.comparisons import comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
-from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Goal, Node
-from inc2sat._problem.language.variables import BoolVar, Literal, Terms
+from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, Literal, Terms
 from inc2sat._problem.language.walks import bottom_up, encode
 
+MOST_CLAUSES = 1_000_000  # of one constraint
 MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
 _WIDE_WORK = 300_000  # literals of such clauses that may be handled in all
 _WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
 _MOST_TABLED = 16  # variables and bound literals, for which a truth table settles that
 _FEW_OPERANDS = 4  # of a node with shared parts, which are not worth helper variables
 _MOST_OPERANDS = 90  # of one that has to be multiplied out
-SEARCH = "Problem(search=True) takes any condition"
-_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses; {SEARCH}"
+_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses"
+
+
+class TooLargeError(Exception):
+    """With the reason why the condition is not multiplied out."""
 
 
 class TooWideError(Exception):
     """With a clause of over two literals that the condition needs."""
 
 
-def two_cnf(
-    condition: Condition, goals: list[Goal], clock: Clock
-) -> tuple[list[Clause], list[Gate]]:
+def two_cnf(goals: list[Goal], clock: Clock) -> tuple[list[Clause], list[Gate]]:
     """Return the clauses of some goals that are all to hold, and the helpers that they use."""
-    multiplier = _Multiplier(condition, clock)
+    multiplier = _Multiplier(clock)
     helped: list[Clause] = []
     clauses: list[Clause] = []
     gates: list[Gate] = []
     for node, holds in goals:
         if node.shares_parts and holds and len(node.operands) > _FEW_OPERANDS:
-            gated = _Gated(condition, clock)
+            gated = _Gated(clock)
             with suppress(TooWideError):
                 helped += gated.required(node)
                 gates += gated.gates
                 continue
-        _check_counts(node, condition)
+        _check_counts(node)
         clauses += multiplier.clauses((node, holds))
     return helped + _narrowed(clauses), gates
 
 
-def _check_counts(root: Node, condition: Condition) -> None:
+def _check_counts(root: Node) -> None:
     for node in bottom_up(root) if root.operands else ():
         if node.shares_parts and len(node.operands) > _MOST_OPERANDS:
             name = node.saved_as.replace(" ", "_")
-            raise InvalidValueError(
-                f"2-SAT cannot express {condition}: require {name} by itself, over Booleans or "
-                f"bounds. {SEARCH}"
-            )
+            raise TooLargeError(f"require {name} by itself, over Booleans or bounds")
 
 
 class _Multiplier:
     """An `Encoder` into clauses of any width. That can take exponential time, so it is capped."""
 
-    def __init__(self, condition: Condition, clock: Clock) -> None:
+    def __init__(self, clock: Clock) -> None:
         self._clock = clock
-        self._condition = condition
         self._wide_work = _WIDE_WORK
         self._products = 4 * MOST_CLAUSES
 
@@ -76,8 +72,8 @@ class _Multiplier:
         return [(variable.literals[holds],)]
 
     def inequality(self, terms: Terms, bound: int) -> list[Clause]:
-        if len(terms) == 2:
-            check_size(terms, self._condition, SEARCH, False)
+        if len(terms) == 2 and min(integer.last for integer in terms) >= MOST_VALUES:
+            raise TooLargeError(f"a comparison in it has over {MOST_VALUES:,} clauses")
         return comparison_clauses(terms, bound, self._clock)
 
     def conjunction(self, parts: list[list[Clause]]) -> list[Clause]:
@@ -113,14 +109,14 @@ class _Multiplier:
                 if wide > MOST_WIDE:
                     raise TooWideError(joined)
                 if len(product) > MOST_CLAUSES:
-                    raise InvalidValueError(_TOO_MANY)
+                    raise TooLargeError(_TOO_MANY)
         return list(product.values())
 
     def _pay_for_joining(self, one: Clause, other: Clause) -> None:
         self._clock.step()
         self._products -= 1
         if self._products < 0:
-            raise InvalidValueError(_TOO_MANY)
+            raise TooLargeError(_TOO_MANY)
         if max(len(one), len(other)) > 2:
             self._wide_work -= len(one) + len(other)
             if self._wide_work < 0:
@@ -130,8 +126,8 @@ class _Multiplier:
 class _Gated(_Multiplier):
     """It gives each shared part a helper variable, and gives up at a clause that would be wide."""
 
-    def __init__(self, condition: Condition, clock: Clock) -> None:
-        super().__init__(condition, clock)
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(clock)
         self.gates: list[Gate] = []
 
     def required(self, node: Node) -> list[Clause]:

@@ -31,9 +31,7 @@ def narrate(
     rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
 ) -> Story:
     sources = [as_source(each, "assumption", repr(each)) for each in assumptions]
-    sources += [
-        as_source(rule._condition, "rule", plain(str(rule.label))) for rule in _in_order(rules)
-    ]
+    sources += [as_source(rule._condition, "rule", plain(rule.label)) for rule in _in_order(rules)]
     return tell(_headline(assumptions, conclusion), _RuleProver(sources, conclusion, clock))
 
 

@@ -13,7 +13,7 @@ from inc2sat._problem.language.counting import AtMostOne
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.saving import load_nodes, save_nodes
-from inc2sat._problem.language.variables import BoolVar
+from inc2sat._problem.language.variables import BoolVar, text_of
 from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
@@ -28,6 +28,7 @@ class Condition:
     """
 
     _is_call = False  # whether its text is that of a function's call
+    _sign = ""  # the operator that made it, if that has two operands
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
 
     def __init__(self, owner: object, text: str | tuple[object, ...], node: Node) -> None:
@@ -37,7 +38,7 @@ class Condition:
 
     @property
     def _text(self) -> str:
-        text = self._words if isinstance(self._words, str) else " ".join(map(str, self._words))
+        text = self._words if isinstance(self._words, str) else " ".join(map(text_of, self._words))
         return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
 
     def __repr__(self) -> str:
@@ -53,7 +54,7 @@ class Condition:
     def _copied(self, owner: object) -> Condition:
         """Return the same for a copy of its problem. Nodes never change, so they are shared."""
         twin = Condition(owner, self._text, self._node)
-        twin._is_call = self._is_call
+        twin._is_call, twin._sign = self._is_call, self._sign
         return twin
 
     def __bool__(self) -> NoReturn:
@@ -67,12 +68,13 @@ class Condition:
         return text if isinstance(self._node, Not) or self._is_call else f"({text})"
 
     def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
-        chained = sign in "|&" and type(self._node) is (Any if sign == "|" else All)
+        chained = sign in "|&" and self._sign == sign
         text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
         owner = self._owner
-        return Condition(
-            owner if owner is other._owner else common_owner([owner, other._owner]), text, node
-        )
+        owner = owner if owner is other._owner else common_owner([owner, other._owner])
+        condition = Condition(owner, text, node)
+        condition._sign = sign
+        return condition
 
     def __invert__(self) -> Condition:
         return Condition(self._owner, f"~{self._operand()}", Not(self._node))

@@ -48,7 +48,7 @@ class Rule:
         return as_call(_rule_at, owner, place)
 
     def __repr__(self) -> str:
-        return f"<Rule: {plain(str(self.label))}>"
+        return f"<Rule: {plain(self.label)}>"
 
 
 class ClauseRule(Rule):

@@ -12,8 +12,14 @@ from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
 from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All, Any
-from inc2sat._problem.language.variables import IntVar, Terms, negated_terms, sum_text
+from inc2sat._problem.language.variables import MOST_VALUES, IntVar, Terms, negated_terms, sum_text
 from inc2sat._text import plain
+
+_THREE = (
+    "a comparison may have two variables, but {} has {}: sums of three integers are not supported, "
+    "even with search. For start + length <= end, give the length as a number, or use "
+    "Problem(search=True) and require (length >= k).implies(start + k <= end) for each value k"
+)
 
 
 class Sum:
@@ -79,11 +85,7 @@ class Sum:
             )
             owner = self._owner if self._owner is other._owner else self._owner_with(other)
         if len(terms) > 2:
-            raise InvalidValueError(
-                f"2-SAT cannot express {self} {relation} {other}: a comparison may have two "
-                f"variables, and this has {len(terms)}; fix the others in a scope, or use an "
-                "integer programming solver"
-            )
+            raise InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
         return Condition(
             owner, (self, relation, other), LinearInequality(terms, room - (len(relation) == 1))
         )
@@ -109,10 +111,17 @@ class Sum:
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self < other, self > other
-        if len((self - other)._terms) > 1 and not getattr(below._owner, "_searches", False):
+        terms = (self - other)._terms
+        if len(terms) > 1 and not getattr(below._owner, "_searches", False):
+            is_large = sum(terms.values()) and min(each.last for each in terms) >= MOST_VALUES
             raise InvalidValueError(
                 f"2-SAT cannot express {self} != {other}, a choice between two orders: use "
                 f"Problem(search=True), or require {below} or else {above}, trying each in a scope"
+                + (
+                    f". Either way, one integer needs at most {MOST_VALUES:,} values"
+                    if is_large
+                    else ""
+                )
             )
         return Condition(below._owner, (self, "!=", other), Any((below._node, above._node)))
 
@@ -180,6 +189,11 @@ def _as_task(task: object) -> tuple[Sum, int]:
     items = list(as_items(task, "a pair of a start and a length"))
     if len(items) != 2:
         raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
+    if isinstance(items[1], Sum):
+        raise InvalidTypeError(
+            f"a task's length must be a number, and not {items[1]}: for a few lengths, require "
+            "(length == k).implies(no_overlap(...)) with each value k"
+        )
     length = as_integer(items[1], "a task's length")
     if length < 0:
         raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")

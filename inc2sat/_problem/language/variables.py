@@ -11,6 +11,8 @@ from inc2sat._errors import InvalidValueError
 from inc2sat._intake import as_runs
 from inc2sat._text import in_quotes, plain
 
+_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
+MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
 
@@ -69,7 +71,7 @@ class IntVar:
         return value >= self.low and self.value(self.index_at_most(value)) == value
 
     def statement(self, is_lower_bound: bool, bound: int) -> str:
-        return f"{plain(self.name)} is at {'least' if is_lower_bound else 'most'} {bound}"
+        return f"{plain(self.name)} is at {'least' if is_lower_bound else 'most'} {text_of(bound)}"
 
 
 Variable = BoolVar | IntVar
@@ -84,13 +86,18 @@ def total(terms: Terms, value_of: Callable[[IntVar], int]) -> int:
     return sum(factor * value_of(integer) for integer, factor in terms.items())
 
 
+def text_of(item: object) -> str:
+    """As `str`, but an integer with too many digits for that comes in hexadecimal."""
+    return hex(item) if isinstance(item, int) and item.bit_length() > _MOST_BITS else str(item)
+
+
 def sum_text(terms: Terms, constant: int) -> str:
     words = [
-        (factor, ("" if abs(factor) == 1 else f"{abs(factor)}*") + plain(integer.name))
+        (factor, ("" if abs(factor) == 1 else f"{text_of(abs(factor))}*") + plain(integer.name))
         for integer, factor in terms.items()
     ]
     if constant or not words:
-        words.append((constant, str(abs(constant))))
+        words.append((constant, text_of(abs(constant))))
     text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
     return ("-" if words[0][0] < 0 else "") + text[3:]
 

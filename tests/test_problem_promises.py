@@ -208,9 +208,10 @@ def test_version_1_opens():
         assert not problem.solve({"weld": 30}) and problem.rules[0].label == 'cut "first"'
 
 
-def test_any_damage_gets_a_clear_error_or_leaves_a_problem():
+@pytest.mark.parametrize("name", ["problem1.json", "0.3/plan.json"])
+def test_any_damage_gets_a_clear_error_or_leaves_a_problem(name):
     text, rng, refused = (
-        (ROOT / "tests/fixtures/problem1.json").read_text("utf-8"),
+        (ROOT / "tests/fixtures" / name).read_text("utf-8"),
         random.Random(1),
         0,
     )
@@ -222,8 +223,8 @@ def test_any_damage_gets_a_clear_error_or_leaves_a_problem():
         except FormatError:
             refused += 1
     assert refused > 1000
-    with pytest.raises(FormatError, match="version 2, newer"):
-        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 2})))
+    with pytest.raises(FormatError, match="version 3, newer"):
+        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 3})))
 
 
 class Plan(Problem):

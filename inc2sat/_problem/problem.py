@@ -44,7 +44,7 @@ from inc2sat._problem.session import Session
 from inc2sat._problem.smt.building import lowest
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._state import attributes_of, new_object
-from inc2sat._text import in_quotes
+from inc2sat._text import exact, in_quotes
 
 _Self = TypeVar("_Self", bound="Problem")
 
@@ -353,7 +353,7 @@ class Problem:
 
     def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
         if isinstance(item, Boolean | Integer):
-            return getitem, (self, item.name)
+            return getitem, (self, exact(item.name))
         if isinstance(item, Sum):
             terms = [(self[each.name], factor) for each, factor in item._terms.items()]
             return as_call(_unpickled_sum, self, terms, item._constant)

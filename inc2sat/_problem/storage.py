@@ -1,19 +1,26 @@
 """The saved form of a problem, which its pickles hold too.
 
-Version 1 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
+Version 2 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
 `rules`. A variable has its `name` and its `value` in the standing solution. An integer also has a
-`range` of start, stop and step, or `stretches`, each a first and a last value.
+`range` of start, stop and step, or `stretches`, each a first and a last value. An integer that a
+double could not hold is written as a string.
 
-A rule has its `label`, the `level` of its scope, its condition's `text`, and that `condition` as a
-list of nodes. A node names earlier ones by their places from 0, and the last node is the whole:
+A rule has its `label`, which is null if it is just the text, and the `level` of its scope. Then
+come its condition's `text`, that `condition` as a list of nodes, and a `checksum` that ties the two
+together. A node names earlier ones by their places from 0, and the last node is the whole:
 
     ["is", name]    ["at most", {name: factor}, bound]    ["not", place]
     ["all", places]    ["any", places]    ["at most one", places]
+
+The checksum is the CRC-32, in hexadecimal, of `json.dumps([text, condition], sort_keys=True)`.
+
+Version 1 has no checksums and no null labels, and writes every integer as a number.
 """
 
 from __future__ import annotations
 
 import json
+from binascii import crc32
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -23,12 +30,18 @@ from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.saving import load_nodes, save_nodes
+from inc2sat._problem.language.saving import (
+    LARGEST_EXACT,
+    load_integer,
+    load_nodes,
+    save_integer,
+    save_nodes,
+)
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
-from inc2sat._text import plain
+from inc2sat._text import exact, plain
 
 _FORMAT = "inc2sat problem"
-_VERSION = 1
+_VERSION = 2
 _MOST_EMPTY_SCOPES = 10_000_000
 
 
@@ -54,16 +67,23 @@ def to_data(contents: Contents) -> dict[str, Any]:
 
 
 def _variable_data(variable: Variable, value: int) -> dict[str, Any]:
-    data: dict[str, Any] = {"name": variable.name, "value": value}
+    data: dict[str, Any] = {"name": exact(variable.name), "value": save_integer(value)}
     if isinstance(variable, IntVar) and variable.intervals:
-        data["stretches"] = list(map(list, variable.intervals))
+        data["stretches"] = [list(map(save_integer, each)) for each in variable.intervals]
     elif isinstance(variable, IntVar):
-        data["range"] = [variable.low, variable.high + 1, variable.step]
+        data["range"] = list(map(save_integer, (variable.low, variable.high + 1, variable.step)))
     return data
 
 
 def _rule_data(rule: Rule) -> dict[str, Any]:
-    return {"label": str(rule.label), "level": rule._level, **condition_data(rule._condition)}
+    data = condition_data(rule._condition)
+    label = None if rule._label is None else exact(rule._label)
+    return {"label": label, "level": rule._level, **data, "checksum": _checksum(data)}
+
+
+def _checksum(data: dict[str, Any]) -> str:
+    text = json.dumps([data["text"], data["condition"]], sort_keys=True)
+    return f"{crc32(text.encode()):08x}"
 
 
 def condition_data(whole: Condition) -> dict[str, Any]:
@@ -93,9 +113,15 @@ def _dumped(value: object) -> str:
 
 def from_text(text: bytes, name: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
     except (ValueError, RecursionError) as error:
         raise FormatError(f"{name}: this is no saved problem, or it is damaged ({error})") from None
+
+
+def _number(text: str) -> float:
+    """Some tools write 41 as 41.0, and 1000000 as 1e6."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) <= LARGEST_EXACT else number
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -131,20 +157,27 @@ def _field(data: Any, key: str, kind: type) -> Any:
     return data[key]
 
 
-def _integers(items: Any, count: int | None = None) -> list[int]:
-    is_valid = isinstance(items, list) and all(type(each) is int for each in items)
-    if not is_valid or count not in (None, len(items)):
-        raise ValueError(f"expected {count or 'some'} integers, not {shown(items)}")
-    return list(items)
+def _integer(item: object, version: int) -> int:
+    if version > 1 and type(item) is int and abs(item) > LARGEST_EXACT:
+        raise ValueError(f"a tool may have rounded {shown(item)}: write such a number in quotes")
+    return load_integer(item)
+
+
+def _integers(items: Any, count: int, version: int) -> list[int]:
+    if not isinstance(items, list) or len(items) != count:
+        raise ValueError(f"expected {count} integers, not {shown(items)}")
+    return [_integer(each, version) for each in items]
 
 
 def _parse(data: dict[str, Any], owner: object) -> Contents:
-    _require(_field(data, "version", int) == _VERSION, "its version is unknown")
+    version = _field(data, "version", int)
+    _require(version >= 1, "its version is unknown")
     _require("time_limit" in data, "'time_limit' is missing")
-    values = dict(map(_parse_variable, enumerate(_field(data, "variables", list))))
+    entries = enumerate(_field(data, "variables", list))
+    values = dict(_parse_variable(index, each, version) for index, each in entries)
     variables = {variable.name: variable for variable in values}
     _require(len(variables) == len(values), "two variables have one name")
-    rules = [_parse_rule(each, variables, owner) for each in _field(data, "rules", list)]
+    rules = [_parse_rule(each, variables, owner, version) for each in _field(data, "rules", list)]
     levels = [0, *(rule._level for rule in rules), _field(data, "level", int)]
     _require(levels == sorted(levels), "its scopes do not nest")
     _require(levels[-1] <= min(len(rules) + _MOST_EMPTY_SCOPES, CAPACITY), "it has too many scopes")
@@ -152,25 +185,35 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
 
 
-def _parse_variable(entry: tuple[int, Any]) -> tuple[Variable, int]:
-    index, data = entry
+def _parse_variable(index: int, data: Any, version: int) -> tuple[Variable, int]:
     name = _field(data, "name", str)
     if "range" in data:
-        integer = IntVar(name, index, range(*_integers(data["range"], 3)))
+        integer = IntVar(name, index, range(*_integers(data["range"], 3, version)))
     elif "stretches" in data:
-        pairs = [_integers(each, 2) for each in _field(data, "stretches", list)]
+        pairs = [_integers(each, 2, version) for each in _field(data, "stretches", list)]
         is_rising = all(one[1] < other[0] for one, other in pairwise(pairs))
         _require(is_rising and all(low <= high for low, high in pairs), "stretches must rise")
         integer = IntVar(name, index, [(low, high) for low, high in pairs])
     else:
         return BoolVar(name, index), _field(data, "value", bool)
-    _require(integer.has(_field(data, "value", int)), f"{shown(name)} cannot have its value")
-    return integer, data["value"]
+    value = _integer(data.get("value"), version)
+    if not integer.has(value):
+        raise ValueError(f"{shown(name)} cannot have its value")
+    return integer, value
 
 
-def _parse_rule(data: Any, variables: dict[str, Variable], owner: object) -> Rule:
+def _parse_rule(data: Any, variables: dict[str, Variable], owner: object, version: int) -> Rule:
     condition = parse_condition(data, variables, owner)
-    return Rule(condition, _field(data, "label", str), _field(data, "level", int))
+    if version == 1:
+        label = _field(data, "label", str)
+        return Rule(condition, None if label == data["text"] else label, _field(data, "level", int))
+    if _field(data, "checksum", str) != _checksum(data):
+        raise ValueError(
+            f"the text or the condition of the rule {shown(data['text'])} has been edited; only "
+            "its label may be, so to change the rule, retract it and require another"
+        )
+    label = None if data.get("label") is None else _field(data, "label", str)
+    return Rule(condition, label, _field(data, "level", int))
 
 
 def parse_condition(data: Any, variables: dict[str, Variable], owner: object) -> Condition:

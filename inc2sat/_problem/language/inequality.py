@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from inc2sat._problem.language.nodes import (
@@ -14,6 +14,7 @@ from inc2sat._problem.language.nodes import (
     Reader,
     Reasoner,
     ValueOf,
+    Writer,
 )
 from inc2sat._problem.language.variables import (
     IntVar,
@@ -73,8 +74,9 @@ class LinearInequality(Node, saved_as="at most"):
         more = sum_text({each: -terms[each] for each in terms if terms[each] < 0}, 0)
         return f"{more} is at least {less}"
 
-    def save(self, place_of: Mapping[Node, int]) -> list[Any]:
-        return [{integer.name: factor for integer, factor in self.terms.items()}, self.bound]
+    def save(self, writer: Writer) -> list[Any]:
+        terms = {writer.name(each): writer.integer(factor) for each, factor in self.terms.items()}
+        return [terms, writer.integer(self.bound)]
 
     @classmethod
     def load(cls, fields: list[Any], reader: Reader) -> Node:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Any as Anything
 from typing import ClassVar
 
@@ -16,6 +16,7 @@ from inc2sat._problem.language.nodes import (
     Reader,
     Reasoner,
     ValueOf,
+    Writer,
 )
 from inc2sat._problem.language.variables import BoolVar, Variable
 from inc2sat._problem.language.walks import flattened
@@ -57,8 +58,8 @@ class IsTrue(Node, saved_as="is"):
     def describe(self, holds: bool) -> str:
         return self.variable.statement(holds, holds)
 
-    def save(self, place_of: Mapping[Node, int]) -> list[Anything]:
-        return [self.variable.name]
+    def save(self, writer: Writer) -> list[Anything]:
+        return [writer.name(self.variable)]
 
     @classmethod
     def load(cls, fields: list[Anything], reader: Reader) -> Node:
@@ -96,8 +97,8 @@ class Not(Node, saved_as="not"):
         node, holds = without_negations(self, holds)
         node.enforce(holds, reasoner)
 
-    def save(self, place_of: Mapping[Node, int]) -> list[Anything]:
-        return [place_of[self.operand]]
+    def save(self, writer: Writer) -> list[Anything]:
+        return [writer.place(self.operand)]
 
     @classmethod
     def load(cls, fields: list[Anything], reader: Reader) -> Node:

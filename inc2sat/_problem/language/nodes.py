@@ -42,6 +42,14 @@ class Reasoner(Protocol[Fact]):
     def fail(self, because: list[Fact]) -> NoReturn: ...
 
 
+class Writer(Protocol):
+    """What a node is saved with."""
+
+    def place(self, operand: Node) -> int: ...
+    def name(self, variable: Variable) -> str: ...
+    def integer(self, number: int) -> int | str: ...
+
+
 class Reader(Protocol):
     """What a node is loaded with. Each call raises `ValueError` if the saved item is damaged."""
 
@@ -127,8 +135,8 @@ class Node(ABC):
     # Saving.
 
     @abstractmethod
-    def save(self, place_of: Mapping[Node, int]) -> list[Any]:
-        """Return its fields as JSON holds them, with each operand as its place."""
+    def save(self, writer: Writer) -> list[Any]:
+        """Return its fields as JSON holds them."""
 
     @classmethod
     @abstractmethod
@@ -144,8 +152,8 @@ class Operator(Node):
     def __init__(self, operands: tuple[Node, ...]) -> None:
         self.operands = operands
 
-    def save(self, place_of: Mapping[Node, int]) -> list[Any]:
-        return [[place_of[operand] for operand in self.operands]]
+    def save(self, writer: Writer) -> list[Any]:
+        return [list(map(writer.place, self.operands))]
 
     @classmethod
     def load(cls, fields: list[Any], reader: Reader) -> Node:

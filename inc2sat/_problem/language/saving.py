@@ -2,20 +2,37 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from inc2sat._errors import shown
 from inc2sat._problem.language.nodes import KINDS, Node
-from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable, text_of
 from inc2sat._problem.language.walks import bottom_up
+from inc2sat._text import exact
 
+LARGEST_EXACT = 2**53 - 1
+_INTEGER = re.compile("-?([0-9]+|0x[0-9a-f]+)")
 _Variable = TypeVar("_Variable", BoolVar, IntVar)
 
 
+def save_integer(number: int) -> int | str:
+    """jq and JavaScript read every number as a double, so a large one is written as a string."""
+    return number if abs(number) <= LARGEST_EXACT else text_of(number)
+
+
+def load_integer(item: object) -> int:
+    if type(item) is int:
+        return item
+    if type(item) is str and _INTEGER.fullmatch(item):
+        return int(item, 16 if "x" in item else 10)
+    raise ValueError(f"expected an integer, not {shown(item)}")
+
+
 def save_nodes(root: Node) -> list[list[Any]]:
-    places = {node: place for place, node in enumerate(bottom_up(root))}
-    return [[node.saved_as, *node.save(places)] for node in places]
+    writer = _Writer(bottom_up(root))
+    return [[node.saved_as, *node.save(writer)] for node in writer.places]
 
 
 def load_nodes(items: list[Any], variables: Mapping[str, Variable]) -> Node:
@@ -51,6 +68,18 @@ class _Reader:
         return variable
 
     def integer(self, item: object) -> int:
-        if type(item) is not int:
-            raise ValueError
-        return item
+        return load_integer(item)
+
+
+class _Writer:
+    def __init__(self, nodes: list[Node]) -> None:
+        self.places = {node: place for place, node in enumerate(nodes)}
+
+    def place(self, operand: Node) -> int:
+        return self.places[operand]
+
+    def name(self, variable: Variable) -> str:
+        return exact(variable.name)
+
+    def integer(self, number: int) -> int | str:
+        return save_integer(number)

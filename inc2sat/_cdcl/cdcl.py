@@ -65,8 +65,9 @@ class Cdcl:
     def assume(self, literal: int) -> None:
         """Add an assumption. If it can be pinned, the earlier ones need not be made again."""
         self.assumed.push(literal)
-        is_pinned: bool = self._model.holds(literal) and not self.assignment.is_false(literal)
-        self.propagator.backjump(ASSUMPTIONS if is_pinned else FACTS)
+        self.propagator.backjump(ASSUMPTIONS)
+        if not self._model.holds(literal) or self.assignment.is_false(literal):
+            self.propagator.backjump(FACTS)
         if self.assignment.level() == ASSUMPTIONS and not self.assignment.is_true(literal):
             self.assignment.assign(literal, NO_REASON)
 

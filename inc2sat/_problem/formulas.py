@@ -26,12 +26,12 @@ def booleans_and_rules(
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)
     names = _distinct_names(getattr(formula, "names", {}), batch.variables)
     booleans = [Boolean(owner, BoolVar(name, index)) for index, name in enumerate(names)]
-    clauses = batch.clauses()
     if batch.first_long != NO_LONG_CLAUSE and not searches:
-        clause = clauses[batch.first_long]
+        clause = batch.clause(batch.first_long)
         raise InvalidValueError(
             f"clause {shown(clause)} has {len(clause)} literals, which needs search=True"
         )
+    clauses = map(tuple, map(batch.clause, range(batch.count)))
     rules: list[Rule] = [ClauseRule(owner, booleans, clause) for clause in clauses]
     return dict(zip(names, booleans, strict=True)), rules
 

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 from collections import OrderedDict, deque
 from collections.abc import Iterable
+from itertools import islice
 
 from inc2sat._clock import Clock
 from inc2sat._problem.encode.parts import Parts
@@ -21,6 +22,7 @@ from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 
 _GARBAGE_ALLOWED = 32
+_CLAUSES_AT_ONCE = 4096
 
 
 class Standing:
@@ -51,13 +53,18 @@ class Standing:
             self._undeclared.popleft()
         while self._unencoded:
             loop.clock.step()
-            rule = next(iter(self._unencoded))
-            self._push_to(rule._level)
-            if isinstance(rule, ClauseRule):
-                loop.add_clause(rule, rule._numbers)
+            first = next(iter(self._unencoded))
+            self._push_to(first._level)
+            if isinstance(first, ClauseRule):
+                rules = islice(self._unencoded, _CLAUSES_AT_ONCE)
+                clauses = [rule for rule in rules if isinstance(rule, ClauseRule)]
+                loop.add_clauses(clauses)
+                for rule in clauses:
+                    del self._unencoded[rule]
+                loop.clock.tick(len(clauses))
             else:
-                loop.add(rule, parts_of(rule, loop))
-            del self._unencoded[rule]
+                loop.add(first, parts_of(first, loop))
+                del self._unencoded[first]
         self._push_to(self._level)
 
     def _push_to(self, level: int) -> None:

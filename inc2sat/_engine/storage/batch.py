@@ -139,7 +139,6 @@ class Batch:
             return list(self.long_clauses[index])
         return dimacs_clause(self.first(index), self.second(index))
 
-    @exposed
     def clauses(self) -> list[list[int]]:
         clauses = []
         for index in range(self.count):

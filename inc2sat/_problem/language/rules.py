@@ -54,13 +54,17 @@ class Rule:
 class ClauseRule(Rule):
     """A clause of a formula. There may be millions, so its condition is made when it is read."""
 
-    def __init__(self, owner: object, booleans: Sequence[Boolean], numbers: list[int]) -> None:
+    _label = None
+    _level = 0
+    _died = math.inf
+
+    def __init__(
+        self, owner: object, booleans: Sequence[Boolean], numbers: tuple[int, ...]
+    ) -> None:
         self._owner = owner
         self._booleans = booleans  # the first has the number 1
         self._numbers = numbers
-        self._label = None
-        self._level = 0
-        self._born = self._died = math.inf
+        self._born = math.inf
 
     @cached_property
     def _condition(self) -> Condition:  # type: ignore[override]

@@ -19,7 +19,7 @@ from inc2sat._front.embedded import EmbeddedSolver
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import All
-from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
 from inc2sat._problem.smt.extremes import descend, inner_windows, outer_windows
@@ -31,6 +31,7 @@ from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
 
 _NAMELESS = Condition(None, "", All(()))
+_OWN_CLAUSE = Footprint(())  # stands for that of a `ClauseRule`
 _FEW_INTEGERS = 16  # with bound literals, for which lemmas alone do well enough
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 
@@ -39,6 +40,14 @@ class _Scope:
     def __init__(self) -> None:
         self.rules: dict[Rule, Footprint] = {}
         self.lemmas: list[Lemma] = []
+
+
+def _footprint(rule: Rule, stored: Footprint) -> Footprint:
+    return (
+        Footprint((rule._numbers,))
+        if isinstance(rule, ClauseRule) and stored is _OWN_CLAUSE
+        else stored
+    )
 
 
 class TheoryLoop(Smt):
@@ -77,17 +86,16 @@ class TheoryLoop(Smt):
     def add(self, rule: Rule, parts: Parts) -> None:
         """Nothing moves until the next `settle`."""
         self.verdict = self._standing = None
-        self._enter(rule, self.translator.translate(parts))
-
-    def add_clause(self, rule: Rule, numbers: Sequence[int]) -> None:
-        """The same for a clause over the Booleans that were declared first, numbered from 1."""
-        self.verdict = self._standing = None
-        self._enter(rule, Footprint((numbers,)))
-
-    def _enter(self, rule: Rule, footprint: Footprint) -> None:
-        self._scopes[-1].rules[rule] = footprint
+        footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
         self._queue += footprint.clauses
         self.size += footprint.size()
+
+    def add_clauses(self, rules: list[ClauseRule]) -> None:
+        """The same for clauses over the Booleans that were declared first."""
+        self.verdict = self._standing = None
+        self._scopes[-1].rules |= dict.fromkeys(rules, _OWN_CLAUSE)
+        self._queue += [rule._numbers for rule in rules]
+        self.size += 2 * len(rules)
 
     def _flush(self) -> None:
         if self._queue:
@@ -101,7 +109,7 @@ class TheoryLoop(Smt):
             while scope.lemmas:
                 self.solver.remove_clause(scope.lemmas.pop().clause, level)
         self._has_lemmas = False
-        footprint = self._scopes[rule._level].rules.pop(rule)
+        footprint = _footprint(rule, self._scopes[rule._level].rules.pop(rule))
         for clause in reversed(list(footprint.all_clauses())):
             self.solver.remove_clause(clause, rule._level)
         self._release(footprint)
@@ -284,7 +292,7 @@ class TheoryLoop(Smt):
             for scope in self._scopes
             for rule, footprint in scope.rules.items()
             if not constraints.isdisjoint(footprint.all_constraints())
-            or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
+            or not clauses.isdisjoint(map(frozenset, _footprint(rule, footprint).all_clauses()))
         ]
 
     # Booleans and integers.

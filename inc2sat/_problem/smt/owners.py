@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
+from collections.abc import Callable
 from typing import NamedTuple
 
 from sortedcontainers import SortedDict
 
 from inc2sat._problem.encode.parts import Difference
 from inc2sat._problem.language.variables import IntVar
+
+_FEW_LITERALS = 8
 
 
 class OrderEncoding:
@@ -23,9 +27,17 @@ class OrderEncoding:
         self.low, self.high = integer.low, integer.high  # the bounds that those now set
 
     def set_places(self, lowest: int, highest: int) -> None:
-        integer, ranks = self.integer, self.bound_literals.keys()
-        self.low = integer.value(ranks[lowest - 1] + 1) if lowest else integer.low
-        self.high = integer.value(ranks[highest]) if highest < len(ranks) else integer.high
+        integer, at = self.integer, self.bound_literals.peekitem
+        self.low = integer.value(at(lowest - 1)[0] + 1) if lowest else integer.low
+        is_top = highest == len(self.bound_literals)
+        self.high = integer.high if is_top else integer.value(at(highest)[0])
+
+    def first_place(self, test: Callable[[int], bool]) -> int:
+        """Return the place below the first solver variable that passes a test, as all later do."""
+        literals = self.bound_literals
+        if len(literals) <= _FEW_LITERALS:  # quicker, since a sorted view is slow to index
+            return len(literals) - sum(map(test, map(literals.__getitem__, literals)))
+        return bisect_left(literals.values(), True, key=test)
 
     def literals_at(self, value: int) -> list[int]:
         """Return the one or two literals that put the integer in the place of a value."""

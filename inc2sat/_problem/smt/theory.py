@@ -8,7 +8,6 @@ from one lower bound to one upper bound, so the lemma is binary, and the problem
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Container, Iterable, Mapping
 
 from inc2sat._clock import Clock
@@ -174,8 +173,7 @@ class TheorySolver:
                 self._release(owner)
                 wanted.append(owner.constraints[model._holds(owner.number)])
             else:
-                numbers = owner.bound_literals.values()
-                place = bisect_left(numbers, True, key=lambda each: not model._holds(each))
+                place = owner.first_place(lambda each: not model._holds(each))
                 wanted += self._bounds(owner, place, place)
         failed = self.graph.activate_all(list(filter(None, wanted)), self.conditional)
         if model is self._followed:
@@ -192,9 +190,8 @@ class TheorySolver:
         for owner in owners:
             self._behind[owner] = None
             if isinstance(owner, OrderEncoding):
-                numbers = owner.bound_literals.values()
-                lowest = bisect_left(numbers, True, key=lambda each: each not in forced)
-                highest = bisect_left(numbers, True, key=lambda each: -each in forced)
+                lowest = owner.first_place(lambda each: each not in forced)
+                highest = owner.first_place(lambda each: -each in forced)
                 wanted += self._bounds(owner, lowest, highest)
             elif owner.number not in forced and -owner.number not in forced:
                 self._release(owner)

@@ -60,8 +60,8 @@ class Problem:
     It can also be a mapping from variables or names to values.
 
     Args:
-        search: Whether to take any condition, at the risk of exponential time. Without it, only
-            conditions that keep every call polynomial are accepted.
+        search: Whether to take any nesting of conditions, at the risk of exponential time. Without
+            it, every call is polynomial, except on a cycle over ranges with different steps.
         time_limit: The seconds that one call may take, or None for no limit.
 
     >>> problem = Problem()
@@ -85,6 +85,7 @@ class Problem:
         """The seconds that one call may take, or None. It can be set at any time.
 
         Past it a call raises `TimeLimitError`, but `minimize` and `maximize` return their best.
+        Saving, pickling and copying store the last solution instead of settling newer rules.
         """
         return self._session.clock.limit
 
@@ -145,7 +146,10 @@ class Problem:
         return self._session.call(self._session.require, condition, label)
 
     def retract(self, rule: Rule) -> None:
-        """Take a rule out, whichever scope it came from. A later `pop` does not bring it back."""
+        """Take a rule out, whichever scope it came from. A later `pop` does not bring it back.
+
+        It costs about as much as the rule, and as what has been learnt since the last `retract`.
+        """
         self._session.call(self._session.retract, _as_rule(rule))
 
     @property
@@ -202,7 +206,8 @@ class Problem:
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
         """Return why a condition holds in every solution, or None if it does not.
 
-        If there is no solution at all, it explains that instead.
+        If there is no solution at all, it explains that instead. It costs a solve for each part
+        that `&` joins.
 
         >>> problem = Problem()
         >>> size = problem.integer("size", range(10))
@@ -370,8 +375,8 @@ class Problem:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the variables, rules, labels, scopes and standing solution as readable JSON.
 
-        An existing file changes only once all is written. A path that ends in .gz, .bz2 or .xz is
-        compressed.
+        It takes linear time. An existing file changes only once all is written. A path that ends in
+        .gz, .bz2 or .xz is compressed.
         """
         if not isinstance(path, str | os.PathLike):
             raise InvalidTypeError(f"expected a path, not {shown(path)}")
@@ -379,7 +384,7 @@ class Problem:
 
     @classmethod
     def load(cls: type[_Self], path: Source) -> _Self:
-        """Read a problem that `save` wrote. This runs no code from the file.
+        """Read a problem that `save` wrote. It takes linear time, and runs no code from the file.
 
         A damaged file, or one from a newer release, raises `FormatError`.
         """
@@ -396,6 +401,7 @@ class Problem:
         """Return a problem with a Boolean for each variable, and a rule for each clause.
 
         The Booleans have the names that a `Formula` brings from its file, or else x1, x2 and so on.
+        It takes linear time.
 
         >>> Problem.from_formula([[1, 2], [-1]]).forced()
         {'x1': False, 'x2': True}

@@ -165,3 +165,20 @@ def test_a_push_follows_each_edge_once():
     before = graph.scanned()
     assert not graph.activate(graph.constraints.new(0, 1, 1000), ())
     assert graph.scanned() - before == len(pairs)
+
+
+@pytest.mark.parametrize("limit", [0, -1], ids=["just reached", "just missed"])
+def test_values_that_meet_far_out_take_more_moves_than_are_kept(limit):
+    steps = (101, 103, 107) if FAST else (29, 31, 37)
+    graph, meeting = ConstraintGraph(Clock()), steps[0] * steps[1] * steps[2]
+    for vertex, step in enumerate(steps, 1):
+        graph.declare(vertex, 10**9 * step, step, [], 0)
+    equal = [graph.constraints.new(*pair, 0) for pair in [(1, 2), (2, 1), (2, 3), (3, 2)]]
+    lower, upper = graph.constraints.new(0, 1, 1), graph.constraints.new(3, 0, -meeting - limit)
+    assert not graph.activate_all([*equal, upper], ())
+    conflicts = graph.activate(lower, ())
+    if limit:
+        assert [set(numbers) for numbers, _ in conflicts] == [{*equal, lower, upper}]
+        assert graph.values.value_of(2) == 0
+    else:
+        assert not conflicts and graph.windows([1, 2, 3], [0] * 3) == [(meeting, meeting)] * 3

@@ -127,3 +127,48 @@ def test_a_traceback_names_the_functions_that_ran():
                 lines = Path(inc2sat.__path__[0]).parent.joinpath(frame.filename).read_text()
                 above = re.findall(r"def (\w+)", "\n".join(lines.splitlines()[: frame.lineno]))
                 assert frame.name.rpartition(".")[2] == above[-1]
+
+
+@pytest.mark.parametrize(
+    ("write", "text"),
+    [
+        (lambda a, b: (a ^ b) & a, "(a ^ b) & a"),
+        (lambda a, b: a.iff(b) & a & b, "(a iff b) & a & b"),
+        (lambda a, b: a.implies(b) | a | b, "(a implies b) | a | b"),
+    ],
+)
+def test_a_text_groups_as_its_condition_does(write, text):
+    assert repr(write(*map(Problem().boolean, "ab"))) == text
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda a, x, y: a.implies(2 * x <= y),
+        lambda a, x, y: a | ~a & (x + y <= 9) | (x == 3),
+        lambda a, x, y: at_most_one([a] * 100 + [x + y <= 9]),
+    ],
+)
+def test_advice_names_all_that_it_takes(write):
+    def require(search, values):
+        problem = Problem(search=search)
+        problem.require(write(problem.boolean("a"), *(problem.integer(x, values) for x in "xy")))
+        return problem.solve()
+
+    with pytest.raises(
+        ValueError, match=r"search=True\), but .* a narrower range or a coarser step"
+    ):
+        require(False, range(10**9))
+    assert require(True, range(0, 10**9, 10**7))
+
+
+def test_the_advice_on_a_length_that_varies_works():
+    problem = Problem(search=True)
+    start, end = problem.integer("start", range(99)), problem.integer("end", range(99))
+    length = problem.integer("length", range(2, 6))
+    for write in (lambda: start + length <= end, lambda: end == start + length):
+        with pytest.raises(ValueError, match=r"three integers are not supported.*length >= k"):
+            write()
+    for k in range(2, 6):
+        problem.require((length >= k).implies(start + k <= end))
+    assert problem.bounds(end, {start: 10, length: 4}) == (14, 98)

@@ -1,0 +1,92 @@
+"""A saved problem survives other tools, and never tells of one rule while it enforces another."""
+
+import enum
+import json
+import pickle
+from io import StringIO
+
+import numpy as np
+import pytest
+
+from inc2sat import FormatError, Problem
+
+LARGE = [2**53 - 1, 2**53 + 1, -(2**53) - 1, 1_700_000_000_000_000_001, 10**30 + 1, 10**5000 + 1]
+
+
+def text_of(problem, folder):
+    problem.save(folder / "saved.json")
+    return (folder / "saved.json").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("number", LARGE, ids=range(len(LARGE)))
+@pytest.mark.parametrize("as_double", [float, lambda digits: int(float(digits))])
+def test_large_integers_survive_a_tool_that_has_only_doubles(tmp_path, number, as_double):
+    problem = Problem()
+    near = problem.integer("10", range(number - 6, number + 7, 3))
+    listed, small = problem.integer("9", {0, number, number + 1}), problem.integer("s", range(3))
+    problem.require((near == number) & (listed == near) & (number * small == number))
+    rewritten = json.loads(text_of(problem, tmp_path), parse_int=as_double)
+    loaded = Problem.load(StringIO(json.dumps(rewritten, sort_keys=True, indent=2)))
+    assert loaded.forced() == {"10": number, "9": number, "s": 1}
+    loaded.retract(loaded.rules[0])
+    assert loaded.bounds("10") == (number - 6, number + 6)
+
+
+@pytest.fixture
+def saved(tmp_path):
+    problem = Problem()
+    t, u = problem.integer("t", range(100)), problem.integer("u", range(100))
+    problem.require(t <= 41)
+    problem.require(u >= 7, label="not before seven")
+    return text_of(problem, tmp_path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("t <= 41", "t <= 77"), ("41]", "77]"), ('{"t"', '{"u"'), ("u >= 7", "t >= 7")]
+)
+def test_an_edited_rule_is_refused(saved, old, new):
+    with pytest.raises(FormatError, match="has been edited"):
+        Problem.load(StringIO(saved.replace(old, new)))
+
+
+def test_labels_and_ranges_may_be_edited(saved):
+    loaded = Problem.load(StringIO(saved.replace("before seven", "early").replace("100", "50")))
+    assert [rule.label for rule in loaded.rules] == ["t <= 41", "not early"]
+    assert loaded.windows() == {"t": (0, 41), "u": (7, 49)}
+
+
+def test_a_large_number_without_quotes_is_refused(saved):
+    with pytest.raises(FormatError, match="in quotes"):
+        Problem.load(StringIO(saved.replace("100", str(2**60))))
+
+
+def test_names_and_labels_that_subclass_str_are_their_text(tmp_path):
+    part = enum.Enum("Part", {"ROOF": "roof", "SIZE": "size", "RULE": "my rule"}, type=str)
+    problem = Problem()
+    roof, size = problem.boolean(part.ROOF), problem.integer(part.SIZE, range(9))
+    problem.require(roof.implies(size >= 8))
+    problem.require(roof & problem.boolean(np.str_("door")), label=part.RULE)
+    assert "Part" not in str(problem.why(size >= 8)) and roof.name is part.ROOF
+    pickled, condition = pickle.loads(pickle.dumps(problem.copy())), roof | (size <= 1)
+    for twin in (pickled, Problem.load(StringIO(text_of(problem, tmp_path)))):
+        assert twin.forced() == {"roof": True, "size": 8, "door": True}
+        assert [rule.label for rule in twin.rules] == ["roof implies (size >= 8)", "my rule"]
+    assert repr(pickle.loads(pickle.dumps(condition))) == "roof | (size <= 1)"
+
+
+def test_a_retracted_rule_can_be_pickled_again_and_again():
+    problem = Problem()
+    rule = problem.require(problem.boolean("a"), label="gone")
+    problem.retract(rule)
+    for _ in range(3):
+        problem, rule = pickle.loads(pickle.dumps((problem, rule)))
+    assert (rule.label, problem.rules) == ("gone", [])
+
+
+def test_the_clauses_of_a_formula_are_rules_like_any_other():
+    problem = Problem.from_formula([[1, 2, 3], [-1], [-2]], search=True)
+    problem.rules[1].label = "no x1"
+    for twin in (problem.copy(), pickle.loads(pickle.dumps(problem)), problem):
+        assert twin.why(twin["x3"]).labels == ["x1 | x2 | x3", "no x1", "~x2"]
+        twin.retract(twin.rules[2])
+        assert twin.forced() == {"x1": False} and twin.solve()[twin.rules[0].condition]

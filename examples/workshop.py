@@ -46,7 +46,11 @@ def draw(title, plan, before):
             print(f"  {start} moves from minute {before[start]} to {plan[start]}")
 
 
-plan = shop.minimize(end)
+# Of the shortest schedules, take the one that starts each step in turn as early as it can.
+chosen = []
+for time in [end, *(start for start, _ in steps.values())]:
+    plan = shop.minimize(time, assume=chosen)
+    chosen.append(time == plan[time])
 draw(f"The shortest schedule takes {plan[end]} minutes", plan, plan)
 
 sawing = [task for (_, machine), task in steps.items() if machine == "saw"]

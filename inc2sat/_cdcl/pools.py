@@ -28,6 +28,7 @@ _LONG = 0
 _LEARNT = 1
 _GOAL = 2
 _POOLS = 3
+_WIDE = 32  # literals
 
 
 @record
@@ -86,7 +87,19 @@ class Pool:
         slot = self._slots[self.count()]
         slot.start, slot.size = self.literals.size, literals.size
         self.literals.extend(literals)
+        if self._tag == _LONG and literals.size > _WIDE:
+            self._shuffle(slot.start, literals.size)
         return self.count()
+
+    def _shuffle(self, start: Long, size: Long) -> None:
+        """A clause is read in full whenever its first true literal goes, and users go in order.
+
+        Shuffled, that happens only about log n times as all its n literals go one by one.
+        """
+        state: Long = size
+        for index in range(1, size):
+            state = state * 48_271 % 2_147_483_647  # Park and Miller's generator
+            self.literals.swap(start + index, start + state % (index + 1))
 
     def remove(self, slot: int) -> None:
         self.unwatch(slot)

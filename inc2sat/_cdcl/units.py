@@ -149,10 +149,14 @@ class UnitPropagation:
         last = self._pool.slots_up_to(trail.newest)
         while index < trail.literals.size:
             trail.propagate()
-            for slot in self._occurrences.get(negate(trail.literals.at(index)), ()):
+            due: dict[int, None] = {}  # so that a wide clause is read once for many literals
+            while index < trail.literals.size:
+                for slot in self._occurrences.get(negate(trail.literals.at(index)), ()):
+                    due[slot] = None
+                index += 1
+            for slot in due:
                 if slot <= last:
                     self._examine(slot)
-            index += 1
 
     def _examine(self, slot: int) -> None:
         free: int = NO_LITERAL

@@ -43,6 +43,7 @@ from inc2sat._text import exact, plain
 _FORMAT = "inc2sat problem"
 _VERSION = 2
 _MOST_EMPTY_SCOPES = 10_000_000
+_SORTED_JSON = json.JSONEncoder(sort_keys=True, check_circular=False).encode
 
 
 class Contents(NamedTuple):
@@ -82,7 +83,7 @@ def _rule_data(rule: Rule) -> dict[str, Any]:
 
 
 def _checksum(data: dict[str, Any]) -> str:
-    text = json.dumps([data["text"], data["condition"]], sort_keys=True)
+    text = _SORTED_JSON([data["text"], data["condition"]])
     return f"{crc32(text.encode()):08x}"
 
 

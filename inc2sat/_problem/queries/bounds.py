@@ -16,7 +16,8 @@ from inc2sat._problem.queries.optimisation import at_most, least
 from inc2sat._problem.smt.interface import Smt, Window
 
 _FEW_ENDS = 8  # that are quicker to try one by one
-_MOST_LOOKS = 64  # at all the windows, while the ends are tried one by one
+_MANY_FLIPS = 32
+_MOST_LOOKS = 16  # at all the windows, while the ends are tried one by one
 
 
 def bounds(smt: Smt, assumed: Sequence[Parts], terms: Terms) -> Window | None:
@@ -105,14 +106,20 @@ class _WindowSearch:
 
 
 def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
-    fixed, standing, free = smt.implied(), smt.standing(), set[int]()
+    """After a flip that took much along, the solution moves there, to be near the next flip."""
+    fixed, free, level = smt.implied(), set[int](), smt.level()
     for boolean in smt.booleans() if smt.has_conditional_constraints() else ():
+        standing = smt.standing()
         if boolean not in fixed and standing.numbers[boolean] not in free:
             smt.clock.step()
             value = bool(standing.value(boolean))
-            other = smt.ask([Parts([(boolean.literals[not value],)])])
-            if other is None:
+            opposite = [Parts([(boolean.literals[not value],)])]
+            if (other := smt.ask(opposite)) is None:
                 fixed[boolean] = value
-            else:
-                free.update(other.flipped_since(standing))
+                continue
+            free.update(flips := other.flipped_since(standing))
+            if len(flips) > _MANY_FLIPS:
+                smt.attempt(opposite)
+                smt.pop_to(level)
+                smt.settle()
     return fixed

@@ -1,0 +1,271 @@
+"""The work of each public call grows no faster than its docstring says, from n to 10 n.
+
+Work is the number of lines that the package's own source runs, so it is the same on any machine.
+"""
+
+import itertools
+import math
+import pickle
+import sys
+from functools import partial
+from pathlib import Path
+from unittest import mock
+
+import pytest
+from support import FAST
+
+SIZE = 40
+CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm
+QUADRATIC = 110
+pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
+
+
+@pytest.fixture(scope="module")
+def package(source):
+    """Smaller pages, since the fixed cost of comparing one would hide all else."""
+    with mock.patch.object(source("_snapshot"), "_PAGE", 256):
+        yield sys.modules["inc2sat"]
+
+
+def lines_run(package, action, most):
+    folder, lines = str(Path(package.__file__).parent), itertools.count(1)
+
+    def in_frame(frame, event, argument):
+        assert next(lines) <= most, "the work has grown too fast"
+        return in_frame
+
+    sys.settrace(
+        lambda frame, *_: in_frame if frame.f_code.co_filename.startswith(folder) else None
+    )
+    try:
+        action()
+    finally:
+        sys.settrace(None)
+    return next(lines)
+
+
+def check_growth(package, make, growth, call):
+    """A call that should take constant time may build an index first, and then runs ten times."""
+    most = math.inf
+    for size in (SIZE, 10 * SIZE):
+        subject = make(size)
+        if growth == CONSTANT:
+            call(subject)
+        times = 10 if growth == CONSTANT else 1
+        action = partial(list, map(call, [subject] * times))
+        most = growth * lines_run(package, action, most)
+
+
+def public_calls(kind):
+    return {name for name in dir(kind) if not name.startswith("_")}
+
+
+class Formula:
+    """`many` assumptions can hold. `against` cannot, with as large a core as the shape allows."""
+
+    def __init__(self, kind, shape, n):
+        numbers, is_long = range(1, n + 1), kind.__name__ == "Search"
+        if shape == "deep":  # given from its end; with search, each link needs an assumption
+            clauses = [[-i, i + 1, *[-n - 1 - i] * is_long] for i in reversed(numbers)]
+            self.many = [1, *range(n + 2, 2 * n + 2)]
+            self.against = [*self.many, -n - 1]
+        elif shape == "wide":
+            clauses = [[-n - 1, -i] for i in numbers] + [list(numbers)] * is_long
+            self.many = list(numbers)
+            self.against = [-i for i in numbers] if is_long else [*numbers, n + 1]
+        else:
+            clauses = [[3 * i - 2, 3 * i - 1, *[3 * i] * is_long] for i in numbers]
+            self.many = [-3 * i + k for i in numbers for k in (2, 0)]
+            self.against = [*self.many, -2]
+        self.kind, self.clauses = kind, [*clauses, [-3 * n - 1, 3 * n + 2]]
+        self.a, self.b = 3 * n + 1, 3 * n + 2  # a implies b, far from all else
+        self.solver = kind(self.clauses)
+
+    def failed(self):
+        assert not self.solver.solve(self.against)
+        return self.solver
+
+    def asked(self):
+        assert self.solver.solve([self.a])
+        return self.solver
+
+    def in_scope(self, action):
+        with self.solver.scope():
+            action(self.solver)
+
+
+SOLVER_CALLS = {
+    "add_clause": (CONSTANT, lambda f: f.solver.add_clause([f.a, f.b])),
+    "add_clause, each": (LINEAR, lambda f: list(map(f.kind().add_clause, f.clauses))),
+    "append_formula": (LINEAR, lambda f: f.kind().append_formula(f.clauses)),
+    "try_clause": (CONSTANT, lambda f: f.solver.try_clause([f.a, f.b])),
+    "try_formula": (LINEAR, lambda f: f.solver.try_formula([each] for each in f.against)),
+    "remove_clause": (
+        CONSTANT,
+        lambda f: (f.solver.add_clause([f.a, f.b]), f.solver.remove_clause([f.a, f.b])),
+    ),
+    "remove_clause, each": (LINEAR, lambda f: list(map(f.solver.remove_clause, f.clauses))),
+    "push": (CONSTANT, lambda f: f.solver.push()),
+    "pop": (LINEAR, lambda f: f.in_scope(lambda s: s.append_formula([x] for x in f.many))),
+    "scope": (CONSTANT, lambda f: f.in_scope(lambda s: s.add_clause([f.a]))),
+    "level": (CONSTANT, lambda f: f.solver.level),
+    "new_var": (CONSTANT, lambda f: f.solver.new_var()),
+    "nof_vars": (CONSTANT, lambda f: f.solver.nof_vars()),
+    "nof_clauses": (CONSTANT, lambda f: f.solver.nof_clauses()),
+    "stats": (CONSTANT, lambda f: f.solver.stats),
+    "time_limit": (CONSTANT, lambda f: f.solver.time_limit),
+    "clauses": (LINEAR, lambda f: f.solver.clauses()),
+    "solve": (CONSTANT, lambda f: (f.solver.solve(), f.asked())),
+    "solve, many": (LINEAR, lambda f: f.solver.solve(f.many)),
+    "solve_many": (LINEAR, lambda f: f.solver.solve_many([[f.a]] * len(f.many) + [f.against])),
+    "get_model": (LINEAR, lambda f: f.solver.get_model()),
+    "value": (CONSTANT, lambda f: f.asked().value(f.b)),
+    "snapshot": (CONSTANT, lambda f: f.asked().snapshot()),
+    "get_changes": (CONSTANT, lambda f: f.asked().get_changes()),
+    "get_core": (LINEAR, lambda f: f.failed().get_core()),
+    "explain": (LINEAR, lambda f: str(f.failed().explain())),
+    "explain, minimal": (LINEAR, lambda f: f.failed().explain(minimal=True).to_dot()),
+    "get_proof": (LINEAR, lambda f: f.failed().get_proof()),
+    "why": (LINEAR, lambda f: str(f.solver.why(-f.against[-1], f.against[:-1]))),
+    "entails": (LINEAR, lambda f: f.solver.entails([-each for each in f.against])),
+    "propagate": (LINEAR, lambda f: f.solver.propagate(f.many)),
+    "propagate, all but one": (LINEAR, lambda f: f.solver.propagate(f.against[:-1])),
+    "propagate, since": (CONSTANT, lambda f: f.solver.propagate([f.a], since=0)),
+    "backbone": (LINEAR, lambda f: f.solver.backbone()),
+    "backbone, many": (LINEAR, lambda f: f.solver.backbone(f.many)),
+    "enum_models": (LINEAR, lambda f: list(itertools.islice(f.solver.enum_models(), 3))),
+    "prefer": (LINEAR, lambda f: f.solver.prefer(f.against)),
+    "prefer, all false": (LINEAR, lambda f: f.solver.prefer(range(-1, -f.b, -1))),
+    "prefer, all true": (LINEAR, lambda f: f.solver.prefer(range(1, f.b))),
+    "component": (CONSTANT, lambda f: f.solver.component(1)),
+    "components": (LINEAR, lambda f: f.solver.components()),
+    "copy": (LINEAR, lambda f: pickle.loads(pickle.dumps(f.solver.copy()))),
+}
+ONLY_FOR = {"time_limit": "Search", "component": "Solver", "components": "Solver"}
+SHAPES = ["deep", "wide", "independent"]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        (kind, name)
+        for kind, name in itertools.product(["Solver", "Search"], SOLVER_CALLS)
+        if ONLY_FOR.get(name, kind) == kind
+    ],
+)
+def test_a_solver(package, kind, name, shape):
+    growth, call = SOLVER_CALLS[name]
+    if (kind, name, shape) == ("Search", "backbone, many", "deep"):
+        growth = QUADRATIC  # the worst case that its docstring names: each probe walks the chain
+    check_growth(package, lambda n: Formula(getattr(package, kind), shape, n), growth, call)
+
+
+class Plan:
+    """It has `many` and `against` as a `Formula` does, and an option for each of n tasks."""
+
+    def __init__(self, package, search, shape, n, folder):
+        self.package, self.search, self.shape, self.n = package, search, shape, n
+        self.path, self.names = folder / "plan.json", map(str, itertools.count())
+        self.build()
+        self.first = self.problem.solve()
+
+    def build(self):
+        package, n = self.package, self.n
+        p = self.problem = package.Problem(search=self.search)
+        b = [p.boolean(f"b{i}") for i in range(n)]
+        x = self.x = [p.integer(f"x{i}", range(10**6)) for i in range(n)]
+        conditions = [option.implies(task >= 20) for option, task in zip(b, x, strict=True)]
+        if self.shape == "deep":  # given from its end
+            conditions += [x[i - 1] + 1 <= x[i] for i in range(n - 1, 0, -1)]
+            self.many = [x[i] >= 2 * i for i in range(n)]
+            self.against = [b[0], x[-1] <= n]
+        elif self.shape == "wide":
+            conditions += [x[0] + 1 <= task for task in x[1:]]
+            conditions.append((package.exactly_one if self.search else package.at_most_one)(b))
+            self.many = [~option for option in b[1:]]
+            self.against = [*self.many, ~b[0]] if self.search else [b[0], b[-1]]
+        else:
+            pairs = list(zip(x[::2], x[1::2], strict=True))
+            if self.search:
+                conditions += [package.no_overlap([(one, 5), (other, 5)]) for one, other in pairs]
+            else:
+                conditions += [one + 5 <= other for one, other in pairs]
+            self.many, self.against = b, [*b, x[0] <= 9]
+        self.rules = list(map(p.require, conditions))
+        self.a, self.t = p.boolean("a"), p.integer("t", range(99))
+        return p.solve()
+
+    def changed(self, take_back):
+        rule = self.problem.require(self.a.implies(self.t >= 5) & self.a)
+        assert self.problem.solve()
+        take_back(rule)
+        assert self.problem.solve()
+
+    def refused(self):
+        with self.problem.scope():
+            self.problem.require(self.a & ~self.a & (self.t >= 5))
+            assert not self.problem.solve()
+        assert self.problem.solve([self.a])
+
+    def saved(self):
+        self.problem.save(self.path)
+        return self.path
+
+
+PROBLEM_CALLS = {
+    "boolean": (CONSTANT, lambda p: p.problem.boolean(next(p.names))),
+    "integer": (CONSTANT, lambda p: p.problem.integer(next(p.names), range(9))),
+    "require": (LINEAR, Plan.build),
+    "require, many": (LINEAR, lambda p: (list(map(p.problem.require, p.many)), p.problem.solve())),
+    "retract": (CONSTANT, lambda p: p.changed(p.problem.retract)),
+    "retract, each": (
+        LINEAR,
+        lambda p: (list(map(p.problem.retract, p.rules)), p.problem.forced()),
+    ),
+    "push": (CONSTANT, lambda p: p.problem.push()),
+    "pop": (CONSTANT, lambda p: (p.problem.push(), p.changed(lambda _: p.problem.pop()))),
+    "scope": (CONSTANT, Plan.refused),
+    "level": (CONSTANT, lambda p: p.problem.level),
+    "time_limit": (CONSTANT, lambda p: p.problem.time_limit),
+    "rules": (LINEAR, lambda p: p.problem.rules),
+    "solve": (CONSTANT, lambda p: (p.problem.solve(), p.problem.solve([p.a, p.t >= 7])[p.t])),
+    "solve, many": (LINEAR, lambda p: p.problem.solve(p.many).as_dict()),
+    "solve, a push": (LINEAR, lambda p: p.problem.solve([p.x[0] >= 5000])),
+    "solve, a whole plan": (LINEAR, lambda p: p.problem.solve(p.first.as_dict())),
+    "solve, and why not": (LINEAR, lambda p: str(p.problem.solve(p.against).explanation)),
+    "why": (LINEAR, lambda p: str(p.problem.why(~p.against[-1], p.against[:-1]))),
+    "why, many parts": (LINEAR, lambda p: str(p.problem.why(p.package.all_of(p.many), p.many))),
+    "bounds": (LINEAR, lambda p: p.problem.bounds(p.x[-1] - p.x[0])),
+    "windows": (LINEAR, lambda p: p.problem.windows()),
+    "forced": (LINEAR, lambda p: p.problem.forced()),
+    "forced, many": (LINEAR, lambda p: p.problem.forced(p.many)),
+    "minimize": (LINEAR, lambda p: p.problem.minimize(p.x[-1], p.many[:9])),
+    "maximize": (LINEAR, lambda p: p.problem.maximize(p.x[0])),
+    "relax": (LINEAR, lambda p: p.problem.relax(None, p.against)),
+    "prefer": (LINEAR, lambda p: p.problem.prefer(p.many + p.against)),
+    "prefer, a plan": (LINEAR, lambda p: p.problem.prefer(p.first)),
+    "copy": (LINEAR, lambda p: p.problem.copy().solve({"a": True})),
+    "copy, with the rules": (LINEAR, lambda p: pickle.loads(pickle.dumps((p.problem, p.rules)))),
+    "save": (LINEAR, Plan.saved),
+    "load": (LINEAR, lambda p: p.package.Problem.load(p.saved()).solve()),
+    "from_formula": (
+        LINEAR,
+        lambda p: p.package.Problem.from_formula(
+            Formula(p.package.Search if p.search else p.package.Solver, p.shape, p.n).clauses,
+            search=p.search,
+        ).solve(),
+    ),
+}
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("search", [False, True], ids=["plain", "search"])
+@pytest.mark.parametrize("name", PROBLEM_CALLS)
+def test_a_problem(package, name, search, shape, tmp_path):
+    check_growth(package, lambda n: Plan(package, search, shape, n, tmp_path), *PROBLEM_CALLS[name])
+
+
+def test_every_public_call_is_counted(package):
+    assert public_calls(package.Solver) | public_calls(package.Search) <= SOLVER_CALLS.keys()
+    assert public_calls(package.Problem) <= PROBLEM_CALLS.keys()

@@ -256,48 +256,6 @@ def test_from_formula():
         Problem.from_formula(formula)
 
 
-CALLS = [
-    lambda p: p.require(p["cut"] >= 13),
-    lambda p: p.require((p["weld"] >= 50) | (p["cut"] >= 15)),
-    lambda p: p.retract(p.rules[0]),
-    lambda p: p.pop(),
-    lambda p: p.prefer({"cut": 16}),
-    lambda p: p.solve({"weld": 50}),
-    lambda p: p.maximize(p["weld"] - p["cut"]),
-    lambda p: p.integer("late", range(3)),
-]
-
-
-@pytest.mark.parametrize("search", [False, True])
-@pytest.mark.parametrize("call", CALLS)
-def test_a_call_that_is_interrupted_anywhere_changes_nothing(call, search):
-    problem, finished = workshop(search), workshop(search)
-    before = described(problem)
-    call(finished)
-    for moment in itertools.count(1, 1 if FAST else 37):
-        calls = itertools.count(1)
-
-        def interrupt(frame, event, argument, moment=moment, calls=calls):
-            if next(calls) == moment and not frame.f_code.co_flags & 0x20:  # not a generator's end
-                raise KeyboardInterrupt
-
-        sys.settrace(interrupt)
-        try:
-            call(problem)
-        except KeyboardInterrupt:
-            pass
-        else:
-            if next(calls) <= moment:
-                break
-            problem = workshop(search)
-        finally:
-            sys.settrace(None)
-        if described(problem) != before:
-            assert "prefer" in call.__code__.co_names and described(problem) == described(finished)
-            problem = workshop(search)
-    assert moment > 3 and described(problem)[:2] == described(finished)[:2]
-
-
 def test_threads_take_turns():
     problem, wrong = workshop(False), []
     cut, weld = problem["cut"], problem["weld"]

@@ -1,0 +1,250 @@
+"""Ctrl-C at each possible point in turn, and the clock in long loops. No timer is involved.
+
+A call that is cut short must have changed nothing. Only if Ctrl-C comes as it returns may it have
+done all that it was to do.
+"""
+
+import itertools
+import os
+import pickle
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from unittest import mock
+
+import oracles
+import pytest
+from support import FAST, check, time_is_up
+
+import inc2sat
+
+PACKAGE = str(Path(inc2sat.__file__).parent)
+# Of a call that has more points than this, the quick profile tries an even sample.
+MOST_POINTS = 10**6 if os.environ.get("INC2SAT_PROFILE") == "long" else 400 if FAST else 25
+
+
+def traced(action, at_point):
+    """Call a function at each line and each return of the package's code that an action runs."""
+
+    def in_frame(frame, event, argument):
+        if event == "line" or (event == "return" and not frame.f_code.co_flags & 0x20):
+            at_point((frame.f_code, frame.f_lineno, event))
+        return in_frame
+
+    sys.settrace(lambda frame, *_: in_frame if PACKAGE in frame.f_code.co_filename else None)
+    try:
+        action()
+    finally:
+        sys.settrace(None)
+
+
+def interrupted(make, call):
+    """Yield a new subject for the first and for the last time that a call reaches each point."""
+    call(make())  # so that nothing is imported later
+    subject, points = make(), []
+    traced(lambda: call(subject), points.append)
+    last = {point: index for index, point in enumerate(points)}
+    first = {point: index for index, point in reversed(list(enumerate(points)))}
+    indices = sorted({*first.values(), *last.values()})
+    for index in indices[:: 1 + len(indices) // MOST_POINTS]:
+        subject, count = make(), itertools.count()
+
+        def interrupt(point, index=index, count=count):
+            if next(count) == index:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            traced(lambda subject=subject: call(subject), interrupt)
+        yield subject
+
+
+def solver_of(kind):
+    solver = kind([[-1, 2], [-2, 3], [-3, 1], [-4, -5], [6, 7], [-6, 8], [-7, 8]])
+    if kind.__name__ == "Search":
+        solver.append_formula([[-9, 1, 4], [-9, -1, 5], [-9, -4, 2], [-9, -5, -3], [4, 5, 10]])
+    solver.push()
+    solver.add_clause([-8, -10])
+    solver.solve([1, 4])
+    return solver
+
+
+SOLVER_CHANGES = {
+    "add_clause": lambda s: s.add_clause([1, 2]),
+    "append_formula": lambda s: s.append_formula([[5], [3, 11], [-11]]),
+    "try_formula": lambda s: s.try_formula([[-8], [5], [4]]),
+    "remove_clause": lambda s: s.remove_clause([-2, 3]),
+    "push": lambda s: s.push(),
+    "pop": lambda s: s.pop(),
+    "prefer": lambda s: s.prefer([9, 5, 2]),
+    "solve": lambda s: s.solve([5, -6]),
+}
+SOLVER_QUESTIONS = {
+    "solve_many": lambda s: s.solve_many([[9], [5, 1]]),
+    "backbone": lambda s: s.backbone([2]),
+    "propagate": lambda s: s.propagate([2], since=0),
+    "enum_models": lambda s: list(s.enum_models(projection=[1, 9])),
+    "why": lambda s: str(s.why(-10)),
+    "snapshot": lambda s: s.snapshot(),
+    "copy": lambda s: pickle.dumps(s.copy()),
+}
+
+
+def formula_of(solver):
+    return solver.clauses(), solver.level
+
+
+def check_answers(solver):
+    """It has some right answer, and goes on giving them."""
+    clauses, model = solver.clauses(), solver.get_model()
+    assert model is None or oracles.satisfies(model, clauses)
+    models = oracles.all_models(clauses, solver.nof_vars())
+    assert solver.backbone() == (oracles.common(models) if models else None)
+    assert solver.solve([-1]) == any(-1 in each for each in models)
+
+
+@pytest.mark.skipif(inc2sat.COMPILED, reason="compiled code is cut short only at the clock")
+@pytest.mark.parametrize("kind", [inc2sat.Solver, inc2sat.Search])
+@pytest.mark.parametrize("name", SOLVER_CHANGES | SOLVER_QUESTIONS)
+def test_ctrl_c_in_a_solver(kind, name):
+    call, untouched, finished = (
+        (SOLVER_CHANGES | SOLVER_QUESTIONS)[name],
+        *map(solver_of, [kind] * 2),
+    )
+    call(finished)
+    for solver in interrupted(lambda: solver_of(kind), call):
+        assert formula_of(solver) in (formula_of(untouched), formula_of(finished))
+        assert name in SOLVER_CHANGES or solver.get_model() == untouched.get_model()
+        check_answers(solver)
+        check(solver)
+
+
+def problem_of(package, search):
+    """Its newest rule is not settled yet."""
+    problem = package.Problem(search=search)
+    rush, cut = problem.boolean("rush"), problem.integer("cut", [*range(8, 12), *range(13, 17)])
+    weld = problem.integer("weld", range(100, 0, -5))
+    problem.require(cut + 4 <= weld)
+    problem.push()
+    problem.require(rush.implies(weld <= 20))
+    problem.require(
+        package.no_overlap([(cut, 2), (30, 5), (weld, 3)]) if search else 2 * cut <= weld
+    )
+    problem.prefer({rush: True, cut: 9})
+    problem.require(cut >= 10)
+    return problem
+
+
+def refused_edit(problem):
+    rule = problem.require((problem["weld"] <= 10) | (problem["cut"] >= 99))
+    assert not problem.solve()
+    problem.retract(rule)
+
+
+PROBLEM_CALLS = {
+    "integer": lambda p: p.integer("late", range(3)),
+    "require": lambda p: p.require((p["weld"] >= 50) | (p["cut"] >= 15)),
+    "retract": lambda p: p.retract(p.rules[1]),
+    "push": lambda p: p.push(),
+    "pop": lambda p: p.pop(),
+    "prefer": lambda p: p.prefer({"cut": 16}),
+    "solve": lambda p: p.solve({"weld": 50}),
+    "why": lambda p: str(p.why(p["weld"] <= 20, [p["rush"]])),
+    "forced": lambda p: p.forced(),
+    "bounds": lambda p: p.bounds(p["weld"] - p["cut"]),
+    "relax": lambda p: p.relax(assume={"cut": 8}),
+    "copy": lambda p: p.copy(),
+    "save": lambda p: p.save(os.devnull),
+}
+
+
+def state_of(problem):
+    result = problem.solve()
+    assert all(result[rule.condition] for rule in problem.rules)
+    rules = [rule.label for rule in problem.rules]
+    return list(problem), rules, problem.level, result.as_dict(), problem.windows()
+
+
+@pytest.mark.filterwarnings("ignore::ResourceWarning")  # Ctrl-C between `open` and its `with`
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("name", PROBLEM_CALLS)
+def test_ctrl_c_in_a_problem(name, search):
+    def make():
+        problem = problem_of(inc2sat, search)
+        problem.solve()
+        return problem
+
+    finished = make()
+    PROBLEM_CALLS[name](finished)
+    states = state_of(make()), state_of(finished)
+    for problem in interrupted(make, PROBLEM_CALLS[name]):
+        assert state_of(problem) in states
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_ctrl_c_while_rules_are_settled_or_a_refused_one_goes(search):
+    expected = state_of(problem_of(inc2sat, search))
+    for problem in interrupted(lambda: problem_of(inc2sat, search), refused_edit):
+        for rule in problem.rules[4:]:
+            problem.retract(rule)
+        assert state_of(problem)[4] == expected[4]
+
+
+def options(count):
+    problem = inc2sat.Problem()
+    for index in range(count):
+        problem.require(
+            problem.boolean(f"b{index}").implies(problem.integer(f"x{index}", range(9)) > 3)
+        )
+    return problem
+
+
+def primes(problem):
+    """Equal only far out, which the values reach by a great many small moves."""
+    steps = enumerate((10007, 10009, 10037))
+    x = [problem.integer(str(i), range(i * i + 1, 10**17, step)) for i, step in steps]
+    problem.require((x[0] == x[1]) & (x[1] == x[2]))
+    problem.solve()
+
+
+def quadratic_backbone(problem):
+    b = [problem.boolean(str(index)) for index in range(600)]
+    for early, late in itertools.pairwise(b[:300]):
+        problem.require(early.implies(late))
+    for each in b[300:]:
+        problem.require(each.implies(b[0] & ~b[299]))
+    problem.forced()
+
+
+def table(problem):
+    problem.require(2 * problem.integer("x", range(100_000)) <= problem.integer("y", range(10**6)))
+
+
+@pytest.mark.parametrize(
+    ("call", "search"),
+    [*itertools.product([primes, table], [False, True]), (quadratic_backbone, False)],
+)
+def test_every_long_loop_looks_at_the_clock_in_any_thread(call, search):
+    """At each look, more than the limit has passed."""
+    problem, times = inc2sat.Problem(search=search, time_limit=0.5), itertools.count()
+    with mock.patch("inc2sat._now.monotonic", times.__next__), ThreadPoolExecutor(1) as pool:
+        assert isinstance(pool.submit(call, problem).exception(), inc2sat.TimeLimitError)
+
+
+def test_after_ctrl_c_the_encoding_is_made_again_within_the_limit_a_piece_at_a_time():
+    problem = options(400)
+    before = problem.solve().as_dict()
+    with (
+        mock.patch("inc2sat._now.monotonic", side_effect=KeyboardInterrupt),
+        pytest.raises(KeyboardInterrupt),
+    ):
+        problem.forced()
+    with time_is_up(problem, 0):
+        assert problem.solve().as_dict() == before
+    for attempts in itertools.count():
+        try:
+            with time_is_up(problem, 0):
+                assert problem.solve({"b7": True})["x7"] == 4
+            break
+        except TimeoutError:
+            assert attempts < 50
+    assert attempts > 0

@@ -1,0 +1,58 @@
+"""The time limit at each look at the clock in turn. The call must have changed nothing."""
+
+import itertools
+import sys
+from unittest import mock
+
+import pytest
+from support import FAST, time_is_up
+from test_interrupts import (
+    PROBLEM_CALLS,
+    SOLVER_CHANGES,
+    SOLVER_QUESTIONS,
+    check_answers,
+    formula_of,
+    problem_of,
+    solver_of,
+    state_of,
+)
+
+pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
+
+
+@pytest.fixture
+def package(source):
+    """The interpreted source, with a clock that reads the time at every chance."""
+    with mock.patch.object(source("_clock"), "_WORK_BETWEEN_CHECKS", 1):
+        yield sys.modules["inc2sat"]
+
+
+def timed_out(make, call):
+    """Yield a new subject for each look at the clock, at which the time was up."""
+    for checks in itertools.count():
+        subject = make()
+        try:
+            with time_is_up(subject, checks):
+                call(subject)
+            return
+        except TimeoutError:
+            yield subject
+
+
+@pytest.mark.parametrize("name", SOLVER_CHANGES | SOLVER_QUESTIONS)
+def test_in_a_search(package, name):
+    call, untouched = (SOLVER_CHANGES | SOLVER_QUESTIONS)[name], solver_of(package.Search)
+    for search in timed_out(lambda: solver_of(package.Search), call):
+        assert formula_of(search) == formula_of(untouched)
+        assert search.get_model() == untouched.get_model()
+        check_answers(search)
+
+
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("name", PROBLEM_CALLS)
+def test_in_a_problem(package, name, search):
+    before = state_of(problem_of(package, search))
+    for problem in timed_out(lambda: problem_of(package, search), PROBLEM_CALLS[name]):
+        loop = problem._session.standing.loop
+        assert state_of(problem) == before
+        assert problem._session.standing.loop is loop, "a time-out needs no new encoding"

@@ -37,7 +37,6 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.bounds import bounds, forced
-from inc2sat._problem.queries.entailment import entails
 from inc2sat._problem.queries.optimisation import minimise
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
@@ -217,7 +216,7 @@ class Problem:
         """
         session, assumed = self._session, self._parse(assume)
         check_owner(as_condition(condition), self)
-        (is_met, is_entailed), version = session.query(entails, assumed, condition)
+        (is_met, is_entailed), version = session.call(session.entails, assumed, condition)
         if not is_entailed:
             return None
         return self._explanation(version, assumed, condition if is_met else None)

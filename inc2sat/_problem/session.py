@@ -21,6 +21,7 @@ from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.queries.bounds import windows
 from inc2sat._problem.queries.correction import correction_set
+from inc2sat._problem.queries.entailment import counterexamples, entails
 from inc2sat._problem.queries.preferences import grant
 from inc2sat._problem.results import Names
 from inc2sat._problem.smt.building import WarmStart, lowest
@@ -191,6 +192,12 @@ class Session:
             return solution, self.version
         parts = self._parts(assumed)
         return self._settled().ask(parts), self.version
+
+    def entails(
+        self, assumed: Sequence[Condition], conclusion: Condition
+    ) -> tuple[tuple[bool, bool], Version]:
+        opposites = counterexamples(conclusion, self.searches, self.clock)  # it may be refused
+        return self._query(entails, assumed, (opposites,))
 
     def windows(self, assumed: Sequence[Condition]) -> dict[str, Window] | None:
         found, _ = self._query(windows, assumed, ())

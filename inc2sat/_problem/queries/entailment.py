@@ -27,8 +27,7 @@ def counterexamples(
         return [[clausify(~conclusion, searches, clock)]]
 
 
-def entails(smt: Smt, assumed: list[Parts], conclusion: Condition) -> tuple[bool, bool]:
-    """Return whether the assumptions can hold, and whether a conclusion follows from them."""
-    opposites = counterexamples(conclusion, smt.searches, smt.clock)
+def entails(smt: Smt, assumed: list[Parts], opposites: list[list[Parts]]) -> tuple[bool, bool]:
+    """Return whether the assumptions can hold, and whether they rule out all of the opposites."""
     is_met = smt.ask(assumed) is not None
     return is_met, not (is_met and any(smt.ask(assumed + each) for each in opposites))

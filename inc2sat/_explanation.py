@@ -10,6 +10,7 @@ from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._intake import as_names
 from inc2sat._pickles import as_call
+from inc2sat._text import exact
 
 if TYPE_CHECKING:
     from inc2sat._explain.story import Story
@@ -62,8 +63,11 @@ class Explanation(Narrated):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
-        state = {"names": dict(self._vocabulary.names), "levels": self.levels}
-        return *as_call(Explanation, *self._refutation()), state
+        return *as_call(Explanation, *self._refutation()), self._state()
+
+    def _state(self) -> dict[str, Any]:
+        names = self._vocabulary.names
+        return {"names": {each: exact(name) for each, name in names.items()}, "levels": self.levels}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._vocabulary = Vocabulary(state["names"])
@@ -101,8 +105,9 @@ class CaseExplanation(Explanation):
 
     def __reduce__(self) -> tuple[object, ...]:
         """Pickles hold this call and the names, so the call may not change."""
-        state = {"names": dict(self._vocabulary.names), "levels": self.levels}
-        return *as_call(CaseExplanation, self._clauses, self.assumptions, self._forced), state
+        return *as_call(
+            CaseExplanation, self._clauses, self.assumptions, self._forced
+        ), self._state()
 
     def _worded(self, vocabulary: Vocabulary) -> Explanation:
         worded = CaseExplanation(self._clauses, self.assumptions, self._forced, self.levels)

@@ -8,7 +8,7 @@ from io import StringIO
 import numpy as np
 import pytest
 
-from inc2sat import FormatError, Problem
+from inc2sat import FormatError, Problem, Solver
 
 LARGE = [2**53 - 1, 2**53 + 1, -(2**53) - 1, 1_700_000_000_000_000_001, 10**30 + 1, 10**5000 + 1]
 
@@ -90,3 +90,9 @@ def test_the_clauses_of_a_formula_are_rules_like_any_other():
         assert twin.why(twin["x3"]).labels == ["x1 | x2 | x3", "no x1", "~x2"]
         twin.retract(twin.rules[2])
         assert twin.forced() == {"x1": False} and twin.solve()[twin.rules[0].condition]
+
+
+def test_an_explanation_pickles_such_names_as_their_text():
+    part = enum.Enum("Part", {"ROOF": "roof"}, type=str)
+    explanation = pickle.loads(pickle.dumps(Solver([[1]]).why(1).named({1: part.ROOF})))
+    assert str(explanation).startswith("It must be that roof is true.")

@@ -1,3 +1,4 @@
+import gc
 import os
 import sys
 from importlib import import_module
@@ -35,3 +36,13 @@ def source():
             del sys.modules[name]
         sys.modules["inc2sat._compiled"] = None
         yield lambda name: import_module(f"inc2sat.{name}")
+
+
+@pytest.fixture
+def no_gc_callbacks():
+    """Python drops a Ctrl-C that lands in a callback of the collector, such as Hypothesis's."""
+    callbacks = gc.callbacks.copy()
+    gc.callbacks.clear()
+    gc.collect()  # the same goes for the finalizers of what earlier tests have left
+    yield
+    gc.callbacks.extend(callbacks)

@@ -1,6 +1,5 @@
 """Abuse: a right answer or a clear error, and never a crash."""
 
-import gc
 import itertools
 import os
 import random
@@ -68,7 +67,7 @@ def slow_solver():
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
-def test_a_thread_that_overlaps_another_is_refused_and_changes_nothing():
+def test_a_thread_that_overlaps_another_is_refused_and_changes_nothing(no_gc_callbacks):
     solver, _ = slow_solver()
     count, refusals = solver.nof_clauses(), []
 
@@ -136,7 +135,7 @@ def test_labels_that_run_out_at_either_end_are_renewed(stride):
 
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
-def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable():
+def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable(no_gc_callbacks):
     solver, size = slow_solver()
     model, refusals = solver.get_model(), []
 
@@ -177,16 +176,14 @@ def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable():
         lambda solver: deque(map(Solver.clauses, itertools.repeat(Solver(chain(1, 9000)))), 0),
     ],
 )
-def test_ctrl_c_stops_loops_that_run_no_python_code(endless):
+def test_ctrl_c_stops_loops_that_run_no_python_code(no_gc_callbacks, endless):
     solver = Solver([[1, 60]])
     previous = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
-    gc.disable()  # Python drops an interrupt that strikes in Hypothesis's collector callback
     try:
         signal.setitimer(signal.ITIMER_VIRTUAL, 0.05)
         with pytest.raises(KeyboardInterrupt):
             endless(solver)
     finally:
-        gc.enable()
         signal.signal(signal.SIGVTALRM, previous)
     assert solver.clauses() == [[1, 60]]
 

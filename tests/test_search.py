@@ -1,6 +1,5 @@
 """What only `Search` promises: hard formulas, time limits, memory, files and explanations."""
 
-import gc
 import itertools
 import json
 import pickle
@@ -105,13 +104,17 @@ def test_a_call_past_the_time_limit_changes_nothing(either, call):
 
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("call", HARD_CALLS[:6])
-def test_ctrl_c_changes_nothing(either, call):
+def test_ctrl_c_changes_nothing(either, no_gc_callbacks, call):
     search = guarded_pigeons()
     before = described(search)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    gc.collect()  # Python drops an interrupt that lands in a finalizer
+    errors = iter([KeyboardInterrupt, AssertionError("the first Ctrl-C was lost")])
+
+    def interrupt(number, frame):
+        raise next(errors)
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
     try:
-        signal.setitimer(signal.ITIMER_REAL, 0.15, 5)  # so that a lost one cannot hang the suite
+        signal.setitimer(signal.ITIMER_REAL, 0.15, 10)
         with pytest.raises(KeyboardInterrupt):
             call(search)
     finally:

@@ -7,6 +7,7 @@ from typing import Any
 from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.decider import set_from_dimacs
 from inc2sat._cdcl.engine import SearchEngine
+from inc2sat._cdcl.last_answer import LastAnswer
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
     can_hold,
@@ -14,7 +15,6 @@ from inc2sat._cdcl.queries import (
     to_dimacs_list,
 )
 from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
-from inc2sat._cdcl.verdict import LastAnswer
 from inc2sat._clock import Clock
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints

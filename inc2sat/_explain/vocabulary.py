@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
-from inc2sat._text import appearance, plain
+from inc2sat._text import appearance, exact, plain
 
 _MOST_LITERALS = 12
 _LONGEST_IN_ORDER = 500  # characters; a drawing cuts off the end of a much longer clause
@@ -24,12 +24,12 @@ class Vocabulary:
     @cached_property
     def _bearers(self) -> Counter[str]:
         """By appearance, how many variables have such a name."""
-        return Counter(appearance(_text_of(name)) for name in self.names.values())
+        return Counter(appearance(exact(name)) for name in self.names.values())
 
     def name(self, variable: int) -> str:
         """Return a variable's name, with its number if the name alone could mean another."""
         is_named = variable in self.names
-        name = plain(_text_of(self.names[variable])) if is_named else f"x{variable}"
+        name = plain(exact(self.names[variable])) if is_named else f"x{variable}"
         if appearance(name) and self._bearers[appearance(name)] == is_named:
             return name
         name = f"{name} (variable {variable})".lstrip() if is_named else f"variable {variable}"
@@ -71,8 +71,3 @@ def _shortened(clause: list[int], wanted: list[int]) -> list[int]:
             break
         kept.add(literal)
     return sorted(kept, key=clause.index)
-
-
-def _text_of(name: object) -> str:
-    """A subclass of str, such as an Enum, can print as something other than its text."""
-    return str.__str__(name) if isinstance(name, str) else str(name)

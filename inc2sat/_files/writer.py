@@ -10,6 +10,7 @@ from typing import Any
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._errors import InvalidValueError, shown
 from inc2sat._files.names import states_counts
+from inc2sat._text import exact
 
 _CLAUSES_AT_ONCE = 1 << 12
 _VARIABLES_A_LINE = 10  # of a projection
@@ -20,10 +21,7 @@ def dimacs_text(
     batch: Batch, names: Mapping[int, str], projection: list[int] | None
 ) -> Iterator[str]:
     """Check the names, and return the pieces of a DIMACS file."""
-    names = {  # a subclass of str, such as an Enum, can print as something other than its text
-        variable: str.__str__(name) if isinstance(name, str) else name
-        for variable, name in names.items()
-    }
+    names = {each: exact(name) if isinstance(name, str) else name for each, name in names.items()}
     for variable, name in names.items():
         if not _survives(name):
             raise InvalidValueError(

@@ -229,6 +229,7 @@ PROBLEM_CALLS = {
     "level": (CONSTANT, lambda p: p.problem.level),
     "time_limit": (CONSTANT, lambda p: p.problem.time_limit),
     "rules": (LINEAR, lambda p: p.problem.rules),
+    "rules, pickled": (LINEAR, lambda p: pickle.dumps(p.rules)),
     "solve": (CONSTANT, lambda p: (p.problem.solve(), p.problem.solve([p.a, p.t >= 7])[p.t])),
     "solve, many": (LINEAR, lambda p: p.problem.solve(p.many).as_dict()),
     "solve, a push": (LINEAR, lambda p: p.problem.solve([p.x[0] >= 5000])),

@@ -181,9 +181,10 @@ def test_ctrl_c_in_a_problem(name, search):
 
 
 @pytest.mark.parametrize("search", [False, True])
-def test_ctrl_c_while_rules_are_settled_or_a_refused_one_goes(search):
+@pytest.mark.parametrize("call", [refused_edit, pickle.dumps])
+def test_ctrl_c_while_new_rules_are_settled(call, search):
     expected = state_of(problem_of(inc2sat, search))
-    for problem in interrupted(lambda: problem_of(inc2sat, search), refused_edit):
+    for problem in interrupted(lambda: problem_of(inc2sat, search), call):
         for rule in problem.rules[4:]:
             problem.retract(rule)
         assert state_of(problem)[4] == expected[4]

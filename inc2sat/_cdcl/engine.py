@@ -154,6 +154,9 @@ class SearchEngine:
             self._finish()
             return
         engine = self.engine
+        if not engine.is_torn:
+            engine.propagated.abandon()
+            engine.backbone.abandon()
         is_in_order: bool = engine.graph.clock.has_run_out and not (engine.is_torn or self.conflict)
         if is_in_order and self.decider.settled < engine.graph.clauses.count:
             self.model.keep()  # the next question goes on from here

@@ -65,24 +65,19 @@ class Session:
                 raise UsageError("this problem is in the middle of another call")
             try:  # not `finally`, within which Ctrl-C could strike as well
                 self._is_active = True
-                outcome = self._run(action, arguments)
-                self._is_active = False
+                self.clock.start()
+                if self._is_torn:
+                    self._restart()
+                try:
+                    outcome = action(*arguments)
+                except TimeLimitError:
+                    self._recover()
+                    raise
+                self._is_torn = self._is_active = False
             except BaseException:
                 self._is_active = False
                 raise
             return outcome
-
-    def _run(self, action: Callable[..., _Outcome], arguments: Sequence[Any]) -> _Outcome:
-        self.clock.start()
-        if self._is_torn:
-            self._restart()
-        try:
-            outcome = action(*arguments)
-        except TimeLimitError:
-            self._recover()
-            raise
-        self._is_torn = False
-        return outcome
 
     def _open(self) -> Standing:
         """Return what counts as torn from now on, until the call ends."""
@@ -116,7 +111,8 @@ class Session:
             self._recover()
 
     def _parts(self, conditions: Sequence[Condition]) -> list[Parts]:
-        return [clausify(each, self.searches, self.clock, True) for each in conditions]
+        searches, clock = self.searches, self.clock
+        return [clausify(each, searches, clock, True) for each in conditions]
 
     # Changes.
 
@@ -131,7 +127,8 @@ class Session:
     def require(self, condition: Condition, label: str | None) -> Rule:
         parts = clausify(condition, self.searches, self.clock, True)
         rule = Rule(condition, label, self.version.level)
-        self._open().add(rule, parts)
+        self._is_torn = True
+        self.standing.add(rule, parts)
         self.version = self.version.changed((rule,), (), rule._level)
         return rule
 
@@ -173,7 +170,8 @@ class Session:
     # Questions.
 
     def _settled(self) -> TheoryLoop:
-        return self._open().settled(self.version)
+        self._is_torn = True
+        return self.standing.settled(self.version)
 
     def query(
         self, query: Callable[..., _Outcome], assumed: Sequence[Condition], *arguments: Any

@@ -33,11 +33,12 @@ class Standing:
         self._level = 0
         self._undeclared: deque[Variable] = deque()
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
+        self._is_encoded = True  # whether the loop has all the variables, rules and scopes
         self._unsettled: set[Rule] = set()  # the rules that are newer than the last solution
         self._has_strayed = False  # whether the loop has moved from it, and found no other
 
     def restart(self, variables: Iterable[Variable], version: Version) -> None:
-        rules = version.rules()
+        rules, self._is_encoded = version.rules(), False
         self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
         self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
         self._unsettled = (
@@ -46,6 +47,8 @@ class Standing:
         self._has_strayed = False
 
     def encode(self) -> None:
+        if self._is_encoded:
+            return
         loop, value = self.loop, self.warm_start()
         while self._undeclared:
             loop.clock.step()
@@ -66,13 +69,11 @@ class Standing:
                 loop.add(first, parts_of(first, loop))
                 del self._unencoded[first]
         self._push_to(self._level)
+        self._is_encoded = True
 
     def _push_to(self, level: int) -> None:
         while self.loop.level() < level:
             self.loop.push()
-
-    def _is_encoded(self) -> bool:
-        return not (self._undeclared or self._unencoded) and self.loop.level() == self._level
 
     def has_much_garbage(self, variables: int) -> bool:
         return self.loop.garbage > self.loop.size + variables + _GARBAGE_ALLOWED
@@ -89,7 +90,7 @@ class Standing:
             self.loop.declare(variable, lowest(variable))
 
     def add(self, rule: Rule, parts: Parts) -> None:
-        if self._is_encoded():
+        if self._is_encoded:
             self.loop.add(rule, parts)
         else:
             self._unencoded[rule] = None
@@ -102,7 +103,7 @@ class Standing:
         self._unsettled.discard(rule)
 
     def push(self) -> None:
-        if self._is_encoded():
+        if self._is_encoded:
             self.loop.push()
         self._level += 1
 
@@ -128,7 +129,7 @@ class Standing:
     def settled(self, version: Version) -> TheoryLoop:
         """Return the loop, with its verdict found."""
         loop = self.loop
-        if loop.verdict is None or self._last is None or not self._is_encoded():
+        if loop.verdict is None or self._last is None or not self._is_encoded:
             self.encode()
             self._has_strayed = True
             if loop.settle():
@@ -147,7 +148,7 @@ class Standing:
     def recover(self) -> None:
         """Call this after the clock has cut a call short, and then `come_back`."""
         self.loop.recover(min(self._level, self.loop.level()))
-        self._has_strayed = self._has_strayed or self._is_encoded()
+        self._has_strayed = self._has_strayed or self._is_encoded
 
     def come_back(self) -> bool:
         """Bring the loop back to the last solution, if that holds. False asks for a restart."""

@@ -53,7 +53,7 @@ def ask_once(
     solution, is_sure = None, False
     if not (owners and theory.follow(owners, model)):
         if conflicts := theory.assume(constraints, theory.conditional):
-            is_sure = any(theory.conditional.keys().isdisjoint(each) for each, _ in conflicts)
+            is_sure = theory.conditional.keys().isdisjoint(conflicts[0][0])
         else:
             solution, is_sure = Solution(standing.numbers, model, *theory.freeze()), True
         theory.drop_assumed()

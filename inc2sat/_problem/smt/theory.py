@@ -9,6 +9,7 @@ from one lower bound to one upper bound, so the lemma is binary, and the problem
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
+from itertools import chain, starmap
 
 from inc2sat._clock import Clock
 from inc2sat._difference.graph import Conflict, ConstraintGraph
@@ -143,9 +144,9 @@ class TheorySolver:
     def assume(self, differences: list[Difference], is_soft: Container[int]) -> list[Conflict]:
         """Activate some constraints until `drop_assumed`, and return why that failed."""
         new = self.graph.constraints.new
-        self._temporary = [new(*each) for each in differences]
+        self._temporary = list(starmap(new, differences))
         failed = self.graph.activate_all(self._temporary, is_soft)
-        return [conflict for each in failed.values() for conflict in each] if failed else []
+        return list(chain.from_iterable(failed.values())) if failed else []
 
     def drop_assumed(self) -> None:
         while self._temporary:
@@ -178,7 +179,7 @@ class TheorySolver:
         failed = self.graph.activate_all(list(filter(None, wanted)), self.conditional)
         if model is self._followed:
             self._behind = {self.conditional[constraint]: None for constraint in failed}
-        return [conflict for each in failed.values() for conflict in each]
+        return list(chain.from_iterable(failed.values()))
 
     def follow_again(self) -> None:
         """Go back to the standing model, after following another or loosening."""
@@ -200,7 +201,7 @@ class TheorySolver:
     def _activate_pending(self, others: list[int]) -> list[Conflict]:
         failed = self.graph.activate_all([*others, *self._pending], self.conditional)
         self._pending = {each: None for each in failed if each in self._pending}
-        return [conflict for each in failed.values() for conflict in each]
+        return list(chain.from_iterable(failed.values()))
 
     def literals_at(self, values: Mapping[IntVar, int]) -> list[int]:
         """Return literals under which no conditional constraint is in the way of some values."""

@@ -106,10 +106,12 @@ class Translator:
 
         If the clock ends this, all that it leaves behind are variables that no rule constrains.
         """
-        if parts.helpers or parts.inequalities:
+        clauses, differences, inequalities, helpers = parts
+        if helpers or inequalities or len(differences) + len(clauses) != 1:
             return self._translate_all(parts)
-        clauses = [self._clause(each, {}) for each in parts.clauses] if parts.clauses else ()
-        return Footprint(clauses, list(map(self._theory.add_constraint, parts.differences)) or ())
+        if differences:  # the commonest rules take a short cut
+            return Footprint((), (self._theory.add_constraint(differences[0]),))
+        return Footprint((self._clause(clauses[0], {}),))
 
     def _translate_all(self, parts: Parts) -> Footprint:
         clauses: list[Sequence[int]] = []

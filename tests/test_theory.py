@@ -5,9 +5,10 @@ import operator
 import random
 
 import pytest
-from support import FAST, size_of
+from support import FAST, size_of, time_is_up
+from test_search import pigeons
 
-from inc2sat import Problem
+from inc2sat import Problem, no_overlap
 
 
 def test_retracted_rules_leave_no_more_than_a_few_variables_behind():
@@ -86,3 +87,19 @@ def test_a_rule_that_left_no_solution_has_moved_nothing_once_it_goes(search, in_
     assert problem.bounds(x) == (0, 88)
     problem.require(y >= 30)
     assert problem.solve().as_dict() == {"a": False, "x": 20, "y": 40}
+
+
+def test_tasks_on_a_machine_start_in_the_order_that_the_earlier_rules_suggest():
+    problem = Problem(search=True)
+    late, early = problem.integer("late", range(99)), problem.integer("early", range(99))
+    problem.require(late >= 50)
+    problem.require(no_overlap([(late, 5), (early, 5)]))
+    assert problem.solve().as_dict() == {"late": 50, "early": 0}
+
+
+def test_hard_earlier_rules_do_not_keep_a_choice_of_orders_out():
+    problem = Problem.from_formula(pigeons(6), search=True)
+    x, y = problem.integer("x", range(9)), problem.integer("y", range(9))
+    with time_is_up(problem, 0):
+        rule = problem.require(x != y)
+    assert problem.rules[-1] is rule and not problem.solve()

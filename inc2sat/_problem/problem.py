@@ -137,7 +137,8 @@ class Problem:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
 
         It costs the size of the condition. The next call that needs a solution pays for whatever
-        has to move, and settles many new rules in about one pass.
+        has to move, and settles many new rules in about one pass. A rule that chooses between two
+        orders, as `no_overlap` does, first settles the earlier ones, to start from their solution.
         """
         check_owner(as_condition(condition), self)
         if not (label is None or isinstance(label, str)):

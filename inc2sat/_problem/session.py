@@ -127,6 +127,12 @@ class Session:
     def require(self, condition: Condition, label: str | None) -> Rule:
         parts = clausify(condition, self.searches, self.clock, True)
         rule = Rule(condition, label, self.version.level)
+        if parts.helpers:
+            try:
+                self._open().settle_before(parts, self.version)
+            except TimeLimitError:  # the earlier rules are hard, which the next question will tell
+                self._recover()
+                self.clock.start()
         self._is_torn = True
         self.standing.add(rule, parts)
         self.version = self.version.changed((rule,), (), rule._level)

@@ -9,12 +9,13 @@ which is quick, and then by `encode`, which goes on where the clock has stopped 
 
 from __future__ import annotations
 
+import math
 from collections import OrderedDict, deque
 from collections.abc import Iterable
 from itertools import islice
 
 from inc2sat._clock import Clock
-from inc2sat._problem.encode.parts import Parts
+from inc2sat._problem.encode.parts import HalfReified, Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule, Version
 from inc2sat._problem.language.variables import Variable
 from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
@@ -23,6 +24,7 @@ from inc2sat._problem.smt.solution import Solution
 
 _GARBAGE_ALLOWED = 32
 _CLAUSES_AT_ONCE = 4096
+_PASSES_TO_SETTLE_EARLY = 256
 
 
 class Standing:
@@ -36,6 +38,7 @@ class Standing:
         self._is_encoded = True  # whether the loop has all the variables, rules and scopes
         self._unsettled: set[Rule] = set()  # the rules that are newer than the last solution
         self._has_strayed = False  # whether the loop has moved from it, and found no other
+        self._spent_early: float = 0  # edges, by `settle_before` since a question last settled
 
     def restart(self, variables: Iterable[Variable], version: Version) -> None:
         rules, self._is_encoded = version.rules(), False
@@ -134,7 +137,21 @@ class Standing:
             self._has_strayed = True
             if loop.settle():
                 self.keep(version)
+                self._spent_early = 0
         return loop
+
+    def settle_before(self, parts: Parts, version: Version) -> None:
+        """A rule that chooses between two orders starts with the one that the values suggest.
+
+        That makes for a short schedule only if the earlier rules are settled. So they are, until
+        that has cost many passes or has run out of time.
+        """
+        graph, spent = self.loop.theory.graph, self._spent_early
+        is_choice = any(isinstance(each, HalfReified) and each.when_false for each in parts.helpers)
+        if is_choice and self._is_encoded and spent < _PASSES_TO_SETTLE_EARLY * graph.one_pass():
+            before, self._spent_early = graph.scanned(), math.inf
+            self.settled(version)
+            self._spent_early = spent + graph.scanned() - before
 
     def keep(self, version: Version) -> None:
         """Make the loop's solution the standing one."""

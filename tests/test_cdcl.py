@@ -4,6 +4,7 @@ import itertools
 import pickle
 import random
 
+import oracles
 import pytest
 from support import FAST, check_cases, has_model
 from test_search import either, threshold  # noqa: F401
@@ -92,3 +93,26 @@ def test_a_learnt_clause_still_goes_with_its_scope_after_older_ones_were_forgott
         assert all(search.solve_many(gadget[:2] for gadget in gadgets[2500:]))
         assert search._search().decider.cdcl.pools.learnt.literals.size < 2 * len(gadgets)
     assert all(search.solve_many([y, a] for x, y, a, b, c in gadgets[2500:]))
+
+
+@pytest.mark.usefixtures("either")
+@pytest.mark.parametrize("seed", range(30 if FAST else 4))
+def test_a_large_core_over_wide_clauses_is_minimal(seed):
+    """These cores are large enough for model rotation, and some assumptions imply others."""
+    rng, size = random.Random(seed), 90
+    clauses = [rng.sample(range(1, size + 1), rng.randint(60, 80)) for _ in range(3)]
+    clauses += [[-a, *rng.sample(range(1, size + 1), rng.randint(1, 2))] for a in range(1, 25)]
+    assumptions = [-each for each in rng.sample(range(1, size + 1), size)]
+    search = Search(clauses)
+    assert not search.solve(assumptions)
+    core = search.get_core()
+    assert set(core) <= set(assumptions) and not has_model(clauses, core)
+    assert all(has_model(clauses, core[:i] + core[i + 1 :]) for i in range(len(core)))
+    assert search.propagate(core[1:])[1] == sorted(
+        oracles.unit_propagation(clauses, core[1:]), key=abs
+    )
+    refused = search.prefer(assumptions)
+    assert oracles.satisfies(search.get_model(), clauses)
+    for wish in refused:
+        earlier = [each for each in assumptions[: assumptions.index(wish)] if each not in refused]
+        assert not has_model(clauses, [*earlier, wish])

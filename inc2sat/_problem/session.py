@@ -64,11 +64,11 @@ class Session:
             if self._is_active:
                 raise UsageError("this problem is in the middle of another call")
             try:  # not `finally`, within which Ctrl-C could strike as well
-                self._is_active = True
-                self.clock.start()
-                if self._is_torn:
-                    self._restart()
                 try:
+                    self._is_active = True
+                    self.clock.start()
+                    if self._is_torn:
+                        self._restart()
                     outcome = action(*arguments)
                 except TimeLimitError:
                     self._recover()

@@ -278,3 +278,15 @@ def test_threads_take_turns():
     finally:
         sys.setswitchinterval(interval)
     assert not wrong and len(problem.rules) == 3
+
+
+@pytest.mark.parametrize("order", [list, reversed, lambda c: random.Random(1).sample(c, len(c))])
+def test_a_long_chain_is_told_step_by_step_in_whatever_order_its_rules_came(order):
+    problem = Problem()
+    x = [problem.integer(f"x{index}", range(10**6)) for index in range(1000 if FAST else 100)]
+    for condition in order([early + 1 <= late for early, late in itertools.pairwise(x)]):
+        problem.require(condition)
+    last = len(x) - 1
+    assert f"Then x{last} is at least {last}, by" in str(problem.why(x[-1] >= last))
+    problem.require(x[-1] <= x[0])
+    assert f"would have to come {last} after itself" in str(problem.solve().explanation)

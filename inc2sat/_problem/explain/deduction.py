@@ -19,6 +19,8 @@ from inc2sat._problem.language.walks import bottom_up, variables_of
 
 _MOST_WORK = 400_000  # looks at a condition
 _MANY_VARIABLES = 32
+_LOOKS_BEFORE_A_SWEEP = 16  # for each source
+_SHORT_CHAIN = 32
 _DEEPEST = 40  # alternations of "and" and "or"
 
 
@@ -41,6 +43,7 @@ class Fact:
     pushed_by: Fact | None = None  # by way of a precedence, which has the following weight
     weight: int = 0
     first: Variable | None = None  # the variable at the start of that chain of precedences
+    length: int = 0  # of that chain
     serial: int = 0
 
 
@@ -65,6 +68,7 @@ class Deduction:
         self._due: dict[Source, None] = {}
         self._wide: set[Source] = set()
         self._due_last: dict[Source, None] = {}  # wide ones, which wait until nothing else is due
+        self._precedences: dict[Variable, dict[tuple[Variable, Source], None]] = defaultdict(dict)
         self._work = 0
         self._goes_backwards = False
         self._depth = 0
@@ -82,10 +86,41 @@ class Deduction:
         """Go forwards in time first, since a critical path reads best that way."""
         for self._goes_backwards in (False, True):
             self._due = dict.fromkeys(reversed(self._sources))
+            sweep_at = self._work + _LOOKS_BEFORE_A_SWEEP * len(self._sources)
             while due := self._due or self._due_last:
-                self._source, _ = due.popitem()
-                self.choices.pop(self._source, None)
-                self.enforce(self._source.goal, [])
+                self._look_at(due.popitem()[0])
+                if self._work > sweep_at:
+                    self._sweep()
+                    sweep_at = 4 * self._work
+
+    def _look_at(self, source: Source) -> None:
+        self._source = source
+        self.choices.pop(source, None)
+        self.enforce(source.goal, [])
+
+    def _sweep(self) -> None:
+        """Follow the precedences in order. Against it, each one would move all the others again."""
+        for source in self._sources:
+            self._look_at(source)
+        ordered = self._in_topological_order()
+        for source in ordered + ordered[::-1] * self._goes_backwards:
+            self._look_at(source)
+
+    def _in_topological_order(self) -> list[Source]:
+        """Return the sources of the precedences seen so far. A cycle is cut anywhere."""
+        precedences, ordered = self._precedences, list[Source]()
+        seen: set[Variable] = set()
+        stack = [(variable, False) for variable in precedences]
+        while stack:
+            self._clock.step()
+            variable, is_finished = stack.pop()
+            if is_finished:
+                ordered += [source for _, source in precedences[variable]]
+            elif variable not in seen:
+                seen.add(variable)
+                stack.append((variable, True))
+                stack += [(earlier, False) for earlier, _ in precedences[variable]]
+        return ordered
 
     def _descend(self) -> None:
         self._clock.step()
@@ -162,6 +197,9 @@ class Deduction:
             fact.first = variable
             if others and sorted(terms.values()) == [-1, 1]:
                 fact.pushed_by, fact.weight, fact.first = others[0], -bound, others[0].first
+                fact.length = others[0].length + 1
+                if factor < 0:
+                    self._precedences[variable][others[0].variable, source] = None
             if fact.least > self._known(variable, fact.sign).least:
                 self._learn(fact, source)
 
@@ -169,7 +207,11 @@ class Deduction:
         variable, sign = fact.variable, fact.sign
         self._work += 1
         fact.serial = self._work
-        if fact.pushed_by and (fact.first is variable or (variable, sign) in self.facts):
+        # A cycle makes the chain ever longer, so a long one is checked only when it has doubled.
+        is_due = fact.length <= _SHORT_CHAIN or fact.length.bit_count() == 1
+        if fact.pushed_by and (
+            fact.first is variable or (is_due and (variable, sign) in self.facts)
+        ):
             self._check_for_cycle(fact, source)
         opposite = self._known(variable, -sign)
         if isinstance(variable, IntVar) and variable.low <= sign * fact.least <= variable.high:

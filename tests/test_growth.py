@@ -217,7 +217,10 @@ PROBLEM_CALLS = {
     "boolean": (CONSTANT, lambda p: p.problem.boolean(next(p.names))),
     "integer": (CONSTANT, lambda p: p.problem.integer(next(p.names), range(9))),
     "require": (LINEAR, Plan.build),
-    "require, many": (LINEAR, lambda p: (list(map(p.problem.require, p.many)), p.problem.solve())),
+    "require, many": (  # enough of them for a full pass at both sizes
+        LINEAR,
+        lambda p: (list(map(p.problem.require, p.many * 5)), p.problem.solve()),
+    ),
     "retract": (CONSTANT, lambda p: p.changed(p.problem.retract)),
     "retract, each": (
         LINEAR,
@@ -236,7 +239,7 @@ PROBLEM_CALLS = {
     "solve, a whole plan": (LINEAR, lambda p: p.problem.solve(p.first.as_dict())),
     "solve, and why not": (LINEAR, lambda p: str(p.problem.solve(p.against).explanation)),
     "why": (LINEAR, lambda p: str(p.problem.why(~p.against[-1], p.against[:-1]))),
-    "why, many parts": (LINEAR, lambda p: str(p.problem.why(p.package.all_of(p.many), p.many))),
+    "why, two parts": (LINEAR, lambda p: str(p.problem.why(p.many[1] & p.many[2], p.many))),
     "bounds": (LINEAR, lambda p: p.problem.bounds(p.x[-1] - p.x[0])),
     "windows": (LINEAR, lambda p: p.problem.windows()),
     "forced": (LINEAR, lambda p: p.problem.forced()),

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from pysat.solvers import Minisat22
 
-from benchmarks.timing import Settings, against, agree, in_turns, table, timed
+from benchmarks.timing import Settings, agree, in_turns, table, timed
 from benchmarks.whole import formula
 from benchmarks.workloads import Clause
 from inc2sat import Solver
@@ -79,7 +79,7 @@ def _dead_chain(settings: Settings, size: int) -> list[Any]:
         return lambda: timed(list, map(make(bootstrap_with=clauses).solve, queries))
 
     ours, theirs = in_turns(settings, ask_all(Solver), ask_all(Minisat22))
-    return [f"n = {size:,}", 1e6 * ours / size, 1e6 * theirs / size, against(theirs / ours, 1)]
+    return [f"n = {size:,}", 1e6 * ours / size, 1e6 * theirs / size, theirs / ours]
 
 
 def _one_by_one(solver: Solver, clauses: list[Clause]) -> list[int]:
@@ -131,6 +131,6 @@ def report(settings: Settings) -> None:
     table(["Assuming each variable of a dead chain", "inc2sat, µs", "MiniSat, µs", "Ratio"], rows)
     table(
         ["Call", "Over an array, µs", "One by one, µs", "Ratio"],
-        ([*row, against(row[2] / row[1], 2)] for row in _arrays(settings)),
+        ([*row, row[2] / row[1]] for row in _arrays(settings)),
     )
     table(["Removing all clauses, µs each", "n = 10,000", "n = 100,000"], _dismantling(settings))

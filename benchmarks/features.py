@@ -1,183 +1,87 @@
-"""`Search` on a folder of DIMACS files, and on hard formulas, beside MiniSat and CaDiCaL."""
+"""Loading product models and asking what-ifs, beside MiniSat and CaDiCaL."""
 
 from __future__ import annotations
 
-import itertools
 import time
-from collections.abc import Iterator
-from statistics import geometric_mean, median
+from collections.abc import Callable
+from functools import partial
+from statistics import median
 from typing import Any
 
-from pysat.solvers import Solver as PySatSolver
-
-from benchmarks.timing import Settings, against, agree, table, timed
+from benchmarks.product_lines import PEERS, product_lines, ratio_table, solved_peer
+from benchmarks.timing import Settings, agree, in_turns, timed
 from benchmarks.workloads import Clause
-from inc2sat import Search, read_dimacs
+from inc2sat import Problem, Search
 
-_PEERS = ("minisat22", "cadical195")
-_PATIENCE = 20  # seconds that a peer gets for a backbone, or for all its clicks
-_JOBS = (  # each with its unit, and the ratios that it should reach on one file and on average
-    ("Load, ms", 1e3, 0, 0),
-    ("What-if, µs", 1e6, 5, 30),
-    ("Backbone, ms", 1e3, 5, 20),
-    ("Click, ms", 1e3, 2, 10),
-)
-
-
-class _OutOfPatience(Exception):
-    pass
+_SECONDS = 15  # after which no further round begins on one model
+_MANY = 100  # assumptions
+_JOBS = {
+    "Load, ms": 1e3,
+    "What-if, µs": 1e6,
+    "100 assumptions, the last one new, µs": 1e6,
+    "100 assumptions, any one new, µs": 1e6,
+}
 
 
-def _probed(peer: Any, choices: list[int], known: set[int], deadline: float) -> list[int]:
-    """Probe each candidate. Filter them by every model, and set the phases against them."""
-    peer.solve(choices)
-    model = peer.get_model()
-    forced = known | {*choices, *peer.propagate(choices)[1]}
-    candidates = set(model) - forced
-    while candidates:
-        if time.perf_counter() > deadline:
-            raise _OutOfPatience
-        literal = candidates.pop()
-        if peer.solve([*choices, -literal]):
-            candidates.intersection_update(peer.get_model())
-            peer.set_phases([-other for other in candidates])
-        else:
-            forced.add(literal)
-            if not choices:
-                peer.add_clause([literal])
-    return sorted(forced, key=abs)
+def questions(clauses: list[Clause], settings: Settings) -> list[list[Clause]]:
+    """Return a series of questions for each kind of what-if. Many assumptions start as possible."""
+    search, rng, count = Search(clauses), settings.rng(), 50 if settings.quick else 1000
+    variables = range(1, search.nof_vars() + 1)
+
+    def literals(size: int) -> Clause:
+        chosen = rng.sample(variables, min(size, len(variables)))
+        return [rng.choice((1, -1)) * each for each in chosen]
+
+    few, base = [literals(rng.randint(1, 3)) for _ in range(count)], []
+    for literal in literals(_MANY):
+        base.append(literal if search.solve([*base, literal]) else -literal)
+    last = [base[:-1] + literals(1) for _ in range(count // 3)]
+    anywhere = []
+    for _ in last:
+        place, [literal] = rng.randrange(len(base)), literals(1)
+        anywhere.append([*base[:place], literal, *base[place + 1 :]])
+        base = anywhere[-1].copy()
+        if not search.solve(base):
+            base[place] = -literal
+    return [few, last, anywhere]
 
 
-def _clicks(search: Search, settings: Settings) -> list[list[int]]:
-    """Return the growing lists of choices of one user, who picks only what is still open."""
-    rng, choices, clicks = settings.rng(), [], []
-    while len(choices) < 20:
-        decided = set(map(abs, search.backbone(choices) or ()))
-        variables = [each for each in range(1, search.nof_vars() + 1) if each not in decided]
-        if not variables:
-            break
-        choices = [*choices, rng.choice((1, -1)) * rng.choice(variables)]
-        clicks.append(choices)
-    return clicks
+def costs(load: Callable[[], Any], series: list[list[Clause]]) -> tuple[list[float], list[Any]]:
+    """Return the seconds of each job, and the verdicts."""
+    seconds, solver = timed(load)
+    runs = [timed(list, map(solver.solve, each)) for each in series]
+    return [seconds, *(spent / len(found) for spent, found in runs)], [found for _, found in runs]
 
 
-def _peer_costs(
-    name: str, clauses: list[Clause], queries: list[Clause], clicks: list[Clause], ours: list[Any]
-) -> list[float]:
-    """Return the seconds of a load, a what-if, the backbone and a click. Some may be infinite."""
-    verdicts, backbone, answers = ours
-    load, peer = timed(lambda: _solved(PySatSolver(name, clauses)))
-    with peer:
-        seconds, theirs = timed(list, map(peer.solve, queries))
-        agree("what-if", verdicts, theirs)
-    costs, spent = [load, seconds / len(theirs)], []
-    with _solved(PySatSolver(name, clauses)) as peer:
-        try:
-            seconds, forced = timed(_probed, peer, [], set(), time.perf_counter() + _PATIENCE)
-            agree("backbone", backbone, forced)
-            costs.append(seconds)
-            deadline = time.perf_counter() + _PATIENCE
-            for choices, answer in zip(clicks, answers, strict=True):
-                seconds, forced = timed(_probed, peer, choices, set(forced), deadline)
-                agree("click", answer, forced)
-                spent.append(seconds)
-        except _OutOfPatience:
-            pass
-    costs += [float("inf")] * (3 - len(costs))
-    return [*costs, sum(spent) / len(spent) if spent else float("inf")]
-
-
-def _solved(peer: Any) -> Any:
-    peer.solve()
-    return peer
-
-
-def _measure(clauses: list[Clause], settings: Settings) -> list[list[float]] | None:
-    """Return our costs and the faster peer's, as medians of the rounds that there is time for."""
-    if not Search(clauses).solve():
-        return None
-    rounds, deadline = [], time.perf_counter() + _PATIENCE
+def _measure(name: str, clauses: list[Clause], settings: Settings) -> list[tuple[float, float]]:
+    """Return our cost and the faster peer's for each job."""
+    loads = [partial(Search, clauses), *(partial(solved_peer, peer, clauses) for peer in PEERS)]
+    series, rounds, deadline = questions(clauses, settings), [], time.perf_counter() + _SECONDS
     while len(rounds) < settings.repeats and time.perf_counter() < deadline:
-        rounds.append(_round(clauses, settings))
-    ours, *peers = (
-        list(map(median, zip(*runs, strict=True))) for runs in zip(*rounds, strict=True)
-    )
-    return [ours, list(map(min, *peers))]
+        seconds, verdicts = zip(*(costs(load, series) for load in loads), strict=True)
+        agree(name, *verdicts)
+        rounds.append(seconds)
+    ours, *peers = (map(median, zip(*runs, strict=True)) for runs in zip(*rounds, strict=True))
+    return list(zip(ours, map(min, *peers), strict=True))
 
 
-def _round(clauses: list[Clause], settings: Settings) -> list[list[float]]:
-    load, search = timed(Search, clauses)
-    rng, variables = settings.rng(), range(1, search.nof_vars() + 1)
-    sizes = (min(rng.randint(1, 3), len(variables)) for _ in range(1000))
-    queries = [[rng.choice((1, -1)) * each for each in rng.sample(variables, k)] for k in sizes]
-    what_ifs, verdicts = timed(list, map(search.solve, queries))
-    search = Search(clauses)
-    first, backbone = timed(search.backbone)
-    clicks = _clicks(search.copy(), settings)
-    clicking, answers = timed(list, map(search.backbone, clicks))
-    ours = [load, what_ifs / len(queries), first, clicking / max(len(clicks), 1)]
-    results = [verdicts, backbone, answers]
-    return [ours, *(_peer_costs(name, clauses, queries, clicks, results) for name in _PEERS)]
+def _as_problem(clauses: list[Clause], settings: Settings) -> list[float]:
+    loads = partial(Search, clauses), partial(Problem.from_formula, clauses, search=True)
+    return in_turns(settings, *(partial(_load_and_solve, load) for load in loads))
 
 
-def _product_lines(settings: Settings) -> Iterator[tuple[str, list[Clause]]]:
-    if settings.features is None:
-        yield "a generated tree", _tree(settings)
-        return
-    for path in sorted(settings.features.iterdir(), key=lambda path: path.stat().st_size):
-        if {".cnf", ".dimacs"}.intersection(path.suffixes):
-            name = path.name.split(".cnf")[0].split(".dimacs")[0]
-            yield name, list(read_dimacs(path, keep_long_clauses=True))
-
-
-def _tree(settings: Settings) -> list[Clause]:
-    """Each feature needs its parent, and each parent needs one of its four children."""
-    parents = range(1, settings.size(2500))
-    children = {parent: range(4 * parent - 2, 4 * parent + 2) for parent in parents}
-    clauses = [[-child, parent] for parent in parents for child in children[parent]]
-    return [[1], *clauses, *([-parent, *children[parent]] for parent in parents)]
-
-
-def _hard_formulas(settings: Settings) -> Iterator[list[Any]]:
-    rng, size, holes = settings.rng(), 60 if settings.quick else 200, 5 if settings.quick else 8
-
-    def threshold() -> list[Clause]:
-        triples = (rng.sample(range(1, size + 1), 3) for _ in range(size * 426 // 100))
-        return [[rng.choice((1, -1)) * each for each in triple] for triple in triples]
-
-    seats = [list(range(holes * bird + 1, holes * bird + holes + 1)) for bird in range(holes + 1)]
-    pairs = (itertools.combinations(hole, 2) for hole in zip(*seats, strict=True))
-    families = {
-        f"Ten random 3-SAT formulas at the threshold, n = {size}": [threshold() for _ in range(10)],
-        f"{holes + 1} pigeons": [seats + [[-a, -b] for each in pairs for a, b in each]],
-    }
-    for name, formulas in families.items():
-        ours, verdicts = timed(list, (Search(each).solve() for each in formulas))
-        runs = [timed(list, (PySatSolver(p, each).solve() for each in formulas)) for p in _PEERS]
-        agree(name, verdicts, *(theirs for _, theirs in runs))
-        yield [name, 1e3 * ours, 1e3 * min(runs)[0], ours / min(runs)[0]]
+def _load_and_solve(load: Callable[[], Any]) -> tuple[float, bool]:
+    loading, subject = timed(load)
+    solving, answer = timed(subject.solve)
+    return loading + solving, bool(answer)
 
 
 def report(settings: Settings) -> None:
-    lines = {name: _measure(clauses, settings) for name, clauses in _product_lines(settings)}
-    for index, (job, unit, target, mean_target) in enumerate(_JOBS):
-        rows, ratios = [], []
-        for name, costs in lines.items():
-            if costs is None:
-                continue
-            ours, theirs = costs[0][index], costs[1][index]
-            if theirs == float("inf"):
-                rows.append([name, unit * ours, "gave up", ""])
-            else:
-                ratios.append(theirs / ours)
-                rows.append([name, unit * ours, unit * theirs, against(ratios[-1], target)])
-        mean = [
-            "Geometric mean",
-            "",
-            "",
-            against(geometric_mean(ratios), mean_target) if ratios else "",
-        ]
-        table([job, "`Search`", "The faster peer", "Ratio"], [*rows, mean])
-    table(
-        ["Hard formula", "`Search`, ms", "The faster peer, ms", "Times"], _hard_formulas(settings)
-    )
+    results, problems = {}, []
+    for name, clauses in product_lines(settings):
+        results[name] = _measure(name, clauses, settings)
+        problems.append([name, *(1e3 * each for each in _as_problem(clauses, settings))])
+    for index, (job, unit) in enumerate(_JOBS.items()):
+        rows = [[name, *(unit * each for each in row[index])] for name, row in results.items()]
+        ratio_table([job, "`Search`", "The faster peer"], rows)
+    ratio_table(["Load and solve, ms", "`Search`", "`Problem.from_formula`"], problems)

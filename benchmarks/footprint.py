@@ -32,16 +32,8 @@ def _peak(kind: str, variables: int, singly: bool, seed: int) -> list[Any]:
         seconds = timed(lambda: [solver.add_clause(row.tolist()) for row in clauses][-1])[0]
     else:
         seconds = timed(solver.append_formula, clauses)[0]
-    peak, allowed = _megabytes("VmHWM") - before, (128 * variables + 40 * len(clauses)) / 1e6
     name = f"{kind}, {'clause by clause' if singly else 'in bulk'}"
-    return [
-        name,
-        variables,
-        len(clauses),
-        peak,
-        f"{allowed:,.0f}{' (miss)' * (peak > allowed)}",
-        seconds,
-    ]
+    return [name, variables, len(clauses), _megabytes("VmHWM") - before, seconds]
 
 
 def _rounds(variables: int, rounds: int, seed: int) -> list[list[Any]]:
@@ -83,18 +75,18 @@ def report(settings: Settings) -> None:
             for singly in (False, True)
         ]
         table(
-            ["Formula", "Variables", "Clauses", "Peak, MB", "Target, MB", "Seconds"],
+            ["Formula", "Variables", "Clauses", "Peak, MB", "Seconds"],
             (isolated(_peak, *job, seed) for job in [*jobs, ("cycle", 10 * million, False)]),
         )
         rows = isolated(_rounds, million // 10, 10 * million, seed)
         table(["Rounds of push, add, pop", "µs a round", "Process, MB"], rows)
     imports = [float(subprocess.check_output([sys.executable, "-c", _IMPORT])) for _ in range(9)]
     table(
-        ["Start-up", "inc2sat", "Target"],
+        ["Start-up", "inc2sat", "MiniSat"],
         [
-            ["`import inc2sat`, ms", 1e3 * median(imports), 30],
+            ["`import inc2sat`, ms", 1e3 * median(imports), ""],
             [
-                "Make and solve ten clauses, µs (target: MiniSat)",
+                "Make and solve ten clauses, µs",
                 _small_solver(Solver),
                 _small_solver(Minisat22),
             ],

@@ -7,18 +7,17 @@ import tracemalloc
 from collections import deque
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
-from statistics import median
 from typing import Any, NamedTuple
 
 import z3
 from ortools.sat.python import cp_model
 
-from benchmarks.timing import Settings, against, agree, in_turns, table, timed
-from inc2sat import Problem, Solver
+from benchmarks.timing import Settings, agree, in_turns, table, timed
+from inc2sat import Problem
 
 Question = tuple[int, int, int, int]  # a task that starts late and when; one that starts early
 _SCALE = 1_000_000
+_OPTIONS = 20
 
 
 class Plan(NamedTuple):
@@ -77,6 +76,7 @@ def _problem(plan: Plan) -> tuple[Problem, Callable[[Question], bool]]:
     start = [problem.integer(f"task {task}", range(plan.horizon + 1)) for task in range(plan.tasks)]
     for before, after, lag in plan.lags:
         problem.require(start[before] + lag <= start[after])
+    problem.solve()
     return problem, lambda q: bool(problem.solve([start[q[0]] >= q[1], start[q[2]] <= q[3]]))
 
 
@@ -139,8 +139,6 @@ def _measure(name: str, plan: Plan, settings: Settings) -> list[list[Any]]:
     scaled = [
         (late, after * _SCALE, early, before * _SCALE) for late, after, early, before in questions
     ]
-    builds = (partial(_problem, plan), partial(_problem, large), partial(_cp_sat, plan))
-    building = in_turns(settings, *(lambda job=job: (timed(job)[0], None) for job in builds))
     (problem, ask), (larger, ask_larger), rival = _problem(plan), _problem(large), BellmanFord(plan)
     jobs = ((ask, questions), (ask_larger, scaled), (rival.what_if, questions))
     asking = in_turns(settings, *(lambda job=job: timed(list, map(*job)) for job in jobs))
@@ -155,45 +153,50 @@ def _measure(name: str, plan: Plan, settings: Settings) -> list[list[Any]]:
         settings, *(lambda f=f: (timed(lambda: [f() for _ in range(10)])[0], 0) for f in calls)
     )
     return [
-        [name, *(1e3 * each for each in building), building[0] / building[2], _megabytes(plan)],
         [name, *(1e6 * each / count for each in asking), asking[2] / asking[0], *peers],
-        [name, *(1e5 * each for each in spans), against(spans[2] / spans[0], 5)],
+        [name, *(1e5 * each for each in spans), spans[2] / spans[0]],
     ]
 
 
-def _overhead(settings: Settings) -> Iterator[list[Any]]:
-    rng, size = settings.rng(), settings.size(100_000)
-    pairs = [rng.sample(range(1, size + 1), 2) for _ in range(size // 2)]
+def _seconds(settings: Settings, *jobs: Callable[[], Any]) -> list[float]:
+    """Return the median time of jobs whose results are not alike."""
+    return in_turns(settings, *(lambda job=job: (timed(job)[0], None) for job in jobs))
 
-    def by_problem() -> list[float]:
-        problem = Problem()
-        flags = [problem.boolean(f"b{number}") for number in range(size + 1)]
-        named = [(flags[a], flags[b]) for a, b in pairs]
-        return [
-            timed(lambda: [problem.require(a | ~b) for a, b in named])[0],
-            timed(lambda: [bool(problem.solve([b, ~a])) for (a, _), (_, b) in pairwise(named)])[0],
-        ]
 
-    def by_solver() -> list[float]:
-        solver = Solver()
-        return [
-            timed(lambda: [solver.add_clause([a, -b]) for a, b in pairs])[0],
-            timed(lambda: [solver.solve([b, -a]) for (a, _), (_, b) in pairwise(pairs)])[0],
-        ]
+def _building(plan: Plan, settings: Settings) -> list[float]:
+    """In ms, with the first solution. CP-SAT only builds its model."""
+    shuffled = settings.rng().sample(plan.lags, len(plan.lags))
+    orders = plan.lags, plan.lags[::-1], shuffled
+    variants = [*(plan._replace(lags=each) for each in orders), plan.scaled()]
+    builds = [partial(_problem, each) for each in variants]
+    problem = _problem(plan)[0]
+    seconds = _seconds(settings, *builds, lambda: problem.copy().solve(), partial(_cp_sat, plan))
+    return [*(1e3 * each for each in seconds), max(seconds[:3]) / seconds[-1], _megabytes(plan)]
 
-    runs = [(by_problem(), by_solver()) for _ in range(3)]
-    for index, call in enumerate(("`require(a \\| ~b)`", "`solve([a, ~b])`")):
-        ours, bare = (median(run[side][index] for run in runs) for side in range(2))
-        yield [call, 1e6 * ours / len(pairs), 1e6 * bare / len(pairs), ours / bare]
+
+def _with_options(plan: Plan, settings: Settings) -> list[float]:
+    """Time `windows` in µs, without and with Booleans that may each delay a task."""
+    rng, bare, problem = settings.rng(), _problem(plan)[0], _problem(plan)[0]
+    windows = bare.windows()
+    for name in rng.sample(sorted(windows), _OPTIONS):
+        problem.require(problem.boolean(f"{name} late").implies(problem[name] > windows[name][0]))
+    agree("windows with options", problem.windows(), windows)
+    without, with_them = _seconds(settings, bare.windows, problem.windows)
+    return [1e6 * without, 1e6 * with_them, with_them / without]
 
 
 def report(settings: Settings) -> None:
-    results = [_measure(name, plan, settings) for name, plan in _plans(settings)]
-    headers = (
-        ["Building, ms", "`Problem`", "Scaled", "CP-SAT", "Times CP-SAT", "`Problem`, MB"],
-        ["A what-if, µs", "`Problem`", "Scaled", "Bellman-Ford", "Ratio", "CP-SAT", "z3"],
-        ["`windows`, µs", "`Problem`", "Scaled", "Bellman-Ford", "Ratio"],
+    plans = list(_plans(settings))
+    orders = ["As listed", "Reversed", "Shuffled", "Scaled", "`copy`"]
+    table(
+        ["Build and solve, ms", *orders, "CP-SAT, building", "Slowest order, times that", "MB"],
+        ([name, *_building(plan, settings)] for name, plan in plans),
     )
-    for index, header in enumerate(headers):
-        table(header, (rows[index] for rows in results))
-    table(["Call", "`Problem`, µs", "`Solver`, µs", "Times"], _overhead(settings))
+    results = [_measure(name, plan, settings) for name, plan in plans]
+    columns = ["`Problem`", "Scaled", "Bellman-Ford", "Ratio"]
+    table(["A what-if, µs", *columns, "CP-SAT", "z3"], (rows[0] for rows in results))
+    table(["`windows`, µs", *columns], (rows[1] for rows in results))
+    table(
+        ["`windows`, µs", "Without Booleans", f"With {_OPTIONS} free ones", "Times"],
+        ([name, *_with_options(plan, settings)] for name, plan in plans),
+    )

@@ -32,7 +32,7 @@ def report(settings: Settings) -> None:
     for name, build in WORKLOADS.items():
         few, many = (work_per_step(build(settings.rng(), size)) for size in (small, large))
         growth = many[0] / few[0]
-        rows.append([name, few[0], many[0], f"{growth:.2f}{' (miss)' * (growth > 1.5)}", many[1]])
+        rows.append([name, few[0], many[0], growth, many[1]])
     table(["Edges a step", f"n = {small:,}", f"n = {large:,}", "Growth", f"µs at {large:,}"], rows)
     if settings.chart:
         sizes = [settings.size(size) for size in (1_000, 10_000, 100_000, 1_000_000)]

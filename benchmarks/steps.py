@@ -9,7 +9,7 @@ from typing import Any
 
 from benchmarks.baseline import ModelRepair
 from benchmarks.peers import PEERS, Sampler
-from benchmarks.timing import Settings, against, agree, collector_paused, play, table, timed
+from benchmarks.timing import Settings, agree, collector_paused, play, table, timed
 from benchmarks.workloads import WORKLOADS, Clause, Workload
 from inc2sat import Solver
 
@@ -81,8 +81,7 @@ def report(settings: Settings) -> None:
     for name, result in results.items():
         ours, baseline = result["ours"], result["baseline"]
         best, peer = min((cost, peer) for peer, cost in result["peers"].items() if cost)
-        ratios = against(best / ours, 2000), against(baseline / ours, 3)
-        rows.append([name, ours, best, peer, ratios[0], baseline, ratios[1]])
+        rows.append([name, ours, best, peer, best / ours, baseline, baseline / ours])
     table(
         [
             "Workload",

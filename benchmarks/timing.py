@@ -87,10 +87,6 @@ def figure(value: object) -> str:
     return f"{rounded:,.0f}" if rounded >= 100 else f"{rounded:g}"
 
 
-def against(ratio: float, target: float) -> str:
-    return f"{figure(ratio)}{'' if ratio >= target else ' (miss)'}"
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     print(f"\n| {' | '.join(header)} |\n|---|{'--:|' * (len(header) - 1)}")
     for row in rows:

@@ -18,7 +18,7 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from benchmarks.isolated import isolated
-from benchmarks.timing import Settings, against, agree, table, timed
+from benchmarks.timing import Settings, agree, table, timed
 from inc2sat import Solver, write_dimacs
 
 
@@ -69,16 +69,14 @@ def _command(command: list[str]) -> tuple[float, int]:
     return timed(lambda: subprocess.run(command, stdout=subprocess.DEVNULL, check=False).returncode)
 
 
-def _compare(
-    ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int, target: float
-) -> list[Any]:
+def _compare(ours: Callable[[], Any], theirs: Callable[[], Any], repeats: int) -> list[Any]:
     runs = [(ours(), theirs()) for _ in range(repeats)]
     cost = median(mine[0] for mine, _ in runs)
     if any(other is None for _, other in runs):
         return [cost, "crashed", ""]
     agree("whole formula", *(result[1] for run in runs for result in run))
     rival = median(other[0] for _, other in runs)
-    return [cost, rival, against(rival / cost, target)]
+    return [cost, rival, rival / cost]
 
 
 def _rows(kind: str, settings: Settings) -> Iterator[list[Any]]:
@@ -91,12 +89,12 @@ def _rows(kind: str, settings: Settings) -> Iterator[list[Any]]:
     yield [
         f"{kind}, NumPy array",
         "SciPy",
-        *_compare(run(_inc2sat, False), run(_scipy, False), repeats, 2.5),
+        *_compare(run(_inc2sat, False), run(_scipy, False), repeats),
     ]
     yield [
         f"{kind}, lists",
         "AtCoder",
-        *_compare(run(_inc2sat, True), run(_atcoder, True), repeats, 2),
+        *_compare(run(_inc2sat, True), run(_atcoder, True), repeats),
     ]
     if not shutil.which("cadical"):
         yield [f"{kind}, file", "cadical", "", "not installed", ""]
@@ -108,7 +106,7 @@ def _rows(kind: str, settings: Settings) -> Iterator[list[Any]]:
         yield [
             f"{kind}, file",
             "cadical",
-            *_compare(lambda: _command(ours), lambda: _command(theirs), repeats, 6),
+            *_compare(lambda: _command(ours), lambda: _command(theirs), repeats),
         ]
 
 

@@ -91,7 +91,7 @@ def test_a_learnt_clause_still_goes_with_its_scope_after_older_ones_were_forgott
     with search.scope():
         search.append_formula([-a, -c, -y] for x, y, a, b, c in gadgets[2500:])
         assert all(search.solve_many(gadget[:2] for gadget in gadgets[2500:]))
-        assert search._search().decider.cdcl.pools.learnt.literals.size < 2 * len(gadgets)
+        assert search._search().decider.cdcl.pools.learnt.store.literals.size < 2 * len(gadgets)
     assert all(search.solve_many([y, a] for x, y, a, b, c in gadgets[2500:]))
 
 

@@ -230,10 +230,10 @@ def test_hard_questions_skip_the_search_and_easy_ones_come_back_to_it():
     decider = search._search().decider
     for _ in range(100):
         search.solve([rng.choice((1, -1)) * each for each in rng.sample(range(1, 121), 6)])
-    assert decider.fallbacks > 80 and decider.cdcl.analysis.conflicts < 300
+    assert decider.database.fallbacks > 80 and decider.cdcl.analysis.conflicts < 300
     assert all(search.solve_many([[200]] * 200))
-    before = decider.fallbacks
-    assert all(search.solve_many([[200]] * 200)) and decider.fallbacks == before
+    before = decider.database.fallbacks
+    assert all(search.solve_many([[200]] * 200)) and decider.database.fallbacks == before
 
 
 @pytest.mark.parametrize("seed", range(10))

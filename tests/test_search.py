@@ -154,7 +154,7 @@ def test_what_is_learnt_stays_bounded(either):
         search.solve([rng.choice((1, -1)) * rng.randint(1, 100) for _ in range(5)])
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()
-    assert 0 < cdcl.pools.learnt.literals.size < 100_000
+    assert 0 < cdcl.pools.learnt.store.literals.size < 100_000
     assert held < 200_000 or not FAST  # interpreted, the tables are traced too
 
 
@@ -165,7 +165,7 @@ def test_short_learnt_clauses_do_not_pile_up_either():
     search = Search(itertools.chain.from_iterable(parts))
     assert all(search.solve_many(gadget[:2] for gadget in gadgets))
     cdcl = search._search().decider.cdcl
-    assert cdcl.analysis.conflicts == 9000 and cdcl.pools.learnt.literals.size < 9000
+    assert cdcl.analysis.conflicts == 9000 and cdcl.pools.learnt.store.literals.size < 9000
 
 
 CAR = [[-1, 2, 3], [-2, 4], [-3, 4], [-4, -5], [5]]

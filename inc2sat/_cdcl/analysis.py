@@ -140,7 +140,7 @@ class Analysis:
     @may_raise
     def _note_use(self, reason: int) -> None:
         if is_learnt(reason):
-            self._pools.learnt.note_use(slot_of(reason), self.conflicts)
+            self._pools.learnt.store.note_use(slot_of(reason), self.conflicts)
         elif self.trace is not None:
             self.trace.clauses.add(self._pools.clause(reason))
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._cdcl.decider import Decider, dimacs_between
+from inc2sat._cdcl.database import dimacs_between
+from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.queries import can_hold, forced_literals, to_dimacs_list
 from inc2sat._cdcl.refuting import spare_decider
 from inc2sat._engine.engine import Engine

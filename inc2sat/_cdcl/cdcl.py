@@ -8,10 +8,10 @@ from __future__ import annotations
 
 from inc2sat._cdcl.analysis import Analysis
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.pools import Pools
 from inc2sat._cdcl.propagation import Propagator
-from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
@@ -22,12 +22,12 @@ _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after it
 
 
 class Cdcl:
-    def __init__(self, graph: Graph, model: StandingModel) -> None:
-        self._graph = graph
+    def __init__(self, database: ClauseDatabase, model: StandingModel) -> None:
+        self._graph = database.graph
         self._model = model
         self.assignment = Assignment()
-        self.pools = Pools(graph.clauses, model)
-        self.propagator = Propagator(graph, model, self.assignment, self.pools)
+        self.pools = Pools(self._graph.clauses, database.long, model)
+        self.propagator = Propagator(self._graph, model, self.assignment, self.pools)
         self.analysis = Analysis(self.assignment, self.pools)
         self.assumed = Ints()
         self._stamps = Ints()  # rising
@@ -182,7 +182,7 @@ class Cdcl:
         reason: int = NO_REASON
         if analysis.learnt.size > 1:
             slot = learnt.add(analysis.learnt, self._graph.clauses.count)
-            learnt.note_use(slot, analysis.conflicts)
+            learnt.store.note_use(slot, analysis.conflicts)
             learnt.watch(slot, analysis.learnt.at(0), analysis.learnt.at(1))
             reason = learnt.reason(slot)
         self.assignment.assign(analysis.learnt.at(0), reason)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from inc2sat._cdcl.decider import Decider, dimacs_between
+from inc2sat._cdcl.database import dimacs_between
+from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.queries import can_hold, to_dimacs_list
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
 from inc2sat._explain.minimal import Satisfiable, Unsatisfiable, minimal_core

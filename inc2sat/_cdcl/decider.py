@@ -2,21 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import partial
 
 from inc2sat._cdcl.analysis import Trace
 from inc2sat._cdcl.backoff import Backoff
 from inc2sat._cdcl.cdcl import Cdcl
-from inc2sat._cdcl.fallback import FallbackSolver, has_fallback
+from inc2sat._cdcl.database import ClauseDatabase, dimacs_between, set_from_dimacs
+from inc2sat._cdcl.fallback import has_fallback
 from inc2sat._cdcl.model import StandingModel
-from inc2sat._clock import stay_interruptible
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
+from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, unlimited
-from inc2sat._native import Long, exposed, may_raise
+from inc2sat._native import Long, may_raise
 
 CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
 _EDGES_BETWEEN_CHECKS = 1 << 16
@@ -26,22 +24,21 @@ _PASSES_FOR_A_CHANGE = 8
 class Decider:
     """The engine must find the short clauses satisfiable, or it may not have listed them all."""
 
-    def __init__(self, graph: Graph, model: StandingModel, conflict_budget: int) -> None:
-        self.graph = graph
-        self._clauses = graph.clauses
-        self.clock = graph.clock
+    def __init__(
+        self, database: ClauseDatabase, model: StandingModel, conflict_budget: int
+    ) -> None:
+        self.database = database
+        self.graph = database.graph
+        self._clauses = database.graph.clauses
+        self.clock = database.graph.clock
         self.model = model
         self._conflict_budget = conflict_budget
-        self.cdcl = Cdcl(graph, model)
-        self.fallback: FallbackSolver = FallbackSolver()
+        self.cdcl = Cdcl(database, model)
         self._backoff = Backoff(conflict_budget)
-        self._stored = NO_CLAUSE  # the last clause that has been looked at for the pool
         self.settled = NO_CLAUSE  # the standing model satisfies all clauses up to this one
-        self._literals = Ints()  # of the clause at hand
         self._checked: Long = 0  # the count of scanned edges at the last look at the clock
         self.flips = Ints()  # after a yes, where its model departs from the standing one
         self.core = Ints()  # after a no, assumptions that suffice for it
-        self.fallbacks: Long = 0
 
     # Following the engine's stack of clauses.
 
@@ -49,22 +46,11 @@ class Decider:
     def begin(self) -> None:
         """Take in the new long clauses, and see how far the standing model goes as it is."""
         self.cdcl.begin()
-        pool = self.cdcl.pools.long
-        for clause in range(self._stored + 1, self._clauses.count + 1):
-            stay_interruptible(clause)
-            if self._clauses.long_literals(clause) is not None:
-                pool.watch_true(pool.add(self._read(clause), clause))
-            self._stored = clause
-        while self.settled < self._stored and self._is_met(self.settled + 1):
+        self.database.catch_up()
+        self.cdcl.pools.long.catch_up()
+        while self.settled < self._clauses.count and self._is_met(self.settled + 1):
             self.settled += 1
             self._note_unit(self.settled)
-
-    def is_fresh(self) -> bool:
-        return self._stored == NO_CLAUSE
-
-    def _read(self, clause: int) -> Ints:
-        set_from_dimacs(self._literals, _dimacs_literals(self._clauses, clause))
-        return self._literals
 
     def _is_met(self, clause: int) -> bool:
         clauses, pool = self._clauses, self.cdcl.pools.long
@@ -74,33 +60,21 @@ class Decider:
             return self.model.holds(clauses.first(clause)) or self.model.holds(
                 clauses.second(clause)
             )
-        slot = pool.slots_up_to(clause)
-        return (
-            not slot
-            or pool.number(slot) != clause
-            or pool.is_watching(slot)
-            or pool.watch_true(slot)
-        )
+        slot = pool.store.slot_with(clause)
+        return not slot or pool.is_watching(slot) or pool.watch_true(slot)
 
-    @may_raise
     def forget_since(self, clause: int) -> None:
         """Forget all that may follow from a clause or a later one."""
         self.cdcl.cut(min(clause - 1, self.settled))
-        self.fallback.cut(clause - 1)
 
-    @may_raise
     def remove(self, clause: int) -> None:
         self.forget_since(clause)
-        pool = self.cdcl.pools.long
-        slot = pool.slots_up_to(clause)
-        if slot and pool.number(slot) == clause:
-            pool.remove(slot)
+        self.cdcl.pools.long.forget(self.database.long.slot_with(clause))
 
-    @may_raise
     def cut(self, kept: int) -> None:
         self.forget_since(kept + 1)
         self.cdcl.pools.long.cut(kept)
-        self._stored, self.settled = min(self._stored, kept), min(self.settled, kept)
+        self.settled = min(self.settled, kept)
 
     # Moving the standing model.
 
@@ -113,7 +87,7 @@ class Decider:
         last_conflict: Long = cdcl.analysis.conflicts + self._conflict_budget
         for clause in range(self.settled + 1, self._clauses.count + 1):
             if not self._is_met(clause):
-                cdcl.set_goal(self._read(clause), clause)
+                cdcl.set_goal(self.database.read(clause), clause)
                 outcome = self._search(
                     NO_LITERAL, last_conflict if graph.scanned < last_edge else 0
                 )
@@ -218,44 +192,22 @@ class Decider:
     def _fall_back(self, probe: int, sets_phases: bool) -> Outcome:
         """Without phases from the standing model, the fallback solver goes on from its own."""
         clauses, assumed, variables = self._clauses, self.cdcl.assumed, self.graph.nodes.variables
-        self.fallbacks += 1
+        fallback = self.database.fallback
+        self.database.count_fallback()
         lasting = clauses.last_of_level(0)
-        if self.fallback.has_lost_its_base and 2 * self.settled > lasting:
+        if fallback.has_lost_its_base and 2 * self.settled > lasting:
             lasting = min(lasting, self.settled)  # a new clause may well be refused and taken back
         as_dimacs = partial(dimacs_between, clauses)
-        self.fallback.load(as_dimacs, lasting, clauses.count, variables, self.clock)
+        fallback.load(as_dimacs, lasting, clauses.count, variables, self.clock)
         numbers = [to_dimacs(assumed.at(index)) for index in range(assumed.size)]
         if probe != NO_LITERAL:
             numbers.append(to_dimacs(probe))
         phased: int = variables if sets_phases else 0
         phases = [to_dimacs(self.model.true_literal(each)) for each in range(1, phased + 1)]
-        model = self.fallback.solve(numbers, phases, self.clock)
+        model = fallback.solve(numbers, phases, self.clock)
         self.flips.clear()
-        set_from_dimacs(self.core, self.fallback.core if model is None else ())
+        set_from_dimacs(self.core, fallback.core if model is None else ())
         for number in () if model is None else model[:variables]:
             if not self.model.holds(from_dimacs(number)):
                 self.flips.push(from_dimacs(number))
         return CONFLICT if model is None else DONE
-
-
-@may_raise
-def set_from_dimacs(literals: Ints, numbers: Sequence[int]) -> None:
-    """Let a list hold just the literals of some DIMACS numbers."""
-    literals.clear()
-    for number in numbers:
-        literals.push(from_dimacs(number))
-
-
-@exposed
-def dimacs_between(clauses: ClauseStack, start: int, stop: int) -> list[Sequence[int]]:
-    """Return the clauses in force after `start` and up to `stop`."""
-    found = []
-    for clause in range(start + 1, stop + 1):
-        stay_interruptible(clause)
-        if not clauses.is_removed(clause):
-            found.append(_dimacs_literals(clauses, clause))
-    return found
-
-
-def _dimacs_literals(clauses: ClauseStack, clause: int) -> Sequence[int]:
-    return clauses.long_literals(clause) or clauses.as_dimacs(clause)

@@ -8,6 +8,7 @@ kept here, since it must satisfy the long clauses too. Every question lies betwe
 from __future__ import annotations
 
 from inc2sat._cdcl.backbones import Backbones
+from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.queries import (
@@ -37,7 +38,8 @@ class SearchEngine:
         self.model = StandingModel()
         self._conflict_budget = CONFLICT_BUDGET
         self._is_lazy = False
-        self.decider = Decider(self.engine.graph, self.model, self._conflict_budget)
+        self.database = ClauseDatabase(self.engine.graph)
+        self.decider = Decider(self.database, self.model, self._conflict_budget)
         self.backbones = Backbones(self.engine, self.decider)
         self._units: UnitPropagation | None = None
         self.conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
@@ -61,7 +63,8 @@ class SearchEngine:
 
     @may_raise
     def _start_deciding(self) -> None:
-        self.decider = Decider(self.engine.graph, self.model, self._conflict_budget)
+        self.database = ClauseDatabase(self.engine.graph)
+        self.decider = Decider(self.database, self.model, self._conflict_budget)
         self.backbones = Backbones(self.engine, self.decider)
         self._units = None
 
@@ -94,12 +97,13 @@ class SearchEngine:
         if self.conflict != NO_CLAUSE or not self.engine.is_satisfiable():
             return False
         decider, count = self.decider, self.engine.graph.clauses.count
-        if self.model.is_blank and decider.is_fresh() and count > _MANY_CLAUSES:
+        if self.model.is_blank and self.database.stored == NO_CLAUSE and count > _MANY_CLAUSES:
             self._adopt_engine_model()
         decider.begin()
         if decider.settled < count and decider.settle() != DONE:
             self.conflict = count
             decider.forget_since(decider.settled + 1)
+            self.database.fallback.cut(decider.settled)
         return self.conflict == NO_CLAUSE
 
     @may_raise
@@ -193,8 +197,8 @@ class SearchEngine:
 
     def units(self) -> UnitPropagation:
         if self._units is None:
-            pool = self.decider.cdcl.pools.long
-            self._units = UnitPropagation(self.engine.graph, self.engine.propagated, pool)
+            store = self.database.long
+            self._units = UnitPropagation(self.engine.graph, self.engine.propagated, store)
         return self._units
 
     # Changes.
@@ -255,6 +259,7 @@ class SearchEngine:
         self._begin_change()
         self.engine.backbone.cut(clause - 1)
         self.engine.propagated.cut(clause - 1)
+        self.database.remove(clause)
         self.decider.remove(clause)
         self.engine.remove(clause)
         self.conflict = NO_CLAUSE if clause <= self.conflict else self.conflict
@@ -272,6 +277,7 @@ class SearchEngine:
     def _follow_cut(self) -> None:
         kept = self.engine.graph.clauses.count
         self.conflict = NO_CLAUSE if self.conflict > kept else self.conflict
+        self.database.cut(kept)
         self.decider.cut(kept)
         if self._units is not None:
             self._units.note_cut()

@@ -11,127 +11,71 @@ is a clause of a pool.
 from __future__ import annotations
 
 from inc2sat._cdcl.model import StandingModel
+from inc2sat._cdcl.store import ClauseStore
 from inc2sat._cdcl.watches import NO_WATCH, Watches, watch_of, watcher
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, clause_of, edge_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
-from inc2sat._native import (
-    Long,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    record,
-)
+from inc2sat._native import Long, may_raise
 
 _LONG = 0
 _LEARNT = 1
 _GOAL = 2
 _POOLS = 3
-_WIDE = 32  # literals
-
-
-@record
-class Slot:
-    start: Long = 0  # among the pool's literals
-    size: int = 0  # zero once it is removed
-    used: Long = 0  # the last conflict that it had a part in
 
 
 class Pool:
-    """A stack of clauses, in *slots* that count from 1."""
+    """The clauses of a store, with their watches. The pools of several searches can share one."""
 
-    def __init__(self, model: StandingModel, tag: int) -> None:
+    def __init__(self, store: ClauseStore, model: StandingModel, tag: int) -> None:
+        self.store = store
         self._model = model
         self._tag = tag
-        self._slots = new_table(Slot)
         self.watches = Watches()
-        self.literals = Ints()
-        # Slot by slot and rising: the clause's number on the engine's stack or, if it was learnt,
-        # that of the newest clause at the time.
-        self._numbers = Ints()
-
-    def __dealloc__(self) -> None:
-        free_table(self._slots)
-
-    def count(self) -> int:
-        return self._numbers.size
-
-    def start(self, slot: int) -> Long:
-        return self._slots[slot].start
-
-    def stop(self, slot: int) -> Long:
-        return self._slots[slot].start + self._slots[slot].size
-
-    def number(self, slot: int) -> int:
-        return self._numbers.at(slot - 1)
-
-    def slots_up_to(self, number: int) -> int:
-        return self._numbers.count_below(number + 1)
+        self._known = 0  # the last slot that has watches
 
     def reason(self, slot: int) -> int:
         return -(_POOLS * slot + self._tag)
 
-    def last_use(self, slot: int) -> Long:
-        return self._slots[slot].used
-
-    def note_use(self, slot: int, conflict: Long) -> None:
-        self._slots[slot].used = conflict
-
     @may_raise
     def add(self, literals: Ints, number: int) -> int:
         """Add a clause that watches nothing yet, and return its slot."""
-        self._numbers.push(number)
-        self._slots = grow_table(self._slots, self._numbers.capacity + 1, False)
-        self.watches.reserve_slots(self._numbers.capacity)
-        slot = self._slots[self.count()]
-        slot.start, slot.size = self.literals.size, literals.size
-        self.literals.extend(literals)
-        if self._tag == _LONG and literals.size > _WIDE:
-            self._shuffle(slot.start, literals.size)
-        return self.count()
+        self._known = self.store.add(literals, number)
+        self.watches.reserve_slots(self.store.capacity())
+        return self._known
 
-    def _shuffle(self, start: Long, size: Long) -> None:
-        """A clause is read in full whenever its first true literal goes, and users go in order.
+    @may_raise
+    def catch_up(self) -> None:
+        """Let each clause that is new in the store watch a true literal, if it has one."""
+        if self._known < self.store.count():
+            self.watches.reserve_slots(self.store.capacity())
+            for slot in range(self._known + 1, self.store.count() + 1):
+                self.watch_true(slot)
+            self._known = self.store.count()
 
-        Shuffled, that happens only about log n times as all its n literals go one by one.
-        """
-        state: Long = size
-        for index in range(1, size):
-            state = state * 48_271 % 2_147_483_647  # Park and Miller's generator
-            self.literals.swap(start + index, start + state % (index + 1))
-
-    def remove(self, slot: int) -> None:
-        self.unwatch(slot)
-        self._slots[slot].size = 0
+    def forget(self, slot: int) -> None:
+        if 0 < slot <= self._known:
+            self.unwatch(slot)
 
     def cut(self, kept: int) -> None:
         """Drop the clauses whose numbers are above `kept`."""
-        while self.count() and self._numbers.last() > kept:
-            self.unwatch(self.count())
-            self.literals.resize(self.start(self.count()))
-            self._numbers.pop()
+        self.store.cut(kept)
+        while self._known > self.store.count():
+            self.unwatch(self._known)
+            self._known -= 1
 
     def keep_used_since(self, conflict: Long) -> None:
         """Drop the others, even short ones: a clause that pins pass by can be learnt many times."""
-        count: int = 0
-        end: Long = 0
-        for slot in range(1, self.count() + 1):
+        self._known = 0
+        for slot in range(1, self.store.count() + 1):
             first = self.watches.literal(watch_of(slot, 0))
             second = self.watches.literal(watch_of(slot, 1))
             self.unwatch(slot)
-            start, size, used = self.start(slot), self._slots[slot].size, self.last_use(slot)
-            if used >= conflict:
-                count += 1
-                self.watch(count, first, second)
-                self._numbers.put(count - 1, self.number(slot))
-                moved = self._slots[count]
-                moved.start, moved.size, moved.used = end, size, used
-                for index in range(size):
-                    self.literals.put(end + index, self.literals.at(start + index))
-                end += size
-        self._numbers.resize(count)
-        self.literals.resize(end)
+            if self.store.last_use(slot) >= conflict:
+                self._known += 1
+                self.watch(self._known, first, second)
+                self.store.move_down(slot, self._known)
+        self.store.truncate(self._known)
 
     # Watching.
 
@@ -147,9 +91,9 @@ class Pool:
 
     def watch_true(self, slot: int) -> bool:
         """Watch a clause's first true literal, or return False if the standing model breaks it."""
-        for index in range(self.start(slot), self.stop(slot)):
-            if self._model.holds(self.literals.at(index)):
-                self.watch(slot, self.literals.at(index), NO_LITERAL)
+        for index in range(self.store.start(slot), self.store.stop(slot)):
+            if self._model.holds(self.store.literals.at(index)):
+                self.watch(slot, self.store.literals.at(index), NO_LITERAL)
                 return True
         self.unwatch(slot)
         return False
@@ -161,11 +105,12 @@ class Pool:
 
 
 class Pools:
-    def __init__(self, stack: ClauseStack, model: StandingModel) -> None:
+    def __init__(self, stack: ClauseStack, long: ClauseStore, model: StandingModel) -> None:
         self._stack = stack
-        self.long = Pool(model, _LONG)
-        self.learnt = Pool(model, _LEARNT)
-        self.goal = Pool(model, _GOAL)  # a new clause that the standing model breaks, unwatched
+        self.long = Pool(long, model, _LONG)
+        self.learnt = Pool(ClauseStore(), model, _LEARNT)
+        # A new clause that the standing model breaks, unwatched.
+        self.goal = Pool(ClauseStore(), model, _GOAL)
 
     @may_raise
     def reserve(self, variables: Long) -> None:
@@ -180,22 +125,22 @@ class Pools:
     def size(self, reason: int) -> Long:
         if reason > 0:
             return 2
-        pool = self.of(reason)
-        return pool.stop(slot_of(reason)) - pool.start(slot_of(reason))
+        store = self.of(reason).store
+        return store.stop(slot_of(reason)) - store.start(slot_of(reason))
 
     @may_raise
     def literal(self, reason: int, index: Long) -> int:
         if reason > 0:
             return self._stack.target(edge_of(clause_of(reason), index))
-        pool = self.of(reason)
-        return pool.literals.at(pool.start(slot_of(reason)) + index)
+        store = self.of(reason).store
+        return store.literals.at(store.start(slot_of(reason)) + index)
 
     @may_raise
     def clause(self, reason: int) -> int:
         """Return a reason's number on the engine's stack, or none if it was learnt."""
         if reason >= 0:
             return clause_of(reason)
-        return NO_CLAUSE if is_learnt(reason) else self.of(reason).number(slot_of(reason))
+        return NO_CLAUSE if is_learnt(reason) else self.of(reason).store.number(slot_of(reason))
 
 
 def slot_of(reason: int) -> int:

@@ -139,8 +139,8 @@ class Propagator:
 
     def _rewatch(self, watch: int, other: int) -> bool:
         pool = self._pools.learnt
-        for index in range(pool.start(watcher(watch)), pool.stop(watcher(watch))):
-            literal = pool.literals.at(index)
+        for index in range(pool.store.start(watcher(watch)), pool.store.stop(watcher(watch))):
+            literal = pool.store.literals.at(index)
             if literal != other and not self._assignment.is_false(literal):
                 pool.watches.move(watch, literal)
                 return True
@@ -150,8 +150,8 @@ class Propagator:
         """Return how many literals of a clause are free, and choose the least troublesome."""
         free: int = 0
         self._graph.count_scanned(1)
-        for index in range(pool.start(slot), pool.stop(slot)):
-            literal = pool.literals.at(index)
+        for index in range(pool.store.start(slot), pool.store.stop(slot)):
+            literal = pool.store.literals.at(index)
             if not self._assignment.is_false(literal):
                 if self._model.holds(literal):
                     pool.watch(slot, literal, NO_LITERAL)

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 from inc2sat._cdcl.cores import needed_assumptions
-from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider, dimacs_between
+from inc2sat._cdcl.database import ClauseDatabase, dimacs_between
+from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.fallback import drup_lemmas, fallback_core
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.queries import can_hold, to_dimacs_list
@@ -25,7 +26,7 @@ def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock)
     batch.declare(len(values) - 1)
     engine.extend(batch, 0, batch.count)
     model.start_from(values)
-    decider = Decider(engine.graph, model, CONFLICT_BUDGET)
+    decider = Decider(ClauseDatabase(engine.graph), model, CONFLICT_BUDGET)
     decider.begin()
     return decider
 

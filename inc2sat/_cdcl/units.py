@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._cdcl.pools import Pool
+from inc2sat._cdcl.store import ClauseStore
 from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.trail import Trail
@@ -22,16 +22,16 @@ from inc2sat._native import Long, may_raise
 class UnitPropagation:
     """The formula must be satisfiable, and for `listed` so must the assumptions with it."""
 
-    def __init__(self, graph: Graph, trail: Trail, pool: Pool) -> None:
+    def __init__(self, graph: Graph, trail: Trail, store: ClauseStore) -> None:
         self._graph = graph
         self._clauses = graph.clauses
         self._trail = trail
-        self._pool = pool
+        self._store = store
         self._occurrences: dict[int, list[int]] = {}  # by literal, rising slots; some may be stale
         self._indexed = 0  # the last slot that they cover
 
     def note_cut(self) -> None:
-        self._indexed = min(self._indexed, self._pool.count())
+        self._indexed = min(self._indexed, self._store.count())
 
     def listed(self, assumptions: list[int], since: int) -> list[int]:
         clauses, trail = self._clauses, self._trail
@@ -82,8 +82,8 @@ class UnitPropagation:
         if not self._graph.components.is_alone(literal):
             self._list_edges(self._graph.edges.first_parked(literal), visits)
         for slot in self._occurrences.get(negate(literal), ()):
-            if slot <= self._pool.count():
-                visits.append((self._pool.number(slot), NO_LITERAL, slot))
+            if slot <= self._store.count():
+                visits.append((self._store.number(slot), NO_LITERAL, slot))
         visits.sort()
         for visit in visits:
             forced: int = self._forced_by(visit[2], literal, places) if visit[2] else visit[1]
@@ -105,8 +105,8 @@ class UnitPropagation:
         """Return a long clause's only literal that is not false, or else the last to turn false."""
         free: int = NO_LITERAL
         last: int = NO_LITERAL
-        for index in range(self._pool.start(slot), self._pool.stop(slot)):
-            literal = self._pool.literals.at(index)
+        for index in range(self._store.start(slot), self._store.stop(slot)):
+            literal = self._store.literals.at(index)
             if not self._is_known(negate(literal), places):
                 if free != NO_LITERAL:
                     return NO_LITERAL
@@ -119,10 +119,10 @@ class UnitPropagation:
 
     @may_raise
     def _index(self) -> None:
-        pool = self._pool
-        for slot in range(self._indexed + 1, pool.count() + 1):
-            for index in range(pool.start(slot), pool.stop(slot)):
-                slots = self._occurrences.setdefault(pool.literals.at(index), [])
+        store = self._store
+        for slot in range(self._indexed + 1, store.count() + 1):
+            for index in range(store.start(slot), store.stop(slot)):
+                slots = self._occurrences.setdefault(store.literals.at(index), [])
                 while slots and slots[-1] >= slot:
                     slots.pop()
                 slots.append(slot)
@@ -130,14 +130,14 @@ class UnitPropagation:
 
     @may_raise
     def _catch_up(self) -> None:
-        clauses, trail, pool = self._clauses, self._trail, self._pool
+        clauses, trail, store = self._clauses, self._trail, self._store
         trail.abandon()
         while trail.done() < clauses.count:
             self._graph.keep_time()
             known = trail.literals.size
             trail.begin(clauses.last_of_level(clauses.level_of(trail.done() + 1)))
             propagate_short(clauses, trail)
-            for slot in range(pool.slots_up_to(trail.done()), pool.slots_up_to(trail.newest)):
+            for slot in range(store.slots_up_to(trail.done()), store.slots_up_to(trail.newest)):
                 self._examine(slot + 1)
             self._propagate(known)
             trail.commit()
@@ -146,7 +146,7 @@ class UnitPropagation:
     def _propagate(self, index: Long) -> None:
         """Follow the literals on the trail from an index on, through short and long clauses."""
         trail = self._trail
-        last = self._pool.slots_up_to(trail.newest)
+        last = self._store.slots_up_to(trail.newest)
         while index < trail.literals.size:
             trail.propagate()
             due: dict[int, None] = {}  # so that a wide clause is read once for many literals
@@ -160,8 +160,8 @@ class UnitPropagation:
 
     def _examine(self, slot: int) -> None:
         free: int = NO_LITERAL
-        for index in range(self._pool.start(slot), self._pool.stop(slot)):
-            literal = self._pool.literals.at(index)
+        for index in range(self._store.start(slot), self._store.stop(slot)):
+            literal = self._store.literals.at(index)
             if not self._trail.has(negate(literal)):
                 if free != NO_LITERAL:
                     return

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from inc2sat._cdcl.cores import needed_assumptions
-from inc2sat._cdcl.decider import set_from_dimacs
+from inc2sat._cdcl.database import set_from_dimacs
 from inc2sat._cdcl.engine import SearchEngine
 from inc2sat._cdcl.last_answer import LastAnswer
 from inc2sat._cdcl.queries import (
@@ -304,4 +304,4 @@ class SearchBackend(Backend):
     def work_done(self) -> tuple[int, int, int, int]:
         """A fallback to python-sat counts as a full pass."""
         scanned, regions, passes, relabelled = self.engine.work_done()
-        return scanned, regions, passes + self.search.decider.fallbacks, relabelled
+        return scanned, regions, passes + self.search.database.fallbacks, relabelled

@@ -299,7 +299,7 @@ class Calls(Ignored, Refused):
             "decisions": decider.cdcl.propagator.decisions,
             "propagations": self._live.stats.edges_scanned,
         }
-        fallback = decider.fallback.work()
+        fallback = decider.database.fallback.work()
         return {key: count + fallback[key] for key, count in own.items()}
 
     def _timed(self, call: Callable[..., _Result], *arguments: Any) -> _Result:

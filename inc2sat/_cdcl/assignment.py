@@ -24,7 +24,6 @@ NO_REASON = 0  # that of an assumption or a decision
 
 @record
 class Assigned:
-    literal: int = 0  # the true one, or none
     level: int = 0
     reason: int = 0  # see `pools`
     conflicts: int = 0  # how many it has had a part in
@@ -33,6 +32,7 @@ class Assigned:
 class Assignment:
     def __init__(self) -> None:
         self._table = new_table(Assigned)  # by variable
+        self._true = Ints()  # by variable, its true literal or none; apart, since it is read most
         self.trail = Ints()
         self._starts = Ints()  # by level from 1, where it starts on the trail
 
@@ -42,11 +42,12 @@ class Assignment:
     @may_raise
     def reserve(self, variables: Long) -> None:
         self._table = grow_table(self._table, variables + 1, False)
+        self._true.reserve(variables + 1)
         self.trail.reserve(variables + 1)
         self._starts.reserve(variables + 3)
 
     def is_true(self, literal: int) -> bool:
-        return self._table[variable_of(literal)].literal == literal
+        return self._true.at(variable_of(literal)) == literal
 
     def is_false(self, literal: int) -> bool:
         return self.is_true(negate(literal))
@@ -76,7 +77,8 @@ class Assignment:
     def assign(self, literal: int, reason: int) -> None:
         assert not self.is_true(literal) and not self.is_false(literal)
         entry = self._table[variable_of(literal)]
-        entry.literal, entry.level, entry.reason = literal, self.level(), reason
+        entry.level, entry.reason = self.level(), reason
+        self._true.put(variable_of(literal), literal)
         self.trail.append(literal)
 
     def backjump(self, level: int) -> None:
@@ -85,4 +87,4 @@ class Assignment:
 
     def truncate(self, size: Long) -> None:
         while self.trail.size > size:
-            self._table[variable_of(self.trail.pop())].literal = NO_LITERAL
+            self._true.put(variable_of(self.trail.pop()), NO_LITERAL)

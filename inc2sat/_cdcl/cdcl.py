@@ -24,10 +24,11 @@ _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after it
 class Cdcl:
     def __init__(self, database: ClauseDatabase, model: StandingModel) -> None:
         self._graph = database.graph
+        self._implications = database.implications
         self._model = model
         self.assignment = Assignment()
         self.pools = Pools(self._graph.clauses, database.long, model)
-        self.propagator = Propagator(self._graph, model, self.assignment, self.pools)
+        self.propagator = Propagator(database, model, self.assignment, self.pools)
         self.analysis = Analysis(self.assignment, self.pools)
         self.assumed = Ints()
         self._stamps = Ints()  # rising
@@ -48,6 +49,7 @@ class Cdcl:
             self.pools.reserve(room)
             self.analysis.reserve(room)
             self._model.reserve(room)
+            self._implications.reserve(room)
             self._room = room
         self.drop_assumptions()
         self.propagator.set_eager_level(FACTS)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from inc2sat._cdcl.fallback import FallbackSolver
+from inc2sat._cdcl.implications import Implications
 from inc2sat._cdcl.store import ClauseStore
 from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
@@ -22,10 +23,12 @@ class ClauseDatabase:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._clauses = graph.clauses
+        self.implications = Implications(graph)
         self.long = ClauseStore()
         self.fallback: FallbackSolver = FallbackSolver()
         self.fallbacks: Long = 0  # how many questions it has been asked
         self.stored = NO_CLAUSE  # the last clause that has been taken in
+        self._has_been_read = False
         self._literals = Ints()  # of the clause at hand
 
     @may_raise
@@ -37,7 +40,10 @@ class ClauseDatabase:
                 set_from_dimacs(self._literals, numbers)
                 _shuffle_if_wide(self._literals)
                 self.long.add(self._literals, clause)
+            elif self._has_been_read:
+                self.implications.forget(clause)
             self.stored = clause
+        self._has_been_read = True
 
     def read(self, clause: int) -> Ints:
         """Return a clause's literals, in a list that the next call overwrites."""
@@ -49,14 +55,20 @@ class ClauseDatabase:
 
     @may_raise
     def remove(self, clause: int) -> None:
+        """Call this before the engine loses the clause."""
         self.fallback.cut(clause - 1)
+        if clause <= self.stored:
+            self.implications.forget(clause)
         slot = self.long.slot_with(clause)
         if slot:
             self.long.remove(slot)
 
     @may_raise
     def cut(self, kept: int) -> None:
+        """Call this before the engine loses the clauses after `kept`, unless they are holes."""
         self.fallback.cut(kept)
+        for clause in range(kept + 1, min(self.stored, self._clauses.count) + 1):
+            self.implications.forget(clause)
         self.long.cut(kept)
         self.stored = min(self.stored, kept)
 

@@ -262,6 +262,7 @@ class SearchEngine:
         self.database.remove(clause)
         self.decider.remove(clause)
         self.engine.remove(clause)
+        self.database.cut(self.engine.graph.clauses.count)
         self.conflict = NO_CLAUSE if clause <= self.conflict else self.conflict
         self._follow_cut()
         return self._end_change(True, not self._is_lazy)
@@ -269,6 +270,8 @@ class SearchEngine:
     @may_raise
     def pop(self, count: int) -> None:
         self._begin_change()
+        clauses = self.engine.graph.clauses
+        self.database.cut(clauses.last_of_level(clauses.level() - count))
         self.engine.pop(count)
         self._follow_cut()
         self._end_change(True, not self._is_lazy)
@@ -277,7 +280,6 @@ class SearchEngine:
     def _follow_cut(self) -> None:
         kept = self.engine.graph.clauses.count
         self.conflict = NO_CLAUSE if self.conflict > kept else self.conflict
-        self.database.cut(kept)
         self.decider.cut(kept)
         if self._units is not None:
             self._units.note_cut()

@@ -9,11 +9,10 @@ clause moves its watch, holds by another flip, forces its last free literal, is 
 from __future__ import annotations
 
 from inc2sat._cdcl.assignment import FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.pools import Pool, Pools, slot_of
 from inc2sat._cdcl.watches import NO_WATCH, other_watch, watcher
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.budget import unlimited
@@ -26,9 +25,10 @@ class Propagator:
     """Its calls return the reason of a conflict, or none."""
 
     def __init__(
-        self, graph: Graph, model: StandingModel, assignment: Assignment, pools: Pools
+        self, database: ClauseDatabase, model: StandingModel, assignment: Assignment, pools: Pools
     ) -> None:
-        self._graph = graph
+        self._graph = database.graph
+        self._implications = database.implications
         self._model = model
         self._assignment = assignment
         self._pools = pools
@@ -78,7 +78,7 @@ class Propagator:
 
     @may_raise
     def propagate(self) -> int:
-        edges, trail = self._graph.edges, self._assignment.trail
+        trail = self._assignment.trail
         conflict: int = NO_REASON
         while self._followed < trail.size and conflict == NO_REASON:
             literal = trail.at(self._followed)
@@ -88,25 +88,24 @@ class Propagator:
                 self.first_flip = min(self.first_flip, self._followed - 1)
             elif self._assignment.level() > self.eager and not self._is_eager_everywhere:
                 continue
-            conflict = self._follow(edges.first_linked(literal))
-            if conflict == NO_REASON and not self._graph.components.is_alone(literal):
-                conflict = self._follow(edges.first_parked(literal))
+            conflict = self._follow(literal)
             if conflict == NO_REASON and is_flipped:
                 conflict = self._visit_long(negate(literal))
             if conflict == NO_REASON:
                 conflict = self._visit_learnt(negate(literal))
         return conflict
 
-    def _follow(self, edge: int) -> int:
-        pins: bool = self._is_eager_everywhere or self._assignment.level() <= self.eager
-        while edge != NO_EDGE:
-            self._graph.count_scanned(1)
-            target = self._graph.clauses.target(edge)
-            if self._assignment.is_false(target):
-                return edge
-            if not self._assignment.is_true(target) and (pins or not self._model.holds(target)):
-                self._assignment.assign(target, edge)
-            edge = self._graph.edges.next_in_list(edge)
+    @may_raise
+    def _follow(self, literal: int) -> int:
+        assignment, model, row = self._assignment, self._model, self._implications.row(literal)
+        pins: bool = self._is_eager_everywhere or assignment.level() <= self.eager
+        self._graph.count_scanned(row.stop - row.start)
+        for place in range(row.start, row.stop):
+            target = self._implications.at(place).target
+            if assignment.is_false(target):
+                return self._implications.at(place).edge
+            if (pins or not model.holds(target)) and not assignment.is_true(target):
+                assignment.assign(target, self._implications.at(place).edge)
         return NO_REASON
 
     @may_raise

@@ -70,7 +70,7 @@ class Search(Front):
             return False, []
         self._claim()
         try:
-            return verdict, self._search().units().in_order(assumptions)
+            return verdict, self._search().units.in_order(assumptions)
         finally:
             self._claimed = False
 

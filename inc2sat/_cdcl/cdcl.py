@@ -1,7 +1,8 @@
 """Conflict-driven clause learning (CDCL), but only where a question departs from a saved model.
 
 Whatever it learns is stamped with the newest clause of the formula at that time, and is dropped
-when any clause up to that one goes.
+when any clause up to that one goes. The assumptions stay on the trail after a search, so the next
+one need not propagate those that it shares.
 """
 
 from __future__ import annotations
@@ -14,10 +15,11 @@ from inc2sat._cdcl.pools import Pools
 from inc2sat._cdcl.propagation import Propagator
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, literal_count, negate
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome
 from inc2sat._native import Long, may_raise
 
+_LAZY_CONFLICTS = 3
 _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after its last use
 
 
@@ -31,6 +33,8 @@ class Cdcl:
         self.propagator = Propagator(database, model, self.assignment, self.pools)
         self.analysis = Analysis(self.assignment, self.pools)
         self.assumed = Ints()
+        self._is_wanted = Ints()  # by literal, within `assume_only`
+        self.failed = Ints()  # if the probe failed without a decision, what it had led to
         self._stamps = Ints()  # rising
         self._facts_before = Ints()  # by stamp, how many facts are older
         self._room = 0  # variables
@@ -40,7 +44,7 @@ class Cdcl:
 
     @may_raise
     def begin(self) -> None:
-        """Prepare for questions about the formula as it now stands, without assumptions."""
+        """Prepare for questions about the formula as it now stands."""
         graph = self._graph
         if graph.nodes.variables >= self._room:
             room: int = min(2 * self._room, graph.nodes.variables + (1 << 20))
@@ -50,12 +54,13 @@ class Cdcl:
             self.analysis.reserve(room)
             self._model.reserve(room)
             self._implications.reserve(room)
+            self._is_wanted.reserve(literal_count(room))
             self._room = room
-        self.drop_assumptions()
         self.propagator.set_eager_level(FACTS)
         self.analysis.set_trace(None)
         self._scanned = graph.scanned
         if not self._stamps.size or self._stamps.last() < graph.clauses.count:
+            self.drop_assumptions()
             self._facts_before.push(self.assignment.trail.size)
             self._stamps.push(graph.clauses.count)
 
@@ -63,15 +68,35 @@ class Cdcl:
         self.propagator.backjump(FACTS)
         self.assumed.clear()
 
+    def keep_assumptions(self, count: Long) -> None:
+        self.propagator.keep_assumptions(count)
+        self.assumed.resize(min(count, self.assumed.size))
+
     @may_raise
     def assume(self, literal: int) -> None:
-        """Add an assumption. If it can be pinned, the earlier ones need not be made again."""
         self.assumed.push(literal)
-        self.propagator.backjump(ASSUMPTIONS)
-        if not self._model.holds(literal) or self.assignment.is_false(literal):
-            self.propagator.backjump(FACTS)
-        if self.assignment.level() == ASSUMPTIONS and not self.assignment.is_true(literal):
-            self.assignment.assign(literal, NO_REASON)
+
+    @may_raise
+    def assume_only(self, numbers: list[int]) -> None:
+        """Replace the assumptions. Those that stay come first, and in the order that they had."""
+        assumed, is_wanted = self.assumed, self._is_wanted
+        for number in numbers:
+            is_wanted.put(from_dimacs(number), True)
+        kept: Long = 0
+        for index in range(assumed.size):
+            literal = assumed.at(index)
+            if is_wanted.at(literal):
+                is_wanted.put(literal, False)
+                assumed.put(kept, literal)
+                kept += 1
+            elif kept == index:
+                self.propagator.keep_assumptions(kept)
+        assumed.resize(kept)
+        for number in numbers:
+            literal = from_dimacs(number)
+            if is_wanted.at(literal):
+                is_wanted.put(literal, False)
+                assumed.push(literal)
 
     def add_fact(self, literal: int) -> None:
         """Note a literal that follows from the formula, and holds in the standing model."""
@@ -128,13 +153,16 @@ class Cdcl:
         assignment, propagator = self.assignment, self.propagator
         propagator.backjump(ASSUMPTIONS)
         propagator.set_eager_everywhere(False)
+        self.failed.clear()
         self._first_conflict = self.analysis.conflicts
         while True:
             conflict = propagator.propagate()
             if conflict != NO_REASON:
                 pass
             elif assignment.level() == FACTS:
-                if not self._make_assumptions():
+                propagator.open_level()
+            elif propagator.count_assumptions() < self.assumed.size:
+                if not self._make_assumption():
                     return CONFLICT
             elif probe != NO_LITERAL and not assignment.is_true(probe):
                 if assignment.is_false(probe):
@@ -146,7 +174,7 @@ class Cdcl:
             else:
                 conflict = propagator.serve_next()
             if conflict != NO_REASON:
-                if not self._learn_from(conflict):
+                if not self._learn_from(conflict, probe):
                     return CONFLICT
                 if self.analysis.conflicts >= last_conflict:
                     return OVER_BUDGET
@@ -158,28 +186,31 @@ class Cdcl:
         self._scanned = self._graph.scanned
 
     @may_raise
-    def _make_assumptions(self) -> bool:
-        self.propagator.open_level()
-        for index in range(self.assumed.size):
-            literal = self.assumed.at(index)
-            if self.assignment.is_false(literal):
-                self.analysis.core_of_literal(literal)
-                self.propagator.backjump(FACTS)
-                return False
-            if not self.assignment.is_true(literal):
-                self.assignment.assign(literal, NO_REASON)
+    def _make_assumption(self) -> bool:
+        literal = self.assumed.at(self.propagator.count_assumptions())
+        if self.assignment.is_false(literal):
+            self.analysis.core_of_literal(literal)
+            return False
+        self.propagator.mark_assumption()
+        if not self.assignment.is_true(literal):
+            self.assignment.assign(literal, NO_REASON)
         return True
 
     @may_raise
-    def _learn_from(self, conflict: int) -> bool:
-        """Learn a clause and jump back, or return False if there is no decision to take back."""
-        analysis, learnt = self.analysis, self.pools.learnt
-        level = analysis.level_of(conflict)
+    def _learn_from(self, conflict: int, probe: int) -> bool:
+        """Learn a clause and jump back. Return False if no decision but the probe had a part."""
+        analysis, assignment, learnt = self.analysis, self.assignment, self.pools.learnt
+        level, made = analysis.level_of(conflict), self.propagator.count_assumptions()
         if level <= ASSUMPTIONS:
             analysis.core_of_conflict(conflict)
-            self.propagator.backjump(FACTS)
+            if level == FACTS or not made:
+                self.propagator.backjump(FACTS)
+            self.propagator.keep_assumptions(max(made - 1, 0))
             return False
         self.propagator.backjump(level)
+        if probe != NO_LITERAL and level == assignment.level_of(probe) == ASSUMPTIONS + 1:
+            for index in range(assignment.end_of(ASSUMPTIONS), assignment.trail.size):
+                self.failed.push(assignment.trail.at(index))
         self.propagator.backjump(analysis.learn(conflict))
         reason: int = NO_REASON
         if analysis.learnt.size > 1:
@@ -189,14 +220,14 @@ class Cdcl:
             reason = learnt.reason(slot)
         self.assignment.assign(analysis.learnt.at(0), reason)
         self._restart_if_due(analysis.conflicts - self._first_conflict)
-        return True
+        return not self.failed.size
 
     def _restart_if_due(self, conflicts: Long) -> None:
-        """After a first conflict, pins are worth following. Now and then, forget some clauses.
+        """After a few conflicts, pins are worth following. Now and then, forget some clauses.
 
         A search that goes on keeps its clauses for longer and longer, and so comes to an end.
         """
-        if conflicts == 1:
+        if conflicts == _LAZY_CONFLICTS:
             self.propagator.set_eager_everywhere(True)
             self.propagator.backjump(self.propagator.eager)
         if self.analysis.conflicts >= self._next_cleaning:

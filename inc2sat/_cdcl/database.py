@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 from inc2sat._cdcl.fallback import FallbackSolver
 from inc2sat._cdcl.implications import Implications
+from inc2sat._cdcl.occurrences import Occurrences
 from inc2sat._cdcl.store import ClauseStore
 from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
+from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import from_dimacs
 from inc2sat._native import Long, exposed, may_raise
@@ -25,14 +26,19 @@ class ClauseDatabase:
         self._clauses = graph.clauses
         self.implications = Implications(graph)
         self.long = ClauseStore()
+        self.occurrences = Occurrences(self.long)
         self.fallback: FallbackSolver = FallbackSolver()
         self.fallbacks: Long = 0  # how many questions it has been asked
         self.stored = NO_CLAUSE  # the last clause that has been taken in
-        self._has_been_read = False
+        self._is_new = True
         self._literals = Ints()  # of the clause at hand
 
     @may_raise
     def catch_up(self) -> None:
+        is_first: bool = self._is_new and self._clauses.count > NO_CLAUSE
+        if is_first:
+            self._is_new = False
+            self.implications.make_all()
         for clause in range(self.stored + 1, self._clauses.count + 1):
             stay_interruptible(clause)
             numbers = self._clauses.long_literals(clause)
@@ -40,15 +46,20 @@ class ClauseDatabase:
                 set_from_dimacs(self._literals, numbers)
                 _shuffle_if_wide(self._literals)
                 self.long.add(self._literals, clause)
-            elif self._has_been_read:
+            elif not is_first:
                 self.implications.forget(clause)
             self.stored = clause
-        self._has_been_read = True
 
     def read(self, clause: int) -> Ints:
         """Return a clause's literals, in a list that the next call overwrites."""
         set_from_dimacs(self._literals, _dimacs_literals(self._clauses, clause))
         return self._literals
+
+    def size(self) -> Long:
+        """Return about how many variables and literals the formula has."""
+        return (
+            self.graph.nodes.variables + edge_count(self._clauses.count) + self.long.literals.size
+        )
 
     def count_fallback(self) -> None:
         self.fallbacks += 1
@@ -69,6 +80,7 @@ class ClauseDatabase:
         self.fallback.cut(kept)
         for clause in range(kept + 1, min(self.stored, self._clauses.count) + 1):
             self.implications.forget(clause)
+        self.occurrences.cut(kept)
         self.long.cut(kept)
         self.stored = min(self.stored, kept)
 

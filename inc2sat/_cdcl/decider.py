@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from inc2sat._cdcl.analysis import Trace
+from inc2sat._cdcl.assignment import FACTS
 from inc2sat._cdcl.backoff import Backoff
 from inc2sat._cdcl.cdcl import Cdcl
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between, set_from_dimacs
@@ -51,6 +52,18 @@ class Decider:
         while self.settled < self._clauses.count and self._is_met(self.settled + 1):
             self.settled += 1
             self._note_unit(self.settled)
+
+    def clone(self) -> Decider:
+        """Return another for the same clauses, all settled, that moves a model of its own."""
+        twin = Decider(
+            self.database, self.model.copy(self.graph.nodes.variables), self._conflict_budget
+        )
+        twin.settled = self.settled
+        twin.begin()
+        facts = self.cdcl.assignment
+        for index in range(facts.end_of(FACTS)):
+            twin.cdcl.add_fact(facts.trail.at(index))
+        return twin
 
     def _is_met(self, clause: int) -> bool:
         clauses, pool = self._clauses, self.cdcl.pools.long
@@ -117,6 +130,7 @@ class Decider:
     def adopt(self, numbers: list[int]) -> None:
         """Flip just these literals, which the caller knows to break no clause."""
         self.cdcl.begin()
+        self.cdcl.drop_assumptions()
         set_from_dimacs(self.flips, numbers)
         self.commit()
 

@@ -40,8 +40,8 @@ class SearchEngine:
         self._is_lazy = False
         self.database = ClauseDatabase(self.engine.graph)
         self.decider = Decider(self.database, self.model, self._conflict_budget)
-        self.backbones = Backbones(self.engine, self.decider)
-        self._units: UnitPropagation | None = None
+        self.backbones = Backbones(self.decider)
+        self.units = UnitPropagation(self.database, self.engine.propagated)
         self.conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
         self.is_unfinished = False  # whether a call is under way, or was cut short
         self._safe_conflict = self._safe_variables = 0  # as they were before it
@@ -65,8 +65,8 @@ class SearchEngine:
     def _start_deciding(self) -> None:
         self.database = ClauseDatabase(self.engine.graph)
         self.decider = Decider(self.database, self.model, self._conflict_budget)
-        self.backbones = Backbones(self.engine, self.decider)
-        self._units = None
+        self.backbones = Backbones(self.decider)
+        self.units = UnitPropagation(self.database, self.engine.propagated)
 
     # The bracket round each call.
 
@@ -160,7 +160,6 @@ class SearchEngine:
         engine = self.engine
         if not engine.is_torn:
             engine.propagated.abandon()
-            engine.backbone.abandon()
         is_in_order: bool = engine.graph.clock.has_run_out and not (engine.is_torn or self.conflict)
         if is_in_order and self.decider.settled < engine.graph.clauses.count:
             self.model.keep()  # the next question goes on from here
@@ -194,12 +193,6 @@ class SearchEngine:
         is_satisfiable = self.enter([])
         self.leave()
         return is_satisfiable
-
-    def units(self) -> UnitPropagation:
-        if self._units is None:
-            store = self.database.long
-            self._units = UnitPropagation(self.engine.graph, self.engine.propagated, store)
-        return self._units
 
     # Changes.
 
@@ -257,10 +250,10 @@ class SearchEngine:
     @may_raise
     def remove(self, clause: int) -> bool:
         self._begin_change()
-        self.engine.backbone.cut(clause - 1)
         self.engine.propagated.cut(clause - 1)
         self.database.remove(clause)
         self.decider.remove(clause)
+        self.backbones.remove(clause)
         self.engine.remove(clause)
         self.database.cut(self.engine.graph.clauses.count)
         self.conflict = NO_CLAUSE if clause <= self.conflict else self.conflict
@@ -281,8 +274,7 @@ class SearchEngine:
         kept = self.engine.graph.clauses.count
         self.conflict = NO_CLAUSE if self.conflict > kept else self.conflict
         self.decider.cut(kept)
-        if self._units is not None:
-            self._units.note_cut()
+        self.backbones.cut(kept)
 
     @may_raise
     def flip(self, numbers: list[int]) -> None:

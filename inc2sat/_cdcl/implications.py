@@ -1,7 +1,7 @@
 """A copy of each literal's edges in a row, which is several times quicker to read than its list.
 
-A row is made when it is first read, and forgotten when the literal gains or loses an edge. So
-keeping it never costs more than following the list would.
+The rows of a first load are made together. A row is forgotten when its literal gains or loses an
+edge, and made again when it is next read, which costs about as much as following the list.
 """
 
 from __future__ import annotations
@@ -44,6 +44,37 @@ class Implications:
         self._rows = grow_table(self._rows, literal_count(variables), False)
         self._literals = max(self._literals, literal_count(variables))
 
+    @may_raise
+    def make_all(self) -> None:
+        """Sort the edges by their sources, the newest first. No row may have an edge yet."""
+        clauses = self._graph.clauses
+        for literal in range(self._literals):
+            self._rows[literal].start, self._rows[literal].stop = 0, 0
+        for clause in range(1, clauses.count + 1):
+            for side in range(2 if self._has_edges(clause) else 0):
+                self._rows[clauses.source(edge_of(clause, side))].start += 1
+        for literal in range(literal_count(self._graph.nodes.variables)):
+            row = self._rows[literal]
+            self._size += row.start
+            row.start, row.stop = self._size, self._size
+        self._make_room(self._size + self._size // 8)
+        for clause in range(1, clauses.count + 1):
+            for side in range(2 if self._has_edges(clause) else 0):
+                edge = edge_of(clause, side)
+                row = self._rows[clauses.source(edge)]
+                row.start -= 1
+                implied = self._implied[row.start]
+                implied.target, implied.edge = clauses.target(edge), edge
+
+    def _has_edges(self, clause: int) -> bool:
+        clauses = self._graph.clauses
+        return not (clauses.is_removed(clause) or clauses.is_tautology(clause))
+
+    @may_raise
+    def _make_room(self, room: Long) -> None:
+        self._implied = grow_table(self._implied, room, False)
+        self._room = room
+
     def forget(self, clause: int) -> None:
         """Call this for a clause that has just come, or is about to go."""
         clauses = self._graph.clauses
@@ -77,8 +108,7 @@ class Implications:
     def _copy(self, edge: int) -> None:
         while edge != NO_EDGE:
             if self._size >= self._room:
-                self._implied = grow_table(self._implied, 2 * self._room + 64, False)
-                self._room = 2 * self._room + 64
+                self._make_room(2 * self._room + 64)
             implied = self._implied[self._size]
             implied.target, implied.edge = self._graph.clauses.target(edge), edge
             self._size += 1

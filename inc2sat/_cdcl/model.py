@@ -29,6 +29,13 @@ class StandingModel:
                 self.make_true(positive(variable))
         self.keep()
 
+    def copy(self, variables: int) -> StandingModel:
+        twin = StandingModel()
+        twin.reserve(variables)
+        for variable in range(1, variables + 1):
+            twin._values.put(variable, self._values.at(variable))
+        return twin
+
     def holds(self, literal: int) -> bool:
         return self._values.at(variable_of(literal)) != sign_of(literal)
 

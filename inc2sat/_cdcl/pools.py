@@ -15,8 +15,8 @@ from inc2sat._cdcl.store import ClauseStore
 from inc2sat._cdcl.watches import NO_WATCH, Watches, watch_of, watcher
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, clause_of, edge_of
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL
-from inc2sat._native import Long, may_raise
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._native import Long, can_prefetch, may_raise
 
 _LONG = 0
 _LEARNT = 1
@@ -42,7 +42,12 @@ class Pool:
         """Add a clause that watches nothing yet, and return its slot."""
         self._known = self.store.add(literals, number)
         self.watches.reserve_slots(self.store.capacity())
+        self._reset_blocker(self._known)
         return self._known
+
+    def _reset_blocker(self, slot: int) -> None:
+        """Give it one that is never true."""
+        self.watches.set_blocker(watch_of(slot, 0), negate(NO_LITERAL))
 
     @may_raise
     def catch_up(self) -> None:
@@ -51,6 +56,7 @@ class Pool:
             self.watches.reserve_slots(self.store.capacity())
             for slot in range(self._known + 1, self.store.count() + 1):
                 self.watch_true(slot)
+                self._reset_blocker(slot)
             self._known = self.store.count()
 
     def forget(self, slot: int) -> None:
@@ -101,7 +107,14 @@ class Pool:
     def move_watchers(self, literal: int) -> None:
         """Call this when the standing model has moved, for each literal that it may have lost."""
         while not self._model.holds(literal) and self.watches.first(literal) != NO_WATCH:
+            self.fetch_ahead(self.watches.next(self.watches.first(literal)))
             self.watch_true(watcher(self.watches.first(literal)))
+
+    def fetch_ahead(self, watch: int) -> None:
+        """Prefetch the clause of the next watch of a list, and the slot of the one after it."""
+        if can_prefetch() and watch != NO_WATCH:
+            self.store.prefetch_literals(watcher(watch))
+            self.store.prefetch_slot(watcher(self.watches.next(watch)))
 
 
 class Pools:

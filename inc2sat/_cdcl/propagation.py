@@ -8,11 +8,11 @@ clause moves its watch, holds by another flip, forces its last free literal, is 
 
 from __future__ import annotations
 
-from inc2sat._cdcl.assignment import FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
 from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.pools import Pool, Pools, slot_of
-from inc2sat._cdcl.watches import NO_WATCH, other_watch, watcher
+from inc2sat._cdcl.watches import NO_WATCH, other_watch, watch_of, watcher
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.budget import unlimited
@@ -39,6 +39,8 @@ class Propagator:
         self._waiting = Ints()  # reasons
         self._served: Long = 0  # how many of them are known to hold
         self._saved = Ints()  # for each level from 1, those two counts when it began
+        self._marks = Ints()  # for each assumption that is made, those and the trail's size before
+        self._pinned: Long = 0  # how many of the marks are older than the last `forget_waiting`
         self.decisions: Long = 0
         self._choice = NO_LITERAL  # a free literal of the clause examined last
 
@@ -56,13 +58,41 @@ class Propagator:
 
     def backjump(self, level: int) -> None:
         if level < self._assignment.level():
-            self._waiting.resize(self._saved.at(2 * level))
-            self._served = self._saved.at(2 * level + 1)
-            self._saved.resize(2 * level)
             self._assignment.backjump(level)
-            self._followed = min(self._followed, self._assignment.trail.size)
-            if self.first_flip >= self._followed:
-                self.first_flip = unlimited()
+            self._go_back(self._saved.at(2 * level), self._saved.at(2 * level + 1))
+            self._saved.resize(2 * level)
+            if level == FACTS:
+                self._marks.clear()
+                self._pinned = 0
+
+    def _go_back(self, waiting: Long, served: Long) -> None:
+        self._waiting.resize(waiting)
+        self._served = served
+        self._followed = min(self._followed, self._assignment.trail.size)
+        if self.first_flip >= self._followed:
+            self.first_flip = unlimited()
+
+    def count_assumptions(self) -> Long:
+        return self._marks.size // 3
+
+    @may_raise
+    def mark_assumption(self) -> None:
+        """Call this before making an assumption, once all that came earlier is propagated."""
+        self._marks.push(self._waiting.size)
+        self._marks.push(self._served)
+        self._marks.push(self._assignment.trail.size)
+
+    def keep_assumptions(self, count: Long) -> None:
+        """Go back to just before the assumption that was made after so many others."""
+        self.backjump(ASSUMPTIONS)
+        if count < self.count_assumptions():
+            self._assignment.truncate(self._marks.at(3 * count + 2))
+            if count < self._pinned:
+                self._pinned = count
+                self._go_back(0, 0)
+            else:
+                self._go_back(self._marks.at(3 * count), self._marks.at(3 * count + 1))
+            self._marks.resize(3 * count)
 
     @may_raise
     def wait_for(self, reason: int) -> None:
@@ -71,7 +101,7 @@ class Propagator:
     def forget_waiting(self) -> None:
         """Call this once all that is assigned is true in the standing model."""
         self._waiting.clear()
-        self._served, self.first_flip = 0, unlimited()
+        self._served, self.first_flip, self._pinned = 0, unlimited(), self.count_assumptions()
         self._followed = min(self._followed, self._assignment.trail.size)
         for index in range(self._saved.size):
             self._saved.put(index, 0)
@@ -114,6 +144,7 @@ class Propagator:
         watch = pool.watches.first(literal)
         while watch != NO_WATCH:
             slot, watch = watcher(watch), pool.watches.next(watch)
+            pool.fetch_ahead(watch)
             free = self._examine(pool, slot)
             if free == 0:
                 return pool.reason(slot)
@@ -149,6 +180,8 @@ class Propagator:
         """Return how many literals of a clause are free, and choose the least troublesome."""
         free: int = 0
         self._graph.count_scanned(1)
+        if self._assignment.is_true(pool.watches.blocker(watch_of(slot, 0))):
+            return _SATISFIED
         for index in range(pool.store.start(slot), pool.store.stop(slot)):
             literal = pool.store.literals.at(index)
             if not self._assignment.is_false(literal):
@@ -156,6 +189,7 @@ class Propagator:
                     pool.watch(slot, literal, NO_LITERAL)
                     return _SATISFIED
                 if self._assignment.is_true(literal):
+                    pool.watches.set_blocker(watch_of(slot, 0), literal)
                     return _SATISFIED
                 conflicts = self._assignment.conflicts_of(literal)
                 if not free or conflicts < self._assignment.conflicts_of(self._choice):

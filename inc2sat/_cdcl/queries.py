@@ -14,18 +14,13 @@ from inc2sat._engine.storage.literals import (
     from_dimacs,
     negate,
     to_dimacs,
-    variable_of,
 )
 from inc2sat._native import may_raise
-
-_WORTH_KEEPING = 8  # flips
 
 
 @may_raise
 def can_hold(decider: Decider, assumptions: list[int]) -> bool:
-    decider.cdcl.drop_assumptions()
-    for number in assumptions:
-        decider.cdcl.assume(from_dimacs(number))
+    decider.cdcl.assume_only(assumptions)
     return decider.decide(NO_LITERAL)
 
 
@@ -39,46 +34,10 @@ def _follow_pins(decider: Decider) -> None:
     decider.cdcl.propagator.set_eager_level(ASSUMPTIONS)
 
 
-def forced_literals(
-    decider: Decider, variables: int, assumptions: list[int], known: list[int]
-) -> list[int]:
-    """Return the backbone under assumptions that can hold, given some literals that are in it.
-
-    Each true literal is probed, unless an earlier probe has flipped it. Later variables come first,
-    since they tend to be the leaves of a hierarchy, whose flips take the most along. After a probe
-    that flipped much, the model stays there, since the next ones are likely to need the same flips.
-    """
-    can_hold(decider, assumptions)
-    cdcl, is_free, forced = decider.cdcl, Ints(), []
-    is_free.reserve(variables + 1)
-    decider.commit()
-    _follow_pins(decider)
-    for number in known:
-        cdcl.assume(from_dimacs(number))
-    for variable in range(variables, 0, -1):
-        decider.graph.keep_time()
-        literal = decider.model.true_literal(variable)
-        if is_free.at(variable):
-            continue
-        if decider.decide(negate(literal)):
-            for index in range(decider.flips.size):
-                is_free.put(variable_of(decider.flips.at(index)), True)
-            if decider.flips.size > _WORTH_KEEPING:
-                decider.commit()
-        else:
-            forced.append(to_dimacs(literal))
-            if assumptions:
-                cdcl.assume(literal)
-            else:
-                cdcl.add_fact(literal)
-    cdcl.propagator.set_eager_level(FACTS)
-    cdcl.take_back_moves()
-    return forced[::-1]
-
-
 def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
     """Move the standing model so that each wish holds if the earlier ones allow it."""
     refused = []
+    decider.cdcl.drop_assumptions()
     _follow_pins(decider)
     for wish in wishes:
         decider.graph.keep_time()

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
+from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, prefetch, record
 
 
 @record
@@ -87,3 +87,11 @@ class ClauseStore:
     def truncate(self, count: int) -> None:
         self._numbers.resize(count)
         self.literals.resize(self.stop(count) if count else 0)
+
+    # Speed only.
+
+    def prefetch_slot(self, slot: int) -> None:
+        prefetch(self._slots, slot)
+
+    def prefetch_literals(self, slot: int) -> None:
+        self.literals.prefetch(self.start(slot))

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from inc2sat._cdcl.store import ClauseStore
+from inc2sat._cdcl.database import ClauseDatabase
+from inc2sat._cdcl.occurrences import NO_OCCURRENCE
 from inc2sat._clock import stay_interruptible
-from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.forcing import propagate_short
@@ -22,20 +22,16 @@ from inc2sat._native import Long, may_raise
 class UnitPropagation:
     """The formula must be satisfiable, and for `listed` so must the assumptions with it."""
 
-    def __init__(self, graph: Graph, trail: Trail, store: ClauseStore) -> None:
-        self._graph = graph
-        self._clauses = graph.clauses
+    def __init__(self, database: ClauseDatabase, trail: Trail) -> None:
+        self._graph = database.graph
+        self._clauses = database.graph.clauses
         self._trail = trail
-        self._store = store
-        self._occurrences: dict[int, list[int]] = {}  # by literal, rising slots; some may be stale
-        self._indexed = 0  # the last slot that they cover
-
-    def note_cut(self) -> None:
-        self._indexed = min(self._indexed, self._store.count())
+        self._store = database.long
+        self._occurrences = database.occurrences
 
     def listed(self, assumptions: list[int], since: int) -> list[int]:
         clauses, trail = self._clauses, self._trail
-        self._index()
+        self._occurrences.catch_up(self._graph.nodes.variables)
         self._catch_up()
         start: Long = 0 if since == EVERYTHING else trail.length_at(clauses.last_of_level(since))
         known = trail.literals.size
@@ -81,9 +77,8 @@ class UnitPropagation:
         self._list_edges(self._graph.edges.first_linked(literal), visits)
         if not self._graph.components.is_alone(literal):
             self._list_edges(self._graph.edges.first_parked(literal), visits)
-        for slot in self._occurrences.get(negate(literal), ()):
-            if slot <= self._store.count():
-                visits.append((self._store.number(slot), NO_LITERAL, slot))
+        for slot in self._slots_with(negate(literal)):
+            visits.append((self._store.number(slot), NO_LITERAL, slot))
         visits.sort()
         for visit in visits:
             forced: int = self._forced_by(visit[2], literal, places) if visit[2] else visit[1]
@@ -117,16 +112,12 @@ class UnitPropagation:
                 last = literal
         return last if free == NO_LITERAL else free
 
-    @may_raise
-    def _index(self) -> None:
-        store = self._store
-        for slot in range(self._indexed + 1, store.count() + 1):
-            for index in range(store.start(slot), store.stop(slot)):
-                slots = self._occurrences.setdefault(store.literals.at(index), [])
-                while slots and slots[-1] >= slot:
-                    slots.pop()
-                slots.append(slot)
-            self._indexed = slot
+    def _slots_with(self, literal: int) -> list[int]:
+        slots, occurrence = [], self._occurrences.first(literal)
+        while occurrence != NO_OCCURRENCE:
+            slots.append(self._occurrences.slot(occurrence))
+            occurrence = self._occurrences.next(occurrence)
+        return slots
 
     @may_raise
     def _catch_up(self) -> None:
@@ -151,7 +142,7 @@ class UnitPropagation:
             trail.propagate()
             due: dict[int, None] = {}  # so that a wide clause is read once for many literals
             while index < trail.literals.size:
-                for slot in self._occurrences.get(negate(trail.literals.at(index)), ()):
+                for slot in self._slots_with(negate(trail.literals.at(index))):
                     due[slot] = None
                 index += 1
             for slot in due:

@@ -34,6 +34,7 @@ class Watch:
     literal: int = 0
     next: int = 0
     previous: int = 0
+    blocker: int = 0  # some literal of the clause; while it is true, the clause need not be read
 
 
 class Watches:
@@ -60,6 +61,12 @@ class Watches:
 
     def literal(self, watch: int) -> int:
         return self._watches[watch].literal
+
+    def blocker(self, watch: int) -> int:
+        return self._watches[watch].blocker
+
+    def set_blocker(self, watch: int, literal: int) -> None:
+        self._watches[watch].blocker = literal
 
     def move(self, watch: int, literal: int) -> None:
         """Point a watch at another literal, or at none."""

@@ -307,4 +307,5 @@ class Engine:
 
 
 def _room(needed: Long, room: Long) -> Long:
-    return room if needed <= room else min(max(needed, 2 * room), CAPACITY)
+    """Even a bulk load leaves some to spare, so that the steps after it need not wait for more."""
+    return room if needed <= room else min(max(needed + needed // 16, 2 * room), CAPACITY)

@@ -214,7 +214,7 @@ class SearchBackend(Backend):
     def propagate(self, assumptions: list[int], since: int) -> list[int] | None:
         implied = None
         if self.search.enter(assumptions) and can_hold(self.search.decider, assumptions):
-            implied = self.search.units().listed(assumptions, since)
+            implied = self.search.units.listed(assumptions, since)
         self.search.leave()
         return implied
 

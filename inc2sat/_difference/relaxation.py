@@ -10,6 +10,7 @@ from __future__ import annotations
 from inc2sat._clock import Clock
 from inc2sat._difference.cycles import Cycle
 from inc2sat._difference.edges import Constraints
+from inc2sat._difference.queue import GainQueue
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
@@ -34,7 +35,6 @@ class Move:
     cause: int = 0  # the move of that edge's source
     old: Long = 0
     value: Long = 0
-    gain: Long = 0  # since the push began
 
 
 @record
@@ -42,6 +42,7 @@ class Visit:
     push: Long = 0  # the push that the other fields are about
     base: Long = 0  # the value when that push began
     count: int = 0  # how often its edges have been followed
+    move: int = 0  # its last
 
 
 class Relaxation:
@@ -51,7 +52,8 @@ class Relaxation:
         self._constraints = constraints
         self._moves = new_table(Move)  # from 1
         self._visits = new_table(Visit)  # by integer
-        self._heap = Ints()  # of moves, the greatest gain first
+        self._queue = GainQueue()
+        self._capacity: Long = 0  # of the table of moves
         self._push: Long = 0
         self.count = 0  # of moves
         self.scanned: Long = 0  # how many edges all pushes have looked at
@@ -66,13 +68,14 @@ class Relaxation:
     @may_raise
     def reserve_variables(self, variables: Long) -> None:
         self._visits = grow_table(self._visits, 2 * variables + 2, False)
+        self._queue.reserve_variables(variables)
 
     def move(self, move: int) -> Move:
         return self._moves[move]
 
     def begin(self) -> None:
         self._push += 1
-        self._heap.clear()
+        self._queue.clear()
         self.violations.clear()
         self.cycle.edges.clear()
         self._room = self.count + _SPARE_MOVES + 4 * (self._values.count + self._constraints.count)
@@ -102,58 +105,41 @@ class Relaxation:
     @may_raise
     def place(self, literal: int, value: Long, edge: int, cause: int) -> None:
         """Give a literal its least value from this one on. `propagate` will follow its edges."""
-        move = self._record(literal, self._values.rounded_up(literal, value), edge, cause)
-        gain, hole = self._moves[move].gain, self._heap.size
-        self._heap.append(move)
-        while hole > 0 and self._gain_at((hole - 1) // 2) < gain:
-            self._heap.put(hole, self._heap.at((hole - 1) // 2))
-            hole = (hole - 1) // 2
-        self._heap.put(hole, move)
+        value = self._values.rounded_up(literal, value)
+        visit = self._visits[variable_of(literal)]
+        if self._queue.has(variable_of(literal)):  # so its last move has caused no other
+            move = self._moves[visit.move]
+            move.edge, move.cause, move.value = edge, cause, value
+            self._values.set_value(literal, value)
+        else:
+            self._record(literal, value, edge, cause)
+        self._queue.raise_to(variable_of(literal), value - visit.base)
 
     @may_raise
     def _record(self, literal: int, value: Long, edge: int, cause: int) -> int:
-        if self.count + 1 >= self._heap.capacity:
-            self._moves = grow_table(self._moves, 2 * self._heap.capacity + 64, False)
-            self._heap.reserve(2 * self._heap.capacity + 64)
+        if self.count + 1 >= self._capacity:
+            self._moves = grow_table(self._moves, 2 * self._capacity + 64, False)
+            self._capacity = 2 * self._capacity + 64
         visit, old = self._visits[variable_of(literal)], self._values.value(literal)
         if visit.push != self._push:
             visit.push, visit.base, visit.count = self._push, old, 0
         self.count += 1
         move = self._moves[self.count]
         move.literal, move.edge, move.cause = literal, edge, cause
-        move.old, move.value, move.gain = old, value, value - visit.base
+        move.old, move.value, visit.move = old, value, self.count
         self._values.set_value(literal, value)
         return self.count
-
-    def _gain_at(self, index: Long) -> Long:
-        return self._moves[self._heap.at(index)].gain
-
-    def _take_furthest(self) -> int:
-        furthest, last = self._heap.at(0), self._heap.pop()
-        hole: Long = 0
-        while 2 * hole + 1 < self._heap.size:
-            child: Long = 2 * hole + 1
-            if child + 1 < self._heap.size:
-                child += self._gain_at(child + 1) > self._gain_at(child)
-            if self._gain_at(child) <= self._moves[last].gain:
-                break
-            self._heap.put(hole, self._heap.at(child))
-            hole = child
-        self._heap.put(hole, last)
-        return furthest
 
     @may_raise
     def propagate(self) -> bool:
         """Return whether all constraints hold. It goes on past a bound, to find each violation."""
         values, constraints = self._values, self._constraints
         scanned = self.scanned
-        while self._heap.size:
+        while self._queue.size:
             self._clock.tick(1 + self.scanned - scanned)
             scanned = self.scanned
-            move = self._take_furthest()
+            move = self._visits[self._queue.take()].move
             literal, value = self._moves[move].literal, self._moves[move].value
-            if values.value(literal) != value:
-                continue
             if self._finds_cycle(move) or self.is_full():
                 return False
             if value > values.highest(literal):

@@ -14,7 +14,7 @@ from inc2sat._difference.edges import Constraints
 from inc2sat._difference.relaxation import NO_MOVE, Relaxation
 from inc2sat._difference.slack import Slack
 from inc2sat._difference.sweeps import Sweeps
-from inc2sat._difference.values import ORIGIN, IntegerValues
+from inc2sat._difference.values import ORIGIN, IntegerValues, Pages
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, negate_if, positive, variable_of
@@ -32,6 +32,7 @@ class ConstraintGraph:
         self._sweeps = Sweeps(self.values, self.constraints, clock)
         self._prefers_sweeps = False
         self._unmet = Ints()  # constraints that are being activated, and may not hold yet
+        self._assumed = Ints()  # constraints that hold for one question
         self._slack = Slack(self.values, self.constraints)
         self.declare(ORIGIN, 0, 1, [], 0)
 
@@ -110,6 +111,37 @@ class ConstraintGraph:
             if conflicts := self.activate(numbers[index], is_soft):
                 failed[numbers[index]] = conflicts
         return failed
+
+    @exposed
+    def assume(
+        self, differences: list[tuple[int, int, int]], is_soft: Container[int]
+    ) -> list[Conflict]:
+        """Activate some new constraints until `drop_assumed`, and return why that failed."""
+        numbers = []
+        for tail, head, weight in differences:
+            self._assumed.push(self.constraints.new(tail, head, weight))
+            numbers.append(self._assumed.last())
+        conflicts: list[Conflict] = []
+        for found in self.activate_all(numbers, is_soft).values():
+            conflicts += found
+        return conflicts
+
+    @exposed
+    def drop_assumed(self) -> None:
+        while self._assumed.size:
+            self.constraints.free(self._assumed.pop())
+
+    @exposed
+    def what_if(
+        self, differences: list[tuple[int, int, int]], is_soft: Container[int]
+    ) -> tuple[Pages | None, list[Conflict]]:
+        """Return the values under some more constraints, or else conflicts. It moves nothing."""
+        before = self.values.freeze()
+        conflicts = self.assume(differences, is_soft)
+        pages = None if conflicts else self.values.freeze()
+        self.drop_assumed()
+        self.values.restore(before)
+        return pages, conflicts
 
     def _activate_together(self, numbers: list[int]) -> list[Conflict]:
         for number in numbers:

@@ -140,7 +140,8 @@ class Problem:
         has to move, and settles many new rules in about one pass. A rule that chooses between two
         orders, as `no_overlap` does, first settles the earlier ones, to start from their solution.
         """
-        check_owner(as_condition(condition), self)
+        if not (isinstance(condition, Condition) and condition._owner is self):
+            check_owner(as_condition(condition), self)
         if not (label is None or isinstance(label, str)):
             raise InvalidTypeError(f"a label must be a string, not {shown(label)}")
         return self._session.call(self._session.require, condition, label)
@@ -181,9 +182,10 @@ class Problem:
     # Questions.
 
     def _parse(self, wishes: Wishes) -> list[Condition]:
-        conditions = as_wishes(wishes, self.__getitem__)
+        conditions = [*wishes] if type(wishes) is list else as_wishes(wishes, self.__getitem__)
         for condition in conditions:
-            check_owner(condition, self)
+            if not (isinstance(condition, Condition) and condition._owner is self):
+                check_owner(as_condition(condition), self)
         return conditions
 
     def _explanation(

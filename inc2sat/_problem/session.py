@@ -125,18 +125,23 @@ class Session:
         return variable
 
     def require(self, condition: Condition, label: str | None) -> Rule:
-        parts = clausify(condition, self.searches, self.clock, True)
         rule = Rule(condition, label, self.version.level)
+        self._is_torn = True
+        if not self.standing.add_if_simple(rule):
+            self._is_torn = False
+            self._add(rule)
+        self.version = self.version.with_rule(rule)
+        return rule
+
+    def _add(self, rule: Rule) -> None:
+        parts = clausify(rule._condition, self.searches, self.clock, True)
         if parts.helpers:
             try:
                 self._open().settle_before(parts, self.version)
             except TimeLimitError:  # the earlier rules are hard, which the next question will tell
                 self._recover()
                 self.clock.start()
-        self._is_torn = True
-        self.standing.add(rule, parts)
-        self.version = self.version.changed((rule,), (), rule._level)
-        return rule
+        self._open().add(rule, parts)
 
     def _check_in_force(self, rule: Rule) -> None:
         if not self.standing.has(rule):
@@ -152,7 +157,8 @@ class Session:
 
     def push(self) -> None:
         self._open().push()
-        self.version = self.version._replace(level=self.version.level + 1)
+        version = self.version
+        self.version = Version(version.history, version.number, version.level + 1, version.size)
 
     def pop(self, count: int) -> None:
         level = self.version.level - count
@@ -194,8 +200,13 @@ class Session:
     def solve(self, assumed: Sequence[Condition]) -> tuple[Solution | None, Version]:
         if not assumed and (solution := self.standing.solution()):
             return solution, self.version
-        parts = self._parts(assumed)
-        return self._settled().ask(parts), self.version
+        if self.standing.is_settled():
+            self._is_torn = True
+            is_sure, solution = self.standing.loop.ask_if_simple(assumed)
+            if is_sure:
+                return solution, self.version
+            self._is_torn = False
+        return self._query(TheoryLoop.ask, assumed, ())
 
     def entails(
         self, assumed: Sequence[Condition], conclusion: Condition

@@ -36,7 +36,7 @@ class Standing:
         self._undeclared: deque[Variable] = deque()
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
         self._is_encoded = True  # whether the loop has all the variables, rules and scopes
-        self._unsettled: set[Rule] = set()  # the rules that are newer than the last solution
+        self._unsettled = 0  # how many rules are newer than the last solution
         self._has_strayed = False  # whether the loop has moved from it, and found no other
         self._spent_early: float = 0  # edges, by `settle_before` since a question last settled
 
@@ -44,10 +44,12 @@ class Standing:
         rules, self._is_encoded = version.rules(), False
         self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
         self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
-        self._unsettled = (
-            {rule for rule in rules if rule._born > self._last[1]} if self._last else set()
-        )
+        self._unsettled = self._count_newer(rules)
         self._has_strayed = False
+
+    def _count_newer(self, rules: list[Rule]) -> int:
+        last = self._last
+        return sum([rule._born > last[1] for rule in rules]) if last else 0
 
     def encode(self) -> None:
         if self._is_encoded:
@@ -69,7 +71,8 @@ class Standing:
                     del self._unencoded[rule]
                 loop.clock.tick(len(clauses))
             else:
-                loop.add(first, parts_of(first, loop))
+                if not loop.add_if_simple(first):
+                    loop.add(first, parts_of(first, loop))
                 del self._unencoded[first]
         self._push_to(self._level)
         self._is_encoded = True
@@ -97,13 +100,19 @@ class Standing:
             self.loop.add(rule, parts)
         else:
             self._unencoded[rule] = None
-        self._unsettled.add(rule)
+        self._unsettled += 1
+
+    def add_if_simple(self, rule: Rule) -> bool:
+        if self._is_encoded and self.loop.add_if_simple(rule):
+            self._unsettled += 1
+            return True
+        return False
 
     def retract(self, rule: Rule) -> None:
         if self.loop.has(rule):
             self.loop.retract(rule)
         self._unencoded.pop(rule, None)
-        self._unsettled.discard(rule)
+        self._unsettled -= self._count_newer([rule])
 
     def push(self) -> None:
         if self._is_encoded:
@@ -116,7 +125,7 @@ class Standing:
         self.loop.pop_to(min(level, self.loop.level()))
         while self._unencoded and next(reversed(self._unencoded))._level > level:
             dropped.append(self._unencoded.popitem()[0])
-        self._unsettled.difference_update(dropped)
+        self._unsettled -= self._count_newer(dropped)
         self._level = level
         return dropped
 
@@ -128,6 +137,10 @@ class Standing:
 
     def warm_start(self) -> WarmStart:
         return self._last[0].value if self._last else self._first_values
+
+    def is_settled(self) -> bool:
+        """Whether the loop has all the rules, and stands on a solution of them."""
+        return self.loop.verdict is True and self._is_encoded and self._last is not None
 
     def settled(self, version: Version) -> TheoryLoop:
         """Return the loop, with its verdict found."""
@@ -160,7 +173,7 @@ class Standing:
 
     def start_at(self, solution: Solution, version: Version) -> None:
         self._last = solution, version.number
-        self._unsettled = set()
+        self._unsettled = 0
 
     def recover(self) -> None:
         """Call this after the clock has cut a call short, and then `come_back`."""

@@ -13,7 +13,7 @@ from inc2sat._problem.language.counting import AtMostOne
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.saving import load_nodes, save_nodes
-from inc2sat._problem.language.variables import BoolVar, text_of
+from inc2sat._problem.language.variables import BoolVar, Comparison, comparison_text
 from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
@@ -29,17 +29,19 @@ class Condition:
 
     _is_call = False  # whether its text is that of a function's call
     _sign = ""  # the operator that made it, if that has two operands
+    _as_operand = ""  # its text within a larger condition, where that is known in advance
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
 
-    def __init__(self, owner: object, text: str | tuple[object, ...], node: Node) -> None:
+    def __init__(self, owner: object, text: str | Comparison, node: Node) -> None:
         self._owner = owner  # what its variables belong to; None if it has none
         self._words = text  # a comparison is put into words only when someone reads it
         self._node = node
 
     @property
     def _text(self) -> str:
-        text = self._words if isinstance(self._words, str) else " ".join(map(text_of, self._words))
-        return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
+        return _shortened(
+            self._words if isinstance(self._words, str) else comparison_text(self._words)
+        )
 
     def __repr__(self) -> str:
         return self._text
@@ -53,8 +55,9 @@ class Condition:
 
     def _copied(self, owner: object) -> Condition:
         """Return the same for a copy of its problem. Nodes never change, so they are shared."""
-        twin = Condition(owner, self._text, self._node)
-        twin._is_call, twin._sign = self._is_call, self._sign
+        twin = Condition(owner, self._words, self._node)
+        if self._is_call or self._sign:
+            twin._is_call, twin._sign = self._is_call, self._sign
         return twin
 
     def __bool__(self) -> NoReturn:
@@ -68,8 +71,11 @@ class Condition:
         return text if isinstance(self._node, Not) or self._is_call else f"({text})"
 
     def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
-        chained = sign in "|&" and self._sign == sign
-        text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
+        if self._sign == sign and sign in "|&":
+            left = self._text
+        else:
+            left = self._as_operand or self._operand()
+        text = f"{left} {sign} {other._as_operand or other._operand()}"
         owner = self._owner
         owner = owner if owner is other._owner else common_owner([owner, other._owner])
         condition = Condition(owner, text, node)
@@ -77,10 +83,15 @@ class Condition:
         return condition
 
     def __invert__(self) -> Condition:
-        return Condition(self._owner, f"~{self._operand()}", Not(self._node))
+        text = f"~{self._as_operand or self._operand()}"
+        negation = Condition(self._owner, text, Not(self._node))
+        if len(text) <= _LONGEST_TEXT:
+            negation._as_operand = text
+        return negation
 
     def __or__(self, other: Condition) -> Condition:
-        return self._combined("|", other, Any((self._node, as_condition(other)._node)))
+        other = other if isinstance(other, Condition) else as_condition(other)
+        return self._combined("|", other, Any((self._node, other._node)))
 
     def __and__(self, other: Condition) -> Condition:
         return self._combined("&", other, All((self._node, as_condition(other)._node)))
@@ -123,9 +134,9 @@ class Boolean(Condition):
     """A named variable that is true or false. `Problem.boolean` makes it."""
 
     def __init__(self, owner: object, boolean: BoolVar) -> None:
-        super().__init__(owner, plain(boolean.name), IsTrue(boolean))
+        self._as_operand = _shortened(plain(boolean.name))
+        Condition.__init__(self, owner, self._as_operand, IsTrue(boolean))
         self._variable = boolean
-        self._shown_name = self._text
 
     @property
     def name(self) -> str:
@@ -133,7 +144,11 @@ class Boolean(Condition):
         return self._variable.name
 
     def _operand(self) -> str:
-        return self._shown_name
+        return self._as_operand
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
 
 
 def _constant(text: str, nodes: list[Anything]) -> Condition:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple, SupportsIndex
+from typing import Any, SupportsIndex
 
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
@@ -19,12 +19,14 @@ class Rule:
     Its `condition` is what must hold.
     """
 
+    _born = _died = math.inf  # the versions that brought it in and took it out
+
     def __init__(self, condition: Condition, label: str | None, level: int) -> None:
         self.condition = condition
         self._condition = condition  # the one in force, whatever is assigned to the public name
         self._label = label
         self._level = level  # the scopes open when it was made
-        self._born = self._died = math.inf  # the versions that brought it in and took it out
+        self._born = math.inf
 
     def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
         """Return the same for a copy of its problem, which has these variables."""
@@ -56,7 +58,6 @@ class ClauseRule(Rule):
 
     _label = None
     _level = 0
-    _died = math.inf
 
     def __init__(
         self, owner: object, booleans: Sequence[Boolean], numbers: tuple[int, ...]
@@ -90,28 +91,37 @@ def _rule_at(problem: Any, place: int) -> Rule:
     return rule
 
 
-class Version(NamedTuple):
+class Version:
     """The rules and scopes of one version. Keeping it costs nothing, however they change later."""
 
-    history: list[Rule]  # only ever appended to
-    number: int
-    level: int
-    size: int  # how many rules are in force
+    __slots__ = ("history", "level", "number", "size")
+
+    def __init__(self, history: list[Rule], number: int, level: int, size: int) -> None:
+        self.history = history  # only ever appended to
+        self.number = number
+        self.level = level
+        self.size = size  # how many rules are in force
 
     def rules(self) -> list[Rule]:
         return [rule for rule in self.history if rule._born <= self.number < rule._died]
 
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. It counts only once it has taken this one's place."""
-        history, number, _, count = self
+        history, number, count = self.history, self.number + 1, self.size
         if len(history) > 2 * count + 16:
             history = self.rules()
         for rule in added:
-            rule._born, count = number + 1, count + 1
+            rule._born, count = number, count + 1
             history.append(rule)
         for rule in dropped:
-            rule._died, count = number + 1, count - 1
-        return Version(history, number + 1, level, count)
+            rule._died, count = number, count - 1
+        return Version(history, number, level, count)
+
+    def with_rule(self, rule: Rule) -> Version:
+        """The same for just one more rule."""
+        rule._born = number = self.number + 1
+        self.history.append(rule)
+        return Version(self.history, number, self.level, self.size + 1)
 
     def tidy(self) -> None:
         """Forget what a next version had written, which never took this one's place."""

@@ -12,9 +12,17 @@ from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
 from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All, Any
-from inc2sat._problem.language.variables import MOST_VALUES, IntVar, Terms, negated_terms, sum_text
+from inc2sat._problem.language.variables import (
+    MOST_VALUES,
+    Comparison,
+    IntVar,
+    Terms,
+    negated_terms,
+    sum_text,
+)
 from inc2sat._text import plain
 
+_NO_TERMS: Terms = {}
 _THREE = (
     "a comparison may have two variables, but {} has {}: sums of three integers are not supported, "
     "even with search. For start + length <= end, give the length as a number, or use "
@@ -26,6 +34,7 @@ class Sum:
     """Integer variables times whole numbers, plus a constant. Compare it to get a `Condition`."""
 
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
+    _negated: Terms | None = None  # of a single integer: its term, with the sign changed
 
     def __init__(self, owner: object, terms: Terms, constant: int) -> None:
         self._owner = owner
@@ -72,23 +81,35 @@ class Sum:
 
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
         """Return a comparison as terms that are at most some bound."""
+        owner, terms, constant = self._owner, self._terms, self._constant
         if not isinstance(other, Sum):
-            room = as_integer(other, "a bound") - self._constant
-            owner, terms = self._owner, self._terms
-            if relation[0] == ">":
-                terms, room = negated_terms(terms), -room
+            bound = other if type(other) is int else as_integer(other, "a bound")
+            words: Comparison = terms, constant, relation, _NO_TERMS, bound
+            room = bound - constant
+            if relation in ">=":
+                terms, room = self._negated or negated_terms(terms), -room
         else:
-            less, more = (self, other) if relation[0] == "<" else (other, self)
-            room, terms = (
-                more._constant - less._constant,
-                _combined_terms(less._terms, more._terms, -1),
-            )
-            owner = self._owner if self._owner is other._owner else self._owner_with(other)
+            words = terms, constant, relation, other._terms, other._constant
+            less, more = (other, self) if relation in ">=" else (self, other)
+            room, terms = more._constant - less._constant, less._minus(more)
+            if owner is not other._owner:
+                owner = self._owner_with(other)
         if len(terms) > 2:
             raise InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
         return Condition(
-            owner, (self, relation, other), LinearInequality(terms, room - (len(relation) == 1))
+            owner, words, LinearInequality(terms, room - 1 if relation in "<>" else room)
         )
+
+    def _minus(self, other: Sum) -> Terms:
+        if other._negated:
+            terms = self._terms | other._negated
+            if len(terms) > len(self._terms):  # so they had no integer in common
+                return terms
+        return _combined_terms(self._terms, other._terms, -1)
+
+    def _words(self, relation: str, other: Sum | SupportsIndex) -> Comparison:
+        other = _as_sum(other)
+        return self._terms, self._constant, relation, other._terms, other._constant
 
     def _owner_with(self, other: Sum) -> object:
         return common_owner([self._owner, other._owner])
@@ -107,7 +128,7 @@ class Sum:
 
     def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self <= other, self >= other
-        return Condition(below._owner, (self, "==", other), All((below._node, above._node)))
+        return Condition(below._owner, self._words("==", other), All((below._node, above._node)))
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self < other, self > other
@@ -123,7 +144,7 @@ class Sum:
                     else ""
                 )
             )
-        return Condition(below._owner, (self, "!=", other), Any((below._node, above._node)))
+        return Condition(below._owner, self._words("!=", other), Any((below._node, above._node)))
 
     __hash__ = object.__hash__
 
@@ -138,6 +159,7 @@ class Integer(Sum):
 
     def __init__(self, owner: object, integer: IntVar) -> None:
         super().__init__(owner, {integer: 1}, 0)
+        self._negated = {integer: -1}
         self._variable = integer
 
     @property

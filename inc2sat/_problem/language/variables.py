@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple, SupportsIndex
 
@@ -22,7 +23,10 @@ class BoolVar:
     def __init__(self, name: str, index: int) -> None:
         self.name = name
         self.index = index  # how many variables the problem had before it
-        self.literals = Literal(self, 0, False), Literal(self, 0, True)
+
+    @cached_property
+    def literals(self) -> tuple[Literal, Literal]:
+        return Literal(self, 0, False), Literal(self, 0, True)
 
     def statement(self, is_lower_bound: bool, bound: int) -> str:
         return f'"{plain(self.name)}" {"holds" if is_lower_bound else "does not hold"}'
@@ -76,6 +80,7 @@ class IntVar:
 
 Variable = BoolVar | IntVar
 Terms = dict[IntVar, int]  # integers, each with its factor
+Comparison = tuple[Terms, int, str, Terms, int]  # as it was written: two sums, and a relation
 
 
 def negated_terms(terms: Terms) -> Terms:
@@ -100,6 +105,10 @@ def sum_text(terms: Terms, constant: int) -> str:
         words.append((constant, text_of(abs(constant))))
     text = "".join(f" {'-' if factor < 0 else '+'} {word}" for factor, word in words)
     return ("-" if words[0][0] < 0 else "") + text[3:]
+
+
+def comparison_text(comparison: Comparison) -> str:
+    return f"{sum_text(*comparison[:2])} {comparison[2]} {sum_text(*comparison[3:])}"
 
 
 def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:

@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.encode.parts import Difference, Parts
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.smt.owners import Owner
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
@@ -31,6 +34,26 @@ def plain_assumptions(
     return literals, constraints
 
 
+def simple_assumptions(
+    translator: Translator, assumed: Sequence[Condition]
+) -> tuple[list[int], list[Difference]] | None:
+    """The same for the commonest conditions, which need not be taken apart first."""
+    literals: list[int] = []
+    constraints: list[Difference] = []
+    for condition in assumed:
+        node = condition._node
+        if type(node) is LinearInequality:
+            difference = as_difference(node.terms, node.bound)
+            if difference is None:
+                return None
+            constraints.append(difference)
+        elif literal := translator.literal_of(node):
+            literals.append(literal)
+        else:
+            return None
+    return literals, constraints
+
+
 def ask_once(
     solver: SatSolver,
     theory: TheorySolver,
@@ -50,14 +73,22 @@ def ask_once(
             owners = dict.fromkeys(filter(None, map(theory.owners.get, map(abs, changes))))
         if not (owners or constraints):
             return True, Solution(standing.numbers, model, standing.pages, standing.wide)
-    solution, is_sure = None, False
-    if not (owners and theory.follow(owners, model)):
-        if conflicts := theory.assume(constraints, theory.conditional):
-            is_sure = theory.conditional.keys().isdisjoint(conflicts[0][0])
-        else:
-            solution, is_sure = Solution(standing.numbers, model, *theory.freeze()), True
-        theory.drop_assumed()
+    if not owners:
+        return _what_if(theory, standing, model, constraints)
+    answer: tuple[bool, Solution | None] = False, None
+    if not theory.follow(owners, model):
+        moved = Solution(standing.numbers, model, *theory.freeze())
+        answer = _what_if(theory, moved, model, constraints)
     theory.restore(standing.pages, standing.wide)
-    if owners:
-        theory.follow_again()
-    return is_sure, solution
+    theory.follow_again()
+    return answer
+
+
+def _what_if(
+    theory: TheorySolver, start: Solution, model: Snapshot, constraints: list[Difference]
+) -> tuple[bool, Solution | None]:
+    """A conflict is final unless a literal has a say in it."""
+    pages, conflicts = theory.graph.what_if(constraints, theory.conditional)
+    if pages is None:
+        return theory.conditional.keys().isdisjoint(conflicts[0][0]), None
+    return True, Solution(start.numbers, model, pages, start.wide)

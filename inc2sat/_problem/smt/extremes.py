@@ -34,8 +34,8 @@ def descend(theory: TheorySolver, terms: Terms) -> bool:
         constraint = as_difference(terms, target)
         if constraint is None:
             return False
-        conflicts = theory.assume([constraint], ())
-        theory.drop_assumed()
+        conflicts = graph.assume([constraint], ())
+        graph.drop_assumed()
         if conflicts:
             low = target + (1 if graph.values.has_holes else conflicts[0][1])
         tries += 1

@@ -16,12 +16,14 @@ from contextlib import contextmanager
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
+from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
-from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
+from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions, simple_assumptions
 from inc2sat._problem.smt.extremes import descend, inner_windows, outer_windows
 from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.lemmas import Lemma
@@ -31,23 +33,23 @@ from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
 
 _NAMELESS = Condition(None, "", All(()))
-_OWN_CLAUSE = Footprint(())  # stands for that of a `ClauseRule`
 _FEW_INTEGERS = 16  # with bound literals, for which lemmas alone do well enough
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 
 
+_Kept = Footprint | int | tuple[int, ...]  # or for a simple rule just its constraint, or its clause
+
+
 class _Scope:
     def __init__(self) -> None:
-        self.rules: dict[Rule, Footprint] = {}
+        self.rules: dict[Rule, _Kept] = {}
         self.lemmas: list[Lemma] = []
 
 
-def _footprint(rule: Rule, stored: Footprint) -> Footprint:
-    return (
-        Footprint((rule._numbers,))
-        if isinstance(rule, ClauseRule) and stored is _OWN_CLAUSE
-        else stored
-    )
+def _footprint(kept: _Kept) -> Footprint:
+    if isinstance(kept, Footprint):
+        return kept
+    return Footprint((), (kept,)) if isinstance(kept, int) else Footprint((kept,))
 
 
 class TheoryLoop(Smt):
@@ -90,11 +92,30 @@ class TheoryLoop(Smt):
         self._queue += footprint.clauses
         self.size += footprint.size()
 
+    def add_if_simple(self, rule: Rule) -> bool:
+        """The same for one difference constraint or one short clause. Return False for any other."""
+        node = rule._condition._node
+        if type(node) is LinearInequality:
+            difference = as_difference(node.terms, node.bound)
+            if difference is None:
+                return False
+            self._scopes[-1].rules[rule] = self.theory.add_constraint(difference)
+            self.size += 1
+        elif clause := self.translator.simple_clause(node):
+            self._scopes[-1].rules[rule] = clause
+            self._queue.append(clause)
+            self.size += 2
+        else:
+            return False
+        self.verdict = self._standing = None
+        return True
+
     def add_clauses(self, rules: list[ClauseRule]) -> None:
         """The same for clauses over the Booleans that were declared first."""
         self.verdict = self._standing = None
-        self._scopes[-1].rules |= dict.fromkeys(rules, _OWN_CLAUSE)
-        self._queue += [rule._numbers for rule in rules]
+        clauses = [rule._numbers for rule in rules]
+        self._scopes[-1].rules.update(zip(rules, clauses, strict=True))
+        self._queue += clauses
         self.size += 2 * len(rules)
 
     def _flush(self) -> None:
@@ -109,7 +130,7 @@ class TheoryLoop(Smt):
             while scope.lemmas:
                 self.solver.remove_clause(scope.lemmas.pop().clause, level)
         self._has_lemmas = False
-        footprint = _footprint(rule, self._scopes[rule._level].rules.pop(rule))
+        footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
         for clause in reversed(list(footprint.all_clauses())):
             self.solver.remove_clause(clause, rule._level)
         self._release(footprint)
@@ -136,8 +157,8 @@ class TheoryLoop(Smt):
         while self.level() > level:
             scope = self._scopes.pop()
             self.verdict = self._standing = None
-            for footprint in scope.rules.values():
-                self._release(footprint)
+            for kept in scope.rules.values():
+                self._release(_footprint(kept))
             self.translator.pop()
 
     # The standing solution.
@@ -250,6 +271,15 @@ class TheoryLoop(Smt):
         with self.trial(assumed) as is_met:
             return self.standing() if is_met else None
 
+    def ask_if_simple(self, assumed: Sequence[Condition]) -> tuple[bool, Solution | None]:
+        """Try the short way on a settled loop. Return whether that is enough, and the solution."""
+        simple = simple_assumptions(self.translator, assumed)
+        if simple is None:
+            return False, None
+        literals, constraints = simple
+        standing = self._standing or self.standing()
+        return ask_once(self.solver, self.theory, standing, literals, constraints)
+
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
         self.clock.step()
@@ -290,9 +320,11 @@ class TheoryLoop(Smt):
         return [
             rule
             for scope in self._scopes
-            for rule, footprint in scope.rules.items()
+            for rule, footprint in zip(
+                scope.rules, map(_footprint, scope.rules.values()), strict=True
+            )
             if not constraints.isdisjoint(footprint.all_constraints())
-            or not clauses.isdisjoint(map(frozenset, _footprint(rule, footprint).all_clauses()))
+            or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
         ]
 
     # Booleans and integers.

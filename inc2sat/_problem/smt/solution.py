@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import NamedTuple
 
 from inc2sat._difference.values import VALUES_A_PAGE, Pages
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 from inc2sat._snapshot import Snapshot
 
 
-class Solution(NamedTuple):
-    numbers: Mapping[BoolVar, int]  # the Booleans' solver variables
-    model: Snapshot
-    pages: Pages  # the graph's values
-    wide: dict[IntVar, int]  # the values of the integers that are too wide for the graph
+class Solution:
+    __slots__ = ("model", "numbers", "pages", "wide")
+
+    def __init__(
+        self, numbers: Mapping[BoolVar, int], model: Snapshot, pages: Pages, wide: dict[IntVar, int]
+    ) -> None:
+        self.numbers = numbers  # the Booleans' solver variables
+        self.model = model
+        self.pages = pages  # the graph's values
+        self.wide = wide  # the values of the integers that are too wide for the graph
 
     def value(self, variable: Variable) -> int:
         """A variable that it does not know has its least value."""

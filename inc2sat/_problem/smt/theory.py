@@ -9,7 +9,7 @@ from one lower bound to one upper bound, so the lemma is binary, and the problem
 from __future__ import annotations
 
 from collections.abc import Container, Iterable, Mapping
-from itertools import chain, starmap
+from itertools import chain
 
 from inc2sat._clock import Clock
 from inc2sat._difference.graph import Conflict, ConstraintGraph
@@ -52,7 +52,6 @@ class TheorySolver:
         self._followed = model  # the model that the constraints follow
         self._behind: dict[Owner, None] = {}  # those that may not follow it yet
         self._pending: dict[int, None] = {}  # constraints that must hold, and are not active yet
-        self._temporary: list[int] = []  # constraints that hold for one question
 
     def declare(self, integer: IntVar, value: int) -> None:
         self.integers.add(integer)
@@ -140,17 +139,6 @@ class TheorySolver:
     def drop_constraint(self, constraint: int) -> None:
         self.graph.constraints.free(constraint)
         self._pending.pop(constraint, None)
-
-    def assume(self, differences: list[Difference], is_soft: Container[int]) -> list[Conflict]:
-        """Activate some constraints until `drop_assumed`, and return why that failed."""
-        new = self.graph.constraints.new
-        self._temporary = list(starmap(new, differences))
-        failed = self.graph.activate_all(self._temporary, is_soft)
-        return list(chain.from_iterable(failed.values())) if failed else []
-
-    def drop_assumed(self) -> None:
-        while self._temporary:
-            self.graph.constraints.free(self._temporary.pop())
 
     # Following the SAT solver.
 
@@ -253,4 +241,4 @@ class TheorySolver:
     def recover(self) -> None:
         """Call this after the clock has cut a call short."""
         self.graph.recover()
-        self.drop_assumed()
+        self.graph.drop_assumed()

@@ -15,6 +15,8 @@ from inc2sat._clock import Clock
 from inc2sat._errors import TimeLimitError
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
 from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.language.logic import Any, IsTrue, Not
+from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding
 from inc2sat._problem.smt.sat import SatSolver
@@ -55,6 +57,7 @@ class Translator:
         self._solver = solver
         self._theory = theory
         self.numbers: dict[BoolVar, int] = {}
+        self._settings: dict[int, tuple[str, bool]] = {}  # by literal, once `named` needs them
         self._scopes = [_Scope(0)]
         self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
         self._marked = 0  # how many of those are older than the last `mark`
@@ -100,6 +103,31 @@ class Translator:
                 return None
             numbers.append(self.numbers[variable] if above else -self.numbers[variable])
         return numbers
+
+    def literal_of(self, node: Node) -> int:
+        """Return the DIMACS number of a Boolean or of its negation, and 0 for any other node."""
+        if type(node) is IsTrue:
+            return self.numbers[node.variable]
+        if type(node) is Not and type(node.operand) is IsTrue:
+            return -self.numbers[node.operand.variable]
+        return 0
+
+    def simple_clause(self, node: Node) -> tuple[int, ...] | None:
+        """Return such a literal, or a choice between two, as a clause."""
+        if type(node) is Any and len(node.operands) == 2:
+            first, second = self.literal_of(node.operands[0]), self.literal_of(node.operands[1])
+            return (first, second) if first and second else None
+        return (literal,) if (literal := self.literal_of(node)) else None
+
+    def named(self, literals: list[int]) -> dict[str, int]:
+        """Return the values that some literals give to Booleans, by name."""
+        if len(self._settings) < 2 * len(self.numbers):
+            for boolean, number in reversed(self.numbers.items()):
+                if number in self._settings:
+                    break
+                self._settings[number] = boolean.name, True
+                self._settings[-number] = boolean.name, False
+        return dict(filter(None, map(self._settings.get, literals)))
 
     def translate(self, parts: Parts) -> Footprint:
         """The solver gets the pairs at once, but not the clauses. Nothing moves.

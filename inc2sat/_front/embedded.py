@@ -68,8 +68,8 @@ class EmbeddedSolver:
     def propagate(self) -> list[int]:
         return self.backend.propagate([], EVERYTHING) or []
 
-    def backbone(self) -> list[int]:
-        return self.backend.backbone([], EVERYTHING) or []
+    def backbone(self, assumptions: list[int]) -> list[int] | None:
+        return self.backend.backbone(assumptions, EVERYTHING)
 
     def core(self) -> list[list[int]]:
         self.backend.solve([])

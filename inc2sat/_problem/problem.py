@@ -36,7 +36,7 @@ from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
-from inc2sat._problem.queries.bounds import bounds, forced
+from inc2sat._problem.queries.bounds import bounds
 from inc2sat._problem.queries.optimisation import minimise
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
@@ -263,7 +263,7 @@ class Problem:
 
         It costs `windows`, and a backbone for the Booleans.
         """
-        return self._session.query(forced, self._parse(assume))[0]
+        return self._session.call(self._session.forced, self._parse(assume))
 
     def minimize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
         """Return a solution in which an integer, or a difference of two, is as small as it can be.

@@ -19,7 +19,7 @@ from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import IntVar, Variable
-from inc2sat._problem.queries.bounds import windows
+from inc2sat._problem.queries.bounds import forced, windows
 from inc2sat._problem.queries.correction import correction_set
 from inc2sat._problem.queries.entailment import counterexamples, entails
 from inc2sat._problem.queries.preferences import grant
@@ -207,6 +207,15 @@ class Session:
                 return solution, self.version
             self._is_torn = False
         return self._query(TheoryLoop.ask, assumed, ())
+
+    def forced(self, assumed: Sequence[Condition]) -> dict[str, int] | None:
+        if self.standing.is_settled():
+            self._is_torn = True
+            is_sure, found = self.standing.loop.forced_if_simple(assumed)
+            if is_sure:
+                return found
+            self._is_torn = False
+        return self._query(forced, assumed, ())[0]
 
     def entails(
         self, assumed: Sequence[Condition], conclusion: Condition

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from inc2sat._clock import Clock
 from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
-from inc2sat._problem.encode.parts import Clause, Difference, Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Goal
-from inc2sat._problem.language.variables import BoolVar, Literal, Terms
+from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Terms
 from inc2sat._problem.language.walks import disjuncts, encode
 
 

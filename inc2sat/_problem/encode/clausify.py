@@ -18,6 +18,8 @@ from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
 
 
 def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool = False) -> Parts:
+    if condition._difference:
+        return Parts((), (condition._difference,))
     node = condition._node
     if (inequality := node.as_inequality(True)) and (difference := as_difference(*inequality)):
         return Parts((), (difference,))

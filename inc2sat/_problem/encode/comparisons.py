@@ -9,8 +9,15 @@ from collections.abc import Iterator
 from inc2sat._clock import Clock
 from inc2sat._difference.values import ORIGIN
 from inc2sat._errors import InvalidValueError
-from inc2sat._problem.encode.parts import Clause, Difference
-from inc2sat._problem.language.variables import MOST_VALUES, WIDEST, IntVar, Literal, Terms
+from inc2sat._problem.encode.parts import Clause
+from inc2sat._problem.language.variables import (
+    MOST_VALUES,
+    WIDEST,
+    Difference,
+    IntVar,
+    Literal,
+    Terms,
+)
 from inc2sat._text import in_quotes
 
 _COARSER = "give one of its variables a narrower range or a coarser step"

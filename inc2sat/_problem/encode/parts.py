@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from inc2sat._problem.language.variables import Literal, Terms
+from inc2sat._problem.language.variables import Difference, Literal, Terms
 
 Clause = tuple[Literal, ...]
-Difference = tuple[int, int, int]  # tail + weight <= head, over vertices of the constraint graph
 Inequality = tuple[Terms, int]  # the sum of the terms is at most the bound
 
 

@@ -1,8 +1,14 @@
-"""Conditions as the user writes them. Whether 2-SAT can express one is settled when it is used."""
+"""Conditions as the user writes them. Whether 2-SAT can express one is settled when it is used.
+
+The commonest conditions are *simple*: a Boolean or its negation, a choice between two of those, a
+bound, or a precedence. They carry the few numbers that the solvers need, and make their nodes and
+their text only if someone reads those.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
 
@@ -13,7 +19,7 @@ from inc2sat._problem.language.counting import AtMostOne
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.saving import load_nodes, save_nodes
-from inc2sat._problem.language.variables import BoolVar, Comparison, comparison_text
+from inc2sat._problem.language.variables import BoolVar, Comparison, Difference, comparison_text
 from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
@@ -29,8 +35,11 @@ class Condition:
 
     _is_call = False  # whether its text is that of a function's call
     _sign = ""  # the operator that made it, if that has two operands
-    _as_operand = ""  # its text within a larger condition, where that is known in advance
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
+    # A simple one has one of these. A literal is a Boolean's index plus 1, or minus that.
+    _literal = 0
+    _clause: tuple[int, int] | None = None
+    _difference: Difference | None = None
 
     def __init__(self, owner: object, text: str | Comparison, node: Node) -> None:
         self._owner = owner  # what its variables belong to; None if it has none
@@ -39,9 +48,8 @@ class Condition:
 
     @property
     def _text(self) -> str:
-        return _shortened(
-            self._words if isinstance(self._words, str) else comparison_text(self._words)
-        )
+        text = self._words if isinstance(self._words, str) else comparison_text(self._words)
+        return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
 
     def __repr__(self) -> str:
         return self._text
@@ -56,8 +64,8 @@ class Condition:
     def _copied(self, owner: object) -> Condition:
         """Return the same for a copy of its problem. Nodes never change, so they are shared."""
         twin = Condition(owner, self._words, self._node)
-        if self._is_call or self._sign:
-            twin._is_call, twin._sign = self._is_call, self._sign
+        twin._is_call, twin._sign = self._is_call, self._sign
+        twin._literal, twin._clause = self._literal, self._clause
         return twin
 
     def __bool__(self) -> NoReturn:
@@ -71,11 +79,8 @@ class Condition:
         return text if isinstance(self._node, Not) or self._is_call else f"({text})"
 
     def _combined(self, sign: str, other: Condition, node: Node) -> Condition:
-        if self._sign == sign and sign in "|&":
-            left = self._text
-        else:
-            left = self._as_operand or self._operand()
-        text = f"{left} {sign} {other._as_operand or other._operand()}"
+        chained = sign in "|&" and self._sign == sign
+        text = f"{self._text if chained else self._operand()} {sign} {other._operand()}"
         owner = self._owner
         owner = owner if owner is other._owner else common_owner([owner, other._owner])
         condition = Condition(owner, text, node)
@@ -83,15 +88,12 @@ class Condition:
         return condition
 
     def __invert__(self) -> Condition:
-        text = f"~{self._as_operand or self._operand()}"
-        negation = Condition(self._owner, text, Not(self._node))
-        if len(text) <= _LONGEST_TEXT:
-            negation._as_operand = text
-        return negation
+        return Condition(self._owner, f"~{self._operand()}", Not(self._node))
 
     def __or__(self, other: Condition) -> Condition:
-        other = other if isinstance(other, Condition) else as_condition(other)
-        return self._combined("|", other, Any((self._node, other._node)))
+        if self._literal and _is_literal_of(other, self._owner):
+            return _Either(self, "|", other, (self._literal, other._literal))
+        return self._combined("|", other, Any((self._node, as_condition(other)._node)))
 
     def __and__(self, other: Condition) -> Condition:
         return self._combined("&", other, All((self._node, as_condition(other)._node)))
@@ -102,6 +104,8 @@ class Condition:
 
     def implies(self, other: Condition) -> Condition:
         """Return the condition that if this one holds, so does the other."""
+        if self._literal and _is_literal_of(other, self._owner):
+            return _Either(self, "implies", other, (-self._literal, other._literal))
         return self._combined("implies", other, Any((Not(self._node), as_condition(other)._node)))
 
     def iff(self, other: Condition) -> Condition:
@@ -134,9 +138,9 @@ class Boolean(Condition):
     """A named variable that is true or false. `Problem.boolean` makes it."""
 
     def __init__(self, owner: object, boolean: BoolVar) -> None:
-        self._as_operand = _shortened(plain(boolean.name))
-        Condition.__init__(self, owner, self._as_operand, IsTrue(boolean))
+        super().__init__(owner, plain(boolean.name), IsTrue(boolean))
         self._variable = boolean
+        self._literal = boolean.index + 1
 
     @property
     def name(self) -> str:
@@ -144,11 +148,47 @@ class Boolean(Condition):
         return self._variable.name
 
     def _operand(self) -> str:
-        return self._as_operand
+        return self._text
+
+    def __invert__(self) -> Condition:
+        return _Negation(self)
 
 
-def _shortened(text: str) -> str:
-    return text if len(text) <= _LONGEST_TEXT else text[:_LONGEST_TEXT] + "..."
+class _Negation(Condition):
+    def __init__(self, boolean: Boolean) -> None:
+        self._owner = boolean._owner
+        self._boolean = boolean
+        self._literal = -boolean._literal
+
+    @property
+    def _words(self) -> str:  # type: ignore[override]
+        return f"~{self._boolean._text}"
+
+    @cached_property
+    def _node(self) -> Node:  # type: ignore[override]
+        return Not(self._boolean._node)
+
+
+class _Either(Condition):
+    def __init__(
+        self, first: Condition, sign: str, second: Condition, clause: tuple[int, int]
+    ) -> None:
+        self._owner = first._owner
+        self._first, self._sign, self._second = first, sign, second
+        self._clause = clause
+
+    @property
+    def _words(self) -> str:  # type: ignore[override]
+        return f"{self._first._text} {self._sign} {self._second._text}"
+
+    @cached_property
+    def _node(self) -> Node:  # type: ignore[override]
+        first = self._first._node
+        return Any((first if self._sign == "|" else Not(first), self._second._node))
+
+
+def _is_literal_of(other: object, owner: object) -> bool:
+    return isinstance(other, Condition) and other._literal != 0 and other._owner is owner
 
 
 def _constant(text: str, nodes: list[Anything]) -> Condition:

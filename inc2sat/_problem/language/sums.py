@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import combinations
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
@@ -14,15 +15,18 @@ from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All, Any
 from inc2sat._problem.language.variables import (
     MOST_VALUES,
+    WIDEST,
     Comparison,
+    Difference,
     IntVar,
     Terms,
-    negated_terms,
     sum_text,
 )
 from inc2sat._text import plain
 
 _NO_TERMS: Terms = {}
+_ORIGIN = 0  # the vertex that a bound is measured from
+_SHORTEST, _LONGEST = -WIDEST, WIDEST  # weights
 _THREE = (
     "a comparison may have two variables, but {} has {}: sums of three integers are not supported, "
     "even with search. For start + length <= end, give the length as a number, or use "
@@ -34,12 +38,14 @@ class Sum:
     """Integer variables times whole numbers, plus a constant. Compare it to get a `Condition`."""
 
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
-    _negated: Terms | None = None  # of a single integer: its term, with the sign changed
 
-    def __init__(self, owner: object, terms: Terms, constant: int) -> None:
+    def __init__(
+        self, owner: object, terms: Terms, constant: int, lone: IntVar | None = None
+    ) -> None:
         self._owner = owner
         self._terms = terms  # never changed, and without a factor of 0
         self._constant = constant
+        self._lone = lone  # its only integer, if that is known to have a vertex and the factor 1
 
     def __repr__(self) -> str:
         return sum_text(self._terms, self._constant)
@@ -54,7 +60,7 @@ class Sum:
 
     def __add__(self, other: Sum | SupportsIndex) -> Sum:
         if type(other) is int:
-            return Sum(self._owner, self._terms, self._constant + other)
+            return Sum(self._owner, self._terms, self._constant + other, self._lone)
         other = _as_sum(other)
         terms = _combined_terms(self._terms, other._terms, 1)
         return Sum(self._owner_with(other), terms, self._constant + other._constant)
@@ -74,38 +80,34 @@ class Sum:
         return self * -1
 
     def __sub__(self, other: Sum | SupportsIndex) -> Sum:
-        return self + -_as_sum(other)
+        return self + (-other if type(other) is int else -_as_sum(other))
 
     def __rsub__(self, other: SupportsIndex) -> Sum:
         return -self + other
 
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
-        """Return a comparison as terms that are at most some bound."""
-        owner, terms, constant = self._owner, self._terms, self._constant
-        if not isinstance(other, Sum):
-            bound = other if type(other) is int else as_integer(other, "a bound")
-            words: Comparison = terms, constant, relation, _NO_TERMS, bound
-            room = bound - constant
-            if relation in ">=":
-                terms, room = self._negated or negated_terms(terms), -room
-        else:
-            words = terms, constant, relation, other._terms, other._constant
-            less, more = (other, self) if relation in ">=" else (self, other)
-            room, terms = more._constant - less._constant, less._minus(more)
-            if owner is not other._owner:
-                owner = self._owner_with(other)
-        if len(terms) > 2:
-            raise InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
-        return Condition(
-            owner, words, LinearInequality(terms, room - 1 if relation in "<>" else room)
-        )
+        """A bound or a precedence between unscaled integers is simple."""
+        if (one := self._lone) is not None:
+            if type(other) is int:
+                words: Comparison = self._terms, self._constant, relation, _NO_TERMS, other
+                vertex, offset = _ORIGIN, other
+            elif isinstance(other, Sum) and (two := other._lone) and other._owner is self._owner:
+                words = self._terms, self._constant, relation, other._terms, other._constant
+                vertex, offset = two.vertex, two.low + other._constant
+            else:
+                return self._compared_in_full(other, relation)
+            weight, is_strict = one.low + self._constant - offset, len(relation) == 1
+            if vertex != one.vertex and _SHORTEST < weight < _LONGEST:
+                if relation[0] == "<":
+                    return _Difference(self._owner, words, (one.vertex, vertex, weight + is_strict))
+                return _Difference(self._owner, words, (vertex, one.vertex, is_strict - weight))
+        return self._compared_in_full(other, relation)
 
-    def _minus(self, other: Sum) -> Terms:
-        if other._negated:
-            terms = self._terms | other._negated
-            if len(terms) > len(self._terms):  # so they had no integer in common
-                return terms
-        return _combined_terms(self._terms, other._terms, -1)
+    def _compared_in_full(self, other: Sum | SupportsIndex, relation: str) -> Condition:
+        other = other if isinstance(other, Sum) else _as_sum(as_integer(other, "a bound"))
+        owner = self._owner if other._owner is None else self._owner_with(other)
+        words = self._words(relation, other)
+        return Condition(owner, words, _inequality(words))
 
     def _words(self, relation: str, other: Sum | SupportsIndex) -> Comparison:
         other = _as_sum(other)
@@ -158,8 +160,7 @@ class Integer(Sum):
     """A named variable over a range or a set of values. `Problem.integer` makes it."""
 
     def __init__(self, owner: object, integer: IntVar) -> None:
-        super().__init__(owner, {integer: 1}, 0)
-        self._negated = {integer: -1}
+        super().__init__(owner, {integer: 1}, 0, integer if integer.vertex else None)
         self._variable = integer
 
     @property
@@ -169,6 +170,32 @@ class Integer(Sum):
 
     def __repr__(self) -> str:
         return plain(self._variable.name)
+
+
+class _Difference(Condition):
+    def __init__(self, owner: object, words: Comparison, difference: Difference) -> None:
+        self._owner = owner
+        self._words: Comparison = words
+        self._difference: Difference = difference
+
+    @cached_property
+    def _node(self) -> LinearInequality:  # type: ignore[override]
+        return _inequality(self._words)
+
+    def _copied(self, owner: object) -> Condition:
+        return _Difference(owner, self._words, self._difference)
+
+
+def _inequality(comparison: Comparison) -> LinearInequality:
+    """Return a comparison as terms that are at most some bound."""
+    left, left_constant, relation, right, right_constant = comparison
+    if relation[0] == "<":
+        terms, room = _combined_terms(left, right, -1), right_constant - left_constant
+    else:
+        terms, room = _combined_terms(right, left, -1), left_constant - right_constant
+    if len(terms) > 2:
+        raise InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
+    return LinearInequality(terms, room - (len(relation) == 1))
 
 
 def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:

@@ -80,6 +80,7 @@ class IntVar:
 
 Variable = BoolVar | IntVar
 Terms = dict[IntVar, int]  # integers, each with its factor
+Difference = tuple[int, int, int]  # tail + weight <= head, over vertices of the constraint graph
 Comparison = tuple[Terms, int, str, Terms, int]  # as it was written: two sums, and a relation
 
 

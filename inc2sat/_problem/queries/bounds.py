@@ -46,7 +46,13 @@ def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
 def _exact_windows(smt: Smt) -> list[Window]:
     if not smt.has_conditional_constraints():
         return smt.inner_windows()
-    search = _WindowSearch(smt)
+    outer = smt.outer_windows()
+    earliest_and_latest = zip(*outer, strict=True)
+    if all(
+        smt.allows(dict(zip(smt.integers(), each, strict=True))) for each in earliest_and_latest
+    ):
+        return outer
+    search = _WindowSearch(smt, outer)
     for side in range(2):
         search.try_together(side)
     search.try_singly()
@@ -56,11 +62,11 @@ def _exact_windows(smt: Smt) -> list[Window]:
 class _WindowSearch:
     """Closing the gap between the inner and the outer windows. This moves the solution."""
 
-    def __init__(self, smt: Smt) -> None:
+    def __init__(self, smt: Smt, outer: list[Window]) -> None:
         self._smt = smt
         self._integers = smt.integers()
         self.reached = smt.inner_windows()
-        self._outer = smt.outer_windows()
+        self._outer = outer
 
     def _open(self, side: int) -> list[int]:
         pairs = enumerate(zip(self.reached, self._outer, strict=True))
@@ -108,7 +114,7 @@ class _WindowSearch:
 def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
     """After a flip that took much along, the solution moves there, to be near the next flip."""
     fixed, free, level = smt.implied(), set[int](), smt.level()
-    for boolean in smt.booleans() if smt.has_conditional_constraints() else ():
+    for boolean in smt.unflippable() if smt.has_conditional_constraints() else ():
         standing = smt.standing()
         if boolean not in fixed and standing.numbers[boolean] not in free:
             smt.clock.step()

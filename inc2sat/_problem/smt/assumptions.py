@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._problem.encode.comparisons import as_difference
-from inc2sat._problem.encode.parts import Difference, Parts
+from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.inequality import LinearInequality
+from inc2sat._problem.language.variables import Difference
 from inc2sat._problem.smt.owners import Owner
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
@@ -37,18 +36,14 @@ def plain_assumptions(
 def simple_assumptions(
     translator: Translator, assumed: Sequence[Condition]
 ) -> tuple[list[int], list[Difference]] | None:
-    """The same for the commonest conditions, which need not be taken apart first."""
+    """The same for simple conditions, which need not be taken apart first."""
     literals: list[int] = []
     constraints: list[Difference] = []
     for condition in assumed:
-        node = condition._node
-        if type(node) is LinearInequality:
-            difference = as_difference(node.terms, node.bound)
-            if difference is None:
-                return None
-            constraints.append(difference)
-        elif literal := translator.literal_of(node):
-            literals.append(literal)
+        if condition._literal:
+            literals.append(translator.number_of(condition._literal))
+        elif condition._difference:
+            constraints.append(condition._difference)
         else:
             return None
     return literals, constraints

@@ -16,10 +16,8 @@ from contextlib import contextmanager
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
-from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
@@ -93,15 +91,15 @@ class TheoryLoop(Smt):
         self.size += footprint.size()
 
     def add_if_simple(self, rule: Rule) -> bool:
-        """The same for one difference constraint or one short clause. Return False for any other."""
-        node = rule._condition._node
-        if type(node) is LinearInequality:
-            difference = as_difference(node.terms, node.bound)
-            if difference is None:
-                return False
+        """The same for a simple condition. Return False for any other."""
+        condition = rule._condition
+        if difference := condition._difference:
             self._scopes[-1].rules[rule] = self.theory.add_constraint(difference)
             self.size += 1
-        elif clause := self.translator.simple_clause(node):
+        elif condition._clause or condition._literal:
+            number_of = self.translator.number_of
+            first, second = condition._clause or (condition._literal, 0)
+            clause = (number_of(first), number_of(second)) if second else (number_of(first),)
             self._scopes[-1].rules[rule] = clause
             self._queue.append(clause)
             self.size += 2
@@ -339,15 +337,25 @@ class TheoryLoop(Smt):
         return self.translator.numbers
 
     def implied(self) -> dict[BoolVar, bool]:
-        known, numbers = self._implied_literals(), self.translator.numbers.items()
-        return {
-            each: number in known for each, number in numbers if number in known or -number in known
-        }
+        return self.translator.values_in(self._implied_literals())
+
+    def unflippable(self) -> dict[BoolVar, bool]:
+        holds = self.solver.holds
+        pinned = [each if holds(each) else -each for each in self.theory.owners]
+        return self.translator.values_in(set(self.solver.backbone(pinned) or ()))
+
+    def forced_if_simple(self, assumed: Sequence[Condition]) -> tuple[bool, dict[str, int] | None]:
+        """The short way for a settled loop of Booleans alone, as `ask_if_simple`."""
+        simple = not self.theory.integers.integers and simple_assumptions(self.translator, assumed)
+        if not simple:
+            return False, None
+        literals = self.solver.backbone(simple[0])
+        return True, None if literals is None else self.translator.named(literals)
 
     def _implied_literals(self) -> set[int]:
         """With search, a backbone is too costly where missing lemmas would leave it partial."""
         is_rough = self.searches and self.theory.owners
-        return set(self.solver.propagate() if is_rough else self.solver.backbone())
+        return set(self.solver.propagate() if is_rough else self.solver.backbone([]) or ())
 
     def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None:
         plain = plain_assumptions(self.translator, wishes)
@@ -363,6 +371,12 @@ class TheoryLoop(Smt):
         self.solver.prefer(self.theory.literals_at(values))
         self._note_moved()
         self.settle()
+
+    def allows(self, values: Mapping[IntVar, int]) -> bool:
+        return (
+            self.theory.has_a_side_for(values)
+            and self.solver.solve(self.theory.literals_at(values)) is not None
+        )
 
     def integers(self) -> Sequence[IntVar]:
         return self.theory.integers.integers

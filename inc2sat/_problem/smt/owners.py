@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 from sortedcontainers import SortedDict
 
-from inc2sat._problem.encode.parts import Difference
-from inc2sat._problem.language.variables import IntVar
+from inc2sat._problem.language.variables import Difference, IntVar
 
 _FEW_LITERALS = 8
 

@@ -8,14 +8,13 @@ from one lower bound to one upper bound, so the lemma is binary, and the problem
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain
 
 from inc2sat._clock import Clock
 from inc2sat._difference.graph import Conflict, ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
-from inc2sat._problem.encode.parts import Difference
-from inc2sat._problem.language.variables import IntVar
+from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding, Owner
 from inc2sat._snapshot import Snapshot
@@ -195,15 +194,25 @@ class TheorySolver:
         """Return literals under which no conditional constraint is in the way of some values."""
         orders = filter(None, map(self.orders.get, values))
         literals = [each for order in orders for each in order.literals_at(values[order.integer])]
-        at = {each.vertex: value - each.low for each, value in values.items()}
+        for number, may_fail, may_hold in self._sides_at(values):
+            if may_fail != may_hold:
+                literals.append(number if may_hold else -number)
+        return literals
+
+    def has_a_side_for(self, values: Mapping[IntVar, int]) -> bool:
+        """Whether each activation literal has a value that suits the values of all integers."""
+        return all(may_fail or may_hold for _, may_fail, may_hold in self._sides_at(values))
+
+    def _sides_at(self, values: Mapping[IntVar, int]) -> Iterator[tuple[int, bool, bool]]:
+        """Yield each activation literal, and whether some values let it be false, and true."""
+        at: dict[int, int] = {}
         for owner in self.owners.values():
             if isinstance(owner, ActivationLiteral):
+                at = at or {each.vertex: value - each.low for each, value in values.items()}
                 may_fail, may_hold = (
                     not each or at[each[0]] + each[2] <= at[each[1]] for each in owner.differences
                 )
-                if may_fail != may_hold:
-                    literals.append(owner.number if may_hold else -owner.number)
-        return literals
+                yield owner.number, may_fail, may_hold
 
     def _release(self, owner: Owner) -> None:
         for constraint in owner.constraints:

@@ -15,8 +15,6 @@ from inc2sat._clock import Clock
 from inc2sat._errors import TimeLimitError
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
 from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
-from inc2sat._problem.language.logic import Any, IsTrue, Not
-from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding
 from inc2sat._problem.smt.sat import SatSolver
@@ -57,6 +55,7 @@ class Translator:
         self._solver = solver
         self._theory = theory
         self.numbers: dict[BoolVar, int] = {}
+        self._by_literal: dict[int, int] = {}  # the same, as simple conditions count them
         self._settings: dict[int, tuple[str, bool]] = {}  # by literal, once `named` needs them
         self._scopes = [_Scope(0)]
         self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
@@ -64,7 +63,7 @@ class Translator:
         self._spare: list[int] = []  # solver variables that no clause has
 
     def declare(self, boolean: BoolVar, value: int) -> None:
-        self.numbers[boolean] = self._solver.new_variable()
+        self.numbers[boolean] = self._by_literal[boolean.index + 1] = self._solver.new_variable()
         if value:
             self._solver.flip([self.numbers[boolean]])
 
@@ -104,20 +103,16 @@ class Translator:
             numbers.append(self.numbers[variable] if above else -self.numbers[variable])
         return numbers
 
-    def literal_of(self, node: Node) -> int:
-        """Return the DIMACS number of a Boolean or of its negation, and 0 for any other node."""
-        if type(node) is IsTrue:
-            return self.numbers[node.variable]
-        if type(node) is Not and type(node.operand) is IsTrue:
-            return -self.numbers[node.operand.variable]
-        return 0
+    def number_of(self, literal: int) -> int:
+        """Return the DIMACS number for the literal of a simple condition."""
+        return self._by_literal[literal] if literal > 0 else -self._by_literal[-literal]
 
-    def simple_clause(self, node: Node) -> tuple[int, ...] | None:
-        """Return such a literal, or a choice between two, as a clause."""
-        if type(node) is Any and len(node.operands) == 2:
-            first, second = self.literal_of(node.operands[0]), self.literal_of(node.operands[1])
-            return (first, second) if first and second else None
-        return (literal,) if (literal := self.literal_of(node)) else None
+    def values_in(self, literals: set[int]) -> dict[BoolVar, bool]:
+        return {
+            boolean: number in literals
+            for boolean, number in self.numbers.items()
+            if number in literals or -number in literals
+        }
 
     def named(self, literals: list[int]) -> dict[str, int]:
         """Return the values that some literals give to Booleans, by name."""

@@ -8,6 +8,7 @@ Deactivating a constraint moves nothing.
 from __future__ import annotations
 
 from collections.abc import Container
+from typing import Any
 
 from inc2sat._clock import Clock
 from inc2sat._difference.edges import Constraints
@@ -22,6 +23,8 @@ from inc2sat._native import Big, Long, exposed, may_raise
 
 Conflict = tuple[list[int], int]
 _FEW_EDGES = 256
+_FEW_CONSTRAINTS = 4  # which can go one by one, whatever that costs
+_UNTOLD: list[Conflict] = [([], 0)]  # a conflict whose reason nobody will read
 
 
 class ConstraintGraph:
@@ -133,15 +136,31 @@ class ConstraintGraph:
 
     @exposed
     def what_if(
-        self, differences: list[tuple[int, int, int]], is_soft: Container[int]
-    ) -> tuple[Pages | None, list[Conflict]]:
-        """Return the values under some more constraints, or else conflicts. It moves nothing."""
+        self, differences: list[tuple[int, int, int]], is_soft: dict[int, Any]
+    ) -> tuple[Pages | None, bool]:
+        """Return the values under some more constraints, if there are any. It moves nothing.
+
+        Also return whether that is sure, as a no is not if a constraint in `is_soft` has a part.
+        """
         before = self.values.freeze()
-        conflicts = self.assume(differences, is_soft)
-        pages = None if conflicts else self.values.freeze()
+        if is_soft or len(differences) > _FEW_CONSTRAINTS or self._prefers_sweeps:
+            conflicts = self.assume(differences, is_soft)
+            is_met: bool = not conflicts
+            is_sure: bool = is_met or is_soft.keys().isdisjoint(conflicts[0][0])
+        else:
+            is_met, is_sure = self._assume_without_reasons(differences), True
+        pages = self.values.freeze() if is_met else None
         self.drop_assumed()
         self.values.restore(before)
-        return pages, conflicts
+        return pages, is_sure
+
+    @may_raise
+    def _assume_without_reasons(self, differences: list[tuple[int, int, int]]) -> bool:
+        for tail, head, weight in differences:
+            self._assumed.push(self.constraints.new(tail, head, weight))
+            if self._push_and_pull(self._assumed.last(), None):
+                return False
+        return True
 
     def _activate_together(self, numbers: list[int]) -> list[Conflict]:
         for number in numbers:
@@ -156,7 +175,8 @@ class ConstraintGraph:
         self.recover()
         return [conflict]
 
-    def _push_and_pull(self, constraint: int, is_soft: Container[int]) -> list[Conflict]:
+    def _push_and_pull(self, constraint: int, is_soft: Container[int] | None) -> list[Conflict]:
+        """Given None for `is_soft`, it does not work out what the conflict is."""
         constraints, values, relaxation = self.constraints, self.values, self._relaxation
         edge = edge_of(constraint, 0)
         if variable_of(constraints.target(edge)) == ORIGIN:
@@ -169,7 +189,7 @@ class ConstraintGraph:
             relaxation.place(
                 head, values.value(tail) + constraints.weight(edge), edge, relaxation.anchor(tail)
             )
-            if relaxation.propagate():
+            if relaxation.propagate(is_soft is None and variable_of(tail) == ORIGIN):
                 break
             constraints.deactivate(constraint)
             if relaxation.cycle.edges.size or relaxation.is_full() or variable_of(tail) == ORIGIN:
@@ -179,14 +199,14 @@ class ConstraintGraph:
             relaxation.undo(count)
             relaxation.begin()
             relaxation.place(negate(tail), -latest, NO_EDGE, NO_MOVE)
-            if not relaxation.propagate():
+            if not relaxation.propagate(is_soft is None):
                 return self._give_up(constraint, path, is_soft)
             constraints.link(constraint)
         relaxation.keep()
         return []
 
     def _give_up(
-        self, constraint: int, earlier: list[int], is_soft: Container[int]
+        self, constraint: int, earlier: list[int], is_soft: Container[int] | None
     ) -> list[Conflict]:
         relaxation = self._relaxation
         if relaxation.cycle.edges.size:
@@ -194,6 +214,8 @@ class ConstraintGraph:
         elif relaxation.is_full():
             relaxation.undo(0)
             return self._activate_together([constraint])
+        elif is_soft is None:
+            conflicts = _UNTOLD
         else:
             worst, conflicts = self._worst_violation(is_soft), []
             room: Long = self.one_pass()
@@ -282,7 +304,7 @@ class ConstraintGraph:
                     constraints.target(edge), constraints.weight(edge), edge, NO_MOVE
                 )
             edge = constraints.next(edge)
-        if not self._relaxation.propagate():  # it has run out of room
+        if not self._relaxation.propagate(False):  # it has run out of room
             self._sweeps.begin()
             self._sweeps.push(sign, False)
 

@@ -131,11 +131,11 @@ class Relaxation:
         return self.count
 
     @may_raise
-    def propagate(self) -> bool:
-        """Return whether all constraints hold. It goes on past a bound, to find each violation."""
+    def propagate(self, stops_early: bool) -> bool:
+        """Return whether all constraints hold. It finds each violation, unless it stops early."""
         values, constraints = self._values, self._constraints
         scanned = self.scanned
-        while self._queue.size:
+        while self._queue.size and not (stops_early and self.violations.size):
             self._clock.tick(1 + self.scanned - scanned)
             scanned = self.scanned
             move = self._visits[self._queue.take()].move

@@ -26,7 +26,6 @@ from inc2sat._text import plain
 
 _NO_TERMS: Terms = {}
 _ORIGIN = 0  # the vertex that a bound is measured from
-_SHORTEST, _LONGEST = -WIDEST, WIDEST  # weights
 _THREE = (
     "a comparison may have two variables, but {} has {}: sums of three integers are not supported, "
     "even with search. For start + length <= end, give the length as a number, or use "
@@ -87,21 +86,27 @@ class Sum:
 
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
         """A bound or a precedence between unscaled integers is simple."""
-        if (one := self._lone) is not None:
-            if type(other) is int:
-                words: Comparison = self._terms, self._constant, relation, _NO_TERMS, other
-                vertex, offset = _ORIGIN, other
-            elif isinstance(other, Sum) and (two := other._lone) and other._owner is self._owner:
-                words = self._terms, self._constant, relation, other._terms, other._constant
-                vertex, offset = two.vertex, two.low + other._constant
-            else:
-                return self._compared_in_full(other, relation)
-            weight, is_strict = one.low + self._constant - offset, len(relation) == 1
-            if vertex != one.vertex and _SHORTEST < weight < _LONGEST:
-                if relation[0] == "<":
-                    return _Difference(self._owner, words, (one.vertex, vertex, weight + is_strict))
-                return _Difference(self._owner, words, (vertex, one.vertex, is_strict - weight))
-        return self._compared_in_full(other, relation)
+        if (one := self._lone) is None:
+            return self._compared_in_full(other, relation)
+        if type(other) is int:
+            words: Comparison = self._terms, self._constant, relation, _NO_TERMS, other
+            vertex, weight = _ORIGIN, one.low + self._constant - other
+        elif isinstance(other, Sum) and (two := other._lone) and other._owner is self._owner:
+            words = self._terms, self._constant, relation, other._terms, other._constant
+            vertex, weight = two.vertex, one.low + self._constant - two.low - other._constant
+        else:
+            return self._compared_in_full(other, relation)
+        if vertex == one.vertex or abs(weight) >= WIDEST:
+            return self._compared_in_full(other, relation)
+        if relation == "<=":
+            difference = one.vertex, vertex, weight
+        elif relation == ">=":
+            difference = vertex, one.vertex, -weight
+        elif relation == "<":
+            difference = one.vertex, vertex, weight + 1
+        else:
+            difference = vertex, one.vertex, 1 - weight
+        return _Difference(self._owner, words, difference)
 
     def _compared_in_full(self, other: Sum | SupportsIndex, relation: str) -> Condition:
         other = other if isinstance(other, Sum) else _as_sum(as_integer(other, "a bound"))

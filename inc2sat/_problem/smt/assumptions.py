@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
@@ -40,10 +40,10 @@ def simple_assumptions(
     literals: list[int] = []
     constraints: list[Difference] = []
     for condition in assumed:
-        if condition._literal:
-            literals.append(translator.number_of(condition._literal))
-        elif condition._difference:
-            constraints.append(condition._difference)
+        if literal := condition._literal:
+            literals.append(translator.renumbered.get(literal, literal))
+        elif difference := condition._difference:
+            constraints.append(difference)
         else:
             return None
     return literals, constraints
@@ -58,32 +58,38 @@ def ask_once(
 ) -> tuple[bool, Solution | None]:
     """Try the solver's first model. Return whether that settles it, and the solution."""
     model = standing.model
-    owners: dict[Owner, None] = {}
     if literals:
         changes = solver.solve(literals)
         if changes is None:
             return True, None
-        model = Snapshot(model._pages, changes)
-        if theory.owners:
-            owners = dict.fromkeys(filter(None, map(theory.owners.get, map(abs, changes))))
-        if not (owners or constraints):
-            return True, Solution(standing.numbers, model, standing.pages, standing.wide)
-    if not owners:
-        return _what_if(theory, standing, model, constraints)
-    answer: tuple[bool, Solution | None] = False, None
+        model = Snapshot(model._pages, changes) if changes else model
+        if theory.owners and (owners := _owners_of(changes, theory)):
+            return _ask_following(theory, standing, model, owners, constraints)
+    if not constraints:
+        return True, Solution(standing.numbers, model, standing.pages, standing.wide)
+    pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
+    return is_sure, None if pages is None else Solution(
+        standing.numbers, model, pages, standing.wide
+    )
+
+
+def _owners_of(changes: list[int], theory: TheorySolver) -> dict[Owner, None]:
+    return dict.fromkeys(filter(None, map(theory.owners.get, map(abs, changes))))
+
+
+def _ask_following(
+    theory: TheorySolver,
+    standing: Solution,
+    model: Snapshot,
+    owners: Iterable[Owner],
+    constraints: list[Difference],
+) -> tuple[bool, Solution | None]:
+    """The same for a model in which some conditional constraints have changed."""
+    solution, is_sure = None, False
     if not theory.follow(owners, model):
-        moved = Solution(standing.numbers, model, *theory.freeze())
-        answer = _what_if(theory, moved, model, constraints)
+        pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
+        if pages is not None:
+            solution = Solution(standing.numbers, model, pages, theory.freeze()[1])
     theory.restore(standing.pages, standing.wide)
     theory.follow_again()
-    return answer
-
-
-def _what_if(
-    theory: TheorySolver, start: Solution, model: Snapshot, constraints: list[Difference]
-) -> tuple[bool, Solution | None]:
-    """A conflict is final unless a literal has a say in it."""
-    pages, conflicts = theory.graph.what_if(constraints, theory.conditional)
-    if pages is None:
-        return theory.conditional.keys().isdisjoint(conflicts[0][0]), None
-    return True, Solution(start.numbers, model, pages, start.wide)
+    return is_sure, solution

@@ -97,9 +97,9 @@ class TheoryLoop(Smt):
             self._scopes[-1].rules[rule] = self.theory.add_constraint(difference)
             self.size += 1
         elif condition._clause or condition._literal:
-            number_of = self.translator.number_of
-            first, second = condition._clause or (condition._literal, 0)
-            clause = (number_of(first), number_of(second)) if second else (number_of(first),)
+            clause: tuple[int, ...] = condition._clause or (condition._literal,)
+            if renumbered := self.translator.renumbered:
+                clause = tuple(map(renumbered.get, clause, clause))
             self._scopes[-1].rules[rule] = clause
             self._queue.append(clause)
             self.size += 2

@@ -55,7 +55,7 @@ class Translator:
         self._solver = solver
         self._theory = theory
         self.numbers: dict[BoolVar, int] = {}
-        self._by_literal: dict[int, int] = {}  # the same, as simple conditions count them
+        self.renumbered: dict[int, int] = {}  # the literals of simple conditions that differ here
         self._settings: dict[int, tuple[str, bool]] = {}  # by literal, once `named` needs them
         self._scopes = [_Scope(0)]
         self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
@@ -63,9 +63,11 @@ class Translator:
         self._spare: list[int] = []  # solver variables that no clause has
 
     def declare(self, boolean: BoolVar, value: int) -> None:
-        self.numbers[boolean] = self._by_literal[boolean.index + 1] = self._solver.new_variable()
+        self.numbers[boolean] = number = self._solver.new_variable()
+        if number != (literal := boolean.index + 1):
+            self.renumbered[literal], self.renumbered[-literal] = number, -number
         if value:
-            self._solver.flip([self.numbers[boolean]])
+            self._solver.flip([number])
 
     def push(self) -> None:
         self._scopes.append(_Scope(len(self._made)))
@@ -102,10 +104,6 @@ class Translator:
                 return None
             numbers.append(self.numbers[variable] if above else -self.numbers[variable])
         return numbers
-
-    def number_of(self, literal: int) -> int:
-        """Return the DIMACS number for the literal of a simple condition."""
-        return self._by_literal[literal] if literal > 0 else -self._by_literal[-literal]
 
     def values_in(self, literals: set[int]) -> dict[BoolVar, bool]:
         return {

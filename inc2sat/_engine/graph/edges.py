@@ -141,8 +141,7 @@ class EdgeLists:
     def _put_before(self, edge: int, head: int) -> None:
         self._clauses.edge(edge).next = head
         self._clauses.edge(edge).previous = NO_EDGE
-        if head != NO_EDGE:
-            self._clauses.edge(head).previous = edge
+        self._clauses.edge(head).previous = edge  # no list reads this of `NO_EDGE`
 
     def renumber(self, clause: int, numbers: Ints, compacted: ClauseStack) -> None:
         """Give a listed clause's copy the same place in the lists. Go from old to new clauses."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import csv
 import tracemalloc
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ from inc2sat import Problem
 Question = tuple[int, int, int, int]  # a task that starts late and when; one that starts early
 _SCALE = 1_000_000
 _OPTIONS = 20
+_DAY, _DAYS = 24 * 60, 365
+_SHIFTS = (9 * 60, 12 * 60), (13 * 60, 17 * 60)
 
 
 class Plan(NamedTuple):
@@ -71,9 +73,10 @@ class BellmanFord:
         return [(low, -high) for low, high in zip(earliest, negated, strict=True)]
 
 
-def _problem(plan: Plan) -> tuple[Problem, Callable[[Question], bool]]:
+def _problem(plan: Plan, hours: Sequence[range] = ()) -> tuple[Problem, Callable[[Question], bool]]:
     problem = Problem()
-    start = [problem.integer(f"task {task}", range(plan.horizon + 1)) for task in range(plan.tasks)]
+    times = hours or range(plan.horizon + 1)
+    start = [problem.integer(f"task {task}", times) for task in range(plan.tasks)]
     for before, after, lag in plan.lags:
         problem.require(start[before] + lag <= start[after])
     problem.solve()
@@ -185,6 +188,16 @@ def _with_options(plan: Plan, settings: Settings) -> list[float]:
     return [1e6 * without, 1e6 * with_them, with_them / without]
 
 
+def _with_hours(plan: Plan, settings: Settings) -> list[float]:
+    """Time building in ms, with the forward lags as minutes of a year, and of its working hours."""
+    lags = [(before, after, lag) for before, after, lag in plan.lags if lag >= 0]
+    plan = Plan(plan.tasks, lags, _DAYS * _DAY - 1)
+    days = [day * _DAY for day in range(_DAYS) if day % 7 < 5]
+    hours = [range(day + start, day + stop) for day in days for start, stop in _SHIFTS]
+    without, within = _seconds(settings, partial(_problem, plan), partial(_problem, plan, hours))
+    return [1e3 * without, 1e3 * within, within / without]
+
+
 def report(settings: Settings) -> None:
     plans = list(_plans(settings))
     orders = ["As listed", "Reversed", "Shuffled", "Scaled", "`copy`"]
@@ -199,4 +212,8 @@ def report(settings: Settings) -> None:
     table(
         ["`windows`, µs", "Without Booleans", f"With {_OPTIONS} free ones", "Times"],
         ([name, *_with_options(plan, settings)] for name, plan in plans),
+    )
+    table(
+        ["Build and solve the forward lags, ms", "At any minute", "Within working hours", "Times"],
+        ([name, *_with_hours(plan, settings)] for name, plan in plans),
     )

@@ -29,6 +29,7 @@ from inc2sat._native import (
 )
 
 _TEXT = (str, bytes, bytearray)
+_MOST_STEPS = 1_000_000
 _ITEMS_AT_ONCE = 1 << 15
 
 
@@ -134,12 +135,18 @@ def as_literals(values: Any, limit: int) -> list[int]:
 
 @exposed
 def as_runs(values: Any) -> list[tuple[int, int]]:
-    """Return the first and last of each run of consecutive integers, in the order given."""
-    runs = []
+    """Return the first and last of each run of consecutive integers, in the order given.
+
+    An item may also be a range. One with gaps is a run for each of its values.
+    """
+    runs: list[tuple[int, int]] = []
     low: Any = None
     high: Any = None
     count: Long = 0
     for value in as_iterator(values, "a range or other iterable of integers"):
+        if type(value) is range:
+            runs += _runs_of_range(value)
+            continue
         number: Any = as_integer(value, "a value")
         if not count:
             low = number
@@ -149,7 +156,20 @@ def as_runs(values: Any) -> list[tuple[int, int]]:
         high = number
         count += 1
         stay_interruptible(count)
-    return [*runs, (low, high)] if count else []
+    return [*runs, (low, high)] if count else runs
+
+
+def _runs_of_range(values: Any) -> list[tuple[int, int]]:
+    if not values:
+        return []
+    if abs(values.step) == 1:
+        return [(min(values[0], values[-1]), max(values[0], values[-1]))]
+    if values[_MOST_STEPS:]:
+        raise InvalidValueError(
+            f"{values} has gaps and over {_MOST_STEPS:,} values, which would have to be listed: "
+            "give such a range by itself, or count in units of its step"
+        )
+    return [(each, each) for each in values]
 
 
 @may_raise

@@ -80,6 +80,11 @@ class IntegerValues:
             self._interval_count += 1
 
     @exposed
+    def share_intervals(self, variable: int, other: int) -> None:
+        domain, model = self._domains[variable], self._domains[other]
+        domain.first_interval, domain.intervals = model.first_interval, model.intervals
+
+    @exposed
     def value_of(self, variable: int) -> Long:
         return self._domains[variable].value
 

@@ -31,9 +31,10 @@ from inc2sat._problem.explain.cores import Question
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
+from inc2sat._problem.language.domains import Values
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import BoolVar, IntVar, as_values
+from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.bounds import bounds
@@ -116,17 +117,24 @@ class Problem:
         )
         return self._session.names[name]  # type: ignore[return-value]
 
-    def integer(self, name: str, values: Iterable[SupportsIndex]) -> Integer:
+    def integer(self, name: str, values: Values) -> Integer:
         """Make a variable over a range, which costs nothing however wide, or over any integers.
 
-        >>> opening_hours = [*range(9, 12), *range(13, 17)]
+        Those may include ranges, which are joined and not listed, unless they have gaps. Integers
+        with the same values share them.
+
+        >>> opening_hours = [range(9, 12), range(13, 17)]
         >>> problem = Problem()
         >>> problem.bounds(problem.integer("visit", opening_hours), assume=[problem["visit"] >= 12])
         (13, 16)
         """
         _check_name(name)
-        allowed = as_values(values)
-        if isinstance(values, tuple) and len(values) == len(allowed) == 2:
+        allowed = self._session.domains.of(values)
+        if (
+            isinstance(values, tuple)
+            and len(values) == len(allowed) == 2
+            and range not in map(type, values)
+        ):
             _warn_of_two_values(name, allowed)
         self._session.call(
             self._session.declare, name, lambda index: Integer(self, IntVar(name, index, allowed))

@@ -16,6 +16,7 @@ from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.cores import Question, rule_core
 from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.domains import Domains
 from inc2sat._problem.language.rules import Rule, Version
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import IntVar, Variable
@@ -42,6 +43,7 @@ class Session:
         self.searches = searches
         self.clock = Clock(time_limit)
         self.names: Names = {}
+        self.domains = Domains()
         self.version = Version([], 0, 0, 0)
         self.standing = Standing(searches, self.clock, warm_start)
         self._places: tuple[int, list[Rule], dict[Rule, int]] = 0, [], {}  # see `_placed`

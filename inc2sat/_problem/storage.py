@@ -29,6 +29,7 @@ from inc2sat._clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.domains import Domains
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.saving import (
     LARGEST_EXACT,
@@ -175,7 +176,8 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     _require(version >= 1, "its version is unknown")
     _require("time_limit" in data, "'time_limit' is missing")
     entries = enumerate(_field(data, "variables", list))
-    values = dict(_parse_variable(index, each, version) for index, each in entries)
+    domains = Domains()
+    values = dict(_parse_variable(index, each, version, domains) for index, each in entries)
     variables = {variable.name: variable for variable in values}
     _require(len(variables) == len(values), "two variables have one name")
     rules = [_parse_rule(each, variables, owner, version) for each in _field(data, "rules", list)]
@@ -186,7 +188,7 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
 
 
-def _parse_variable(index: int, data: Any, version: int) -> tuple[Variable, int]:
+def _parse_variable(index: int, data: Any, version: int, domains: Domains) -> tuple[Variable, int]:
     name = _field(data, "name", str)
     if "range" in data:
         integer = IntVar(name, index, range(*_integers(data["range"], 3, version)))
@@ -194,7 +196,7 @@ def _parse_variable(index: int, data: Any, version: int) -> tuple[Variable, int]
         pairs = [_integers(each, 2, version) for each in _field(data, "stretches", list)]
         is_rising = all(one[1] < other[0] for one, other in pairwise(pairs))
         _require(is_rising and all(low <= high for low, high in pairs), "stretches must rise")
-        integer = IntVar(name, index, [(low, high) for low, high in pairs])
+        integer = IntVar(name, index, domains.shared([(low, high) for low, high in pairs]))
     else:
         return BoolVar(name, index), _field(data, "value", bool)
     value = _integer(data.get("value"), version)

@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cached_property
-from itertools import accumulate
-from typing import NamedTuple, SupportsIndex
+from typing import NamedTuple
 
 from inc2sat._errors import InvalidValueError
-from inc2sat._intake import as_runs
+from inc2sat._problem.language.domains import Intervals
 from inc2sat._text import in_quotes, plain
 
 _MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
+_NO_INTERVALS = Intervals(())
 MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
@@ -39,7 +39,7 @@ class IntVar:
     the value of that rank.
     """
 
-    def __init__(self, name: str, index: int, values: range | list[tuple[int, int]]) -> None:
+    def __init__(self, name: str, index: int, values: range | Intervals) -> None:
         if not values:
             raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
         self.name = name
@@ -47,11 +47,11 @@ class IntVar:
         if isinstance(values, range):
             self.low, self.high = sorted((values[0], values[-1]))
             self.step = abs(values.step) if self.high > self.low else 1
-            self.intervals = []
+            self.intervals = _NO_INTERVALS
         else:
             self.low, self.high, self.step = values[0][0], values[-1][1], 1
-            self.intervals = values if len(values) > 1 else []
-        self._firsts = [0, *accumulate(high - low + 1 for low, high in self.intervals)]
+            self.intervals = values if len(values) > 1 else _NO_INTERVALS
+        self._firsts = self.intervals.firsts
         self.last = self.index_at_most(self.high)
         self.vertex = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
 
@@ -110,19 +110,6 @@ def sum_text(terms: Terms, constant: int) -> str:
 
 def comparison_text(comparison: Comparison) -> str:
     return f"{sum_text(*comparison[:2])} {comparison[2]} {sum_text(*comparison[3:])}"
-
-
-def as_values(values: Iterable[SupportsIndex]) -> range | list[tuple[int, int]]:
-    """Return a range as it is, and any other integers as their intervals."""
-    if isinstance(values, range):
-        return values
-    intervals: list[tuple[int, int]] = []
-    for low, high in sorted(as_runs(values)):
-        if intervals and low <= intervals[-1][1] + 1:
-            intervals[-1] = intervals[-1][0], max(intervals[-1][1], high)
-        else:
-            intervals.append((low, high))
-    return intervals
 
 
 class Literal(NamedTuple):

@@ -45,6 +45,7 @@ class TheorySolver:
         self._is_wide_shared = False  # whether a solution holds that dictionary
         self.integers = IntegerColumns()
         self.has_wide = False
+        self._first_with: dict[int, int] = {}  # a vertex, by the `id` of its intervals
         self.orders: dict[IntVar, OrderEncoding] = {}
         self.owners: dict[int, Owner] = {}  # by solver variable
         self.conditional: dict[int, Owner] = {}  # by constraint
@@ -55,11 +56,12 @@ class TheorySolver:
     def declare(self, integer: IntVar, value: int) -> None:
         self.integers.add(integer)
         if integer.vertex:
-            low = integer.low
-            intervals = [(start - low, end - low) for start, end in integer.intervals]
-            self.graph.declare(
-                integer.vertex, integer.high - low, integer.step, intervals, value - low
-            )
+            low, vertex = integer.low, integer.vertex
+            like = self._first_with.setdefault(id(integer.intervals), vertex)
+            own = integer.intervals if like == vertex else ()
+            intervals = [(start - low, end - low) for start, end in own]
+            self.graph.declare(vertex, integer.high - low, integer.step, intervals, value - low)
+            self.graph.values.share_intervals(vertex, like)
         else:
             self.has_wide = True
             self.move_wide(integer, value)

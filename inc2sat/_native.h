@@ -43,10 +43,9 @@ static inline void *table_grow(void *table, size_t count, size_t item, int dense
     if (bytes <= before) return table;
 #ifdef TABLE_MAPPING
     if (bytes >= TABLE_MAPPED_FROM) {
-        dense = dense && bytes >= TABLE_HUGE_PAGE / 4;
+        dense = dense && bytes >= TABLE_HUGE_PAGE * 3 / 4;
         if (dense || bytes >= TABLE_HUGE_PAGE) bytes = (bytes + TABLE_HUGE_PAGE - 1) & ~(TABLE_HUGE_PAGE - 1);
-        /* A table that moves up to huge pages is copied, so that all of it gets them. */
-        if (before >= (dense ? TABLE_HUGE_PAGE : TABLE_MAPPED_FROM)) {
+        if (before >= TABLE_MAPPED_FROM) {
             block = mremap((char *)table - TABLE_HEADER, before, bytes, MREMAP_MAYMOVE);
             table = NULL;
         } else {

@@ -31,6 +31,9 @@ from inc2sat._native import Long, may_raise, require_room
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176
 _BYTES_A_CLAUSE = 72
+# Tables are copied as they grow, until they are large enough to be mapped. So they leap to that.
+_SMALL_ROOM = 1 << 11
+_MAPPED_ROOM = 1 << 15
 
 
 class Engine:
@@ -308,4 +311,7 @@ class Engine:
 
 def _room(needed: Long, room: Long) -> Long:
     """Even a bulk load leaves some to spare, so that the steps after it need not wait for more."""
-    return room if needed <= room else min(max(needed + needed // 16, 2 * room), CAPACITY)
+    if needed <= room:
+        return room
+    least: Long = max(2 * room, _MAPPED_ROOM) if room >= _SMALL_ROOM else 2 * room
+    return min(max(needed + needed // 16, least), CAPACITY)

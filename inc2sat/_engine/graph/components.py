@@ -28,7 +28,6 @@ from inc2sat._native import (
 # What a root has in place of a parent. A literal, and so a real parent, is above both.
 _ALONE = 0
 _LEADS_OTHERS = -1
-SMALL_GRAPH = 1 << 18  # variables; in a larger graph, the tables for merging may stay untouched
 
 
 @record
@@ -52,7 +51,7 @@ class Components:
 
     @may_raise
     def reserve(self, variables: Long) -> None:
-        self._trees = grow_table(self._trees, variables + 1, variables <= SMALL_GRAPH)
+        self._trees = grow_table(self._trees, variables + 1, False)
         if self._can_leave:
             self._before.reserve(variables + 1)
         self._room = variables

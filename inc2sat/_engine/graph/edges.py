@@ -10,7 +10,7 @@ without visiting its other members, and joining or parting two components change
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.components import SMALL_GRAPH, Components
+from inc2sat._engine.graph.components import Components
 from inc2sat._engine.storage.clauses import NO_EDGE, ClauseStack, clause_of, edge_of, side_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
@@ -54,8 +54,7 @@ class EdgeLists:
 
     @may_raise
     def reserve(self, variables: Long) -> None:
-        dense: bool = variables <= SMALL_GRAPH
-        self._members = grow_table(self._members, literal_count(variables), dense)
+        self._members = grow_table(self._members, literal_count(variables), False)
 
     # The edges of one literal.
 

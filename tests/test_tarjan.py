@@ -13,12 +13,16 @@ def packed(number):
     return 2 * abs(number) + (number < 0)
 
 
-def run(clauses, variables, tarjan=None):
+def run(clauses, variables, tarjan=None, in_blocks=False):
     """Return a conflicting literal or 0, and for each literal its rank: above 0 if it is true."""
     tarjan = tarjan or Tarjan()
     edges = [(packed(-a), packed(b)) for clause in clauses for a, b in (clause, clause[::-1])]
     tarjan.reserve(variables, len(clauses))
     tarjan.reset(variables)
+    if in_blocks:
+        tarjan.reserve_blocks(len(clauses))
+        tarjan.use_blocks(len(clauses))
+    assert tarjan.is_in_blocks == in_blocks
     for source, _ in edges:
         tarjan.expect_edge(source)
     assert tarjan.lay_out() == len(edges)
@@ -49,6 +53,14 @@ def test_components_order_and_conflicts_on_random_formulas(seed):
         assert all(ranks[x] == -ranks[-x] for x in ranks)
         assert all(ranks[-a] <= ranks[b] for a, b in clauses)
     assert 0 < conflicts < 100
+
+
+@pytest.mark.parametrize("variables", [1, 126, 127, 128, 255, 256, 1000, 3071])
+def test_sorting_the_edges_in_blocks_changes_nothing(variables):
+    rng, tarjan = random.Random(variables), Tarjan()
+    hub = [[-variables, each] for each in range(1, variables)]
+    for clauses in (hub, *(random_clauses(rng, variables, k * variables // 2) for k in range(4))):
+        assert run(clauses, variables, tarjan, True) == run(clauses, variables, tarjan)
 
 
 def test_all_variables_stay_true_if_that_is_a_model():

@@ -207,6 +207,7 @@ class Engine:
             self.declare(batch.variables)
             return self.is_satisfiable()
         self.reserve(batch.variables, self._clauses.count + stop - start)
+        self._region.reserve_for_batch(stop - start, self._clauses.count + stop - start)
         self._clauses.prepare_to_append()
         if batch.long_clauses:
             self._announce_long(batch, start, stop)

@@ -39,8 +39,16 @@ class Lookahead:
                 local = self._pieces.local(self._literal(index + 2 * STAGE, side))
                 self._tarjan.prefetch_vertex(local)
 
+    def for_counting_edges(self, index: Long, stop: Long) -> None:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        else:
+            self.for_vertices(index, stop)
+
     def for_adding_edges(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + STAGE < stop:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        elif can_prefetch() and index + STAGE < stop:
             self.for_vertices(index, stop)
             for side in range(2):
                 local = self._pieces.local(self._literal(index + STAGE, side))

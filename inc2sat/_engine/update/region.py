@@ -41,6 +41,12 @@ class Region:
         self._sorted.reserve(variables + 1)
         self.roots.reserve(variables + 1)
 
+    @may_raise
+    def reserve_for_batch(self, new: Long, clauses: Long) -> None:
+        """Make room for a quicker way through a large region. Nothing depends on having it."""
+        if new > _LARGE_REGION:
+            self._tarjan.reserve_blocks(clauses)
+
     def _first(self, clause: int) -> int:
         return self.pieces.local(self._graph.clauses.first(clause))
 
@@ -58,8 +64,10 @@ class Region:
         """Run Tarjan on those of `clauses[start:stop]` that are no newer than `newest`."""
         tarjan = self._tarjan
         tarjan.reset(self.pieces.count())
+        if stop - start > _LARGE_REGION:
+            tarjan.use_blocks(stop - start)
         for index in range(start, stop):
-            self._lookahead.for_vertices(index, stop)
+            self._lookahead.for_counting_edges(index, stop)
             clause = self.clauses.at(index)
             if clause <= newest:
                 tarjan.expect_edge(negate(self._first(clause)))

@@ -11,6 +11,7 @@ from __future__ import annotations
 from inc2sat._engine.storage.clauses import edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
+from inc2sat._engine.update.blocks import Blocks
 from inc2sat._native import (
     Long,
     can_prefetch,
@@ -59,6 +60,8 @@ class Tarjan:
         self._path = new_table(Suspended)  # the literals whose edges the search will return to
         self._ends = Ints()  # by true component, how many literals were true once it completed
         self._variables = 0
+        self._blocks = Blocks()
+        self.is_in_blocks = False  # whether the edges take that way
         self.components = 0  # how many are true
 
     def __dealloc__(self) -> None:
@@ -74,18 +77,33 @@ class Tarjan:
         self._path = grow_table(self._path, literal_count(variables), False)
         self._ends.reserve(variables + 1)
 
+    @exposed
+    @may_raise
+    def reserve_blocks(self, clauses: Long) -> None:
+        self._blocks.reserve(edge_count(clauses))
+
     # Building the graph.
 
     @exposed
     def reset(self, variables: int) -> None:
-        self._variables, self.components = variables, 0
+        self._variables, self.components, self.is_in_blocks = variables, 0, False
         for literal in range(literal_count(variables) + 1):
             self._vertices[literal].first_edge = 0
             self._open(literal, _UNSEEN)
 
     @exposed
+    def use_blocks(self, clauses: Long) -> None:
+        """After `reset`, let the edges of so many clauses go in blocks, if there is room."""
+        if edge_count(clauses) <= self._blocks.sources.capacity:
+            self._blocks.reset(literal_count(self._variables))
+            self.is_in_blocks = True
+
+    @exposed
     def expect_edge(self, source: int) -> None:
-        self._vertices[source].first_edge += 1
+        if self.is_in_blocks:
+            self._blocks.expect(source)
+        else:
+            self._vertices[source].first_edge += 1
 
     @exposed
     def lay_out(self) -> int:
@@ -93,14 +111,37 @@ class Tarjan:
 
         For now `first_edge` is where a share ends. `add_edge` fills it backwards.
         """
+        if self.is_in_blocks:
+            return self._blocks.lay_out()
         for literal in range(literal_count(self._variables)):
             self._vertices[literal + 1].first_edge += self._vertices[literal].first_edge
         return self._vertices[literal_count(self._variables)].first_edge
 
     @exposed
     def add_edge(self, source: int, target: int) -> None:
+        if self.is_in_blocks:
+            self._targets.put(self._blocks.add(source), target)
+        else:
+            self._place_edge(source, target)
+
+    def _place_edge(self, source: int, target: int) -> None:
         self._vertices[source].first_edge -= 1
         self._targets.put(self._vertices[source].first_edge, target)
+
+    def _sort_block(self, block: int) -> None:
+        """Count, lay out and place the edges of one block, as is done for all without blocks."""
+        blocks, sources, spare = self._blocks, self._blocks.sources, self._blocks.spare
+        start: int = blocks.end(block - 1) if block else 0
+        for place in range(start, blocks.end(block)):
+            self._vertices[sources.at(place)].first_edge += 1
+            spare.put(place - start, self._targets.at(place))
+        end: int = start
+        last: Long = min(blocks.first_source(block + 1), literal_count(self._variables) + 1)
+        for literal in range(blocks.first_source(block), last):
+            end += self._vertices[literal].first_edge
+            self._vertices[literal].first_edge = end
+        for place in range(start, end):
+            self._place_edge(sources.at(place), spare.at(place - start))
 
     def _end_of_edges(self, literal: int) -> int:
         return self._vertices[literal + 1].first_edge
@@ -110,6 +151,10 @@ class Tarjan:
     @exposed
     def run(self) -> int:
         """Find the components. Return a literal that shares one with its negation, if any does."""
+        if self.is_in_blocks:
+            for block in range(self._blocks.count):
+                self._sort_block(block)
+            self._blocks.release_pages()
         for variable in range(1, self._variables + 1):
             self._fetch_ahead(variable)
             if self._depth(positive(variable)) == _UNSEEN:

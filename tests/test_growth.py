@@ -16,7 +16,6 @@ from support import FAST
 
 SIZE = 40
 CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm
-QUADRATIC = 110
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 
 
@@ -89,6 +88,9 @@ class Formula:
         assert self.solver.solve([self.a])
         return self.solver
 
+    def clicked(self):
+        return [self.solver.backbone(choices, since=0) for choices in ([self.a], [], [-self.b])]
+
     def in_scope(self, action):
         with self.solver.scope():
             action(self.solver)
@@ -133,6 +135,10 @@ SOLVER_CALLS = {
     "propagate, since": (CONSTANT, lambda f: f.solver.propagate([f.a], since=0)),
     "backbone": (LINEAR, lambda f: f.solver.backbone()),
     "backbone, many": (LINEAR, lambda f: f.solver.backbone(f.many)),
+    "backbone, a click": (
+        CONSTANT,
+        Formula.clicked,
+    ),
     "enum_models": (LINEAR, lambda f: list(itertools.islice(f.solver.enum_models(), 3))),
     "prefer": (LINEAR, lambda f: f.solver.prefer(f.against)),
     "prefer, all false": (LINEAR, lambda f: f.solver.prefer(range(-1, -f.b, -1))),
@@ -156,8 +162,6 @@ SHAPES = ["deep", "wide", "independent"]
 )
 def test_a_solver(package, kind, name, shape):
     growth, call = SOLVER_CALLS[name]
-    if (kind, name, shape) == ("Search", "backbone, many", "deep"):
-        growth = QUADRATIC  # the worst case that its docstring names: each probe walks the chain
     check_growth(package, lambda n: Formula(getattr(package, kind), shape, n), growth, call)
 
 

@@ -246,6 +246,14 @@ class Machine(RuleBasedStateMachine):
         self.snapshots.append((self.solver.snapshot(), self.solver.get_model()))
 
     @precondition(lambda self: self.repeated is not None)
+    @rule(choice=literals)
+    def click(self, choice):
+        """Make a choice, or take it back. The next invariant asks what follows."""
+        self.mention([choice])
+        others = [each for each in self.repeated if abs(each) != abs(choice)]
+        self.repeated = others if choice in self.repeated else [*others, choice]
+
+    @precondition(lambda self: self.repeated is not None)
     @invariant()
     def answers_the_same_question_after_each_change(self):
         """An answer that was kept must not outlive the clauses that it came from."""

@@ -51,11 +51,13 @@ class Backbones:
     def _current_prober(self) -> Prober:
         count, forced, prober = self._graph.clauses.count, self._forced, self.prober
         forced.reserve(self._graph.nodes.variables)
-        if prober is not None:
-            is_current: bool = forced.top().newest == count
-            self._keep_frames(forced.depth if is_current else forced.depth_at(count))
-        if prober is None or count - prober.decider.settled > _FEW_NEW_CLAUSES + count // 4:
-            self.prober = prober = Prober(self._decider.clone(), forced)
+        if prober is not None and forced.top().newest == count:
+            prober.reopen()
+        else:
+            if prober is not None:
+                self._keep_frames(forced.depth_at(count))
+            if prober is None or count - prober.decider.settled > _FEW_NEW_CLAUSES + count // 4:
+                self.prober = prober = Prober(self._decider.clone(), forced)
         prober.begin()
         return prober
 

@@ -32,7 +32,7 @@ class Implications:
         self._rows = new_table(Row)  # by literal
         self._literals: Long = 0  # how many have room for a row
         self._implied = new_table(Implied)
-        self._size = _FIRST_PLACE  # with the forgotten rows
+        self._size: Long = _FIRST_PLACE  # with the forgotten rows
         self._room: Long = 0
 
     def __dealloc__(self) -> None:

@@ -108,10 +108,11 @@ class Prober:
         while due.size:
             if suspects.size:
                 self._look_at(variable_of(suspects.pop()))
-            elif self._is_known(due.last()):
-                self.witnesses.drop_last_due()
             else:
+                size = due.size
                 self._look_at(due.last())
+                if due.size == size:  # or else a move has put others on top
+                    self.witnesses.drop_last_due()
 
     @may_raise
     def _take_implied(self) -> None:

@@ -75,12 +75,15 @@ class Witnesses:
 
     @may_raise
     def add(self, literals: Ints, negated: bool) -> None:
+        variables = self._is_due.capacity  # most witnesses are short, and each variable needs one
         if self.size + literals.size >= self._entry_room:
-            self._entries = grow_table(self._entries, 2 * (self.size + literals.size) + 64, False)
-            self._entry_room = 2 * (self.size + literals.size) + 64
+            room: Long = 2 * max(self.size + literals.size, variables)
+            self._entries = grow_table(self._entries, room, False)
+            self._entry_room = room
         if self.count + 1 >= self._witness_room:
-            self._evidence = grow_table(self._evidence, 2 * self._witness_room + 64, False)
-            self._witness_room = 2 * self._witness_room + 64
+            room = max(2 * self._witness_room, variables + 1)
+            self._evidence = grow_table(self._evidence, room, False)
+            self._witness_room = room
         self._begin_witness()
         for index in range(literals.size):
             self._append(negate_if(literals.at(index), negated))

@@ -29,7 +29,7 @@ def clock(minute):
 
 def starts_that_fit(minutes):
     """A task is done within one shift."""
-    return [start for opening, closing in SHIFTS for start in range(opening, closing - minutes + 1)]
+    return [range(opening, closing - minutes + 1) for opening, closing in SHIFTS]
 
 
 plan = Problem()

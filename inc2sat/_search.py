@@ -23,8 +23,9 @@ class Search(Front):
     suits formulas in which most clauses are short, or most changes are local: it keeps one model,
     and searches only where a question departs from it. So the costs that the calls state are the
     usual ones here, and no bounds. In particular, a step that takes away a long clause's true
-    literal may read all of that clause. A question that proves hard goes to python-sat if that is
-    installed, and it may take exponential time.
+    literal may read all of that clause. A what-if keeps the work of the assumptions that it shares
+    with the last one. A question that proves hard goes to python-sat if that is installed, and it
+    may take exponential time.
 
     Args:
         bootstrap_with: The clauses to start from.

@@ -36,9 +36,7 @@ class Prober:
         self._audit = Audit(decider.database, decider.model, self.witnesses)
         self._variables = 0  # how many it knows of
         self._room: Long = 0  # for the witnesses' entries
-        self._unrecorded = (
-            Ints()
-        )  # the variables found free by a witness that there was no room for
+        self._unrecorded = Ints()  # variables whose witnesses there was no room for
         self._is_unrecorded = Ints()  # by variable
         self._suspects = Ints()  # what a failed probe had flipped, in order
         self._price: Long = 0  # the repeated work that is still to be borne before the model moves
@@ -58,6 +56,7 @@ class Prober:
         self.decider.begin()
         if self.decider.settled < self._graph.clauses.count:
             self.decider.settle()
+        self._audit.note_moves()
         self._cdcl.propagator.set_eager_level(ASSUMPTIONS)
 
     def remove(self, clause: int) -> None:
@@ -81,6 +80,7 @@ class Prober:
         if not self.decider.decide(NO_LITERAL):
             return False
         self.decider.commit()
+        self._audit.note_moves()
         for number in numbers:
             self.witnesses.spoil_all_with(negate(from_dimacs(number)))
         return True
@@ -97,7 +97,6 @@ class Prober:
         due, suspects = self.witnesses.due, self._suspects
         self._room = min(_ENTRIES_A_LITERAL * self.decider.database.size(), CAPACITY // 2)
         self._take_implied()
-        self._audit.note_moves()
         self._audit.run()
         self._price = _WORK_AN_OLD_ENTRY * self.witnesses.unspoilt()
         self.witnesses.compact(self._room)

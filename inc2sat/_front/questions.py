@@ -85,6 +85,8 @@ class QuestionCalls(AnswerCalls):
         So does a call after a large batch, or after removing a clause that may have forced
         something. Any other call costs what the new clauses imply, and the literals returned.
 
+        A `Search` keeps its evidence from call to call, so a click costs only what it changes.
+
         >>> solver = Solver([[1, 2], [1, -2], [-3, 4]])
         >>> solver.backbone([3]), solver.backbone([3], since=0)
         ([1, 3, 4], [3, 4])

@@ -33,8 +33,6 @@ from inc2sat._problem.smt.translation import Footprint, Translator
 _NAMELESS = Condition(None, "", All(()))
 _FEW_INTEGERS = 16  # with bound literals, for which lemmas alone do well enough
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
-
-
 _Kept = Footprint | int | tuple[int, ...]  # or for a simple rule just its constraint, or its clause
 
 
@@ -315,12 +313,12 @@ class TheoryLoop(Smt):
             if frozenset(each.clause) in clauses
             for constraint in each.constraints
         } - {0}
+        footprints = (
+            (rule, _footprint(kept)) for scope in self._scopes for rule, kept in scope.rules.items()
+        )
         return [
             rule
-            for scope in self._scopes
-            for rule, footprint in zip(
-                scope.rules, map(_footprint, scope.rules.values()), strict=True
-            )
+            for rule, footprint in footprints
             if not constraints.isdisjoint(footprint.all_constraints())
             or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
         ]

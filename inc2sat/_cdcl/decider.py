@@ -18,6 +18,7 @@ from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, 
 from inc2sat._native import Long, may_raise
 
 CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
+_LOADED_FOR_A_BUDGET = 100_000  # literals that python-sat takes in for about the same cost
 _EDGES_BETWEEN_CHECKS = 1 << 16
 _PASSES_FOR_A_CHANGE = 8
 
@@ -140,7 +141,10 @@ class Decider:
     def decide(self, probe: int) -> bool:
         """Whether some model has the CDCL search's assumptions and the probe, if there is one."""
         cdcl = self.cdcl
-        if self._search(probe, cdcl.analysis.conflicts + self._conflict_budget) == DONE:
+        budget: Long = self._conflict_budget
+        if not self.database.fallbacks:  # the first one has to load the whole formula
+            budget *= 1 + self.database.size() // _LOADED_FOR_A_BUDGET
+        if self._search(probe, cdcl.analysis.conflicts + budget) == DONE:
             return True
         if probe == NO_LITERAL and self.core.size == 1:
             cdcl.add_fact(negate(self.core.at(0)))

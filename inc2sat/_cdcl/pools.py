@@ -71,7 +71,7 @@ class Pool:
             self._known -= 1
 
     def keep_used_since(self, conflict: Long) -> None:
-        """Drop the others, even short ones: a clause that pins pass by can be learnt many times."""
+        """Drop the others, even short ones: each one slows all later questions."""
         self._known = 0
         for slot in range(1, self.store.count() + 1):
             first = self.watches.literal(watch_of(slot, 0))

@@ -116,19 +116,21 @@ class Propagator:
             is_flipped: bool = not self._model.holds(literal)
             if is_flipped:
                 self.first_flip = min(self.first_flip, self._followed - 1)
-            elif self._assignment.level() > self.eager and not self._is_eager_everywhere:
-                continue
-            conflict = self._follow(literal)
+            if is_flipped or self._follows_pins():
+                conflict = self._follow(literal)
             if conflict == NO_REASON and is_flipped:
                 conflict = self._visit_long(negate(literal))
             if conflict == NO_REASON:
                 conflict = self._visit_learnt(negate(literal))
         return conflict
 
+    def _follows_pins(self) -> bool:
+        return self._is_eager_everywhere or self._assignment.level() <= self.eager
+
     @may_raise
     def _follow(self, literal: int) -> int:
         assignment, model, row = self._assignment, self._model, self._implications.row(literal)
-        pins: bool = self._is_eager_everywhere or assignment.level() <= self.eager
+        pins = self._follows_pins()
         self._graph.count_scanned(row.stop - row.start)
         for place in range(row.start, row.stop):
             target = self._implications.at(place).target
@@ -155,7 +157,7 @@ class Propagator:
         return NO_REASON
 
     def _visit_learnt(self, literal: int) -> int:
-        """A learnt clause follows from the others, so it does no harm if a pin passes it by."""
+        """Even a pin comes here, or the same clauses would be learnt again and again."""
         pool, assignment = self._pools.learnt, self._assignment
         following = pool.watches.first(literal)
         while following != NO_WATCH:

@@ -202,9 +202,13 @@ class Decider:
     @may_raise
     def _collect_flips(self) -> None:
         trail = self.cdcl.assignment.trail
-        for index in range(min(self.cdcl.propagator.first_flip, trail.size), trail.size):
-            if not self.model.holds(trail.at(index)):
-                self.flips.push(trail.at(index))
+        start: Long = min(self.cdcl.propagator.first_flip, trail.size)
+        self.flips.reserve(trail.size - start)
+        count: Long = 0
+        for index in range(start, trail.size):
+            self.flips.put(count, trail.at(index))
+            count += not self.model.holds(trail.at(index))
+        self.flips.resize(count)
 
     @may_raise
     def _fall_back(self, probe: int, sets_phases: bool) -> Outcome:

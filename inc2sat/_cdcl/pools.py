@@ -92,6 +92,9 @@ class Pool:
     def unwatch(self, slot: int) -> None:
         self.watch(slot, NO_LITERAL, NO_LITERAL)
 
+    def has_watchers(self, literal: int) -> bool:
+        return self.watches.first(literal) != NO_WATCH
+
     def is_watching(self, slot: int) -> bool:
         return self.watches.literal(watch_of(slot, 0)) != NO_LITERAL
 

@@ -118,9 +118,13 @@ class Propagator:
                 self.first_flip = min(self.first_flip, self._followed - 1)
             if is_flipped or self._follows_pins():
                 conflict = self._follow(literal)
-            if conflict == NO_REASON and is_flipped:
+            if (
+                conflict == NO_REASON
+                and is_flipped
+                and self._pools.long.has_watchers(negate(literal))
+            ):
                 conflict = self._visit_long(negate(literal))
-            if conflict == NO_REASON:
+            if conflict == NO_REASON and self._pools.learnt.has_watchers(negate(literal)):
                 conflict = self._visit_learnt(negate(literal))
         return conflict
 
@@ -129,15 +133,17 @@ class Propagator:
 
     @may_raise
     def _follow(self, literal: int) -> int:
-        assignment, model, row = self._assignment, self._model, self._implications.row(literal)
-        pins = self._follows_pins()
+        row, pins = self._implications.row(literal), self._follows_pins()
         self._graph.count_scanned(row.stop - row.start)
         for place in range(row.start, row.stop):
             target = self._implications.at(place).target
-            if assignment.is_false(target):
-                return self._implications.at(place).edge
-            if (pins or not model.holds(target)) and not assignment.is_true(target):
-                assignment.assign(target, self._implications.at(place).edge)
+            is_new: bool = (pins | (not self._model.holds(target))) & (
+                not self._assignment.is_true(target)
+            )
+            if is_new | self._assignment.is_false(target):  # one branch, which is seldom taken
+                if self._assignment.is_false(target):
+                    return self._implications.at(place).edge
+                self._assignment.assign(target, self._implications.at(place).edge)
         return NO_REASON
 
     @may_raise
@@ -146,6 +152,9 @@ class Propagator:
         watch = pool.watches.first(literal)
         while watch != NO_WATCH:
             slot, watch = watcher(watch), pool.watches.next(watch)
+            if self._assignment.is_true(pool.watches.blocker(watch_of(slot, 0))):
+                self._graph.count_scanned(1)
+                continue
             pool.fetch_ahead(watch)
             free = self._examine(pool, slot)
             if free == 0:

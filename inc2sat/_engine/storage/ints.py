@@ -76,7 +76,8 @@ class Ints:
     def extend(self, other: Ints) -> None:
         self.reserve(self.size + other.size)
         for index in range(other.size):
-            self.append(other.at(index))
+            self.put(self.size + index, other.at(index))
+        self.size += other.size
 
     def last(self) -> int:
         return self.at(self.size - 1)

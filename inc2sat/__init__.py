@@ -58,11 +58,11 @@ _LAZY = {
     "Rule": "_problem.language.rules",
     "RuleExplanation": "_problem.explain.explanation",
     "Sum": "_problem.language.sums",
-    "all_of": "_problem.language.conditions",
-    "any_of": "_problem.language.conditions",
-    "at_most_one": "_problem.language.conditions",
-    "exactly_one": "_problem.language.conditions",
-    "no_overlap": "_problem.language.sums",
+    "all_of": "_problem.language.groups",
+    "any_of": "_problem.language.groups",
+    "at_most_one": "_problem.language.groups",
+    "exactly_one": "_problem.language.groups",
+    "no_overlap": "_problem.language.groups",
     "partition": "_digraphs.partition",
     "Formula": "_files.formula",
     "read_dimacs": "_files.api",
@@ -75,16 +75,16 @@ if TYPE_CHECKING:
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula
     from inc2sat._problem.explain.explanation import RuleExplanation
-    from inc2sat._problem.language.conditions import (
-        Boolean,
-        Condition,
+    from inc2sat._problem.language.conditions import Boolean, Condition
+    from inc2sat._problem.language.groups import (
         all_of,
         any_of,
         at_most_one,
         exactly_one,
+        no_overlap,
     )
     from inc2sat._problem.language.rules import Rule
-    from inc2sat._problem.language.sums import Integer, Sum, no_overlap
+    from inc2sat._problem.language.sums import Integer, Sum
     from inc2sat._problem.problem import Problem
     from inc2sat._problem.results import Result
 else:

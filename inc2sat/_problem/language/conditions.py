@@ -7,7 +7,7 @@ their text only if someone reads those.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
@@ -15,7 +15,6 @@ from typing import NoReturn, SupportsIndex
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_items
 from inc2sat._pickles import as_call
-from inc2sat._problem.language.counting import AtMostOne
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.saving import load_nodes, save_nodes
@@ -231,51 +230,3 @@ def check_owner(item: Anything, owner: object) -> None:
     """Refuse a condition or a sum over the variables of a problem other than this one."""
     if item._owner is not owner and item._owner is not None:
         raise InvalidValueError(f"{item} is about the variables of another problem")
-
-
-def called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
-    """Return a condition that is shown as the call of a function on a list."""
-    text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])
-    condition = Condition(common_owner(owners), f"{name}([{text}])", node)
-    condition._is_call = True
-    return condition
-
-
-def _of(name: str, conditions: object, shape: Callable[[tuple[Node, ...]], Node]) -> Condition:
-    items = as_conditions(conditions)
-    node = shape(tuple(item._node for item in items))
-    return called(name, items, (item._owner for item in items), node)
-
-
-def at_most_one(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition that no two of these hold. Its size is linear, however many they are.
-
-    >>> problem = Problem()
-    >>> frames = [problem.boolean(name) for name in ("steel", "carbon", "bamboo")]
-    >>> rule = problem.require(at_most_one(frames))
-    >>> problem.forced(assume={"steel": True})
-    {'steel': True, 'carbon': False, 'bamboo': False}
-    """
-    return _of("at_most_one", conditions, AtMostOne)
-
-
-def exactly_one(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition that one of these holds and no other. Three or more need `search=True`.
-
-    >>> problem = Problem(search=True)
-    >>> fuels = [problem.boolean(name) for name in ("petrol", "diesel", "electric")]
-    >>> rule = problem.require(exactly_one(fuels))
-    >>> problem.forced(assume={"petrol": False, "diesel": False})["electric"]
-    True
-    """
-    return _of("exactly_one", conditions, lambda nodes: All((Any(nodes), AtMostOne(nodes))))
-
-
-def any_of(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition that at least one of these holds. It is the same as `a | b | c`."""
-    return _of("any_of", conditions, Any)
-
-
-def all_of(conditions: Iterable[Condition]) -> Condition:
-    """Return the condition that all of these hold. It is the same as `a & b & c`."""
-    return _of("all_of", conditions, All)

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from functools import cached_property
-from itertools import combinations
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_integer, as_items
-from inc2sat._problem.language.conditions import PARENTHESES, Condition, called, common_owner
+from inc2sat._errors import InvalidTypeError, InvalidValueError
+from inc2sat._intake import as_integer
+from inc2sat._problem.language.conditions import PARENTHESES, Condition, common_owner
 from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All, Any
 from inc2sat._problem.language.variables import (
@@ -60,7 +58,7 @@ class Sum:
     def __add__(self, other: Sum | SupportsIndex) -> Sum:
         if type(other) is int:
             return Sum(self._owner, self._terms, self._constant + other, self._lone)
-        other = _as_sum(other)
+        other = as_sum(other)
         terms = _combined_terms(self._terms, other._terms, 1)
         return Sum(self._owner_with(other), terms, self._constant + other._constant)
 
@@ -79,7 +77,7 @@ class Sum:
         return self * -1
 
     def __sub__(self, other: Sum | SupportsIndex) -> Sum:
-        return self + (-other if type(other) is int else -_as_sum(other))
+        return self + (-other if type(other) is int else -as_sum(other))
 
     def __rsub__(self, other: SupportsIndex) -> Sum:
         return -self + other
@@ -109,13 +107,13 @@ class Sum:
         return _Difference(self._owner, words, difference)
 
     def _compared_in_full(self, other: Sum | SupportsIndex, relation: str) -> Condition:
-        other = other if isinstance(other, Sum) else _as_sum(as_integer(other, "a bound"))
+        other = other if isinstance(other, Sum) else as_sum(as_integer(other, "a bound"))
         owner = self._owner if other._owner is None else self._owner_with(other)
         words = self._words(relation, other)
         return Condition(owner, words, _inequality(words))
 
     def _words(self, relation: str, other: Sum | SupportsIndex) -> Comparison:
-        other = _as_sum(other)
+        other = as_sum(other)
         return self._terms, self._constant, relation, other._terms, other._constant
 
     def _owner_with(self, other: Sum) -> object:
@@ -214,41 +212,5 @@ def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
     return terms
 
 
-def _as_sum(value: object) -> Sum:
+def as_sum(value: object) -> Sum:
     return value if isinstance(value, Sum) else Sum(None, {}, as_integer(value, "a constant"))
-
-
-def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Condition:
-    """Return the condition that no two tasks run at the same time. It needs `search=True`.
-
-    Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
-    of the condition is quadratic in the number of tasks.
-
-    >>> problem = Problem(search=True)
-    >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
-    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60)]), label="one bay")
-    >>> problem.bounds(paint, assume=[weld <= 30])
-    (90, 499)
-    """
-    pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
-    orders = [
-        Any(((one + first <= other)._node, (other + second <= one)._node))
-        for (one, first), (other, second) in combinations(pairs, 2)
-        if first and second
-    ]
-    return called("no_overlap", pairs, (start._owner for start, _ in pairs), All(tuple(orders)))
-
-
-def _as_task(task: object) -> tuple[Sum, int]:
-    items = list(as_items(task, "a pair of a start and a length"))
-    if len(items) != 2:
-        raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
-    if isinstance(items[1], Sum):
-        raise InvalidTypeError(
-            f"a task's length must be a number, and not {items[1]}: for a few lengths, require "
-            "(length == k).implies(no_overlap(...)) with each value k"
-        )
-    length = as_integer(items[1], "a task's length")
-    if length < 0:
-        raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")
-    return _as_sum(items[0]), length

@@ -1,0 +1,99 @@
+"""The functions that make one condition of many."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations
+from typing import SupportsIndex
+
+from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._intake import as_integer, as_items
+from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
+from inc2sat._problem.language.counting import AtMostOne
+from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.sums import Sum, as_sum
+
+
+def _called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
+    """Return a condition that is shown as the call of a function on a list."""
+    text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])
+    condition = Condition(common_owner(owners), f"{name}([{text}])", node)
+    condition._is_call = True
+    return condition
+
+
+def _of(name: str, conditions: object, shape: Callable[[tuple[Node, ...]], Node]) -> Condition:
+    items = as_conditions(conditions)
+    node = shape(tuple(item._node for item in items))
+    return _called(name, items, (item._owner for item in items), node)
+
+
+def at_most_one(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that no two of these hold. Its size is linear, however many they are.
+
+    >>> problem = Problem()
+    >>> frames = [problem.boolean(name) for name in ("steel", "carbon", "bamboo")]
+    >>> rule = problem.require(at_most_one(frames))
+    >>> problem.forced(assume={"steel": True})
+    {'steel': True, 'carbon': False, 'bamboo': False}
+    """
+    return _of("at_most_one", conditions, AtMostOne)
+
+
+def exactly_one(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that one of these holds and no other. Three or more need `search=True`.
+
+    >>> problem = Problem(search=True)
+    >>> fuels = [problem.boolean(name) for name in ("petrol", "diesel", "electric")]
+    >>> rule = problem.require(exactly_one(fuels))
+    >>> problem.forced(assume={"petrol": False, "diesel": False})["electric"]
+    True
+    """
+    return _of("exactly_one", conditions, lambda nodes: All((Any(nodes), AtMostOne(nodes))))
+
+
+def any_of(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that at least one of these holds. It is the same as `a | b | c`."""
+    return _of("any_of", conditions, Any)
+
+
+def all_of(conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that all of these hold. It is the same as `a & b & c`."""
+    return _of("all_of", conditions, All)
+
+
+def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Condition:
+    """Return the condition that no two tasks run at the same time. It needs `search=True`.
+
+    Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
+    of the condition is quadratic in the number of tasks.
+
+    >>> problem = Problem(search=True)
+    >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
+    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60)]), label="one bay")
+    >>> problem.bounds(paint, assume=[weld <= 30])
+    (90, 499)
+    """
+    pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
+    orders = [
+        Any(((one + first <= other)._node, (other + second <= one)._node))
+        for (one, first), (other, second) in combinations(pairs, 2)
+        if first and second
+    ]
+    return _called("no_overlap", pairs, (start._owner for start, _ in pairs), All(tuple(orders)))
+
+
+def _as_task(task: object) -> tuple[Sum, int]:
+    items = list(as_items(task, "a pair of a start and a length"))
+    if len(items) != 2:
+        raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
+    if isinstance(items[1], Sum):
+        raise InvalidTypeError(
+            f"a task's length must be a number, and not {items[1]}: for a few lengths, require "
+            "(length == k).implies(no_overlap(...)) with each value k"
+        )
+    length = as_integer(items[1], "a task's length")
+    if length < 0:
+        raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")
+    return as_sum(items[0]), length

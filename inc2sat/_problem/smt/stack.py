@@ -1,0 +1,167 @@
+"""The rules in their scopes, and what each has put into the SAT solver and the theory solver.
+
+A retraction leaves its bound literals and helpers behind, so the owner builds a new loop once those
+are many. It does the same after Ctrl-C, so nothing here has to be safe against that.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from inc2sat._clock import Clock
+from inc2sat._front.embedded import EmbeddedSolver
+from inc2sat._problem.encode.parts import Parts
+from inc2sat._problem.language.rules import ClauseRule, Rule
+from inc2sat._problem.language.variables import IntVar, Variable
+from inc2sat._problem.smt.lemmas import Lemma
+from inc2sat._problem.smt.sat import SatSolver
+from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.theory import TheorySolver
+from inc2sat._problem.smt.translation import Footprint, Translator
+
+_Kept = Footprint | int | tuple[int, ...]  # or for a simple rule just its constraint, or its clause
+
+
+class _Scope:
+    def __init__(self) -> None:
+        self.rules: dict[Rule, _Kept] = {}
+        self.lemmas: list[Lemma] = []
+
+
+def _footprint(kept: _Kept) -> Footprint:
+    if isinstance(kept, Footprint):
+        return kept
+    return Footprint((), (kept,)) if isinstance(kept, int) else Footprint((kept,))
+
+
+class AssertionStack:
+    def __init__(self, searches: bool, clock: Clock) -> None:
+        self.searches = searches
+        self.solver: SatSolver = EmbeddedSolver(searches, clock)
+        self.clock = clock
+        self.theory = TheorySolver(self.solver.model(), clock)
+        self.translator = Translator(self.solver, self.theory, clock)
+        self._scopes = [_Scope()]
+        self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
+        self.verdict: bool | None = True  # None after a change
+        self._standing: Solution | None = None
+        self._has_lemmas = False
+        self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
+
+    def declare(self, variable: Variable, value: int) -> None:
+        self._standing = None
+        if isinstance(variable, IntVar):
+            self.theory.declare(variable, value)
+        else:
+            self.translator.declare(variable, value)
+
+    def level(self) -> int:
+        return len(self._scopes) - 1
+
+    def has(self, rule: Rule) -> bool:
+        return rule._level < len(self._scopes) and rule in self._scopes[rule._level].rules
+
+    def rules_above(self, level: int) -> list[Rule]:
+        return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
+
+    def add(self, rule: Rule, parts: Parts) -> None:
+        """Nothing moves until the next `settle`."""
+        self.verdict = self._standing = None
+        footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
+        self._queue += footprint.clauses
+        self.size += footprint.size()
+
+    def add_if_simple(self, rule: Rule) -> bool:
+        """The same for a simple condition. Return False for any other."""
+        condition = rule._condition
+        if difference := condition._difference:
+            self._scopes[-1].rules[rule] = self.theory.add_constraint(difference)
+            self.size += 1
+        elif condition._clause or condition._literal:
+            clause: tuple[int, ...] = condition._clause or (condition._literal,)
+            if renumbered := self.translator.renumbered:
+                clause = tuple(map(renumbered.get, clause, clause))
+            self._scopes[-1].rules[rule] = clause
+            self._queue.append(clause)
+            self.size += 2
+        else:
+            return False
+        self.verdict = self._standing = None
+        return True
+
+    def add_clauses(self, rules: list[ClauseRule]) -> None:
+        """The same for clauses over the Booleans that were declared first."""
+        self.verdict = self._standing = None
+        clauses = [rule._numbers for rule in rules]
+        self._scopes[-1].rules.update(zip(rules, clauses, strict=True))
+        self._queue += clauses
+        self.size += 2 * len(rules)
+
+    def _flush(self) -> None:
+        if self._queue:
+            self.solver.add_clauses(self._queue)
+            self._queue = []
+
+    def retract(self, rule: Rule) -> None:
+        """Any lemma may have followed from the rule, so they all go."""
+        self._flush()
+        for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
+            while scope.lemmas:
+                self.solver.remove_clause(scope.lemmas.pop().clause, level)
+        self._has_lemmas = False
+        footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
+        for clause in reversed(list(footprint.all_clauses())):
+            self.solver.remove_clause(clause, rule._level)
+        self._release(footprint)
+        if self.translator.has_helpers(rule._level):
+            self.garbage += footprint.size()
+
+    def _release(self, footprint: Footprint) -> None:
+        self.verdict = self._standing = None
+        self.size -= footprint.size()
+        for constraint in footprint.constraints:
+            self.theory.drop_constraint(constraint)
+        for activation in footprint.activations:
+            self.theory.drop(activation)
+
+    def push(self) -> None:
+        self._flush()
+        self.solver.push()
+        self.translator.push()
+        self._scopes.append(_Scope())
+
+    def pop_to(self, level: int) -> None:
+        self._flush()
+        self.solver.pop(self.level() - level)
+        while self.level() > level:
+            scope = self._scopes.pop()
+            self.verdict = self._standing = None
+            for kept in scope.rules.values():
+                self._release(_footprint(kept))
+            self.translator.pop()
+
+    def _learn(self, lemmas: list[Lemma]) -> None:
+        self._scopes[-1].lemmas += lemmas
+        self._queue += [lemma.clause for lemma in lemmas]
+        self._has_lemmas = True
+        self.clock.check()
+
+    def core(self) -> list[Rule]:
+        """After a `settle` that failed, return some rules that have no solution by themselves."""
+        clauses = set(map(frozenset, self.solver.core()))
+        lemmas = [lemma for scope in self._scopes for lemma in scope.lemmas]
+        constraints = {
+            constraint
+            for each in lemmas
+            if frozenset(each.clause) in clauses
+            for constraint in each.constraints
+        } - {0}
+        footprints = (
+            (rule, _footprint(kept)) for scope in self._scopes for rule, kept in scope.rules.items()
+        )
+        return [
+            rule
+            for rule, footprint in footprints
+            if not constraints.isdisjoint(footprint.all_constraints())
+            or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
+        ]

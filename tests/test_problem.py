@@ -228,7 +228,7 @@ def test_a_schedule_in_the_users_words():
         (lambda a, b, c, x, y, z: 0 <= x <= 5, TypeError, r"\(0 <= x\) & \(x <= 5\)"),
         (lambda a, b, c, x, y, z: a | x <= 3, TypeError, "parentheses"),
         (lambda a, b, c, x, y, z: x <= 3 | a, TypeError, "parentheses"),
-        (lambda a, b, c, x, y, z: a + b + c == 1, TypeError, "cannot count"),
+        (lambda a, b, c, x, y, z: a + b + c == 1, TypeError, "to count, use at_most_one"),
         (lambda a, b, c, x, y, z: True, TypeError, "True"),
         (lambda a, b, c, x, y, z: a | Problem().boolean("a"), ValueError, "different problems"),
         (lambda a, b, c, x, y, z: Problem().boolean("a"), ValueError, "another problem"),

@@ -6,12 +6,12 @@ from inc2sat._clock import Clock
 from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Goal
+from inc2sat._problem.language.nodes import Encoder, Goal
 from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Terms
 from inc2sat._problem.language.walks import disjuncts, encode
 
 
-class Circuit:
+class Circuit(Encoder[Literal]):
     """A helper implies what it stands for, and not the other way round (Plaisted and Greenbaum)."""
 
     def __init__(self, condition: Condition, clock: Clock, may_warn: bool) -> None:

@@ -10,7 +10,7 @@ from itertools import chain, combinations, pairwise
 from inc2sat._clock import Clock
 from inc2sat._problem.encode.comparisons import comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
-from inc2sat._problem.language.nodes import Goal, Node
+from inc2sat._problem.language.nodes import Encoder, Goal, Node
 from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, Literal, Terms
 from inc2sat._problem.language.walks import bottom_up, encode
 
@@ -57,7 +57,7 @@ def _check_counts(root: Node) -> None:
             raise TooLargeError(f"require {name} by itself, over Booleans or bounds")
 
 
-class _Multiplier:
+class _Multiplier(Encoder[list[Clause]]):
     """An `Encoder` into clauses of any width. That can take exponential time, so it is capped."""
 
     def __init__(self, clock: Clock) -> None:

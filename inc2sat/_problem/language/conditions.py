@@ -127,7 +127,8 @@ class Condition:
 
     def __add__(self, other: object) -> NoReturn:
         raise InvalidTypeError(
-            f"{self} is a condition, not a number: 2-SAT cannot count, but has at_most_one([...])"
+            f"{self} is a condition, not a number: to count, use at_most_one, at_most, at_least or "
+            "exactly, and for a total cost, give minimize a mapping from conditions to costs"
         )
 
     __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = __le__ = __lt__ = __ge__ = __gt__ = __add__

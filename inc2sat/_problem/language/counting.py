@@ -1,9 +1,11 @@
-"""The kind of node that counts its operands."""
+"""The kinds of node that count their operands."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
+from inc2sat._problem.language.networks import at_least_by_sorting
 from inc2sat._problem.language.nodes import (
     Encoded,
     Encoder,
@@ -11,12 +13,83 @@ from inc2sat._problem.language.nodes import (
     Goal,
     Node,
     Operator,
+    Reader,
     Reasoner,
     ValueOf,
+    Writer,
 )
 
 
-class AtMostOne(Operator, saved_as="at most one"):
+class _Cardinality(Operator):
+    """At most `bound` operands hold. In either polarity, that asks for enough of its inputs."""
+
+    __slots__ = ()
+    bound: int
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        return true_operands <= self.bound
+
+    def inputs(self, holds: bool) -> list[Goal]:
+        return [(item, not holds) for item in self.operands]
+
+    def _needed(self, holds: bool) -> int:
+        return len(self.operands) - self.bound if holds else self.bound + 1
+
+    def _refuted(self, holds: bool, reasoner: Reasoner[Fact]) -> dict[int, list[Fact]]:
+        """Return the inputs that are ruled out, by their places."""
+        found = enumerate(map(reasoner.refute, self.inputs(holds)))
+        return {place: facts for place, facts in found if facts is not None}
+
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        reasons = list(self._refuted(holds, reasoner).values())
+        enough = max(len(self.operands) - self._needed(holds) + 1, 0)
+        if len(reasons) < enough:
+            return None
+        return [fact for facts in reasons[:enough] for fact in facts]
+
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        spare = len(self.operands) - self._needed(holds)
+        if spare < 0:
+            reasoner.fail([])
+        lost = dict(list(self._refuted(holds, reasoner).items())[:spare])
+        if len(lost) == spare:
+            because = [fact for facts in lost.values() for fact in facts]
+            for place, goal in enumerate(self.inputs(holds)):
+                if place not in lost:
+                    reasoner.enforce(goal, because)
+
+    def cases(self) -> Sequence[Node]:
+        return self.operands
+
+
+class AtMost(_Cardinality, saved_as="count at most"):
+    """The bound is at least 0, and less than the number of operands."""
+
+    __slots__ = ("bound",)
+
+    def __init__(self, operands: tuple[Node, ...], bound: int) -> None:
+        self.operands = operands
+        self.bound = bound
+
+    def parameters(self) -> object:
+        return self.bound
+
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        whole = encoder.at_least(self._needed(holds), inputs)
+        return at_least_by_sorting(self._needed(holds), inputs, encoder) if whole is None else whole
+
+    def save(self, writer: Writer) -> list[Any]:
+        return [*super().save(writer), self.bound]
+
+    @classmethod
+    def load(cls, fields: list[Any], reader: Reader) -> Node:
+        places, bound = fields
+        if not (isinstance(places, list) and 0 <= reader.integer(bound) < len(places)):
+            raise ValueError
+        return cls(tuple(map(reader.node, places)), reader.integer(bound))
+
+
+class AtMostOne(_Cardinality, saved_as="at most one"):
     """Each item is false, or else all before it are. To fail, it is the other way round.
 
     With a helper variable for each shared part, that is Sinz's sequential encoding, of linear size.
@@ -25,45 +98,20 @@ class AtMostOne(Operator, saved_as="at most one"):
 
     __slots__ = ()
     shares_parts = True
-
-    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
-        return true_operands <= 1
-
-    def inputs(self, holds: bool) -> list[Goal]:
-        return [(item, not holds) for item in self.operands]
+    bound = 1
 
     def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        if (whole := encoder.at_least(self._needed(holds), inputs)) is not None:
+            return whole
         outer, inner = [encoder.conjunction, encoder.disjunction][:: 1 if holds else -1]
         return outer(list(map(inner, _with_earlier(inputs, outer, encoder))))
 
     def encode_required(
         self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]
     ) -> list[list[Encoded]]:
-        if not holds:
+        if not holds or encoder.at_least(self._needed(holds), inputs) is not None:
             return super().encode_required(holds, inputs, encoder)
         return list(_with_earlier(inputs, encoder.conjunction, encoder))
-
-    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
-        found = (reasoner.refute((item, not holds)) for item in self.operands)
-        reasons = [facts for facts in found if facts is not None]
-        enough = 2 if holds else max(len(self.operands) - 1, 0)
-        if len(reasons) < enough:
-            return None
-        return [fact for facts in reasons[:enough] for fact in facts]
-
-    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
-        if not holds:
-            if (because := self.refute(holds, reasoner)) is not None:
-                reasoner.fail(because)
-            return
-        for index, chosen in enumerate(self.operands):
-            if (because := reasoner.refute((chosen, False))) is not None:
-                for other in self.operands[:index] + self.operands[index + 1 :]:
-                    reasoner.enforce((other, False), because)
-                return
-
-    def cases(self) -> Sequence[Node]:
-        return self.operands
 
 
 def _with_earlier(

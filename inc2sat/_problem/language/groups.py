@@ -3,30 +3,36 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from itertools import combinations
 from typing import SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
-from inc2sat._problem.language.counting import AtMostOne
-from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.counting import AtMost, AtMostOne
+from inc2sat._problem.language.logic import All, Any, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.sums import Sum, as_sum
+from inc2sat._problem.language.variables import text_of
 
 
-def _called(name: str, items: Sequence[object], owners: Iterable[object], node: Node) -> Condition:
+def _called(
+    name: str, items: Sequence[object], owners: Iterable[object], node: Node, before: str = ""
+) -> Condition:
     """Return a condition that is shown as the call of a function on a list."""
     text = ", ".join([*map(repr, items[:8]), *["..."] * (len(items) > 8)])
-    condition = Condition(common_owner(owners), f"{name}([{text}])", node)
+    condition = Condition(common_owner(owners), f"{name}({before}[{text}])", node)
     condition._is_call = True
     return condition
 
 
-def _of(name: str, conditions: object, shape: Callable[[tuple[Node, ...]], Node]) -> Condition:
+def _of(
+    name: str, conditions: object, shape: Callable[[tuple[Node, ...]], Node], before: str = ""
+) -> Condition:
     items = as_conditions(conditions)
     node = shape(tuple(item._node for item in items))
-    return _called(name, items, (item._owner for item in items), node)
+    return _called(name, items, (item._owner for item in items), node, before)
 
 
 def at_most_one(conditions: Iterable[Condition]) -> Condition:
@@ -51,6 +57,57 @@ def exactly_one(conditions: Iterable[Condition]) -> Condition:
     True
     """
     return _of("exactly_one", conditions, lambda nodes: All((Any(nodes), AtMostOne(nodes))))
+
+
+def at_most(k: SupportsIndex, conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that no more than k of these hold. With a negative k it never holds.
+
+    A condition that is listed twice counts twice. Its size for n conditions is at most about n·k.
+    It needs `search=True`, unless it comes to 2-SAT, as it does when k is 0 or 1.
+
+    >>> problem = Problem(search=True)
+    >>> extras = [problem.boolean(name) for name in ("radio", "heater", "tow bar", "sunroof")]
+    >>> rule = problem.require(at_most(2, extras))
+    >>> problem.forced(assume=extras[:2])
+    {'radio': True, 'heater': True, 'tow bar': False, 'sunroof': False}
+    """
+    return _counted("at_most", k, conditions, _at_most)
+
+
+def at_least(k: SupportsIndex, conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that k or more of these hold. Otherwise it is like `at_most`."""
+    return _counted("at_least", k, conditions, _at_least)
+
+
+def exactly(k: SupportsIndex, conditions: Iterable[Condition]) -> Condition:
+    """Return the condition that just k of these hold. It is `at_least` and `at_most` together."""
+    return _counted("exactly", k, conditions, _exactly)
+
+
+def _counted(
+    name: str, k: object, conditions: object, shape: Callable[[int, tuple[Node, ...]], Node]
+) -> Condition:
+    count = as_integer(k, f"the first argument of {name}")
+    return _of(name, conditions, partial(shape, count), f"{text_of(count)}, ")
+
+
+def _at_most(count: int, nodes: tuple[Node, ...]) -> Node:
+    """The counts at either end have shapes of their own, some of which are 2-SAT."""
+    if not 0 <= count < len(nodes):
+        return Any(()) if count < 0 else All(())
+    if count in (0, len(nodes) - 1):
+        return Not(All(nodes) if count else Any(nodes))
+    return AtMostOne(nodes) if count == 1 else AtMost(nodes, count)
+
+
+def _at_least(count: int, nodes: tuple[Node, ...]) -> Node:
+    if count == len(nodes) - 1 > 1:
+        return AtMostOne(tuple(map(Not, nodes)))
+    return Not(_at_most(count - 1, nodes))
+
+
+def _exactly(count: int, nodes: tuple[Node, ...]) -> Node:
+    return All((_at_least(count, nodes), _at_most(count, nodes)))
 
 
 def any_of(conditions: Iterable[Condition]) -> Condition:

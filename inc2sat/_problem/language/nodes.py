@@ -22,13 +22,20 @@ KINDS: dict[str, type[Node]] = {}  # by their names in saved problems
 
 
 class Encoder(Protocol[Encoded]):
-    """What a node is encoded with. A `shared` part is one that deserves a helper variable."""
+    """What a node is encoded with. A `shared` part is one that deserves a helper variable.
+
+    An encoder that knows a global constraint takes it whole. Otherwise it returns None, and the
+    node decomposes itself.
+    """
 
     def boolean(self, variable: BoolVar, holds: bool) -> Encoded: ...
     def inequality(self, terms: Terms, bound: int) -> Encoded: ...
     def conjunction(self, parts: list[Encoded]) -> Encoded: ...
     def disjunction(self, parts: list[Encoded]) -> Encoded: ...
     def shared(self, part: Encoded) -> Encoded: ...
+
+    def at_least(self, count: int, parts: list[Encoded]) -> Encoded | None:
+        return None
 
 
 class Reasoner(Protocol[Fact]):

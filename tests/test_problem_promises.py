@@ -10,6 +10,7 @@ import threading
 from io import StringIO
 
 import pytest
+from shops import Shop
 from support import FAST, ROOT, size_of
 
 from inc2sat import (
@@ -142,32 +143,21 @@ def test_a_refusal_names_the_way_out(write, size):
                 problem.require(write(*given))
 
 
-def crowded_machine(tasks):
-    problem = Problem(search=True)
-    starts, end = (
-        [problem.integer(f"t{i}", range(10**6)) for i in range(tasks)],
-        problem.integer("end", range(10**6)),
-    )
-    problem.require(no_overlap((start, 10 + i) for i, start in enumerate(starts)))
-    for i, start in enumerate(starts):
-        problem.require(start + 10 + i <= end)
-    return problem, sum(range(10, 10 + tasks))
-
-
+@pytest.mark.filterwarnings("ignore:this question is hard")
 def test_the_time_limit_changes_nothing_and_keeps_the_best():
-    problem, shortest = crowded_machine(14)
-    before, problem.time_limit = (problem.rules, problem.solve().as_dict()), 0.3 if FAST else 2
+    shop = Shop(30, 20) if FAST else Shop(20, 15)
+    problem, too_short = shop.problem, max(shop.loads) * 9 // 8
+    before, problem.time_limit = (problem.rules, problem.solve().as_dict()), 0.3 if FAST else 1
     best = problem.minimize("end")
-    assert best and not best.optimal and best["end"] >= shortest
+    assert not best.optimal and shop.is_valid(best.as_dict())
     with pytest.raises(TimeLimitError, match="time limit"):
-        problem.solve(problem["end"] < shortest)
+        problem.solve(shop.end < too_short)
     assert (problem.rules, problem.solve().as_dict()) == before
-    rule = problem.require(problem["end"] < shortest)
+    rule = problem.require(shop.end < too_short)
     with pytest.raises(TimeLimitError, match="time limit"):
         problem.solve()
     problem.retract(rule)
     assert (problem.rules, problem.solve().as_dict()) == before
-    assert crowded_machine(5)[0].minimize("end")["end"] == 60
 
 
 def workshop(search=True):

@@ -146,7 +146,7 @@ class Problem:
 
         It costs the size of the condition. The next call that needs a solution pays for whatever
         has to move, and settles many new rules in about one pass. A rule that chooses between two
-        orders, as `no_overlap` does, first settles the earlier ones, to start from their solution.
+        orders, as `x != y` does, first settles the earlier ones, to start from their solution.
         """
         if not (isinstance(condition, Condition) and condition._owner is self):
             check_owner(as_condition(condition), self)

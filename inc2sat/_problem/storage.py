@@ -11,7 +11,7 @@ together. A node names earlier ones by their places from 0, and the last node is
 
     ["is", name]    ["at most", {name: factor}, bound]    ["not", place]
     ["all", places]    ["any", places]    ["at most one", places]
-    ["count at most", places, bound]
+    ["count at most", places, bound]    ["no overlap", [[{name: factor}, offset, length], ...]]
 
 The checksum is the CRC-32, in hexadecimal, of `json.dumps([text, condition], sort_keys=True)`.
 

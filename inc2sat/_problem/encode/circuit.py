@@ -2,12 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from inc2sat._clock import Clock
 from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
-from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.encode.parts import (
+    Clause,
+    Disjunctive,
+    Gate,
+    HalfReified,
+    Helper,
+    Inequality,
+    Parts,
+)
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Encoder, Goal
-from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Terms
+from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Task, Terms
 from inc2sat._problem.language.walks import disjuncts, encode
 
 
@@ -21,7 +31,7 @@ class Circuit(Encoder[Literal]):
         self.clauses: list[Clause] = []
         self.differences: list[Difference] = []
         self.inequalities: list[Inequality] = []
-        self.helpers: list[Gate | HalfReified] = []
+        self.helpers: list[Helper] = []
         self._literals: dict[Goal, Literal] = {}
 
     def finished(self) -> Parts:
@@ -53,9 +63,12 @@ class Circuit(Encoder[Literal]):
                 self.helpers.append(HalfReified(first, second))
             else:
                 inputs = [encode(each, self, self._literals) for each in node.inputs(holds)]
-                self.clauses += map(tuple, node.encode_required(holds, inputs, self))
+                for clause in node.encode_required(holds, inputs, self):
+                    self.clauses.append(tuple(clause))
+                    if len(clause) == 1 and isinstance(clause[0].variable, Disjunctive):
+                        clause[0].variable.is_required = True
 
-    def _helper(self, helper: Gate | HalfReified) -> Literal:
+    def _helper(self, helper: Helper) -> Literal:
         self._clock.step()
         self.helpers.append(helper)
         return Literal(helper, 0, True)
@@ -83,6 +96,9 @@ class Circuit(Encoder[Literal]):
 
     def shared(self, part: Literal) -> Literal:
         return part
+
+    def no_overlap(self, tasks: Sequence[Task]) -> Literal:
+        return self._helper(Disjunctive(tasks))
 
 
 def _precedence(goal: Goal) -> Difference | None:

@@ -39,8 +39,12 @@ def as_difference(terms: Terms, bound: int) -> Difference | None:
             size, head, lows = -factor, integer.vertex, lows - integer.low
     if not size:
         return None
-    weight = lows - bound // size
-    return tail, head, weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
+    return tail, head, clipped(lows - bound // size)
+
+
+def clipped(weight: int) -> int:
+    """Return a weight that fits a machine word, and means the same between vertices."""
+    return weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
 
 
 def limit(integer: IntVar, factor: int, bound: int) -> int:

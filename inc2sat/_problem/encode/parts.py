@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from inc2sat._problem.language.variables import Difference, Literal, Terms
+from inc2sat._problem.language.variables import Difference, Literal, Task, Terms
 
 Clause = tuple[Literal, ...]
 Inequality = tuple[Terms, int]  # the sum of the terms is at most the bound
@@ -27,8 +27,19 @@ class HalfReified:
         self.when_false = when_false
 
 
+class Disjunctive:
+    """A helper variable. When it is true, no two of some tasks overlap."""
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self.tasks = tasks
+        self.is_required = False  # whether a clause of its own makes it true
+
+
+Helper = Gate | HalfReified | Disjunctive
+
+
 class Parts(NamedTuple):
     clauses: Sequence[Clause]
     differences: Sequence[Difference] = ()
     inequalities: Sequence[Inequality] = ()  # those that need a clause for each value
-    helpers: Sequence[Gate | HalfReified] = ()  # each after those that it is made of
+    helpers: Sequence[Helper] = ()  # each after those that it is made of

@@ -53,6 +53,7 @@ class Conflict(Exception):
         self.causes = causes
         self.fact = fact  # if there is one, it contradicts the first cause
         self.cycle: list[Fact] = []  # or else it may end a chain of precedences that cannot hold
+        self.words: tuple[str, str] | None = None  # see `Reasoner`
 
 
 class Deduction:
@@ -69,6 +70,7 @@ class Deduction:
         self._wide: set[Source] = set()
         self._due_last: dict[Source, None] = {}  # wide ones, which wait until nothing else is due
         self._precedences: dict[Variable, dict[tuple[Variable, Source], None]] = defaultdict(dict)
+        self._postponed: dict[Source, None] | None = {}  # None once it is their turn
         self._work = 0
         self._goes_backwards = False
         self._depth = 0
@@ -85,13 +87,19 @@ class Deduction:
     def run(self) -> None:
         """Go forwards in time first, since a critical path reads best that way."""
         for self._goes_backwards in (False, True):
-            self._due = dict.fromkeys(reversed(self._sources))
-            sweep_at = self._work + _LOOKS_BEFORE_A_SWEEP * len(self._sources)
-            while due := self._due or self._due_last:
-                self._look_at(due.popitem()[0])
-                if self._work > sweep_at:
-                    self._sweep()
-                    sweep_at = 4 * self._work
+            self._follow(self._sources)
+        postponed, self._postponed = list(self._postponed or ()), None
+        self._wide.update(postponed)
+        self._follow(postponed)
+
+    def _follow(self, sources: Sequence[Source]) -> None:
+        self._due = dict.fromkeys(reversed(sources))
+        sweep_at = self._work + _LOOKS_BEFORE_A_SWEEP * len(self._sources)
+        while due := self._due or self._due_last:
+            self._look_at(due.popitem()[0])
+            if self._work > sweep_at:
+                self._sweep()
+                sweep_at = 4 * self._work
 
     def _look_at(self, source: Source) -> None:
         self._source = source
@@ -135,6 +143,15 @@ class Deduction:
             return Fact(variable, sign, low if sign > 0 else -high, first=variable)
         return self.facts[variable, sign]
 
+    def window(self, variable: IntVar) -> tuple[int, int]:
+        self._clock.step()
+        return self._known(variable, 1).least, -self._known(variable, -1).least
+
+    def postpone(self) -> bool:
+        if self._postponed is not None:
+            self._postponed[self._source] = None
+        return self._postponed is not None
+
     def open_cases(self) -> list[Goal]:
         """Return the parts that are worth supposing, and could still go either way."""
         nodes = (node for source in self._sources for node in bottom_up(source.goal[0]))
@@ -164,8 +181,10 @@ class Deduction:
         self._causes = causes
         self._depth -= 1
 
-    def fail(self, because: list[Fact]) -> NoReturn:
-        raise Conflict(self._source, self._causes + because)
+    def fail(self, because: list[Fact], words: tuple[str, str] | None = None) -> NoReturn:
+        conflict = Conflict(self._source, self._causes + because)
+        conflict.words = words
+        raise conflict
 
     def enforce_one(self, options: list[Goal]) -> None:
         found = list(map(self.refute, options))

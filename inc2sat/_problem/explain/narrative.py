@@ -19,11 +19,12 @@ from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import IntVar
-from inc2sat._problem.language.walks import conjuncts, flattened
+from inc2sat._problem.language.walks import conjuncts, flattened, smallest_conjuncts
 from inc2sat._text import plain
 
 _LOOKS_AHEAD = 1500  # rules, over all the splits that are tried
 _MOST_LISTED = 40
+_MOST_BEFORE_A_GIST = 6
 _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
 
 
@@ -77,7 +78,7 @@ class _RuleProver:
         self._clock = clock
         self._deduction: Deduction | None = None  # from the sources alone
         self._sources = sources
-        self._goals = [None] if conclusion is None else conjuncts((conclusion._node, True))
+        self._goals = [None] if conclusion is None else smallest_conjuncts(conclusion._node)
 
     def openings(self) -> list[_Case]:
         if len(self._goals) > _MOST_LISTED:
@@ -167,6 +168,9 @@ def _ending(conflict: Conflict, told: set[str], sources: list[Source]) -> Branch
         length = sum(each.weight for each in conflict.cycle)
         ending = f"these lags form a cycle, in which each would have to come {length} after itself"
         return Branch("given", steps, ending)
+    if conflict.words:
+        steps += _summed_up(conflict.causes, conflict.words[0], told)
+        return Branch("given", steps, f"{_named(conflict.source)} {conflict.words[1]}")
     if conflict.fact is None:
         return Branch(
             "given",
@@ -196,16 +200,20 @@ def _is_stated(fact: Fact) -> bool:
     return all(cause.source is None for cause in fact.causes) and not fact.pushed_by
 
 
-def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
-    """Return the steps that lead to some facts, without those that have been told."""
+def _leading_to(facts: list[Fact], told: set[str]) -> list[Fact]:
+    """Return some facts and their causes in order, without those that have been told."""
     needed, stack = set(), list(facts)
     while stack:
         fact = stack.pop()
         if fact not in needed and fact.source is not None and _said(fact) not in told:
             needed.add(fact)
             stack += fact.causes
+    return sorted(needed, key=lambda each: each.serial)
+
+
+def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
     steps = []
-    for fact in sorted(needed, key=lambda each: each.serial):
+    for fact in _leading_to(facts, told):
         assert fact.source is not None
         told.add(_said(fact))
         follows = any(cause.source for cause in fact.causes)
@@ -215,6 +223,24 @@ def _steps(facts: list[Fact], told: set[str]) -> list[Step]:
             lead = "Then"
         steps.append(Step(_said(fact), "" if is_own else _named(fact.source), lead=lead))
     return abridged(steps)
+
+
+def _summed_up(facts: list[Fact], gist: str, told: set[str]) -> list[Step]:
+    """Return the steps to some facts and then their gist. Many steps give way to their rules."""
+    needed, reason = _leading_to(facts, told), ""
+    if len(needed) > _MOST_BEFORE_A_GIST:
+        stated = [each for each in needed if _is_stated(each)]
+        facts = stated if len(stated) <= _MOST_BEFORE_A_GIST else []
+        sources = (each.source for each in needed if each.source and each not in facts)
+        reason = _all_named(list(dict.fromkeys(map(_named, sources))))
+    steps = _steps(facts, told)
+    return [*steps, Step(gist, reason, lead="Then" if steps or told else _LEADS["rule"])]
+
+
+def _all_named(names: list[str]) -> str:
+    if len(names) > 3:
+        names = [*names[:2], f"{len(names) - 2:,} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def _precedence(fact: Fact) -> Step:

@@ -39,7 +39,7 @@ class _Gate:
 
 
 def _inputs(node: Node) -> tuple[bool | None, list[Goal]]:
-    for polarity in (True, False):
+    for polarity in (True, False) if node.operands else ():
         if node.split(polarity, False) is not None:
             return polarity, disjuncts((node, polarity))
     return None, [(operand, True) for operand in node.operands]

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from itertools import combinations
 from typing import SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer, as_items
 from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
 from inc2sat._problem.language.counting import AtMost, AtMostOne
+from inc2sat._problem.language.disjunctive import NoOverlap, too_wide
 from inc2sat._problem.language.logic import All, Any, Not
 from inc2sat._problem.language.nodes import Node
-from inc2sat._problem.language.sums import Sum, as_sum
-from inc2sat._problem.language.variables import text_of
+from inc2sat._problem.language.sums import Sum, as_sum, too_many_terms
+from inc2sat._problem.language.variables import Task, text_of
 
 
 def _called(
@@ -124,7 +124,8 @@ def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Co
     """Return the condition that no two tasks run at the same time. It needs `search=True`.
 
     Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
-    of the condition is quadratic in the number of tasks.
+    of the condition is linear in the number of tasks. It is quadratic if the condition is negated,
+    or if a start is more than an integer plus a number.
 
     >>> problem = Problem(search=True)
     >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
@@ -133,12 +134,10 @@ def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Co
     (90, 499)
     """
     pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
-    orders = [
-        Any(((one + first <= other)._node, (other + second <= one)._node))
-        for (one, first), (other, second) in combinations(pairs, 2)
-        if first and second
-    ]
-    return _called("no_overlap", pairs, (start._owner for start, _ in pairs), All(tuple(orders)))
+    lasting = [Task(start._terms, start._constant, length) for start, length in pairs if length]
+    if terms := too_wide(lasting):
+        raise too_many_terms(terms)
+    return _called("no_overlap", pairs, (start._owner for start, _ in pairs), NoOverlap(lasting))
 
 
 def _as_task(task: object) -> tuple[Sum, int]:

@@ -75,15 +75,24 @@ class LinearInequality(Node, saved_as="at most"):
         return f"{more} is at least {less}"
 
     def save(self, writer: Writer) -> list[Any]:
-        terms = {writer.name(each): writer.integer(factor) for each, factor in self.terms.items()}
-        return [terms, writer.integer(self.bound)]
+        return [save_terms(self.terms, writer), writer.integer(self.bound)]
 
     @classmethod
     def load(cls, fields: list[Any], reader: Reader) -> Node:
         named, bound = fields
-        if not isinstance(named, dict) or len(named) > 2:
-            raise ValueError
-        terms = {reader.variable(name, IntVar): reader.integer(named[name]) for name in named}
-        if not all(terms.values()):
+        if len(terms := load_terms(named, reader)) > 2:
             raise ValueError
         return cls(terms, reader.integer(bound))
+
+
+def save_terms(terms: Terms, writer: Writer) -> dict[str, int | str]:
+    return {writer.name(each): writer.integer(factor) for each, factor in terms.items()}
+
+
+def load_terms(named: object, reader: Reader) -> Terms:
+    if not isinstance(named, dict):
+        raise ValueError
+    terms = {reader.variable(name, IntVar): reader.integer(named[name]) for name in named}
+    if not all(terms.values()):
+        raise ValueError
+    return terms

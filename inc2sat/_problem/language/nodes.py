@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
-from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
+from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable
 
 Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail
 ValueOf = Callable[[Variable], int]
@@ -37,16 +37,25 @@ class Encoder(Protocol[Encoded]):
     def at_least(self, count: int, parts: list[Encoded]) -> Encoded | None:
         return None
 
+    def no_overlap(self, tasks: Sequence[Task]) -> Encoded | None:
+        return None
+
 
 class Reasoner(Protocol[Fact]):
-    """What a node explains itself with. In an inequality, a Boolean counts as 0 or 1."""
+    """What a node explains itself with. In an inequality, a Boolean counts as 0 or 1.
 
+    `postpone` returns True, and asks again later, until all other nodes have had their say. `fail`
+    may be given words for what its facts amount to, and for why the node cannot allow that.
+    """
+
+    def window(self, variable: IntVar) -> tuple[int, int]: ...
+    def postpone(self) -> bool: ...
     def refute(self, goal: Goal) -> list[Fact] | None: ...
     def refute_inequality(self, terms: Mapping[Any, int], bound: int) -> list[Fact] | None: ...
     def enforce(self, goal: Goal, because: list[Fact]) -> None: ...
     def enforce_inequality(self, terms: Mapping[Any, int], bound: int) -> None: ...
     def enforce_one(self, options: list[Goal]) -> None: ...
-    def fail(self, because: list[Fact]) -> NoReturn: ...
+    def fail(self, because: list[Fact], words: tuple[str, str] | None = None) -> NoReturn: ...
 
 
 class Writer(Protocol):
@@ -91,6 +100,10 @@ class Node(ABC):
     def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
         """Return its parts, if it is just a conjunction of them, or else just a disjunction."""
         return None
+
+    def decomposed(self) -> Node:
+        """Return the same in simpler nodes, if it has parts that `split` keeps to itself."""
+        return self
 
     def as_inequality(self, holds: bool) -> tuple[Terms, int] | None:
         """Return terms and their upper bound, if it says no more than that."""

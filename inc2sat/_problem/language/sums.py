@@ -18,6 +18,7 @@ from inc2sat._problem.language.variables import (
     Difference,
     IntVar,
     Terms,
+    combined_terms,
     sum_text,
 )
 from inc2sat._text import plain
@@ -59,7 +60,7 @@ class Sum:
         if type(other) is int:
             return Sum(self._owner, self._terms, self._constant + other, self._lone)
         other = as_sum(other)
-        terms = _combined_terms(self._terms, other._terms, 1)
+        terms = combined_terms(self._terms, other._terms, 1)
         return Sum(self._owner_with(other), terms, self._constant + other._constant)
 
     __radd__ = __add__
@@ -193,23 +194,16 @@ def _inequality(comparison: Comparison) -> LinearInequality:
     """Return a comparison as terms that are at most some bound."""
     left, left_constant, relation, right, right_constant = comparison
     if relation[0] == "<":
-        terms, room = _combined_terms(left, right, -1), right_constant - left_constant
+        terms, room = combined_terms(left, right, -1), right_constant - left_constant
     else:
-        terms, room = _combined_terms(right, left, -1), left_constant - right_constant
+        terms, room = combined_terms(right, left, -1), left_constant - right_constant
     if len(terms) > 2:
-        raise InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
+        raise too_many_terms(terms)
     return LinearInequality(terms, room - (len(relation) == 1))
 
 
-def _combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
-    if not others:
-        return terms
-    terms = terms.copy()
-    for integer, factor in others.items():
-        terms[integer] = total = terms.get(integer, 0) + sign * factor
-        if not total:
-            del terms[integer]
-    return terms
+def too_many_terms(terms: Terms) -> InvalidValueError:
+    return InvalidValueError(_THREE.format(sum_text(terms, 0), len(terms)))
 
 
 def as_sum(value: object) -> Sum:

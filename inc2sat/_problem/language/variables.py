@@ -84,6 +84,25 @@ Difference = tuple[int, int, int]  # tail + weight <= head, over vertices of the
 Comparison = tuple[Terms, int, str, Terms, int]  # as it was written: two sums, and a relation
 
 
+class Task(NamedTuple):
+    """It starts at the sum of its terms plus its offset."""
+
+    terms: Terms
+    offset: int
+    length: int
+
+
+def combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:
+    if not others:
+        return terms
+    terms = terms.copy()
+    for integer, factor in others.items():
+        terms[integer] = total = terms.get(integer, 0) + sign * factor
+        if not total:
+            del terms[integer]
+    return terms
+
+
 def negated_terms(terms: Terms) -> Terms:
     return {integer: -factor for integer, factor in terms.items()}
 

@@ -34,6 +34,12 @@ def conjuncts(goal: Goal) -> list[Goal]:
     return flattened(goal, True)
 
 
+def smallest_conjuncts(root: Node) -> list[Goal]:
+    """Return the parts of a conjunction, with any global constraint taken apart too."""
+    parts = conjuncts((root, True))
+    return [each for node, holds in parts for each in conjuncts((node.decomposed(), holds))]
+
+
 def disjuncts(goal: Goal) -> list[Goal]:
     return flattened(goal, False)
 

@@ -8,7 +8,7 @@ from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Not
-from inc2sat._problem.language.walks import conjuncts
+from inc2sat._problem.language.walks import smallest_conjuncts
 from inc2sat._problem.smt.interface import Smt
 
 
@@ -18,7 +18,7 @@ def counterexamples(
     """Return lists of assumptions such that a conclusion holds if none of them can."""
     if conclusion is None:
         return [[]]
-    goals = conjuncts((conclusion._node, True))
+    goals = smallest_conjuncts(conclusion._node)
     opposites = (Not(node) if holds else node for node, holds in goals)
     text = repr(~conclusion)
     try:

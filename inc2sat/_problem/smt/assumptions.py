@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import Difference
+from inc2sat._problem.smt.machines import Machines
 from inc2sat._problem.smt.owners import Owner
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
@@ -52,6 +53,7 @@ def simple_assumptions(
 def ask_once(
     solver: SatSolver,
     theory: TheorySolver,
+    machines: Machines,
     standing: Solution,
     literals: list[int],
     constraints: list[Difference],
@@ -64,6 +66,8 @@ def ask_once(
             return True, None
         model = Snapshot(model._pages, changes) if changes else model
         if theory.owners and (owners := _owners_of(changes, theory)):
+            if not machines.owning.keys().isdisjoint(map(abs, changes)):
+                return False, None
             return _ask_following(theory, standing, model, owners, constraints)
     if not constraints:
         return True, Solution(standing.numbers, model, standing.pages, standing.wide)

@@ -56,7 +56,7 @@ def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window
 def outer_windows(theory: TheorySolver, forced: Container[int]) -> list[Window]:
     """Return the windows under just the forced literals."""
     integers = theory.integers
-    theory.loosen(dict.fromkeys(theory.owners.values()), forced)
+    theory.loosen(forced)
     found = theory.graph.windows(integers.vertices, integers.lows)
     theory.follow_again()
     pairs = zip(integers.integers, found, strict=True)

@@ -28,7 +28,9 @@ class TheoryLoop(TheorySearch, Smt):
         if not assumed:
             return self.standing()
         if (plain := plain_assumptions(self.translator, assumed)) is not None:
-            is_sure, solution = ask_once(self.solver, self.theory, self.standing(), *plain)
+            is_sure, solution = ask_once(
+                self.solver, self.theory, self.machines, self.standing(), *plain
+            )
             if is_sure:
                 return solution
         with self.trial(assumed) as is_met:
@@ -41,7 +43,7 @@ class TheoryLoop(TheorySearch, Smt):
             return False, None
         literals, constraints = simple
         standing = self._standing or self.standing()
-        return ask_once(self.solver, self.theory, standing, literals, constraints)
+        return ask_once(self.solver, self.theory, self.machines, standing, literals, constraints)
 
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
@@ -118,10 +120,10 @@ class TheoryLoop(TheorySearch, Smt):
         self.settle()
 
     def allows(self, values: Mapping[IntVar, int]) -> bool:
-        return (
-            self.theory.has_a_side_for(values)
-            and self.solver.solve(self.theory.literals_at(values)) is not None
-        )
+        if not self.theory.has_a_side_for(values):
+            return False
+        literals = self.theory.literals_at(values) + self.machines.guards_against(values)
+        return self.solver.solve(literals) is not None
 
     def integers(self) -> Sequence[IntVar]:
         return self.theory.integers.integers

@@ -60,7 +60,7 @@ class OrderEncoding:
 class ActivationLiteral(NamedTuple):
     number: int
     constraints: tuple[int, int]  # when it is false, if any, and when it is true
-    differences: tuple[Difference | None, Difference]  # what those say
+    differences: tuple[Difference | None, Difference | None]  # what those say
 
 
 Owner = OrderEncoding | ActivationLiteral

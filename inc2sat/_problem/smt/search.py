@@ -6,13 +6,11 @@ clock ends a call only at points from which `recover` can go on.
 
 from __future__ import annotations
 
-import math
-
-from inc2sat._problem.smt.lemmas import Lemma
+from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.stack import AssertionStack
 
-_FEW_INTEGERS = 16  # with bound literals, for which lemmas alone do well enough
+_FEW_OWNERS = 16  # of conditional constraints, for which lemmas alone do well enough
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 
 
@@ -21,8 +19,8 @@ class TheorySearch(AssertionStack):
 
     def settle(self) -> bool:
         """Find a solution from the standing one, by turns in the solver and in the graph."""
-        theory = self.theory
-        budget: float | None = None
+        theory, graph = self.theory, self.theory.graph
+        rounds, checks, start = 0, 0, graph.scanned()
         while self.verdict is None:
             self._standing = None
             self._flush()
@@ -30,31 +28,49 @@ class TheorySearch(AssertionStack):
                 self.verdict = False
             elif not theory.is_behind():
                 self.verdict = True
+            elif rounds and (
+                graph.scanned() - start + rounds * _EDGES_A_ROUND > graph.one_pass() << 3 * checks
+            ):
+                self._check(not checks)
+                checks += 1
+            elif lemmas := theory.catch_up(self.solver.model()):
+                self._learn(lemmas)
+                rounds += 1
+            elif (missing := self.machines.link(self.solver.model())) is not None:
+                self._learn(missing)
             else:
-                if budget is None:
-                    budget = theory.graph.scanned() + theory.graph.one_pass()
-                if theory.graph.scanned() > budget and len(theory.orders) > _FEW_INTEGERS:
-                    self._learn(self._realign())
-                    budget = math.inf
-                elif lemmas := theory.catch_up(self.solver.model()):
-                    self._learn(lemmas)
-                    budget -= _EDGES_A_ROUND
-                else:
-                    self.verdict = True
+                self.verdict = True
         return self.verdict
 
-    def _realign(self) -> list[Lemma]:
-        """Let the integers go first, and the bound literals follow them.
+    def _check(self, is_first: bool) -> None:
+        """Once the rounds have cost a pass, and ever more rarely after that, try the easy ways.
 
-        Otherwise a push along a chain would learn a lemma for each bound literal that it passes.
+        Keep only the constraints that must hold. They may conflict, or overload a machine. If not,
+        let the integers go first for once, and the literals follow them. Otherwise a push along a
+        chain would learn a lemma for each bound literal or task that it passes.
         """
         theory = self.theory
-        lemmas = theory.loosen(theory.orders.values(), set(self.solver.propagate()))
-        orders = theory.orders.items()
-        self.solver.prefer(
-            [each for x, order in orders for each in order.literals_at(theory.value(x))]
-        )
-        return lemmas
+        follows = is_first and len(theory.owners if self.searches else theory.orders) > _FEW_OWNERS
+        if not (follows or self.machines.owning):
+            return
+        forced = set(self.solver.propagate())
+        if lemmas := theory.loosen(forced):
+            self._learn(lemmas)
+        elif self.machines.find_overload(forced):
+            self.verdict = False
+        elif follows:
+            values = {each: theory.value(each) for each in theory.integers.integers}
+            self.solver.prefer(theory.literals_at(values))
+
+    def core(self) -> list[Rule]:
+        """The lemma of an overload is worked out only here."""
+        if self.solver.solve([]) is not None:
+            forced = set(self.solver.propagate())
+            self.theory.loosen(forced)
+            found = self.machines.find_overload(forced)
+            assert found
+            self._learn([self.machines.lemma_of(found)])
+        return self._core_of_clauses()
 
     def standing(self) -> Solution:
         """Return the values as they stand. They are a solution if `settle` has said so."""

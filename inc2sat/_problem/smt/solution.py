@@ -26,9 +26,12 @@ class Solution:
             return variable in self.numbers and self.model._holds(self.numbers[variable])
         if not variable.vertex:
             return self.wide.get(variable, variable.low)
-        page, place = divmod(variable.vertex, VALUES_A_PAGE)
+        return variable.low + self.vertex_value(variable.vertex)
+
+    def vertex_value(self, vertex: int) -> int:
+        page, place = divmod(vertex, VALUES_A_PAGE)
         values = self.pages[page] if page < len(self.pages) else ()
-        return variable.low + (values[place] if place < len(values) else 0)
+        return values[place] if place < len(values) else 0
 
     def flipped_since(self, standing: Solution) -> list[int]:
         """Return the solver variables in which it differs from a standing solution."""

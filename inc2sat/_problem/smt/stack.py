@@ -41,6 +41,7 @@ class AssertionStack:
         self.clock = clock
         self.theory = TheorySolver(self.solver.model(), clock)
         self.translator = Translator(self.solver, self.theory, clock)
+        self.machines = self.translator.machines
         self._scopes = [_Scope()]
         self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
         self.verdict: bool | None = True  # None after a change
@@ -112,6 +113,7 @@ class AssertionStack:
         footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
         for clause in reversed(list(footprint.all_clauses())):
             self.solver.remove_clause(clause, rule._level)
+        self.garbage += sum(len(machine.pairs) for machine in footprint.machines)
         self._release(footprint)
         if self.translator.has_helpers(rule._level):
             self.garbage += footprint.size()
@@ -123,6 +125,8 @@ class AssertionStack:
             self.theory.drop_constraint(constraint)
         for activation in footprint.activations:
             self.theory.drop(activation)
+        for machine in footprint.machines:
+            self.machines.drop(machine)
 
     def push(self) -> None:
         self._flush()
@@ -146,8 +150,9 @@ class AssertionStack:
         self._has_lemmas = True
         self.clock.check()
 
-    def core(self) -> list[Rule]:
-        """After a `settle` that failed, return some rules that have no solution by themselves."""
+    def _core_of_clauses(self) -> list[Rule]:
+        """If the SAT solver has no model, return some rules that have none by themselves."""
+        self._flush()
         clauses = set(map(frozenset, self.solver.core()))
         lemmas = [lemma for scope in self._scopes for lemma in scope.lemmas]
         constraints = {

@@ -107,10 +107,10 @@ class TheorySolver:
             self.drop(order)
 
     def add_activation(
-        self, number: int, when_true: Difference, when_false: Difference | None
+        self, number: int, when_true: Difference | None, when_false: Difference | None
     ) -> ActivationLiteral:
         new = self.graph.constraints.new
-        constraints = new(*when_false) if when_false else 0, new(*when_true)
+        constraints = new(*when_false) if when_false else 0, new(*when_true) if when_true else 0
         activation = self.owners[number] = ActivationLiteral(
             number, constraints, (when_false, when_true)
         )
@@ -174,18 +174,21 @@ class TheorySolver:
         """Go back to the standing model, after following another or loosening."""
         self.follow(list(self._behind), self._followed)
 
-    def loosen(self, owners: Iterable[Owner], forced: Container[int]) -> list[Lemma]:
-        """Keep only what forced literals ask of some owners, and try the pending constraints."""
+    def loosen(self, forced: Container[int]) -> list[Lemma]:
+        """Keep only what forced literals ask for, and try the pending constraints."""
         wanted = []
-        for owner in owners:
+        for owner in dict.fromkeys(self.owners.values()):
             self._behind[owner] = None
             if isinstance(owner, OrderEncoding):
                 lowest = owner.first_place(lambda each: each not in forced)
                 highest = owner.first_place(lambda each: -each in forced)
                 wanted += self._bounds(owner, lowest, highest)
-            elif owner.number not in forced and -owner.number not in forced:
+            else:
                 self._release(owner)
-        return lemmas_of(self._activate_pending(wanted), self.conditional, self.graph)
+                if owner.number in forced or -owner.number in forced:
+                    wanted.append(owner.constraints[owner.number in forced])
+        conflicts = self._activate_pending(list(filter(None, wanted)))
+        return lemmas_of(conflicts, self.conditional, self.graph)
 
     def _activate_pending(self, others: list[int]) -> list[Conflict]:
         failed = self.graph.activate_all([*others, *self._pending], self.conditional)
@@ -210,7 +213,7 @@ class TheorySolver:
         at: dict[int, int] = {}
         for owner in self.owners.values():
             if isinstance(owner, ActivationLiteral):
-                at = at or {each.vertex: value - each.low for each, value in values.items()}
+                at = at or {each.vertex: values[each] - each.low for each in values} | {ORIGIN: 0}
                 may_fail, may_hold = (
                     not each or at[each[0]] + each[2] <= at[each[1]] for each in owner.differences
                 )

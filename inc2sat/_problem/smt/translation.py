@@ -14,8 +14,9 @@ from typing import NamedTuple
 from inc2sat._clock import Clock
 from inc2sat._errors import TimeLimitError
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
-from inc2sat._problem.encode.parts import Clause, Gate, HalfReified, Inequality, Parts
+from inc2sat._problem.encode.parts import Clause, Disjunctive, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
+from inc2sat._problem.smt.machines import Machine, Machines
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
@@ -32,6 +33,7 @@ class Footprint(NamedTuple):
     constraints: Sequence[int] = ()
     pairs: Sequence[int] = ()  # more clauses, as two literals each
     activations: Sequence[ActivationLiteral] = ()
+    machines: Sequence[Machine] = ()
 
     def size(self) -> int:
         return 1 + len(self.clauses) + len(self.pairs) + len(self.activations)
@@ -40,12 +42,14 @@ class Footprint(NamedTuple):
         return chain(self.clauses, zip(self.pairs[::2], self.pairs[1::2], strict=True))
 
     def all_constraints(self) -> Iterable[int]:
-        return chain(self.constraints, *(activation.constraints for activation in self.activations))
+        conditional = [each.constraints for each in self.activations]
+        return chain(self.constraints, *conditional, *map(Machine.constraints, self.machines))
 
 
 class _Scope:
-    def __init__(self, start: int) -> None:
+    def __init__(self, start: int, pairs: int) -> None:
         self.start = start  # among the bound literals that have been made
+        self.pairs = pairs  # the same among the pairs of tasks
         self.numbers: list[int] = []  # the solver variables of its bound literals and helpers
 
 
@@ -57,10 +61,12 @@ class Translator:
         self.numbers: dict[BoolVar, int] = {}
         self.renumbered: dict[int, int] = {}  # the literals of simple conditions that differ here
         self._settings: dict[int, tuple[str, bool]] = {}  # by literal, once `named` needs them
-        self._scopes = [_Scope(0)]
+        self._scopes = [_Scope(0, 0)]
         self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
         self._marked = 0  # how many of those are older than the last `mark`
         self._spare: list[int] = []  # solver variables that no clause has
+        self.machines = Machines(theory, self._allocate, solver.model())
+        self._marked_pairs = 0
 
     def declare(self, boolean: BoolVar, value: int) -> None:
         self.numbers[boolean] = number = self._solver.new_variable()
@@ -70,21 +76,23 @@ class Translator:
             self._solver.flip([number])
 
     def push(self) -> None:
-        self._scopes.append(_Scope(len(self._made)))
+        self._scopes.append(_Scope(len(self._made), len(self.machines.made)))
 
     def pop(self) -> None:
         scope = self._scopes.pop()
         while len(self._made) > scope.start:
             self._theory.drop_bound_literals(*self._made.pop())
+        self.machines.keep_pairs(scope.pairs)
         self._marked = min(self._marked, scope.start)
+        self._marked_pairs = min(self._marked_pairs, scope.pairs)
         self._spare += reversed(scope.numbers)
 
     def mark(self) -> None:
-        self._marked = len(self._made)
+        self._marked, self._marked_pairs = len(self._made), len(self.machines.made)
 
     def literals_since_mark(self, solution: Solution) -> list[int]:
-        """Return the bound literals made since `mark`, each as it is in a solution."""
-        literals = []
+        """Return the bound literals and pairs made since `mark`, as they are in a solution."""
+        literals = self.machines.literals_since(self._marked_pairs, solution)
         for order, ranks in self._made[self._marked :]:
             below, numbers = (
                 order.integer.index_at_most(solution.value(order.integer)),
@@ -137,13 +145,16 @@ class Translator:
     def _translate_all(self, parts: Parts) -> Footprint:
         clauses: list[Sequence[int]] = []
         helpers: _Helpers = {}
-        activations, pairs = [], array("i")
+        activations, machines, pairs = [], [], array("i")
         try:
             for helper in parts.helpers:
                 self._clock.step()
                 if isinstance(helper, HalfReified):
                     activations.append(self._add_half_reified(helper))
                     helpers[helper] = activations[-1].number
+                elif isinstance(helper, Disjunctive):
+                    machines.append(self.machines.add(helper))
+                    helpers[helper] = machines[-1].guard.number
                 else:
                     helpers[helper] = self._add_gate(helper, helpers, clauses)
             clauses += [self._clause(each, helpers) for each in parts.clauses]
@@ -152,10 +163,12 @@ class Translator:
         except TimeLimitError:
             for activation in activations:
                 self._theory.drop(activation)
+            for machine in machines:
+                self.machines.drop(machine)
             raise
         self._append_pairs(pairs)
         constraints = list(map(self._theory.add_constraint, parts.differences))
-        return Footprint(clauses, constraints, pairs or (), activations)
+        return Footprint(clauses, constraints, pairs or (), activations, machines)
 
     def _clause(self, clause: Clause, helpers: _Helpers) -> list[int]:
         self._clock.step()

@@ -1,0 +1,181 @@
+"""The kind of node that keeps tasks apart, which schedulers call the disjunctive constraint."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
+from typing import Any as Anything
+
+from inc2sat._problem.language.inequality import LinearInequality, load_terms, save_terms
+from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.nodes import (
+    Encoded,
+    Encoder,
+    Fact,
+    Goal,
+    Node,
+    Reader,
+    Reasoner,
+    ValueOf,
+    Writer,
+)
+from inc2sat._problem.language.overload import Overload, find_overload
+from inc2sat._problem.language.variables import (
+    Task,
+    Terms,
+    Variable,
+    combined_terms,
+    negated_terms,
+    sum_text,
+    text_of,
+    total,
+)
+
+_FEW_TASKS = 24  # all of whose pairs an explanation may look at
+_MOST_NAMED = 4
+
+
+class NoOverlap(Node, saved_as="no overlap"):
+    """No two of some tasks run at the same time. Each has a positive length.
+
+    An encoder may take it whole if each start is a number, or an integer plus a number. Otherwise,
+    and where it is to fail, it stands for a choice of order for each pair of tasks.
+    """
+
+    __slots__ = ("_decomposed", "_is_plain", "_orders", "tasks")
+
+    def __init__(self, tasks: Sequence[Task]) -> None:
+        self.tasks = tasks
+        self._is_plain = all(
+            len(task.terms) < 2 and all(x.vertex and task.terms[x] == 1 for x in task.terms)
+            for task in tasks
+        )
+        self._orders: dict[tuple[int, int], Node] = {}  # those that something has needed
+        self._decomposed: Node | None = None
+
+    def variables(self) -> Iterable[Variable]:
+        return {each: None for task in self.tasks for each in task.terms}
+
+    def parameters(self) -> object:
+        return self.tasks
+
+    def decomposed(self) -> Node:
+        if self._decomposed is None:
+            self._decomposed = self._apart(range(len(self.tasks)))
+        return self._decomposed
+
+    def _apart(self, places: Iterable[int]) -> Node:
+        pairs = list(combinations(places, 2))
+        for pair in pairs:
+            if pair not in self._orders:
+                orders = _orders(self.tasks[pair[0]], self.tasks[pair[1]])
+                self._orders[pair] = Any(tuple(LinearInequality(*each) for each in orders))
+        return All(tuple(map(self._orders.__getitem__, pairs)))
+
+    def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
+        return None if holds and self._is_plain else [(self.decomposed(), holds)]
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        times = [(total(terms, value_of) + offset, length) for terms, offset, length in self.tasks]
+        return all(start + length <= then for (start, length), (then, _) in pairwise(sorted(times)))
+
+    def inputs(self, holds: bool) -> list[Goal]:
+        return self.split(holds, True) or []
+
+    def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+        whole = inputs[0] if inputs else encoder.no_overlap(self.tasks)
+        if whole is not None:
+            return whole
+        return encoder.conjunction(
+            [
+                encoder.disjunction([encoder.inequality(*each) for each in _orders(*pair)])
+                for pair in combinations(self.tasks, 2)
+            ]
+        )
+
+    # Explaining. An overload is the shortest reason, so it waits until the windows are known.
+
+    def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
+        if not (holds and self._is_plain):
+            return self.decomposed().refute(holds, reasoner)
+        if overload := self._overload(reasoner):
+            return self._causes(overload, reasoner)
+        return self._apart(self._narrowed(reasoner)).refute(True, reasoner)
+
+    def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
+        if not (holds and self._is_plain):
+            self.decomposed().enforce(holds, reasoner)
+        elif not reasoner.postpone():
+            if overload := self._overload(reasoner):
+                reasoner.fail(self._causes(overload, reasoner), self._words(overload))
+            self._apart(self._narrowed(reasoner)).enforce(True, reasoner)
+
+    def _starts(self, reasoner: Reasoner[Fact]) -> Iterator[tuple[int, int]]:
+        for terms, offset, _ in self.tasks:
+            low, high = reasoner.window(*terms) if terms else (0, 0)
+            yield low + offset, high + offset
+
+    def _overload(self, reasoner: Reasoner[Fact]) -> Overload | None:
+        pairs = zip(self._starts(reasoner), (task.length for task in self.tasks), strict=True)
+        return find_overload([(low, high + length, length) for (low, high), length in pairs])
+
+    def _narrowed(self, reasoner: Reasoner[Fact]) -> Iterator[int]:
+        """Yield the places of the tasks whose pairs are worth a look."""
+        for place, (terms, _, _) in enumerate(self.tasks):
+            if len(self.tasks) <= _FEW_TASKS or all(
+                reasoner.window(x) != (x.low, x.high) or x.low == x.high for x in terms
+            ):
+                yield place
+
+    def _causes(self, overload: Overload, reasoner: Reasoner[Fact]) -> list[Fact]:
+        """Return why none of its tasks can start earlier or end later."""
+        causes: list[Fact] = []
+        for terms, offset, length in map(self.tasks.__getitem__, overload.places):
+            too_late = offset + length - overload.end - 1
+            causes += reasoner.refute_inequality(terms, overload.start - offset - 1) or ()
+            causes += reasoner.refute_inequality(negated_terms(terms), too_late) or ()
+        return causes
+
+    def _words(self, overload: Overload) -> tuple[str, str]:
+        tasks = [self.tasks[place] for place in overload.places]
+        *names, last = (
+            sum_text(terms, offset) if terms else f"the task at {text_of(offset)}"
+            for terms, offset, _ in tasks[:_MOST_NAMED]
+        )
+        last = last if len(tasks) <= _MOST_NAMED else f"{len(tasks) - len(names):,} more tasks"
+        start, end, work = map(text_of, overload[1:])
+        return (
+            f"{', '.join(names)} and {last} must run between {start} and {end}",
+            f"lets only one run at a time, and together they take {work}",
+        )
+
+    def save(self, writer: Writer) -> list[Anything]:
+        return [[[save_terms(x, writer), *map(writer.integer, rest)] for x, *rest in self.tasks]]
+
+    @classmethod
+    def load(cls, fields: list[Anything], reader: Reader) -> Node:
+        [items] = fields
+        tasks = [
+            Task(load_terms(named, reader), reader.integer(offset), reader.integer(length))
+            for named, offset, length in items
+        ]
+        if type(items) is not list or any(each.length <= 0 for each in tasks) or too_wide(tasks):
+            raise ValueError
+        return cls(tasks)
+
+
+def too_wide(tasks: Sequence[Task]) -> Terms | None:
+    """Return the difference of some two starts that has over two integers, if there is one."""
+    for one in tasks:
+        for other in tasks if len(one.terms) > 1 else ():
+            if len(terms := combined_terms(one.terms, other.terms, -1)) > 2:
+                return terms
+    return None
+
+
+def _orders(one: Task, other: Task) -> list[tuple[Terms, int]]:
+    """Return as inequalities that the one ends before the other starts, and the reverse."""
+    return [
+        (combined_terms(first.terms, then.terms, -1), then.offset - first.offset - first.length)
+        for first, then in ((one, other), (other, one))
+    ]

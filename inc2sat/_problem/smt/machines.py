@@ -1,0 +1,209 @@
+"""The tasks of each `no_overlap`, kept apart by as few constraints as it takes.
+
+Two tasks get a *pair* of constraints, one for each order, only once they are neighbours in time. In
+a settled loop, the active ones link all tasks of a machine into one *sequence*. So whatever the
+graph alone allows has no overlap, and a machine needs a look only after one of its literals flips.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from itertools import pairwise
+from operator import add
+from typing import NamedTuple
+
+from inc2sat._difference.values import ORIGIN
+from inc2sat._problem.encode.comparisons import clipped
+from inc2sat._problem.encode.parts import Disjunctive
+from inc2sat._problem.language.overload import Overload, find_overload
+from inc2sat._problem.language.variables import Difference, IntVar
+from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
+from inc2sat._problem.smt.owners import ActivationLiteral
+from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.theory import TheorySolver
+from inc2sat._snapshot import Snapshot
+
+_Places = tuple[int, int]
+
+
+class Machine:
+    """It counts only while its *guard*, which is a solver variable, is true."""
+
+    def __init__(self, helper: Disjunctive) -> None:
+        self.is_required = helper.is_required
+        self.vertices = [sum(x.vertex for x in task.terms) or ORIGIN for task in helper.tasks]
+        self.offsets = [task.offset + sum(x.low for x in task.terms) for task in helper.tasks]
+        self.lengths = [task.length for task in helper.tasks]
+        self.pairs: dict[_Places, list[ActivationLiteral]] = {}  # by their places, the lower first
+        self.guard: ActivationLiteral
+
+    def constraints(self) -> Iterator[int]:
+        return (each for pair in self.pairs.values() for one in pair for each in one.constraints)
+
+    def precedence(self, first: int, second: int) -> Difference:
+        weight = self.offsets[first] + self.lengths[first] - self.offsets[second]
+        return self.vertices[first], self.vertices[second], clipped(weight)
+
+    def neighbours(self, value_of: Callable[[int], int]) -> Iterator[_Places]:
+        """Yield each task with the one that starts next, given the value of each vertex."""
+        starts = list(map(add, map(value_of, self.vertices), self.offsets))
+        return pairwise(sorted(range(len(starts)), key=starts.__getitem__))
+
+    def is_met(self, value_of: Callable[[int], int]) -> bool:
+        return all(_holds(self.precedence(*each), value_of) for each in self.neighbours(value_of))
+
+
+class Overloaded(NamedTuple):
+    machine: Machine
+    overload: Overload
+
+
+def _holds(difference: Difference | None, value_of: Callable[[int], int]) -> bool:
+    return difference is None or value_of(difference[0]) + difference[2] <= value_of(difference[1])
+
+
+class Machines:
+    def __init__(
+        self, theory: TheorySolver, allocate: Callable[[list[bool]], list[int]], model: Snapshot
+    ) -> None:
+        self._theory = theory
+        self._value_of = theory.graph.values.value_of
+        self._allocate = allocate  # solver variables with these values, in the newest scope
+        self._all: dict[Machine, None] = {}
+        self.owning: dict[int, Machine] = {}  # by the solver variables of its guard and its pairs
+        self._seen = model
+        self._doubtful: dict[Machine, None] = {}  # those whose sequences may be broken
+        self.made: list[tuple[Machine, _Places]] = []  # the pairs, oldest first
+
+    def add(self, helper: Disjunctive) -> Machine:
+        machine = Machine(helper)
+        [number] = self._allocate([helper.is_required or machine.is_met(self._value_of)])
+        machine.guard = self._theory.add_activation(number, None, None)
+        self.owning[number] = machine
+        self._all[machine] = self._doubtful[machine] = None
+        return machine
+
+    def drop(self, machine: Machine) -> None:
+        for places in list(machine.pairs):
+            self._drop_pair(machine, places)
+        self._theory.drop(machine.guard)
+        del self.owning[machine.guard.number], self._all[machine]
+        self._doubtful.pop(machine, None)
+
+    def keep_pairs(self, count: int) -> None:
+        """Drop all but the oldest."""
+        while len(self.made) > count:
+            machine, places = self.made.pop()
+            if machine in self._all:
+                self._drop_pair(machine, places)
+
+    def _drop_pair(self, machine: Machine, places: _Places) -> None:
+        self._doubtful[machine] = None
+        for activation in machine.pairs.pop(places):
+            self._theory.drop(activation)
+            del self.owning[activation.number]
+
+    # Keeping the sequences whole.
+
+    def link(self, model: Snapshot) -> list[Lemma] | None:
+        """Call this when the graph follows the model. It returns None if all sequences are whole.
+
+        Otherwise it has made the missing pairs, and may have lemmas too.
+        """
+        if self.owning:
+            moved = filter(None, map(self.owning.get, model._differences(self._seen)))
+            self._doubtful |= dict.fromkeys(moved)
+            self._seen = model
+        lemmas: list[Lemma] = []
+        for machine in list(self._doubtful):
+            before = len(self.made), len(lemmas)
+            if model._holds(machine.guard.number):
+                lemmas += self._link(machine, model)
+            if before == (len(self.made), len(lemmas)):
+                del self._doubtful[machine]
+        return lemmas if self._doubtful else None
+
+    def _link(self, machine: Machine, model: Snapshot) -> list[Lemma]:
+        missing, lemmas, unless = [], [], -machine.guard.number
+        for first, second in machine.neighbours(self._value_of):
+            pair = machine.pairs.get((first, second) if first < second else (second, first))
+            if machine.vertices[first] == machine.vertices[second]:
+                if machine.precedence(first, second)[2] > 0:
+                    return [Lemma((unless,), [])]
+            elif pair is None:
+                missing.append((first, second))
+            elif not (machine.is_required or any(model._holds(each.number) for each in pair)):
+                lemmas.append(Lemma((*(each.number for each in pair), unless), []))
+        if missing:
+            self._add_pairs(machine, missing)
+        return lemmas
+
+    def _add_pairs(self, machine: Machine, neighbours: list[_Places]) -> None:
+        """Each starts in the order given. Unless the machine is required, neither need hold."""
+        truths = [True] if machine.is_required else [True, False]
+        numbers = iter(self._allocate(truths * len(neighbours)))
+        new = self._theory.add_activation
+        for first, second in neighbours:
+            forward, backward = machine.precedence(first, second), machine.precedence(second, first)
+            if machine.is_required:
+                pair = [new(next(numbers), forward, backward)]
+            else:
+                pair = [new(next(numbers), forward, None), new(next(numbers), backward, None)]
+            places = min(first, second), max(first, second)
+            machine.pairs[places] = pair
+            self.made.append((machine, places))
+            self.owning |= {each.number: machine for each in pair}
+
+    # The literals that suit some values.
+
+    def guards_against(self, values: Mapping[IntVar, int]) -> list[int]:
+        """Return the negated guards of the machines on which these values overlap."""
+        at = {each.vertex: value - each.low for each, value in values.items() if self._all}
+        at[ORIGIN] = 0
+        return [-each.guard.number for each in self._all if not each.is_met(at.__getitem__)]
+
+    def literals_since(self, count: int, solution: Solution) -> list[int]:
+        """Return the literals of all but the oldest pairs, each as it is in a solution."""
+        return [
+            each.number if _holds(each.differences[1], solution.vertex_value) else -each.number
+            for machine, places in self.made[count:]
+            for each in machine.pairs.get(places, ())
+        ]
+
+    # Overload. Only the constraints that forced literals ask for may be active.
+
+    def find_overload(self, forced: Container[int]) -> Overloaded | None:
+        machines = [each for each in self._all if each.guard.number in forced]
+        vertices = [vertex for each in machines for vertex in each.vertices]
+        offsets = [offset for each in machines for offset in each.offsets]
+        starts = iter(self._theory.graph.windows(vertices, offsets) if machines else ())
+        for machine in machines:
+            pairs = zip(machine.lengths, starts, strict=False)
+            if overload := find_overload([(low, high + size, size) for size, (low, high) in pairs]):
+                return Overloaded(machine, overload)
+        return None
+
+    def lemma_of(self, found: Overloaded) -> Lemma:
+        """Each task is kept from leaving the overload by two paths, which takes a while to find."""
+        theory, (machine, overload) = self._theory, found
+        literals, constraints = {-machine.guard.number: None}, set[int]()
+        for escape in _escapes(machine, overload):
+            number = theory.graph.constraints.new(*escape)
+            conflict = theory.graph.activate(number, ())[0]
+            theory.graph.constraints.free(number)
+            [lemma] = lemmas_of([conflict], theory.conditional, theory.graph)
+            literals |= dict.fromkeys(lemma.clause)
+            constraints |= {*lemma.constraints} - {number}
+        return Lemma(tuple(literals), list(constraints))
+
+
+def _escapes(machine: Machine, overload: Overload) -> Sequence[Difference]:
+    """Return for each task that it starts before an overload, and that it ends after it."""
+    escapes = []
+    for place in overload.places:
+        vertex, offset = machine.vertices[place], machine.offsets[place]
+        if vertex != ORIGIN:
+            too_late = overload.end + 1 - offset - machine.lengths[place]
+            escapes.append((vertex, ORIGIN, clipped(offset + 1 - overload.start)))
+            escapes.append((ORIGIN, vertex, clipped(too_late)))
+    return escapes

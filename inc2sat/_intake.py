@@ -47,6 +47,22 @@ def as_integer(value: Any, role: str) -> Big:
 
 
 @exposed
+def as_sample_size(count: object) -> Big:
+    size = as_integer(count, "the number of samples")
+    if size < 0:
+        raise InvalidValueError(f"cannot draw a negative number of samples: {shown(size)}")
+    return size
+
+
+@exposed
+def as_random(seed: object) -> Any:
+    """Return a generator of its own, so that no other use of `random` has a say."""
+    from random import Random  # late, as it is slow to load
+
+    return Random(None if seed is None else as_integer(seed, "a seed"))
+
+
+@exposed
 @may_raise
 def as_variable_limit(max_vars: object) -> int:
     limit = as_integer(max_vars, "max_vars")

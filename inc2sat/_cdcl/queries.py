@@ -6,8 +6,11 @@ mere pins, which stay in place from one probe to the next, so a probe costs only
 
 from __future__ import annotations
 
+from typing import Any
+
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
+from inc2sat._engine.query.sampling import shuffled_literals
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
@@ -50,6 +53,17 @@ def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
         else:
             refused.append(wish)
     return refused
+
+
+def nearest_to_random(decider: Decider, assumptions: list[int], rng: Any) -> list[int]:
+    """Return the model that grants a random wish for each variable, as far as it can in turn."""
+    variables = decider.graph.nodes.variables
+    can_hold(decider, assumptions)
+    decider.commit()
+    refused_wishes(decider, assumptions + to_dimacs_list(shuffled_literals(variables, rng)))
+    model = [to_dimacs(decider.model.true_literal(each)) for each in range(1, variables + 1)]
+    decider.cdcl.take_back_moves()
+    return model
 
 
 class ModelEnumerator:

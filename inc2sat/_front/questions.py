@@ -12,7 +12,15 @@ from inc2sat._explanation import Explanation
 from inc2sat._front.answers import AnswerCalls
 from inc2sat._front.backend import Backend
 from inc2sat._front.base import Literals
-from inc2sat._intake import as_integer, as_literal, as_literals, as_rows, as_variables
+from inc2sat._intake import (
+    as_integer,
+    as_literal,
+    as_literals,
+    as_random,
+    as_rows,
+    as_sample_size,
+    as_variables,
+)
 from inc2sat._native import Big, may_raise, public
 
 
@@ -136,6 +144,28 @@ class QuestionCalls(AnswerCalls):
             if model is None:
                 return
             yield model
+
+    def sample(
+        self, count: SupportsIndex, assumptions: Literals = (), *, seed: SupportsIndex | None = None
+    ) -> list[list[int]]:
+        """Return so many varied models of the assumptions, or an empty list if there is none.
+
+        Every model has a chance, but not an equal one, and one may come more than once. The same
+        seed gives the same list. It leaves the last answer alone. Each model takes linear time, and
+        on a `Search` up to one `solve` for each variable.
+
+        >>> sorted(set(map(tuple, Solver([[1, 2]]).sample(30, seed=1))))
+        [(-1, 2), (1, -2), (1, 2)]
+        """
+        size, rng = as_sample_size(count), as_random(seed)
+        numbers = as_literals(assumptions, self._limit())
+        backend = self._claim()
+        try:
+            if not backend.allows(numbers):
+                return []
+            return [backend.random_model(numbers, rng) for _ in range(size)]
+        finally:
+            self._claimed = False
 
     def prefer(self, literals: Literals) -> list[int]:
         """Move the standing model so that each literal holds, if the earlier ones allow it.

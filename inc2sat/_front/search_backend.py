@@ -11,6 +11,7 @@ from inc2sat._cdcl.last_answer import LastAnswer
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
     can_hold,
+    nearest_to_random,
     refused_wishes,
     to_dimacs_list,
 )
@@ -257,6 +258,13 @@ class SearchBackend(Backend):
         models: ModelEnumerator = enumerator
         self.search.enter([])
         model = models.next_assignment(self.search.decider)
+        self.search.leave()
+        return model
+
+    def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
+        self.search.enter([])
+        self._clock.check()
+        model = nearest_to_random(self.search.decider, assumptions, rng)
         self.search.leave()
         return model
 

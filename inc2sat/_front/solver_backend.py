@@ -14,6 +14,7 @@ from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.enumeration import Enumeration
 from inc2sat._engine.query.preferences import grant_wishes
 from inc2sat._engine.query.queries import Queries
+from inc2sat._engine.query.sampling import RandomModel
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import from_dimacs
 from inc2sat._engine.storage.rows import Rows
@@ -203,6 +204,10 @@ class SolverBackend(Backend):
     def next_model(self, enumerator: Any) -> list[int] | None:
         enumeration: Enumeration = enumerator
         return enumeration.next_model()
+
+    def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
+        self.engine.graph.clock.check()
+        return RandomModel(self.engine.graph).draw(assumptions, rng)
 
     # The whole state.
 

@@ -38,6 +38,7 @@ class Clock:
         self._work_left: Long = _WORK_BETWEEN_CHECKS
         self.conflicts_left: float = math.inf
         self.propagations_left: float = math.inf
+        self._is_budget_brief = False  # whether it ends with this call
         self._is_stopped = False
         self.has_run_out = False  # whether it ended the last call, as Ctrl-C does not
 
@@ -52,6 +53,18 @@ class Clock:
         self.conflicts_left, self.propagations_left = conflicts, propagations
 
     @exposed
+    @may_raise
+    def set_brief_budget(self, conflicts: float) -> None:
+        """Limit the conflicts of one step. The next call starts without that limit in any case."""
+        self._is_budget_brief = True
+        self.conflicts_left = conflicts
+
+    @exposed
+    def carry_on(self) -> None:
+        """Call this when a step has recovered from the end of its budget."""
+        self.has_run_out = False
+
+    @exposed
     def set_stopped(self, is_stopped: bool) -> None:
         """Another thread may call this."""
         self._is_stopped = is_stopped
@@ -60,6 +73,8 @@ class Clock:
     @may_raise
     def start(self) -> None:
         self._work_left, self.has_run_out = _WORK_BETWEEN_CHECKS, False
+        if self._is_budget_brief:
+            self.conflicts_left, self._is_budget_brief = math.inf, False
         if self.limit is not None:
             self._deadline = now() + self.limit
         elif self._deadline is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import reprlib
+import sys
 from typing import Any
 
 from inc2sat._pickles import as_call
@@ -22,6 +23,10 @@ class InvalidValueError(Error, ValueError):
     """A value of the right type that cannot be used."""
 
 
+class UnfitError(InvalidValueError):
+    """A problem that CP-SAT cannot take, or has not answered."""
+
+
 class InvalidTypeError(Error, TypeError):
     """A value of the wrong type."""
 
@@ -39,6 +44,10 @@ class UnknownNameError(Error, KeyError):
 
 class UsageError(Error, RuntimeError):
     """A call that cannot be served now: the solver is busy or has changed, or a tool is missing."""
+
+
+class MissingExtraError(UsageError, ImportError):
+    """A call that needs an extra which is not installed."""
 
 
 class UnsatisfiableError(Error, ValueError):
@@ -67,6 +76,16 @@ class FormatWarning(UserWarning):
 def _reduced(usual: Any) -> tuple[Any, ...]:
     kind, arguments, *state = usual
     return *as_call(kind, *arguments), *state
+
+
+def callers_level() -> int:
+    """Return the `stacklevel` at which the caller's warning points at the user's code."""
+    frame, level = sys._getframe(1), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
+        ("inc2sat.", "contextlib")
+    ):
+        frame, level = frame.f_back, level + 1
+    return level
 
 
 def shown(value: object) -> str:

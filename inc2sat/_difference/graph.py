@@ -162,6 +162,19 @@ class ConstraintGraph:
                 return False
         return True
 
+    @exposed
+    @may_raise
+    def move_towards(self, pages: Pages) -> None:
+        """Take other values, and then move those only as far as the active constraints ask."""
+        before = self.values.freeze()
+        self.values.restore(pages)
+        try:
+            self._activate_together([])
+        except BaseException:
+            self.recover()
+            self.values.restore(before)
+            raise
+
     def _activate_together(self, numbers: list[int]) -> list[Conflict]:
         for number in numbers:
             self._unmet.push(number)

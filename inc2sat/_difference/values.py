@@ -154,8 +154,8 @@ class IntegerValues:
     @may_raise
     def restore(self, pages: Pages) -> None:
         known: Long = len(self._pages)
-        for page in range(known if pages is not self._pages else 0):
-            if page >= len(pages) or pages[page] is not self._pages[page]:
+        for page in range(max(known, len(pages)) if pages is not self._pages else 0):
+            if page >= min(known, len(pages)) or pages[page] is not self._pages[page]:
                 self._note_stale(page)
         while self._stale.size:
             stale = self._stale.pop()

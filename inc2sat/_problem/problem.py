@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager
 from copy import deepcopy
 from functools import partial
@@ -18,13 +18,12 @@ from inc2sat._errors import (
     FormatWarning,
     InvalidTypeError,
     InvalidValueError,
-    TimeLimitError,
     shown,
 )
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.scope import scoped
-from inc2sat._intake import as_integer, as_items
+from inc2sat._intake import as_integer, as_items, as_random, as_sample_size
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import storage
 from inc2sat._problem.explain.cores import Question
@@ -32,13 +31,14 @@ from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.domains import Values
-from inc2sat._problem.language.rules import Rule, Version
+from inc2sat._problem.language.objectives import Objective, as_weights, of_costs, of_sum
+from inc2sat._problem.language.rules import Rule, Version, as_rule
 from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.language.wishes import ConditionList, Wishes, as_wishes
 from inc2sat._problem.queries.bounds import bounds
-from inc2sat._problem.queries.optimisation import minimise
+from inc2sat._problem.queries.optimisation import Best
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
 from inc2sat._problem.smt.building import lowest
@@ -46,6 +46,7 @@ from inc2sat._problem.smt.solution import Solution
 from inc2sat._state import attributes_of, new_object
 from inc2sat._text import exact, in_quotes
 
+Costs = Mapping[Any, SupportsIndex]
 _Self = TypeVar("_Self", bound="Problem")
 
 
@@ -159,7 +160,7 @@ class Problem:
 
         It costs about as much as the rule, and as what has been learnt since the last `retract`.
         """
-        self._session.call(self._session.retract, _as_rule(rule))
+        self._session.call(self._session.retract, as_rule(rule))
 
     @property
     def rules(self) -> list[Rule]:
@@ -274,48 +275,158 @@ class Problem:
         """
         return self._session.call(self._session.forced, self._parse(assume))
 
-    def minimize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
-        """Return a solution in which an integer, or a difference of two, is as small as it can be.
+    def minimize(
+        self,
+        goal: Sum | str | Costs,
+        assume: Wishes = (),
+        *,
+        on_solution: Callable[[Result], object] | None = None,
+    ) -> Result:
+        """Return a solution in which a goal is as small as it can be. That is its `objective`.
 
         Past the time limit it returns the best that it has found, and `result.optimal` is false. It
         raises `TimeLimitError` only if it has found no solution by then.
 
-        >>> problem = Problem()
+        Args:
+            goal: An integer, or a difference of two. It can also be a mapping from conditions, or
+                names of Booleans, to integer costs of any sign. The goal is then the total cost of
+                those that hold, which needs search and the extra `optimize`.
+            assume: What holds for this question.
+            on_solution: It is called with each better result, in the caller's thread, and must not
+                call the problem. If it raises, the search stops and changes nothing.
+
+        >>> problem = Problem(search=True)
         >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
         >>> rule = problem.require(cut + 4 <= weld)
         >>> problem.minimize(weld, assume=[cut >= 10]).as_dict()
         {'cut': 10, 'weld': 14}
+        >>> problem.minimize({cut < 8: 50, weld > 10: 30}).objective
+        30
         """
-        session, assumed = self._session, self._parse(assume)
-        terms, found = self._goal(goal)._terms, list[Solution]()
-        try:
-            _, version = session.query(minimise, assumed, terms, found)
-        except TimeLimitError:
-            if not found:
-                raise
-            return Result(self, session.names, found[0], optimal=False)
-        answer = found[0] if found else partial(self._explanation, version, assumed)
-        return Result(self, session.names, answer)
+        return self._optimised(self._objective(goal, 1), assume, on_solution)
 
-    def maximize(self, goal: Sum | str, assume: Wishes = ()) -> Result:
+    def maximize(
+        self,
+        goal: Sum | str | Costs,
+        assume: Wishes = (),
+        *,
+        on_solution: Callable[[Result], object] | None = None,
+    ) -> Result:
         """Return a solution in which a goal is as large as it can be, as `minimize` does."""
-        return self.minimize(-self._goal(goal), assume)
+        return self._optimised(self._objective(goal, -1), assume, on_solution)
 
-    def relax(self, rules: Iterable[Rule] | None = None, assume: Wishes = ()) -> list[Rule] | None:
+    def _objective(self, goal: Any, sign: int) -> Objective:
+        if hasattr(goal, "items"):
+            return of_costs(goal, sign, self.__getitem__, self)
+        return of_sum(self._goal(goal), sign)
+
+    def _optimised(
+        self, goal: Objective, assume: Wishes, on_solution: Callable[[Result], object] | None
+    ) -> Result:
+        session, assumed = self._session, self._parse(assume)
+        if not (on_solution is None or callable(on_solution)):
+            raise InvalidTypeError(f"on_solution must be a function, not {shown(on_solution)}")
+
+        def result(solution: Solution, value: int, optimal: bool = False) -> Result:
+            return Result(self, session.names, solution, optimal, goal.as_given(value))
+
+        best = Best(None if on_solution is None else lambda *found: on_solution(result(*found)))
+        version = session.call(session.minimise, assumed, goal, best)
+        if best.solution is None:
+            assert version
+            return Result(self, session.names, partial(self._explanation, version, assumed))
+        return result(best.solution, int(best.value), version is not None)
+
+    def relax(
+        self,
+        rules: Iterable[Rule] | None = None,
+        assume: Wishes = (),
+        *,
+        weights: Mapping[Rule, SupportsIndex] | None = None,
+    ) -> list[Rule] | None:
         """Return which of some rules have to go for there to be a solution. It changes nothing.
 
         Give the most important first; by default they are all rules, oldest first. Each is kept if
         the earlier kept ones allow it. It returns None if dropping them all would not help. It
         costs about as much as building the problem again.
 
-        >>> problem = Problem()
+        With `weights`, which map rules to positive integers, it returns a set of the least total
+        weight instead. A rule that has no weight counts as 1, so `weights={}` gives the fewest.
+        That needs search and the extra `optimize`.
+
+        >>> problem = Problem(search=True)
         >>> day = problem.integer("day", range(30))
         >>> soon, late = problem.require(day <= 5, "soon"), problem.require(day >= 9, "late")
-        >>> problem.relax(), problem.relax([late, soon])
-        ([<Rule: late>], [<Rule: soon>])
+        >>> problem.relax(), problem.relax([late, soon]), problem.relax(weights={late: 3})
+        ([<Rule: late>], [<Rule: soon>], [<Rule: soon>])
         """
-        listed = None if rules is None else list(map(_as_rule, as_items(rules, "some rules")))
-        return self._session.call(self._session.relax, self._parse(assume), listed)
+        listed = None if rules is None else list(map(as_rule, as_items(rules, "some rules")))
+        checked = None if weights is None else as_weights(weights)
+        return self._session.call(self._session.relax, self._parse(assume), listed, checked)
+
+    def solutions(
+        self, assume: Wishes = (), *, over: Iterable[Boolean | Integer | str] | None = None
+    ) -> Iterator[Result]:
+        """Return an iterator over all solutions, each of which is found only when it is asked for.
+
+        Given some variables or names in `over`, it has one solution for each combination of their
+        values. Other questions may be asked meanwhile, but it raises `RuntimeError` once the rules
+        or variables change. It costs a copy, and then up to two solves a variable for each result.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 45 <= weld)
+        >>> sorted(result[cut] for result in problem.solutions(over=[cut]))
+        [0, 1, 2]
+        """
+        session, assumed = self._session, self._parse(assume)
+        if isinstance(over, str | Boolean | Integer):
+            over = [over]
+        keys = list(self) if over is None else as_items(over, "some variables or names")
+        variables = list({look_up(session.names, key)._variable: None for key in keys})
+        found = session.call(session.solutions, assumed, variables)
+        return (Result(self, session.names, each) for each in found)
+
+    def sample(
+        self, count: SupportsIndex, assume: Wishes = (), *, seed: SupportsIndex | None = None
+    ) -> list[Result]:
+        """Return so many varied solutions, or an empty list if there is none.
+
+        Every solution has a chance, but not an equal one, and one may come more than once. The same
+        seed gives the same list. Each costs a solve for each Boolean, and a few for each integer.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 45 <= weld)
+        >>> sorted({result[cut] for result in problem.sample(30, seed=1)})
+        [0, 1, 2]
+        """
+        session, assumed = self._session, self._parse(assume)
+        found = session.call(session.sample, assumed, as_sample_size(count), as_random(seed))
+        return [Result(self, session.names, each) for each in found]
+
+    def to_cp_sat(self) -> tuple[Any, dict[str, Any]]:
+        """Return the rules in force as a new `CpModel`, and a dict from names to its variables.
+
+        Use it for what a `Problem` cannot say, such as sums of integers, and bring the answer back
+        with `prefer`. The standing solution is the model's hint, unless the rules have none or are
+        hard to settle. It needs the extra `optimize`, and raises `ValueError` for numbers that are
+        too large for CP-SAT. It takes linear time.
+
+        >>> from ortools.sat.python.cp_model import CpSolver
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 45 <= weld)
+        >>> model, variables = problem.to_cp_sat()
+        >>> constraint = model.add(variables["cut"] + variables["weld"] == 49)
+        >>> solver = CpSolver()
+        >>> status = solver.solve(model)
+        >>> problem.prefer({name: solver.value(each) for name, each in variables.items()})
+        []
+        >>> problem.solve().as_dict()
+        {'cut': 2, 'weld': 47}
+        """
+        return self._session.call(self._session.to_cp_sat)
 
     def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
@@ -466,12 +577,6 @@ def _unpickled_condition(problem: Problem, used: list[Boolean | Integer], data: 
 def _check_name(name: object) -> None:
     if not isinstance(name, str):
         raise InvalidTypeError(f"a variable's name must be a string, not {shown(name)}")
-
-
-def _as_rule(rule: object) -> Rule:
-    if not isinstance(rule, Rule):
-        raise InvalidTypeError(f"expected a rule that require() returned, not {shown(rule)}")
-    return rule
 
 
 def _warn_of_two_values(name: str, intervals: Any) -> None:

@@ -41,12 +41,14 @@ class Result:
         names: Names,
         answer: Solution | Callable[[], RuleExplanation],
         optimal: bool = True,
+        objective: int | None = None,
     ) -> None:
         self._owner = owner
         self._names = names
         self._known = len(names)  # later variables are no part of this result
         self._answer: Solution | RuleExplanation | Callable[[], RuleExplanation] = answer
         self._optimal = optimal
+        self._objective = objective
 
     @property
     def explanation(self) -> RuleExplanation | None:
@@ -59,6 +61,11 @@ class Result:
     def optimal(self) -> bool:
         """Whether there is a solution, and the time limit has not cut the search for it short."""
         return self._optimal and bool(self)
+
+    @property
+    def objective(self) -> int | None:
+        """The value of the goal of `minimize` or `maximize`, if there is one and a solution."""
+        return self._objective
 
     def __bool__(self) -> bool:
         return type(self._answer) is Solution

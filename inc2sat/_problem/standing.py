@@ -38,6 +38,8 @@ class Standing:
         self._is_encoded = True  # whether the loop has all the variables, rules and scopes
         self._unsettled = 0  # how many rules are newer than the last solution
         self._has_strayed = False  # whether the loop has moved from it, and found no other
+        self._is_adrift = False  # whether a rule that it strayed for may have gone since
+        self._hard_version = -1  # one that the loop could not settle within its budget
         self._spent_early: float = 0  # edges, by `settle_before` since a question last settled
 
     def restart(self, variables: Iterable[Variable], version: Version) -> None:
@@ -45,7 +47,7 @@ class Standing:
         self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
         self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
         self._unsettled = self._count_newer(rules)
-        self._has_strayed = False
+        self._has_strayed = self._is_adrift = False
 
     def _count_newer(self, rules: list[Rule]) -> int:
         last = self._last
@@ -112,7 +114,7 @@ class Standing:
         if self.loop.has(rule):
             self.loop.retract(rule)
         self._unencoded.pop(rule, None)
-        self._unsettled -= self._count_newer([rule])
+        self._note_dropped([rule])
 
     def push(self) -> None:
         if self._is_encoded:
@@ -125,9 +127,14 @@ class Standing:
         self.loop.pop_to(min(level, self.loop.level()))
         while self._unencoded and next(reversed(self._unencoded))._level > level:
             dropped.append(self._unencoded.popitem()[0])
-        self._unsettled -= self._count_newer(dropped)
+        self._note_dropped(dropped)
         self._level = level
         return dropped
+
+    def _note_dropped(self, rules: list[Rule]) -> None:
+        self._unsettled -= self._count_newer(rules)
+        if self._has_strayed and rules and self._last:
+            self._is_adrift = True
 
     # The solution.
 
@@ -140,18 +147,40 @@ class Standing:
 
     def is_settled(self) -> bool:
         """Whether the loop has all the rules, and stands on a solution of them."""
-        return self.loop.verdict is True and self._is_encoded and self._last is not None
+        is_encoded = self._is_encoded and self._last is not None
+        return self.loop.verdict is True and is_encoded and not self._unsettled
 
     def settled(self, version: Version) -> TheoryLoop:
         """Return the loop, with its verdict found."""
         loop = self.loop
-        if loop.verdict is None or self._last is None or not self._is_encoded:
+        if loop.verdict is None or self._unsettled or self._last is None or not self._is_encoded:
             self.encode()
             self._has_strayed = True
-            if loop.settle():
+            if loop.settle() and self._is_adrift:  # so that the rule which has gone moves nothing
+                self.restart(sorted(loop.variables(), key=lambda each: each.index), version)
+                return self.settled(version)
+            if loop.verdict:
                 self.keep(version)
                 self._spent_early = 0
         return loop
+
+    def is_hard(self, version: Version) -> bool:
+        """Search within the budget, and return whether the rules are still without a verdict."""
+        if self.solution() is None and self._hard_version != version.number:
+            self.encode()
+            self._has_strayed = True
+            if self.loop.settle_within(self.loop.budget()) is None:
+                self._hard_version = version.number
+        return (
+            self._hard_version == version.number and self._is_encoded and self.loop.verdict is None
+        )
+
+    def adopt(self, solution: Solution, version: Version) -> None:
+        """Make a solution of the rules the standing one."""
+        self.encode()
+        self._has_strayed = True
+        self.loop.adopt(solution)
+        self.keep(version)
 
     def settle_before(self, parts: Parts, version: Version) -> None:
         """A rule that chooses between two orders starts with the one that the values suggest.
@@ -169,7 +198,7 @@ class Standing:
     def keep(self, version: Version) -> None:
         """Make the loop's solution the standing one."""
         self.start_at(self.loop.mark(), version)
-        self._has_strayed = False
+        self._has_strayed = self._is_adrift = False
 
     def start_at(self, solution: Solution, version: Version) -> None:
         self._last = solution, version.number
@@ -184,5 +213,5 @@ class Standing:
         """Bring the loop back to the last solution, if that holds. False asks for a restart."""
         if not (self._has_strayed and self.solution()):
             return True
-        self._has_strayed = False
+        self._has_strayed = self._is_adrift = False
         return self.loop.go_back_to_mark()

@@ -32,10 +32,12 @@ class Circuit(Encoder[Literal]):
         self.differences: list[Difference] = []
         self.inequalities: list[Inequality] = []
         self.helpers: list[Helper] = []
+        self._counts = False
         self._literals: dict[Goal, Literal] = {}
 
     def finished(self) -> Parts:
-        return Parts(self.clauses, self.differences, self.inequalities, self.helpers)
+        lists = self.clauses, self.differences, self.inequalities, self.helpers
+        return Parts(self._condition, *lists, self._counts)
 
     def take_comparisons(self, goals: list[Goal]) -> list[Goal]:
         """Take the comparisons that stand alone, and return the other goals."""
@@ -96,6 +98,9 @@ class Circuit(Encoder[Literal]):
 
     def shared(self, part: Literal) -> Literal:
         return part
+
+    def at_least(self, count: int, parts: list[Literal]) -> None:
+        self._counts = True
 
     def no_overlap(self, tasks: Sequence[Task]) -> Literal:
         return self._helper(Disjunctive(tasks))

@@ -19,12 +19,12 @@ from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
 
 def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool = False) -> Parts:
     if condition._difference:
-        return Parts((), (condition._difference,))
+        return Parts(condition, (), (condition._difference,))
     node = condition._node
     if (inequality := node.as_inequality(True)) and (difference := as_difference(*inequality)):
-        return Parts((), (difference,))
+        return Parts(condition, (), (difference,))
     if (clause := _short_clause(node)) is not None:
-        return Parts((clause,))
+        return Parts(condition, (clause,))
     circuit, goals = Circuit(condition, clock, may_warn), conjuncts((node, True))
     others = circuit.take_comparisons(goals)
     if searches:
@@ -32,7 +32,7 @@ def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool 
         return circuit.finished()
     try:
         clauses, gates = two_cnf(others, clock)
-        return Parts(clauses, circuit.differences, circuit.inequalities, gates)
+        return Parts(condition, clauses, circuit.differences, circuit.inequalities, gates)
     except TooLargeError as error:
         raise _refusal(condition, f"{error}. {_with_search(condition)}") from None
     except TooWideError as error:
@@ -40,7 +40,7 @@ def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool 
         if len(others) < len(goals) and _are_all_small(node):
             with suppress(TooWideError, TooLargeError):
                 clauses, gates = two_cnf(goals, clock)
-                return Parts(clauses, helpers=gates)
+                return Parts(condition, clauses, helpers=gates)
         raise _refusal(condition, _too_wide(condition, error.args[0])) from None
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Iterator
 
 from inc2sat._clock import Clock
 from inc2sat._difference.values import ORIGIN
-from inc2sat._errors import InvalidValueError
+from inc2sat._errors import InvalidValueError, callers_level
 from inc2sat._problem.encode.parts import Clause
 from inc2sat._problem.language.variables import (
     MOST_VALUES,
@@ -68,15 +67,7 @@ def check_size(terms: Terms, text: object, may_warn: bool) -> None:
             raise InvalidValueError(f"{need}, and those are over {MOST_VALUES:,}: {_COARSER}")
         if may_warn:
             cost = f"which takes up to {integer.last // 1000:,} MB"
-            warnings.warn(f"{need}, {cost}: {_COARSER}", stacklevel=_callers_level())
-
-
-def _callers_level() -> int:
-    """Return the `stacklevel` at which a warning from this module points at the user's code."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("inc2sat."):
-        frame, level = frame.f_back, level + 1
-    return level
+            warnings.warn(f"{need}, {cost}: {_COARSER}", stacklevel=callers_level())
 
 
 def rank_pairs(terms: Terms, bound: int, clock: Clock) -> Iterator[tuple[int, int]]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import Difference, Literal, Task, Terms
 
 Clause = tuple[Literal, ...]
@@ -39,7 +40,9 @@ Helper = Gate | HalfReified | Disjunctive
 
 
 class Parts(NamedTuple):
+    condition: Condition  # that they encode
     clauses: Sequence[Clause]
     differences: Sequence[Difference] = ()
     inequalities: Sequence[Inequality] = ()  # those that need a clause for each value
     helpers: Sequence[Helper] = ()  # each after those that it is made of
+    counts: bool = False  # whether it has a cardinality constraint that was encoded for search

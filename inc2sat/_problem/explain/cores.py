@@ -26,14 +26,15 @@ class Question(NamedTuple):
     clock: Clock  # the problem's, whose limit may be changed
 
 
-def rule_core(smt: Smt, question: Question) -> set[Rule]:
-    """Return rules that suffice for the answer, though some may be needless."""
+Core = set[Rule | Condition]
+
+
+def rule_core(smt: Smt, question: Question) -> Core:
+    """Return rules and assumptions that suffice for the answer, though some may be needless."""
     assumed = [clausify(each, smt.searches, smt.clock) for each in question.assumptions]
-    rules = set()
-    for opposite in counterexamples(question.conclusion, smt.searches, smt.clock):
-        with smt.trial(assumed + opposite):
-            rules.update(smt.core())
-    return rules
+    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
+    rules = {rule for opposite in opposites for rule in smt.core_under(assumed + opposite)}
+    return {*rules, *(rule._condition for rule in rules)}
 
 
 def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:

@@ -9,7 +9,7 @@ from inc2sat._clock import Clock
 from inc2sat._errors import InvalidTypeError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
-from inc2sat._problem.explain.cores import Question, needed, rule_core, scratch_loop
+from inc2sat._problem.explain.cores import Core, Question, needed, rule_core, scratch_loop
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
@@ -23,7 +23,7 @@ class RuleExplanation(Narrated):
     in it.
     """
 
-    def __init__(self, question: Question, hint: Callable[[Question], set[Rule] | None]) -> None:
+    def __init__(self, question: Question, hint: Callable[[Question], Core | None]) -> None:
         self._question = question
         self._hint = hint  # a core, if the problem can still name them
 
@@ -34,6 +34,7 @@ class RuleExplanation(Narrated):
         rules, named = question.version.rules(), self._hint(question)
         if named is None:
             named = rule_core(scratch_loop(rules, question, clock), question)
+        question = question._replace(assumptions=[x for x in question.assumptions if x in named])
         return needed([rule for rule in rules if rule in named], question, clock)
 
     @cached_property

@@ -76,8 +76,7 @@ class NoOverlap(Node, saved_as="no overlap"):
         return None if holds and self._is_plain else [(self.decomposed(), holds)]
 
     def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
-        times = [(total(terms, value_of) + offset, length) for terms, offset, length in self.tasks]
-        return all(start + length <= then for (start, length), (then, _) in pairwise(sorted(times)))
+        return are_apart(self.tasks, value_of)
 
     def inputs(self, holds: bool) -> list[Goal]:
         return self.split(holds, True) or []
@@ -162,6 +161,11 @@ class NoOverlap(Node, saved_as="no overlap"):
         if type(items) is not list or any(each.length <= 0 for each in tasks) or too_wide(tasks):
             raise ValueError
         return cls(tasks)
+
+
+def are_apart(tasks: Sequence[Task], value_of: ValueOf) -> bool:
+    times = sorted((total(terms, value_of) + offset, length) for terms, offset, length in tasks)
+    return all(start + length <= then for (start, length), (then, _) in pairwise(times))
 
 
 def too_wide(tasks: Sequence[Task]) -> Terms | None:

@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, SupportsIndex
 
+from inc2sat._clock import Clock
+from inc2sat._errors import InvalidTypeError, shown
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
+from inc2sat._problem.language.nodes import ValueOf
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
+from inc2sat._problem.language.walks import evaluate
 from inc2sat._text import plain
 
 
@@ -31,6 +36,9 @@ class Rule:
     def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
         """Return the same for a copy of its problem, which has these variables."""
         return Rule(self._condition._copied(owner), self._label, self._level)
+
+    def _holds(self, value_of: ValueOf) -> bool:
+        return evaluate(self._condition._node, value_of)
 
     @property
     def label(self) -> str:
@@ -80,10 +88,39 @@ class ClauseRule(Rule):
     def condition(self) -> Condition:  # type: ignore[override]
         return self._condition
 
+    def _literals(self) -> list[tuple[BoolVar, bool]]:
+        booleans = self._booleans
+        return [(booleans[abs(number) - 1]._variable, number > 0) for number in self._numbers]
+
+    def _holds(self, value_of: ValueOf) -> bool:
+        for number in self._numbers:
+            if value_of(self._booleans[abs(number) - 1]._variable) == (number > 0):
+                return True
+        return False
+
     def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
         twin = ClauseRule(owner, variables, self._numbers)
         twin._label = self._label
         return twin
+
+
+def as_rule(rule: object) -> Rule:
+    if not isinstance(rule, Rule):
+        raise InvalidTypeError(f"expected a rule that require() returned, not {shown(rule)}")
+    return rule
+
+
+def is_solution(values: dict[Variable, int], rules: Iterable[Rule], clock: Clock) -> bool:
+    for rule in rules:
+        clock.step()
+        if not rule._holds(values.__getitem__):
+            return False
+    return all(each.has(value) for each, value in values.items() if isinstance(each, IntVar))
+
+
+def total_loss(weights: Mapping[Rule, int], value_of: ValueOf) -> int:
+    """Return the total weight of the rules that some values break."""
+    return sum(weight for rule, weight in weights.items() if not rule._holds(value_of))
 
 
 def _rule_at(problem: Any, place: int) -> Rule:

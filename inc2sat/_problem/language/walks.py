@@ -24,6 +24,8 @@ def variables_of(root: Node) -> list[Variable]:
 
 
 def evaluate(root: Node, value_of: ValueOf) -> bool:
+    if not root.operands:
+        return root.evaluate(value_of, 0)
     truth: dict[Node, bool] = {}
     for node in bottom_up(root):
         truth[node] = node.evaluate(value_of, sum(map(truth.__getitem__, node.operands)))

@@ -12,7 +12,8 @@ from inc2sat._problem.language.variables import (
     Variable,
     negated_terms,
 )
-from inc2sat._problem.queries.optimisation import at_most, least
+from inc2sat._problem.queries.assuming import at_most, having
+from inc2sat._problem.queries.optimisation import least
 from inc2sat._problem.smt.interface import Smt, Window
 
 _FEW_ENDS = 8  # that are quicker to try one by one
@@ -104,8 +105,7 @@ class _WindowSearch:
         best = -high if side else low
         if smt.attempt([at_most(smt, terms, best - 1)]):
             best = least(smt, terms)
-            smt.pop_to(level)
-            smt.settle()
+            smt.leave(level)
             self.reached[index] = (low, -best) if side else (best, high)
         if sign * best != self._outer[index][side]:
             smt.attempt([at_most(smt, negated_terms(terms), -best)])
@@ -113,19 +113,18 @@ class _WindowSearch:
 
 def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
     """After a flip that took much along, the solution moves there, to be near the next flip."""
-    fixed, free, level = smt.implied(), set[int](), smt.level()
-    for boolean in smt.unflippable() if smt.has_conditional_constraints() else ():
+    (fixed, doubtful), free, level = smt.forced_booleans(), set[int](), smt.level()
+    for boolean in doubtful:
         standing = smt.standing()
         if boolean not in fixed and standing.numbers[boolean] not in free:
             smt.clock.step()
             value = bool(standing.value(boolean))
-            opposite = [Parts([(boolean.literals[not value],)])]
+            opposite = [having(smt, boolean, not value)]
             if (other := smt.ask(opposite)) is None:
                 fixed[boolean] = value
                 continue
             free.update(flips := other.flipped_since(standing))
             if len(flips) > _MANY_FLIPS:
                 smt.attempt(opposite)
-                smt.pop_to(level)
-                smt.settle()
+                smt.leave(level)
     return fixed

@@ -1,27 +1,62 @@
-"""Making a sum as small as it can be."""
+"""Making a goal as small as it can be. That is a sum, or the weight of some broken rules."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Mapping, Sequence
 
-from inc2sat._problem.encode.clausify import clausify
+from inc2sat._errors import UnfitError
+from inc2sat._problem.cp_sat.library import unless_unfit
+from inc2sat._problem.cp_sat.questions import Report
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.inequality import LinearInequality
-from inc2sat._problem.language.variables import (
-    Terms,
-    total,
-)
+from inc2sat._problem.language.rules import Rule, total_loss
+from inc2sat._problem.language.variables import Terms, total
+from inc2sat._problem.queries.assuming import at_most
+from inc2sat._problem.smt.building import parts_of
 from inc2sat._problem.smt.interface import Smt
-from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.solution import Solution, solution_of
 
 
-def at_most(smt: Smt, terms: Terms, bound: int) -> Parts:
-    return clausify(Condition(None, "the goal", LinearInequality(terms, bound)), False, smt.clock)
+class Best:
+    """The best solution so far, where it survives the time limit."""
+
+    def __init__(self, on_better: Callable[[Solution, int], object] | None = None) -> None:
+        self.solution: Solution | None = None
+        self.value: float = math.inf
+        self._on_better = on_better
+
+    def offer(self, solution: Solution, value: int) -> None:
+        if value < self.value:
+            self.solution, self.value = solution, value
+            if self._on_better:
+                self._on_better(solution, value)
+
+    def report(self) -> Report:
+        return Report(
+            lambda found, value: self.offer(solution_of(found), value), bool(self._on_better)
+        )
 
 
-def improvements(smt: Smt, terms: Terms) -> Iterator[int]:
-    """Yield ever lower values of a goal, down to the least. Each is that of the standing solution.
+def minimise_sum(smt: Smt, assumed: Sequence[Parts], terms: Terms, best: Best) -> None:
+    with smt.trial(assumed) as is_met:
+        if is_met:
+            least(smt, terms, best)
+
+
+def least(smt: Smt, terms: Terms, best: Best | None = None) -> int:
+    """Return the least value of a sum. This may move the standing solution."""
+    level = smt.level()
+    if not (
+        _improve(smt, terms, best, smt.rounds + smt.budget())
+        or _improve_with_cp_sat(smt, terms, best or Best())
+    ):
+        _improve(smt, terms, best, math.inf)
+    smt.leave(level)
+    return total(terms, smt.value)
+
+
+def _improve(smt: Smt, terms: Terms, best: Best | None, last_round: float) -> bool:
+    """Move to ever lower values of a sum, and return whether the least has been reached.
 
     This leaves scopes open. Without search, the steps grow for as long as they succeed.
     """
@@ -29,27 +64,52 @@ def improvements(smt: Smt, terms: Terms) -> Iterator[int]:
     while True:
         smt.clock.step()
         is_least = smt.descend(terms)
-        yield (best := total(terms, smt.value))
-        if is_least:
-            return
-        if step == 1 or not smt.attempt([at_most(smt, terms, best - step)]):
-            step = 1
-            if not smt.attempt([at_most(smt, terms, best - 1)]):
-                return
+        value = total(terms, smt.value)
+        if best:
+            best.offer(smt.standing(), value)
+        if is_least or smt.rounds > last_round:
+            return is_least
+        if step == 1 or not smt.attempt([at_most(smt, terms, value - step)]):
+            step, rounds = 1, None if last_round == math.inf else last_round - smt.rounds
+            if not (verdict := smt.attempt([at_most(smt, terms, value - 1)], rounds)):
+                return verdict is not None
         step *= 1 if smt.searches else 2
 
 
-def least(smt: Smt, terms: Terms) -> int:
-    """Return the least value of a goal. This may move the standing solution."""
-    level = smt.level()
-    best = min(improvements(smt, terms))
-    smt.pop_to(level)
-    smt.settle()
-    return best
+def _improve_with_cp_sat(smt: Smt, terms: Terms, best: Best) -> bool:
+    smt.attempt([at_most(smt, terms, total(terms, smt.value))])
+    with unless_unfit():
+        smt.adopt(solution_of(smt.cp_sat().minimise_sum(terms, best.report())))
+        return True
+    return False
 
 
-def minimise(smt: Smt, assumed: Sequence[Parts], terms: Terms, found: list[Solution]) -> None:
-    """Keep the best solution so far in `found`, where it survives the time limit."""
+def minimise_losses(
+    smt: Smt, assumed: Sequence[Parts], weights: Mapping[Rule, int], best: Best
+) -> None:
+    """Minimise the total weight of those that are broken among some rules that need not hold."""
     with smt.trial(assumed) as is_met:
-        for _ in improvements(smt, terms) if is_met else ():
-            found[:] = [smt.standing()]
+        if is_met:
+            best.offer(smt.standing(), total_loss(weights, smt.standing().value))
+            try:
+                if best.value:
+                    smt.cp_sat().minimise_losses(weights, best.report())
+            except UnfitError:
+                _branch_and_bound(smt, weights, best)
+
+
+def _branch_and_bound(smt: Smt, weights: Mapping[Rule, int], best: Best) -> None:
+    """Take the heaviest rule that is broken, and either require it or give it up."""
+    heaviest_first = sorted(weights, key=weights.__getitem__, reverse=True)
+    branches = [(smt.level(), 0, frozenset[Rule]())]  # each with the weight and the rules given up
+    while branches:
+        level, lost, given_up = branches.pop()
+        smt.clock.tick(len(weights))
+        if lost < best.value:
+            smt.leave(level)
+            broken = [each for each in heaviest_first if not each._holds(smt.standing().value)]
+            best.offer(smt.standing(), sum(map(weights.__getitem__, broken)))
+            if rule := next((each for each in broken if each not in given_up), None):
+                branches.append((level, lost + weights[rule], given_up | {rule}))
+                if smt.attempt([parts_of(rule, smt)]):
+                    branches.append((level + 1, lost, given_up))

@@ -8,7 +8,8 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.variables import (
     IntVar,
 )
-from inc2sat._problem.queries.optimisation import at_most, least
+from inc2sat._problem.queries.assuming import at_most, having
+from inc2sat._problem.queries.optimisation import least
 from inc2sat._problem.smt.interface import Smt
 
 
@@ -26,9 +27,8 @@ def grant(smt: Smt, wishes: Sequence[Parts], targets: Sequence[tuple[IntVar, int
     for integer, target in targets:
         if smt.value(integer) != target:
             value = _nearest(smt, integer, target)
-            smt.attempt([at_most(smt, {integer: 1}, value), at_most(smt, {integer: -1}, -value)])
-    smt.pop_to(level)
-    smt.settle()
+            smt.attempt([having(smt, integer, value)])
+    smt.leave(level)
     return granted
 
 

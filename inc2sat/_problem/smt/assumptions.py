@@ -22,7 +22,7 @@ def plain_assumptions(
     """Return assumptions as literals and constraints, if they are no more than that."""
     literals: list[int] = []
     constraints: list[Difference] = []
-    for clauses, differences, inequalities, helpers in assumed:
+    for _, clauses, differences, inequalities, helpers, _ in assumed:
         if inequalities or helpers:
             return None
         constraints += differences

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from inc2sat._clock import Clock
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.language.rules import Rule
+from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.smt.interface import Smt
 from inc2sat._problem.smt.loop import TheoryLoop
@@ -25,7 +25,7 @@ def parts_of(rule: Rule, smt: Smt) -> Parts:
 
 def build(
     variables: Iterable[Variable],
-    rules: Iterable[Rule],
+    rules: Sequence[Rule],
     searches: bool,
     clock: Clock,
     warm_start: WarmStart = lowest,
@@ -35,6 +35,11 @@ def build(
     for variable in variables:
         clock.step()
         loop.declare(variable, warm_start(variable))
+    if clauses := [rule for rule in rules if isinstance(rule, ClauseRule)]:
+        loop.add_clauses(clauses)
     for rule in rules:
-        loop.add(rule, parts_of(rule, loop))
+        if not isinstance(rule, ClauseRule):
+            clock.step()
+            if not loop.add_if_simple(rule):
+                loop.add(rule, parts_of(rule, loop))
     return loop

@@ -8,7 +8,7 @@ graph alone allows has no overlap, and a machine needs a look only after one of 
 from __future__ import annotations
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
-from itertools import pairwise
+from itertools import pairwise, starmap
 from operator import add
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from inc2sat._problem.language.overload import Overload, find_overload
 from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
 from inc2sat._problem.smt.owners import ActivationLiteral
-from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.solution import Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._snapshot import Snapshot
 
@@ -50,16 +50,13 @@ class Machine:
         return pairwise(sorted(range(len(starts)), key=starts.__getitem__))
 
     def is_met(self, value_of: Callable[[int], int]) -> bool:
-        return all(_holds(self.precedence(*each), value_of) for each in self.neighbours(value_of))
+        precedences = starmap(self.precedence, self.neighbours(value_of))
+        return all(is_satisfied(each, value_of) for each in precedences)
 
 
 class Overloaded(NamedTuple):
     machine: Machine
     overload: Overload
-
-
-def _holds(difference: Difference | None, value_of: Callable[[int], int]) -> bool:
-    return difference is None or value_of(difference[0]) + difference[2] <= value_of(difference[1])
 
 
 class Machines:
@@ -165,7 +162,9 @@ class Machines:
     def literals_since(self, count: int, solution: Solution) -> list[int]:
         """Return the literals of all but the oldest pairs, each as it is in a solution."""
         return [
-            each.number if _holds(each.differences[1], solution.vertex_value) else -each.number
+            each.number
+            if is_satisfied(each.differences[1], solution.vertex_value)
+            else -each.number
             for machine, places in self.made[count:]
             for each in machine.pairs.get(places, ())
         ]

@@ -6,25 +6,69 @@ clock ends a call only at points from which `recover` can go on.
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext, suppress
+
+from inc2sat._problem.cp_sat.library import unless_unfit
+from inc2sat._problem.cp_sat.questions import CpSat
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.budget import OverBudgetError, conflict_budget
+from inc2sat._problem.smt.completion import model_for
+from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
 
+ROUND_BUDGET: float = 500  # about what a hand-over costs on a small shop
+_INTEGERS_A_BUDGET = 500
 _FEW_OWNERS = 16  # of conditional constraints, for which lemmas alone do well enough
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 
 
 class TheorySearch(AssertionStack):
     _marked: Solution | None = None
+    _departure: Solution | None = None  # the solution that the newest search has set out from
+    rounds = 0  # of all searches, and one more for each
+
+    def budget(self) -> float:
+        """Return the rounds after which a question counts as hard."""
+        integers = len(self.theory.integers.integers)
+        return ROUND_BUDGET * (1 + integers / _INTEGERS_A_BUDGET) if self.searches else math.inf
 
     def settle(self) -> bool:
-        """Find a solution from the standing one, by turns in the solver and in the graph."""
+        if self.verdict is None and self.settle_within(self.budget()) is None:
+            with unless_unfit():
+                self._hand_over()
+            if self.verdict is None:
+                self._search(math.inf, self.solver.solve)
+        return bool(self.verdict)
+
+    def settle_within(self, rounds: float) -> bool | None:
+        if self.verdict is None and self._refuted_level <= self.level():
+            self.verdict = False
+        if self.searches and self._departure is None:
+            self._departure = self.standing()
+        try:
+            self._search(rounds, self._solve_within_budget if self.counts else self.solver.solve)
+        except OverBudgetError:
+            return None
+        return self.verdict
+
+    def _solve_within_budget(self, assumptions: list[int]) -> list[int] | None:
+        with self._limited():
+            return self.solver.solve(assumptions)
+
+    def _limited(self, more: int = 0) -> AbstractContextManager[None]:
+        """Return a context for a step of the SAT solver, which may raise `OverBudgetError`."""
+        return conflict_budget(self.solver, self.clock, more) if self.counts else nullcontext()
+
+    def _search(self, most_rounds: float, solve: Callable[[list[int]], list[int] | None]) -> None:
+        """Go on from the standing values, by turns in the solver and in the graph."""
         theory, graph = self.theory, self.theory.graph
         rounds, checks, start = 0, 0, graph.scanned()
-        while self.verdict is None:
+        while self.verdict is None and rounds <= most_rounds:
             self._standing = None
             self._flush()
-            if self.solver.solve([]) is None:
+            if solve([]) is None:
                 self.verdict = False
             elif not theory.is_behind():
                 self.verdict = True
@@ -40,7 +84,7 @@ class TheorySearch(AssertionStack):
                 self._learn(missing)
             else:
                 self.verdict = True
-        return self.verdict
+        self.rounds += rounds + 1
 
     def _check(self, is_first: bool) -> None:
         """Once the rounds have cost a pass, and ever more rarely after that, try the easy ways.
@@ -60,10 +104,15 @@ class TheorySearch(AssertionStack):
             self.verdict = False
         elif follows:
             values = {each: theory.value(each) for each in theory.integers.integers}
-            self.solver.prefer(theory.literals_at(values))
+            with suppress(OverBudgetError), self._limited():
+                self.solver.prefer(theory.literals_at(values))
 
     def core(self) -> list[Rule]:
-        """The lemma of an overload is worked out only here."""
+        """What CP-SAT or an overload has refuted, the SAT solver knows nothing of until here."""
+        if self._refuted_level <= self.level():
+            with unless_unfit():
+                return self.cp_sat().core()
+            return self.rules()
         if self.solver.solve([]) is not None:
             forced = set(self.solver.propagate())
             self.theory.loosen(forced)
@@ -71,6 +120,41 @@ class TheorySearch(AssertionStack):
             assert found
             self._learn([self.machines.lemma_of(found)])
         return self._core_of_clauses()
+
+    # The hand-over.
+
+    def cp_sat(self) -> CpSat:
+        hint = self._departure if not self.verdict and self._departure else self.standing()
+        return CpSat(self.variables(), self.rules(), hint.value, self.clock)
+
+    def _hand_over(self) -> None:
+        departure = self._departure or self.standing()
+        values = self.cp_sat().solve()
+        if values is None:
+            self.verdict, self._refuted_level = False, self.level()
+        else:
+            self.adopt(solution_of(values))
+            self._draw_back(departure)
+
+    def adopt(self, solution: Solution) -> None:
+        self._flush()
+        model = model_for(solution, self.translator, self.theory, self._footprints())
+        self.solver.flip([each for each in model if not self.solver.holds(each)])
+        self.theory.restore(solution.pages, solution.wide)
+        self._note_moved()
+        self._search(math.inf, self.solver.solve)
+
+    def _draw_back(self, departure: Solution) -> None:
+        """CP-SAT moves more than it must. Keep its choices, and let the rest return if it can."""
+        self._standing, holds = None, self.solver.holds
+        self.theory.graph.move_towards(departure.pages)
+        pins = [each if holds(each) else -each for each in self.theory.owners]
+        booleans = self.translator.numbers.items()
+        wishes = [number if departure.value(each) else -number for each, number in booleans]
+        with suppress(OverBudgetError), conflict_budget(self.solver, self.clock):
+            self.solver.prefer(pins + wishes)
+
+    # The standing solution.
 
     def standing(self) -> Solution:
         """Return the values as they stand. They are a solution if `settle` has said so."""
@@ -88,7 +172,12 @@ class TheorySearch(AssertionStack):
         """Pop down to a level, and stand on a solution that was found there."""
         self.pop_to(level)
         self._stand_on(solution, [])
-        self.settle()
+        self._departure = solution
+        self._search(math.inf, self.solver.solve)
+
+    def leave(self, level: int) -> None:
+        self.pop_to(level)
+        self._search(math.inf, self.solver.solve)
 
     def _stand_on(self, solution: Solution, newer: list[int]) -> None:
         model, holds = solution.model, self.solver.holds
@@ -105,7 +194,7 @@ class TheorySearch(AssertionStack):
 
     def mark(self) -> Solution:
         """Return the standing solution, and keep it as the one to go back to."""
-        self._marked = self.standing()
+        self._marked = self._departure = self.standing()
         self.translator.mark()
         return self._marked
 

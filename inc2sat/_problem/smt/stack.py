@@ -6,7 +6,8 @@ are many. It does the same after Ctrl-C, so nothing here has to be safe against 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
@@ -47,6 +48,8 @@ class AssertionStack:
         self.verdict: bool | None = True  # None after a change
         self._standing: Solution | None = None
         self._has_lemmas = False
+        self._refuted_level: float = math.inf  # from which CP-SAT has found no solution
+        self.counts = False  # whether any rule has had a cardinality constraint
         self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
 
     def declare(self, variable: Variable, value: int) -> None:
@@ -62,6 +65,17 @@ class AssertionStack:
     def has(self, rule: Rule) -> bool:
         return rule._level < len(self._scopes) and rule in self._scopes[rule._level].rules
 
+    def variables(self) -> list[Variable]:
+        return [*self.translator.numbers, *self.theory.integers.integers]
+
+    def rules(self) -> list[Rule]:
+        return self.rules_above(-1)
+
+    def _footprints(self) -> Iterator[Footprint]:
+        """Yield those of the rules that are not simple."""
+        kept = (each for scope in self._scopes for each in scope.rules.values())
+        return (each for each in kept if isinstance(each, Footprint))
+
     def rules_above(self, level: int) -> list[Rule]:
         return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
 
@@ -71,6 +85,7 @@ class AssertionStack:
         footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
         self._queue += footprint.clauses
         self.size += footprint.size()
+        self.counts |= parts.counts
 
     def add_if_simple(self, rule: Rule) -> bool:
         """The same for a simple condition. Return False for any other."""
@@ -91,9 +106,11 @@ class AssertionStack:
         return True
 
     def add_clauses(self, rules: list[ClauseRule]) -> None:
-        """The same for clauses over the Booleans that were declared first."""
+        """The same for the clauses of a formula."""
         self.verdict = self._standing = None
         clauses = [rule._numbers for rule in rules]
+        if renumbered := self.translator.renumbered:
+            clauses = [tuple(map(renumbered.get, clause, clause)) for clause in clauses]
         self._scopes[-1].rules.update(zip(rules, clauses, strict=True))
         self._queue += clauses
         self.size += 2 * len(rules)
@@ -109,7 +126,7 @@ class AssertionStack:
         for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
             while scope.lemmas:
                 self.solver.remove_clause(scope.lemmas.pop().clause, level)
-        self._has_lemmas = False
+        self._has_lemmas, self._refuted_level = False, math.inf
         footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
         for clause in reversed(list(footprint.all_clauses())):
             self.solver.remove_clause(clause, rule._level)
@@ -137,6 +154,8 @@ class AssertionStack:
     def pop_to(self, level: int) -> None:
         self._flush()
         self.solver.pop(self.level() - level)
+        if level < self._refuted_level:
+            self._refuted_level = math.inf
         while self.level() > level:
             scope = self._scopes.pop()
             self.verdict = self._standing = None

@@ -34,6 +34,7 @@ class Footprint(NamedTuple):
     pairs: Sequence[int] = ()  # more clauses, as two literals each
     activations: Sequence[ActivationLiteral] = ()
     machines: Sequence[Machine] = ()
+    gates: Sequence[int] = ()  # their solver variables; each clause of one starts with its negation
 
     def size(self) -> int:
         return 1 + len(self.clauses) + len(self.pairs) + len(self.activations)
@@ -135,7 +136,7 @@ class Translator:
 
         If the clock ends this, all that it leaves behind are variables that no rule constrains.
         """
-        clauses, differences, inequalities, helpers = parts
+        _, clauses, differences, inequalities, helpers, _ = parts
         if helpers or inequalities or len(differences) + len(clauses) != 1:
             return self._translate_all(parts)
         if differences:  # the commonest rules take a short cut
@@ -168,7 +169,8 @@ class Translator:
             raise
         self._append_pairs(pairs)
         constraints = list(map(self._theory.add_constraint, parts.differences))
-        return Footprint(clauses, constraints, pairs or (), activations, machines)
+        gates = [number for helper, number in helpers.items() if isinstance(helper, Gate)]
+        return Footprint(clauses, constraints, pairs or (), activations, machines, gates)
 
     def _clause(self, clause: Clause, helpers: _Helpers) -> list[int]:
         self._clock.step()

@@ -1,0 +1,1 @@
+"""Handing rules to CP-SAT, which is the constraint solver of OR-Tools."""

@@ -1,6 +1,7 @@
 """What several test modules share."""
 
 import itertools
+import math
 import os
 import subprocess
 import sys
@@ -51,6 +52,17 @@ def time_is_up(subject, checks):
             yield
     finally:
         subject.time_limit = limit
+
+
+@contextmanager
+def hand_over(when):
+    """Let a problem go to CP-SAT "never", or else "at once", which is at its first conflict."""
+    budget = {"never": math.inf, "at once": 0}[when]
+    with (
+        mock.patch("inc2sat._problem.smt.search.ROUND_BUDGET", budget),
+        mock.patch("inc2sat._problem.smt.budget.CONFLICT_BUDGET", budget + 1),
+    ):
+        yield
 
 
 def random_literal(rng, variables):

@@ -7,9 +7,20 @@ import random
 from itertools import combinations, product
 
 import pytest
-from support import FAST
+from ortools.sat.python import cp_model
+from support import FAST, hand_over
 
-from inc2sat import Problem, all_of, any_of, at_most_one, exactly_one, no_overlap
+from inc2sat import (
+    Problem,
+    all_of,
+    any_of,
+    at_least,
+    at_most,
+    at_most_one,
+    exactly,
+    exactly_one,
+    no_overlap,
+)
 
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
@@ -22,7 +33,7 @@ class History:
 
     def __init__(self, seed, search):
         self.rng, self.search = random.Random(seed), search
-        shapes = SHAPES[:2] if seed % 3 == 0 else [*SHAPES, {0, 3, 4, FAR}]
+        shapes = SHAPES[:2] if seed % 3 == 0 else SHAPES + [{0, 3, 4, FAR}] * (seed % 3 == 1)
         self.domains = dict.fromkeys("ab", (False, True)) | {
             x: self.rng.choice(shapes) for x in "wxyz"
         }
@@ -61,8 +72,9 @@ class History:
 
     def nested(self, depth):
         if not depth:
-            return self.rng.choice([self.literal, self.comparison])()
-        parts = [self.nested(self.rng.randrange(depth)) for _ in range(self.rng.randint(0, 3))]
+            return self.rng.choice([self.literal, self.comparison] * 3 + [self.machine])()
+        parts = [self.nested(self.rng.randrange(depth)) for _ in range(self.rng.randint(0, 4))]
+        k = self.rng.randint(0, 3)
         joint, test = self.rng.choice(
             [
                 (any_of, lambda count: count > 0),
@@ -70,20 +82,30 @@ class History:
                 (at_most_one, lambda count: count < 2),
                 (lambda each: ~at_most_one(each), lambda count: count > 1),
                 (exactly_one, lambda count: count == 1),
+                (lambda each: at_most(k, each), lambda count: count <= k),
+                (lambda each: at_least(k, each), lambda count: count >= k),
+                (lambda each: ~exactly(k, each), lambda count: count != k),
             ]
         )
         worlds = {i for i in self.every if test(sum(i in each for _, each in parts))}
         return joint([condition for condition, _ in parts]), worlds
 
     def machine(self):
-        tasks = {name: self.rng.randint(0, 3) for name in self.rng.sample("wxyz", 3)}
+        """A start may be fixed, shifted or scaled, and an integer may start two tasks."""
+        rng = self.rng
+        names = [*rng.sample("wxyz", rng.randint(2, 4)), *rng.sample("wxyz", rng.random() < 0.2)]
+        factors = [1] * 20 + [0, 0, 0, 2]
+        tasks = [(x, rng.choice(factors), rng.randint(0, 2), rng.randint(0, 3)) for x in names]
 
-        def are_apart(w):
-            pairs = combinations([name for name in tasks if tasks[name]], 2)
-            return all(w[x] + tasks[x] <= w[y] or w[y] + tasks[y] <= w[x] for x, y in pairs)
+        def times(v):
+            return [(factor * v[x] + shift, length) for x, factor, shift, length in tasks]
 
-        condition = no_overlap((self.problem[name], length) for name, length in tasks.items())
-        return condition, {i for i, world in enumerate(self.worlds) if are_apart(world)}
+        def are_apart(world):
+            pairs = combinations([each for each in times(world) if each[1]], 2)
+            return all(x + one <= y or y + other <= x for (x, one), (y, other) in pairs)
+
+        worlds = {i for i, world in enumerate(self.worlds) if are_apart(world)}
+        return no_overlap(times(self.problem)), worlds
 
     def condition(self):
         kind = self.rng.random() * (1.5 if self.search else 1)
@@ -91,6 +113,9 @@ class History:
             return self.literal() if kind < 0.15 else self.comparison()
         if kind < 1:
             (one, first), (other, second) = self.literal(), self.literal()
+            return one | other, first | second
+        if 1.15 < kind < 1.22:
+            (one, first), (other, second) = self.literal(), self.machine()
             return one | other, first | second
         return self.machine() if kind < 1.15 else self.nested(self.rng.randint(1, 2))
 
@@ -105,6 +130,10 @@ class History:
             problem.require(condition)
             self.meanings.append((problem.level, worlds))
             if before and self.worlds.index(before.as_dict()) in worlds:
+                assert problem.solve().as_dict() == before.as_dict()
+            elif before and not problem.solve() and self.rng.random() < 0.5:
+                problem.retract(problem.rules[-1])
+                self.meanings.pop()
                 assert problem.solve().as_dict() == before.as_dict()
         elif action < 0.67:
             problem.push()
@@ -129,7 +158,9 @@ class History:
         result = problem.solve(assume)
         assert bool(result) == bool(worlds)
         assert not result or self.worlds.index(result.as_dict()) in worlds
-        rng.choice([self.ask_ranges, self.ask_goal, self.ask_relax])(assume, worlds, pairs)
+        questions = [self.ask_ranges, self.ask_goal, self.ask_relax, self.ask_many, self.ask_world]
+        questions += [self.ask_costs, self.ask_weights] * self.search + [self.ask_cp_sat]
+        rng.choice(questions)(assume, worlds, pairs)
         assert not standing or problem.solve().as_dict() == standing
         meanings = dict(
             zip(problem.rules, (each for _, each in self.meanings), strict=True)
@@ -155,7 +186,8 @@ class History:
             result = call(goal, assume)
             assert bool(result) == result.optimal == bool(worlds)
             assert not result or (
-                result[goal] == best(values) and self.worlds.index(result.as_dict()) in worlds
+                result[goal] == result.objective == best(values)
+                and self.worlds.index(result.as_dict()) in worlds
             )
 
     def ask_relax(self, assume, worlds, pairs):
@@ -168,6 +200,58 @@ class History:
             dropped += [] if left & meanings[rule] else [rule]
             left = left & meanings[rule] or left
         assert self.problem.relax(optional, assume) == dropped
+
+    def ask_costs(self, assume, worlds, pairs):
+        priced = [self.rng.choice([self.literal, self.condition])() for _ in range(4)]
+        costs = {condition: self.rng.randint(-9, 9) for condition, _ in priced}
+        totals = {i: sum(costs[x] for x, each in dict(priced).items() if i in each) for i in worlds}
+        best, call = self.rng.choice([(min, self.problem.minimize), (max, self.problem.maximize)])
+        seen = []
+        result = call(costs, assume, on_solution=seen.append)
+        assert result.optimal == bool(worlds)
+        assert result.objective == best(totals.values(), default=None)
+        values = [each.objective for each in seen]
+        assert values == [totals[self.worlds.index(each.as_dict())] for each in seen]
+        assert values == sorted(set(values), reverse=best is min)
+        assert not worlds or seen[-1].as_dict() == result.as_dict()
+
+    def ask_weights(self, assume, worlds, pairs):
+        meanings = dict(zip(self.problem.rules, (each for _, each in self.meanings), strict=True))
+        optional = [rule for rule in meanings if self.rng.random() < 0.8]
+        weights = {rule: self.rng.randint(1, 5) for rule in meanings if self.rng.random() < 0.7}
+        firm = [meanings[rule] for rule in meanings if rule not in optional]
+        left = self.every.intersection(*firm, *(each for _, each in pairs))
+        choices = {tuple(rule for rule in optional if i not in meanings[rule]) for i in left}
+        losses = {each: sum(weights.get(rule, 1) for rule in each) for each in choices}
+        dropped = self.problem.relax(optional, assume, weights=weights)
+        assert losses[tuple(dropped)] == min(losses.values()) if left else dropped is None
+
+    def ask_many(self, assume, worlds, pairs):
+        over = self.rng.sample(list(self.domains), self.rng.randint(0, 3))
+        found = [each.as_dict() for each in self.problem.solutions(assume, over=over)]
+        expected = {tuple(self.worlds[i][name] for name in over) for i in worlds}
+        assert sorted(tuple(each[name] for name in over) for each in found) == sorted(expected)
+        drawn = [each.as_dict() for each in self.problem.sample(3, assume, seed=1)]
+        assert len(drawn) == 3 * bool(worlds)
+        assert set(map(self.worlds.index, found + drawn)) <= worlds
+
+    def ask_world(self, assume, worlds, pairs):
+        for i in self.rng.sample(sorted(self.every), 2) + sorted(self.allowed())[-1:]:
+            result = self.problem.solve(self.worlds[i])
+            assert result.as_dict() == self.worlds[i] if i in self.allowed() else not result
+
+    def ask_cp_sat(self, assume, worlds, pairs):
+        if any(FAR in each for each in self.domains.values()):
+            with pytest.raises(ValueError, match="CP-SAT cannot take this problem: the integer"):
+                self.problem.to_cp_sat()
+            return
+        model, variables = self.problem.to_cp_sat()
+        for i in self.rng.sample(sorted(self.every), 3) + sorted(self.allowed())[-1:]:
+            fixed, solver = model.clone(), cp_model.CpSolver()
+            solver.parameters.num_workers = 1
+            for name, value in self.worlds[i].items():
+                fixed.add(variables[name] == value)
+            assert (solver.solve(fixed) == cp_model.OPTIMAL) == (i in self.allowed())
 
     def prefer(self, earlier):
         worlds, target = self.allowed(), earlier.as_dict()
@@ -213,7 +297,13 @@ def run(seed, search):
     ]
 
 
-@pytest.mark.parametrize("search", [False, True])
 @pytest.mark.parametrize("seed", range(SEEDS))
-def test_against_brute_force(seed, search):
-    run(seed, search)
+def test_without_search(seed):
+    run(seed, False)
+
+
+@pytest.mark.parametrize("when", ["never", "at once"])
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_with_search_and_a_hand_over(seed, when):
+    with hand_over(when):
+        run(seed, True)

@@ -89,7 +89,8 @@ class _RuleProver:
         return "So no case is possible." * has_cases
 
     def listing(self) -> str:
-        lines = listed(map(_named, self._sources), len(self._sources), _MOST_LISTED)
+        names = dict.fromkeys(map(_named, self._sources))
+        lines = listed(names, len(names), _MOST_LISTED)
         return "\n".join(["It follows from all of these together:", *lines])
 
     def examine(self, case: _Case) -> Branch | Split[_Case]:

@@ -54,10 +54,10 @@ class Clock:
 
     @exposed
     @may_raise
-    def set_brief_budget(self, conflicts: float) -> None:
-        """Limit the conflicts of one step. The next call starts without that limit in any case."""
+    def set_brief_budget(self, conflicts: float, propagations: float) -> None:
+        """Limit the work of one step. The next call starts without that limit in any case."""
         self._is_budget_brief = True
-        self.conflicts_left = conflicts
+        self.set_budget(conflicts, propagations)
 
     @exposed
     def carry_on(self) -> None:
@@ -74,7 +74,8 @@ class Clock:
     def start(self) -> None:
         self._work_left, self.has_run_out = _WORK_BETWEEN_CHECKS, False
         if self._is_budget_brief:
-            self.conflicts_left, self._is_budget_brief = math.inf, False
+            self.set_budget(math.inf, math.inf)
+            self._is_budget_brief = False
         if self.limit is not None:
             self._deadline = now() + self.limit
         elif self._deadline is not None:

@@ -185,10 +185,8 @@ class History:
         for best, call in ((min, self.problem.minimize), (max, self.problem.maximize)):
             result = call(goal, assume)
             assert bool(result) == result.optimal == bool(worlds)
-            assert not result or (
-                result[goal] == result.objective == best(values)
-                and self.worlds.index(result.as_dict()) in worlds
-            )
+            assert not result or result[goal] == result.objective == best(values)
+            assert not result or self.worlds.index(result.as_dict()) in worlds
 
     def ask_relax(self, assume, worlds, pairs):
         meanings = dict(zip(self.problem.rules, (each for _, each in self.meanings), strict=True))

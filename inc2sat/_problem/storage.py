@@ -2,8 +2,8 @@
 
 Version 2 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
 `rules`. A variable has its `name` and its `value` in the standing solution. An integer also has a
-`range` of start, stop and step, or `stretches`, each a first and a last value. An integer that a
-double could not hold is written as a string.
+`range` of start, stop and step, or `stretches`, each a first and a last value, or else it is `like`
+an earlier integer that has the same stretches. A number that a double could not hold is a string.
 
 A rule has its `label`, which is null if it is just the text, and the `level` of its scope. Then
 come its condition's `text`, that `condition` as a list of nodes, and a `checksum` that ties the two
@@ -30,7 +30,7 @@ from inc2sat._clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.domains import Domains
+from inc2sat._problem.language.domains import Domains, Intervals
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.saving import (
     LARGEST_EXACT,
@@ -57,22 +57,26 @@ class Contents(NamedTuple):
 
 
 def to_data(contents: Contents) -> dict[str, Any]:
-    limit = contents.time_limit
+    limit, firsts = contents.time_limit, dict[int, IntVar]()
     return {
         "format": _FORMAT,
         "version": _VERSION,
         "search": contents.searches,
         "time_limit": None if limit == float("inf") else limit,
         "level": contents.level,
-        "variables": [_variable_data(*each) for each in contents.values.items()],
+        "variables": [_variable_data(*each, firsts) for each in contents.values.items()],
         "rules": list(map(_rule_data, contents.rules)),
     }
 
 
-def _variable_data(variable: Variable, value: int) -> dict[str, Any]:
+def _variable_data(variable: Variable, value: int, firsts: dict[int, IntVar]) -> dict[str, Any]:
+    """`firsts` has the first integer with each set of stretches, by the `id` of that."""
     data: dict[str, Any] = {"name": exact(variable.name), "value": save_integer(value)}
     if isinstance(variable, IntVar) and variable.intervals:
-        data["stretches"] = [list(map(save_integer, each)) for each in variable.intervals]
+        if (first := firsts.setdefault(id(variable.intervals), variable)) is variable:
+            data["stretches"] = [list(map(save_integer, each)) for each in variable.intervals]
+        else:
+            data["like"] = exact(first.name)
     elif isinstance(variable, IntVar):
         data["range"] = list(map(save_integer, (variable.low, variable.high + 1, variable.step)))
     return data
@@ -177,8 +181,8 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     _require(version >= 1, "its version is unknown")
     _require("time_limit" in data, "'time_limit' is missing")
     entries = enumerate(_field(data, "variables", list))
-    domains = Domains()
-    values = dict(_parse_variable(index, each, version, domains) for index, each in entries)
+    domains, stretches = Domains(), dict[str, Intervals]()
+    values = dict(_parse_variable(*each, version, domains, stretches) for each in entries)
     variables = {variable.name: variable for variable in values}
     _require(len(variables) == len(values), "two variables have one name")
     rules = [_parse_rule(each, variables, owner, version) for each in _field(data, "rules", list)]
@@ -189,7 +193,9 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     return Contents(_field(data, "search", bool), limit, levels[-1], values, rules)
 
 
-def _parse_variable(index: int, data: Any, version: int, domains: Domains) -> tuple[Variable, int]:
+def _parse_variable(
+    index: int, data: Any, version: int, domains: Domains, stretches: dict[str, Intervals]
+) -> tuple[Variable, int]:
     name = _field(data, "name", str)
     if "range" in data:
         integer = IntVar(name, index, range(*_integers(data["range"], 3, version)))
@@ -197,7 +203,13 @@ def _parse_variable(index: int, data: Any, version: int, domains: Domains) -> tu
         pairs = [_integers(each, 2, version) for each in _field(data, "stretches", list)]
         is_rising = all(one[1] < other[0] for one, other in pairwise(pairs))
         _require(is_rising and all(low <= high for low, high in pairs), "stretches must rise")
-        integer = IntVar(name, index, domains.shared([(low, high) for low, high in pairs]))
+        stretches[name] = domains.shared([(low, high) for low, high in pairs])
+        integer = IntVar(name, index, stretches[name])
+    elif "like" in data:
+        _require(
+            _field(data, "like", str) in stretches, f"{shown(name)} is like no earlier integer"
+        )
+        integer = IntVar(name, index, stretches[data["like"]])
     else:
         return BoolVar(name, index), _field(data, "value", bool)
     value = _integer(data.get("value"), version)

@@ -21,6 +21,7 @@ from inc2sat._problem.language.rules import Rule, is_solution, total_loss
 from inc2sat._problem.language.variables import IntVar, Terms, Variable, total
 
 Values = dict[Variable, int]
+_LEAST_WORK_FOR_A_CORE, _WORK_FOR_A_CORE = 0.1, 4  # and so many times that of the refutation
 _SMALL_SCHEDULE = 150  # tasks
 _CONFLICTS_A_PROBE = 1000  # of a binary search on the goal
 
@@ -40,6 +41,8 @@ class CpSat:
         self._rules = rules
         self._hint = hint
         self._clock = clock
+        self._work = 0.0  # of the last run, in CP-SAT's own units, so that it repeats
+        self._most_work = math.inf
 
     def to_model(self, has_hint: bool) -> tuple[Any, dict[str, Any]]:
         translation = self._translated(self._rules, shifts=False)
@@ -57,13 +60,17 @@ class CpSat:
         return solver and self._checked(translation, list(solver.response_proto.solution))
 
     def core(self) -> list[Rule]:
-        """Return some of the rules that have no solution, given that all of them have none."""
+        """After `solve` has found no solution, return some of the rules that have none.
+
+        Selectors can make the proof far harder. If they do, it returns all the rules.
+        """
         translation = self._translated(())
-        selectors = {translation.selector(rule): rule for rule in self._rules}
-        translation.model.proto.assumptions.extend(list(selectors))
-        solver = self._run(translation, None, id)
-        core = set(solver.sufficient_assumptions_for_infeasibility())
-        return [rule for selector, rule in selectors.items() if selector in core or not core]
+        selectors = [translation.selector(rule) for rule in self._rules]
+        translation.model.proto.assumptions.extend(list(dict.fromkeys(selectors)))
+        self._most_work = _LEAST_WORK_FOR_A_CORE + _WORK_FOR_A_CORE * self._work
+        core = set(self._run(translation, None, id).sufficient_assumptions_for_infeasibility())
+        pairs = zip(self._rules, selectors, strict=True)
+        return [rule for rule, selector in pairs if selector in core or not core]
 
     def minimise_sum(self, terms: Terms, report: Report) -> Values:
         translation = self._translated(self._rules)
@@ -139,6 +146,7 @@ class CpSat:
         library = cp_model(self._clock)
         solver = library.CpSolver()
         _configure(solver.parameters, translation, newest is not None)
+        solver.parameters.max_deterministic_time = self._most_work
 
         class Listener(library.CpSolverSolutionCallback):  # type: ignore[misc,name-defined]
             def on_solution_callback(self) -> None:
@@ -152,6 +160,7 @@ class CpSat:
             worker.run(self._clock, receive)
         except NoThreadError:
             raise UnfitError("CP-SAT needs a thread, and none can be started") from None
+        self._work = solver.deterministic_time
         return solver
 
 

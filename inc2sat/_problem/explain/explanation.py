@@ -14,6 +14,8 @@ from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
 
+_LARGE_CORE = 100  # rules and assumptions, which an overload is told from without paring them down
+
 
 class RuleExplanation(Narrated):
     """The rules and assumptions that conflict, or that force something. None could be left out.
@@ -28,14 +30,23 @@ class RuleExplanation(Narrated):
         self._hint = hint  # a core, if the problem can still name them
 
     @cached_property
-    def _core(self) -> tuple[list[Rule], list[Condition]]:
-        question, clock = self._question, Clock(self._question.clock.limit)
-        clock.start()
-        rules, named = question.version.rules(), self._hint(question)
+    def _rough_core(self) -> tuple[list[Rule], list[Condition]]:
+        question, named = self._question, self._hint(self._question)
+        rules = question.version.rules()
         if named is None:
-            named = rule_core(scratch_loop(rules, question, clock), question)
-        question = question._replace(assumptions=[x for x in question.assumptions if x in named])
-        return needed([rule for rule in rules if rule in named], question, clock)
+            named = rule_core(scratch_loop(rules, question, self._new_clock()), question)
+        assumptions = [each for each in question.assumptions if each in named]
+        return [rule for rule in rules if rule in named], assumptions
+
+    @cached_property
+    def _core(self) -> tuple[list[Rule], list[Condition]]:
+        clock, (rules, assumptions) = self._new_clock(), self._rough_core
+        return needed(rules, self._question._replace(assumptions=assumptions), clock)
+
+    def _new_clock(self) -> Clock:
+        clock = Clock(self._question.clock.limit)
+        clock.start()
+        return clock
 
     @cached_property
     def rules(self) -> list[Rule]:
@@ -59,8 +70,9 @@ class RuleExplanation(Narrated):
         raise InvalidTypeError("a RuleExplanation cannot be pickled: keep its labels, or its text")
 
     def _story(self) -> Story:
-        from inc2sat._problem.explain.narrative import narrate
+        from inc2sat._problem.explain.narrative import narrate, narrate_overload
 
-        core, clock = self._core, Clock(self._question.clock.limit)
-        clock.start()
-        return narrate(*core, self._question.conclusion, clock)
+        rough, conclusion = self._rough_core, self._question.conclusion
+        is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
+        story = narrate_overload(*rough, conclusion, self._new_clock()) if is_large else None
+        return story or narrate(*self._core, conclusion, self._new_clock())

@@ -16,24 +16,45 @@ from inc2sat._problem.explain.deduction import (
     as_source,
 )
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.disjunctive import NoOverlap
 from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import IntVar
-from inc2sat._problem.language.walks import conjuncts, flattened, smallest_conjuncts
+from inc2sat._problem.language.walks import bottom_up, conjuncts, flattened, smallest_conjuncts
 from inc2sat._text import plain
 
 _LOOKS_AHEAD = 1500  # rules, over all the splits that are tried
 _MOST_LISTED = 40
 _MOST_BEFORE_A_GIST = 6
+_MOST_NAMED = 3
 _LEADS = {"rule": "We know that", "assumption": "We assume that", "supposition": "Suppose that"}
 
 
 def narrate(
     rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
 ) -> Story:
+    return tell(_headline(assumptions, conclusion), _prover(rules, assumptions, conclusion, clock))
+
+
+def narrate_overload(
+    rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
+) -> Story | None:
+    """The same, but only if the whole story is that one machine has too much work."""
+    nodes = (node for rule in rules for node in bottom_up(rule._condition._node))
+    if not any(isinstance(node, NoOverlap) for node in nodes):
+        return None
+    prover = _prover(rules, assumptions, conclusion, clock)
+    prover.most_cases = 0
+    story = tell(_headline(assumptions, conclusion), prover)
+    return story if len(story.branches) == 1 and prover.has_overload else None
+
+
+def _prover(
+    rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
+) -> _RuleProver:
     sources = [as_source(each, "assumption", repr(each)) for each in assumptions]
     sources += [as_source(rule._condition, "rule", plain(rule.label)) for rule in _in_order(rules)]
-    return tell(_headline(assumptions, conclusion), _RuleProver(sources, conclusion, clock))
+    return _RuleProver(sources, conclusion, clock)
 
 
 def _in_order(rules: list[Rule]) -> list[Rule]:
@@ -73,6 +94,7 @@ class _Case(NamedTuple):
 
 class _RuleProver:
     most_cases = 16
+    has_overload = False
 
     def __init__(self, sources: list[Source], conclusion: Condition | None, clock: Clock) -> None:
         self._clock = clock
@@ -104,7 +126,10 @@ class _RuleProver:
         try:
             deduction.run()
         except Conflict as conflict:
+            self.has_overload |= conflict.words is not None
             return _ending(conflict, told, sources)
+        if not self.most_cases:
+            raise TooInvolved
         cause, options, facts = _best_split(deduction, sources, self._clock)
         steps = _opening(sources, told) + _steps(facts, told)
         inner = [_supposing(option, sources) for option in options]
@@ -233,14 +258,16 @@ def _summed_up(facts: list[Fact], gist: str, told: set[str]) -> list[Step]:
         stated = [each for each in needed if _is_stated(each)]
         facts = stated if len(stated) <= _MOST_BEFORE_A_GIST else []
         sources = (each.source for each in needed if each.source and each not in facts)
-        reason = _all_named(list(dict.fromkeys(map(_named, sources))))
+        reason = _all_named(list(sources))
     steps = _steps(facts, told)
     return [*steps, Step(gist, reason, lead="Then" if steps or told else _LEADS["rule"])]
 
 
-def _all_named(names: list[str]) -> str:
-    if len(names) > 3:
-        names = [*names[:2], f"{len(names) - 2:,} more"]
+def _all_named(sources: list[Source]) -> str:
+    """Return a phrase that names the first few of some rules and assumptions."""
+    names = list(dict.fromkeys(map(_named, sources)))
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1:,} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 

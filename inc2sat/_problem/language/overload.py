@@ -1,4 +1,4 @@
-"""Overload checking: whether some tasks need more time than their windows leave them."""
+"""Tasks on one machine, each in a window: whether they overload it, or plainly fit."""
 
 from __future__ import annotations
 
@@ -51,3 +51,20 @@ def _first_missed_deadline(tasks: Sequence[Span]) -> int | None:
         elif (time := time + left) > deadline:
             return deadline
     return None
+
+
+def earliest_deadline_first(tasks: Sequence[Span]) -> list[int] | None:
+    """Return the starts by the same rule without interruptions (Schrage), if all tasks fit."""
+    waiting = sorted(range(len(tasks)), key=tasks.__getitem__, reverse=True)
+    ready: list[tuple[int, int]] = []
+    starts, time = [0] * len(tasks), min(tasks)[0] if tasks else 0
+    while waiting or ready:
+        if not ready:
+            time = max(time, tasks[waiting[-1]][0])
+        while waiting and tasks[waiting[-1]][0] <= time:
+            heappush(ready, (tasks[waiting[-1]][1], waiting.pop()))
+        deadline, place = heappop(ready)
+        starts[place], time = time, time + tasks[place][2]
+        if time > deadline:
+            return None
+    return starts

@@ -51,15 +51,14 @@ class IntVar:
         else:
             self.low, self.high, self.step = values[0][0], values[-1][1], 1
             self.intervals = values if len(values) > 1 else _NO_INTERVALS
-        self._firsts = self.intervals.firsts
         self.last = self.index_at_most(self.high)
         self.vertex = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
 
     def value(self, index: int) -> int:
         if not self.intervals:
             return self.low + index * self.step
-        place = bisect_right(self._firsts, index) - 1
-        return self.intervals[place][0] + index - self._firsts[place]
+        place = bisect_right(self.intervals.firsts, index) - 1
+        return self.intervals[place][0] + index - self.intervals.firsts[place]
 
     def index_at_most(self, bound: int) -> int:
         """Return the index of the greatest value that is at most `bound`, or -1."""
@@ -69,7 +68,7 @@ class IntVar:
             return (min(bound, self.high) - self.low) // self.step
         place = bisect_right(self.intervals, (bound + 1,)) - 1
         low, high = self.intervals[place]
-        return self._firsts[place] + min(bound, high) - low
+        return self.intervals.firsts[place] + min(bound, high) - low
 
     def has(self, value: int) -> bool:
         return value >= self.low and self.value(self.index_at_most(value)) == value

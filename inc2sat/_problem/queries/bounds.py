@@ -13,7 +13,7 @@ from inc2sat._problem.language.variables import (
     negated_terms,
 )
 from inc2sat._problem.queries.assuming import at_most, having
-from inc2sat._problem.queries.optimisation import least
+from inc2sat._problem.queries.optimisation import leap, least
 from inc2sat._problem.smt.interface import Smt, Window
 
 _FEW_ENDS = 8  # that are quicker to try one by one
@@ -56,6 +56,8 @@ def _exact_windows(smt: Smt) -> list[Window]:
     search = _WindowSearch(smt, outer)
     for side in range(2):
         search.try_together(side)
+    if smt.searches:
+        search.try_leaps()
     search.try_singly()
     return search.reached
 
@@ -85,6 +87,24 @@ class _WindowSearch:
             self._smt.aim_at({self._integers[each]: self._outer[each][side] for each in indices})
             self._look()
             before = len(ends)
+
+    def try_leaps(self) -> None:
+        """Go straight for single outer ends, those first that take the most others along.
+
+        Each leap costs a pass, so it stops once most of them take only a few along.
+        """
+        smt, level, credit = self._smt, self._smt.level(), _FEW_ENDS
+        worthwhile = max(math.sqrt(len(self._integers)) / 4, 1)
+        ends = [(side, index) for side in range(2) for index in self._open(side)]
+        ends.sort(key=lambda end: (end[0], self._outer[end[1]][end[0]] * (1 if end[0] else -1)))
+        for side, index in ends:
+            sign, outer = -1 if side else 1, self._outer[index][side]
+            if credit and self.reached[index][side] != outer:
+                before = len(self._open(side))
+                if leap(smt, {self._integers[index]: sign}, sign * outer):
+                    smt.leave(level)
+                    self._look()
+                credit += 1 if before - len(self._open(side)) > worthwhile else -1
 
     def try_singly(self) -> None:
         """What is proved of one integer stays assumed, since it often bounds many others."""

@@ -16,6 +16,8 @@ from inc2sat._problem.smt.building import parts_of
 from inc2sat._problem.smt.interface import Smt
 from inc2sat._problem.smt.solution import Solution, solution_of
 
+_ROUNDS_A_LEAP = 30
+
 
 class Best:
     """The best solution so far, where it survives the time limit."""
@@ -58,7 +60,7 @@ def least(smt: Smt, terms: Terms, best: Best | None = None) -> int:
 def _improve(smt: Smt, terms: Terms, best: Best | None, last_round: float) -> bool:
     """Move to ever lower values of a sum, and return whether the least has been reached.
 
-    This leaves scopes open. Without search, the steps grow for as long as they succeed.
+    This leaves scopes open. The steps grow for as long as they succeed easily.
     """
     step = 1
     while True:
@@ -69,11 +71,16 @@ def _improve(smt: Smt, terms: Terms, best: Best | None, last_round: float) -> bo
             best.offer(smt.standing(), value)
         if is_least or smt.rounds > last_round:
             return is_least
-        if step == 1 or not smt.attempt([at_most(smt, terms, value - step)]):
+        if step == 1 or not leap(smt, terms, value - step):
             step, rounds = 1, None if last_round == math.inf else last_round - smt.rounds
             if not (verdict := smt.attempt([at_most(smt, terms, value - 1)], rounds)):
                 return verdict is not None
-        step *= 1 if smt.searches else 2
+        step *= 2
+
+
+def leap(smt: Smt, terms: Terms, bound: int) -> bool | None:
+    """Attempt a bound that may be too far. With search, refuting it is not worth much effort."""
+    return smt.attempt([at_most(smt, terms, bound)], _ROUNDS_A_LEAP if smt.searches else None)
 
 
 def _improve_with_cp_sat(smt: Smt, terms: Terms, best: Best) -> bool:

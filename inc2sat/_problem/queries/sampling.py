@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from random import Random
 
 from inc2sat._problem.encode.parts import Parts
@@ -11,7 +11,8 @@ from inc2sat._problem.queries.assuming import having
 from inc2sat._problem.smt.interface import Smt
 from inc2sat._problem.smt.solution import Solution
 
-_ROUNDS_A_VALUE = 8  # after which a value is passed over, so that a tight schedule stays quick
+_ROUNDS_A_WISH = 8
+_ROUNDS_A_SOLUTION = 500  # after which a wish is granted only if it needs no search
 _MOST_TRIES = 12  # for one integer
 
 
@@ -27,6 +28,7 @@ class _Sampler:
     def __init__(self, smt: Smt, rng: Random) -> None:
         self._smt = smt
         self._rng = rng
+        self._rounds_left = 0
         self._variables = sorted(smt.variables(), key=lambda each: each.index)
         self._sides = {
             each: (having(smt, each, False), having(smt, each, True))
@@ -42,6 +44,7 @@ class _Sampler:
     def draw(self) -> Solution:
         """All first choices are tried together, which gives every solution a chance."""
         smt, rng, level = self._smt, self._rng, self._smt.level()
+        self._rounds_left = _ROUNDS_A_SOLUTION
         order = rng.sample(self._variables, len(self._variables))
         ranks = {
             each: rng.randint(*self._ranks[each])
@@ -50,16 +53,25 @@ class _Sampler:
             for each in order
         }
         wishes = {each: self._wish(each, rank) for each, rank in ranks.items()}
-        if not (self._ranks and smt.attempt(wishes.values(), _ROUNDS_A_VALUE)):
+        if not (self._ranks and self._attempt(wishes.values())):
             has_booleans = smt.prefer([wishes[each] for each in order if each in self._sides])
             for variable in order:
                 if isinstance(variable, IntVar):
                     self._fix(variable, ranks[variable])
                 elif has_booleans is None:
-                    smt.attempt([wishes[variable]], _ROUNDS_A_VALUE if self._ranks else None)
+                    self._attempt([wishes[variable]])
         solution = smt.standing()
         smt.leave(level)
         return solution
+
+    def _attempt(self, wishes: Iterable[Parts]) -> bool | None:
+        """With search, integers can make a wish hard, and then it is passed over."""
+        smt, before = self._smt, self._smt.rounds
+        if not (smt.searches and self._ranks):
+            return smt.attempt(wishes)
+        verdict = smt.attempt(wishes, _ROUNDS_A_WISH if self._rounds_left > 0 else 0)
+        self._rounds_left -= smt.rounds - before
+        return verdict
 
     def _wish(self, variable: Variable, rank: int) -> Parts:
         if isinstance(variable, BoolVar):
@@ -71,7 +83,7 @@ class _Sampler:
         low, high = self._ranks[integer]
         standing = integer.index_at_most(self._smt.value(integer))
         for _ in range(_MOST_TRIES):
-            if self._smt.attempt([self._wish(integer, rank)], _ROUNDS_A_VALUE):
+            if self._attempt([self._wish(integer, rank)]):
                 return
             low, high = (rank + 1, high) if rank < standing else (low, max(rank - 1, standing))
             rank = self._rng.randint(low, high)

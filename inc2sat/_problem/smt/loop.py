@@ -16,8 +16,6 @@ from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.search import TheorySearch
 from inc2sat._problem.smt.solution import Solution
 
-_CONFLICTS_A_VARIABLE = 20  # that a backbone may take beyond the budget
-
 
 class TheoryLoop(TheorySearch, Smt):
     # Assumptions.
@@ -102,7 +100,7 @@ class TheoryLoop(TheorySearch, Smt):
         return bool(self.theory.owners)
 
     def _backbone(self, assumptions: list[int]) -> list[int] | None:
-        with self._limited(_CONFLICTS_A_VARIABLE * len(self.translator.numbers)):
+        with self._limited(len(self.translator.numbers)):
             return self.solver.backbone(assumptions)
 
     def forced_booleans(self) -> tuple[dict[BoolVar, bool], Iterable[BoolVar]]:
@@ -136,7 +134,7 @@ class TheoryLoop(TheorySearch, Smt):
             return None
         if any(len(each.clauses) != 1 for each in wishes):
             return None
-        with suppress(OverBudgetError), self._limited(_CONFLICTS_A_VARIABLE * len(wishes)):
+        with suppress(OverBudgetError), self._limited(len(wishes)):
             refused = set(self.solver.prefer(plain[0]))
             self._standing = None
             return [literal not in refused for literal in plain[0]]

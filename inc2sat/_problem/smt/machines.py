@@ -15,7 +15,12 @@ from typing import NamedTuple
 from inc2sat._difference.values import ORIGIN
 from inc2sat._problem.encode.comparisons import clipped
 from inc2sat._problem.encode.parts import Disjunctive
-from inc2sat._problem.language.overload import Overload, find_overload
+from inc2sat._problem.language.overload import (
+    Overload,
+    Span,
+    earliest_deadline_first,
+    find_overload,
+)
 from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
 from inc2sat._problem.smt.owners import ActivationLiteral
@@ -171,16 +176,29 @@ class Machines:
 
     # Overload. Only the constraints that forced literals ask for may be active.
 
-    def find_overload(self, forced: Container[int]) -> Overloaded | None:
+    def spans(self, forced: Container[int]) -> dict[Machine, list[Span]]:
+        """Return the windows of the tasks on each machine that is known to count."""
         machines = [each for each in self._all if each.guard.number in forced]
         vertices = [vertex for each in machines for vertex in each.vertices]
         offsets = [offset for each in machines for offset in each.offsets]
         starts = iter(self._theory.graph.windows(vertices, offsets) if machines else ())
-        for machine in machines:
-            pairs = zip(machine.lengths, starts, strict=False)
-            if overload := find_overload([(low, high + size, size) for size, (low, high) in pairs]):
-                return Overloaded(machine, overload)
-        return None
+        return {
+            machine: [
+                (low, high + length, length)
+                for length, (low, high) in zip(machine.lengths, starts, strict=False)
+            ]
+            for machine in machines
+        }
+
+    def order_by_deadline(self, machine: Machine, spans: list[Span]) -> None:
+        """Move its tasks to a schedule that fits their windows, if one comes so easily."""
+        pins = []
+        starts = earliest_deadline_first(spans) or ()
+        for vertex, offset, start in zip(machine.vertices, machine.offsets, starts, strict=False):
+            if vertex != ORIGIN:
+                pins += [(ORIGIN, vertex, start - offset), (vertex, ORIGIN, offset - start)]
+        self._theory.graph.assume(pins, ())
+        self._theory.graph.drop_assumed()
 
     def lemma_of(self, found: Overloaded) -> Lemma:
         """Each task is kept from leaving the overload by two paths, which takes a while to find."""
@@ -194,6 +212,11 @@ class Machines:
             literals |= dict.fromkeys(lemma.clause)
             constraints |= {*lemma.constraints} - {number}
         return Lemma(tuple(literals), list(constraints))
+
+
+def first_overloaded(spans: Mapping[Machine, list[Span]]) -> Overloaded | None:
+    found = ((machine, find_overload(each)) for machine, each in spans.items())
+    return next((Overloaded(machine, overload) for machine, overload in found if overload), None)
 
 
 def _escapes(machine: Machine, overload: Overload) -> Sequence[Difference]:

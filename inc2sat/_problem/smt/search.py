@@ -15,6 +15,7 @@ from inc2sat._problem.cp_sat.questions import CpSat
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.smt.budget import OverBudgetError, conflict_budget
 from inc2sat._problem.smt.completion import model_for
+from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
 
@@ -27,6 +28,7 @@ _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges th
 class TheorySearch(AssertionStack):
     _marked: Solution | None = None
     _departure: Solution | None = None  # the solution that the newest search has set out from
+    _refuter: CpSat  # the question that `_refuted_level` is about
     rounds = 0  # of all searches, and one more for each
 
     def budget(self) -> float:
@@ -57,9 +59,9 @@ class TheorySearch(AssertionStack):
         with self._limited():
             return self.solver.solve(assumptions)
 
-    def _limited(self, more: int = 0) -> AbstractContextManager[None]:
+    def _limited(self, searches: int = 0) -> AbstractContextManager[None]:
         """Return a context for a step of the SAT solver, which may raise `OverBudgetError`."""
-        return conflict_budget(self.solver, self.clock, more) if self.counts else nullcontext()
+        return conflict_budget(self.solver, self.clock, searches) if self.counts else nullcontext()
 
     def _search(self, most_rounds: float, solve: Callable[[list[int]], list[int] | None]) -> None:
         """Go on from the standing values, by turns in the solver and in the graph."""
@@ -100,9 +102,11 @@ class TheorySearch(AssertionStack):
         forced = set(self.solver.propagate())
         if lemmas := theory.loosen(forced):
             self._learn(lemmas)
-        elif self.machines.find_overload(forced):
+        elif first_overloaded(spans := self.machines.spans(forced)):
             self.verdict = False
         elif follows:
+            if len(spans) == 1:  # several would get in each other's way
+                self.machines.order_by_deadline(*spans.popitem())
             values = {each: theory.value(each) for each in theory.integers.integers}
             with suppress(OverBudgetError), self._limited():
                 self.solver.prefer(theory.literals_at(values))
@@ -111,12 +115,12 @@ class TheorySearch(AssertionStack):
         """What CP-SAT or an overload has refuted, the SAT solver knows nothing of until here."""
         if self._refuted_level <= self.level():
             with unless_unfit():
-                return self.cp_sat().core()
+                return self._refuter.core()
             return self.rules()
         if self.solver.solve([]) is not None:
             forced = set(self.solver.propagate())
             self.theory.loosen(forced)
-            found = self.machines.find_overload(forced)
+            found = first_overloaded(self.machines.spans(forced))
             assert found
             self._learn([self.machines.lemma_of(found)])
         return self._core_of_clauses()
@@ -129,9 +133,9 @@ class TheorySearch(AssertionStack):
 
     def _hand_over(self) -> None:
         departure = self._departure or self.standing()
-        values = self.cp_sat().solve()
-        if values is None:
-            self.verdict, self._refuted_level = False, self.level()
+        cp_sat = self.cp_sat()
+        if (values := cp_sat.solve()) is None:
+            self.verdict, self._refuter, self._refuted_level = False, cp_sat, self.level()
         else:
             self.adopt(solution_of(values))
             self._draw_back(departure)

@@ -24,6 +24,7 @@ SECTIONS = (
     "plan",
     "overhead",
     "shops",
+    "costs",
     "shapes",
     "budget",
     "scaling",

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from gantt import COLOURS, Chart
 
-from inc2sat import Problem, no_overlap
+from inc2sat import Problem, at_most, no_overlap
 
 MACHINES = ["saw", "lathe", "welder", "paint booth"]
 JOBS = {  # the machine and the minutes of each step, in order
@@ -50,8 +50,9 @@ def draw(title, plan, before):
 chosen = []
 for time in [end, *(start for start, _ in steps.values())]:
     plan = shop.minimize(time, assume=chosen)
-    chosen.append(time == plan[time])
+    chosen.append(time == plan.objective)
 draw(f"The shortest schedule takes {plan[end]} minutes", plan, plan)
+print(shop.solve(assume=[end <= 180]).explanation)
 
 sawing = [task for (_, machine), task in steps.items() if machine == "saw"]
 shop.require(no_overlap([*sawing, BREAKDOWN]), label="the saw is being mended")
@@ -60,10 +61,15 @@ for start, minutes in steps.values():
         shop.require(start == plan[start], label="what is done stays done")
 shop.prefer(plan)
 repaired = shop.solve()
-moved = sum(repaired[start] != plan[start] for start, _ in steps.values())
+moves = [start != plan[start] for start, _ in steps.values()]
+moved = sum(repaired[move] for move in moves)
 summary = f"{moved} of {len(steps)} steps move, and it takes {repaired[end]} minutes"
 draw(f"The saw breaks down: {summary}", repaired, plan)
 chart.bar("saw", BREAKDOWN[0], sum(BREAKDOWN), "#9ca3af", "broken")
+for most in (moved - 1, len(moves)):
+    best = shop.minimize(end, assume=[at_most(most, moves)])
+    outcome = f"it can be done in {best.objective} minutes" if best else "it cannot be repaired"
+    print(f"If at most {most} steps move, {outcome}")
 
 if len(sys.argv) > 1:
     chart.save(sys.argv[1])

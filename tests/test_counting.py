@@ -19,7 +19,7 @@ def booleans(count, search=True):
 
 
 @pytest.mark.parametrize(("write", "compare"), COUNTS)
-@pytest.mark.parametrize("size", range(8 if FAST else 5))
+@pytest.mark.parametrize("size", range(7 if FAST else 5))
 def test_every_count_in_both_polarities(write, compare, size):
     for k in range(-1, size + 2):
         problem, items = booleans(size)

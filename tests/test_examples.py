@@ -1,5 +1,6 @@
 """The examples run, and what they print is right."""
 
+import ast
 import runpy
 from collections import defaultdict
 from itertools import combinations, pairwise
@@ -39,6 +40,17 @@ def test_workshop(tmp_path):
     assert sum(map(len, rows.values())) == 31
     for bars in rows.values():
         assert all(x + width < later + 0.2 for (x, width), (later, _) in pairwise(sorted(bars)))
+
+
+def test_crew():
+    free, limited, plan = run("crew").splitlines()
+    assert free.endswith("minute 150") and limited.endswith("minute 255")
+    tasks, starts = (
+        {"cut": (60, 1), "weld": (90, 2), "wire": (120, 1), "paint": (45, 2)},
+        ast.literal_eval(plan),
+    )
+    for minute in range(255):
+        assert sum(n for x, (size, n) in tasks.items() if 0 <= minute - starts[x] < size) <= 2
 
 
 def test_configurator():

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from unittest import mock
 
+import ortools.sat.python.cp_model  # noqa: F401 (so that `source` does not unload it)
 import pytest
 from support import FAST
 
@@ -140,6 +141,7 @@ SOLVER_CALLS = {
         Formula.clicked,
     ),
     "enum_models": (LINEAR, lambda f: list(itertools.islice(f.solver.enum_models(), 3))),
+    "sample": (LINEAR, lambda f: f.solver.sample(2, seed=1)),
     "prefer": (LINEAR, lambda f: f.solver.prefer(f.against)),
     "prefer, all false": (LINEAR, lambda f: f.solver.prefer(range(-1, -f.b, -1))),
     "prefer, all true": (LINEAR, lambda f: f.solver.prefer(range(1, f.b))),
@@ -243,13 +245,16 @@ PROBLEM_CALLS = {
     "solve, a whole plan": (LINEAR, lambda p: p.problem.solve(p.first.as_dict())),
     "solve, and why not": (LINEAR, lambda p: str(p.problem.solve(p.against).explanation)),
     "why": (LINEAR, lambda p: str(p.problem.why(~p.against[-1], p.against[:-1]))),
-    "why, two parts": (LINEAR, lambda p: str(p.problem.why(p.many[1] & p.many[2], p.many))),
+    "why, two parts": (LINEAR, lambda p: str(p.problem.why(p.many[1] & p.many[2], p.many * 3))),
     "bounds": (LINEAR, lambda p: p.problem.bounds(p.x[-1] - p.x[0])),
     "windows": (LINEAR, lambda p: p.problem.windows()),
     "forced": (LINEAR, lambda p: p.problem.forced()),
     "forced, many": (LINEAR, lambda p: p.problem.forced(p.many)),
     "minimize": (LINEAR, lambda p: p.problem.minimize(p.x[-1], p.many[:9])),
     "maximize": (LINEAR, lambda p: p.problem.maximize(p.x[0])),
+    "solutions": (LINEAR, lambda p: list(itertools.islice(p.problem.solutions(), 3))),
+    "sample": (LINEAR, lambda p: p.problem.sample(1, seed=1)),
+    "to_cp_sat": (LINEAR, lambda p: p.problem.to_cp_sat()),
     "relax": (LINEAR, lambda p: p.problem.relax(None, p.against)),
     "prefer": (LINEAR, lambda p: p.problem.prefer(p.many + p.against)),
     "prefer, a plan": (LINEAR, lambda p: p.problem.prefer(p.first)),

@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, SupportsIndex
 
 from inc2sat._errors import (
+    Error,
     InvalidTypeError,
     InvalidValueError,
     shown,
@@ -28,6 +29,10 @@ from inc2sat._problem.smt.solution import Solution
 from inc2sat._text import in_quotes
 
 Costs = Mapping[Any, SupportsIndex]
+
+
+class _CallbackError(Exception):
+    """It carries an error of the user's function past the code that would take it for its own."""
 
 
 class QuestionCalls(ChangeCalls):
@@ -171,8 +176,18 @@ class QuestionCalls(ChangeCalls):
         def result(solution: Solution, value: int, optimal: bool = False) -> Result:
             return Result(self, session.names, solution, optimal, goal.as_given(value))
 
-        best = Best(None if on_solution is None else lambda *found: on_solution(result(*found)))
-        version = session.call(session.minimise, assumed, goal, best)
+        def report(solution: Solution, value: int) -> None:
+            try:
+                assert on_solution is not None
+                on_solution(result(solution, value))
+            except Error as error:
+                raise _CallbackError(error) from None
+
+        best = Best(None if on_solution is None else report)
+        try:
+            version = session.call(session.minimise, assumed, goal, best)
+        except _CallbackError as carrier:
+            raise carrier.args[0] from carrier.args[0].__cause__
         if best.solution is None:
             assert version
             return Result(self, session.names, partial(self._explanation, version, assumed))

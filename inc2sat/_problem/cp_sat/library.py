@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from typing import Any
 
 from inc2sat._clock import Clock
-from inc2sat._errors import MissingExtraError, UnfitError, callers_level
+from inc2sat._errors import MissingExtraError, TimeLimitError, UnfitError, callers_level
 from inc2sat._problem.cp_sat.threads import NoThreadError, Worker
 
 _MODULE = "ortools.sat.python.cp_model"
@@ -37,7 +37,9 @@ def cp_model(clock: Clock) -> Any:
             with suppress(NoThreadError):
                 Worker(partial(import_module, _MODULE), None).run(clock)
         module = import_module(_MODULE)
-    except ImportError as error:
+    except TimeLimitError:
+        raise
+    except Exception as error:  # such as a clash between the versions of what it needs
         raise MissingExtraError(f"OR-Tools cannot be imported ({error}): {_ADVICE}") from error
     _is_imported = True
     return module

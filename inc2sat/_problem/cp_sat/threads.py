@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import atexit
+import os
 import sys
 from _thread import allocate_lock, start_new_thread
 from collections.abc import Callable
@@ -43,12 +44,17 @@ class Worker(Generic[_Outcome]):
 
     def run(self, clock: Clock, receive: Callable[[Any], object] = id) -> _Outcome:
         clock.check()
-        try:
-            self._start()
-            while (message := self._next_message(clock)) is not _FINISHED:
-                receive(message)
-        except BaseException:
-            self._cancel(_POLLS_TO_STOP if self._stop else 0)
+        polls = _POLLS_TO_STOP if self._stop else 0
+        try:  # twice, since Ctrl-C may strike just as another error is being handled
+            try:
+                self._start()
+                while (message := self._next_message(clock)) is not _FINISHED:
+                    receive(message)
+            except Exception:
+                self._cancel(polls)
+                raise
+        except BaseException as error:
+            self._cancel(0 if isinstance(error, Exception) else polls)
             raise
         if self._error is not None:
             raise self._error
@@ -96,3 +102,11 @@ def _stop_all() -> None:
     running, Worker.running = Worker.running, None
     for worker in list(running or ()):
         worker._cancel(sys.maxsize)
+
+
+def _forget_all() -> None:
+    Worker.running = set()
+
+
+if hasattr(os, "register_at_fork"):  # a child has none of the threads
+    os.register_at_fork(after_in_child=_forget_all)

@@ -95,11 +95,9 @@ class NoOverlap(Node, saved_as="no overlap"):
     # Explaining. An overload is the shortest reason, so it waits until the windows are known.
 
     def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
-        if not (holds and self._is_plain):
-            return self.decomposed().refute(holds, reasoner)
-        if overload := self._overload(reasoner):
-            return self._causes(overload, reasoner)
-        return self._apart(self._narrowed(reasoner)).refute(True, reasoner)
+        """An overload is left to `enforce`, which has words for it."""
+        is_small = len(self.tasks) <= (2 if holds else _FEW_TASKS)
+        return self.decomposed().refute(holds, reasoner) if is_small else None
 
     def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
         if not (holds and self._is_plain):
@@ -136,16 +134,18 @@ class NoOverlap(Node, saved_as="no overlap"):
         return causes
 
     def _words(self, overload: Overload) -> tuple[str, str]:
-        tasks = [self.tasks[place] for place in overload.places]
-        *names, last = (
-            sum_text(terms, offset) if terms else f"the task at {text_of(offset)}"
-            for terms, offset, _ in tasks[:_MOST_NAMED]
-        )
-        last = last if len(tasks) <= _MOST_NAMED else f"{len(tasks) - len(names):,} more tasks"
+        names = _named([self.tasks[place] for place in overload.places])
         start, end, work = map(text_of, overload[1:])
         return (
-            f"{', '.join(names)} and {last} must run between {start} and {end}",
+            f"{names} must run between {start} and {end}",
             f"lets only one run at a time, and together they take {work}",
+        )
+
+    def describe(self, holds: bool) -> str | None:
+        return (
+            f"{'none' if holds else 'some'} of {_named(self.tasks)} overlap"
+            if self.tasks[1:]
+            else None
         )
 
     def save(self, writer: Writer) -> list[Anything]:
@@ -161,6 +161,15 @@ class NoOverlap(Node, saved_as="no overlap"):
         if type(items) is not list or any(each.length <= 0 for each in tasks) or too_wide(tasks):
             raise ValueError
         return cls(tasks)
+
+
+def _named(tasks: Sequence[Task]) -> str:
+    *names, last = (
+        sum_text(terms, offset) if terms else f"the task at {text_of(offset)}"
+        for terms, offset, _ in tasks[:_MOST_NAMED]
+    )
+    last = last if len(tasks) <= _MOST_NAMED else f"{len(tasks) - len(names):,} more tasks"
+    return f"{', '.join(names)} and {last}"
 
 
 def are_apart(tasks: Sequence[Task], value_of: ValueOf) -> bool:

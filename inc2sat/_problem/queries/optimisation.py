@@ -48,12 +48,11 @@ def minimise_sum(smt: Smt, assumed: Sequence[Parts], terms: Terms, best: Best) -
 def least(smt: Smt, terms: Terms, best: Best | None = None) -> int:
     """Return the least value of a sum. This may move the standing solution."""
     level = smt.level()
-    if not (
-        _improve(smt, terms, best, smt.rounds + smt.budget())
-        or _improve_with_cp_sat(smt, terms, best or Best())
-    ):
+    is_least = _improve(smt, terms, best, smt.rounds + smt.budget())
+    smt.leave(level)  # CP-SAT does better if it may start from a worse solution than this one
+    if not (is_least or _improve_with_cp_sat(smt, terms, best or Best())):
         _improve(smt, terms, best, math.inf)
-    smt.leave(level)
+        smt.leave(level)
     return total(terms, smt.value)
 
 
@@ -84,7 +83,6 @@ def leap(smt: Smt, terms: Terms, bound: int) -> bool | None:
 
 
 def _improve_with_cp_sat(smt: Smt, terms: Terms, best: Best) -> bool:
-    smt.attempt([at_most(smt, terms, total(terms, smt.value))])
     with unless_unfit():
         smt.adopt(solution_of(smt.cp_sat().minimise_sum(terms, best.report())))
         return True

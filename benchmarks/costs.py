@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import Any
 
 from ortools.sat.python import cp_model
@@ -12,14 +13,15 @@ from benchmarks.workloads import Clause
 from inc2sat import Problem, Search
 
 _MOST_CLAUSES = 50_000  # of a model whose every rule may be dropped
-_WISHES = 60
+_PATIENCE = 60  # seconds
+_WISHES = 5
 _QUICK_ENOUGH = 20_000  # clauses, for several runs
 
 
 def _directly(clauses: list[Clause], prices: list[int], wishes: list[int]) -> int:
     """Build a model and solve it. With wishes, each clause may be dropped at a price of 1."""
     model, solver = cp_model.CpModel(), cp_model.CpSolver()
-    solver.parameters.num_workers = 1
+    solver.parameters.num_workers, solver.parameters.max_time_in_seconds = 1, _PATIENCE
     features = [model.new_bool_var("") for _ in prices]
     literals: list[Any] = [None, *features, *(~each for each in reversed(features))]
     drops = [[model.new_bool_var("")] if wishes else [] for _ in clauses]
@@ -30,8 +32,15 @@ def _directly(clauses: list[Clause], prices: list[int], wishes: list[int]) -> in
         model.minimize(cp_model.LinearExpr.sum([drop for [drop] in drops]))
     else:
         model.minimize(cp_model.LinearExpr.weighted_sum(features, prices))
-    solver.solve(model)
+    if solver.solve(model) != cp_model.OPTIMAL:
+        raise TimeoutError
     return round(solver.objective_value)
+
+
+def _cheapest(problem: Problem, costs: dict[str, int]) -> int | None:
+    if not (best := problem.minimize(costs)).optimal:
+        raise TimeoutError
+    return best.objective
 
 
 def _row(settings: Settings, name: str, clauses: list[Clause]) -> list[Any]:
@@ -43,23 +52,33 @@ def _row(settings: Settings, name: str, clauses: list[Clause]) -> list[Any]:
     wishes = list({abs(each): each for each in wishes}.values())
     assumed = {names[abs(each) - 1]: each > 0 for each in wishes}
     problem.solve()
+    problem.time_limit = _PATIENCE
     turns = settings._replace(quick=settings.quick or len(clauses) > _QUICK_ENOUGH)
     times = in_turns(
         turns,
-        lambda: timed(lambda: problem.minimize(costs).objective),
+        lambda: timed(_cheapest, problem, costs),
         lambda: timed(_directly, clauses, prices, []),
     )
     if len(clauses) > _MOST_CLAUSES:
         return [name, *times, "", ""]
-    return [name, *times] + in_turns(
+    times += in_turns(
         turns,
         lambda: timed(lambda: len(problem.relax(assume=assumed, weights={}) or ())),
         lambda: timed(_directly, clauses, prices, wishes),
     )
+    return [name, *times]
+
+
+def _rows(settings: Settings) -> Iterator[list[Any]]:
+    for name, clauses in product_lines(settings):
+        try:
+            yield _row(settings, name, clauses)
+        except TimeoutError:
+            yield [name, *["gave up"] * 4]
 
 
 def report(settings: Settings) -> None:
     table(
         ["Model", "Cheapest, s", "CP-SAT, s", "Fewest rules, s", "CP-SAT, s"],
-        (_row(settings, *each) for each in product_lines(settings)),
+        _rows(settings),
     )

@@ -114,8 +114,20 @@ class Translation(Encoder[_Part]):
     # Rules and goals.
 
     def require(self, rule: Rule) -> None:
-        for clause in self._clauses(rule):
-            self._post_clause(clause)
+        if isinstance(rule, ClauseRule):
+            self._enforced([]).bool_or.literals.extend(self._references(rule))
+        else:
+            for clause in self._clauses(rule):
+                self._post_clause(clause)
+
+    def _references(self, rule: ClauseRule) -> list[Any]:
+        booleans, indices = rule._booleans, self.indices
+        return [
+            indices[booleans[each - 1]._variable]
+            if each > 0
+            else ~indices[booleans[~each]._variable]
+            for each in rule._numbers
+        ]
 
     def selector(self, rule: Rule) -> int:
         """Return a reference that implies a rule, and that can be true whenever the rule is."""
@@ -130,10 +142,7 @@ class Translation(Encoder[_Part]):
     def _clauses(self, rule: Rule) -> list[list[_Part]]:
         self._clock.step()
         if isinstance(rule, ClauseRule):
-            indices = self.indices
-            return [
-                [indices[each] if holds else ~indices[each] for each, holds in rule._literals()]
-            ]
+            return [self._references(rule)]
         clauses = []
         for node, holds in conjuncts((rule._condition._node, True)):
             inputs = [encode(each, self, self._done) for each in node.inputs(holds)]

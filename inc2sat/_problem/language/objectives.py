@@ -7,9 +7,8 @@ from typing import Any, NamedTuple
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._intake import as_integer
-from inc2sat._problem.language.conditions import Condition, check_owner
-from inc2sat._problem.language.logic import Not
-from inc2sat._problem.language.rules import Rule, as_rule
+from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
+from inc2sat._problem.language.rules import ClauseRule, Rule, as_rule
 from inc2sat._problem.language.sums import Sum
 from inc2sat._problem.language.variables import Terms
 from inc2sat._text import in_quotes
@@ -42,11 +41,16 @@ def of_costs(costs: Any, sign: int, look_up: Callable[[Any], Any], owner: object
         check_owner(condition, owner)
         cost = given if type(given) is int else as_integer(given, f"the cost of {condition}")
         if cost := sign * cost:
-            wish = Condition(owner, "a cost", Not(condition._node)) if cost > 0 else condition
-            weights[Rule(wish, None, 0)] = abs(cost)
+            weights[_as_wish(condition, cost < 0)] = abs(cost)
             constant += min(cost, 0)
     _check_total(weights, "costs")
     return Objective({}, weights, constant, sign)
+
+
+def _as_wish(condition: Condition, holds: bool) -> Rule:
+    if isinstance(condition, Boolean):  # the commonest, and quick to translate and to evaluate
+        return ClauseRule(condition._owner, [condition], (1 if holds else -1,))
+    return Rule(condition if holds else ~condition, None, 0)
 
 
 def _as_priced(key: object, look_up: Callable[[Any], Any]) -> Condition:

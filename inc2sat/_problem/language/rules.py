@@ -13,7 +13,7 @@ from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
 from inc2sat._problem.language.nodes import ValueOf
-from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
+from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.language.walks import evaluate
 from inc2sat._text import plain
 
@@ -87,10 +87,6 @@ class ClauseRule(Rule):
     @cached_property
     def condition(self) -> Condition:  # type: ignore[override]
         return self._condition
-
-    def _literals(self) -> list[tuple[BoolVar, bool]]:
-        booleans = self._booleans
-        return [(booleans[abs(number) - 1]._variable, number > 0) for number in self._numbers]
 
     def _holds(self, value_of: ValueOf) -> bool:
         for number in self._numbers:

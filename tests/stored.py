@@ -90,6 +90,16 @@ def shop():
     return problem
 
 
+def rota():
+    """What release 0.3 added: counts, and integers that share their hours."""
+    problem = Problem(search=True)
+    days = [problem.boolean(f"day {index}") for index in range(5)]
+    early, late = (problem.integer(name, [range(8, 12), range(13, 17)]) for name in "xy")
+    problem.require(inc2sat.exactly(2, days) & days[0].implies(no_overlap([(early, 4), (late, 4)])))
+    problem.prefer({days[0]: True, days[4]: True, early: 9, late: 13})
+    return problem
+
+
 def impossible():
     problem = Problem()
     x = problem.integer("x", range(9))
@@ -181,6 +191,8 @@ OBJECTS = {
     ],
 }
 SAVED = {"plan.json": plan, "shop.json.gz": shop, "impossible.json": impossible}
+if hasattr(inc2sat, "exactly"):
+    SAVED["rota.json"] = rota
 
 
 def described(item):

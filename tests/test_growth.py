@@ -3,6 +3,7 @@
 Work is the number of lines that the package's own source runs, so it is the same on any machine.
 """
 
+import functools
 import itertools
 import math
 import pickle
@@ -25,6 +26,19 @@ def package(source):
     """Smaller pages, since the fixed cost of comparing one would hide all else."""
     with mock.patch.object(source("_snapshot"), "_PAGE", 256):
         yield sys.modules["inc2sat"]
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    yield tmp_path_factory.mktemp("plans")
+    shared.cache_clear()
+
+
+def afresh(kind, *arguments):
+    return kind(*arguments)
+
+
+shared = functools.cache(afresh)  # calls of constant cost change too little to matter to each other
 
 
 def lines_run(package, action, most):
@@ -164,13 +178,14 @@ SHAPES = ["deep", "wide", "independent"]
 )
 def test_a_solver(package, kind, name, shape):
     growth, call = SOLVER_CALLS[name]
-    check_growth(package, lambda n: Formula(getattr(package, kind), shape, n), growth, call)
+    make = shared if growth == CONSTANT else afresh
+    check_growth(package, partial(make, Formula, getattr(package, kind), shape), growth, call)
 
 
 class Plan:
     """It has `many` and `against` as a `Formula` does, and an option for each of n tasks."""
 
-    def __init__(self, package, search, shape, n, folder):
+    def __init__(self, package, search, shape, folder, n):
         self.package, self.search, self.shape, self.n = package, search, shape, n
         self.path, self.names = folder / "plan.json", map(str, itertools.count())
         self.build()
@@ -275,8 +290,10 @@ PROBLEM_CALLS = {
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize("search", [False, True], ids=["plain", "search"])
 @pytest.mark.parametrize("name", PROBLEM_CALLS)
-def test_a_problem(package, name, search, shape, tmp_path):
-    check_growth(package, lambda n: Plan(package, search, shape, n, tmp_path), *PROBLEM_CALLS[name])
+def test_a_problem(package, name, search, shape, folder):
+    growth, call = PROBLEM_CALLS[name]
+    make = shared if growth == CONSTANT else afresh
+    check_growth(package, partial(make, Plan, package, search, shape, folder), growth, call)
 
 
 def test_every_public_call_is_counted(package):

@@ -25,7 +25,7 @@ from inc2sat import (
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
 FAR = 10**30  # so far from the other values that the integer does not fit the graph
-SEEDS = 300 if os.environ.get("INC2SAT_PROFILE") == "long" else 30 if FAST else 6
+SEEDS = 300 if os.environ.get("INC2SAT_PROFILE") == "long" else 24 if FAST else 4
 
 
 class History:

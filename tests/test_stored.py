@@ -25,8 +25,11 @@ def test_pickles_open(release, name):
     assert stored.all_facts(name, items) == facts_of(release)[name]
 
 
-@each_release
-@pytest.mark.parametrize("name", stored.SAVED)
+@pytest.mark.parametrize(
+    ("release", "name"),
+    [(each, name) for each in RELEASES for name in stored.SAVED if name in facts_of(each)],
+    ids=lambda each: getattr(each, "name", each),
+)
 def test_saved_problems_open(release, name, tmp_path):
     problem = Problem.load(release / name)
     problem.save(tmp_path / name)

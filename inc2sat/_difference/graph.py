@@ -298,6 +298,28 @@ class ConstraintGraph:
         self.recover()
         return windows
 
+    @exposed
+    def windows_if(
+        self,
+        differences: list[tuple[int, int, int]],
+        without: dict[int, Any],
+        variables: list[int],
+        offsets: list[int],
+    ) -> list[tuple[int, int]] | None:
+        """The same with some more constraints and without others, or None. It moves nothing."""
+        before = self.values.freeze()
+        lifted = [each for each in without if self.constraints.is_active(each)]
+        try:
+            for constraint in lifted:
+                self.constraints.deactivate(constraint)
+            return None if self.assume(differences, ()) else self.windows(variables, offsets)
+        finally:
+            self.recover()
+            self.drop_assumed()
+            self.values.restore(before)
+            for constraint in lifted:
+                self.constraints.link(constraint)
+
     @may_raise
     def _propagate_from_lowest(self, sign: int) -> None:
         """Start each literal of one sign at its lower bound, and push until all is satisfied."""

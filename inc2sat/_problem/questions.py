@@ -116,8 +116,8 @@ class QuestionCalls(ChangeCalls):
     def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
         """Return by name the variables with one value in all solutions, or None if there is none.
 
-        It costs `windows`, and a backbone for the Booleans. That keeps its evidence, so a call with
-        one assumption more or less than the last costs only what that changes.
+        It costs `windows`, and a backbone for the Booleans. If there are only Booleans, a call that
+        assumes one more or one less of them than the last call costs only what that changes.
         """
         return self._session.call(self._session.forced, self._parse(assume))
 

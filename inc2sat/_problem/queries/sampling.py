@@ -13,7 +13,6 @@ from inc2sat._problem.smt.solution import Solution
 
 _ROUNDS_A_WISH = 8
 _ROUNDS_A_SOLUTION = 500  # after which a wish is granted only if it needs no search
-_MOST_TRIES = 12  # for one integer
 
 
 def sample_solutions(smt: Smt, assumed: Sequence[Parts], count: int, rng: Random) -> list[Solution]:
@@ -57,7 +56,7 @@ class _Sampler:
             has_booleans = smt.prefer([wishes[each] for each in order if each in self._sides])
             for variable in order:
                 if isinstance(variable, IntVar):
-                    self._fix(variable, ranks[variable])
+                    self._fix(variable, wishes[variable])
                 elif has_booleans is None:
                     self._attempt([wishes[variable]])
         solution = smt.standing()
@@ -78,12 +77,14 @@ class _Sampler:
             return self._sides[variable][rank]
         return having(self._smt, variable, variable.value(rank))
 
-    def _fix(self, integer: IntVar, rank: int) -> None:
-        """After each failure, draw from nearer to where it stands, as in slice sampling."""
-        low, high = self._ranks[integer]
-        standing = integer.index_at_most(self._smt.value(integer))
-        for _ in range(_MOST_TRIES):
-            if self._attempt([self._wish(integer, rank)]):
-                return
-            low, high = (rank + 1, high) if rank < standing else (low, max(rank - 1, standing))
-            rank = self._rng.randint(low, high)
+    def _fix(self, integer: IntVar, wish: Parts) -> None:
+        """Failing its first choice, draw from the values that it can reach without any search."""
+        smt = self._smt
+        if not (
+            smt.has_conditional_constraints() and self._rounds_left > 0 and self._attempt([wish])
+        ):
+            ends = []
+            for sign in (1, -1):
+                smt.descend({integer: sign})
+                ends.append(integer.index_at_most(smt.value(integer)))
+            self._attempt([self._wish(integer, self._rng.randint(*ends))])

@@ -16,6 +16,8 @@ from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.search import TheorySearch
 from inc2sat._problem.smt.solution import Solution
 
+_PARTS_OF_A_PASS = 64  # a what-if that has scanned one of them is worth the easy checks
+
 
 class TheoryLoop(TheorySearch, Smt):
     # Assumptions.
@@ -26,9 +28,13 @@ class TheoryLoop(TheorySearch, Smt):
         if not assumed:
             return self.standing()
         if (plain := plain_assumptions(self.translator, assumed)) is not None:
+            graph, before = self.theory.graph, self.theory.graph.scanned()
             is_sure, solution = self._ask_once(*plain)
             if is_sure:
                 return solution
+            is_far_reaching = _PARTS_OF_A_PASS * (graph.scanned() - before) > graph.one_pass()
+            if is_far_reaching and self.machines.owning and self.machines.rule_out(plain[1]):
+                return None
         with self.trial(assumed) as is_met:
             return self.standing() if is_met else None
 

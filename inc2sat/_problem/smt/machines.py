@@ -174,21 +174,18 @@ class Machines:
             for each in machine.pairs.get(places, ())
         ]
 
-    # Overload. Only the constraints that forced literals ask for may be active.
+    # Overload. Except for `rule_out`, only what forced literals ask for may be active.
 
     def spans(self, forced: Container[int]) -> dict[Machine, list[Span]]:
         """Return the windows of the tasks on each machine that is known to count."""
         machines = [each for each in self._all if each.guard.number in forced]
-        vertices = [vertex for each in machines for vertex in each.vertices]
-        offsets = [offset for each in machines for offset in each.offsets]
-        starts = iter(self._theory.graph.windows(vertices, offsets) if machines else ())
-        return {
-            machine: [
-                (low, high + length, length)
-                for length, (low, high) in zip(machine.lengths, starts, strict=False)
-            ]
-            for machine in machines
-        }
+        return _spans(machines, self._theory.graph.windows(*_starts(machines)) if machines else [])
+
+    def rule_out(self, differences: list[Difference]) -> bool:
+        """Whether some constraints conflict with the unconditional ones, or overload a machine."""
+        theory, machines = self._theory, [each for each in self._all if each.is_required]
+        starts = theory.graph.windows_if(differences, theory.conditional, *_starts(machines))
+        return starts is None or first_overloaded(_spans(machines, starts)) is not None
 
     def order_by_deadline(self, machine: Machine, spans: list[Span]) -> None:
         """Move its tasks to a schedule that fits their windows, if one comes so easily."""
@@ -212,6 +209,22 @@ class Machines:
             literals |= dict.fromkeys(lemma.clause)
             constraints |= {*lemma.constraints} - {number}
         return Lemma(tuple(literals), list(constraints))
+
+
+def _starts(machines: list[Machine]) -> tuple[list[int], list[int]]:
+    vertices = [vertex for each in machines for vertex in each.vertices]
+    return vertices, [offset for each in machines for offset in each.offsets]
+
+
+def _spans(machines: list[Machine], windows: list[tuple[int, int]]) -> dict[Machine, list[Span]]:
+    starts = iter(windows)
+    return {
+        machine: [
+            (low, high + length, length)
+            for length, (low, high) in zip(machine.lengths, starts, strict=False)
+        ]
+        for machine in machines
+    }
 
 
 def first_overloaded(spans: Mapping[Machine, list[Span]]) -> Overloaded | None:

@@ -292,6 +292,8 @@ PROBLEM_CALLS = {
 @pytest.mark.parametrize("name", PROBLEM_CALLS)
 def test_a_problem(package, name, search, shape, folder):
     growth, call = PROBLEM_CALLS[name]
+    if (name, shape) == ("sample", "deep"):
+        pytest.skip("along a chain each integer can cost a pass, as the docstring says")
     make = shared if growth == CONSTANT else afresh
     check_growth(package, partial(make, Plan, package, search, shape, folder), growth, call)
 

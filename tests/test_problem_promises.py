@@ -198,7 +198,7 @@ def test_version_1_opens():
         assert not problem.solve({"weld": 30}) and problem.rules[0].label == 'cut "first"'
 
 
-@pytest.mark.parametrize("name", ["problem1.json", "0.3/plan.json"])
+@pytest.mark.parametrize("name", ["problem1.json", "0.3/plan.json", "0.3/rota.json"])
 def test_any_damage_gets_a_clear_error_or_leaves_a_problem(name):
     text, rng, refused = (
         (ROOT / "tests/fixtures" / name).read_text("utf-8"),

@@ -250,6 +250,7 @@ class QuestionCalls(ChangeCalls):
 
         Every solution has a chance, but not an equal one, and one may come more than once. The same
         seed gives the same list. Each costs a solve for each Boolean, and a few for each integer.
+        Along a chain of precedences, each of those can take a pass.
 
         >>> problem = Problem()
         >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))

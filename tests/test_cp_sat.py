@@ -11,7 +11,7 @@ from unittest import mock
 import pytest
 from ortools.sat.python import cp_model
 from shops import Shop
-from support import FAST, environment, hand_over, python
+from support import FAST, environment, hand_over, python, time_is_up
 
 import inc2sat
 from inc2sat import Problem, at_least, at_most, at_most_one, exactly_one, no_overlap
@@ -73,6 +73,19 @@ def test_a_hand_over_leaves_the_rest_of_the_plan_alone(runs):
         problem.require(shop.end <= shortest)
         result = problem.solve()
     assert runs.called and (result[tea], result[lunch], result["end"]) == (False, 720, shortest)
+
+
+def test_a_what_if_moves_nothing_after_rules_that_were_hard_and_a_time_out():
+    shop = Shop(5, 5)
+    problem, shortest = shop.problem, shop.problem.minimize("end").objective
+    lunch = problem.integer("lunch", range(900))
+    with hand_over("at once"):
+        problem.require(shop.end <= shortest)
+        assert problem.solve([lunch <= 800])
+        before = problem.solve().as_dict()
+        with time_is_up(problem, 0), pytest.raises(TimeoutError):
+            problem.solve([shop.end < shortest])
+        assert problem.solve([lunch >= 700]) and problem.solve().as_dict() == before
 
 
 def test_counting_that_stalls_a_sat_solver(runs, monkeypatch):

@@ -147,6 +147,17 @@ def test_a_rule_that_leaves_no_solution_moves_nothing(undo, has_other_news):
     assert problem.solve().as_dict() == shortest.as_dict()
 
 
+def test_dropping_an_older_rule_for_a_newer_one_needs_no_new_encoding():
+    problem, starts = machine(3, range(99), 10)
+    early = problem.require(starts[0] <= 5)
+    problem.solve()
+    loop = problem._session.standing.loop
+    problem.require(starts[0] >= 9)
+    assert not problem.solve()
+    problem.retract(early)
+    assert problem.solve() and problem._session.standing.loop is loop
+
+
 def test_a_machine_takes_linear_room(tmp_path):
     problem, _ = machine(500, range(10**6), 7)
     assert size_of(problem)[0] == 500

@@ -39,14 +39,14 @@ class Standing:
         self._unsettled = 0  # how many rules are newer than the last solution
         self._has_strayed = False  # whether the loop has moved from it, and found no other
         self._is_adrift = False  # whether a rule that it strayed for may have gone since
-        self._hard_version = -1  # one that the loop could not settle within its budget
+        self._tried_version = -1  # the last one on which `is_hard` has spent the budget
         self._spent_early: float = 0  # edges, by `settle_before` since a question last settled
 
     def restart(self, variables: Iterable[Variable], version: Version) -> None:
         rules, self._is_encoded = version.rules(), False
         self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
         self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
-        self._unsettled = self._count_newer(rules)
+        self._unsettled, self._tried_version = self._count_newer(rules), -1
         self._has_strayed = self._is_adrift = False
 
     def _count_newer(self, rules: list[Rule]) -> int:
@@ -132,9 +132,9 @@ class Standing:
         return dropped
 
     def _note_dropped(self, rules: list[Rule]) -> None:
-        self._unsettled -= self._count_newer(rules)
-        if self._has_strayed and rules and self._last:
-            self._is_adrift = True
+        if newer := self._count_newer(rules):
+            self._unsettled -= newer
+            self._is_adrift = self._is_adrift or self._has_strayed
 
     # The solution.
 
@@ -166,14 +166,14 @@ class Standing:
 
     def is_hard(self, version: Version) -> bool:
         """Search within the budget, and return whether the rules are still without a verdict."""
-        if self.solution() is None and self._hard_version != version.number:
-            self.encode()
-            self._has_strayed = True
-            if self.loop.settle_within(self.loop.budget()) is None:
-                self._hard_version = version.number
-        return (
-            self._hard_version == version.number and self._is_encoded and self.loop.verdict is None
-        )
+        if self.solution():
+            return False
+        self.encode()
+        self._has_strayed = True
+        if self._tried_version != version.number:
+            self.loop.settle_within(self.loop.budget())
+            self._tried_version = version.number
+        return self.loop.verdict is None
 
     def adopt(self, solution: Solution, version: Version) -> None:
         """Make a solution of the rules the standing one."""

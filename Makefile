@@ -44,7 +44,7 @@ fuzz: test-sanitized
 
 soak: build $(VENV)/.dev
 	$(BIN)/python tests/soak.py
-	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py
+	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py tests/test_growth.py
 	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/test_interrupts.py
 
 docs: $(VENV)/.docs

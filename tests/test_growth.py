@@ -6,6 +6,7 @@ Work is the number of lines that the package's own source runs, so it is the sam
 import functools
 import itertools
 import math
+import os
 import pickle
 import sys
 from functools import partial
@@ -287,9 +288,16 @@ PROBLEM_CALLS = {
 }
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize("search", [False, True], ids=["plain", "search"])
-@pytest.mark.parametrize("name", PROBLEM_CALLS)
+def problem_cases():
+    """The quick profile gives each call of linear cost each shape once, with search or without."""
+    is_long = os.environ.get("INC2SAT_PROFILE") == "long"
+    for turn, (name, shape) in enumerate(itertools.product(PROBLEM_CALLS, SHAPES)):
+        for search in (False, True):
+            if is_long or PROBLEM_CALLS[name][0] == CONSTANT or search == turn % 2:
+                yield name, search, shape
+
+
+@pytest.mark.parametrize(("name", "search", "shape"), list(problem_cases()))
 def test_a_problem(package, name, search, shape, folder):
     growth, call = PROBLEM_CALLS[name]
     if (name, shape) == ("sample", "deep"):

@@ -52,6 +52,7 @@ class Translation(Encoder[_Part]):
         self._hints: list[int] = []  # by index
         self.tasks = 0  # that it keeps apart
         self.counts = False  # whether it has a cardinality constraint
+        self.has_enforced_counts = False  # whether one holds only if some Boolean does
         self._done: dict[Goal, _Part] = {}
         self.indices = {variable: self._declare(variable) for variable in variables}
 
@@ -187,6 +188,7 @@ class Translation(Encoder[_Part]):
 
     def _post_count(self, count: int, references: list[int], enforcement: list[int]) -> None:
         self.counts = True
+        self.has_enforced_counts |= bool(enforcement)
         if count == len(references) - 1 and not enforcement:
             self._post_logic("at_most_one", [~each for each in references], [])
         else:

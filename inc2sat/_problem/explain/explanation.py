@@ -14,6 +14,7 @@ from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
 
+_Cited = tuple[list[Rule], list[Condition]]
 _LARGE_CORE = 100  # rules and assumptions, which an overload is told from without paring them down
 
 
@@ -22,26 +23,30 @@ class RuleExplanation(Narrated):
 
     `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
     were at the time of the question. That takes up to one solve for each rule that may have a part
-    in it.
+    in it. To be quick, the text of a very large overload may mention some that could be left out.
     """
 
     def __init__(self, question: Question, hint: Callable[[Question], Core | None]) -> None:
         self._question = question
         self._hint = hint  # a core, if the problem can still name them
+        self._rough: _Cited | None = None
+        self._minimal: _Cited | None = None
 
-    @cached_property
-    def _rough_core(self) -> tuple[list[Rule], list[Condition]]:
-        question, named = self._question, self._hint(self._question)
-        rules = question.version.rules()
-        if named is None:
-            named = rule_core(scratch_loop(rules, question, self._new_clock()), question)
-        assumptions = [each for each in question.assumptions if each in named]
-        return [rule for rule in rules if rule in named], assumptions
+    def _rough_core(self, clock: Clock) -> _Cited:
+        if self._rough is None:
+            question, named = self._question, self._hint(self._question)
+            rules = question.version.rules()
+            if named is None:
+                named = rule_core(scratch_loop(rules, question, clock), question)
+            assumptions = [each for each in question.assumptions if each in named]
+            self._rough = [rule for rule in rules if rule in named], assumptions
+        return self._rough
 
-    @cached_property
-    def _core(self) -> tuple[list[Rule], list[Condition]]:
-        clock, (rules, assumptions) = self._new_clock(), self._rough_core
-        return needed(rules, self._question._replace(assumptions=assumptions), clock)
+    def _core(self, clock: Clock) -> _Cited:
+        if self._minimal is None:
+            rules, assumptions = self._rough_core(clock)
+            self._minimal = needed(rules, self._question._replace(assumptions=assumptions), clock)
+        return self._minimal
 
     def _new_clock(self) -> Clock:
         clock = Clock(self._question.clock.limit)
@@ -51,17 +56,17 @@ class RuleExplanation(Narrated):
     @cached_property
     def rules(self) -> list[Rule]:
         """The rules that it cites, oldest first."""
-        return list(self._core[0])
+        return list(self._core(self._new_clock())[0])
 
     @cached_property
     def labels(self) -> list[str]:
         """Those rules' labels, each once."""
-        return list(dict.fromkeys(rule.label for rule in self._core[0]))
+        return list(dict.fromkeys(rule.label for rule in self._core(self._new_clock())[0]))
 
     @cached_property
     def assumptions(self) -> list[Condition]:
         """The assumptions that it cites."""
-        return ConditionList(self._core[1])
+        return ConditionList(self._core(self._new_clock())[1])
 
     def __repr__(self) -> str:
         return f"<RuleExplanation: {self.labels}, assumptions {self.assumptions}>"
@@ -72,7 +77,8 @@ class RuleExplanation(Narrated):
     def _story(self) -> Story:
         from inc2sat._problem.explain.narrative import narrate, narrate_overload
 
-        rough, conclusion = self._rough_core, self._question.conclusion
+        clock, conclusion = self._new_clock(), self._question.conclusion
+        rough = self._rough_core(clock)
         is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
-        story = narrate_overload(*rough, conclusion, self._new_clock()) if is_large else None
-        return story or narrate(*self._core, conclusion, self._new_clock())
+        story = narrate_overload(*rough, conclusion, clock) if is_large else None
+        return story or narrate(*self._core(clock), conclusion, clock)

@@ -14,28 +14,39 @@ from inc2sat._clock import Clock
 from inc2sat._errors import TimeLimitError
 from inc2sat._problem.smt.sat import SatSolver
 
-CONFLICT_BUDGET: float = 20_000
-_PROPAGATION_BUDGET = 10_000_000
+CONFLICT_BUDGET: float = 10_000
+_PROPAGATIONS_A_CONFLICT = 500
 _CONFLICTS_A_SEARCH = 20
+_LATER_SHARE = 0.1  # of the budget, once it has been spent in vain
 
 
 class OverBudgetError(Exception):
     """The SAT solver has given up, and is ready for the next call."""
 
 
-@contextmanager
-def conflict_budget(solver: SatSolver, clock: Clock, searches: int = 0) -> Iterator[None]:
-    """A step that is made of many searches gets more conflicts, and any number of propagations."""
-    propagations = math.inf if searches else _PROPAGATION_BUDGET
-    clock.set_brief_budget(CONFLICT_BUDGET + _CONFLICTS_A_SEARCH * searches, propagations)
-    try:
-        yield
-    except TimeLimitError:
-        if min(clock.conflicts_left, clock.propagations_left) > 0:
-            raise
-        clock.set_brief_budget(math.inf, math.inf)
-        solver.recover()
-        clock.carry_on()
-        raise OverBudgetError from None
-    finally:
-        clock.set_brief_budget(math.inf, math.inf)
+class ConflictBudget:
+    def __init__(self, solver: SatSolver, clock: Clock) -> None:
+        self._solver = solver
+        self._clock = clock
+        self._share = 1.0
+
+    @contextmanager
+    def step(self, searches: int = 0) -> Iterator[None]:
+        """A step of many searches gets more conflicts, and any number of propagations."""
+        clock, conflicts = self._clock, CONFLICT_BUDGET * self._share
+        if searches:
+            clock.set_brief_budget(CONFLICT_BUDGET + _CONFLICTS_A_SEARCH * searches, math.inf)
+        else:
+            clock.set_brief_budget(max(conflicts, 1), CONFLICT_BUDGET * _PROPAGATIONS_A_CONFLICT)
+        try:
+            yield
+        except TimeLimitError:
+            if min(clock.conflicts_left, clock.propagations_left) > 0:
+                raise
+            clock.set_brief_budget(math.inf, math.inf)
+            self._solver.recover()
+            clock.carry_on()
+            self._share = _LATER_SHARE
+            raise OverBudgetError from None
+        finally:
+            clock.set_brief_budget(math.inf, math.inf)

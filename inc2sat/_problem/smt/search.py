@@ -10,10 +10,11 @@ import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 
+from inc2sat._clock import Clock
 from inc2sat._problem.cp_sat.library import unless_unfit
 from inc2sat._problem.cp_sat.questions import CpSat
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.smt.budget import OverBudgetError, conflict_budget
+from inc2sat._problem.smt.budget import ConflictBudget, OverBudgetError
 from inc2sat._problem.smt.completion import model_for
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.solution import Solution, solution_of
@@ -26,10 +27,13 @@ _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges th
 
 
 class TheorySearch(AssertionStack):
-    _marked: Solution | None = None
-    _departure: Solution | None = None  # the solution that the newest search has set out from
-    _refuter: CpSat  # the question that `_refuted_level` is about
-    rounds = 0  # of all searches, and one more for each
+    def __init__(self, searches: bool, clock: Clock) -> None:
+        super().__init__(searches, clock)
+        self.rounds = 0  # of all searches, and one more for each
+        self._conflict_budget = ConflictBudget(self.solver, clock)
+        self._marked: Solution | None = None
+        self._departure: Solution | None = None  # what the newest search has set out from
+        self._refuter: CpSat  # the question that `_refuted_level` is about
 
     def budget(self) -> float:
         """Return the rounds after which a question counts as hard."""
@@ -61,7 +65,7 @@ class TheorySearch(AssertionStack):
 
     def _limited(self, searches: int = 0) -> AbstractContextManager[None]:
         """Return a context for a step of the SAT solver, which may raise `OverBudgetError`."""
-        return conflict_budget(self.solver, self.clock, searches) if self.counts else nullcontext()
+        return self._conflict_budget.step(searches) if self.counts else nullcontext()
 
     def _search(self, most_rounds: float, solve: Callable[[list[int]], list[int] | None]) -> None:
         """Go on from the standing values, by turns in the solver and in the graph."""
@@ -155,7 +159,7 @@ class TheorySearch(AssertionStack):
         pins = [each if holds(each) else -each for each in self.theory.owners]
         booleans = self.translator.numbers.items()
         wishes = [number if departure.value(each) else -number for each, number in booleans]
-        with suppress(OverBudgetError), conflict_budget(self.solver, self.clock):
+        with suppress(OverBudgetError), self._conflict_budget.step():
             self.solver.prefer(pins + wishes)
 
     # The standing solution.

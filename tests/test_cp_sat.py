@@ -254,6 +254,16 @@ class TestInAProcess:
         result = python("-c", code)
         assert (result.returncode, result.stderr) == (0, "")
 
+    def test_the_first_hand_over_comes_in_a_thread_that_outlives_the_main_one(self):
+        code = ENDLESS + (
+            "import threading\n"
+            "def ask():\n"
+            "    threading.main_thread().join()\n"
+            "    print(shop.problem.minimize({shop.end < 9000: 1}).objective)\n"
+            "threading.Thread(target=ask).start()"
+        )
+        assert python("-c", code).stdout == "0\n"
+
     def test_an_easy_schedule_imports_no_extra(self):
         code = ENDLESS + "import sys; print(bool(shop.problem.solve()), 'ortools' in sys.modules)"
         assert python("-c", code).stdout == "True False\n"

@@ -6,7 +6,7 @@ import re
 
 import pytest
 import stored
-from support import ROOT
+from support import ROOT, python
 
 from inc2sat import Problem
 
@@ -35,6 +35,13 @@ def test_saved_problems_open(release, name, tmp_path):
     problem.save(tmp_path / name)
     assert stored.described(problem) == facts_of(release)[name]
     assert stored.described(Problem.load(tmp_path / name)) == facts_of(release)[name]
+
+
+def test_a_process_that_only_loads_knows_every_kind_of_condition():
+    code = "import inc2sat; inc2sat.Problem; from inc2sat._problem.language.nodes import KINDS"
+    sources = (path.read_text("utf-8") for path in (ROOT / "inc2sat").rglob("*.py"))
+    kinds = sorted(re.findall(r'saved_as="(.+?)"', "".join(sources)))
+    assert python("-c", f"{code}; print(sorted(KINDS))").stdout == f"{kinds}\n" and len(kinds) > 7
 
 
 @pytest.mark.parametrize("name", sorted(stored.OBJECTS.keys() - {"public_names"}))

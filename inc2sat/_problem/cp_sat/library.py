@@ -18,6 +18,10 @@ _MODULE = "ortools.sat.python.cp_model"
 _ADVICE = "pip install 'inc2sat[optimize]'"
 _is_imported = False
 
+# OR-Tools needs this, and it cannot be imported any more in a thread that outlives the main one.
+with suppress(RuntimeError):
+    import_module("concurrent.futures.thread")
+
 
 def check_installed(needed_for: str) -> None:
     """It does not import OR-Tools, so a broken one shows only later."""

@@ -1,4 +1,7 @@
-"""A condition's nodes as JSON holds them. `storage` describes the format."""
+"""A condition's nodes as JSON holds them. `storage` describes the format.
+
+A kind of node enters `KINDS` as its module is imported, so all of those are imported here.
+"""
 
 from __future__ import annotations
 
@@ -7,6 +10,7 @@ from collections.abc import Mapping
 from typing import Any, TypeVar
 
 from inc2sat._errors import shown
+from inc2sat._problem.language import counting, disjunctive, inequality, logic  # noqa: F401
 from inc2sat._problem.language.nodes import KINDS, Node
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable, text_of
 from inc2sat._problem.language.walks import bottom_up

@@ -46,6 +46,7 @@ soak: build $(VENV)/.dev
 	$(BIN)/python tests/soak.py
 	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py tests/test_growth.py
 	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/test_interrupts.py
+	$(MAKE) test-interpreted
 
 docs: $(VENV)/.docs
 	NO_MKDOCS_2_WARNING=1 PATH=$(BIN):$$PATH $(BIN)/mkdocs build --quiet

@@ -168,15 +168,17 @@ ONLY_FOR = {"time_limit": "Search", "component": "Solver", "components": "Solver
 SHAPES = ["deep", "wide", "independent"]
 
 
-@pytest.mark.parametrize("shape", SHAPES)
-@pytest.mark.parametrize(
-    ("kind", "name"),
-    [
-        (kind, name)
-        for kind, name in itertools.product(["Solver", "Search"], SOLVER_CALLS)
-        if ONLY_FOR.get(name, kind) == kind
-    ],
-)
+def cases(calls, variants):
+    """The quick profile tries each shape of a call of linear cost in just one of two variants."""
+    is_long = os.environ.get("INC2SAT_PROFILE") == "long"
+    for turn, (name, shape) in enumerate(itertools.product(calls, SHAPES)):
+        is_whole = is_long or calls[name][0] == CONSTANT or name in ONLY_FOR
+        for variant in variants if is_whole else [variants[turn % 2]]:
+            if ONLY_FOR.get(name, variant) == variant or calls is not SOLVER_CALLS:
+                yield name, variant, shape
+
+
+@pytest.mark.parametrize(("name", "kind", "shape"), list(cases(SOLVER_CALLS, ["Solver", "Search"])))
 def test_a_solver(package, kind, name, shape):
     growth, call = SOLVER_CALLS[name]
     make = shared if growth == CONSTANT else afresh
@@ -288,16 +290,7 @@ PROBLEM_CALLS = {
 }
 
 
-def problem_cases():
-    """The quick profile gives each call of linear cost each shape once, with search or without."""
-    is_long = os.environ.get("INC2SAT_PROFILE") == "long"
-    for turn, (name, shape) in enumerate(itertools.product(PROBLEM_CALLS, SHAPES)):
-        for search in (False, True):
-            if is_long or PROBLEM_CALLS[name][0] == CONSTANT or search == turn % 2:
-                yield name, search, shape
-
-
-@pytest.mark.parametrize(("name", "search", "shape"), list(problem_cases()))
+@pytest.mark.parametrize(("name", "search", "shape"), list(cases(PROBLEM_CALLS, [False, True])))
 def test_a_problem(package, name, search, shape, folder):
     growth, call = PROBLEM_CALLS[name]
     if (name, shape) == ("sample", "deep"):

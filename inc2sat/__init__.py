@@ -18,10 +18,14 @@ from inc2sat._solver import Solver, Stats
 __version__ = "0.2.0"
 __all__ = [
     "COMPILED",
+    "Analysis",
     "Boolean",
     "Condition",
     "Error",
     "Explanation",
+    "Feature",
+    "FeatureGroup",
+    "FeatureModel",
     "FormatError",
     "FormatWarning",
     "Formula",
@@ -48,6 +52,7 @@ __all__ = [
     "partition",
     "read_dimacs",
     "read_icnf",
+    "read_uvl",
     "write_dimacs",
 ]
 
@@ -74,10 +79,17 @@ _LAZY = {
     "read_dimacs": "_files.api",
     "read_icnf": "_files.api",
     "write_dimacs": "_files.api",
+    "Analysis": "_features.model",
+    "Feature": "_features.tree",
+    "FeatureGroup": "_features.tree",
+    "FeatureModel": "_features.model",
+    "read_uvl": "_features.model",
 }
 
 if TYPE_CHECKING:
     from inc2sat._digraphs.partition import partition
+    from inc2sat._features.model import Analysis, FeatureModel, read_uvl
+    from inc2sat._features.tree import Feature, FeatureGroup
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula
     from inc2sat._problem.explain.explanation import RuleExplanation

@@ -40,6 +40,11 @@ _PLACES = {
     "_unpickled_condition": "_problem.problem._unpickled_condition",
     "_rule_at": "_problem.language.rules._rule_at",
     "_constant": "_problem.language.conditions._constant",
+    "FeatureModel": "_features.model.FeatureModel",
+    "Analysis": "_features.model.Analysis",
+    "_unpickled_tree": "_features.tree._unpickled_tree",
+    "_feature_of": "_features.tree._feature_of",
+    "_group_of": "_features.tree._group_of",
     # Release 0.2 stored a condition without variables node by node.
     "All": "_problem.language.logic.All",
     "Any": "_problem.language.logic.Any",

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
+
+_MOST_COMPARED = 200  # names, and characters of each, when looking for the nearest
+
 # Controls, line and paragraph separators, what steers the direction of text, and what is no text.
 # The spaces and joiners that scripts and emoji need are not among them.
 _UNSAFE = (
@@ -44,3 +48,39 @@ def appearance(text: str) -> str:
 def counted(count: int, noun: str) -> str:
     """Return "1 clause" or "2,000 clauses"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def shortened(text: str, most: int) -> str:
+    return text if len(text) <= most else f"{text[:most].rstrip()}..."
+
+
+def joined(items: Sequence[str], word: str = "and") -> str:
+    """Return "a", "a and b" or "a, b and c"."""
+    return f"{', '.join(items[:-1])} {word} {items[-1]}" if len(items) > 1 else "".join(items)
+
+
+def listed_briefly(items: Sequence[str], word: str, room: int, count: int = 0) -> str:
+    """Join as many items as fit in so many characters, and say how many more there are.
+
+    Given their `count`, the items may be just the first few. Two are always both shown.
+    """
+    count, shown = count or len(items), 0
+    while shown < len(items) and (room := room - len(items[shown]) - 2) >= -2:
+        shown += 1
+    shown = max(shown, 1)
+    if count - shown <= 1 and count == len(items):
+        return joined(items, word)
+    return joined([*items[:shown], f"{count - shown:,} more"], word)
+
+
+def suggestion(name: str, names: Iterable[str]) -> str:
+    """Return a question that offers the nearest of some names, or nothing if none is near."""
+    from difflib import get_close_matches
+    from heapq import nlargest
+
+    wanted = name[:_MOST_COMPARED].casefold()
+    pieces = {wanted[start : start + 3] for start in range(0, len(wanted), 2)}
+    known = {each[:_MOST_COMPARED].casefold(): each for each in reversed(list(names))}
+    likely = nlargest(_MOST_COMPARED, known, key=lambda each: sum(map(each.__contains__, pieces)))
+    close = [wanted] if wanted in known else get_close_matches(wanted, likely, 1)
+    return f"did you mean {in_quotes(known[close[0]])}?" if close else ""

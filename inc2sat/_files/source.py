@@ -7,6 +7,7 @@ import io
 import itertools
 import os
 from collections.abc import Callable, Generator, Iterator
+from pathlib import Path
 from typing import IO, Any
 
 from inc2sat._errors import FormatError, InvalidTypeError, shown
@@ -27,6 +28,14 @@ _TAR_MARK = slice(257, 262)
 def name_of(source: Source) -> str:
     name = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
     return plain(os.fsdecode(name)) if isinstance(name, str | os.PathLike) else "<stream>"
+
+
+def path_of(source: Source) -> Path | None:
+    """Return the path of a source, unless it is a stream that has none."""
+    if isinstance(source, str | os.PathLike):
+        return Path(os.fsdecode(source))
+    name = getattr(source, "name", None)
+    return Path(name) if isinstance(name, str) and os.path.isfile(name) else None
 
 
 def read_chunks(

@@ -1,0 +1,234 @@
+"""Reading one UVL file: its sections, and the tree that its indentation shows."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, NamedTuple
+
+from inc2sat._errors import FormatError
+from inc2sat._features.attributes import read_attributes
+from inc2sat._features.expressions import BOOLEAN_ONLY, QUOTE_IT, Constraint, read_constraint
+from inc2sat._features.limits import DEEPEST_TREE, LONGEST_NUMBER, MOST_FEATURES
+from inc2sat._features.tokens import Line, is_name, lines_of, quoted, refuse
+from inc2sat._text import suggestion
+
+_SECTIONS = ("namespace", "include", "imports", "features", "constraints")
+_GROUPS = ("mandatory", "optional", "alternative", "or")
+_TYPES = ("Integer", "Real", "String")
+_LEVELS = [
+    major + minor
+    for major, minors in {
+        "Boolean": [".group-cardinality"],
+        "Arithmetic": [".feature-cardinality", ".aggregate-function"],
+        "Type": [".string-constraints"],
+    }.items()
+    for minor in ("", ".*", *minors)
+]
+_TAB_WIDTHS = (8, 4, 2)
+
+
+@dataclass(eq=False, slots=True)
+class WrittenGroup:
+    kind: str
+    number: int  # of its line
+    cardinality: tuple[int, int | None] = (0, None)
+    children: list[WrittenFeature] = field(default_factory=list)
+
+
+@dataclass(eq=False, slots=True)
+class WrittenFeature:
+    name: str
+    number: int
+    attributes: dict[str, Any]
+    groups: list[WrittenGroup] = field(default_factory=list)
+
+
+class Import(NamedTuple):
+    path: str  # with dots between its parts
+    number: int
+
+
+_ReadLine = Callable[[Line], "_ReadLine | None"]  # it returns what reads the lines below that one
+
+
+class Document:
+    def __init__(self, file: str) -> None:
+        self.file = file
+        self.imports: dict[str, Import] = {}  # by alias
+        self.features: dict[str, WrittenFeature] = {}  # the root first
+        self.constraints: list[Constraint] = []
+        self.depths: dict[int, int] = {}  # by line
+        self.indents: set[str] = set()
+        self._sections: dict[str, int] = {}
+        self._groups: list[WrittenGroup] = []
+
+    @property
+    def root(self) -> WrittenFeature:
+        return next(iter(self.features.values()))
+
+    def read(self, text: str, tab_width: int) -> None:
+        blocks: list[tuple[int, _ReadLine]] = []  # those that are open, each with its column
+        below: _ReadLine | None = self._section
+        for line in lines_of(text, self.file):
+            self.indents.add(line.indent)
+            column = len(line.indent.expandtabs(tab_width))
+            if not blocks or column > blocks[-1][0]:
+                if below is None:
+                    line.refuse("wrong indentation: nothing can stand below the line before")
+                blocks.append((column, below))
+            while column < blocks[-1][0] and len(blocks) > 1:
+                blocks.pop()
+            if column != blocks[-1][0]:
+                line.refuse("wrong indentation: this line is level with none of those around it")
+            if len(blocks) > 2 * DEEPEST_TREE + 1:
+                line.refuse(f"the tree is deeper than the limit of {DEEPEST_TREE:,} features")
+            self.depths[line.number] = len(blocks)
+            below = blocks[-1][1](line)
+        self._check_complete()
+
+    def _check_complete(self) -> None:
+        for group in self._groups:
+            if not group.children:
+                refuse(self.file, group.number, "this group has no features; indent them below it")
+        if not self.features:
+            cause = "there are no features; a model needs the line 'features', and its root below"
+            refuse(self.file, self._sections.get("features", 1), cause)
+
+    def _section(self, line: Line) -> _ReadLine | None:
+        keyword = line.peek()
+        if keyword not in _SECTIONS:
+            advice = suggestion(keyword, _SECTIONS)
+            if not advice and self._sections:
+                advice = "its indentation may be missing"
+            line.refuse_token("a section such as 'features' or 'constraints'", advice)
+        if (first := self._sections.setdefault(keyword, line.number)) != line.number:
+            line.refuse(f"the section {quoted(keyword)} is on line {first} already")
+        line.place += 1
+        if keyword == "namespace":
+            line.reference("the name of the namespace")
+        line.expect("", "the end of the line")
+        return {
+            "include": _level,
+            "imports": self._import,
+            "features": self._root,
+            "constraints": self._constraint,
+        }.get(keyword)
+
+    def _import(self, line: Line) -> None:
+        if any(each in ("..", "/") or "/" in each or "\\" in each for each in line.tokens):
+            line.refuse(
+                "an import cannot be a path, or lie outside the folder of this file; "
+                "write parts.Engine for parts/Engine.uvl"
+            )
+        alias = path = line.reference("the name of a file")
+        if line.take("as"):
+            alias = line.reference("an alias")
+        _expect_end(line)
+        if alias in self.imports:
+            line.refuse(f"{quoted(alias)} is imported on line {self.imports[alias].number} already")
+        self.imports[alias] = Import(path, line.number)
+
+    def _constraint(self, line: Line) -> None:
+        self.constraints.append(read_constraint(line, ("",)))
+
+    def _root(self, line: Line) -> _ReadLine:
+        if self.features:
+            line.refuse(
+                f"{quoted(line.peek().strip(chr(34)))} has the indentation of the root "
+                f"{quoted(self.root.name)}, and a model has only one"
+            )
+        return self._feature([], line)
+
+    def _feature(self, siblings: list[WrittenFeature], line: Line) -> _ReadLine:
+        first, second = line.tokens[:2]
+        if first in _GROUPS or first == "[" or (first in _SECTIONS and not second):
+            line.refuse_token("a feature", "check the indentation, or quote it if it is a name")
+        if is_name(second) and second != "cardinality":
+            if first in _TYPES:
+                line.refuse(
+                    f"{quoted(second.strip(chr(34)))} is a typed feature ({first}), "
+                    f"and {BOOLEAN_ONLY}"
+                )
+            line.take("Boolean")
+        if not is_name(line.peek()):
+            line.refuse_token("a feature's name", QUOTE_IT)
+        name = line.reference("a feature's name")
+        if line.peek() == "cardinality":
+            line.refuse(f"{quoted(name)} has a feature cardinality, and {BOOLEAN_ONLY}")
+        if name in self.features:
+            number = self.features[name].number
+            line.refuse(f"the name {quoted(name)} is repeated: line {number} has it already")
+        if len(self.features) >= MOST_FEATURES:
+            line.refuse(f"there are more features than the limit of {MOST_FEATURES:,}")
+        attributes = read_attributes(line, self.constraints) if line.take("{") else {}
+        _expect_end(line)
+        self.features[name] = feature = WrittenFeature(name, line.number, attributes)
+        siblings.append(feature)
+        return partial(self._group, feature)
+
+    def _group(self, parent: WrittenFeature, line: Line) -> _ReadLine:
+        group = WrittenGroup(line.peek(), line.number)
+        if line.take("["):
+            group.kind, group.cardinality = "cardinality", _cardinality(line)
+        elif group.kind not in _GROUPS or not line.take(group.kind):
+            line.refuse_token(
+                f"a group below {quoted(parent.name)} ({', '.join(_GROUPS)} or [n..m])",
+                suggestion(group.kind, _GROUPS) or "check the indentation",
+            )
+        line.expect("", "the end of the line")
+        parent.groups.append(group)
+        self._groups.append(group)
+        return partial(self._feature, group.children)
+
+
+def _level(line: Line) -> None:
+    """A level only announces what may come, so its constructs are refused where they stand."""
+    level = "".join(line.tokens)
+    if level not in _LEVELS:
+        advice = suggestion(level, _LEVELS) or "there are Boolean, Arithmetic and Type"
+        line.refuse(f"{quoted(level)} is no level of the language; {advice}")
+
+
+def _expect_end(line: Line) -> None:
+    if line.peek():
+        line.refuse_token("the end of the line", QUOTE_IT)
+
+
+def _cardinality(line: Line) -> tuple[int, int | None]:
+    least = _count(line)
+    most = (None if line.take("*") else _count(line)) if line.take("..") else least
+    line.expect("]", "a cardinality such as [2], [1..3] or [1..*]")
+    if most is not None and most < least:
+        line.refuse(f"the cardinality [{least}..{most}] ends below its start")
+    return least, most
+
+
+def _count(line: Line) -> int:
+    token = line.peek()
+    if not (token.isascii() and token.isdigit() and len(token) <= LONGEST_NUMBER):
+        line.refuse_token("a number of features")
+    line.place += 1
+    return int(token)
+
+
+def read_document(text: str, file: str) -> Document:
+    """Where tabs and spaces are mixed, all the usual widths that give a tree must give the same."""
+    documents, faults = [], []
+    for width in _TAB_WIDTHS:
+        document = Document(file)
+        try:
+            document.read(text, width)
+            documents.append(document)
+        except FormatError as error:
+            faults.append((len(document.depths), error))
+        if not ("\t" in (marks := set("".join(document.indents))) and len(marks) > 1):
+            break
+    if not documents:
+        raise max(faults, key=lambda fault: fault[0])[1]
+    for number, depth in documents[0].depths.items():
+        if any(other.depths[number] != depth for other in documents[1:]):
+            cause = "the indentation mixes tabs and spaces, so that its meaning depends on the "
+            refuse(file, number, cause + "width of a tab; use only one of them")
+    return documents[0]

@@ -1,0 +1,97 @@
+"""Reading a constraint. From the tightest, its operators are !, &, |, => and <=>.
+
+As in the published grammar, a chain groups from the left: `a => b => c` is `(a => b) => c`.
+"""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple, NoReturn
+
+from inc2sat._features.tokens import Line, is_name, quoted
+
+_STRENGTHS = {"(": 0, "<=>": 1, "=>": 2, "|": 3, "&": 4, "!": 5}
+_BINARY = frozenset(_STRENGTHS) - {"(", "!"}
+_COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
+_FUNCTIONS = frozenset(["sum", "avg", "len", "floor", "ceil"])
+_SPELLINGS = {
+    **dict.fromkeys(["&&", "and"], "&"),
+    **dict.fromkeys(["||", "or"], "|"),
+    **dict.fromkeys(["->", "implies", "requires"], "=>"),
+    **dict.fromkeys(["<->", "iff", "="], "<=>"),
+    "excludes": "=> !",
+    "~": "!",
+}
+BOOLEAN_ONLY = "inc2sat reads only the Boolean level of UVL"
+QUOTE_IT = "a name needs double quotes if it starts with a digit, or has spaces or signs"
+
+
+class Operation(NamedTuple):
+    sign: str
+    operands: list[Expression]  # & and | have any number
+
+
+Expression = str | Operation  # a string is a feature's name
+
+
+class Constraint(NamedTuple):
+    expression: Expression
+    line: Line
+    number: int  # of the line on which it starts
+    names: dict[str, int]  # that it uses, each with the place of its first token
+
+
+def read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
+    """Read up to one of some tokens, by the shunting-yard algorithm."""
+    tokens, number = line.tokens, line.number_here()
+    operands: list[Expression] = []
+    signs: list[str] = []
+    names: dict[str, int] = {}
+    while True:
+        while (token := tokens[line.place]) in ("!", "("):
+            if token == "!" and signs and signs[-1] == "!":
+                signs.pop()
+            else:
+                signs.append(token)
+            line.place += 1
+        if not is_name(token):
+            _refuse(line, "a feature's name")
+        place, name = line.place, line.reference("a feature's name")
+        operands.append(name)
+        names.setdefault(name, place)
+        while line.take(")"):
+            _apply(signs, operands, 1)
+            signs.pop()
+        if (token := tokens[line.place]) not in _BINARY:
+            break
+        _apply(signs, operands, _STRENGTHS[token])
+        signs.append(token)
+        line.place += 1
+    _apply(signs, operands, 1)
+    if signs or token not in endings:
+        _refuse(line, "one of &, |, => and <=>")
+    return Constraint(operands[0], line, number, names)
+
+
+def _apply(signs: list[str], operands: list[Expression], weakest: int) -> None:
+    while signs and _STRENGTHS[signs[-1]] >= weakest:
+        sign, right = signs.pop(), operands.pop()
+        if sign == "!":
+            operands.append(Operation(sign, [right]))
+        elif sign in "&|" and isinstance(left := operands[-1], Operation) and left.sign == sign:
+            left.operands.append(right)
+        else:
+            operands[-1] = Operation(sign, [operands[-1], right])
+
+
+def _refuse(line: Line, wanted: str) -> NoReturn:
+    token, before = line.peek(), line.tokens[line.place - 1]
+    if token == "(" and before in _FUNCTIONS:
+        line.refuse(f"the function {quoted(before)} is arithmetic, and {BOOLEAN_ONLY}")
+    if spelling := _SPELLINGS.get("~" if before.lower() == "not" else token.lower()):
+        line.refuse_token(wanted, f"UVL writes that as {spelling}")
+    if sign := next(filter(_COMPARISONS.__contains__, line.tokens[line.place :]), None):
+        line.refuse(f"the comparison {quoted(sign)} is arithmetic, and {BOOLEAN_ONLY}")
+    if token in ("+", "*", "/"):
+        line.refuse(f"the operator {quoted(token)} is arithmetic, and {BOOLEAN_ONLY}")
+    line.refuse_token(wanted, QUOTE_IT if re.match(r"[-\w']", token) else "")

@@ -1,0 +1,34 @@
+"""Telling from its start which kind of file a text is."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+LOOKAHEAD = 1 << 16  # bytes
+
+
+class Kind(NamedTuple):
+    title: str
+    reader: str  # the call that reads it
+    start: re.Pattern[bytes]
+
+
+_COMMENTS = rb"(?:\s|//[^\r\n]*[\r\n]|/\*(?:[^*]|\*(?!/))*\*/)*"
+UVL = Kind(
+    "a feature model in UVL",
+    "read_uvl",
+    re.compile(_COMMENTS + rb"(?:namespace|include|imports|features)\b"),
+)
+SAVED = Kind("a saved problem", "Problem.load", re.compile(rb'\s*\{\s*"'))
+DIMACS = Kind(
+    "a formula in DIMACS",
+    "read_dimacs",
+    re.compile(rb"(?:\s|c(?:[ \t][^\r\n]*)?[\r\n])*p\s+cnf\s"),
+)
+
+
+def kind_of_text(text: bytes | bytearray) -> Kind | None:
+    return next(
+        (kind for kind in (UVL, SAVED, DIMACS) if kind.start.match(text, 0, LOOKAHEAD)), None
+    )

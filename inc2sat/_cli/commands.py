@@ -164,6 +164,12 @@ def backbone(arguments: argparse.Namespace) -> int:
     return SATISFIABLE
 
 
+def analyze(arguments: argparse.Namespace) -> int:
+    from inc2sat._cli.analysis import run_analysis
+
+    return _STATUSES[run_analysis(arguments)]
+
+
 def shell(arguments: argparse.Namespace) -> int:
     from inc2sat._cli.terminal import run_shell
 

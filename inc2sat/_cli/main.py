@@ -7,7 +7,7 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import inc2sat
 from inc2sat._cli import commands
@@ -20,6 +20,7 @@ from inc2sat._files.reader import FORMATS
 from inc2sat._solver import MAX_VARS
 
 _EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."
+_MOST_BOOLEANS = 5_000_000  # a variable of a `Problem` takes far more memory than a solver's
 
 
 def _assumptions(text: str) -> list[int]:
@@ -46,9 +47,9 @@ def _seconds(text: str) -> float | None:
         raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}") from None
 
 
-def _parser() -> argparse.ArgumentParser:
-    reading = argparse.ArgumentParser(add_help=False)
-    option = reading.add_argument_group("reading files").add_argument
+def _add_reading_flags(parser: argparse.ArgumentParser, max_vars: int) -> Callable[..., object]:
+    """Add those that every command has, and return the call that adds more to their group."""
+    option = parser.add_argument_group("reading files").add_argument
     option(
         "--format", choices=FORMATS, default="auto", help="default: DIMACS or iCNF, by the header"
     )
@@ -56,10 +57,33 @@ def _parser() -> argparse.ArgumentParser:
     option(
         "--max-vars",
         type=_variable_limit,
-        default=MAX_VARS,
+        default=max_vars,
         metavar="N",
         help="the highest variable allowed (default: %(default)s)",
     )
+    return option
+
+
+def _opening_flags() -> argparse.ArgumentParser:
+    """Return the arguments of a command that opens its file with `open_problem`."""
+    opening = argparse.ArgumentParser(add_help=False)
+    opening.add_argument(
+        "file",
+        metavar="FILE",
+        help="UVL, DIMACS or a saved problem, plain or compressed; - is standard input",
+    )
+    opening.add_argument(
+        "--time-limit", type=_seconds, metavar="SECONDS", help="give up after searching so long"
+    )
+    option = _add_reading_flags(opening, _MOST_BOOLEANS)
+    option("--search", action="store_true", help=argparse.SUPPRESS)  # harmless, and a habit
+    opening.set_defaults(skip_long_clauses=False)
+    return opening
+
+
+def _parser() -> argparse.ArgumentParser:
+    reading = argparse.ArgumentParser(add_help=False)
+    option = _add_reading_flags(reading, MAX_VARS)
     option("--search", action="store_true", help="take clauses of any length, and search")
     option(
         "--time-limit", type=_seconds, metavar="SECONDS", help="the longest search for one answer"
@@ -90,9 +114,11 @@ def _parser() -> argparse.ArgumentParser:
     )
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
 
-    def command(name: str, summary: str) -> argparse.ArgumentParser:
+    def command(
+        name: str, summary: str, flags: argparse.ArgumentParser = asking
+    ) -> argparse.ArgumentParser:
         return subparsers.add_parser(
-            name, parents=[asking], help=summary, description=summary, epilog=_EXITS
+            name, parents=[flags], help=summary, description=summary, epilog=_EXITS
         )
 
     option = command("solve", "print the verdict and a model").add_argument
@@ -109,6 +135,11 @@ def _parser() -> argparse.ArgumentParser:
     option("--svg", metavar="OUT", help="write a drawing as SVG (needs Graphviz)")
 
     command("backbone", "print the literals that hold in every model")
+
+    summary = "list core, dead and false-optional features, or what is forced"
+    option = command("analyze", summary, _opening_flags()).add_argument
+    option("--why", metavar="NAME", help="give the reason for one feature or variable")
+    option("--json", action="store_true", help="print one JSON object, with the whole lists")
 
     summary = "change a formula and ask what-if questions, by hand or from a piped script"
     shell = subparsers.add_parser("shell", parents=[reading], help=summary, description=summary)

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from inc2sat._text import plain
 
 WIDTH = 80
-_DELAY = 0.3  # seconds before progress shows, and between updates
+DELAY = 0.3  # seconds before progress shows, and between updates
 
 
 def wrapped(words: Iterable[str], width: int = WIDTH) -> Iterator[list[str]]:
@@ -46,20 +46,25 @@ def describe(error: BaseException) -> str:
     return str(error)
 
 
+def amount_read(done: int, size: int) -> str:
+    """Both are in bytes, and an unknown size is 0."""
+    share = f" ({min(100, 100 * done // size)}%)" if size else ""
+    return f"reading: {done / 1e6:,.1f} MB{share}"
+
+
 class Progress:
     """One line that rewrites itself once a load has taken a while."""
 
     def __init__(self, size: int, wanted: bool) -> None:
         self._size = size  # in bytes, or 0 if unknown
         self._enabled = wanted and sys.stderr is not None and sys.stderr.isatty()
-        self._due = time.monotonic() + _DELAY
+        self._due = time.monotonic() + DELAY
         self._width = 0  # of what is on the screen
 
     def reading(self, done: int) -> None:
         if self._enabled and time.monotonic() >= self._due:
-            self._due = time.monotonic() + _DELAY
-            share = f" ({min(100, 100 * done // self._size)}%)" if self._size else ""
-            self._show(f"reading: {done / 1e6:,.1f} MB{share}")
+            self._due = time.monotonic() + DELAY
+            self._show(amount_read(done, self._size))
 
     def solving(self) -> None:
         if self._width:

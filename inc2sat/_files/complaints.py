@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from inc2sat._files.kinds import Kind
 from inc2sat._files.names import decode
 from inc2sat._files.scanner import Scanner
 from inc2sat._text import plain
@@ -23,15 +24,24 @@ class Options(NamedTuple):
     max_vars: str
     skip: str
     keep: str
+    other_kind: str  # what to do with a file that is no formula; {} is the call that reads it
 
 
-FLAGS = Options("--format pairs", "--format icnf", "--max-vars", "--skip-long-clauses", "--search")
+FLAGS = Options(
+    "--format pairs",
+    "--format icnf",
+    "--max-vars",
+    "--skip-long-clauses",
+    "--search",
+    "open it with `inc2sat analyze` or `inc2sat explore`",
+)
 ARGUMENTS = Options(
     'format="pairs"',
     "read_icnf",
     "max_vars=",
     "skip_long_clauses=True",
     "keep_long_clauses=True, for a Search,",
+    "read it with {}",
 )
 
 
@@ -59,6 +69,10 @@ class Complaints:
         if re.fullmatch(rb"(?:[-+]?\d+[,;])+(?:[-+]?\d+)?", token):
             return f"{quoted(token)} is not a literal; separate the numbers by spaces"
         return f"{quoted(token)} is not a literal; expected a whole number such as 3 or -3"
+
+    def about_kind(self, kind: Kind) -> str:
+        advice = self._options.other_kind.format(kind.reader)
+        return f"this looks like {kind.title}, not DIMACS; {advice}"
 
     def about_zero_in_pairs(self) -> str:
         pairs = self._options.pairs

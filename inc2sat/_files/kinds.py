@@ -6,6 +6,7 @@ import re
 from typing import NamedTuple
 
 LOOKAHEAD = 1 << 16  # bytes
+_UVL_NAMES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
 
 
 class Kind(NamedTuple):
@@ -32,3 +33,8 @@ def kind_of_text(text: bytes | bytearray) -> Kind | None:
     return next(
         (kind for kind in (UVL, SAVED, DIMACS) if kind.start.match(text, 0, LOOKAHEAD)), None
     )
+
+
+def kind_of_file(name: str, text: bytes | bytearray) -> Kind | None:
+    """Go by the text, and by the name only where the text leaves a doubt."""
+    return kind_of_text(text) or (UVL if name.lower().endswith(_UVL_NAMES) else None)

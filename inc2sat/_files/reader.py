@@ -14,6 +14,7 @@ from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.counts import declared_by_pairs, differences
 from inc2sat._files.formula import Formula
+from inc2sat._files.kinds import DIMACS, kind_of_file
 from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.series import Series
@@ -26,6 +27,7 @@ _SPACE = re.compile(rb"\s")
 _LINE_END = re.compile(rb"[\r\n]")
 _HEADER = re.compile(rb"p\s+(?:cnf\s+(\d{1,99})\s+(\d{1,99})|inccnf)(?!\S)", re.IGNORECASE)
 _COUNTS = re.compile(rb"(\d{1,99})(?:\s+(\d{1,99}))?\s*")
+_USUAL_START = re.compile(rb"[-+]?\d+|[ap%\x1a]")
 _READ_TO_THE_END = 1 << 16  # clauses; so few are worth reading for an exact complaint
 
 
@@ -183,6 +185,8 @@ class Reader:
         if word == b"c" or (word.startswith(b"c") and scanner.expects_comment()):
             self._comment(starts_line)
             return
+        if not (scanner.token_line or _USUAL_START.fullmatch(word)):
+            self._check_kind(token)
         scanner.note_token()
         if self._trailer:
             if word not in (b"0", b"\x1a"):
@@ -207,6 +211,15 @@ class Reader:
             self._index += 1
         else:
             self._refuse(self._complaints.about_token(token, starts_line, self._header_line > 0))
+
+    def _check_kind(self, first_token: bytes) -> None:
+        """Refuse a feature model or a saved problem as what it is."""
+        while not (kind := kind_of_file(self.name, self._data[self._index :])):
+            needs_more = first_token.startswith((b"//", b"/*", b"{"))
+            if not (needs_more and len(self._data) - self._index < LOOKAHEAD and self._refill()):
+                return
+        if kind is not DIMACS:
+            raise FormatError(f"{self.name}: {self._complaints.about_kind(kind)}")
 
     def _comment(self, starts_line: bool) -> None:
         pieces = self._rest_of_line()

@@ -95,7 +95,8 @@ class _Report:
         if not self._as_json:
             with self._status.hidden():
                 show_text(text)
-                sys.stdout.flush()
+                if self.data["satisfiable"] is False:  # the reason may take far longer
+                    sys.stdout.flush()
 
     def _features(self, model: FeatureModel) -> list[Section]:
         self._begin("finding core and dead features")

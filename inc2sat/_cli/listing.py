@@ -11,7 +11,8 @@ from unicodedata import category, east_asian_width
 
 from inc2sat._text import in_quotes, plain
 
-_INDENT = _GAP = "  "
+_INDENT = "  "
+_GAP = "   "  # between columns
 _FEWEST_ROWS = 3  # of a list that is cut
 _OTHER_ROWS = 4  # for the command, the counts, the advice and the next prompt
 
@@ -27,14 +28,15 @@ def shown_name(name: str) -> str:
 
 
 def show_sections(sections: Sequence[Section]) -> None:
-    """Print an item a line. A terminal gets columns instead, and no more than a screen of them."""
-    if not sys.stdout.isatty():
+    """Print an item a line. What would overflow a terminal is set in columns, and cut to fit."""
+    width, height = shutil.get_terminal_size()
+    room = height - _OTHER_ROWS - 2 * len(sections)
+    if not sys.stdout.isatty() or sum(len(items) for _, items in sections) <= room:
         for heading, items in sections:
             print(f"\n{heading}", *(_INDENT + item for item in items), sep="\n")
         return
-    width, height = shutil.get_terminal_size()
     whole = [list(_rows(items[: width * height], width, height)) for _, items in sections]
-    shares = _shares(list(map(len, whole)), height - _OTHER_ROWS - 2 * len(sections))
+    shares = _shares(list(map(len, whole)), room)
     is_cut = False
     for (heading, items), rows, share in zip(sections, whole, shares, strict=True):
         if len(rows) > share:

@@ -20,7 +20,7 @@ from inc2sat._files.reader import FORMATS
 from inc2sat._solver import MAX_VARS
 
 _EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."
-_MOST_BOOLEANS = 5_000_000  # a variable of a `Problem` takes far more memory than a solver's
+_MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
 
 
 def _assumptions(text: str) -> list[int]:

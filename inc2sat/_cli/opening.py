@@ -17,9 +17,9 @@ from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._errors import FormatError, FormatWarning, UsageError
 from inc2sat._features.model import read_uvl
 from inc2sat._files.complaints import FLAGS
-from inc2sat._files.kinds import LOOKAHEAD, SAVED, UVL, Kind, kind_of_file
+from inc2sat._files.kinds import LOOKAHEAD, SAVED, UVL, kind_of_file
 from inc2sat._files.reader import Reader
-from inc2sat._files.source import name_of, read_chunks
+from inc2sat._files.source import read_chunks
 from inc2sat._problem.problem import Problem
 
 
@@ -79,7 +79,7 @@ def open_problem(
     with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
         rewindable = _Rewindable(stream, progress)
         source = cast(IO[bytes], rewindable)
-        kind = _kind_of(source)
+        kind = kind_of_file(file if arguments.format == "auto" else "", _start_of(source))
         rewindable.rewind()
         if kind in (UVL, SAVED):
             problem = _read(read_uvl if kind is UVL else Problem.load, source, arguments.strict)
@@ -90,14 +90,14 @@ def open_problem(
     return problem
 
 
-def _kind_of(source: IO[bytes]) -> Kind | None:
+def _start_of(source: IO[bytes]) -> bytearray:
     start = bytearray()
     with closing(read_chunks(source, lambda _: None, lambda _: None)) as chunks:
         for chunk in chunks:
             start += chunk
             if len(start) >= LOOKAHEAD:
                 break
-    return kind_of_file(name_of(source), start)
+    return start
 
 
 def _read(read: Callable[[IO[bytes]], Problem], source: IO[bytes], strict: bool) -> Problem:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-from inc2sat._files.kinds import Kind
 from inc2sat._files.names import decode
 from inc2sat._files.scanner import Scanner
 from inc2sat._text import plain
@@ -70,9 +69,9 @@ class Complaints:
             return f"{quoted(token)} is not a literal; separate the numbers by spaces"
         return f"{quoted(token)} is not a literal; expected a whole number such as 3 or -3"
 
-    def about_kind(self, kind: Kind) -> str:
-        advice = self._options.other_kind.format(kind.reader)
-        return f"this looks like {kind.title}, not DIMACS; {advice}"
+    def about_kind(self, title: str, reader: str) -> str:
+        advice = self._options.other_kind.format(reader)
+        return f"this looks like {title}, not DIMACS; {advice}"
 
     def about_zero_in_pairs(self) -> str:
         pairs = self._options.pairs

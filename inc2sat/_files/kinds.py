@@ -6,7 +6,6 @@ import re
 from typing import NamedTuple
 
 LOOKAHEAD = 1 << 16  # bytes
-_UVL_NAMES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
 
 
 class Kind(NamedTuple):
@@ -37,4 +36,5 @@ def kind_of_text(text: bytes | bytearray) -> Kind | None:
 
 def kind_of_file(name: str, text: bytes | bytearray) -> Kind | None:
     """Go by the text, and by the name only where the text leaves a doubt."""
-    return kind_of_text(text) or (UVL if name.lower().endswith(_UVL_NAMES) else None)
+    suffix = re.search(r"\.(uvl|json)(?:\.(?:gz|bz2|xz))?$", name.lower())
+    return kind_of_text(text) or (suffix and {"uvl": UVL, "json": SAVED}[suffix[1]])

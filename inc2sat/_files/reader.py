@@ -14,7 +14,6 @@ from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.counts import declared_by_pairs, differences
 from inc2sat._files.formula import Formula
-from inc2sat._files.kinds import DIMACS, kind_of_file
 from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.series import Series
@@ -214,12 +213,16 @@ class Reader:
 
     def _check_kind(self, first_token: bytes) -> None:
         """Refuse a feature model or a saved problem as what it is."""
+        from inc2sat._files.kinds import DIMACS, kind_of_file  # late, as only a bad file needs it
+
         while not (kind := kind_of_file(self.name, self._data[self._index :])):
             needs_more = first_token.startswith((b"//", b"/*", b"{"))
             if not (needs_more and len(self._data) - self._index < LOOKAHEAD and self._refill()):
                 return
         if kind is not DIMACS:
-            raise FormatError(f"{self.name}: {self._complaints.about_kind(kind)}")
+            raise FormatError(
+                f"{self.name}: {self._complaints.about_kind(kind.title, kind.reader)}"
+            )
 
     def _comment(self, starts_line: bool) -> None:
         pieces = self._rest_of_line()

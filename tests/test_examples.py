@@ -1,12 +1,15 @@
 """The examples run, and what they print is right."""
 
 import ast
+import re
 import runpy
 from collections import defaultdict
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
 
 from support import ROOT, python
+
+from inc2sat import read_uvl
 
 
 def run(name, *arguments):
@@ -57,6 +60,33 @@ def test_configurator():
     output = run("configurator")
     assert "- carbon frame: the child seat sits on the rack; carbon takes no rack" in output
     assert "You choose: dynamo\nNot possible." in output
+
+
+def test_camper():
+    output = run("camper")
+    assert (
+        "No camper can have: Roof rack\n" in output and "out: Mains hookup, Waste tank\n" in output
+    )
+    refusal = output.split("You choose: ")[3]
+    assert refusal.startswith("Roof bed\nNot possible.") and output.count("Not possible.") == 1
+    assert all(name in refusal for name in ("Bathroom", "High roof", "Pop-up roof"))
+    model = read_uvl(ROOT / "examples" / "camper.uvl")
+    prices = {name: each.attributes.get("price", 0) for name, each in model.features.items()}
+    chosen = dict.fromkeys(["Electric", "Toilet", "Heating", "Outdoor pack"], True)
+    least = min(
+        sum(price for name, price in prices.items() if product[name])
+        for product in model.solutions(assume=chosen)
+    )
+    assert f"costs {least:,} euros" in output
+    bill = re.findall(r"^ +([\d,]+)  \w", output, re.MULTILINE)
+    assert sum(int(price.replace(",", "")) for price in bill) == least
+
+
+def test_camper_without_the_extra():
+    code = "import runpy, sys; sys.modules['ortools'] = None; runpy.run_path(sys.argv[1])"
+    result = python("-c", code, ROOT / "examples" / "camper.py")
+    assert (result.returncode, result.stderr) == (0, "")
+    assert "optimize" in result.stdout.splitlines()[-1]
 
 
 def test_backtracking():

@@ -80,7 +80,7 @@ def test_they_explain_themselves():
     rule = problem.require(at_most(2, items))
     assert rule.label == "at_most(2, [b0, b1, b2, b3, b4])"
     assert str(problem.why(~items[4], items[:2])).endswith(
-        f'Then "b4" does not hold, by the rule "{rule.label}".'
+        f'Then "b4" is ruled out, by the rule "{rule.label}".'
     )
 
 

@@ -18,20 +18,20 @@ def test_conflicting_assumptions_in_words():
     solver = Solver([[-1, 2], [4, 5], [-2, -3]])
     solver.solve([1, 4, 3])
     assert str(solver.explain().named({1: "Sunroof", 3: "Roof box"})).splitlines() == [
-        "It cannot be both that Sunroof is true and that Roof box is true.",
-        "We assume that Sunroof is true.",
-        "  Then x2 is true, by the clause (not Sunroof or x2).",
-        "  Then Roof box is false, by the clause (not x2 or not Roof box).",
-        "  But we also assume that Roof box is true.",
+        "You cannot choose both Sunroof and Roof box.",
+        "You chose Sunroof.",
+        "  Then x2 is needed, by the clause (not Sunroof or x2).",
+        "  Then Roof box is ruled out, by the clause (not x2 or not Roof box).",
+        "  But you chose Roof box.",
     ]
 
 
 def test_unit_clauses_are_told_as_facts():
     solver = Solver([[1], [-1, 2]])
     assert str(solver.why(2)).splitlines() == [
-        "It must be that x2 is true.",
-        "We know that x1 is true, by the clause (x1).",
-        "  Then x2 is true, by the clause (not x1 or x2).",
+        "x2 is needed.",
+        "We know that x1 is needed, by the clause (x1).",
+        "  Then x2 is needed, by the clause (not x1 or x2).",
     ]
     solver.add_clause([-2])
     assert "Suppose" not in str(solver.explain())
@@ -135,7 +135,7 @@ def test_the_drup_checker_rejects_corrupted_proofs(clauses, proof):
 def test_a_shortened_clause_keeps_the_literal_that_it_proves():
     explanation = Search([range(1, 31), [-25, 40]]).why(40, [-v for v in range(1, 31) if v != 25])
     clause = "(x1 or x2 or x3 or x4 or x5 or x6 or x7 or x8 or x9 or x25 or 20 more)"
-    assert f"Then x25 is true, by the clause {clause}." in str(explanation)
+    assert f"Then x25 is needed, by the clause {clause}." in str(explanation)
     assert "x25 or 20 more" in explanation.to_dot().replace("\\l&nbsp;&nbsp;", " ")
 
 

@@ -78,4 +78,4 @@ def test_no_step_recurses_over_a_deep_condition(nest):
     problem.require(~a)
     twin = pickle.loads(pickle.dumps(problem))
     assert problem.solve()[deep] and twin.forced() == {"a": False, "b": True}
-    assert str(twin.why(twin["b"])).startswith('The rules require "b".')
+    assert str(twin.why(twin["b"])).startswith('"b" is needed.')

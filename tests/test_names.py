@@ -27,7 +27,7 @@ UNSAFE = {"a\x1bb": r"a\x1bb", "a\u202eb": r"a\u202eb", "a\x85b": r"a\x85b", "a\
 @pytest.mark.parametrize(("name", "shown"), [*((name, name) for name in HARMLESS), *UNSAFE.items()])
 def test_a_name_in_words_pictures_errors_and_the_shell(tmp_path, name, shown):
     explanation = Solver([[1], [-1]]).explain().named({1: name})
-    assert f"{shown} is true" in str(explanation)
+    assert f"{shown} is needed" in str(explanation)
     assert shown.replace("\\", "\\\\") in explanation.to_dot()
     with pytest.raises(KeyError) as caught:
         Problem()[name]
@@ -81,7 +81,7 @@ def test_which_comments_name_a_variable(comments, names):
 )
 def test_no_two_variables_are_shown_alike(names):
     lines = str(Solver([[-1, 2], [-2, 3]]).why(3, [1]).named(names)).splitlines()[1:]
-    shown = [line.replace("We assume that", "Then").split(" is true")[0].strip() for line in lines]
+    shown = [line.replace("You chose", "Then").split(" is needed")[0].strip(" .") for line in lines]
     assert len({text.replace("e\u0301", "é").replace("\u200d", "") for text in shown}) == 3
 
 
@@ -132,7 +132,7 @@ def test_names_like_numbers_in_each_command():
     lines = result.stdout.splitlines()
     assert lines[2:4] == ["-1 or 2", "-2 or 3"] and lines[-1].startswith("1 -2 ")
     assert lines[5:7] == ['"0" is true', '-"-2" is false']
-    assert 'It must be that "0" is true.' in lines and '"2" is not forced either way' in lines
+    assert '"0" is needed if you choose "2".' in lines and '"2" is not forced either way' in lines
     assert cli("shell", input='add 1 2 "0"\nclauses\n').stdout.endswith("1 or 2\n")
 
 

@@ -28,7 +28,7 @@ def test_version_1_pickles_open():
     assert solver.get_model() == [1, -2, -3, 4, 5, 6, -7] and all(
         map(snapshot.value, solver.get_model())
     )
-    assert explanation.chains == [[-5, -1, 2, -2, 1, 5]] and "Sunroof is true" in str(explanation)
+    assert explanation.chains == [[-5, -1, 2, -2, 1, 5]] and "Sunroof is needed" in str(explanation)
     assert stats.full_passes == 0
     solver.pop(2)
     assert solver.clauses() == [[1, 2], [3, -3, 4]]

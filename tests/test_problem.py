@@ -199,11 +199,11 @@ def test_a_schedule_in_the_users_words():
     assert not result and result.explanation.labels == ["cut before welding", "ann leaves at 20"]
     assert str(result.explanation).splitlines() == [
         '"ann on call" and "cut >= 18" are not possible together.',
-        'We assume that "ann on call" holds.',
+        'You chose "ann on call".',
+        "You assume that cut is at least 18.",
         '  Then weld is at most 20, by the rule "ann leaves at 20".',
-        "We assume that cut is at least 18.",
         '  Then weld is at least 22, by the rule "cut before welding".',
-        "  But we already have that weld is at most 20.",
+        "  But we already know that weld is at most 20.",
     ]
     assert p.solve(assume=[ann, cut == np.int8(18)])[2 * cut - 1] == 35
 
@@ -291,7 +291,7 @@ def test_long_conditions_are_linear_and_hide_their_helpers():
         boolean.name: boolean is booleans[9] for boolean in booleans
     }
     lines = str(problem.solve([booleans[0], booleans[-1]]).explanation).splitlines()
-    assert lines[2:-1] == ['  Then "f2999" does not hold, by the rule "one".']
+    assert lines[2:-1] == ['  Then "f2999" is ruled out, by the rule "one".']
 
 
 @pytest.mark.parametrize("seed", range(40))

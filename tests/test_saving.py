@@ -95,4 +95,4 @@ def test_the_clauses_of_a_formula_are_rules_like_any_other():
 def test_an_explanation_pickles_such_names_as_their_text():
     part = enum.Enum("Part", {"ROOF": "roof"}, type=str)
     explanation = pickle.loads(pickle.dumps(Solver([[1]]).why(1).named({1: part.ROOF})))
-    assert str(explanation).startswith("It must be that roof is true.")
+    assert str(explanation).startswith("roof is needed.")

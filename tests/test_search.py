@@ -174,12 +174,12 @@ NAMES = {1: "tow bar", 2: "petrol", 3: "diesel", 4: "gearbox", 5: 'city <"pack">
 
 def test_an_explanation_follows_the_long_clause():
     assert str(Search(CAR).why(-1).named(NAMES)).splitlines() == [
-        "It must be that tow bar is false.",
-        'We know that city <"pack"> is true, by the clause (city <"pack">).',
-        '  Then gearbox is false, by the clause (not gearbox or not city <"pack">).',
-        "  Then diesel is false, by the clause (not diesel or gearbox).",
-        "  Then petrol is false, by the clause (not petrol or gearbox).",
-        "  Then tow bar is false, by the clause (not tow bar or petrol or diesel).",
+        "tow bar is ruled out.",
+        'We know that city <"pack"> is needed, by the clause (city <"pack">).',
+        '  Then gearbox is ruled out, by the clause (not gearbox or not city <"pack">).',
+        "  Then diesel is ruled out, by the clause (not diesel or gearbox).",
+        "  Then petrol is ruled out, by the clause (not petrol or gearbox).",
+        "  Then tow bar is ruled out, by the clause (not tow bar or petrol or diesel).",
     ]
 
 
@@ -196,7 +196,7 @@ def test_an_explanation_says_where_it_splits_cases():
 def test_version_1_pickles_open():
     search, explanation = pickle.loads((ROOT / "tests/fixtures/search1.pickle").read_bytes())
     assert (search.clauses(), search.level, search.time_limit) == (CAR, 1, 2.5)
-    assert search.get_core() == [1] and "tow bar is false" in str(explanation)
+    assert search.get_core() == [1] and "tow bar is ruled out" in str(explanation)
     search.pop()
     assert search.backbone([1]) == [1, 4, -5]
 
@@ -235,7 +235,7 @@ def test_the_commands_search(tmp_path):
     series = run("solve", "-", text="p inccnf\n1 2 3 0\na -1 -2 0\n-3 0\na -1 -2 0\n")
     assert series.stdout == "s SATISFIABLE\ns UNSATISFIABLE\n"
     shell = run("shell", text="add -1 2 3\nassume 1\nassume -2\nfollows\nwhy 3\n").stdout
-    assert "\n3\nIt must be that x3 is true." in shell
+    assert "\n3\nx3 is needed if you choose x1 and leave out x2." in shell
     assert "--search takes" in cli("solve", "-", input=dimacs(CAR)).stderr
     assert "--search" in cli("shell", input="add 1 2 3\n").stderr
 

@@ -41,7 +41,7 @@ def test_a_what_if_script():
         "satisfiable under 1 assumption",
     ]
     assert lines[4].startswith('"Ann on Saturday" -"Ann on Sunday" -"Bob on Saturday"')
-    assert "It must be that Ann on Saturday is true." in lines
+    assert any(line.startswith("Ann on Saturday is needed") for line in lines)
     assert lines[-5:] == [
         "satisfiable",
         "unsatisfiable",

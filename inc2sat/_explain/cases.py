@@ -51,10 +51,10 @@ def tell(headline: str, prover: Prover[Case]) -> Story:
             raise TooInvolved
         told = []
         for number, (supposed, inner) in enumerate(outcome.cases, 1):
-            first, rest = Step(supposed, "", lead=f"Case {number}: suppose that"), branch(inner)
+            first, rest = Step(supposed, lead=f"Case {number}: suppose that"), branch(inner)
             told.append(rest._replace(steps=[first, *rest.steps]))
         lead = f"Now {outcome.cause} leaves" if outcome.cause else "There are"
-        return Branch("given", outcome.steps(), "", f"{lead} {len(told)} cases", told)
+        return Branch(outcome.steps(), "", f"{lead} {len(told)} cases", told)
 
     try:
         branches = list(map(branch, prover.openings()))

@@ -6,12 +6,19 @@ from typing import NamedTuple
 
 from inc2sat._explain.premises import Premises
 from inc2sat._explain.refutation import Refutation
-from inc2sat._explain.story import Branch, Step, abridged
+from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, abridged
 from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._explain.wording import (
+    against_a_choice,
+    against_a_step,
+    choice_steps,
+    demand,
+    supposed,
+)
 
 
 class _Path(NamedTuple):
-    kind: str  # how its first literal is known, as in a `Branch`
+    kind: str  # how its first literal is known: "assumed", "supposed" or "given"
     literals: list[int]
     reasons: list[int]  # the number of each step's clause
     unit: int = 0  # that of the clause which gives the first literal, if one does
@@ -48,7 +55,7 @@ class ChainProver(Premises):
 
     def _conflict(self) -> _Path:
         [chain], (_, *others) = self._chains, self._assumptions
-        ending = f"we also assume that {self._said(others[0])}" if others else None
+        ending = against_a_choice(*self._setting(others[0])) if others else None
         return _Path("assumed", *chain, ending=ending)
 
     def examine(self, case: _Path) -> Branch:
@@ -56,9 +63,14 @@ class ChainProver(Premises):
         if ending is None:
             length, ending = self._first_conflict(case)
             literals = literals[:length]
-        steps = [Step(self._said(literals[0]), self._reason(unit) if unit else "")]
+        if kind == "assumed":
+            steps = choice_steps([self._setting(literals[0])])
+        elif kind == "supposed":
+            steps = [Step(self._supposed(literals[0]), lead=SUPPOSED)]
+        else:
+            steps = [Step(self._said(literals[0]), self._reason(unit), KNOWN)]
         steps += map(Step, map(self._said, literals[1:]), map(self._reason, reasons))
-        return Branch(kind, abridged(steps), ending)
+        return Branch(abridged(steps), ending)
 
     def _first_conflict(self, path: _Path) -> tuple[int, str]:
         """A chain from x to -x is told only that far, since the rest mirrors its start."""
@@ -68,8 +80,13 @@ class ChainProver(Premises):
             end += 1
         if literals[end] == -literals[end - 1]:
             reason = self._reason(path.reasons[end - 1])
-            return end, f"{reason} says that {self._said(literals[end])}"
-        return end + 1, f"we already have that {self._said(-literals[end])}"
+            return end, f"{reason} {demand(*self._setting(literals[end]))}"
+        setting = self._setting(-literals[end])
+        if -literals[end] != literals[0] or path.kind == "given":
+            return end + 1, against_a_step(*setting)
+        if path.kind == "assumed":
+            return end + 1, against_a_choice(*setting)
+        return end + 1, f"we supposed that {supposed(*setting)}"
 
     def closing(self, has_cases: bool) -> str:
         return "Either way there is a contradiction." * (len(self.openings()) == 2)

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 from inc2sat._explain.cases import Split, TooInvolved
 from inc2sat._explain.premises import MOST_CLAUSES, Premises
 from inc2sat._explain.rotation import occurrences_in
-from inc2sat._explain.story import Branch, Step
+from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step
 from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._explain.wording import choice_steps, demand
 
 _MOST_STEPS = 80
 _GIVEN = 0  # as the clause behind a literal
@@ -34,12 +35,10 @@ class ClauseProver(Premises):
         if len(self._clauses) > MOST_CLAUSES:
             raise TooInvolved
         given, forced = self._assumptions, self._forced
-        opening = [Step(self._said(each), "", lead="We assume that") for each in given]
+        opening = choice_steps(self._choices)
         if not forced or forced in self._propagate(given)[0]:
             return [_Case(given, opening, forced)]
-        return [
-            _Case([*given, -forced], [*opening, Step(self._said(-forced), "", lead="Suppose that")])
-        ]
+        return [_Case([*given, -forced], [*opening, Step(self._supposed(-forced), lead=SUPPOSED)])]
 
     def closing(self, has_cases: bool) -> str:
         return "So every case ends in a contradiction." * has_cases
@@ -47,16 +46,16 @@ class ClauseProver(Premises):
     def examine(self, case: _Case) -> Branch | Split[_Case]:
         reasons, broken = self._propagate(case.given)
         if case.goal:
-            return Branch("assumed", self._needed(case, reasons, {case.goal}), "")
+            return Branch(self._needed(case, reasons, {case.goal}), "")
         if not self._clauses:
-            return Branch("assumed", case.opening, "these are opposites")
+            return Branch(case.opening, "these are opposites")
         number = broken or self._best_split(reasons)
         clause = self._clauses[number]
         false = {-literal for literal in clause if -literal in reasons}
         if broken:
             last = [-literal for literal in reasons if literal in false][-1:]
             conflict = self._conflict(number, last)
-            return Branch("assumed", self._needed(case, reasons, false), conflict)
+            return Branch(self._needed(case, reasons, false), conflict)
         cases = {each: _Case([*reasons, each]) for each in clause if -each not in reasons}
 
         def steps() -> list[Step]:
@@ -64,14 +63,16 @@ class ClauseProver(Premises):
             return self._needed(case, reasons, false.union(*used))
 
         return Split(
-            self._reason(number, *cases), [(self._said(each), cases[each]) for each in cases], steps
+            self._reason(number, *cases),
+            [(self._supposed(each), cases[each]) for each in cases],
+            steps,
         )
 
     def _conflict(self, number: int, last: list[int]) -> str:
         """`last` has the clause's literal that was the last to become false, if it has any."""
         clause, reason = self._clauses[number], self._reason(number, *last)
         if len(clause) == 1:
-            return f"{reason} says that {self._said(clause[0])}"
+            return f"{reason} {demand(*self._setting(clause[0]))}"
         return f"{reason} {'cannot hold any more' if clause else 'can never hold'}"
 
     def _propagate(self, given: list[int]) -> tuple[dict[int, int], int]:
@@ -108,7 +109,7 @@ class ClauseProver(Premises):
         for literal, number in reversed(reasons.items()):
             if literal in wanted and number != _GIVEN:
                 clause = self._clauses[number]
-                lead = "We know that" if len(clause) == 1 else "Then"
+                lead = KNOWN if len(clause) == 1 else "Then"
                 steps.append(Step(self._said(literal), self._reason(number, literal), lead=lead))
                 wanted.update(-other for other in clause if other != literal)
         self._steps += len(steps)

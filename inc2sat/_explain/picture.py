@@ -10,7 +10,6 @@ from inc2sat._errors import UsageError
 from inc2sat._explain.story import Branch, Story
 from inc2sat._text import counted
 
-_OPENINGS = {"assumed": "We assume that ", "supposed": "Suppose that ", "given": ""}
 _START = ', fillcolor="#dbeafe", color="#2563eb"'
 _CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'
 _SPLIT = ', fillcolor="#fef3c7", color="#d97706"'
@@ -30,7 +29,7 @@ def dot(story: Story) -> str:
     ]
     for number, branch in enumerate(story.branches):
         lines += _branch(f"t{number}_", branch)
-    if not story.branches and story.closing:
+    if "\n" in story.closing:  # a list of premises
         rows = (_label(line, 100, margin=_MARGIN)[1:-1] for line in story.closing.splitlines())
         lines.append('  listing [label="' + "".join(rows) + '"];')
     return "\n".join([*lines, "}", ""])
@@ -41,9 +40,9 @@ def _branch(prefix: str, branch: Branch, tail: str = "") -> list[str]:
     lines = []
     for index, step in enumerate(branch.steps):
         head, text, reason, colour = f"{prefix}{index}", step.statement, step.reason, ""
-        if not index or step.lead not in ("", "Then"):
-            opening = f"{step.lead} " if step.lead else _OPENINGS[branch.kind]
-            text, reason, colour = opening + text + (f", by {reason}" if reason else ""), "", _START
+        if step.lead != "Then":
+            text = f"{step.lead} {text}" + (f", by {reason}" if reason else "")
+            reason, colour = "", _START
         elif index == len(branch.steps) - 1 and not (branch.conflict or branch.split):
             colour = _CONCLUSION
         if step.skipped:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from inc2sat._explain.cases import listed
 from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._explain.wording import choice_steps, one_follows, proviso, refusal, supposed
 from inc2sat._text import counted
 
 MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
@@ -21,23 +22,25 @@ class Premises:
         self._assumptions = assumptions
         self._forced = forced
         self._words = words
-        self._said = words.statement
+        self._setting = words.setting
+        self._choices = list(map(words.setting, assumptions))
+
+    def _said(self, literal: int) -> str:
+        return one_follows([self._setting(literal)])
+
+    def _supposed(self, literal: int) -> str:
+        return supposed(*self._setting(literal))
 
     def _reason(self, number: int, *proved: int) -> str:
         return self._words.reason(number, self._clauses[number], proved, self._forced)
 
     def headline(self) -> str:
-        said = list(map(self._said, self._assumptions))
         if self._forced:
-            return f"It must be that {self._said(self._forced)}."
-        if len(said) > 2:
-            return f"These {len(said)} assumptions cannot all hold."
-        if said:
-            return f"It cannot be {'both ' * (len(said) - 1)}that {' and that '.join(said)}."
-        return "The formula cannot be satisfied."
+            return f"{self._said(self._forced)}{proviso(self._choices)}."
+        return refusal(self._choices) if self._choices else "The formula cannot be satisfied."
 
     def listing(self) -> str:
-        lines = [f"We assume that {self._said(literal)}." for literal in self._assumptions]
+        lines = [f"{step.lead} {step.statement}." for step in choice_steps(self._choices)]
         count = counted(len(self._clauses), "clause")
         lines.append(f"The reason has too many steps to tell. It lies in these {count}:")
         numbers = list(self._clauses)

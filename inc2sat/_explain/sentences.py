@@ -11,8 +11,6 @@ from inc2sat._text import counted
 if TYPE_CHECKING:
     from inc2sat._explain.story import Branch, Step, Story
 
-_OPENINGS = {"given": "We know that", "supposed": "Suppose that", "assumed": "We assume that"}
-
 
 class Narrated(ABC):
     """Long chains are abridged in every form. Drawing is imported late, as it is slow to load."""
@@ -52,9 +50,8 @@ def _sentences(branch: Branch) -> list[str]:
     for index, step in enumerate(branch.steps):
         if step.skipped:
             lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
-        lead = step.lead or ("Then" if index else _OPENINGS[branch.kind])
-        indent = "  " if index and lead == "Then" else ""
-        lines.append(f"{indent}{lead} {step.statement}{_because(step)}.")
+        indent = "  " if index and step.lead == "Then" else ""
+        lines.append(f"{indent}{step.lead} {step.statement}{_because(step)}.")
     if branch.split:
         lines.append(f"{'  ' if lines else ''}{branch.split}.")
         lines += [f"  {line}" for case in branch.cases for line in _sentences(case)]

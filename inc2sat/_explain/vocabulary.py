@@ -37,8 +37,8 @@ class Vocabulary:
             name += "'"
         return name
 
-    def statement(self, literal: int) -> str:
-        return f"{self.name(abs(literal))} is {'true' if literal > 0 else 'false'}"
+    def setting(self, literal: int) -> tuple[str, bool]:
+        return self.name(abs(literal)), literal > 0
 
     def reason(
         self, number: int, clause: list[int], proved: Sequence[int] = (), asked: int = 0

@@ -8,14 +8,15 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 from inc2sat._clock import Clock
 from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.logic import IsTrue
 from inc2sat._problem.language.nodes import Goal
-from inc2sat._problem.language.variables import IntVar, Variable
-from inc2sat._problem.language.walks import bottom_up, variables_of
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
+from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
 
 _MOST_WORK = 400_000  # looks at a condition
 _MANY_VARIABLES = 32
@@ -26,6 +27,8 @@ _DEEPEST = 40  # alternations of "and" and "or"
 
 @dataclass(eq=False)
 class Source:
+    """A rule or an assumption has one for each of its conjuncts."""
+
     goal: Goal
     kind: str  # "rule", "assumption" or "supposition"
     label: str
@@ -45,6 +48,15 @@ class Fact:
     first: Variable | None = None  # the variable at the start of that chain of precedences
     length: int = 0  # of that chain
     serial: int = 0
+    refutation: Refutation | None = None  # of its opposite, if it is known from that
+
+
+class Refutation(NamedTuple):
+    """Why a *failed literal* fails: what follows from it breaks a source."""
+
+    source: Source
+    causes: list[Fact]  # those among the facts that do so
+    facts: list[Fact]  # the literal, and then all that lies between it and those causes
 
 
 class Conflict(Exception):
@@ -71,7 +83,8 @@ class Deduction:
         self._due_last: dict[Source, None] = {}  # wide ones, which wait until nothing else is due
         self._precedences: dict[Variable, dict[tuple[Variable, Source], None]] = defaultdict(dict)
         self._postponed: dict[Source, None] | None = {}  # None once it is their turn
-        self._work = 0
+        self.work = 0
+        self._trail: list[tuple[tuple[Variable, int], Fact | None]] = []  # of replaced facts
         self._goes_backwards = False
         self._depth = 0
         self._source: Source  # the one that is being enforced
@@ -94,12 +107,48 @@ class Deduction:
 
     def _follow(self, sources: Sequence[Source]) -> None:
         self._due = dict.fromkeys(reversed(sources))
-        sweep_at = self._work + _LOOKS_BEFORE_A_SWEEP * len(self._sources)
+        sweep_at = self.work + _LOOKS_BEFORE_A_SWEEP * len(self._sources)
         while due := self._due or self._due_last:
             self._look_at(due.popitem()[0])
-            if self._work > sweep_at:
+            if self.work > sweep_at:
                 self._sweep()
-                sweep_at = 4 * self._work
+                sweep_at = 4 * self.work
+
+    def probe(self, boolean: BoolVar, value: bool) -> tuple[int, Conflict | None]:
+        """Suppose a value after `run`. Return how many facts follow and any conflict, and undo."""
+        start, choices, self.choices = len(self._trail), self.choices, {}
+        try:
+            self._follow([Source((IsTrue(boolean), value), "supposition", "")])
+            return len(self._trail) - start, None
+        except Conflict as conflict:
+            return len(self._trail) - start, conflict
+        finally:
+            self.choices, self._due_last, self._causes, self._depth = choices, {}, [], 0
+            while len(self._trail) > start:
+                key, earlier = self._trail.pop()
+                if earlier is None:
+                    del self.facts[key]
+                else:
+                    self.facts[key] = earlier
+
+    def conclude(self, fact: Fact) -> None:
+        """Take in a fact that was found by probing, and go on from it."""
+        assert fact.source is not None
+        self._due = {}
+        self._learn(fact, fact.source)
+        self._follow(list(reversed(self._due)))
+
+    def linking_booleans(self) -> list[BoolVar]:
+        """Return the open Booleans that several rules or assumptions share."""
+        return [
+            each
+            for each, sources in self._occurrences.items()
+            if isinstance(each, BoolVar) and self.is_open(each)
+            if any(source.label != sources[0].label for source in sources)
+        ]
+
+    def is_open(self, boolean: BoolVar) -> bool:
+        return (boolean, 1) not in self.facts and (boolean, -1) not in self.facts
 
     def _look_at(self, source: Source) -> None:
         self._source = source
@@ -132,8 +181,8 @@ class Deduction:
 
     def _descend(self) -> None:
         self._clock.step()
-        self._work += 1
-        if self._work > _MOST_WORK or self._depth > _DEEPEST:
+        self.work += 1
+        if self.work > _MOST_WORK or self._depth > _DEEPEST:
             raise TooInvolved
         self._depth += 1
 
@@ -224,8 +273,8 @@ class Deduction:
 
     def _learn(self, fact: Fact, source: Source) -> None:
         variable, sign = fact.variable, fact.sign
-        self._work += 1
-        fact.serial = self._work
+        self.work += 1
+        fact.serial = self.work
         # A cycle makes the chain ever longer, so a long one is checked only when it has doubled.
         is_due = fact.length <= _SHORT_CHAIN or fact.length.bit_count() == 1
         if fact.pushed_by and (
@@ -238,6 +287,7 @@ class Deduction:
             fact.least = sign * variable.value(index + (sign > 0))
         if fact.least > -opposite.least:
             raise Conflict(source, [opposite], fact)
+        self._trail.append(((variable, sign), self.facts.get((variable, sign))))
         self.facts[variable, sign] = fact
         for reader in reversed(self._occurrences[variable]):
             self._due.pop(reader, None)
@@ -247,7 +297,7 @@ class Deduction:
         chain = [fact]
         while (earlier := chain[-1].pushed_by) and earlier.variable is not fact.variable:
             chain.append(earlier)
-        self._work += len(chain) // 16
+        self.work += len(chain) // 16
         if earlier and sum(each.weight for each in chain) > 0:
             own = [cause for each in chain for cause in each.causes if cause is not each.pushed_by]
             conflict = Conflict(source, own)
@@ -255,8 +305,8 @@ class Deduction:
             raise conflict
 
 
-def as_source(condition: Condition, kind: str, label: str) -> Source:
-    return Source((condition._node, True), kind, label)
+def sources_of(condition: Condition, kind: str, label: str) -> list[Source]:
+    return [Source(goal, kind, label) for goal in conjuncts((condition._node, True))]
 
 
 def _sign(factor: int) -> int:

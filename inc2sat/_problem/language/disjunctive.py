@@ -30,6 +30,7 @@ from inc2sat._problem.language.variables import (
     text_of,
     total,
 )
+from inc2sat._text import joined
 
 _FEW_TASKS = 24  # all of whose pairs an explanation may look at
 _MOST_NAMED = 4
@@ -164,12 +165,13 @@ class NoOverlap(Node, saved_as="no overlap"):
 
 
 def _named(tasks: Sequence[Task]) -> str:
-    *names, last = (
+    names = [
         sum_text(terms, offset) if terms else f"the task at {text_of(offset)}"
         for terms, offset, _ in tasks[:_MOST_NAMED]
-    )
-    last = last if len(tasks) <= _MOST_NAMED else f"{len(tasks) - len(names):,} more tasks"
-    return f"{', '.join(names)} and {last}"
+    ]
+    if len(tasks) > _MOST_NAMED:
+        names[-1] = f"{len(tasks) - _MOST_NAMED + 1:,} more tasks"
+    return joined(names)
 
 
 def are_apart(tasks: Sequence[Task], value_of: ValueOf) -> bool:

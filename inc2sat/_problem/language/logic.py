@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any as Anything
 from typing import ClassVar
 
+from inc2sat._explain.wording import supposed
 from inc2sat._problem.language.nodes import (
     Encoded,
     Encoder,
@@ -56,7 +57,7 @@ class IsTrue(Node, saved_as="is"):
         return ({self.variable: -1}, -1) if holds else ({self.variable: 1}, 0)
 
     def describe(self, holds: bool) -> str:
-        return self.variable.statement(holds, holds)
+        return supposed(*self.variable.setting(holds))
 
     def save(self, writer: Writer) -> list[Anything]:
         return [writer.name(self.variable)]

@@ -28,8 +28,8 @@ class BoolVar:
     def literals(self) -> tuple[Literal, Literal]:
         return Literal(self, 0, False), Literal(self, 0, True)
 
-    def statement(self, is_lower_bound: bool, bound: int) -> str:
-        return f'"{plain(self.name)}" {"holds" if is_lower_bound else "does not hold"}'
+    def setting(self, value: bool) -> tuple[str, bool]:
+        return f'"{plain(self.name)}"', value
 
 
 class IntVar:

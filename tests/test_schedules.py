@@ -8,9 +8,10 @@ from unittest import mock
 
 import pytest
 from shops import Shop
-from support import FAST, size_of
+from support import FAST, size_of, time_is_up
 
-from inc2sat import Problem, no_overlap
+from inc2sat import Problem, TimeLimitError, no_overlap
+from inc2sat._problem.language import disjunctive
 from inc2sat._problem.language.overload import earliest_deadline_first, find_overload
 
 JOBS = 30 if FAST else 10
@@ -183,3 +184,23 @@ def test_without_search_it_is_taken_where_it_is_2_sat():
     problem.require(no_overlap([(x, 10), (5, 20)]))
     problem.require(x + 10 <= y)
     assert problem.bounds(x)[0] == 25 and problem.why(no_overlap([(x, 10), (y, 3), (0, 5)]))
+
+
+@pytest.mark.parametrize("ask", [lambda p, rule: p.why(rule), lambda p, rule: p.solve([~rule])])
+def test_the_pairs_of_many_tasks_are_made_within_the_time_limit(ask, monkeypatch):
+    problem, made = Problem(search=True), []
+    rule = no_overlap([(problem.integer(f"t{each}", range(10**6)), 5) for each in range(700)])
+    orders = disjunctive._orders
+    monkeypatch.setattr(disjunctive, "_orders", lambda *pair: made.append(pair) or orders(*pair))
+    with time_is_up(problem, 2), pytest.raises(TimeLimitError):
+        ask(problem, rule)
+    assert 0 < len(made) < 2000
+
+
+@pytest.mark.parametrize("gap", [4, 5])
+def test_many_tasks_can_be_asked_to_overlap(gap):
+    problem = Problem(search=True)
+    tasks = [(problem.integer(f"t{each}", [5 * each, 5 * each + 5 - gap]), 5) for each in range(30)]
+    result = problem.solve([~no_overlap(tasks)])
+    assert bool(result) == (gap < 5)
+    assert not result[no_overlap(tasks)] if result else "is not possible" in str(result.explanation)

@@ -72,7 +72,7 @@ class Deduction:
     """The `Reasoner` that nodes are given. Its calls and theirs recurse, to a fixed depth."""
 
     def __init__(self, sources: Sequence[Source], clock: Clock) -> None:
-        self._clock = clock
+        self.clock = clock
         self.facts: dict[tuple[Variable, int], Fact] = {}
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
         self._occurrences: dict[Variable, list[Source]] = defaultdict(list)
@@ -169,7 +169,7 @@ class Deduction:
         seen: set[Variable] = set()
         stack = [(variable, False) for variable in precedences]
         while stack:
-            self._clock.step()
+            self.clock.step()
             variable, is_finished = stack.pop()
             if is_finished:
                 ordered += [source for _, source in precedences[variable]]
@@ -180,7 +180,7 @@ class Deduction:
         return ordered
 
     def _descend(self) -> None:
-        self._clock.step()
+        self.clock.step()
         self.work += 1
         if self.work > _MOST_WORK or self._depth > _DEEPEST:
             raise TooInvolved
@@ -193,7 +193,7 @@ class Deduction:
         return self.facts[variable, sign]
 
     def window(self, variable: IntVar) -> tuple[int, int]:
-        self._clock.step()
+        self.clock.step()
         return self._known(variable, 1).least, -self._known(variable, -1).least
 
     def postpone(self) -> bool:

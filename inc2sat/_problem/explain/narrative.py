@@ -129,7 +129,7 @@ class _RuleProver:
                 self._against_the_last_choice() or _Case(self._sources, self._told, self._choices)
             ]
         deduction = self._deduced(self._sources)
-        goals = smallest_conjuncts(self._conclusion._node)
+        goals = smallest_conjuncts(self._conclusion._node, self._clock)
         proofs = {goal: self._proof(deduction, goal) for goal in goals}
         facts = [fact for proof in proofs.values() for fact in proof or ()]
         others = [goal for goal, proof in proofs.items() if proof is None]

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import Any as Anything
 
+from inc2sat._clock import Clock
 from inc2sat._problem.language.inequality import LinearInequality, load_terms, save_terms
 from inc2sat._problem.language.logic import All, Any
 from inc2sat._problem.language.nodes import (
@@ -60,21 +61,26 @@ class NoOverlap(Node, saved_as="no overlap"):
     def parameters(self) -> object:
         return self.tasks
 
-    def decomposed(self) -> Node:
+    def decomposed(self, clock: Clock) -> Node:
         if self._decomposed is None:
-            self._decomposed = self._apart(range(len(self.tasks)))
+            self._decomposed = self._apart(range(len(self.tasks)), clock)
         return self._decomposed
 
-    def _apart(self, places: Iterable[int]) -> Node:
-        pairs = list(combinations(places, 2))
-        for pair in pairs:
+    def _apart(self, places: Iterable[int], clock: Clock) -> Node:
+        choices = []
+        for pair in combinations(places, 2):
+            clock.step()
             if pair not in self._orders:
                 orders = _orders(self.tasks[pair[0]], self.tasks[pair[1]])
                 self._orders[pair] = Any(tuple(LinearInequality(*each) for each in orders))
-        return All(tuple(map(self._orders.__getitem__, pairs)))
+            choices.append(self._orders[pair])
+        return All(tuple(choices))
 
     def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
-        return None if holds and self._is_plain else [(self.decomposed(), holds)]
+        """There is no clock here, so many plain tasks are left to `encode`, negated or not."""
+        if self._is_plain and (holds or len(self.tasks) > _FEW_TASKS):
+            return None
+        return [(self.decomposed(Clock()), holds)]
 
     def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
         return are_apart(self.tasks, value_of)
@@ -83,12 +89,13 @@ class NoOverlap(Node, saved_as="no overlap"):
         return self.split(holds, True) or []
 
     def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
-        whole = inputs[0] if inputs else encoder.no_overlap(self.tasks)
+        whole = inputs[0] if inputs else encoder.no_overlap(self.tasks) if holds else None
         if whole is not None:
             return whole
-        return encoder.conjunction(
+        outer, inner = [encoder.conjunction, encoder.disjunction][:: 1 if holds else -1]
+        return outer(
             [
-                encoder.disjunction([encoder.inequality(*each) for each in _orders(*pair)])
+                inner([LinearInequality(*x).encode(holds, [], encoder) for x in _orders(*pair)])
                 for pair in combinations(self.tasks, 2)
             ]
         )
@@ -98,15 +105,15 @@ class NoOverlap(Node, saved_as="no overlap"):
     def refute(self, holds: bool, reasoner: Reasoner[Fact]) -> list[Fact] | None:
         """An overload is left to `enforce`, which has words for it."""
         is_small = len(self.tasks) <= (2 if holds else _FEW_TASKS)
-        return self.decomposed().refute(holds, reasoner) if is_small else None
+        return self.decomposed(reasoner.clock).refute(holds, reasoner) if is_small else None
 
     def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
         if not (holds and self._is_plain):
-            self.decomposed().enforce(holds, reasoner)
+            self.decomposed(reasoner.clock).enforce(holds, reasoner)
         elif not reasoner.postpone():
             if overload := self._overload(reasoner):
                 reasoner.fail(self._causes(overload, reasoner), self._words(overload))
-            self._apart(self._narrowed(reasoner)).enforce(True, reasoner)
+            self._apart(self._narrowed(reasoner), reasoner.clock).enforce(True, reasoner)
 
     def _starts(self, reasoner: Reasoner[Fact]) -> Iterator[tuple[int, int]]:
         for terms, offset, _ in self.tasks:

@@ -11,6 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
+from inc2sat._clock import Clock
 from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable
 
 Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail
@@ -47,6 +48,8 @@ class Reasoner(Protocol[Fact]):
     `postpone` returns True, and asks again later, until all other nodes have had their say. `fail`
     may be given words for what its facts amount to, and for why the node cannot allow that.
     """
+
+    clock: Clock
 
     def window(self, variable: IntVar) -> tuple[int, int]: ...
     def postpone(self) -> bool: ...
@@ -101,7 +104,7 @@ class Node(ABC):
         """Return its parts, if it is just a conjunction of them, or else just a disjunction."""
         return None
 
-    def decomposed(self) -> Node:
+    def decomposed(self, clock: Clock) -> Node:
         """Return the same in simpler nodes, if it has parts that `split` keeps to itself."""
         return self
 

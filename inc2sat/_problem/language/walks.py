@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import Clock
 from inc2sat._problem.language.nodes import Encoded, Encoder, Goal, Node, ValueOf
 from inc2sat._problem.language.variables import Variable
 
@@ -36,10 +37,10 @@ def conjuncts(goal: Goal) -> list[Goal]:
     return flattened(goal, True)
 
 
-def smallest_conjuncts(root: Node) -> list[Goal]:
+def smallest_conjuncts(root: Node, clock: Clock) -> list[Goal]:
     """Return the parts of a conjunction, with any global constraint taken apart too."""
-    parts = conjuncts((root, True))
-    return [each for node, holds in parts for each in conjuncts((node.decomposed(), holds))]
+    parts = [(x.decomposed(clock) if holds else x, holds) for x, holds in conjuncts((root, True))]
+    return [each for part in parts for each in conjuncts(part)]
 
 
 def disjuncts(goal: Goal) -> list[Goal]:

@@ -18,7 +18,7 @@ def counterexamples(
     """Return lists of assumptions such that a conclusion holds if none of them can."""
     if conclusion is None:
         return [[]]
-    goals = smallest_conjuncts(conclusion._node)
+    goals = smallest_conjuncts(conclusion._node, clock)
     opposites = (Not(node) if holds else node for node, holds in goals)
     text = repr(~conclusion)
     try:

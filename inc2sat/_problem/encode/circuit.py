@@ -16,7 +16,8 @@ from inc2sat._problem.encode.parts import (
     Parts,
 )
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Encoder, Goal
+from inc2sat._problem.language.logic import Any, IsTrue, without_negations
+from inc2sat._problem.language.nodes import Encoder, Goal, Node
 from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Task, Terms
 from inc2sat._problem.language.walks import disjuncts, encode
 
@@ -59,6 +60,9 @@ class Circuit(Encoder[Literal]):
     def take(self, goals: list[Goal]) -> None:
         for node, holds in goals:
             self._clock.step()
+            if holds and (literals := boolean_clause(node)):
+                self.clauses.append(tuple(dict.fromkeys(literals)))
+                continue
             options = disjuncts((node, holds))
             first = _precedence(options[0]) if len(options) == 2 else None
             if first and (second := _precedence(options[1])):  # one order or the other
@@ -104,6 +108,17 @@ class Circuit(Encoder[Literal]):
 
     def no_overlap(self, tasks: Sequence[Task]) -> Literal:
         return self._helper(Disjunctive(tasks))
+
+
+def boolean_clause(node: Node) -> list[Literal] | None:
+    """A short cut for the commonest conditions: a Boolean or its negation, or any of several."""
+    literals = []
+    for operand in node.operands if type(node) is Any else (node,):
+        part, holds = without_negations(operand, True)
+        if type(part) is not IsTrue:
+            return None
+        literals.append(part.variable.literals[holds])
+    return literals
 
 
 def _precedence(goal: Goal) -> Difference | None:

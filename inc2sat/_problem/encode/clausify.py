@@ -6,12 +6,11 @@ from contextlib import suppress
 
 from inc2sat._clock import Clock
 from inc2sat._errors import InvalidValueError
-from inc2sat._problem.encode.circuit import Circuit
+from inc2sat._problem.encode.circuit import Circuit, boolean_clause
 from inc2sat._problem.encode.comparisons import as_difference, check_size
 from inc2sat._problem.encode.parts import Clause, Parts
 from inc2sat._problem.encode.two_cnf import MOST_WIDE, TooLargeError, TooWideError, two_cnf
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.logic import Any, IsTrue, without_negations
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
@@ -23,8 +22,8 @@ def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool 
     node = condition._node
     if (inequality := node.as_inequality(True)) and (difference := as_difference(*inequality)):
         return Parts(condition, (), (difference,))
-    if (clause := _short_clause(node)) is not None:
-        return Parts(condition, (clause,))
+    if (literals := boolean_clause(node)) and (searches or len(literals) <= 2):
+        return Parts(condition, (tuple(dict.fromkeys(literals)),))
     circuit, goals = Circuit(condition, clock, may_warn), conjuncts((node, True))
     others = circuit.take_comparisons(goals)
     if searches:
@@ -42,17 +41,6 @@ def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool 
                 clauses, gates = two_cnf(goals, clock)
                 return Parts(condition, clauses, helpers=gates)
         raise _refusal(condition, _too_wide(condition, error.args[0])) from None
-
-
-def _short_clause(node: Node) -> Clause | None:
-    """A short cut for the commonest conditions: a Boolean or its negation, or either of two."""
-    literals = []
-    for operand in node.operands if type(node) is Any and len(node.operands) == 2 else (node,):
-        part, holds = without_negations(operand, True)
-        if type(part) is not IsTrue:
-            return None
-        literals.append(part.variable.literals[holds])
-    return tuple(literals)
 
 
 def _are_all_small(node: Node) -> bool:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from copy import deepcopy
 from typing import Any, NamedTuple
 
 from inc2sat._features.document import WrittenFeature, WrittenGroup
 from inc2sat._features.expressions import BOOLEAN_ONLY, Constraint, Expression
 from inc2sat._features.imports import Part
-from inc2sat._features.limits import DEEPEST_TREE
+from inc2sat._features.limits import DEEPEST_TREE, LONGEST_NAME
 from inc2sat._features.tokens import quoted, refuse
 from inc2sat._features.tree import GroupRow, Row, Tree
 from inc2sat._text import suggestion
@@ -18,6 +18,7 @@ from inc2sat._text import suggestion
 class PlacedConstraint(NamedTuple):
     expression: Expression
     prefix: str  # of the names in its file
+    names: Collection[str]  # that it uses, without the prefix
     where: str
 
 
@@ -39,7 +40,7 @@ class Composition:
             for constraint in part.document.constraints
         ]
         for part in dict.fromkeys(part for part, _ in self._parts):
-            placed = {name.rpartition(".")[0] for name in part.document.features}
+            placed = {alias for root, alias in part.roots.items() if root in part.document.features}
             for alias, written in part.document.imports.items():
                 if alias not in placed:
                     warn(
@@ -58,12 +59,16 @@ class Composition:
                 refuse(
                     file, number, f"the tree is deeper than the limit of {DEEPEST_TREE:,} features"
                 )
+            if len(name) > LONGEST_NAME:
+                cause = f"with its aliases, the name {quoted(name)} is longer than the limit"
+                refuse(file, number, f"{cause} of {LONGEST_NAME:,} characters")
             if name in rows:
                 refuse(file, number, f"the name {quoted(name)} is repeated: an import has it too")
             siblings.append(name)
             below = []
             for feature, part, prefix in self._declarations(placed):
-                attributes |= deepcopy(feature.attributes) if prefix else feature.attributes
+                own = deepcopy(feature.attributes) if prefix else feature.attributes
+                attributes = own | attributes  # the importing file has the last word
                 for group in feature.groups:
                     groups.append(row := _group_row(group))
                     self.where_groups.append(_where(part, group.number))
@@ -87,7 +92,8 @@ class Composition:
             if prefix + name not in self.tree.features:
                 constraint.line.place = place
                 constraint.line.refuse(self._about_unknown(name, part, prefix))
-        return PlacedConstraint(constraint.expression, prefix, _where(part, constraint.number))
+        where = _where(part, constraint.number)
+        return PlacedConstraint(constraint.expression, prefix, constraint.names, where)
 
     def _about_unknown(self, name: str, part: Part, prefix: str) -> str:
         features = self.tree.features
@@ -104,7 +110,7 @@ class Composition:
 
 
 def _import_of(feature: WrittenFeature, part: Part) -> tuple[Part, str]:
-    roots = {f"{alias}.{each.document.root.name}": alias for alias, each in part.imports.items()}
+    roots = part.roots
     if (alias := roots.get(feature.name)) is not None:
         return part.imports[alias], alias
     cause = f"{quoted(feature.name)} has a dot, but is not the root of an imported model"

@@ -25,8 +25,10 @@ class Part:
     def __init__(self, document: Document, path: Path | None, size: int) -> None:
         self.document = document
         self.path = path
+        self.real_path = path and path.resolve()
         self.label = ""  # how a rule's label names the file, unless it is the main one
         self.imports: dict[str, Part] = {}  # by alias
+        self.roots: dict[str, str] = {}  # the aliases, by the names that their roots have here
         self.size = size
         self.features = len(document.features)
         self.depth = 0  # of the imports below it
@@ -37,6 +39,9 @@ class Part:
         self.features += part.features - 1
         self.depth = max(self.depth, part.depth + 1)
         file, number = self.document.file, self.document.imports[alias].number
+        root = f"{alias}.{part.document.root.name}"
+        if self.roots.setdefault(root, alias) != alias:
+            refuse(file, number, f"two imports have the root {quoted(root)}; change an alias")
         if self.size > MOST_BYTES:
             refuse(file, number, f"with this import, {_TOO_LARGE}")
         if self.features > MOST_FEATURES:
@@ -59,12 +64,13 @@ def read_parts(source: Source, warn: Callable[[str], None]) -> Part:
             continue
         written = part.document.imports[alias]
         path = _find(part, written)
-        _check_chain([each for each, _, _ in opened], path.resolve(), written, known)
-        if (other := known.get(path.resolve())) is not None:
+        real_path = path.resolve()
+        _check_chain([each for each, _, _ in opened], real_path, written, known)
+        if (other := known.get(real_path)) is not None:
             part.link(alias, other)
             continue
         try:
-            known[path.resolve()] = other = _read(path, room, warn)
+            known[real_path] = other = _read(path, room, warn)
         except OSError as error:
             cause = f"the import {quoted(written.path)} cannot be read: {error.strerror}"
             refuse(part.document.file, written.number, cause)
@@ -75,7 +81,7 @@ def read_parts(source: Source, warn: Callable[[str], None]) -> Part:
 
 
 def _check_chain(chain: list[Part], path: Path, written: Import, known: dict[Path, Part]) -> None:
-    file, paths = chain[-1].document.file, [each.path and each.path.resolve() for each in chain]
+    file, paths = chain[-1].document.file, [each.real_path for each in chain]
     if path in paths:
         circle = [each.document.file for each in chain[paths.index(path) :]]
         names = " imports ".join(map(os.path.basename, [*circle, circle[0]]))

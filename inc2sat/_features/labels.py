@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Collection
 
 from inc2sat._features.expressions import Expression, Operation
 from inc2sat._features.tree import Feature, FeatureGroup
-from inc2sat._text import listed_briefly, shortened
+from inc2sat._text import joined, listed_briefly
 
 _LONGEST_LIST = 44  # characters
-_LONGEST = 120
-_DEEPEST = 3  # brackets
-_MISLEADING = re.compile(r", |[()]|(?:^| )(?:and|or|not|needs?)(?: |$)")
+_LONGEST_WITH_BRACKETS = 120
+_WORDS = ("and", "or", "not", "need", "needs")
+_MISLEADING = re.compile(rf", |[()]|(?:^| )(?:{'|'.join(_WORDS)})(?: |$)")
 _Signed = tuple[Expression, bool]  # it holds, or it does not
+_Junction = tuple[str, list[_Signed]]  # "and" or "or", and the parts that it joins
 
 
 def root_label(root: Feature) -> str:
@@ -37,12 +39,18 @@ def group_label(parent: Feature, group: FeatureGroup) -> str:
     return f"{name} has {count} of {size:,} option{'s' * (size > 1)}"
 
 
-def constraint_label(expression: Expression, prefix: str) -> str:
-    return shortened(_Wording(prefix).sentence(expression), _LONGEST)
+def constraint_label(expression: Expression, prefix: str, names: Collection[str]) -> str:
+    """A constraint whose words would need nested brackets, or too many, is known by its names."""
+    wording = _Wording(prefix)
+    text = wording.sentence(expression)
+    if wording.depth == 0 or (wording.depth == 1 and len(text) <= _LONGEST_WITH_BRACKETS):
+        return text
+    return f"a constraint on {wording.joined(('and', [(name, True) for name in names]))}"
 
 
 def _name(name: str) -> str:
-    return f"'{name}'" if _MISLEADING.search(name) else name
+    is_misleading = name in _WORDS if name.isidentifier() else _MISLEADING.search(name)
+    return f"'{name}'" if is_misleading else name
 
 
 def _bare(expression: Expression, holds: bool) -> _Signed:
@@ -51,87 +59,99 @@ def _bare(expression: Expression, holds: bool) -> _Signed:
     return expression, holds
 
 
-def _parts(whole: _Signed, word: str) -> list[_Signed]:
-    """Return the parts that "and" or "or" joins, with the negations pushed in."""
+def _word(expression: Expression, holds: bool) -> str:
+    """Return the word that joins the operands, if one does."""
+    if isinstance(expression, str) or expression.sign == "<=>":
+        return ""
+    return "and" if (expression.sign == "&") == holds else "or"
+
+
+def _junction(whole: _Signed) -> _Junction:
+    """Take an expression apart as far as one word joins it, and push the negations in."""
+    if not (word := _word(*whole)):
+        return "and", [whole]
     found, stack = [], [whole]
     while stack:
-        expression, holds = _bare(*stack.pop())
-        if (
-            isinstance(expression, str)
-            or expression.sign == "<=>"
-            or ((expression.sign == "&") == holds) != (word == "and")
-        ):
-            found.append((expression, holds))
+        expression, holds = part = stack.pop()
+        if isinstance(expression, str) or _word(expression, holds) != word:
+            found.append(part)
         else:
-            *rest, first = ((each, holds) for each in reversed(expression.operands))
-            stack += [*rest, (first[0], holds != (expression.sign == "=>"))]
-    return found
+            stack += [_bare(each, holds) for each in expression.operands[:0:-1]]
+            stack.append(_bare(expression.operands[0], holds != (expression.sign == "=>")))
+    return word, found
 
 
-def _are_names(parts: list[_Signed], holds: bool) -> bool:
-    return all(isinstance(each, str) and truth == holds for each, truth in parts)
+def _names_in(parts: list[_Signed], holds: bool) -> list[_Signed]:
+    """Return the parts that are names and have this sign, without the sign."""
+    return [(each, True) for each, truth in parts if truth == holds and isinstance(each, str)]
 
 
 class _Wording:
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
+        self.depth = 0  # of the brackets so far; from 2 on, the words are incomplete
 
     def sentence(self, expression: Expression) -> str:
         whole = expression, holds = _bare(expression, True)
         if isinstance(expression, Operation) and holds and expression.sign in ("=>", "<=>"):
-            left, right = ((each, True) for each in expression.operands)
+            first, last = (_bare(each, True) for each in expression.operands)
+            is_plain = first[1] and isinstance(first[0], str) and isinstance(last[0], str)
+            if is_plain and expression.sign == "=>":  # a short cut for the commonest constraints
+                verb = "needs" if last[1] else "rules out"
+                return f"{self._phrase(first, 0)} {verb} {self._phrase((last[0], True), 0)}"
+            left, right = _junction(first), _junction(last)
             if expression.sign == "=>":
-                return self._implication(_bare(*left), _bare(*right))
-            return f"{self._phrase(left)} goes together with {self._phrase(right)}"
-        options = _parts(whole, "or")
-        absent = [each for each, truth in options if isinstance(each, str) and not truth]
-        others = [each for each in options if isinstance(each[0], Operation) or each[1]]
+                return self._implication(left, right)
+            return f"{self.joined(left)} goes together with {self.joined(right)}"
+        word, parts = junction = _junction(whole)
+        absent = _names_in(parts, False) if word == "or" or len(parts) == 1 else []
         if not absent:
-            return f"every product has {self._phrase(whole)}"
-        if not others and len(absent) != 2:
-            return f"no product has {'all of ' * (len(absent) > 1)}{self._list(absent, 'and')}"
-        if not others:
-            return f"{self._list(absent[:1], '')} rules out {self._list(absent[1:], '')}"
-        wanted = [each if truth else Operation("!", [each]) for each, truth in others]
-        return self._implication((Operation("&", [*absent]), True), (Operation("|", wanted), True))
+            return f"every product has {self.joined(junction)}"
+        if others := [each for each in parts if each[1] or isinstance(each[0], Operation)]:
+            then = ("or", others) if len(others) > 1 else _junction(others[0])
+            return self._implication(("and", absent), then)
+        if len(absent) == 2:
+            return f"{self._phrase(absent[0], 0)} rules out {self._phrase(absent[1], 0)}"
+        return f"no product has {'all of ' * (len(absent) > 1)}{self.joined(('and', absent))}"
 
-    def _implication(self, given: _Signed, then: _Signed) -> str:
-        causes = _parts(given, "and")
-        if not (_are_names(causes, True) or _are_names(_parts(given, "or"), True)):
-            return f"with {self._phrase(given)}, a product has {self._phrase(then)}"
-        subject, ending = (
-            self._phrase(given) + " together" * (len(causes) > 1),
-            "s" * (len(causes) == 1),
-        )
-        if _are_names(effects := _parts(then, "and"), False):
-            return f"{subject} rule{ending} out {self._list([x for x, _ in effects], 'and')}"
-        return f"{subject} need{ending} {self._phrase(then)}"
+    def _implication(self, given: _Junction, then: _Junction) -> str:
+        subject, (word, causes) = self.joined(given), given
+        if len(_names_in(causes, True)) < len(causes):
+            return f"with {subject}, a product has {self.joined(then)}"
+        is_plural = word == "and" and len(causes) > 1
+        subject, ending = (f"{subject} together", "") if is_plural else (subject, "s")
+        if then[0] == "and" and len(absent := _names_in(then[1], False)) == len(then[1]):
+            return f"{subject} rule{ending} out {self.joined(('and', absent))}"
+        return f"{subject} need{ending} {self.joined(then)}"
 
-    def _list(self, expressions: list[Expression] | list[str], word: str) -> str:
-        return self._joined([(each, True) for each in expressions], word, 0)
-
-    def _joined(self, parts: list[_Signed], word: str, depth: int) -> str:
+    def joined(self, junction: _Junction, depth: int = 0) -> str:
+        """Only a list of names is cut, so that "3 more" always counts features."""
+        word, parts = junction
+        if len(parts) == 1:
+            return self._phrase(parts[0], depth)
         is_flat = all(isinstance(each, str) for each, _ in parts)
-        texts, room = [], _LONGEST_LIST if is_flat else _LONGEST
+        texts, room = [], _LONGEST_LIST if is_flat else _LONGEST_WITH_BRACKETS
         for part in parts:
-            texts.append(self._phrase(part, depth + (len(parts) > 1)))
-            if sum(map(len, texts)) > room:
+            texts.append(self._phrase(part, depth + 1))
+            if (room := room - len(texts[-1])) < 0 and len(texts) > 1:
                 break
-        return listed_briefly(texts, word, room, len(parts))
+        if is_flat:
+            return listed_briefly(texts, word, _LONGEST_LIST, len(parts))
+        self.depth = max(self.depth, 1)
+        return joined(texts, word)
 
-    def _phrase(self, whole: _Signed, depth: int = 0) -> str:
+    def _phrase(self, whole: _Signed, depth: int) -> str:
         """This recurses, to a fixed depth."""
-        expression, holds = _bare(*whole)
-        while isinstance(expression, Operation) and len(expression.operands) == 1:
-            expression, holds = _bare(expression.operands[0], holds)
+        expression, holds = whole
         if isinstance(expression, str):
-            return "no " * (not holds) + _name(self._prefix + expression)
-        if depth > _DEEPEST:
+            name = _name(self._prefix + expression)
+            return name if holds else f"no {name}"
+        self.depth = max(self.depth, depth)
+        if depth > 1:
             return "..."
         if expression.sign == "<=>":
-            left, right = (self._phrase((each, True), depth + 1) for each in expression.operands)
+            left, right = (self._phrase(_bare(x, True), depth + 1) for x in expression.operands)
             text = f"{'both or neither' if holds else 'just one'} of {left} and {right}"
         else:
-            word = "and" if (expression.sign == "&") == holds else "or"
-            text = self._joined(_parts((expression, holds), word), word, depth)
+            text = self.joined(_junction(whole), depth)
         return f"({text})" if depth else text

@@ -17,6 +17,8 @@ from inc2sat._files.source import Source
 from inc2sat._pickles import as_call
 from inc2sat._problem.problem import Problem
 
+_MOST_WHAT_IFS = 50  # below one parent; each can cost as much as its groups, so beyond, ask once
+
 
 class Analysis(NamedTuple):
     """What `FeatureModel.analyze` has found. Each list has names, in the file's order."""
@@ -82,6 +84,7 @@ class FeatureModel(Problem):
         for done, parent in enumerate(features.values()):
             if parent.groups:
                 progress(done / len(features))
+                clock.check()
                 found.update(self._inevitable_children(parent, forced, clock))
         return Analysis(
             [name for name in features if forced.get(name)],
@@ -96,14 +99,19 @@ class FeatureModel(Problem):
         names = [child.name for group in groups for child in group.children]
         if parent.name in forced:
             return [name for name in names if forced.get(name)]
+        if not names:
+            return []
         found, product = [], self.solve({parent.name: True})
-        for name in names:
-            if product[name]:
-                clock.check()
-                if other := self.solve({parent.name: True, name: False}):
-                    product = other
-                else:
-                    found.append(name)
+        names = [name for name in names if product[name]]
+        if len(names) > _MOST_WHAT_IFS:
+            return list(filter((self.forced({parent.name: True}) or {}).get, names))
+        while names:
+            clock.check()
+            name = names.pop()
+            if product := self.solve({parent.name: True, name: False}):
+                names = [each for each in names if product[each]]
+            else:
+                found.append(name)
         return found
 
     @classmethod

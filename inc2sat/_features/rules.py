@@ -23,9 +23,9 @@ def add_rules(problem: Problem, composition: Composition) -> None:
             children: list[Condition] = [booleans[child.name] for child in group.children]
             condition = _of_group(booleans[parent.name], children, group)
             problem.require(condition, f"{group_label(parent, group)} ({next(places)})")
-    for expression, prefix, where in composition.constraints:
+    for expression, prefix, names, where in composition.constraints:
         condition = _of_constraint(expression, prefix, booleans)
-        problem.require(condition, f"{constraint_label(expression, prefix)} ({where})")
+        problem.require(condition, f"{constraint_label(expression, prefix, names)} ({where})")
 
 
 def _of_group(parent: Condition, children: list[Condition], group: FeatureGroup) -> Condition:
@@ -49,6 +49,8 @@ def _of_constraint(whole: Expression, prefix: str, booleans: Mapping[str, Condit
         expression, is_ready = stack.pop()
         if isinstance(expression, str):
             done.append(booleans[prefix + expression])
+        elif expression.sign == "!" and isinstance(name := expression.operands[0], str):
+            done.append(~booleans[prefix + name])
         elif is_ready:
             count = len(expression.operands)
             done[-count:] = [_applied(expression.sign, done[-count:])]

@@ -79,6 +79,11 @@ class Line:
 
     def reference(self, wanted: str) -> str:
         """Read names that dots join."""
+        token = self.tokens[self.place]
+        is_plain = token.isidentifier() and len(token) <= LONGEST_NAME
+        if is_plain and self.tokens[self.place + 1] != ".":  # a short cut for the commonest names
+            self.place += 1
+            return token
         words = [self.word(wanted)]
         while self.take("."):
             words.append(self.word("a name after the dot"))
@@ -97,7 +102,7 @@ def refuse(file: str, number: int, cause: str) -> NoReturn:
 
 
 def is_name(token: str) -> bool:
-    return _NAME.match(token) is not None
+    return token.isidentifier() or _NAME.match(token) is not None
 
 
 def quoted(text: str) -> str:

@@ -41,6 +41,7 @@ harden: fuzz soak
 
 fuzz: test-sanitized
 	$(SANITIZED) $(BIN)/python tests/fuzz.py
+	$(BIN)/python tests/fuzz_uvl.py
 
 soak: build $(VENV)/.dev
 	$(BIN)/python tests/soak.py

@@ -100,6 +100,13 @@ def rota():
     return problem
 
 
+def feature_model():
+    """Release 0.3 added these too. `tests/test_feature_models.py` opens them."""
+    text = "features\n Car {seats [2, 4]}\n  [1..2]\n   A\n   B\n   C\nconstraints\n A & !B"
+    model = inc2sat.read_uvl(StringIO(text))
+    return [model, model.features["B"], model.root.groups[0], model.analyze()]
+
+
 def impossible():
     problem = Problem()
     x = problem.integer("x", range(9))
@@ -281,6 +288,8 @@ def write(folder):
     for name, make in SAVED.items():
         make().save(folder / name)
         facts[name] = described(Problem.load(folder / name))
+    if hasattr(inc2sat, "read_uvl"):
+        (folder / "feature_model.pickle").write_bytes(pickle.dumps(feature_model()))
     lines = (f"{json.dumps(name)}: {json.dumps(each)}" for name, each in facts.items())
     (folder / "facts.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 

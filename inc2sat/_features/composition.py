@@ -88,10 +88,9 @@ class Composition:
         return found
 
     def _checked(self, constraint: Constraint, part: Part, prefix: str) -> PlacedConstraint:
-        for name, place in constraint.names.items():
+        for name, number in constraint.names.items():
             if prefix + name not in self.tree.features:
-                constraint.line.place = place
-                constraint.line.refuse(self._about_unknown(name, part, prefix))
+                refuse(part.document.file, number, self._about_unknown(name, part, prefix))
         where = _where(part, constraint.number)
         return PlacedConstraint(constraint.expression, prefix, constraint.names, where)
 

@@ -145,7 +145,7 @@ class Document:
         first, second = line.tokens[:2]
         if first in _GROUPS or first == "[" or (first in _SECTIONS and not second):
             line.refuse_token("a feature", "check the indentation, or quote it if it is a name")
-        if is_name(second) and second != "cardinality":
+        if second not in ("", "{", "cardinality") and is_name(second):
             if first in _TYPES:
                 line.refuse(
                     f"{quoted(second.strip(chr(34)))} is a typed feature ({first}), "

@@ -36,9 +36,8 @@ Expression = str | Operation  # a string is a feature's name
 
 class Constraint(NamedTuple):
     expression: Expression
-    line: Line
     number: int  # of the line on which it starts
-    names: dict[str, int]  # that it uses, each with the place of its first token
+    names: dict[str, int]  # that it uses, each with the first line that has it
 
 
 def read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
@@ -56,13 +55,14 @@ def read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
             line.place += 1
         if not is_name(token):
             _refuse(line, "a feature's name")
-        place, name = line.place, line.reference("a feature's name")
+        here, name = line.number_here(), line.reference("a feature's name")
         operands.append(name)
-        names.setdefault(name, place)
-        while line.take(")"):
+        names.setdefault(name, here)
+        while (token := tokens[line.place]) == ")":
             _apply(signs, operands, 1)
             signs.pop()
-        if (token := tokens[line.place]) not in _BINARY:
+            line.place += 1
+        if token not in _BINARY:
             break
         _apply(signs, operands, _STRENGTHS[token])
         signs.append(token)
@@ -70,7 +70,7 @@ def read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
     _apply(signs, operands, 1)
     if signs or token not in endings:
         _refuse(line, "one of &, |, => and <=>")
-    return Constraint(operands[0], line, number, names)
+    return Constraint(operands[0], number, names)
 
 
 def _apply(signs: list[str], operands: list[Expression], weakest: int) -> None:

@@ -94,7 +94,7 @@ class _Wording:
     def sentence(self, expression: Expression) -> str:
         whole = expression, holds = _bare(expression, True)
         if isinstance(expression, Operation) and holds and expression.sign in ("=>", "<=>"):
-            first, last = (_bare(each, True) for each in expression.operands)
+            first, last = _bare(expression.operands[0], True), _bare(expression.operands[1], True)
             is_plain = first[1] and isinstance(first[0], str) and isinstance(last[0], str)
             if is_plain and expression.sign == "=>":  # a short cut for the commonest constraints
                 verb = "needs" if last[1] else "rules out"

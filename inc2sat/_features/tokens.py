@@ -47,7 +47,7 @@ class Line:
         self._breaks += [len(self.tokens)] * count
 
     def number_here(self) -> int:
-        return self.number + bisect_right(self._breaks, self.place)
+        return self.number + bisect_right(self._breaks, self.place) if self._breaks else self.number
 
     def peek(self) -> str:
         return self.tokens[self.place]

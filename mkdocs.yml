@@ -38,6 +38,7 @@ nav:
       - search.md
       - long-clauses.md
       - modelling.md
+      - features.md
       - schedules.md
       - partitions.md
       - pysat.md

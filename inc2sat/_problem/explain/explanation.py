@@ -23,7 +23,9 @@ class RuleExplanation(Narrated):
 
     `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
     were at the time of the question. That takes up to one solve for each rule that may have a part
-    in it. To be quick, the text of a very large overload may mention some that could be left out.
+    in it. The text cuts long lists, and gives only the outline of a long reason, but the attributes
+    are always whole. To be quick, the text of a very large overload may mention some that could be
+    left out.
     """
 
     def __init__(self, question: Question, hint: Callable[[Question], Core | None]) -> None:

@@ -21,6 +21,7 @@ class Settings(NamedTuple):
     features: Path | None = None
     plans: Path | None = None
     shops: Path | None = None
+    models: Path | None = None
 
     @property
     def repeats(self) -> int:

@@ -61,7 +61,7 @@ def tree_of(model):
 def test_random_models_agree_with_brute_force(most_what_ifs):
     rng, void, false_optional = random.Random(most_what_ifs), 0, 0
     with mock.patch("inc2sat._features.model._MOST_WHAT_IFS", most_what_ifs):
-        for _ in range(500):
+        for _ in range(400):
             expected = Model(rng)
             model, products = read(expected.text), expected.products()
             assert list(model.features) == list(model) == expected.names

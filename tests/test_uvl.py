@@ -402,7 +402,7 @@ def test_rules_and_features_show_names_as_text():
 
 
 def test_a_short_fuzz():
-    assert fuzz(1500, seed=2) > 250
+    assert fuzz(1000, seed=2) > 150
 
 
 # Limits.

@@ -35,7 +35,7 @@ def group_label(parent: Feature, group: FeatureGroup) -> str:
     elif group.most >= size:
         count = f"at least {least}"
     else:
-        count = f"{least} to {most}" if group.least else f"at most {most}"
+        count = f"{group.least:,} to {most}" if group.least else f"at most {most}"
     return f"{name} has {count} of {size:,} option{'s' * (size > 1)}"
 
 

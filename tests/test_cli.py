@@ -90,10 +90,8 @@ def test_proofs_number_skipped_clauses_and_tautologies(tmp_path, assumed):
 def test_explain_uses_names_and_lines(tmp_path):
     result = cli("explain", ROTA, "--assume=6", "--minimal", "--dot", tmp_path / "why.dot")
     assert result.returncode == 20 and "Stocktake" in (tmp_path / "why.dot").read_text()
-    assert (
-        "Bob on Sunday is needed, by the clause (not Stocktake on Sunday or Bob on Sunday) on line 17"
-        in result.stdout
-    )
+    clause = "(not Stocktake on Sunday or Bob on Sunday) on line 17"
+    assert f"Bob on Sunday is needed, by the clause {clause}" in result.stdout
     assert "nothing to explain" in cli("explain", ROTA).stdout
 
 

@@ -7,6 +7,7 @@ from griffe import Extension
 from mkdocs.structure.files import File
 
 ROOT = Path(__file__).parent.parent
+LANGUAGES = {".py": "python", ".uvl": "text"}
 
 
 def on_files(files, config):
@@ -14,14 +15,15 @@ def on_files(files, config):
     for name, path in pages.items():
         text = path.read_text(encoding="utf-8").replace("](docs/", "](")
         files.append(File.generated(config, name, content=text))
-    for path in sorted((ROOT / "examples").glob("*.py")):
-        text = f"# {path.name}\n\n```python\n{path.read_text(encoding='utf-8')}```\n"
-        files.append(File.generated(config, f"examples/{path.stem}.md", content=text))
+    for path in sorted((ROOT / "examples").iterdir()):
+        if language := LANGUAGES.get(path.suffix):
+            text = f"# {path.name}\n\n```{language}\n{path.read_text(encoding='utf-8')}```\n"
+            files.append(File.generated(config, f"examples/{path.name}.md", content=text))
     return files
 
 
 def on_page_markdown(markdown, **context):
-    return re.sub(r"\]\((?:\.\./)?examples/(\w+)\.py\)", r"](examples/\1.md)", markdown)
+    return re.sub(r"\]\((?:\.\./)?examples/(\w+\.\w+)\)", r"](examples/\1.md)", markdown)
 
 
 class FencedExamples(Extension):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from inc2sat._clock import Clock
 from inc2sat._explain.cases import Split, TooInvolved, listed, tell
-from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, Story, branches_in
+from inc2sat._explain.story import SUPPOSED, Branch, Step, Story, branches_in
 from inc2sat._explain.wording import against_a_choice
 from inc2sat._problem.explain.deduction import Conflict, Deduction, Fact, Source, sources_of
 from inc2sat._problem.explain.endings import ending
@@ -138,7 +138,8 @@ class _RuleProver:
         cases: list[_Case | Branch] = []
         if len(others) < len(goals) or not goals:
             steps = self._choices + steps_to(facts, self._told)
-            cases.append(Branch(steps or [Step("this holds for all values", lead=KNOWN)], ""))
+            always = Step("holds whatever values the variables have", lead="This")
+            cases.append(Branch(steps or [always], ""))
         for node, holds in others:
             case = _supposing((node, not holds), _Case(self._sources, self._told, []))
             supposition = Step(case.sources[0].label, lead=SUPPOSED)

@@ -49,6 +49,14 @@ class Clock:
 
     @exposed
     @may_raise
+    def hasten(self, seconds: float) -> None:
+        """Leave a call that is under way no more than so long. Another thread may call this."""
+        deadline = now() + seconds
+        if self._deadline is None or deadline < self._deadline:
+            self._deadline = deadline
+
+    @exposed
+    @may_raise
     def set_budget(self, conflicts: float, propagations: float) -> None:
         self.conflicts_left, self.propagations_left = conflicts, propagations
 

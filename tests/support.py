@@ -153,3 +153,17 @@ def size_of(problem):
     """Return how many variables and clauses a problem has given to its SAT solver."""
     graph = engine_of(problem).graph
     return graph.nodes.variables, graph.clauses.count - graph.clauses.holes
+
+
+def pigeons(holes):
+    """An easy problem, in which it takes hours to find out that "full house" is not possible."""
+    problem = inc2sat.Problem(search=True)
+    full = problem.boolean("full house")
+    seats = []
+    for pigeon in range(holes + 1):
+        seats.append([problem.boolean(f"{pigeon} in {hole}") for hole in range(holes)])
+        problem.require(full.implies(inc2sat.any_of(seats[-1])))
+    for hole in zip(*seats, strict=True):
+        for one, other in itertools.combinations(hole, 2):
+            problem.require(~one | ~other)
+    return problem

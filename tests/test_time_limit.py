@@ -2,10 +2,11 @@
 
 import itertools
 import sys
+import threading
 from unittest import mock
 
 import pytest
-from support import FAST, time_is_up
+from support import FAST, pigeons, time_is_up
 from test_interrupts import (
     PROBLEM_CALLS,
     SOLVER_CHANGES,
@@ -56,3 +57,30 @@ def test_in_a_problem(package, name, search):
         loop = problem._session.standing.loop
         assert state_of(problem) == before
         assert problem._session.standing.loop is loop, "a time-out needs no new encoding"
+
+
+def test_another_thread_stops_a_call_with_a_limit_of_zero():
+    problem = pigeons(13)
+    threading.Timer(0.2, setattr, [problem, "time_limit", 0]).start()
+    with pytest.raises(TimeoutError):
+        problem.solve({"full house": True})
+    problem.time_limit = None
+    assert problem.solve({"full house": False})
+
+
+def test_a_new_limit_also_stops_a_reason_that_is_being_worked_out(package):
+    problem = package.Problem()
+    size = problem.integer("size", range(9))
+    problem.require(size >= 5, label="large")
+    reason, looks = problem.why(size >= 4), itertools.count()
+    assert reason.labels == ["large"]  # so that only the telling is left
+
+    def time():
+        if not next(looks):
+            problem.time_limit = 0
+        return 0
+
+    with mock.patch("inc2sat._now.monotonic", time), pytest.raises(TimeoutError):
+        str(reason)
+    problem.time_limit = None
+    assert "large" in str(reason)

@@ -39,12 +39,14 @@ class ChangeCalls:
 
         Past it a call raises `TimeLimitError`, but `minimize` and `maximize` return their best.
         Saving, pickling and copying store the last solution instead of settling newer rules.
+        A new limit also bounds what is left of a call under way, so another thread can stop a call
+        by setting it to 0.
         """
         return self._session.clock.limit
 
     @time_limit.setter
     def time_limit(self, seconds: float | None) -> None:
-        self._session.clock.set_limit(seconds)
+        self._session.set_time_limit(seconds)
 
     def __repr__(self) -> str:
         return f"<Problem: {len(self._session.names)} variables, level {self.level}>"

@@ -47,8 +47,8 @@ class QuestionCalls(ChangeCalls):
         self, version: Version, assumptions: list[Condition], conclusion: Condition | None = None
     ) -> RuleExplanation:
         session = self._session
-        question = Question(version, assumptions, conclusion, session.searches, session.clock)
-        return RuleExplanation(question, partial(session.call, session.hint))
+        question = Question(version, assumptions, conclusion, session.searches)
+        return RuleExplanation(question, partial(session.call, session.hint), session.side_clock)
 
     def solve(self, assume: Wishes = ()) -> Result:
         """Return a solution under the assumptions, or a false result that explains itself.

@@ -7,7 +7,8 @@ changes by one assignment. After Ctrl-C or any other surprise, all else is made 
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any, TypeVar
 
 from inc2sat._clock import Clock
@@ -36,6 +37,7 @@ class Session:
     ) -> None:
         self.searches = searches
         self.clock = Clock(time_limit)
+        self._side_clocks: set[Clock] = set()  # of the explanations that are being worked out
         self.names: Names = {}
         self.domains = Domains()
         self.version = Version([], 0, 0, 0)
@@ -53,6 +55,25 @@ class Session:
         if solution is not None:
             self.standing.start_at(solution, self.version)
         self._restart()
+
+    def set_time_limit(self, seconds: object) -> None:
+        self.clock.set_limit(seconds)
+        if (limit := self.clock.limit) is not None:
+            for clock in list(self._side_clocks):
+                clock.hasten(limit)
+            if self._is_active:
+                self.clock.hasten(limit)
+
+    @contextmanager
+    def side_clock(self) -> Iterator[Clock]:
+        """Give a running clock to work that needs no turn, since it has solvers of its own."""
+        clock = Clock(self.clock.limit)
+        clock.start()
+        try:
+            self._side_clocks.add(clock)
+            yield clock
+        finally:
+            self._side_clocks.discard(clock)
 
     def call(self, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
         """Run one of the methods below. Another thread waits for its turn."""

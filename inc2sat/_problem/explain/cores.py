@@ -23,7 +23,6 @@ class Question(NamedTuple):
     assumptions: Sequence[Condition]
     conclusion: Condition | None  # None if the assumptions or the rules conflict
     searches: bool
-    clock: Clock  # the problem's, whose limit may be changed
 
 
 Core = set[Rule | Condition]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cached_property
 
 from inc2sat._clock import Clock
@@ -28,9 +29,15 @@ class RuleExplanation(Narrated):
     left out.
     """
 
-    def __init__(self, question: Question, hint: Callable[[Question], Core | None]) -> None:
+    def __init__(
+        self,
+        question: Question,
+        hint: Callable[[Question], Core | None],
+        timed: Callable[[], AbstractContextManager[Clock]],
+    ) -> None:
         self._question = question
         self._hint = hint  # a core, if the problem can still name them
+        self._timed = timed
         self._rough: _Cited | None = None
         self._minimal: _Cited | None = None
 
@@ -50,25 +57,24 @@ class RuleExplanation(Narrated):
             self._minimal = needed(rules, self._question._replace(assumptions=assumptions), clock)
         return self._minimal
 
-    def _new_clock(self) -> Clock:
-        clock = Clock(self._question.clock.limit)
-        clock.start()
-        return clock
+    def _cited(self) -> _Cited:
+        with self._timed() as clock:
+            return self._core(clock)
 
     @cached_property
     def rules(self) -> list[Rule]:
         """The rules that it cites, oldest first."""
-        return list(self._core(self._new_clock())[0])
+        return list(self._cited()[0])
 
     @cached_property
     def labels(self) -> list[str]:
         """Those rules' labels, each once."""
-        return list(dict.fromkeys(rule.label for rule in self._core(self._new_clock())[0]))
+        return list(dict.fromkeys(rule.label for rule in self._cited()[0]))
 
     @cached_property
     def assumptions(self) -> list[Condition]:
         """The assumptions that it cites."""
-        return ConditionList(self._core(self._new_clock())[1])
+        return ConditionList(self._cited()[1])
 
     def __repr__(self) -> str:
         return f"<RuleExplanation: {self.labels}, assumptions {self.assumptions}>"
@@ -79,8 +85,8 @@ class RuleExplanation(Narrated):
     def _story(self) -> Story:
         from inc2sat._problem.explain.narrative import narrate, narrate_overload
 
-        clock, conclusion = self._new_clock(), self._question.conclusion
-        rough = self._rough_core(clock)
-        is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
-        story = narrate_overload(*rough, conclusion, clock) if is_large else None
-        return story or narrate(*self._core(clock), conclusion, clock)
+        with self._timed() as clock:
+            rough, conclusion = self._rough_core(clock), self._question.conclusion
+            is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
+            story = narrate_overload(*rough, conclusion, clock) if is_large else None
+            return story or narrate(*self._core(clock), conclusion, clock)

@@ -308,3 +308,19 @@ def test_a_contradiction_through_helpers_is_told_in_names(seed):
     for line in str(problem.solve().explanation).splitlines()[1:-1]:
         assert '"f' in line or line == "There are 2 cases."
         assert not line.strip().startswith("Then") or line.endswith('by the rule "R".')
+
+
+def test_a_mapping_can_bound_an_integer():
+    problem = Problem()
+    cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+    problem.require(cut + 4 <= weld)
+    assert problem.windows({"cut": {"min": 10}, weld: {"min": 0, "max": 20}}) == {
+        "cut": (10, 16),
+        "weld": (14, 20),
+    }
+    assert problem.bounds(cut, {weld - cut: {"min": 40}, cut: {}}) == (0, 7)
+    assert problem.prefer({"weld": {"min": 30, "max": 2}}) == [weld <= 2]
+    with pytest.raises(TypeError, match="bounds of cut are 'min' and 'max', not 'least'"):
+        problem.solve({"cut": {"least": 3}})
+    with pytest.raises(TypeError, match="a bound"):
+        problem.solve({"cut": {"min": "3"}})

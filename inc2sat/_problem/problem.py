@@ -45,7 +45,8 @@ class Problem(QuestionCalls):
     and iteration go by the variables' names.
 
     Wherever a call takes `assume`, that is a list of conditions which hold for this one question.
-    It can also be a mapping from variables or names to values.
+    It can also be a mapping from variables or names to values. There, an integer can have bounds
+    in place of a value, as in `{"cut": {"min": 10, "max": 20}}`. Either bound may be left out.
 
     Args:
         search: Whether to take any nesting of conditions, at the risk of exponential time. Without

@@ -15,20 +15,32 @@ Wishes = Iterable[Condition] | Mapping[Any, Any]
 
 
 def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list[Condition]:
-    """Return some conditions, or those that give each key of a mapping its value."""
+    """Return some conditions, or those that give each key of a mapping its value or bounds."""
     if type(wishes) is list or type(wishes) is tuple:
         return list(map(as_condition, wishes))
     if not hasattr(wishes, "items") or _holds_conditions(wishes):
         return as_conditions(wishes)
-    return [
-        _having(key if isinstance(key, Condition | Sum) else look_up(key), value)
-        for key, value in wishes.items()
-    ]
+    conditions = []
+    for key, value in wishes.items():
+        subject = key if isinstance(key, Condition | Sum) else look_up(key)
+        if isinstance(subject, Sum) and isinstance(value, dict):
+            conditions += _within(subject, value)
+        else:
+            conditions.append(_having(subject, value))
+    return conditions
 
 
 def _holds_conditions(wishes: Any) -> bool:
     """Whether something that has `items`, such as a pandas Series, iterates over conditions."""
     return not isinstance(wishes, Mapping) and isinstance(next(iter(wishes), None), Condition)
+
+
+def _within(subject: Sum, bounds: dict[Any, Any]) -> list[Condition]:
+    if unknown := [key for key in bounds if key not in ("min", "max")]:
+        raise InvalidTypeError(
+            f"the bounds of {subject} are 'min' and 'max', not {shown(unknown[0])}"
+        )
+    return [subject >= bound if key == "min" else subject <= bound for key, bound in bounds.items()]
 
 
 def _having(subject: Condition | Sum, value: Any) -> Condition:

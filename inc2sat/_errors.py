@@ -50,6 +50,10 @@ class MissingExtraError(UsageError, ImportError):
     """A call that needs an extra which is not installed."""
 
 
+class PortError(Error, OSError):
+    """A port that is in use, or is not allowed."""
+
+
 class UnsatisfiableError(Error, ValueError):
     """A question about a model, when there is none."""
 

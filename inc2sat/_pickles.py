@@ -19,6 +19,7 @@ _PLACES = {
     "InvalidTypeError": "_errors.InvalidTypeError",
     "InvalidValueError": "_errors.InvalidValueError",
     "MissingExtraError": "_errors.MissingExtraError",
+    "PortError": "_errors.PortError",
     "ScopeError": "_errors.ScopeError",
     "TimeLimitError": "_errors.TimeLimitError",
     "UnfitError": "_errors.UnfitError",

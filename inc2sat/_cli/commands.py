@@ -170,6 +170,13 @@ def analyze(arguments: argparse.Namespace) -> int:
     return _STATUSES[run_analysis(arguments)]
 
 
+def explore(arguments: argparse.Namespace) -> int:
+    from inc2sat._cli.exploring import run_explorer
+
+    run_explorer(arguments)
+    return 0
+
+
 def shell(arguments: argparse.Namespace) -> int:
     from inc2sat._cli.terminal import run_shell
 

@@ -8,6 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import inc2sat
 from inc2sat._cli import commands
@@ -20,6 +21,7 @@ from inc2sat._files.reader import FORMATS
 from inc2sat._solver import MAX_VARS
 
 _EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."
+_HIGHEST_PORT = 65535
 _MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
 
 
@@ -34,9 +36,9 @@ def _assumptions(text: str) -> list[int]:
     return list(map(int, words))
 
 
-def _variable_limit(text: str) -> int:
-    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= CAPACITY):
-        raise argparse.ArgumentTypeError(f"expected a number from 0 to {CAPACITY}, not {text!r}")
+def _number_up_to(most: int, text: str) -> int:
+    if not (text.isascii() and text.isdigit() and len(text) < 20 and int(text) <= most):
+        raise argparse.ArgumentTypeError(f"expected a number from 0 to {most}, not {text!r}")
     return int(text)
 
 
@@ -56,7 +58,7 @@ def _add_reading_flags(parser: argparse.ArgumentParser, max_vars: int) -> Callab
     option("--strict", action="store_true", help="refuse a file that would only get a warning")
     option(
         "--max-vars",
-        type=_variable_limit,
+        type=partial(_number_up_to, CAPACITY),
         default=max_vars,
         metavar="N",
         help="the highest variable allowed (default: %(default)s)",
@@ -140,6 +142,14 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", summary, _opening_flags()).add_argument
     option("--why", metavar="NAME", help="give the reason for one feature or variable")
     option("--json", action="store_true", help="print one JSON object, with the whole lists")
+
+    summary = "open a page on which to click, see what follows, and ask why"
+    option = subparsers.add_parser(
+        "explore", parents=[_opening_flags()], help=summary, description=summary
+    ).add_argument
+    port = partial(_number_up_to, _HIGHEST_PORT)
+    option("--port", type=port, default=0, metavar="N", help="default: any free port")
+    option("--no-browser", action="store_true", help="only print the page's address")
 
     summary = "change a formula and ask what-if questions, by hand or from a piped script"
     shell = subparsers.add_parser("shell", parents=[reading], help=summary, description=summary)

@@ -9,8 +9,10 @@ from typing import Any, NamedTuple, SupportsIndex
 
 from inc2sat._clock import Clock
 from inc2sat._errors import FormatWarning, InvalidTypeError
+from inc2sat._explorer.subject import Subject
 from inc2sat._features.composition import Composition
 from inc2sat._features.imports import read_parts
+from inc2sat._features.outline import outline
 from inc2sat._features.rules import add_rules
 from inc2sat._features.tree import Feature
 from inc2sat._files.source import Source
@@ -74,6 +76,9 @@ class FeatureModel(Problem):
         Analysis(core=['Car', 'Radio'], dead=['Jet'], false_optional=['Radio'])
         """
         return self._analysis(lambda _: None)
+
+    def _subject(self, title: str | None = None) -> Subject:
+        return Subject(self, title or self.root.name, outline(self.root))
 
     def _analysis(self, progress: Callable[[float], None]) -> Analysis | None:
         clock, features = Clock(self.time_limit), self._tree.features

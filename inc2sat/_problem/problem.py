@@ -18,6 +18,7 @@ from inc2sat._errors import (
     InvalidTypeError,
     shown,
 )
+from inc2sat._explorer.subject import Subject
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._pickles import as_call, key_of, new
@@ -142,6 +143,28 @@ class Problem(QuestionCalls):
         problem._session.start_from(names, rules, 0)
         problem._session.encode()
         return problem
+
+    def explore(self, *, port: SupportsIndex = 0, open_browser: bool = True) -> list[Condition]:
+        """Serve a page for what-if questions, until its Done button or Ctrl-C.
+
+        It prints the page's address, which works only on this machine. It returns the choices that
+        were made there, as a list that `assume=` takes. After Complete, that has a value for every
+        variable. The problem stays as it was, and other threads should leave it alone meanwhile.
+        It needs the extra `explore`.
+
+        Args:
+            port: The port to listen on, or 0 for any free one. One in use raises `OSError`.
+            open_browser: Whether to open the page in the default browser.
+        """
+        from inc2sat._explorer.choices import conditions_of
+        from inc2sat._explorer.launch import exit_program, launch, listen
+
+        with listen(port) as listener:
+            subject = self._subject()
+            return conditions_of(subject, launch(subject, listener, open_browser, exit_program))
+
+    def _subject(self, title: str | None = None) -> Subject:
+        return Subject(self, title or "Problem", ())
 
     def _data(self) -> dict[str, Any]:
         return storage.to_data(self._session.call(self._session.contents)[0])

@@ -1,0 +1,1 @@
+"""The page for what-if questions, and the server behind it."""

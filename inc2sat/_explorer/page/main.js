@@ -1,0 +1,105 @@
+// Putting the page together, and drawing it again whenever the session has changed.
+
+import { Axis } from "./axis.js";
+import { BooleanRow } from "./boolean-row.js";
+import { element, find, setText } from "./dom.js";
+import { IntegerRow } from "./integer-row.js";
+import { List } from "./list.js";
+import { Notices, showNotice } from "./notices.js";
+import { counted } from "./numbers.js";
+import { Reasons } from "./reasons.js";
+import { getModel, ServerError } from "./server.js";
+import { Session } from "./session.js";
+import { counts, drawSummary } from "./summary.js";
+import { connectToolbar, drawToolbar } from "./toolbar.js";
+import { Tree } from "./tree.js";
+
+/** @import { Model } from "./server.js" */
+/** @import { State } from "./state.js" */
+
+class Page {
+  /** @type {State | null} */
+  #drawnState = null;
+  #wasActive = true;
+
+  /** @param {Model} model */
+  constructor(model) {
+    this.session = new Session(model, () => this.draw());
+    this.tree = new Tree(model);
+    this.axis = new Axis(() => this.drawList());
+    this.list = new List(
+      this.tree,
+      (row) => this.#makeRow(row),
+      () => this.drawList(),
+    );
+    this.reasons = new Reasons(this.session, () => this.list.focus());
+    this.notices = new Notices(this.session);
+
+    document.title = `${model.title} – inc2sat`;
+    setText(element("#title"), model.title);
+    document.body.classList.toggle("has-integers", model.integers.length > 0);
+    document.body.classList.toggle("flat", this.tree.isFlat);
+    element("#integer-help").hidden = !model.integers.length;
+    element("#boolean-help").hidden = model.integers.length === model.names.length;
+    connectToolbar(this.session);
+    element(".tools").addEventListener("input", () => this.#filter());
+    element("#filter").addEventListener("keydown", (event) => {
+      if (!["ArrowDown", "Enter"].includes(event.key)) return;
+      event.preventDefault();
+      this.list.focus();
+    });
+  }
+
+  draw() {
+    const { session } = this;
+    const { state, isActive, queue } = session;
+    if (state !== this.#drawnState || isActive !== this.#wasActive) {
+      [this.#drawnState, this.#wasActive] = [state, isActive];
+      drawSummary(session);
+      this.drawList();
+      const changes = state.changed.filter(Boolean).length;
+      setText(element("#announcement"), `${counted(changes, "change")}. ${counts(session)}.`);
+    } else this.list.draw();
+    drawToolbar(session);
+    this.reasons.draw();
+    this.notices.draw();
+    document.body.classList.toggle("inactive", !isActive);
+    element("#list").ariaBusy = String(queue.steps.length > 0);
+  }
+
+  drawList() {
+    const { tree } = this;
+    tree.update(this.session.state);
+    this.axis.update(this.session.state);
+    this.list.draw();
+    const nothing = tree.isFiltered ? "Nothing matches." : "This problem has no variables.";
+    Object.assign(element("#empty"), { hidden: tree.visible.length > 0, textContent: nothing });
+  }
+
+  #filter() {
+    const { tree } = this;
+    const [text, show] = ["#filter", "#show :checked"].map((each) => find(each, HTMLInputElement));
+    tree.setFilter(text.value, show.value);
+    this.list.scrollToStart();
+    this.drawList();
+    setText(element("#announcement"), tree.isFiltered ? `${counted(tree.matches, "result")}.` : "");
+  }
+
+  /** @param {number} row */
+  #makeRow(row) {
+    const { session } = this;
+    const [variable] = session.model.rows[row];
+    return session.state.integers.has(variable)
+      ? new IntegerRow(session, this.axis, variable)
+      : new BooleanRow(session, this.tree, row, () => this.list.fold(row, true));
+  }
+}
+
+try {
+  new Page(await getModel()).session.start();
+} catch (error) {
+  if (!(error instanceof ServerError)) throw error;
+  setText(element("#counts"), "");
+  showNotice("The problem could not be loaded, since the server has stopped.", true);
+  element("#retry").addEventListener("click", () => location.reload());
+}

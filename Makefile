@@ -9,12 +9,15 @@ SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTH
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
 
-.PHONY: demo test test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels build clean
+.PHONY: demo explore test test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels build clean
 
 demo: build
 	$(BIN)/inc2sat --version
 	$(BIN)/inc2sat solve examples/rota.cnf; test $$? = 10
 	$(BIN)/inc2sat explain examples/rota.cnf --assume=6; test $$? = 20
+
+explore: build $(VENV)/.all
+	@$(BIN)/inc2sat explore examples/camper.uvl $(ARGS)
 
 test: build $(VENV)/.dev
 	$(BIN)/pytest $(TESTS)
@@ -28,10 +31,12 @@ test-sanitized: $(VENV)/.dev
 	INC2SAT_BUILD=checked $(BIN)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
 	$(SANITIZED) $(BIN)/pytest --capture=sys $(TESTS)
 
-lint: $(VENV)/.dev
+lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict inc2sat
+	npx --no-install biome ci --error-on-warnings
+	npx --no-install tsc --project jsconfig.json
 
 packaging: $(VENV)/.dev
 	bash .ci/packaging $(BIN)/python
@@ -74,6 +79,10 @@ $(VENV)/.base: pyproject.toml
 	$(INSTALL) --editable '.[compile]'
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench $(VENV)/.docs $(VENV)/.wheels: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.all $(VENV)/.dev $(VENV)/.bench $(VENV)/.docs $(VENV)/.wheels: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) --editable '.[$*]'
+	touch $@
+
+node_modules/.installed: package.json
+	npm install --silent
 	touch $@

@@ -16,6 +16,7 @@ from inc2sat._explorer.subject import Subject
 from inc2sat._explorer.worker import Worker
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import text_of
+from inc2sat._text import plain
 
 Answer = dict[str, Any]
 _BRIEF = 0.5  # seconds for which a click waits for what follows from it
@@ -56,7 +57,16 @@ def reason(subject: Subject, choices: list[Choice], wanted: Choice | None) -> An
         return {"text": str(problem.solve(assumed).explanation or ""), "obstacles": None}
     condition = condition_of(subject, wanted)
     explanation = problem.why(condition_of(subject, _opposite(wanted)), assumed)
-    return {"text": str(explanation or ""), "obstacles": _obstacles(subject, assumed, condition)}
+    text = str(explanation or "")
+    if (
+        explanation
+        and wanted.relation != "is"
+        and not (explanation.rules or explanation.assumptions)
+    ):
+        side = "more" if wanted.relation == "min" else "less"
+        name = plain(subject.names[wanted.variable])
+        text = f'"{name}" was declared without a value of {text_of(wanted.value)} or {side}.'
+    return {"text": text, "obstacles": _obstacles(subject, assumed, condition)}
 
 
 def _opposite(choice: Choice) -> Choice:

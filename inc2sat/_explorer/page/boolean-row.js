@@ -15,8 +15,8 @@ const WORDS = {
   "left-out": "you left out",
   needed: "needed",
   "ruled-out": "ruled out",
-  "filled-in": "filled in",
-  "filled-out": "not filled in",
+  "filled-in": "added",
+  "filled-out": "not added",
 };
 
 /** @implements {RowView} */
@@ -32,7 +32,7 @@ export class BooleanRow {
    * @param {Session} session
    * @param {Tree} tree
    * @param {number} row
-   * @param {() => void} unfold It shows what lies below, once the user has chosen this.
+   * @param {() => void} unfold It shows what lies below, which is the next thing to choose from.
    */
   constructor(session, tree, row, unfold) {
     const [variable, depth, hint, isAlternative, attributes] = session.model.rows[row];
@@ -97,15 +97,13 @@ export class BooleanRow {
     if (variable < 0) return;
     const [value, own] = [action === "choose", session.intended(variable, "is")];
     const isNeeded = session.state.statuses[variable] === "needed";
+    if (value && own !== true && (isNeeded || !this.#isImplied())) this.#unfold();
     if (own === undefined && this.#isImplied()) {
       if (action !== "why" && value !== isNeeded) session.choose([variable, "is", value]);
       else session.askWhy([[variable, "is", isNeeded]]);
     } else if (action === "why") return;
     else if (own === value) session.drop(variable, "is");
-    else {
-      if (value) this.#unfold();
-      session.choose([variable, "is", value]);
-    }
+    else session.choose([variable, "is", value]);
   }
 
   #isImplied() {

@@ -39,6 +39,11 @@ class Page {
     setText(element("#title"), model.title);
     document.body.classList.toggle("has-integers", model.integers.length > 0);
     document.body.classList.toggle("flat", this.tree.isFlat);
+    const longest = model.integers.reduce(
+      (most, each) => Math.max(most, model.labels[each].length),
+      0,
+    );
+    document.body.style.setProperty("--letters", String(longest));
     element("#integer-help").hidden = !model.integers.length;
     element("#boolean-help").hidden = model.integers.length === model.names.length;
     connectToolbar(this.session);
@@ -54,6 +59,7 @@ class Page {
     const { session } = this;
     const { state, isActive, queue } = session;
     if (state !== this.#drawnState || isActive !== this.#wasActive) {
+      if (state.isAnswered && !this.#drawnState?.isAnswered) this.tree.revealFirstOpen(state);
       [this.#drawnState, this.#wasActive] = [state, isActive];
       drawSummary(session);
       this.drawList();
@@ -64,7 +70,8 @@ class Page {
     this.reasons.draw();
     this.notices.draw();
     document.body.classList.toggle("inactive", !isActive);
-    element("#list").ariaBusy = String(queue.steps.length > 0);
+    const isLoading = queue.running !== null && session.hasSolution && !state.isAnswered;
+    element("#list").ariaBusy = String(queue.steps.length > 0 || isLoading);
   }
 
   drawList() {

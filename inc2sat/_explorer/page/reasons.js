@@ -58,12 +58,14 @@ export class Reasons {
       return card;
     }
     card.append(...paragraphs(reason.text || "It is possible with the choices that you have now."));
-    if (!wanted || session.isDone) return card;
+    if (!wanted || session.isDone || !(wasTried || wanted[1] === "is")) return card;
     if (reason.obstacles) {
       const dropped = reason.obstacles.map((place) => reason.choices[place]);
       const text = offer(session.model, wanted, dropped);
       card.append(button("offer", text, () => session.choose(wanted, dropped)));
-    } else card.append(make("p", "quiet", "This follows from the rules alone."));
+    } else if (reason.choices.length) {
+      card.append(make("p", "quiet", "Taking choices back would not help."));
+    }
     return card;
   }
 }

@@ -42,7 +42,7 @@ export class Session {
   }
 
   start() {
-    this.queue.add(this.#refreshing(true));
+    this.queue.add();
   }
 
   /**
@@ -143,7 +143,6 @@ export class Session {
 
   finish() {
     if (this.isDone) return;
-    if (this.queue.running && !this.queue.steps.some(({ sets }) => sets)) this.queue.cancel();
     this.queue.add({
       activity: "Handing the choices back",
       run: async () => {
@@ -198,15 +197,15 @@ export class Session {
   }
 
   /**
-   * @param {boolean} isBrief
+   * The first answer is a brief one, so that a hard problem shows a plan soon.
    * @returns {Task}
    */
-  #refreshing(isBrief) {
+  #refreshing() {
     return {
       activity: "Working out what follows",
       run: async (signal) => {
-        const { selection } = this.state;
-        const answer = await server.getConsequences(selection.choices, isBrief, signal);
+        const { selection, isAnswered } = this.state;
+        const answer = await server.getConsequences(selection.choices, !isAnswered, signal);
         this.state = new State(this.model, selection, answer, this.#earlier);
         this.hasSolution = answer !== null;
         if (!answer) this.topics = [{ wanted: null, wasTried: true, reason: null }];
@@ -218,7 +217,7 @@ export class Session {
   #background() {
     if (this.isDone) return null;
     const topic = this.topics.find(({ reason }) => !reason);
-    if (!topic) return this.state.isWhole || !this.hasSolution ? null : this.#refreshing(false);
+    if (!topic) return this.state.isWhole || !this.hasSolution ? null : this.#refreshing();
     return {
       activity: "Finding the reason",
       run: async (signal) => {

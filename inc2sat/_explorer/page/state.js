@@ -31,6 +31,7 @@ export class State {
   constructor(model, selection, answer, earlier) {
     const implied = answer?.implied;
     this.selection = selection;
+    this.isAnswered = answer !== null;
     /** Whether it is known what follows. */
     this.isWhole = Boolean(implied);
     /** @type {Status[]} */

@@ -104,6 +104,17 @@ export class Tree {
     (this.isFiltered ? this.#filteredFolds : this.#folds).set(row, isUnfolded);
   }
 
+  /**
+   * The top levels of a large model may have nothing to choose.
+   * @param {State} state
+   */
+  revealFirstOpen(state) {
+    const first = this.#model.rows.findIndex(([variable]) => state.isOpen(variable));
+    for (let row = this.parents[first]; row >= 0; row = this.parents[row]) {
+      this.#folds.set(row, true);
+    }
+  }
+
   /** @param {number} row */
   openBelow(row) {
     return this.#below(this.#openBefore, row);

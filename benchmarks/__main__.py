@@ -21,6 +21,7 @@ SECTIONS = (
     "features",
     "clicks",
     "reading",
+    "page",
     "hard",
     "plan",
     "overhead",

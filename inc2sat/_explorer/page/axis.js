@@ -18,6 +18,8 @@ export class Axis {
   #seen = [];
   /** @type {(bigint | null)[]} */
   #typed = [null, null];
+  #width = 0; // in pixels
+  #drawn = ""; // what the ticks were drawn for
   #fields;
 
   /** @param {() => void} onChange */
@@ -30,7 +32,10 @@ export class Axis {
         onChange();
       });
     });
-    new ResizeObserver(() => this.#drawTicks()).observe(this.#track);
+    new ResizeObserver(() => {
+      this.#width = this.#track.clientWidth;
+      this.#drawTicks();
+    }).observe(this.#track);
   }
 
   get #start() {
@@ -84,23 +89,24 @@ export class Axis {
   }
 
   #drawTicks() {
-    const [start, end] = [this.#start, this.#end];
+    const [start, end, width] = [this.#start, this.#end, this.#width];
+    if (this.#drawn === String([start, end, width])) return;
+    this.#drawn = String([start, end, width]);
     const characters = Math.max(grouped(start).length, grouped(end).length);
     const pitch = characters * PIXELS_A_CHARACTER + PIXELS_BETWEEN_TICKS;
-    const most = BigInt(Math.max(1, Math.floor(this.#track.clientWidth / pitch)));
+    const most = BigInt(Math.max(1, Math.floor(width / pitch)));
     const step = roundStep((end - start + most - 1n) / most);
     const first = roundedUp(start, step);
     const ticks = [];
+    const lines = [];
     for (let value = first; value <= end; value += step) {
       const tick = make("span", "tick", grouped(value));
       tick.style.left = `${100 * this.shareOf(value)}%`;
       ticks.push(tick);
+      lines.push(`${Math.round(width * this.shareOf(value)) + 1}px 0 var(--line)`);
     }
     this.#track.replaceChildren(...ticks);
-    const [offset, gap] = [first, start + step].map((each) => this.shareOf(each));
-    const width = this.#track.clientWidth;
-    document.body.style.setProperty("--first-tick", `${offset * width}px`);
-    document.body.style.setProperty("--tick-gap", `${gap * width}px`);
+    document.body.style.setProperty("--grid", lines.join(", "));
   }
 }
 

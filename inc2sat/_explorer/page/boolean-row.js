@@ -1,6 +1,6 @@
 // The row of a Boolean, or the heading of a group.
 
-import { element, fromTemplate, setText } from "./dom.js";
+import { element, fromTemplate, setAttribute, setText } from "./dom.js";
 import { grouped } from "./numbers.js";
 
 /** @import { RowView } from "./list.js" */
@@ -67,16 +67,20 @@ export class BooleanRow {
     const below = [changed && `${grouped(changed)} changed`, open && `${grouped(open)} open`];
     const summary = below.filter(Boolean).join(", ");
 
-    this.element.dataset.status = status;
+    setAttribute(this.element, "data-status", status);
     this.element.classList.toggle("changed", state.changed[variable] || changed > 0);
     this.element.classList.toggle("waiting", isWaiting);
-    this.element.ariaExpanded = tree.hasChildren(row) ? String(!isFolded) : null;
+    setAttribute(this.element, "aria-expanded", tree.hasChildren(row) ? !isFolded : null);
     setText(this.#part("status"), WORDS[status]);
     setText(this.#part("below"), summary);
-    this.#part("why").hidden = !(this.#isImplied() && isActive);
-    this.#part("why").ariaLabel = `Why is ${model.labels[variable]} ${WORDS[status]}?`;
-    this.#part("choose").ariaPressed = String(status === "chosen");
-    this.#part("refuse").ariaPressed = String(status === "left-out");
+    this.#part("why").toggleAttribute("hidden", !(this.#isImplied() && isActive));
+    setAttribute(
+      this.#part("why"),
+      "aria-label",
+      `Why is ${model.labels[variable]} ${WORDS[status]}?`,
+    );
+    setAttribute(this.#part("choose"), "aria-pressed", status === "chosen");
+    setAttribute(this.#part("refuse"), "aria-pressed", status === "left-out");
     const said = [
       model.labels[variable],
       variable >= 0 && (WORDS[status] || "open"),
@@ -85,7 +89,7 @@ export class BooleanRow {
       summary && `${summary} below`,
       model.rows[row][4],
     ];
-    this.element.ariaLabel = said.filter(Boolean).join(", ");
+    setAttribute(this.element, "aria-label", said.filter(Boolean).join(", "));
   }
 
   /**

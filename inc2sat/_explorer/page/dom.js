@@ -62,10 +62,21 @@ export function setText(target, text) {
 }
 
 /**
+ * It leaves the same value alone, since the browser would work out the styles again. Null removes it.
+ * @param {Element} target
+ * @param {string} name
+ * @param {string | number | boolean | null} value
+ */
+export function setAttribute(target, name, value) {
+  if (value === null) target.removeAttribute(name);
+  else if (target.getAttribute(name) !== String(value)) target.setAttribute(name, String(value));
+}
+
+/**
  * A control that is really disabled would drop the keyboard's focus.
  * @param {Element} control
  * @param {boolean} isAvailable
  */
 export function setAvailable(control, isAvailable) {
-  control.setAttribute("aria-disabled", String(!isAvailable));
+  setAttribute(control, "aria-disabled", !isAvailable);
 }

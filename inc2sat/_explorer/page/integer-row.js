@@ -1,6 +1,6 @@
 // The row of an integer: its window on the axis, its bounds, and its value in the plan.
 
-import { element, find, fromTemplate, setText } from "./dom.js";
+import { element, find, fromTemplate, setAttribute, setText } from "./dom.js";
 import { NumberField } from "./number-field.js";
 import { fromServer, grouped } from "./numbers.js";
 
@@ -54,7 +54,7 @@ export class IntegerRow {
     const [low, high] = shown.map((each, end) => (each === null ? end : this.#axis.shareOf(each)));
     const planned = value === null ? -1 : this.#axis.shareOf(value);
 
-    this.element.dataset.status = state.statuses[variable];
+    setAttribute(this.element, "data-status", state.statuses[variable]);
     this.element.classList.toggle("changed", state.changed[variable]);
     this.element.classList.toggle("unknown", !window);
     this.element.classList.toggle(
@@ -64,19 +64,19 @@ export class IntegerRow {
     this.#place(".window", "left", Math.min(low, high));
     this.#place(".window", "right", 1 - Math.max(low, high));
     this.#place(".dot", "left", planned);
-    element(".window", this.element).hidden = high < 0 || low > 1;
-    element(".dot", this.element).hidden = planned < 0 || planned > 1;
+    element(".window", this.element).toggleAttribute("hidden", high < 0 || low > 1);
+    element(".dot", this.element).toggleAttribute("hidden", planned < 0 || planned > 1);
     for (const end of ENDS) {
       this.#fields[end].show(shown[end]);
-      this.#fields[end].input.readOnly = !isActive;
+      this.#fields[end].input.toggleAttribute("readonly", !isActive);
       for (const each of this.element.querySelectorAll(`[data-relation=${RELATIONS[end]}]`)) {
         each.classList.toggle("own", this.#own(end) !== null);
       }
     }
     const text = value === null ? "" : grouped(value);
-    Object.assign(element(".value", this.element), { title: text });
+    setAttribute(element(".value", this.element), "title", text);
     setText(element(".value", this.element), text);
-    element(".why", this.element).hidden = !(window && isActive);
+    element(".why", this.element).toggleAttribute("hidden", !(window && isActive));
     const said = [
       model.labels[variable],
       window && `from ${window[0]} to ${window[1]}`,
@@ -84,7 +84,7 @@ export class IntegerRow {
       value !== null && `${value} in the plan`,
       state.changed[variable] && "just changed",
     ];
-    this.element.ariaLabel = said.filter(Boolean).join(", ");
+    setAttribute(this.element, "aria-label", said.filter(Boolean).join(", "));
   }
 
   /** @param {string} action */

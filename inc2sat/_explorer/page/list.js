@@ -1,6 +1,6 @@
 // The list. Only the rows in view have elements, and so does the one with the keyboard's focus.
 
-import { element } from "./dom.js";
+import { element, setAttribute } from "./dom.js";
 
 /** @import { Tree } from "./tree.js" */
 
@@ -28,6 +28,8 @@ export class List {
   /** @type {Map<number, RowView>} */
   #views = new Map();
   #active = 0; // the row that Tab leads to
+  /** @type {number[]} The rows that the list had when it was last drawn. */
+  #drawn = [];
   #tree;
   #makeView;
   #onFold;
@@ -54,22 +56,31 @@ export class List {
 
     const height = Number.parseFloat(getComputedStyle(this.#list).getPropertyValue("--row"));
     const [whole, room] = [visible.length * height, this.#viewport.clientHeight];
+    const before = this.#viewport.scrollTop;
     const speed = whole > MOST_PIXELS ? (whole - room) / (MOST_PIXELS - room) : 1;
     this.#list.style.height = `${Math.min(whole, MOST_PIXELS)}px`;
     this.#list.hidden = !visible.length;
     this.#list.setAttribute("aria-rowcount", String(visible.length));
+    if (visible !== this.#drawn && this.#drawn.length && visible.length) {
+      // The row at the top stays there, even if rows above it come or go.
+      const anchor = Math.min(Math.floor((before * speed) / height), this.#drawn.length - 1);
+      const shift = this.#placeOf(this.#drawn[anchor]) - anchor;
+      if (shift && before) this.#viewport.scrollTop = before + (shift * height) / speed;
+    }
+    this.#drawn = visible;
     if (wanted !== undefined) {
       const [least, most] = [((active + 1) * height - room) / speed, (active * height) / speed];
       this.#viewport.scrollTop = Math.min(Math.max(this.#viewport.scrollTop, least), most);
     }
 
-    const top = this.#viewport.scrollTop * speed;
+    const { scrollTop } = this.#viewport; // read only here, since that makes the browser lay out
+    const top = scrollTop * speed;
     const first = Math.max(0, Math.floor(top / height) - SPARE_ROWS);
     const end = Math.min(visible.length, Math.ceil((top + room) / height) + SPARE_ROWS);
     const places = Array.from({ length: end - first }, (_, offset) => first + offset);
     if (active >= 0 && active < first) places.unshift(active);
     if (active >= end) places.push(active);
-    this.#fill(places, (place) => place * height - top + this.#viewport.scrollTop);
+    this.#fill(places, (place) => place * height - top + scrollTop);
 
     const hasLostFocus = hadFocus && !this.#list.contains(document.activeElement);
     if (wanted !== undefined || hasLostFocus) {
@@ -105,7 +116,7 @@ export class List {
       if (view.element === following) following = following.nextElementSibling;
       else this.#list.insertBefore(view.element, following);
       view.element.style.top = `${topOf(place)}px`;
-      view.element.setAttribute("aria-rowindex", String(place + 1));
+      setAttribute(view.element, "aria-rowindex", place + 1);
       view.draw();
       this.#setTabStops(row);
     }
@@ -115,7 +126,7 @@ export class List {
   #setTabStops(row) {
     const own = this.#views.get(row)?.element;
     for (const each of own ? [own, ...own.querySelectorAll("input, .why, .refuse")] : []) {
-      each.setAttribute("tabindex", row === this.#active ? "0" : "-1");
+      setAttribute(each, "tabindex", row === this.#active ? 0 : -1);
     }
   }
 

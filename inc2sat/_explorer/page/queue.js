@@ -40,9 +40,10 @@ export class Queue {
   add(...steps) {
     this.failure = null;
     this.steps.push(...steps);
-    if (!this.running) this.#work();
-    else if (!this.running.isStep) this.running.controller.abort();
-    this.#onChange();
+    if (this.running) {
+      if (!this.running.isStep) this.running.controller.abort();
+      this.#onChange();
+    } else this.#work();
   }
 
   retry() {

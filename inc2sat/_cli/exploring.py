@@ -6,7 +6,6 @@ import argparse
 import gc
 import json
 import os
-import signal
 from contextlib import suppress
 
 from inc2sat._cli.opening import open_problem
@@ -29,7 +28,7 @@ def run_explorer(arguments: argparse.Namespace) -> None:
         title = "standard input" if arguments.file == "-" else os.path.basename(arguments.file)
         subject = problem._subject(title)
         gc.freeze()  # or the collector's walks over a large model would hold up a click
-        choices = launch(subject, listener, not arguments.no_browser, signal.default_int_handler)
+        choices, _ = launch(subject, listener, not arguments.no_browser)
     print(json.dumps(as_mapping(subject, choices)))
 
 

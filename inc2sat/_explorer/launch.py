@@ -10,14 +10,16 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from socket import socket
-from typing import Any, NoReturn
+from typing import Any
 
 from inc2sat._errors import InvalidValueError, MissingExtraError, shown
 from inc2sat._explorer.choices import Choice
 from inc2sat._explorer.subject import Subject
+from inc2sat._explorer.worker import Worker
 from inc2sat._intake import as_integer
 
 _HIGHEST_PORT = 65535
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
 def listen(port: object) -> socket:
@@ -37,38 +39,45 @@ def listen(port: object) -> socket:
     return server.listen(number)
 
 
-def launch(
-    subject: Subject, listener: socket, open_browser: bool, on_sigterm: Callable[..., Any]
-) -> list[Choice]:
+def launch(subject: Subject, listener: socket, open_browser: bool) -> tuple[list[Choice], bool]:
+    """Return the choices, and whether the process has been asked to terminate."""
     from inc2sat._explorer.server import serve
 
     def announce(address: str) -> None:
         print(address, flush=True)
+        _remark("The page is at that address. End with its Done button, or with Ctrl-C.")
         if open_browser:  # in a thread, since some browsers return only when they are closed
             threading.Thread(target=_open, args=[address], daemon=True).start()
-        _remark("The page is at that address. End with its Done button, or with Ctrl-C.")
 
-    with _handling_sigterm(on_sigterm):
-        return serve(subject, listener, announce)
-
-
-def exit_program(number: int, frame: object) -> NoReturn:
-    """End as the signal would have, but only after every `finally` has run."""
-    raise SystemExit(128 + number)
+    worker = Worker(subject.problem)
+    with _catching_signals(worker.interrupt) as caught:
+        choices = serve(subject, worker, listener, announce)
+    return choices, signal.SIGTERM in caught
 
 
 @contextmanager
-def _handling_sigterm(handler: Callable[..., Any]) -> Iterator[None]:
-    """A handler that the program has set stays. Only the main thread may set one."""
+def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
+    """Give a list of the signals that have come. A second of a kind has its usual effect.
+
+    The handler raises nothing, since an error would be lost if it struck in a finaliser.
+    A handler that the program has set stays, and only the main thread may set one.
+    """
+    caught: list[int] = []
     is_main = threading.current_thread() is threading.main_thread()
-    if not (is_main and signal.getsignal(signal.SIGTERM) is signal.SIG_DFL):
-        yield
-        return
-    signal.signal(signal.SIGTERM, handler)
+    usual = {x: each for x, each in _USUAL.items() if is_main and signal.getsignal(x) is each}
+
+    def handle(number: int, frame: object) -> None:
+        signal.signal(number, usual[number])
+        caught.append(number)
+        react()
+
     try:
-        yield
+        for number in usual:
+            signal.signal(number, handle)
+        yield caught
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        for number, handler in usual.items():
+            signal.signal(number, handler)
 
 
 def _open(address: str) -> None:

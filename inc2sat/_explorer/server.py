@@ -27,11 +27,10 @@ _SECONDS_TO_FINISH = 1  # for the responses that are under way at the end
 
 
 def serve(
-    subject: Subject, listener: socket.socket, announce: Callable[[str], None]
+    subject: Subject, worker: Worker, listener: socket.socket, announce: Callable[[str], None]
 ) -> list[Choice]:
-    """Return the choices once the user is done, or has pressed Ctrl-C."""
+    """Return the choices once the user is done, or the worker is interrupted."""
     token, port = secrets.token_hex(24), listener.getsockname()[1]
-    worker = Worker(subject.problem)
     routes = Routes(subject, worker)
     most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
     config = uvicorn.Config(

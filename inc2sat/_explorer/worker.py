@@ -1,7 +1,7 @@
 """Answering questions one at a time, in the thread that called `explore`.
 
-So Ctrl-C reaches a long question directly. The server's thread stops one by setting the problem's
-time limit to zero, and only while it holds the lock and sees that question under way.
+A question is stopped by setting the problem's time limit to zero. The server's thread does that
+only while it holds the lock, and sees that very question under way.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 
 from inc2sat._explorer.subject import Explorable
 
-_POLLING_INTERVAL = 0.05  # seconds; not every system lets Ctrl-C into a wait
+_POLLING_INTERVAL = 0.05  # seconds between two looks at whether to end
 
 
 class StoppedError(Exception):
@@ -38,6 +38,7 @@ class Worker:
         self._queue: SimpleQueue[Job | None] = SimpleQueue()
         self._unfinished: set[Job] = set()
         self._current: Job | None = None
+        self._is_interrupted = False
         self.is_closed = False
 
     def submit(self, question: Callable[[], object], can_wait: bool) -> Job:
@@ -68,10 +69,16 @@ class Worker:
                 self.stop(job)
         self._queue.put(None)
 
+    def interrupt(self) -> None:
+        """Let `run` close and return. It is for a signal handler, which can run within the lock."""
+        self._is_interrupted = True
+        if self._current is not None:
+            self._problem.time_limit = 0
+
     def run(self, is_needed: Callable[[], bool]) -> None:
         """However it ends, the problem has its own time limit again."""
         try:
-            while not self.is_closed and is_needed():
+            while is_needed() and not (self.is_closed or self._is_interrupted):
                 with suppress(Empty):
                     if job := self._queue.get(timeout=_POLLING_INTERVAL):
                         self._answer(job)
@@ -91,14 +98,16 @@ class Worker:
 
     def _set_limit(self, seconds: float | None) -> None:
         with self._lock:
-            is_stopped = self._current is not None and self._current.is_stopped
-            self._problem.time_limit = 0 if is_stopped else seconds
+            self._problem.time_limit = seconds
+            if self._current is not None and (self._current.is_stopped or self._is_interrupted):
+                self._problem.time_limit = 0
 
     def _answer(self, job: Job) -> None:
         with self._lock:
             if job.is_stopped:
                 return
             self._current = job
+            self._set_limit(self._limit)
         answer, failure = None, None
         try:
             answer = job.question()
@@ -106,8 +115,7 @@ class Worker:
             failure = error
         with self._lock:
             self._current = None
-            self._set_limit(self._limit)
-            if not job.is_stopped:
+            if not (job.is_stopped or self._is_interrupted):
                 self._unfinished.remove(job)
                 if failure is None:
                     job.outcome.set_result(answer)

@@ -36,6 +36,7 @@ from inc2sat._state import attributes_of, new_object
 from inc2sat._text import exact
 
 _Self = TypeVar("_Self", bound="Problem")
+_TERMINATED = 143  # the status that a shell reports after SIGTERM
 
 
 class Problem(QuestionCalls):
@@ -150,18 +151,21 @@ class Problem(QuestionCalls):
         It prints the page's address, which works only on this machine. It returns the choices that
         were made there, as a list that `assume=` takes. After Complete, that has a value for every
         variable. The problem stays as it was, and other threads should leave it alone meanwhile.
-        It needs the extra `explore`.
+        SIGTERM closes the page too, and then raises `SystemExit`. It needs the extra `explore`.
 
         Args:
             port: The port to listen on, or 0 for any free one. One in use raises `OSError`.
             open_browser: Whether to open the page in the default browser.
         """
         from inc2sat._explorer.choices import conditions_of
-        from inc2sat._explorer.launch import exit_program, launch, listen
+        from inc2sat._explorer.launch import launch, listen
 
         with listen(port) as listener:
             subject = self._subject()
-            return conditions_of(subject, launch(subject, listener, open_browser, exit_program))
+            choices, is_terminated = launch(subject, listener, open_browser)
+        if is_terminated:
+            raise SystemExit(_TERMINATED)
+        return conditions_of(subject, choices)
 
     def _subject(self, title: str | None = None) -> Subject:
         return Subject(self, title or "Problem", ())

@@ -35,7 +35,7 @@ class Page {
     this.reasons = new Reasons(this.session, () => this.list.focus());
     this.notices = new Notices(this.session);
 
-    document.title = `${model.title} – inc2sat`;
+    document.title = `${model.title} - inc2sat`;
     setText(element("#title"), model.title);
     document.body.classList.toggle("has-integers", model.integers.length > 0);
     document.body.classList.toggle("flat", this.tree.isFlat);

@@ -35,10 +35,14 @@ export function connectToolbar(session) {
 }
 
 /** @param {Session} session */
-export function drawToolbar({ state, history, isActive, isDone }) {
+export function drawToolbar({ state, history, queue, isActive, isDone }) {
   const { choices, completion } = state.selection;
-  setAvailable(element("#undo"), isActive && history.previous !== undefined);
-  setAvailable(element("#reset"), isActive && (choices.length > 0 || completion !== null));
+  const isWaiting = queue.steps.length > 0;
+  setAvailable(element("#undo"), isActive && (isWaiting || history.previous !== undefined));
+  setAvailable(
+    element("#reset"),
+    isActive && (isWaiting || choices.length > 0 || completion !== null),
+  );
   setAvailable(element("#complete"), isActive);
   setAvailable(element("#done"), !isDone);
   find("#goal", HTMLSelectElement).disabled = !isActive;

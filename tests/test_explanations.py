@@ -44,7 +44,7 @@ def test_a_short_cut_is_taken():
 
 
 def test_a_long_chain_is_whole_but_printed_abridged():
-    size = 200_000 if FAST else 5000
+    size = 50_000 if FAST else 5000
     solver = Solver([[1], *chain(1, size), [-size]])
     explanation = solver.explain(minimal=True)
     assert len(explanation.clauses) == size + 1

@@ -28,6 +28,14 @@ def pytest_sessionstart(session):
     assert expected == ENGINE, f"expected the {expected} engine, but {inc2sat.__file__} is {ENGINE}"
 
 
+def pytest_terminal_summary(terminalreporter):
+    skipped = terminalreporter.stats.get("skipped", [])
+    if count := sum("Chromium" in str(report.longrepr) for report in skipped):
+        terminalreporter.write_line(
+            f"{count} tests of the page were skipped, since Chromium is not installed.", yellow=True
+        )
+
+
 @pytest.fixture(scope="module")
 def source():
     """Import modules of the package from source, where every field can be read and set."""

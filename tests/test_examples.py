@@ -5,8 +5,10 @@ import re
 import runpy
 from collections import defaultdict
 from itertools import combinations, pairwise
+from unittest import mock
 from xml.etree import ElementTree
 
+from explored import Client
 from support import ROOT, python
 
 from inc2sat import read_uvl
@@ -87,6 +89,20 @@ def test_camper_without_the_extra():
     result = python("-c", code, ROOT / "examples" / "camper.py")
     assert (result.returncode, result.stderr) == (0, "")
     assert "optimize" in result.stdout.splitlines()[-1]
+
+
+def test_the_saved_house_is_what_its_program_saves(tmp_path):
+    run("house", tmp_path / "house.json")
+    assert (tmp_path / "house.json").read_text() == (ROOT / "examples/house.json").read_text()
+
+
+def test_house(capsys):
+    def use(address):
+        return Client(address).post("done", [[0, "is", True]])
+
+    with mock.patch("webbrowser.open", use), mock.patch("sys.argv", ["house.py"]):
+        runpy.run_path(str(ROOT / "examples" / "house.py"))
+    assert capsys.readouterr().out.endswith("moving in   starts from day 85 to day 100\n")
 
 
 def test_backtracking():

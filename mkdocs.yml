@@ -39,6 +39,7 @@ nav:
       - long-clauses.md
       - modelling.md
       - features.md
+      - explore.md
       - schedules.md
       - partitions.md
       - pysat.md

@@ -227,6 +227,16 @@ def test_large_integers_stay_exact(visit):
     assert tab.download() == {"early": {"min": large - 7}}
 
 
+def test_a_distant_horizon_does_not_shrink_the_plan_to_a_point(visit):
+    problem = Problem()
+    cut, weld = (problem.integer(name, range(10**9)) for name in ("cut", "weld"))
+    problem.require(cut + 240 <= weld)
+    tab = visit(problem)
+    expect(tab.page.get_by_label("End of the axis")).to_have_value("600")
+    tab.type("cut is at least", "5000")
+    expect(tab.row("weld").locator(".dot")).to_be_visible()
+
+
 def test_the_keyboard_alone_will_do(visit):
     tab = visit(camper(), height=500)
     tab.keys("/", *"electric", "ArrowDown", "End", " ")

@@ -1,4 +1,5 @@
-// The axis that all integers share. It grows to hold every window, and the user can set its ends.
+// The axis that all integers share. It grows to hold every window, unless those are so wide that the
+// plan would shrink to a point. The user can also set its ends.
 
 import { element, find, make } from "./dom.js";
 import { NumberField } from "./number-field.js";
@@ -10,12 +11,17 @@ const PARTS = 100_000n; // of the axis, since only small numbers can be divided 
 const PIXELS_A_CHARACTER = 8;
 const PIXELS_BETWEEN_TICKS = 36;
 const MOST_CHARACTERS = 12; // of a field
+const MOST_PLANS = 100n; // windows that span more than so many plans are cut off
 
 export class Axis {
   #element = element("#axis");
   #track = element(".track", this.#element);
   /** @type {bigint[]} The least and greatest value that was ever shown. */
   #seen = [];
+  /** @type {bigint[]} The same, of the values in a plan. */
+  #planned = [];
+  /** @type {bigint[]} The ends, unless the user sets them. */
+  #fitted = [];
   /** @type {(bigint | null)[]} */
   #typed = [null, null];
   #width = 0; // in pixels
@@ -39,25 +45,25 @@ export class Axis {
   }
 
   get #start() {
-    const [start, end] = [this.#typed[0] ?? this.#seen[0] ?? 0n, this.#typed[1]];
+    const [start, end] = [this.#typed[0] ?? this.#fitted[0] ?? 0n, this.#typed[1]];
     return this.#typed[0] === null && end !== null && end <= start ? end - 1n : start;
   }
 
   get #end() {
-    const end = this.#typed[1] ?? this.#seen[1] ?? 0n;
+    const end = this.#typed[1] ?? this.#fitted[1] ?? 0n;
     return end > this.#start ? end : this.#start + 1n;
   }
 
   /** @param {State} state */
   update(state) {
     if (!state.integers.size) return;
-    const seen = this.#seen;
+    const [seen, planned] = [this.#seen, this.#planned];
     for (const { window, value } of state.integers.values()) {
-      for (const each of window ?? (value === null ? [] : [value])) {
-        if (!(seen[0] <= each)) seen[0] = each;
-        if (!(seen[1] >= each)) seen[1] = each;
-      }
+      if (value === null) continue;
+      widen(planned, value);
+      for (const each of window ?? [value]) widen(seen, each);
     }
+    if (seen.length) this.#fitted = fitted(seen, planned);
     const characters = Math.max(3, ...seen.map((each) => String(each).length));
     document.body.style.setProperty("--digits", String(Math.min(characters, MOST_CHARACTERS)));
     this.#element.hidden = false;
@@ -102,12 +108,34 @@ export class Axis {
     for (let value = first; value <= end; value += step) {
       const tick = make("span", "tick", grouped(value));
       tick.style.left = `${100 * this.shareOf(value)}%`;
+      tick.style.setProperty("--room", `${width * (1 - this.shareOf(value))}px`);
       ticks.push(tick);
       lines.push(`${Math.round(width * this.shareOf(value)) + 1}px 0 var(--line)`);
     }
     this.#track.replaceChildren(...ticks);
     document.body.style.setProperty("--grid", lines.join(", "));
   }
+}
+
+/**
+ * @param {bigint[]} ends They may be missing yet.
+ * @param {bigint} value
+ */
+function widen(ends, value) {
+  if (!(ends[0] <= value)) ends[0] = value;
+  if (!(ends[1] >= value)) ends[1] = value;
+}
+
+/**
+ * @param {bigint[]} seen
+ * @param {bigint[]} planned
+ */
+function fitted([least, most], [first, last]) {
+  if (first === last || most - least <= MOST_PLANS * (last - first)) return [least, most];
+  const margin = roundStep((last - first) / 2n);
+  const [start, end] = [-roundedUp(margin - first, margin), roundedUp(last + margin, margin)];
+  // biome-ignore lint/complexity/useMathMinMax: Math takes no BigInt.
+  return [start > least ? start : least, end < most ? end : most];
 }
 
 /**

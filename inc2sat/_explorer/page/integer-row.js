@@ -71,6 +71,7 @@ export class IntegerRow {
       this.#fields[end].input.toggleAttribute("readonly", !isActive);
       for (const each of this.element.querySelectorAll(`[data-relation=${RELATIONS[end]}]`)) {
         each.classList.toggle("own", this.#own(end) !== null);
+        each.classList.toggle("cut-off", end ? high > 1 : low < 0);
       }
     }
     const text = value === null ? "" : grouped(value);

@@ -84,11 +84,13 @@ export class State {
    * @param {number} variable
    */
   #differs(earlier, variable) {
-    const [before, now] = [earlier.statuses[variable], this.statuses[variable]];
+    const before = earlier.statuses[variable];
+    const now = this.statuses[variable];
     if (!(earlier.isWhole && this.isWhole)) {
       return before !== now && [before, now].some((each) => ["chosen", "left-out"].includes(each));
     }
-    const [old, current] = [earlier, this].map((each) => each.integers.get(variable)?.window);
+    const old = earlier.integers.get(variable)?.window;
+    const current = this.integers.get(variable)?.window;
     return before !== now || old?.[0] !== current?.[0] || old?.[1] !== current?.[1];
   }
 }

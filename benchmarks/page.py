@@ -12,7 +12,7 @@ from statistics import median
 from typing import Any
 
 from benchmarks.browser import chromium, exploring, find_chromium
-from benchmarks.plan import _plans, _problem
+from benchmarks.plan import as_problem, plans_of
 from benchmarks.timing import Settings, agree, table
 from inc2sat import Problem, read_uvl
 
@@ -119,9 +119,9 @@ def report(settings: Settings) -> None:
     }
     problems = dict(sorted(problems.items(), key=lambda item: len(list(item[1]))))
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
-        for name, plan in _plans(settings):
+        for name, plan in plans_of(settings):
             path = Path(scratch, f"{name}.json")
-            problems[path] = _problem(plan)[0]
+            problems[path] = as_problem(plan)[0]
             problems[path].save(path)
         header = ["File", "Variables", "Opening, s", "Median click, ms", "Slowest click, ms"]
         table(

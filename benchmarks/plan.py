@@ -73,7 +73,9 @@ class BellmanFord:
         return [(low, -high) for low, high in zip(earliest, negated, strict=True)]
 
 
-def _problem(plan: Plan, hours: Sequence[range] = ()) -> tuple[Problem, Callable[[Question], bool]]:
+def as_problem(
+    plan: Plan, hours: Sequence[range] = ()
+) -> tuple[Problem, Callable[[Question], bool]]:
     problem = Problem()
     times = hours or range(plan.horizon + 1)
     start = [problem.integer(f"task {task}", times) for task in range(plan.tasks)]
@@ -108,7 +110,7 @@ def _z3(plan: Plan) -> Callable[[Question], bool]:
     return lambda q: bool(solver.check(start[q[0]] >= q[1], start[q[2]] <= q[3]) == z3.sat)
 
 
-def _plans(settings: Settings) -> Iterator[tuple[str, Plan]]:
+def plans_of(settings: Settings) -> Iterator[tuple[str, Plan]]:
     """The horizon is 1.2 times the shortest."""
     rng, named = settings.rng(), {}
     for path in sorted(settings.plans.glob("*.csv")) if settings.plans else ():
@@ -127,7 +129,7 @@ def _plans(settings: Settings) -> Iterator[tuple[str, Plan]]:
 
 def _megabytes(plan: Plan) -> float:
     tracemalloc.start()
-    _problem(plan)
+    as_problem(plan)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return peak / 1e6
@@ -142,7 +144,11 @@ def _measure(name: str, plan: Plan, settings: Settings) -> list[list[Any]]:
     scaled = [
         (late, after * _SCALE, early, before * _SCALE) for late, after, early, before in questions
     ]
-    (problem, ask), (larger, ask_larger), rival = _problem(plan), _problem(large), BellmanFord(plan)
+    (problem, ask), (larger, ask_larger), rival = (
+        as_problem(plan),
+        as_problem(large),
+        BellmanFord(plan),
+    )
     jobs = ((ask, questions), (ask_larger, scaled), (rival.what_if, questions))
     asking = in_turns(settings, *(lambda job=job: timed(list, map(*job)) for job in jobs))
     peers, few = [], questions[:10]
@@ -171,15 +177,15 @@ def _building(plan: Plan, settings: Settings) -> list[float]:
     shuffled = settings.rng().sample(plan.lags, len(plan.lags))
     orders = plan.lags, plan.lags[::-1], shuffled
     variants = [*(plan._replace(lags=each) for each in orders), plan.scaled()]
-    builds = [partial(_problem, each) for each in variants]
-    problem = _problem(plan)[0]
+    builds = [partial(as_problem, each) for each in variants]
+    problem = as_problem(plan)[0]
     seconds = _seconds(settings, *builds, lambda: problem.copy().solve(), partial(_cp_sat, plan))
     return [*(1e3 * each for each in seconds), max(seconds[:3]) / seconds[-1], _megabytes(plan)]
 
 
 def _with_options(plan: Plan, settings: Settings) -> list[float]:
     """Time `windows` in µs, without and with Booleans that may each delay a task."""
-    rng, bare, problem = settings.rng(), _problem(plan)[0], _problem(plan)[0]
+    rng, bare, problem = settings.rng(), as_problem(plan)[0], as_problem(plan)[0]
     windows = bare.windows()
     for name in rng.sample(sorted(windows), _OPTIONS):
         problem.require(problem.boolean(f"{name} late").implies(problem[name] > windows[name][0]))
@@ -194,12 +200,14 @@ def _with_hours(plan: Plan, settings: Settings) -> list[float]:
     plan = Plan(plan.tasks, lags, _DAYS * _DAY - 1)
     days = [day * _DAY for day in range(_DAYS) if day % 7 < 5]
     hours = [range(day + start, day + stop) for day in days for start, stop in _SHIFTS]
-    without, within = _seconds(settings, partial(_problem, plan), partial(_problem, plan, hours))
+    without, within = _seconds(
+        settings, partial(as_problem, plan), partial(as_problem, plan, hours)
+    )
     return [1e3 * without, 1e3 * within, within / without]
 
 
 def report(settings: Settings) -> None:
-    plans = list(_plans(settings))
+    plans = list(plans_of(settings))
     orders = ["As listed", "Reversed", "Shuffled", "Scaled", "`copy`"]
     table(
         ["Build and solve, ms", *orders, "CP-SAT, building", "Slowest order, times that", "MB"],

@@ -134,8 +134,10 @@ def test_the_oldest_choice_is_the_one_to_drop():
 
 def test_a_declared_bound_is_called_that():
     with explored(house()) as client:
-        reason = client.ask("reason", wanted=[19, "min", "101"])
-    assert reason["text"] == '"moving in" was declared without a value of 101 or more.'
+        late = client.ask("reason", wanted=[19, "min", "101"])
+        early = client.ask("reason", wanted=[19, "max", "-1"])
+    assert late["text"] == '"moving in" was declared with no value above 100.'
+    assert early["text"] == '"moving in" was declared with no value below 0.'
 
 
 SHOP = """features

@@ -55,17 +55,17 @@ def reason(subject: Subject, choices: list[Choice], wanted: Choice | None) -> An
     problem, assumed = subject.problem, conditions_of(subject, choices)
     if wanted is None:
         return {"text": str(problem.solve(assumed).explanation or ""), "obstacles": None}
-    condition = condition_of(subject, wanted)
-    explanation = problem.why(condition_of(subject, _opposite(wanted)), assumed)
+    condition, fact = condition_of(subject, wanted), _opposite(wanted)
+    explanation = problem.why(condition_of(subject, fact), assumed)
     text = str(explanation or "")
     if (
         explanation
         and wanted.relation != "is"
         and not (explanation.rules or explanation.assumptions)
     ):
-        side = "more" if wanted.relation == "min" else "less"
+        side = "below" if fact.relation == "min" else "above"
         name = plain(subject.names[wanted.variable])
-        text = f'"{name}" was declared without a value of {text_of(wanted.value)} or {side}.'
+        text = f'"{name}" was declared with no value {side} {text_of(fact.value)}.'
     return {"text": text, "obstacles": _obstacles(subject, assumed, condition)}
 
 

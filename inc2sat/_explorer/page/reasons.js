@@ -8,7 +8,7 @@ import { counted } from "./numbers.js";
 /** @import { Session, Topic } from "./session.js" */
 
 const MOST_NAMED = 3; // choices, on the button that drops them
-const CITATION = ", by the rule ";
+const CITATION = /, by the rules? /;
 
 export class Reasons {
   #panel = element("#reasons");
@@ -90,7 +90,7 @@ function question(model, { wanted, wasTried }) {
  */
 function paragraphs(text) {
   return text.split("\n").map((line, place) => {
-    const [sentence, cut] = [line.trimStart(), line.trimStart().indexOf(CITATION)];
+    const [sentence, cut] = [line.trimStart(), line.trimStart().search(CITATION)];
     const paragraph = make("p", place ? "step" : "conclusion");
     if (cut < 0) paragraph.append(sentence);
     else paragraph.append(sentence.slice(0, cut), make("span", "quiet", sentence.slice(cut)));

@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 from typing import Any
 
 from benchmarks.browser import chromium, exploring, find_chromium
@@ -101,7 +101,8 @@ def _measure(browser: Any, path: Path, problem: Problem, settings: Settings) -> 
     agree("what follows", f" {follow:,} follow" in shown, True)
     reasons = [each for each in reasons if each] or ["none"]
     name, size = path.name.partition(".uvl")[0].removesuffix(".json"), len(list(problem))
-    return [name, size, opening, median(clicks), max(clicks), max(reasons)]
+    percentile = quantiles(clicks, n=20, method="inclusive")[-1]
+    return [name, size, opening, median(clicks), percentile, max(clicks), max(reasons)]
 
 
 def _commonest_letter(problem: Problem) -> str:
@@ -123,8 +124,8 @@ def report(settings: Settings) -> None:
             path = Path(scratch, f"{name}.json")
             problems[path] = as_problem(plan)[0]
             problems[path].save(path)
-        header = ["File", "Variables", "Opening, s", "Median click, ms", "Slowest click, ms"]
+        header = ["File", "Variables", "Opening, s", "Median click, ms", "95th percentile, ms"]
         table(
-            [*header, "Slowest reason, ms"],
+            [*header, "Slowest click, ms", "Slowest reason, ms"],
             (_measure(browser, path, problem, settings) for path, problem in problems.items()),
         )

@@ -55,7 +55,8 @@ soak: build $(VENV)/.dev
 	$(MAKE) test-interpreted
 
 docs: $(VENV)/.docs
-	NO_MKDOCS_2_WARNING=1 PATH=$(BIN):$$PATH $(BIN)/mkdocs build --quiet
+	$(BIN)/python docs/gather_pages.py
+	PATH=$(BIN):$$PATH $(BIN)/zensical build --clean --strict
 
 # auditwheel tags the wheel with the oldest glibc that it can run on.
 wheels: $(VENV)/.wheels

@@ -1,30 +1,12 @@
 """The programs that come with PySAT reach the same results when their import names inc2sat."""
 
-import builtins
 import random
-from functools import cache
-from importlib.util import find_spec, module_from_spec
 
 import pytest
 from pysat.formula import CNF, WCNF, WCNFPlus
 from test_search import threshold
 
-
-@cache
-def example(solvers, name):
-    """Run a program's installed source, in which `pysat.solvers` means another module."""
-
-    def redirected(module, *given):
-        if module.startswith("pysat.examples."):
-            return example(solvers, module.rpartition(".")[2])
-        return __import__(solvers if module == "pysat.solvers" else module, *given)
-
-    spec = find_spec(f"pysat.examples.{name}")
-    program = module_from_spec(spec)
-    program.__builtins__ = vars(builtins) | {"__import__": redirected}
-    spec.loader.exec_module(program)
-    assert program.Solver.__module__ == solvers
-    return program
+from benchmarks.pysat_examples import example
 
 
 def agreed(name, run):

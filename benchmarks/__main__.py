@@ -23,6 +23,7 @@ SECTIONS = (
     "reading",
     "page",
     "hard",
+    "programs",
     "plan",
     "overhead",
     "shops",

@@ -247,5 +247,6 @@ def test_the_commands_past_the_time_limit():
     result = run("solve")
     assert (result.returncode, result.stdout) == (0, "s UNKNOWN\n")
     assert json.loads(run("solve", "--json").stdout)["satisfiable"] is None
-    result = run("backbone")
-    assert result.returncode == 1 and "time limit of 0.1 s" in result.stderr
+    for result in map(run, ("backbone", "explain")):
+        message = "inc2sat: error: no answer was found within the time limit of 0.1 s\n"
+        assert (result.returncode, result.stderr) == (1, message)

@@ -20,7 +20,10 @@ from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
 from inc2sat._solver import MAX_VARS
 
-_EXITS = "Exit status: 10 satisfiable, 20 unsatisfiable, 0 unknown, 1 an error, 2 bad usage."
+_EXITS = (
+    "Exit status: 10 satisfiable, 20 unsatisfiable, 1 an error, 2 bad usage. "
+    "At the time limit, solve and analyze give 0, and explain and backbone give 1."
+)
 _HIGHEST_PORT = 65535
 _MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
 

@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator
 
-from inc2sat._errors import PortError
+from inc2sat._errors import Error
 from inc2sat._text import plain
 
 WIDTH = 80
@@ -41,7 +41,7 @@ def describe(error: BaseException) -> str:
         return "out of memory"
     if isinstance(error, BrokenPipeError):
         return "the pipe was closed before all output was written"
-    if isinstance(error, OSError) and not isinstance(error, PortError):
+    if isinstance(error, OSError) and not isinstance(error, Error):
         where = "input or output failed" if error.filename is None else error.filename
         return f"{where}: {error.strerror or error}"
     return str(error)

@@ -90,6 +90,23 @@ def test_proofs(solvers):
         assert not solver.solve() and drup_is_valid(pigeons(4), solver.get_proof())
 
 
+def test_a_proof_outlasts_a_new_clause(solvers):
+    with solvers.Solver(name="g4", bootstrap_with=pigeons(4), with_proof=True) as solver:
+        assert not solver.solve()
+        solver.add_clause([98, 99])
+        assert solver.nof_vars() and drup_is_valid([*pigeons(4), [98, 99]], solver.get_proof())
+
+
+def test_a_proof_under_assumptions_outlasts_a_new_clause():
+    clauses = [[*clause, -50] for clause in pigeons(4)]
+    with inc2sat.pysat.Solver(bootstrap_with=clauses) as solver:
+        assert not solver.solve([51, 50])
+        solver.add_clause([98, 99])
+        assert solver.nof_vars() == 99
+        assert drup_is_valid([*clauses, [98, 99], [51], [50]], solver.get_proof())
+        assert solver.get_core() == [50]
+
+
 def test_refusals(solvers):
     formula = CNFPlus()
     formula.append([[1, 2], 1], is_atmost=True)

@@ -273,6 +273,8 @@ class Calls(Ignored, Refused):
         """Return a DRUP proof, if the last verdict was no."""
         if self._live is None or self._status is not False:
             return None
+        if self._kept_core is not None:  # the `Search` has left that answer
+            self._live.solve(self._kept_core)
         return self._live.get_proof()
 
     # Counts and times.

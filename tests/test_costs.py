@@ -88,6 +88,13 @@ def test_a_dead_assumption_is_not_walked_again_and_again(order):
     assert solver.solve([5])
 
 
+def test_a_solve_without_assumptions_does_not_pay_for_earlier_questions():
+    solver = Solver([*chain(1, SIZE), [-SIZE]])
+    for variable in range(1, 20):
+        assert not solver.solve([variable])
+        assert scanned(solver, solver.solve) == 0
+
+
 @pytest.mark.parametrize("scopes", ["none", "above", "around", "many"])
 def test_removal_costs_what_splits_off(scopes):
     clauses, solver = stream("planted"), Solver()

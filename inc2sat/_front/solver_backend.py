@@ -109,7 +109,8 @@ class SolverBackend(Backend):
 
     @may_raise
     def solve(self, assumptions: list[int]) -> bool:
-        self._stop_waste(self._answer)
+        if assumptions:
+            self._stop_waste(self._answer)
         return self._answer.ask(assumptions)
 
     @may_raise

@@ -28,9 +28,9 @@ class Explanation(Narrated):
         levels: The sorted levels of the scopes that hold its clauses, where 0 is outside all
             scopes. The highest is where a search must jump back to.
         chains: Lists of literals in which each implies the next by one clause. An unsatisfiable
-            formula has two, from x to -x and back, or none if it has the empty clause. Otherwise
-            there is one, from an assumption to the negation of an assumption. From `why`, it leads
-            to the literal asked about. The explanation of a `Search` has no `chains`.
+            formula has two, from x to -x and back, or none if the reason is the empty clause.
+            Otherwise there is one, from an assumption to the negation of an assumption. From `why`,
+            it leads to the literal asked about. The explanation of a `Search` has no `chains`.
 
     >>> solver = Solver([[-1, 2], [-2, 3]])
     >>> solver.solve([1, -3]), solver.explain().chains

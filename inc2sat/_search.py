@@ -30,7 +30,7 @@ class Search(Front):
     Args:
         bootstrap_with: The clauses to start from.
         max_vars: The highest variable allowed. A higher one is taken for a mistake.
-        time_limit: The seconds that one call may take, or None for no limit.
+        time_limit: The seconds that one call may search, or None for no limit.
 
     >>> search = Search([[1, 2, 3], [-1, 4], [-2, 4]])
     >>> search.backbone([-3])
@@ -88,9 +88,10 @@ class Search(Front):
 
     @property
     def time_limit(self) -> float | None:
-        """The seconds that one call may take, or None. It can be set at any time.
+        """The seconds that one call may search, or None. It can be set at any time.
 
-        Past the limit, a call raises `TimeLimitError` and changes nothing.
+        Past the limit, a call raises `TimeLimitError` and changes nothing. Work that takes a single
+        pass over the formula, such as loading or copying it, runs to its end.
         """
         return self._clock().limit
 

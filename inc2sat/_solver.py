@@ -23,11 +23,11 @@ Stats.__module__ = "inc2sat._solver"
 
 @public
 class Solver(Front):
-    """An incremental 2-SAT solver, whose every call is exact and takes polynomial time.
+    """An incremental 2-SAT solver, which is exact and takes polynomial time for each answer.
 
     A literal is a non-zero integer: 3 is variable 3, and -3 is its negation. The solver always
-    holds one *standing model*. A call that raises leaves the solver as it was. One solver serves
-    one thread at a time.
+    holds one *standing model*. A call that raises an error leaves the solver as it was. One solver
+    serves one thread at a time.
 
     Args:
         bootstrap_with: The clauses to start from.

@@ -24,7 +24,8 @@ class AnswerCalls(ChangeCalls):
         formula changes.
 
         Without assumptions it takes constant time. With them, it costs the implications of the
-        literals that have to flip.
+        literals that have to flip. Once answers of no have together cost a pass, one call spends a
+        few passes on finding the forced literals, which makes most later ones immediate.
 
         >>> solver = Solver([[-1, 2]])
         >>> solver.solve([1]), solver.solve([1, -2])

@@ -106,7 +106,7 @@ class ChangeCalls(FrontBase):
         time. A clause inside a component costs a search for another way round, plus the members
         that split off. At worst that is a pass over the component, times the logarithm of the
         number of scopes that built it. The first removal of an older clause also indexes all
-        clauses.
+        clauses, and a removal from an unsatisfiable formula can cost a pass for each scope.
 
         >>> solver = Solver([[1, 2], [-1], [-2]])
         >>> solver.remove_clause([2, 1])

@@ -57,8 +57,9 @@ class Front(QuestionCalls):
     def copy(self: _Self) -> _Self:
         """Return an independent solver with the same clauses, scopes, model and last answer.
 
-        It costs about as much as loading the clauses, and its `stats` start afresh. A solver can
-        also be pickled, and the pickle opens in every later release.
+        It costs about as much as loading the clauses, and its `stats` start afresh. Where several
+        cores or explanations are right, the copy may give another one. A solver can also be
+        pickled, and the pickle opens in every later release.
         """
         twin = new_object(type(self))
         twin._load(self._state(), self._attributes())

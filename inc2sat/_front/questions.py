@@ -67,7 +67,8 @@ class QuestionCalls(AnswerCalls):
         """Return the exact verdict and, if it is yes, all that follows by unit propagation.
 
         With `since=k`, it leaves out what the clauses up to level k give without assumptions. The
-        result is kept from call to call, so a call costs the new clauses and the literals returned.
+        result is kept from call to call, so a call costs only what the new clauses and the
+        assumptions imply, and the literals returned.
 
         >>> Solver([[-1, 2], [3]]).propagate([1])
         (True, [1, 2, 3])
@@ -91,9 +92,11 @@ class QuestionCalls(AnswerCalls):
 
         The first call takes a few passes over the formula in practice, and quadratic time at worst.
         So does a call after a large batch, or after removing a clause that may have forced
-        something. Any other call costs what the new clauses imply, and the literals returned.
+        something. Any other call costs what the new clauses and the assumptions imply, and the
+        literals returned.
 
-        A `Search` keeps its evidence from call to call, so a click costs only what it changes.
+        A `Search` keeps its evidence from call to call, so one more choice usually costs only what
+        it changes. Along very long chains of implications, it can cost as much as the first call.
 
         >>> solver = Solver([[1, 2], [1, -2], [-3, 4]])
         >>> solver.backbone([3]), solver.backbone([3], since=0)
@@ -188,7 +191,7 @@ class QuestionCalls(AnswerCalls):
     def why(self, lit: SupportsIndex, assumptions: Literals = ()) -> Explanation | None:
         """Return why the formula and the assumptions force a literal, or None if they do not.
 
-        If they have no model at all, it explains that instead. It takes at most one pass.
+        If they have no model at all, it explains that instead. It takes at most a few passes.
 
         >>> Solver([[-1, 2], [-2, 3]]).why(3, [1]).clauses
         [[-1, 2], [-2, 3]]

@@ -213,7 +213,10 @@ class Calls(Ignored, Refused):
         self._is_interrupted = False
 
     def set_phases(self, literals: Literals = (), hard: bool = False) -> None:
-        """Let later models have each of these literals, if the earlier ones allow it."""
+        """Let later models have each of these literals, if the earlier ones allow it.
+
+        The literals of the newest call come before those of older calls.
+        """
         numbers = as_literals(literals, CAPACITY)
         named = set(map(abs, numbers))
         self._phases = numbers + [each for each in self._phases if abs(each) not in named]

@@ -81,6 +81,8 @@ def explain(search):
     assert not search.solve([GUARD]) and search.explain().clauses
 
 
+# Without `memfd_create`, Ctrl-C can leave the closing of a temporary file to the collector.
+@pytest.mark.filterwarnings("error" if hasattr(os, "memfd_create") else "ignore::ResourceWarning")
 @pytest.mark.parametrize("install", [sys.settrace, sys.setprofile], ids=["lines", "calls"])
 @pytest.mark.parametrize("action", [ask_in_a_scope, prove, explain])
 def test_ctrl_c_at_every_point(action, install, in_small_steps, monkeypatch):

@@ -142,7 +142,8 @@ def test_completion_goes_on_after_a_space_and_quotes_paths(tmp_path):
         for keys, expected in [
             ("", "> "),
             ("load my\t\t\r", "2 variables, 1 clause"),
-            ("assume to\t\t\t", '"Tow bar" "Tow hook"'),
+            ("assume to\t\t\t", '"Tow bar" '),
+            ("", '"Tow hook"'),  # libedit lists them in its own way
             ("h\t\r", "assuming 1]> "),
             ('value -"tow b\t\r', '-"Tow bar" is true'),
         ]:

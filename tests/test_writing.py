@@ -48,6 +48,7 @@ def test_writing_to_open_files():
         assert spooled.tell() == len(TEXT)
 
 
+@pytest.mark.filterwarnings("ignore:codecs.open.. is deprecated")
 def test_codecs_files_keep_their_encoding(tmp_path):
     with codecs.open(tmp_path / "out.cnf", "w", "koi8-r") as stream:
         write_dimacs(CLAUSES, stream, names={1: "люк"})

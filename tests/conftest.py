@@ -30,10 +30,11 @@ def pytest_sessionstart(session):
 
 def pytest_terminal_summary(terminalreporter):
     skipped = terminalreporter.stats.get("skipped", [])
-    if count := sum("Chromium" in str(report.longrepr) for report in skipped):
-        terminalreporter.write_line(
-            f"{count} tests of the page were skipped, since Chromium is not installed.", yellow=True
-        )
+    for tool in ("Chromium", "OR-Tools"):
+        if count := sum(tool in str(report.longrepr) for report in skipped):
+            terminalreporter.write_line(
+                f"{count} tests were skipped, since {tool} is not installed.", yellow=True
+            )
 
 
 @pytest.fixture(scope="module")

@@ -6,11 +6,13 @@ import os
 import subprocess
 import sys
 from contextlib import contextmanager
+from importlib.util import find_spec
 from pathlib import Path
 from unittest import mock
 
 import dratify
 import oracles
+import pytest
 from pysat.solvers import Minisat22
 
 import inc2sat
@@ -19,6 +21,10 @@ from inc2sat._engine.invariants import check_invariants
 ROOT = Path(__file__).parent.parent
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 FAST = inc2sat.COMPILED and not SANITIZED
+# Wherever OR-Tools has a build, the tests fail without it.
+HAS_CP_SAT = sys.version_info < (3, 15) or find_spec("ortools") is not None
+NO_CP_SAT = "OR-Tools has no build for this Python"
+needs_cp_sat = pytest.mark.skipif(not HAS_CP_SAT, reason=NO_CP_SAT)
 
 
 def check(solver):

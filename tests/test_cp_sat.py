@@ -9,14 +9,17 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
-from ortools.sat.python import cp_model
 from shops import Shop
-from support import FAST, environment, hand_over, python, time_is_up
+from support import FAST, HAS_CP_SAT, environment, hand_over, needs_cp_sat, python, time_is_up
 
 import inc2sat
 from inc2sat import Problem, at_least, at_most, at_most_one, exactly_one, no_overlap
 from inc2sat._problem.cp_sat import threads, translation
 
+if HAS_CP_SAT:
+    from ortools.sat.python import cp_model
+
+pytestmark = needs_cp_sat
 ENDLESS = "from shops import Shop\nshop = Shop(20, 15)\n"
 WITHOUT_THE_EXTRA = "import sys, warnings\nsys.modules['ortools'] = None\n"
 

@@ -8,7 +8,7 @@ import subprocess
 import sys
 
 import pytest
-from support import ROOT, environment
+from support import HAS_CP_SAT, NO_CP_SAT, ROOT, environment
 
 import inc2sat
 
@@ -18,7 +18,13 @@ BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 def run_examples(text, name, names):
     example = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
-    assert not doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(example).failed
+    report = []
+    doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(
+        example, out=report.append
+    )
+    if report and not HAS_CP_SAT and re.search("ortools|OR-Tools", report[0]):
+        pytest.skip(NO_CP_SAT)
+    assert not report, "".join(report)
 
 
 def run_transcript(text):

@@ -9,7 +9,7 @@ from unittest import mock
 from xml.etree import ElementTree
 
 from explored import Client
-from support import ROOT, python
+from support import ROOT, needs_cp_sat, python
 
 from inc2sat import read_uvl
 
@@ -47,6 +47,7 @@ def test_workshop(tmp_path):
         assert all(x + width < later + 0.2 for (x, width), (later, _) in pairwise(sorted(bars)))
 
 
+@needs_cp_sat
 def test_crew():
     free, limited, plan = run("crew").splitlines()
     assert free.endswith("minute 150") and limited.endswith("minute 255")
@@ -64,6 +65,7 @@ def test_configurator():
     assert "You choose: dynamo\nNot possible." in output
 
 
+@needs_cp_sat
 def test_camper():
     output = run("camper")
     assert (

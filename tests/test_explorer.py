@@ -17,7 +17,7 @@ from unittest import mock
 
 import pytest
 from explored import CAMPER, HOUSE, JSON, Client, camper, explored, house
-from support import ROOT, cli, environment, pigeons, python
+from support import ROOT, cli, environment, needs_cp_sat, pigeons, python
 
 from benchmarks.browser import exploring
 from inc2sat import Error, Problem, any_of, read_uvl
@@ -178,6 +178,7 @@ def test_the_tree_has_hints_and_headings():
     ]
 
 
+@needs_cp_sat
 def test_totals_with_decimals_are_exact():
     with explored(read_uvl(io.StringIO(SHOP))) as client:
         totals = [client.ask("completion", cost=cost)["totals"] for cost in (0, 1)]

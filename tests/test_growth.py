@@ -13,9 +13,11 @@ from functools import partial
 from pathlib import Path
 from unittest import mock
 
-import ortools.sat.python.cp_model  # noqa: F401 (so that `source` does not unload it)
 import pytest
-from support import FAST
+from support import FAST, HAS_CP_SAT, NO_CP_SAT
+
+if HAS_CP_SAT:
+    import ortools.sat.python.cp_model  # noqa: F401 (so that `source` does not unload it)
 
 SIZE = 40
 CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm
@@ -295,6 +297,8 @@ def test_a_problem(package, name, search, shape, folder):
     growth, call = PROBLEM_CALLS[name]
     if (name, shape) == ("sample", "deep"):
         pytest.skip("along a chain each integer can cost a pass, as the docstring says")
+    if name == "to_cp_sat" and not HAS_CP_SAT:
+        pytest.skip(NO_CP_SAT)
     make = shared if growth == CONSTANT else afresh
     check_growth(package, partial(make, Plan, package, search, shape, folder), growth, call)
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas
 import pytest
+from support import needs_cp_sat
 
 from inc2sat import Problem, any_of, at_least
 
@@ -15,6 +16,7 @@ def car(search=True):
     return problem
 
 
+@needs_cp_sat
 def test_the_objective_is_the_goal_as_it_was_given():
     problem, prices = car(), {"radio": 120, "heater": np.int16(300), "tow bar": 450}
     seats = problem["seats"]
@@ -33,6 +35,7 @@ def test_the_objective_is_the_goal_as_it_was_given():
     assert problem.solve().objective is None
 
 
+@needs_cp_sat
 def test_costs_without_a_solution_explain_that():
     problem = car()
     result = problem.minimize({"radio": 1}, {"radio": False, "heater": False})
@@ -69,6 +72,7 @@ def test_bad_input_gets_a_clear_error_and_changes_nothing(call, kind, text):
     assert problem.solve().as_dict() == before and problem.level == 0
 
 
+@needs_cp_sat
 def test_the_clauses_of_a_formula_can_be_weighed():
     problem = Problem.from_formula([[1, 2, 3], [-1], [-2], [-3], [], [-1]], search=True)
     rules = problem.rules

@@ -10,7 +10,7 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from explored import camper, explored, house
 from playwright.sync_api import expect
-from support import SANITIZED, pigeons
+from support import SANITIZED, needs_cp_sat, pigeons
 
 from benchmarks.browser import chromium, find_chromium
 from inc2sat import Problem, read_uvl
@@ -149,6 +149,7 @@ def test_a_refusal_says_why_and_offers_to_drop_what_is_in_the_way(visit):
     expect(tab.reasons).to_contain_text("Taking choices back would not help.")
 
 
+@needs_cp_sat
 def test_completing_at_the_least_price_and_handing_back(visit):
     model = camper()
     tab = visit(model)

@@ -7,8 +7,7 @@ import random
 from itertools import combinations, product
 
 import pytest
-from ortools.sat.python import cp_model
-from support import FAST, hand_over
+from support import FAST, HAS_CP_SAT, hand_over, needs_cp_sat
 
 from inc2sat import (
     Problem,
@@ -21,6 +20,9 @@ from inc2sat import (
     exactly_one,
     no_overlap,
 )
+
+if HAS_CP_SAT:
+    from ortools.sat.python import cp_model
 
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
@@ -159,7 +161,8 @@ class History:
         assert bool(result) == bool(worlds)
         assert not result or self.worlds.index(result.as_dict()) in worlds
         questions = [self.ask_ranges, self.ask_goal, self.ask_relax, self.ask_many, self.ask_world]
-        questions += [self.ask_costs, self.ask_weights] * self.search + [self.ask_cp_sat]
+        if HAS_CP_SAT:
+            questions += [self.ask_costs, self.ask_weights] * self.search + [self.ask_cp_sat]
         rng.choice(questions)(assume, worlds, pairs)
         assert not standing or problem.solve().as_dict() == standing
         meanings = dict(
@@ -300,7 +303,7 @@ def test_without_search(seed):
     run(seed, False)
 
 
-@pytest.mark.parametrize("when", ["never", "at once"])
+@pytest.mark.parametrize("when", ["never", pytest.param("at once", marks=needs_cp_sat)])
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_with_search_and_a_hand_over(seed, when):
     with hand_over(when):

@@ -133,7 +133,9 @@ class FeatureModel(Problem):
 
 
 def read_uvl(source: Source) -> FeatureModel:
-    """Read a feature model in the Universal Variability Language, in linear time.
+    """Read a feature model in the Universal Variability Language.
+
+    It takes linear time, except that a group such as `[2..5]` costs what `at_most` does.
 
     The source is a path or an open file, plain or compressed. Imports are read from the file's own
     folder and below. A malformed file raises `FormatError`, and so do typed features, feature

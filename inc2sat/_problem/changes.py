@@ -99,9 +99,12 @@ class ChangeCalls:
     def require(self, condition: Condition, label: str | None = None) -> Rule:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
 
-        It costs the size of the condition. The next call that needs a solution pays for whatever
-        has to move, and settles many new rules in about one pass. A rule that chooses between two
-        orders, as `x != y` does, first settles the earlier ones, to start from their solution.
+        It costs the size of the condition. The next call that needs a solution pays for what it
+        moves, and settles many new rules in about one pass. A broken precedence pushes its later
+        integer and all that follows it, which need not be the smallest change.
+
+        A rule that chooses between two orders, as `x != y` does, first settles the earlier ones, to
+        start from their solution.
         """
         if not (isinstance(condition, Condition) and condition._owner is self):
             check_owner(as_condition(condition), self)

@@ -42,17 +42,18 @@ _TERMINATED = 143  # the status that a shell reports after SIGTERM
 class Problem(QuestionCalls):
     """Named Booleans and integers under rules, with one standing solution.
 
-    Only `require`, `retract`, `pop` and `prefer` may move that solution. A call that raises changes
-    nothing, and calls from several threads take turns. `problem[name]` gives a variable, and `in`
-    and iteration go by the variables' names.
+    A question first settles any new rules, and beyond that only `retract`, `pop` and `prefer` may
+    move that solution. A call that raises changes nothing, and calls from several threads take
+    turns. `problem[name]` gives a variable, and `in` and iteration go by the variables' names.
 
     Wherever a call takes `assume`, that is a list of conditions which hold for this one question.
     It can also be a mapping from variables or names to values. There, an integer can have bounds
     in place of a value, as in `{"cut": {"min": 10, "max": 20}}`. Either bound may be left out.
 
     Args:
-        search: Whether to take any nesting of conditions, at the risk of exponential time. Without
-            it, every call is polynomial, except on a cycle over ranges with different steps.
+        search: Whether to take conditions beyond 2-SAT, at the risk of exponential time. Without
+            it, each answer takes polynomial time, unless integers range in steps. A cycle of
+            precedences over those, or the `bounds` of their difference, can take very long.
         time_limit: The seconds that one call may take, or None for no limit.
 
     >>> problem = Problem()

@@ -53,7 +53,8 @@ class QuestionCalls(ChangeCalls):
     def solve(self, assume: Wishes = ()) -> Result:
         """Return a solution under the assumptions, or a false result that explains itself.
 
-        Without assumptions it is the standing solution. With them, it costs what has to move.
+        Without assumptions it is the standing solution. With them, it costs what it moves, which
+        need not be the least that could move.
         """
         session, assumed = self._session, self._parse(assume)
         solution, version = session.call(session.solve, assumed)
@@ -117,7 +118,8 @@ class QuestionCalls(ChangeCalls):
         """Return by name the variables with one value in all solutions, or None if there is none.
 
         It costs `windows`, and a backbone for the Booleans. If there are only Booleans, a call that
-        assumes one more or one less of them than the last call costs only what that changes.
+        assumes one more or one less of them than the last call usually costs only what that
+        changes, and the size of its answer.
         """
         return self._session.call(self._session.forced, self._parse(assume))
 
@@ -204,7 +206,8 @@ class QuestionCalls(ChangeCalls):
 
         Give the most important first; by default they are all rules, oldest first. Each is kept if
         the earlier kept ones allow it. It returns None if dropping them all would not help. It
-        costs about as much as building the problem again.
+        costs about as much as building the problem again, plus up to a pass for each rule that has
+        to go.
 
         With `weights`, which map rules to positive integers, it returns a set of the least total
         weight instead. A rule that has no weight counts as 1, so `weights={}` gives the fewest.

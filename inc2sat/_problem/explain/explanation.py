@@ -23,10 +23,10 @@ class RuleExplanation(Narrated):
     """The rules and assumptions that conflict, or that force something. None could be left out.
 
     `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
-    were at the time of the question. That takes up to one solve for each rule that may have a part
-    in it. The text cuts long lists, and gives only the outline of a long reason, but the attributes
-    are always whole. To be quick, the text of a very large overload may mention some that could be
-    left out.
+    were at the time of the question. That takes up to one solve for each rule and assumption that
+    may have a part in it, and with search those can be harder than the question was. The text cuts
+    long lists, and gives only the outline of a long reason, but the attributes are always whole. To
+    be quick, the text of a very large overload may mention some that could be left out.
     """
 
     def __init__(

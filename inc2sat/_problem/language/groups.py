@@ -38,6 +38,8 @@ def _of(
 def at_most_one(conditions: Iterable[Condition]) -> Condition:
     """Return the condition that no two of these hold. Its size is linear, however many they are.
 
+    It needs `search=True` unless they are Booleans or bounds, which `x == 1` is not.
+
     >>> problem = Problem()
     >>> frames = [problem.boolean(name) for name in ("steel", "carbon", "bamboo")]
     >>> rule = problem.require(at_most_one(frames))
@@ -63,7 +65,8 @@ def at_most(k: SupportsIndex, conditions: Iterable[Condition]) -> Condition:
     """Return the condition that no more than k of these hold. With a negative k it never holds.
 
     A condition that is listed twice counts twice. Its size for n conditions is at most about n·k.
-    It needs `search=True`, unless it comes to 2-SAT, as it does when k is 0 or 1.
+    It needs `search=True`, unless it comes to 2-SAT, as it does when k is 0 or 1 and the conditions
+    are Booleans or bounds.
 
     >>> problem = Problem(search=True)
     >>> extras = [problem.boolean(name) for name in ("radio", "heater", "tow bar", "sunroof")]

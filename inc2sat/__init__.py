@@ -15,7 +15,7 @@ from inc2sat._search import Search
 from inc2sat._snapshot import Snapshot
 from inc2sat._solver import Solver, Stats
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "COMPILED",
     "Analysis",

@@ -23,6 +23,7 @@ def run(name, *arguments):
 def test_bookings():
     output = run("bookings")
     assert "13: refused" in output and "Drama at 10 overlaps Choir at 9" in output
+    assert "The rules cannot all be met.\nWe know that " in output
     assert output.endswith("Choir 9-11, Yoga 12-13, Drama 13-16\n")
 
 

@@ -278,6 +278,7 @@ def check_explanation(explanation, meanings, worlds):
     assert (
         "None" not in text and "that ." not in text and explanation.to_dot().startswith("digraph")
     )
+    assert "\nThen " not in text  # which would be a first step, with nothing to follow from
     return text
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from inc2sat._clock import Clock
 from inc2sat._explain.cases import Split, TooInvolved, listed, tell
-from inc2sat._explain.story import SUPPOSED, Branch, Step, Story, branches_in
+from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, Story, branches_in
 from inc2sat._explain.wording import against_a_choice
 from inc2sat._problem.explain.deduction import Conflict, Deduction, Fact, Source, sources_of
 from inc2sat._problem.explain.endings import ending
@@ -35,8 +35,9 @@ def narrate(
     """A long story gives way to its outline, and to the rules that this does not name."""
     prover = _RuleProver(rules, assumptions, conclusion, clock)
     story = tell(headline(assumptions, conclusion), prover)
+    story = story._replace(branches=list(map(_as_a_beginning, story.branches)))
     if not story.branches or _lines_of(story) > _MOST_LINES:
-        story = Story(story.headline, [prover.outline])
+        story = Story(story.headline, [_as_a_beginning(prover.outline)])
     elif not any(step.skipped for each in branches_in(story) for step in each.steps):
         return story
     parts = [
@@ -54,6 +55,13 @@ def narrate(
         *listed(unnamed, len(unnamed), room),
     ]
     return story._replace(closing="\n".join(filter(None, lines)))
+
+
+def _as_a_beginning(branch: Branch) -> Branch:
+    """A first step has nothing to follow from."""
+    if branch.steps and branch.steps[0].lead == "Then":
+        return branch._replace(steps=[branch.steps[0]._replace(lead=KNOWN), *branch.steps[1:]])
+    return branch
 
 
 def _lines_of(story: Story) -> int:

@@ -34,7 +34,8 @@ static inline void table_free(void *table) {
 }
 
 /* Room for `count` items, the new ones zero. On failure the old table stands, with MemoryError set.
-   A `dense` table is read at random all over, and so asks for huge pages. */
+   A `dense` table is read at random all over, and so asks for huge pages. They double the pause
+   when a table grows, but without them the mean step takes 3 to 12 % longer. */
 static inline void *table_grow(void *table, size_t count, size_t item, int dense) {
     size_t before = table_bytes(table), bytes;
     char *block;

@@ -6,7 +6,7 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
-from support import ROOT
+from support import ROOT, python
 
 import inc2sat
 
@@ -122,3 +122,12 @@ def test_no_class_of_the_engine_sets_the_field_of_another():
         if ast.unparse(node.value) != "self" and node.attr not in exempt
     }
     assert writes == {"copy._edges"}  # one `ClauseStack` swaps tables with another
+
+
+@pytest.mark.skipif(not inc2sat.COMPILED, reason="the interpreted tables are made of dataclasses")
+def test_importing_the_package_loads_nothing_that_is_slow_to_load():
+    code = "import sys; old = {*sys.modules}; import inc2sat; print(*sys.modules.keys() - old)"
+    loaded = set(python("-c", code).stdout.split())
+    slow = {"dataclasses", "inspect", "json", "pysat", "sortedcontainers", "inc2sat._problem"}
+    assert "inc2sat" in loaded
+    assert not loaded & slow

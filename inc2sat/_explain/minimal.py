@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -26,14 +25,15 @@ class Rotatable(Protocol[Item, Move]):
         """Return the only item that is broken after a move, if there is just one."""
 
 
-@dataclass(slots=True)
+# These are plain classes, since `dataclasses` would add 40 % to the time of `import inc2sat`.
 class Satisfiable(Generic[Item]):
-    values: Rotatable[Item, Any] | None = None
+    def __init__(self, values: Rotatable[Item, Any] | None = None) -> None:
+        self.values = values
 
 
-@dataclass(slots=True)
 class Unsatisfiable(Generic[Item]):
-    core: Iterable[Item] | None = None  # a smaller one, if the solver gave one
+    def __init__(self, core: Iterable[Item] | None = None) -> None:
+        self.core = core  # a smaller one, if the solver gave one
 
 
 CoreTest = Callable[[Item, Iterator[Item]], Satisfiable[Item] | Unsatisfiable[Item]]

@@ -249,7 +249,8 @@ class Machine(RuleBasedStateMachine):
     @rule(choice=literals)
     def click(self, choice):
         """Make a choice, or take it back. The next invariant asks what follows."""
-        self.mention([choice])
+        if choice not in self.repeated:  # one that is taken back is not shown to the solver
+            self.mention([choice])
         others = [each for each in self.repeated if abs(each) != abs(choice)]
         self.repeated = others if choice in self.repeated else [*others, choice]
 

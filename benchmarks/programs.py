@@ -38,9 +38,14 @@ def _bbscan(clauses: list[Clause], module: str) -> list[int]:
         return sorted(scanner.compute() or ())
 
 
-def _lbx(formula: WCNF, module: str) -> int:
-    with example(module, "lbx").LBX(formula.copy()) as enumerator:
+def _correction_sets(program: str, formula: WCNF, module: str) -> int:
+    with getattr(example(module, program.lower()), program)(formula.copy()) as enumerator:
         return len(list(map(enumerator.block, islice(enumerator.enumerate(), _SETS))))
+
+
+def _hitman(sets: list[list[int]], module: str) -> int:
+    with example(module, "hitman").Hitman(sets, htype="sat", solver="mgh") as enumerator:
+        return sum(1 for _ in islice(enumerator.enumerate(), 10 * _SETS))
 
 
 def _rc2(formula: WCNF, module: str) -> int:
@@ -74,7 +79,8 @@ def _on_a_product_model(settings: Settings) -> Iterator[tuple[str, str, Program]
     yield "`solve` under three assumptions", name, partial(_what_ifs, clauses, questions, False)
     yield "The same, reading each model", name, partial(_what_ifs, clauses, questions, True)
     yield "`bbscan`", name, partial(_bbscan, clauses)
-    yield "`lbx`", name, partial(_lbx, wishes)
+    yield "`lbx`", name, partial(_correction_sets, "LBX", wishes)
+    yield "`mcsls`", name, partial(_correction_sets, "MCSls", wishes)
     yield "`rc2`", name, partial(_rc2, wishes)
 
 
@@ -82,9 +88,12 @@ def _on_random_formulas(settings: Settings) -> Iterator[tuple[str, str, Program]
     rng, size, name = settings.rng(), 20 if settings.quick else 60, "Random 3-SAT"
     too_many = _weighted([], random_3sat(rng, size, 11 * size // 2))
     yield "`enum_models`", name, partial(_enum_models, random_3sat(rng, size, 3 * size))
-    yield "`lbx`", name, partial(_lbx, too_many)
+    yield "`lbx`", name, partial(_correction_sets, "LBX", too_many)
+    yield "`mcsls`", name, partial(_correction_sets, "MCSls", too_many)
     yield "`musx`", name, partial(_musx, too_many)
     yield "`rc2`", name, partial(_rc2, too_many)
+    sets = [rng.sample(range(size), 3) for _ in range(2 * size)]
+    yield "`hitman` of type `sat`", "Random sets", partial(_hitman, sets)
 
 
 def _row(title: str, name: str, program: Program, settings: Settings) -> list[Any]:

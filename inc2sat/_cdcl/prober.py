@@ -2,7 +2,8 @@
 
 The prober has a model of its own, which it moves to satisfy the choices. They are then mere pins,
 so a *probe*, which tries to flip one literal, costs only its own flips. A probe that fails has
-found a forced literal, and one that succeeds has found a witness.
+found a forced literal, and one that succeeds has found a witness. Probes read each long clause
+several times, so on a formula of mostly long clauses the first backbone waits for memory.
 
 Invariant: each variable is forced, or is due, or has a witness for the value that the model lacks.
 """

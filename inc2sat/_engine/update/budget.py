@@ -18,7 +18,7 @@ class Budget:
     """A formula's *size* is its variables plus its clauses.
 
     Both shares lie where a full pass starts to pay, which `make bench ARGS=budget` measures. A full
-    pass costs as much as searching edges worth 20 to 80 % of the size, or as adding clauses worth
+    pass costs as much as searching edges worth 10 to 60 % of the size, or as adding clauses worth
     10 to 16 % of it one by one. Where clauses mostly merge components, it can pay from about 1 %.
     """
 

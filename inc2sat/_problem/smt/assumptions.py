@@ -94,6 +94,6 @@ def _ask_following(
         pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
         if pages is not None:
             solution = Solution(standing.numbers, model, pages, theory.freeze()[1])
-    theory.restore(standing.pages, standing.wide)
+    theory.restore(standing.model, standing.pages, standing.wide)
     theory.follow_again()
     return is_sure, solution

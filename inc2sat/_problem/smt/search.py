@@ -148,8 +148,7 @@ class TheorySearch(AssertionStack):
         self._flush()
         model = model_for(solution, self.translator, self.theory, self._footprints())
         self.solver.flip([each for each in model if not self.solver.holds(each)])
-        self.theory.restore(solution.pages, solution.wide)
-        self._note_moved()
+        self._take_values(solution)
         self._search(math.inf, self.solver.solve)
 
     def _draw_back(self, departure: Solution) -> None:
@@ -197,7 +196,11 @@ class TheorySearch(AssertionStack):
             if holds(each) != is_true
         ]:
             self.solver.flip(flips)
-        self.theory.restore(solution.pages, solution.wide)
+        self._take_values(solution)
+
+    def _take_values(self, solution: Solution) -> None:
+        """Call this when the SAT solver's model has been moved to a solution."""
+        self.theory.restore(self.solver.model(), solution.pages, solution.wide)
         self._note_moved()
 
     def mark(self) -> Solution:

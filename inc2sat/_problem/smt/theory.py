@@ -148,11 +148,14 @@ class TheorySolver:
 
     def catch_up(self, model: Snapshot) -> list[Lemma]:
         """Follow the solver's standing model wherever it has moved. Return why that failed."""
+        self._turn_to(model)
+        conflicts = self.follow(list(self._behind), model) or self._activate_pending([])
+        return lemmas_of(conflicts, self.conditional, self.graph)
+
+    def _turn_to(self, model: Snapshot) -> None:
         owners, moved = self.owners, model._differences(self._followed)
         self._behind |= {owners[number]: None for number in moved if number in owners}
         self._followed = model
-        conflicts = self.follow(list(self._behind), model) or self._activate_pending([])
-        return lemmas_of(conflicts, self.conditional, self.graph)
 
     def follow(self, owners: Iterable[Owner], model: Snapshot) -> list[Conflict]:
         """Activate what a model asks of some owners. Those for which that fails stay behind."""
@@ -248,7 +251,15 @@ class TheorySolver:
         self._is_wide_shared = True
         return self.graph.values.freeze(), self.wide
 
-    def restore(self, pages: Pages, wide: dict[IntVar, int]) -> None:
+    def restore(self, model: Snapshot, pages: Pages, wide: dict[IntVar, int]) -> None:
+        """Take the values of a solution, together with the model that they satisfy.
+
+        The values may break what another model has activated. So those constraints are released
+        here, and `catch_up` or `follow_again` activates what this model asks for in their place.
+        """
+        self._turn_to(model)
+        for owner in self._behind:
+            self._release(owner)
         self.graph.values.restore(pages)
         self.wide, self._is_wide_shared = wide, True
 

@@ -46,12 +46,13 @@ class Standing:
         rules, self._is_encoded = version.rules(), False
         self.loop, self._level = TheoryLoop(self.loop.searches, self.loop.clock), version.level
         self._undeclared, self._unencoded = deque(variables), OrderedDict.fromkeys(rules)
-        self._unsettled, self._tried_version = self._count_newer(rules), -1
+        self._unsettled, self._tried_version = len(self._newer(rules)), -1
         self._has_strayed = self._is_adrift = False
 
-    def _count_newer(self, rules: list[Rule]) -> int:
+    def _newer(self, rules: list[Rule]) -> list[Rule]:
+        """Return those that the last solution is not known to satisfy."""
         last = self._last
-        return sum([rule._born > last[1] for rule in rules]) if last else 0
+        return [rule for rule in rules if rule._born > last[1]] if last else rules
 
     def encode(self) -> None:
         if self._is_encoded:
@@ -111,10 +112,10 @@ class Standing:
         return False
 
     def retract(self, rule: Rule) -> None:
+        self._note_dropping([rule])
         if self.loop.has(rule):
             self.loop.retract(rule)
         self._unencoded.pop(rule, None)
-        self._note_dropped([rule])
 
     def push(self) -> None:
         if self._is_encoded:
@@ -124,16 +125,18 @@ class Standing:
     def pop_to(self, level: int) -> list[Rule]:
         """Return the rules that go."""
         dropped = self.loop.rules_above(level)
-        self.loop.pop_to(min(level, self.loop.level()))
         while self._unencoded and next(reversed(self._unencoded))._level > level:
             dropped.append(self._unencoded.popitem()[0])
-        self._note_dropped(dropped)
+        self._note_dropping(dropped)
+        self.loop.pop_to(min(level, self.loop.level()))
         self._level = level
         return dropped
 
-    def _note_dropped(self, rules: list[Rule]) -> None:
-        if newer := self._count_newer(rules):
-            self._unsettled -= newer
+    def _note_dropping(self, rules: list[Rule]) -> None:
+        """Call this while the loop still has them. Their clauses may have moved its model."""
+        if newer := self._newer(rules):
+            self._unsettled -= len(newer)
+            self._has_strayed = self._has_strayed or any(map(self.loop.has_reached_solver, newer))
             self._is_adrift = self._is_adrift or self._has_strayed
 
     # The solution.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
@@ -44,7 +45,8 @@ class AssertionStack:
         self.translator = Translator(self.solver, self.theory, clock)
         self.machines = self.translator.machines
         self._scopes = [_Scope()]
-        self._queue: list[Sequence[int]] = []  # clauses that the solver has not been given yet
+        # The clauses that the solver has not been given yet. All are from the newest scope.
+        self._queue: dict[Rule, Sequence[Sequence[int]]] = {}
         self.verdict: bool | None = True  # None after a change
         self._standing: Solution | None = None
         self._has_lemmas = False
@@ -83,7 +85,7 @@ class AssertionStack:
         """Nothing moves until the next `settle`."""
         self.verdict = self._standing = None
         footprint = self._scopes[-1].rules[rule] = self.translator.translate(parts)
-        self._queue += footprint.clauses
+        self._queue[rule] = footprint.clauses
         self.size += footprint.size()
         self.counts |= parts.counts
 
@@ -98,7 +100,7 @@ class AssertionStack:
             if renumbered := self.translator.renumbered:
                 clause = tuple(map(renumbered.get, clause, clause))
             self._scopes[-1].rules[rule] = clause
-            self._queue.append(clause)
+            self._queue[rule] = (clause,)
             self.size += 2
         else:
             return False
@@ -112,23 +114,31 @@ class AssertionStack:
         if renumbered := self.translator.renumbered:
             clauses = [tuple(map(renumbered.get, clause, clause)) for clause in clauses]
         self._scopes[-1].rules.update(zip(rules, clauses, strict=True))
-        self._queue += clauses
+        self._queue.update(zip(rules, zip(clauses), strict=True))
         self.size += 2 * len(rules)
 
     def _flush(self) -> None:
         if self._queue:
-            self.solver.add_clauses(self._queue)
-            self._queue = []
+            if clauses := list(chain.from_iterable(self._queue.values())):
+                self.solver.add_clauses(clauses)
+            self._queue = {}
+
+    def has_reached_solver(self, rule: Rule) -> bool:
+        """Whether the SAT solver has been given any of a rule's clauses, and so may have moved."""
+        if not self.has(rule):
+            return False
+        footprint = _footprint(self._scopes[rule._level].rules[rule])
+        return bool(footprint.pairs or (footprint.clauses and rule not in self._queue))
 
     def retract(self, rule: Rule) -> None:
         """Any lemma may have followed from the rule, so they all go."""
-        self._flush()
         for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
             while scope.lemmas:
                 self.solver.remove_clause(scope.lemmas.pop().clause, level)
         self._has_lemmas, self._refuted_level = False, math.inf
         footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
-        for clause in reversed(list(footprint.all_clauses())):
+        given = footprint._replace(clauses=()) if self._queue.pop(rule, None) else footprint
+        for clause in reversed(list(given.all_clauses())):
             self.solver.remove_clause(clause, rule._level)
         self.garbage += sum(len(machine.pairs) for machine in footprint.machines)
         self._release(footprint)
@@ -152,7 +162,8 @@ class AssertionStack:
         self._scopes.append(_Scope())
 
     def pop_to(self, level: int) -> None:
-        self._flush()
+        if level < self.level():
+            self._queue = {}
         self.solver.pop(self.level() - level)
         if level < self._refuted_level:
             self._refuted_level = math.inf
@@ -164,9 +175,10 @@ class AssertionStack:
             self.translator.pop()
 
     def _learn(self, lemmas: list[Lemma]) -> None:
-        self._scopes[-1].lemmas += lemmas
-        self._queue += [lemma.clause for lemma in lemmas]
-        self._has_lemmas = True
+        if lemmas:
+            self.solver.add_clauses([lemma.clause for lemma in lemmas])
+            self._scopes[-1].lemmas += lemmas
+            self._has_lemmas, self._standing = True, None
         self.clock.check()
 
     def _core_of_clauses(self) -> list[Rule]:

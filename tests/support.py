@@ -19,8 +19,10 @@ import inc2sat
 from inc2sat._engine.invariants import check_invariants
 
 ROOT = Path(__file__).parent.parent
+PACKAGE = str(Path(inc2sat.__file__).parent)
 SANITIZED = "libasan" in os.environ.get("LD_PRELOAD", "")
 FAST = inc2sat.COMPILED and not SANITIZED
+LONG = os.environ.get("INC2SAT_PROFILE") == "long"
 # Wherever OR-Tools has a build, the tests fail without it.
 HAS_CP_SAT = sys.version_info < (3, 15) or find_spec("ortools") is not None
 NO_CP_SAT = "OR-Tools has no build for this Python"
@@ -58,6 +60,21 @@ def time_is_up(subject, checks):
             yield
     finally:
         subject.time_limit = limit
+
+
+def traced(action, at_point):
+    """Call a function at each line and each return of the package's code that an action runs."""
+
+    def in_frame(frame, event, argument):
+        if event == "line" or (event == "return" and not frame.f_code.co_flags & 0x20):
+            at_point((frame.f_code, frame.f_lineno, event))
+        return in_frame
+
+    sys.settrace(lambda frame, *_: in_frame if PACKAGE in frame.f_code.co_filename else None)
+    try:
+        action()
+    finally:
+        sys.settrace(None)
 
 
 @contextmanager

@@ -7,35 +7,17 @@ done all that it was to do.
 import itertools
 import os
 import pickle
-import sys
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from unittest import mock
 
 import oracles
 import pytest
-from support import FAST, check, time_is_up
+from support import FAST, check, time_is_up, traced
 
 import inc2sat
 
-PACKAGE = str(Path(inc2sat.__file__).parent)
 # Of a call that has more points than this, the quick profile tries an even sample.
 MOST_POINTS = 10**6 if os.environ.get("INC2SAT_PROFILE") == "long" else 400 if FAST else 25
-
-
-def traced(action, at_point):
-    """Call a function at each line and each return of the package's code that an action runs."""
-
-    def in_frame(frame, event, argument):
-        if event == "line" or (event == "return" and not frame.f_code.co_flags & 0x20):
-            at_point((frame.f_code, frame.f_lineno, event))
-        return in_frame
-
-    sys.settrace(lambda frame, *_: in_frame if PACKAGE in frame.f_code.co_filename else None)
-    try:
-        action()
-    finally:
-        sys.settrace(None)
 
 
 def interrupted(make, call):

@@ -51,13 +51,35 @@ def test_a_problem_reads_the_values_of_a_mapping(problem):
     assert problem.solve(assume={a: False, "x": 3}).as_dict() == {"a": False, "x": 3}
     assert problem.forced({x: np.int64(4)}) == {"a": False, "x": 4}
     assert problem.bounds(x, {"a": np.True_}) == (5, 8)
-    assert problem.why(~a, {x >= 5: False}) and problem.solve(dict.fromkeys([a]))[a]
+    assert problem.why(~a, {x >= 5: False}) and problem.solve({a: {"a note"}})[a]
     assert problem.prefer({"x": 2, a: True}) == [a] and problem.solve()[x] == 2
     for wrong, kind in [({"b": 1}, KeyError), ({a: "no"}, TypeError), ({x: 1.5}, TypeError)]:
         with pytest.raises(kind):
             problem.solve(wrong)
     with pytest.raises(TypeError, match="values would be ignored"):
         at_most_one({a: False})
+
+
+@pytest.mark.parametrize("value", [None, [], [True], ["jet"]], ids=repr)
+@pytest.mark.parametrize("name", ["a", "x"])
+@pytest.mark.parametrize("call", ["solve", "forced", "windows", "solutions", "prefer"])
+def test_an_empty_field_is_no_choice(problem, call, name, value):
+    for key in (name, problem[name]):
+        with pytest.raises(TypeError, match=f"value of {name} .* not {re.escape(repr(value))}"):
+            getattr(problem, call)({key: value})
+    assert problem.solve().as_dict() == {"a": False, "x": 0}
+
+
+@pytest.mark.parametrize("value", [(), set(), {}, "", float("nan")], ids=repr)
+def test_a_name_needs_a_truth_value(problem, value):
+    with pytest.raises(TypeError, match="value of a must be True or False"):
+        problem.solve({"a": value})
+
+
+def test_bounds_are_any_mapping_of_integers(problem):
+    assert problem.bounds("x", {"x": MappingProxyType({"min": 2, "max": 4})}) == (2, 4)
+    with pytest.raises(TypeError, match="'max' of x must be an integer, not None: leave out"):
+        problem.solve({"x": {"min": 2, "max": None}})
 
 
 def test_a_wish_can_be_looked_up_among_those_refused(problem):

@@ -23,8 +23,12 @@ def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list
     conditions = []
     for key, value in wishes.items():
         subject = key if isinstance(key, Condition | Sum) else look_up(key)
-        if isinstance(subject, Sum) and isinstance(value, dict):
+        if value is None or isinstance(value, list):
+            raise _no_value(subject, value, is_condition=isinstance(key, Condition))
+        if isinstance(subject, Sum) and isinstance(value, Mapping):
             conditions += _within(subject, value)
+        elif isinstance(key, Condition) and isinstance(value, set | frozenset | tuple | dict):
+            conditions.append(key)  # the mapping only keeps notes on conditions
         else:
             conditions.append(_having(subject, value))
     return conditions
@@ -35,19 +39,33 @@ def _holds_conditions(wishes: Any) -> bool:
     return not isinstance(wishes, Mapping) and isinstance(next(iter(wishes), None), Condition)
 
 
-def _within(subject: Sum, bounds: dict[Any, Any]) -> list[Condition]:
+def _no_value(subject: Condition | Sum, value: object, is_condition: bool) -> InvalidTypeError:
+    """An empty field of a form comes as None or as a list, and is no choice."""
+    expected = "an integer or bounds" if isinstance(subject, Sum) else "True or False"
+    advice = ", or pass list(mapping) to assume each of its keys" if is_condition else ""
+    return InvalidTypeError(
+        f"the value of {subject} must be {expected}, not {shown(value)}: "
+        f"leave out what is not chosen{advice}"
+    )
+
+
+def _within(subject: Sum, bounds: Mapping[Any, Any]) -> list[Condition]:
     if unknown := [key for key in bounds if key not in ("min", "max")]:
         raise InvalidTypeError(
             f"the bounds of {subject} are 'min' and 'max', not {shown(unknown[0])}"
         )
+    for key, bound in bounds.items():
+        if bound is None or isinstance(bound, list):
+            raise InvalidTypeError(
+                f"the {key!r} of {subject} must be an integer, not {shown(bound)}: "
+                "leave out a bound that is not set"
+            )
     return [subject >= bound if key == "min" else subject <= bound for key, bound in bounds.items()]
 
 
 def _having(subject: Condition | Sum, value: Any) -> Condition:
     if isinstance(subject, Sum):
         return subject.__eq__(value)
-    if value is None or isinstance(value, set | frozenset | list | tuple | dict):
-        return subject  # the mapping only keeps notes on conditions
     if isinstance(value, Condition | Sum) or value not in (False, True):
         raise InvalidTypeError(f"the value of {subject} must be True or False, not {shown(value)}")
     return subject if value else ~subject

@@ -37,14 +37,28 @@ def pytest_terminal_summary(terminalreporter):
             )
 
 
+def take_out_our_modules():
+    names = [name for name in sys.modules if name.partition(".")[0] == "inc2sat"]
+    return {name: sys.modules.pop(name) for name in names}
+
+
 @pytest.fixture(scope="module")
 def source():
     """Import modules of the package from source, where every field can be read and set."""
-    with mock.patch.dict(sys.modules):
-        for name in [name for name in sys.modules if name.partition(".")[0] == "inc2sat"]:
-            del sys.modules[name]
-        sys.modules["inc2sat._compiled"] = None
-        yield lambda name: import_module(f"inc2sat.{name}")
+    for name in inc2sat.__all__:  # or one that is first used meanwhile would come from the source
+        getattr(inc2sat, name)
+    built = take_out_our_modules()
+    sys.modules["inc2sat._compiled"] = None
+    yield lambda name: import_module(f"inc2sat.{name}")
+    take_out_our_modules()
+    sys.modules.update(built)
+
+
+@pytest.fixture
+def package(source):
+    """The interpreted source, with a clock that reads the time at every chance."""
+    with mock.patch.object(source("_clock"), "_WORK_BETWEEN_CHECKS", 1):
+        yield sys.modules["inc2sat"]
 
 
 @pytest.fixture

@@ -110,15 +110,16 @@ class Replay:
         try:
             getattr(self, step[0])(*step[1:])
         except (TimeoutError, CtrlC) as error:
-            if not (isinstance(error, CtrlC) and self.has(rules, level)):
-                self.cut_short(rules)
+            if isinstance(error, CtrlC):
+                self.interrupted(verb)
+            if not (isinstance(error, CtrlC) and self.has(rules, level)):  # as the call returned
                 rules, level = self.rules, self.level
         self.rules, self.level = rules, level
         assert self.has(rules, level)
         self.taken()
 
-    def cut_short(self, rules):
-        """A step has failed, which would have led to these rules."""
+    def interrupted(self, verb):
+        """Ctrl-C has cut a step short."""
 
     def taken(self):
         """A step has ended."""

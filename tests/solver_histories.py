@@ -2,10 +2,11 @@
 
 import random
 from functools import cache
+from importlib import import_module
 
 import oracles
 from short_histories import Replay, random_history
-from support import check, shrink
+from support import shrink
 
 VARIABLES = 4
 MODELS = oracles.all_models([], VARIABLES)
@@ -27,6 +28,7 @@ class SolverReplay(Replay):
         solver.solve([VARIABLES])  # so that all of them exist
         super().__init__(solver, len(MODELS))
         self.is_shrunken = is_shrunken
+        self.is_tidy = True  # after Ctrl-C, a question's leftovers stay until it is asked again
 
     def __repr__(self):
         return f"a {'shrunken ' * self.is_shrunken}{type(self.subject).__name__}"
@@ -34,10 +36,17 @@ class SolverReplay(Replay):
     def listed(self):
         return list(map(tuple, self.subject.clauses()))
 
+    def interrupted(self, verb):
+        """A change that is stopped in the interpreted engine may leave another model standing."""
+        if verb in ("add", "remove", "pop"):
+            self.standing = self.every
+        self.is_tidy = False
+
     def taken(self):
         """Unlike a problem, a solver settles each change at once."""
         self.may_settle()
-        check(self.subject)
+        if self.is_tidy:  # imported late, since the source may stand in for the built engine
+            import_module("inc2sat._engine.invariants").check_invariants(self.subject._engine())
 
     def add(self, clause):
         assert self.subject.add_clause(clause) == bool(self.allowed([clause]))

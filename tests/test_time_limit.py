@@ -1,12 +1,13 @@
 """The time limit at each look at the clock in turn. The call must have changed nothing."""
 
 import itertools
-import sys
 import threading
 from unittest import mock
 
+import problem_histories
 import pytest
-from support import FAST, pigeons, time_is_up
+import solver_histories
+from support import FAST, LONG, pigeons, time_is_up
 from test_interrupts import (
     PROBLEM_CALLS,
     SOLVER_CHANGES,
@@ -19,13 +20,6 @@ from test_interrupts import (
 )
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
-
-
-@pytest.fixture
-def package(source):
-    """The interpreted source, with a clock that reads the time at every chance."""
-    with mock.patch.object(source("_clock"), "_WORK_BETWEEN_CHECKS", 1):
-        yield sys.modules["inc2sat"]
 
 
 def timed_out(make, call):
@@ -57,6 +51,17 @@ def test_in_a_problem(package, name, search):
         loop = problem._session.standing.loop
         assert state_of(problem) == before
         assert problem._session.standing.loop is loop, "a time-out needs no new encoding"
+
+
+@pytest.mark.parametrize("kind", ["Solver", "Search", "Problem", "Problem with search"])
+@pytest.mark.parametrize("block", range(4))
+def test_short_histories_with_time_outs_and_ctrl_c(package, kind, block):
+    mishaps = ["ctrl_c"] if kind == "Solver" else ["ctrl_c", "time_out"]
+    for seed in range(block, 6000 if LONG else 160, 4):
+        if kind.startswith("Problem"):
+            problem_histories.run_random(package, seed, kind != "Problem", mishaps)
+        else:
+            solver_histories.run_random(getattr(package, kind), seed, mishaps)
 
 
 def test_another_thread_stops_a_call_with_a_limit_of_zero():

@@ -18,7 +18,7 @@ from inc2sat._engine.storage.literals import (
     negate,
     to_dimacs,
 )
-from inc2sat._native import may_raise
+from inc2sat._native import Long, may_raise
 
 
 @may_raise
@@ -77,12 +77,21 @@ class ModelEnumerator:
         self._variables = variables
         self._known = known  # the variables above this one are in no clause
         # Each is a model, and how many of its literals to take, the last one negated.
-        self._open: list[tuple[list[int], int]] = [([], 0)]
+        self._open: list[tuple[list[int], int]] = []
+        # The newest assignment's position, the place that it came from, and how many lay below.
+        self._position: Long = 0
+        self._branch: tuple[list[int], int] = [], 0
+        self._depth = 0
 
-    def next_assignment(self, decider: Decider) -> list[int] | None:
-        if not self._open:
-            return None
-        parent, length = self._open.pop()
+    def assignment_at(self, position: Long, decider: Decider) -> list[int] | None:
+        """Take the next position, or the same one again after a call that was cut short."""
+        if position != self._position:
+            if not self._open:
+                return None
+            self._branch, self._depth = self._open[-1], len(self._open) - 1
+            self._position = position
+        del self._open[self._depth :]
+        parent, length = self._branch
         start = [*parent[: length - 1], -parent[length - 1]] if length else []
         known = [number for number in start if abs(number) <= self._known]
         if not can_hold(decider, self._assumptions + known):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Literal, SupportsIndex
 
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, shown
+from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, callers_level, shown
 from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
@@ -19,6 +19,7 @@ from inc2sat._front.front import Front
 from inc2sat._intake import as_batch, as_literal, as_literals, as_names
 from inc2sat._search import Search
 from inc2sat._solver import MAX_VARS, Solver
+from inc2sat._stream import unless_cut_short
 
 
 def read_dimacs(
@@ -72,33 +73,40 @@ def read_icnf(
     """Yield, as each query is read, the clauses since the previous one and its assumptions.
 
     Clauses after the last query come with None. Each `projection` joins the lines read so far. The
-    options are those of `read_dimacs`.
+    options are those of `read_dimacs`. Once an error or Ctrl-C has cut the reading short, each
+    further step raises `RuntimeError`.
 
     >>> import io
     >>> text = io.StringIO("p inccnf\\n1 2 0\\na -1 0\\n")
     >>> [(list(clauses), assumptions) for clauses, assumptions in read_icnf(text)]
     [([[1, 2]], [-1])]
     """
-    remarks: list[str] = []
-    reader = Reader(
-        source,
-        format="icnf",
-        strict=strict,
-        max_vars=max_vars,
-        skip_long_clauses=skip_long_clauses,
-        keep_long_clauses=keep_long_clauses,
-        options=ARGUMENTS,
-        warn=remarks.append,
+
+    def parts() -> Iterator[tuple[Formula, list[int] | None]]:
+        remarks: list[str] = []
+        reader = Reader(
+            source,
+            format="icnf",
+            strict=strict,
+            max_vars=max_vars,
+            skip_long_clauses=skip_long_clauses,
+            keep_long_clauses=keep_long_clauses,
+            options=ARGUMENTS,
+            warn=remarks.append,
+        )
+        for clauses, assumptions in reader.parts():
+            _warn(remarks)
+            if assumptions is not None or len(clauses):
+                yield clauses, assumptions
+
+    return unless_cut_short(
+        parts(), "an error has cut the reading of this file short: read it again"
     )
-    for clauses, assumptions in reader.parts():
-        _warn(remarks)
-        if assumptions is not None or len(clauses):
-            yield clauses, assumptions
 
 
 def _warn(remarks: list[str]) -> None:
     while remarks:
-        warnings.warn(remarks.pop(0), FormatWarning, stacklevel=3)
+        warnings.warn(remarks.pop(0), FormatWarning, stacklevel=callers_level())
 
 
 def write_dimacs(

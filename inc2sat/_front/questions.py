@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from typing import SupportsIndex
 
 from inc2sat._engine.engine import Engine
@@ -21,7 +22,8 @@ from inc2sat._intake import (
     as_sample_size,
     as_variables,
 )
-from inc2sat._native import Big, may_raise, public
+from inc2sat._native import Big, Long, exposed, may_raise, public
+from inc2sat._stream import Stream
 
 
 @public
@@ -117,7 +119,7 @@ class QuestionCalls(AnswerCalls):
         With a `projection`, which is a list of variables, it gives each assignment to just those
         variables once. It adds no clause, and other questions may be asked meanwhile, but it raises
         `RuntimeError` once the clauses change. It costs one `backbone`, and then at most one pass
-        over the formula for each result.
+        over the formula for each result. After a time-out or Ctrl-C, it goes on from the last one.
 
         >>> sorted(Solver([[1, 2]]).enum_models([1]))
         [[1, -2], [1, 2]]
@@ -128,25 +130,23 @@ class QuestionCalls(AnswerCalls):
         variables = None if projection is None else as_variables(projection, self._limit())
         backend = self._claim()
         try:
-            return self._stream(
-                backend.enumerator(numbers, variables), backend.engine, backend.engine.version
-            )
+            models, engine = backend.enumerator(numbers, variables), backend.engine
+            return Stream(partial(self._model_at, models, engine, engine.version))
         finally:
             self._claimed = False
 
-    def _stream(self, models: object, engine: Engine, version: int) -> Iterator[list[int]]:
-        """Yield the models for as long as the formula is the one that they were asked of."""
-        while True:
-            backend = self._claim()
-            try:
-                if backend.engine is not engine or engine.version != version:
-                    raise UsageError("the formula changed while its models were being enumerated")
-                model = None if models is None else backend.next_model(models)
-            finally:
-                self._claimed = False
-            if model is None:
-                return
-            yield model
+    @exposed
+    def _model_at(
+        self, models: object, engine: Engine, version: Long, position: Long
+    ) -> list[int] | None:
+        """It works for as long as the formula is the one that the models were asked of."""
+        backend = self._claim()
+        try:
+            if backend.engine is not engine or engine.version != version:
+                raise UsageError("the formula changed while its models were being enumerated")
+            return None if models is None else backend.model_at(models, position)
+        finally:
+            self._claimed = False
 
     def sample(
         self, count: SupportsIndex, assumptions: Literals = (), *, seed: SupportsIndex | None = None

@@ -32,7 +32,7 @@ from inc2sat._explain.proof import proof_lines
 from inc2sat._explanation import CaseExplanation, Explanation
 from inc2sat._front.backend import Backend
 from inc2sat._front.chains import chain_refutation
-from inc2sat._native import may_raise
+from inc2sat._native import Long, may_raise
 from inc2sat._snapshot import Snapshot, take_snapshot
 from inc2sat._state import SearchState, State
 
@@ -254,10 +254,10 @@ class SearchBackend(Backend):
             variables = list(range(1, count + 1))
         return ModelEnumerator(assumptions, variables, count) if is_satisfiable else None
 
-    def next_model(self, enumerator: Any) -> list[int] | None:
+    def model_at(self, enumerator: Any, position: Long) -> list[int] | None:
         models: ModelEnumerator = enumerator
         self.search.enter([])
-        model = models.next_assignment(self.search.decider)
+        model = models.assignment_at(position, self.search.decider)
         self.search.leave()
         return model
 

@@ -202,9 +202,9 @@ class SolverBackend(Backend):
         self.engine.reserve(variables[-1] if variables else 0, 0)
         return None if forced is None else Enumeration(self.engine.graph, forced, variables)
 
-    def next_model(self, enumerator: Any) -> list[int] | None:
+    def model_at(self, enumerator: Any, position: Long) -> list[int] | None:
         enumeration: Enumeration = enumerator
-        return enumeration.next_model()
+        return enumeration.model_at(position)
 
     def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
         self.engine.graph.clock.check()

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from itertools import islice
 from random import Random
 from typing import Any, TypeVar
 
@@ -20,7 +19,7 @@ from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.queries.bounds import forced, windows
 from inc2sat._problem.queries.correction import correction_set
 from inc2sat._problem.queries.entailment import counterexamples, entails
-from inc2sat._problem.queries.enumeration import enumerate_solutions
+from inc2sat._problem.queries.enumeration import Enumeration
 from inc2sat._problem.queries.evaluation import given_values
 from inc2sat._problem.queries.optimisation import Best, minimise_losses, minimise_sum
 from inc2sat._problem.queries.preferences import grant
@@ -126,25 +125,23 @@ class AnsweringSession(Session):
 
     def solutions(
         self, assumed: Sequence[Condition], variables: list[Variable]
-    ) -> Iterator[Solution]:
-        """Each step of the iterator is a call of its own."""
+    ) -> Callable[[int], Solution | None]:
+        """Return a function from a position to a solution, which makes a call of its own."""
         self._parts(assumed)  # they may be refused
         state = self.version.number, len(self.names)
 
-        def within_calls() -> Iterator[Solution | None]:
-            first = self.solve(assumed)[0]
-            yield first
-            if first:
-                own = self._own_loop(assumed, first.value)
-                own.adopt(first)
-                yield from islice(enumerate_solutions(own, variables), 1, None)
+        def loop_at(solution: Solution) -> Smt:
+            loop = self._own_loop(assumed, solution.value)
+            loop.adopt(solution)
+            return loop
 
-        def step(steps: Iterator[Solution | None]) -> Solution | None:
+        def solution_at(position: int) -> Solution | None:
             if (self.version.number, len(self.names)) != state:
                 raise UsageError("the problem changed while its solutions were being enumerated")
-            return next(steps, None)
+            return enumeration.solution_at(position)
 
-        return iter(partial(self.call, step, within_calls()), None)
+        enumeration = Enumeration(variables, lambda: self.solve(assumed)[0], loop_at)
+        return partial(self.call, solution_at)
 
     def _own_loop(self, assumed: Sequence[Condition], warm_start: WarmStart) -> Smt:
         rules = self._rules_with(assumed)

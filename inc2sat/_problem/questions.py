@@ -26,6 +26,7 @@ from inc2sat._problem.queries.bounds import bounds
 from inc2sat._problem.queries.optimisation import Best
 from inc2sat._problem.results import Result, look_up
 from inc2sat._problem.smt.solution import Solution
+from inc2sat._stream import Stream
 from inc2sat._text import in_quotes
 
 Costs = Mapping[Any, SupportsIndex]
@@ -231,6 +232,7 @@ class QuestionCalls(ChangeCalls):
         Given some variables or names in `over`, it has one solution for each combination of their
         values. Other questions may be asked meanwhile, but it raises `RuntimeError` once the rules
         or variables change. It costs a copy, and then up to two solves a variable for each result.
+        After a time-out or Ctrl-C, it goes on from the last result.
 
         >>> problem = Problem()
         >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
@@ -243,8 +245,13 @@ class QuestionCalls(ChangeCalls):
             over = [over]
         keys = list(self) if over is None else as_items(over, "some variables or names")
         variables = list({look_up(session.names, key)._variable: None for key in keys})
-        found = session.call(session.solutions, assumed, variables)
-        return (Result(self, session.names, each) for each in found)
+        solution_at = session.call(session.solutions, assumed, variables)
+
+        def result_at(position: int) -> Result | None:
+            solution = solution_at(position)
+            return None if solution is None else Result(self, session.names, solution)
+
+        return Stream(result_at)
 
     def sample(
         self, count: SupportsIndex, assume: Wishes = (), *, seed: SupportsIndex | None = None

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
 from typing import Any, TypeVar
 
 from inc2sat._engine.storage.literals import CAPACITY
@@ -19,6 +20,7 @@ from inc2sat._intake import as_integer, as_literals
 from inc2sat._pysat.extras import Ignored, Refused, refuse_atmost
 from inc2sat._search import Search
 from inc2sat._snapshot import Snapshot
+from inc2sat._stream import Stream
 
 _Result = TypeVar("_Result")
 _Self = TypeVar("_Self", bound="Calls")
@@ -239,16 +241,29 @@ class Calls(Ignored, Refused):
         self, assumptions: Literals = (), projection: Literals = ()
     ) -> Iterator[list[int]]:
         """Yield each model, or its literals for some variables, and add a clause against that."""
-        numbers, variables = as_literals(assumptions, CAPACITY), as_literals(projection, CAPACITY)
-        if min(variables, default=1) < 0 or len(set(variables)) < len(variables):
-            raise InvalidValueError("a projection must hold positive variables, each of them once")
-        while self.solve(numbers):
-            model = self.get_model() or []
-            if max(variables, default=0) > len(model):
-                raise InvalidValueError(f"the projection's variable {max(variables)} is not in use")
-            model = [model[variable - 1] for variable in variables] or model
-            self.add_clause([-literal for literal in model])
-            yield model
+        given = [
+            list(each) if isinstance(each, Iterator) else each for each in (assumptions, projection)
+        ]
+        arguments = cache(partial(_enumeration_arguments, *given))  # checked at the first step
+        newest: tuple[int, list[int] | None] = -1, None
+
+        def model_at(position: int) -> list[int] | None:
+            nonlocal newest
+            if position != newest[0]:  # it is kept first, since its clause hides it for good
+                newest = position, self._projected_model(*arguments())
+            if (model := newest[1]) is not None:
+                self.add_clause([-literal for literal in model])
+            return model
+
+        return Stream(model_at)
+
+    def _projected_model(self, assumptions: list[int], variables: list[int]) -> list[int] | None:
+        if not self.solve(assumptions):
+            return None
+        model = self.get_model() or []
+        if max(variables, default=0) > len(model):
+            raise InvalidValueError(f"the projection's variable {max(variables)} is not in use")
+        return [model[variable - 1] for variable in variables] or model
 
     # The last answer.
 
@@ -333,3 +348,12 @@ def _is_atmost(clause: object) -> bool:
         and bool(clause)
         and isinstance(clause[0], list | tuple | set)
     )
+
+
+def _enumeration_arguments(
+    assumptions: Literals, projection: Literals
+) -> tuple[list[int], list[int]]:
+    numbers, variables = as_literals(assumptions, CAPACITY), as_literals(projection, CAPACITY)
+    if min(variables, default=1) < 0 or len(set(variables)) < len(variables):
+        raise InvalidValueError("a projection must hold positive variables, each of them once")
+    return numbers, variables

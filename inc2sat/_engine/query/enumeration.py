@@ -11,6 +11,7 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, positive, variable_of
+from inc2sat._native import Long
 
 
 class Enumeration:
@@ -25,7 +26,12 @@ class Enumeration:
         self._chosen = Ints()  # by root variable, its true literal, unless it is open
         self._trail = Ints()  # the chosen roots, in the order chosen
         self._decisions = Ints()  # where the trail has a root whose negation is still to come
-        self._has_started = False
+        # The newest model's position, and where it parts from the one before: how many decisions
+        # and how much of the trail they share, and the root that comes next.
+        self._position: Long = 0
+        self._depth = 0
+        self._shared = 0
+        self._branch = NO_LITERAL
         self._chosen.reserve(room)
         self._trail.reserve(room)
         self._decisions.reserve(room)
@@ -33,13 +39,16 @@ class Enumeration:
             root = self._graph.find(from_dimacs(number))
             self._chosen.put(variable_of(root), root)
 
-    def next_model(self) -> list[int] | None:
+    def model_at(self, position: Long) -> list[int] | None:
+        """Take the next position, or the same one again after a call that was cut short."""
         self._graph.clock.check()
-        if self._has_started:
+        if position != self._position:
             if not self._decisions.size:
                 return None
-            self._reverse_last_decision()
-        self._has_started = True
+            self._depth, self._shared = self._decisions.size - 1, self._decisions.last()
+            self._branch = negate(self._trail.at(self._shared))
+            self._position = position
+        self._take_branch()
         model = []
         for index in range(self._variables if self._shown is None else len(self._shown)):
             variable: int = index + 1 if self._shown is None else self._shown[index]
@@ -53,12 +62,13 @@ class Enumeration:
     def _is_open(self, root: int) -> bool:
         return self._chosen.at(variable_of(root)) == NO_LITERAL
 
-    def _reverse_last_decision(self) -> None:
-        index = self._decisions.pop()
-        decision = self._trail.at(index)
-        while self._trail.size > index:
-            self._chosen.put(variable_of(self._trail.pop()), NO_LITERAL)
-        self._propagate(negate(decision))
+    def _take_branch(self) -> None:
+        self._decisions.resize(self._depth)
+        while self._trail.size > self._shared:
+            self._chosen.put(variable_of(self._trail.last()), NO_LITERAL)
+            self._trail.pop()
+        if self._branch != NO_LITERAL:
+            self._propagate(self._branch)
 
     def _propagate(self, root: int) -> None:
         """Choose a root and all that it implies."""
@@ -75,5 +85,5 @@ class Enumeration:
             index += 1
 
     def _choose(self, root: int) -> None:
+        self._trail.append(root)  # first, so that `_take_branch` finds all that has been chosen
         self._chosen.put(variable_of(root), root)
-        self._trail.append(root)

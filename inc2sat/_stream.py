@@ -1,0 +1,69 @@
+"""Iterators that outlive an error.
+
+A generator that has raised says from then on that it has no more items. After a time-out or Ctrl-C,
+that would pass a part of the answer off as the whole.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Generator, Iterator
+from typing import Any, TypeVar
+
+from inc2sat._errors import UsageError
+
+_Item = TypeVar("_Item")
+
+
+class Stream(Generator[_Item, None, None]):
+    """It asks `item_at` for positions 0, 1, 2 and so on, until that returns None.
+
+    A step can be cut short at any point, even after `item_at` has returned. The next step then asks
+    for the same position again, so `item_at` must not give an item up before it is asked for the
+    following one.
+    """
+
+    def __init__(self, item_at: Callable[[int], _Item | None]) -> None:
+        self._item_at: Callable[[int], _Item | None] | None = item_at  # None once it has ended
+        self._position = 0
+        self._ready: list[_Item] = []  # an item that has been found, and not handed out yet
+        self._lock = threading.RLock()
+
+    def __next__(self) -> _Item:
+        while self._has_more():
+            try:
+                return self._ready.pop()
+            except IndexError:  # another thread has taken it
+                continue
+        raise StopIteration
+
+    def _has_more(self) -> bool:
+        with self._lock:
+            if not self._ready and self._item_at is not None:
+                if (item := self._item_at(self._position)) is None:
+                    self._item_at = None
+                else:
+                    self._position, self._ready = self._position + 1, [item]
+            return self._item_at is not None
+
+    def send(self, value: None) -> _Item:
+        return next(self)
+
+    def throw(self, *error: Any) -> _Item:
+        """End the stream, and raise as a generator would. `close` comes here too."""
+        self._item_at, self._ready = None, []
+        return (item for item in self._ready).throw(*error)
+
+
+def unless_cut_short(items: Iterator[_Item], complaint: str) -> Stream[_Item]:
+    """Return a stream of items that cannot go on after an error, and complains from then on."""
+    asked = -1
+
+    def item_at(position: int) -> _Item | None:
+        nonlocal asked
+        if position == asked:
+            raise UsageError(complaint)
+        asked = position
+        return next(items, None)
+
+    return Stream(item_at)

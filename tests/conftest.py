@@ -1,12 +1,15 @@
 import gc
 import os
+import shutil
 import sys
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
+from support import LONG, NO_CP_SAT
 
 import inc2sat
 
@@ -14,13 +17,17 @@ import inc2sat
 sys.path.append(str(Path(__file__).parent.parent))
 
 settings.register_profile(
-    "quick", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+    "short", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile(
-    "long", settings.get_profile("quick"), derandomize=False, max_examples=2000
+    "long", settings.get_profile("short"), derandomize=False, max_examples=2000
 )
-settings.load_profile(os.environ.get("INC2SAT_PROFILE", "quick"))
+settings.load_profile("long" if LONG else "short")
 ENGINE = "compiled" if inc2sat.COMPILED else "interpreted"
+PROGRAMS = {
+    "Graphviz": partial(shutil.which, "dot"),
+    "Chromium": lambda: import_module("benchmarks.browser").find_chromium(),
+}
 
 
 def pytest_sessionstart(session):
@@ -28,13 +35,29 @@ def pytest_sessionstart(session):
     assert expected == ENGINE, f"expected the {expected} engine, but {inc2sat.__file__} is {ENGINE}"
 
 
+def pytest_collection_finish():
+    gc.freeze()  # or each full collection would go through all the tests, and all that they import
+
+
+def pytest_runtest_setup(item):
+    for program, find in PROGRAMS.items():
+        if item.get_closest_marker(f"needs_{program.lower()}") and not find():
+            if os.environ.get("INC2SAT_PROGRAMS") == "required":
+                pytest.fail(f"{program} is not installed", pytrace=False)
+            pytest.skip(f"{program} is not installed")
+
+
 def pytest_terminal_summary(terminalreporter):
-    skipped = terminalreporter.stats.get("skipped", [])
-    for tool in ("Chromium", "OR-Tools"):
-        if count := sum(tool in str(report.longrepr) for report in skipped):
-            terminalreporter.write_line(
-                f"{count} tests were skipped, since {tool} is not installed.", yellow=True
-            )
+    reasons = [str(report.longrepr) for report in terminalreporter.stats.get("skipped", [])]
+    counts = {each: sum(f"{each} is not installed" in x for x in reasons) for each in PROGRAMS}
+    if missing := [program for program in PROGRAMS if counts[program]]:
+        terminalreporter.write_line(
+            f"Skipped {sum(counts.values())} test(s) for want of {' and '.join(missing)}. To run "
+            f"them: apt install {' '.join(missing).lower()}, or the like on your system.",
+            yellow=True,
+        )
+    if count := sum(NO_CP_SAT in reason for reason in reasons):
+        terminalreporter.write_line(f"Skipped {count} test(s), since {NO_CP_SAT}.", yellow=True)
 
 
 def take_out_our_modules():

@@ -3,7 +3,6 @@
 import gzip
 import json
 import os
-import shutil
 import subprocess
 import sys
 import time
@@ -95,12 +94,16 @@ def test_explain_uses_names_and_lines(tmp_path):
     assert "nothing to explain" in cli("explain", ROTA).stdout
 
 
-def test_svg_with_and_without_graphviz(tmp_path):
+def test_svg_without_graphviz(tmp_path):
     arguments = "explain", ROTA, "--assume=6", "--svg", tmp_path / "why.svg"
     result = cli(*arguments, env=environment(PATH=""))
     assert result.returncode == 1 and "needs Graphviz" in result.stderr and not os.listdir(tmp_path)
-    if shutil.which("dot"):
-        assert cli(*arguments).returncode == 20 and "<svg" in (tmp_path / "why.svg").read_text()
+
+
+@pytest.mark.needs_graphviz
+def test_svg(tmp_path):
+    assert cli("explain", ROTA, "--assume=6", "--svg", tmp_path / "why.svg").returncode == 20
+    assert "<svg" in (tmp_path / "why.svg").read_text()
 
 
 def test_backbone():

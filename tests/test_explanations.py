@@ -1,6 +1,5 @@
 """Explanations as people read them, and proofs as checkers do."""
 
-import shutil
 from xml.etree import ElementTree
 
 import oracles
@@ -11,7 +10,6 @@ import inc2sat
 from inc2sat import Search, Solver
 
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
-needs_graphviz = pytest.mark.skipif(not shutil.which("dot"), reason="Graphviz is not installed")
 
 
 def test_conflicting_assumptions_in_words():
@@ -53,14 +51,20 @@ def test_a_long_chain_is_whole_but_printed_abridged():
     assert sum(map(len, solver.get_proof("lrat"))) < 10 * size
 
 
-@needs_graphviz
-def test_names_stay_text_in_every_form():
-    names = {1: 'a"];b->c[label="<b>&amp;\\N\\', 2: "red\x1b[31m\nline"}
-    explanation = Solver(SQUARE).explain().named(names)
+ODD_NAMES = {1: 'a"];b->c[label="<b>&amp;\\N\\', 2: "red\x1b[31m\nline"}
+
+
+def test_names_stay_text_in_words():
+    explanation = Solver(SQUARE).explain().named(ODD_NAMES)
     assert "\x1b" not in str(explanation) and r"red\x1b[31m\nline" in str(explanation)
+
+
+@pytest.mark.needs_graphviz
+def test_names_stay_text_in_pictures():
+    explanation = Solver(SQUARE).explain().named(ODD_NAMES)
     picture = ElementTree.fromstring(explanation.to_svg())
     texts = " ".join(node.text for node in picture.iter("{http://www.w3.org/2000/svg}text"))
-    assert names[1] in texts and r"red\x1b[31m\nline" in texts
+    assert ODD_NAMES[1] in texts and r"red\x1b[31m\nline" in texts
     assert explanation._repr_mimebundle_()["image/svg+xml"] == explanation.to_svg()
 
 

@@ -2,7 +2,6 @@
 
 import io
 import json
-import os
 import re
 from contextlib import ExitStack
 
@@ -12,9 +11,10 @@ from explored import camper, explored, house
 from playwright.sync_api import expect
 from support import SANITIZED, needs_cp_sat, pigeons
 
-from benchmarks.browser import chromium, find_chromium
+from benchmarks.browser import chromium
 from inc2sat import Problem, read_uvl
 
+pytestmark = [pytest.mark.needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=30_000)
 
 
@@ -22,9 +22,6 @@ expect.set_options(timeout=30_000)
 def browser():
     if SANITIZED:
         pytest.skip("a browser does not run under the sanitizers")
-    if not find_chromium():
-        assert os.environ.get("INC2SAT_BROWSER") != "required", "Chromium is not installed"
-        pytest.skip("Chromium is not installed")
     with chromium() as browser:
         yield browser
 

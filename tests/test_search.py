@@ -188,9 +188,13 @@ def test_an_explanation_says_where_it_splits_cases():
     explanation = pickle.loads(pickle.dumps(search.explain().named(NAMES)))
     assert "leaves 2 cases" in str(explanation) and "Case 2: suppose that" in str(explanation)
     assert explanation.levels == [0] and not hasattr(explanation, "chains")
-    assert "&lt;&quot;pack&quot;&gt;" in explanation.to_svg()
     with pytest.raises(ValueError, match="drup"):
         search.get_proof("lrat")
+
+
+@pytest.mark.needs_graphviz
+def test_names_stay_text_in_a_picture_of_cases():
+    assert "&lt;&quot;pack&quot;&gt;" in Search(pigeons(2)).explain().named(NAMES).to_svg()
 
 
 def test_version_1_pickles_open():

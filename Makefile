@@ -2,14 +2,17 @@
 #     make test PYTHON=python3.10 VENV=.venv-3.10
 PYTHON ?= python3
 VENV ?= .venv
+WORKERS ?= auto
 BIN := $(abspath $(VENV))/bin
 # Compiling is left to `build`, which redoes only what is stale.
 INSTALL := INC2SAT_BUILD=interpreted $(BIN)/pip install --quiet --disable-pip-version-check
+# Many tests start a new Python, which without cached bytecode would compile the package each time.
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/pytest --numprocesses=$(WORKERS) --maxprocesses=8 --dist=worksteal
 SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTHONMALLOC=malloc \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
 
-.PHONY: demo explore test test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels build clean
+.PHONY: demo explore test test-quick test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels tools build clean
 
 demo: build
 	$(BIN)/inc2sat --version
@@ -19,17 +22,20 @@ demo: build
 explore: build $(VENV)/.all
 	@$(BIN)/inc2sat explore examples/camper.uvl $(ARGS)
 
-test: build $(VENV)/.dev
-	$(BIN)/pytest $(TESTS)
+test: tools
+	$(PYTEST) $(TESTS)
+
+test-quick: tools
+	$(PYTEST) -m 'not slow' $(TESTS)
 
 test-interpreted: $(VENV)/.dev
 	rm -rf build/interpreted
 	INC2SAT_BUILD=interpreted $(BIN)/python setup.py --quiet build_py --build-lib build/interpreted
-	PYTHONPATH=$(CURDIR)/build/interpreted INC2SAT_EXPECT=interpreted $(BIN)/pytest $(TESTS)
+	PYTHONPATH=$(CURDIR)/build/interpreted INC2SAT_EXPECT=interpreted $(PYTEST) $(TESTS)
 
 test-sanitized: $(VENV)/.dev
 	INC2SAT_BUILD=checked $(BIN)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
-	$(SANITIZED) $(BIN)/pytest --capture=sys $(TESTS)
+	$(SANITIZED) $(PYTEST) --capture=sys $(TESTS)
 
 lint: $(VENV)/.dev node_modules/.installed
 	$(BIN)/ruff check .
@@ -48,9 +54,9 @@ fuzz: test-sanitized
 	$(SANITIZED) $(BIN)/python tests/fuzz.py
 	$(BIN)/python tests/fuzz_uvl.py
 
-soak: build $(VENV)/.dev
+soak: tools
 	$(BIN)/python tests/soak.py
-	INC2SAT_PROFILE=long $(BIN)/pytest tests/test_machine.py tests/test_plans.py tests/test_growth.py
+	INC2SAT_PROFILE=long $(PYTEST)
 	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/test_interrupts.py
 	$(MAKE) test-interpreted
 
@@ -67,6 +73,10 @@ wheels: $(VENV)/.wheels
 
 bench: build $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# One core compiles while the other installs.
+tools:
+	@$(MAKE) --no-print-directory --jobs=2 build $(VENV)/.dev
 
 build: $(VENV)/.base
 	$(BIN)/python setup.py --quiet build_ext --inplace

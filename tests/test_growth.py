@@ -6,7 +6,6 @@ Work is the number of lines that the package's own source runs, so it is the sam
 import functools
 import itertools
 import math
-import os
 import pickle
 import sys
 from functools import partial
@@ -14,14 +13,21 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from support import FAST, HAS_CP_SAT, NO_CP_SAT
-
-if HAS_CP_SAT:
-    import ortools.sat.python.cp_model  # noqa: F401 (so that `source` does not unload it)
+from support import FAST, HAS_CP_SAT, LONG, NO_CP_SAT
 
 SIZE = 40
 CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm
-pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
+# A quadratic term that exceeds the bound above also exceeds this one, at a third of the cost. So
+# outside the long profile, a call that keeps within it is not measured at the full size.
+SMALL_SIZE, SMALL_LINEAR = 12, 15
+pytestmark = [
+    pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built"),
+    pytest.mark.slow,
+]
+
+
+class TooMuchWork(BaseException):
+    pass
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +51,12 @@ shared = functools.cache(afresh)  # calls of constant cost change too little to 
 
 
 def lines_run(package, action, most):
+    """Return infinity as soon as they are more than `most`."""
     folder, lines = str(Path(package.__file__).parent), itertools.count(1)
 
     def in_frame(frame, event, argument):
-        assert next(lines) <= most, "the work has grown too fast"
+        if next(lines) > most:
+            raise TooMuchWork
         return in_frame
 
     sys.settrace(
@@ -56,21 +64,28 @@ def lines_run(package, action, most):
     )
     try:
         action()
+    except TooMuchWork:
+        return math.inf
     finally:
         sys.settrace(None)
     return next(lines)
 
 
-def check_growth(package, make, growth, call):
+def grows_within(package, make, call, size, growth):
     """A call that should take constant time may build an index first, and then runs ten times."""
     most = math.inf
-    for size in (SIZE, 10 * SIZE):
-        subject = make(size)
+    for subject in map(make, (size, 10 * size)):
         if growth == CONSTANT:
             call(subject)
         times = 10 if growth == CONSTANT else 1
-        action = partial(list, map(call, [subject] * times))
-        most = growth * lines_run(package, action, most)
+        most = growth * lines_run(package, partial(list, map(call, [subject] * times)), most)
+    return most < math.inf
+
+
+def check_growth(package, make, growth, call):
+    is_screened = growth == LINEAR and not LONG
+    if not (is_screened and grows_within(package, make, call, SMALL_SIZE, SMALL_LINEAR)):
+        assert grows_within(package, make, call, SIZE, growth), "the work has grown too fast"
 
 
 def public_calls(kind):
@@ -171,10 +186,9 @@ SHAPES = ["deep", "wide", "independent"]
 
 
 def cases(calls, variants):
-    """The quick profile tries each shape of a call of linear cost in just one of two variants."""
-    is_long = os.environ.get("INC2SAT_PROFILE") == "long"
+    """Only the long profile tries each shape of a call of linear cost in both variants."""
     for turn, (name, shape) in enumerate(itertools.product(calls, SHAPES)):
-        is_whole = is_long or calls[name][0] == CONSTANT or name in ONLY_FOR
+        is_whole = LONG or calls[name][0] == CONSTANT or name in ONLY_FOR
         for variant in variants if is_whole else [variants[turn % 2]]:
             if ONLY_FOR.get(name, variant) == variant or calls is not SOLVER_CALLS:
                 yield name, variant, shape

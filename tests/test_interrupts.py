@@ -12,12 +12,12 @@ from unittest import mock
 
 import oracles
 import pytest
-from support import FAST, check, time_is_up, traced
+from support import FAST, LONG, check, time_is_up, traced
 
 import inc2sat
 
-# Of a call that has more points than this, the quick profile tries an even sample.
-MOST_POINTS = 10**6 if os.environ.get("INC2SAT_PROFILE") == "long" else 400 if FAST else 25
+# Of a call that has more points than this, only an even sample is tried.
+MOST_POINTS = 10**6 if LONG else 200 if FAST else 25
 
 
 def interrupted(make, call):

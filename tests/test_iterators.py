@@ -79,7 +79,7 @@ def test_it_goes_on_after_ctrl_c_at_any_line(package, make):
     lines = [(point, index) for index, point in enumerate(points) if point[2] == "line"]
     indices = sorted({*dict(lines).values(), *dict(reversed(lines)).values()})
     own = [i for point, i in lines if any(x in point[0].co_filename for x in ("stream", "enumer"))]
-    for index in {*indices, *own} if LONG else {*indices[::12], *own[::5]}:
+    for index in {*indices, *own} if LONG else {*indices[::40], *own[::9]}:
         (_, items, _), found, count = make(package), [], itertools.count()
 
         def interrupt(point, index=index, count=count):

@@ -1,13 +1,12 @@
 """Random histories of all that a Problem can do, with and without search, against brute force."""
 
 import operator
-import os
 import pickle
 import random
 from itertools import combinations, product
 
 import pytest
-from support import FAST, HAS_CP_SAT, hand_over, needs_cp_sat
+from support import FAST, HAS_CP_SAT, LONG, hand_over, needs_cp_sat
 
 from inc2sat import (
     Problem,
@@ -27,7 +26,7 @@ if HAS_CP_SAT:
 ORDERS = [operator.le, operator.lt, operator.ge, operator.gt]
 SHAPES = [range(7), range(1, 6), range(9, -4, -3), range(0, 9, 2), {0, 1, 2, 5, 6, 9}, {4}]
 FAR = 10**30  # so far from the other values that the integer does not fit the graph
-SEEDS = 300 if os.environ.get("INC2SAT_PROFILE") == "long" else 24 if FAST else 4
+SEEDS = 300 if LONG else 12 if FAST else 4
 
 
 class History:

@@ -12,7 +12,18 @@ from unittest import mock
 import oracles
 import pytest
 from soak import SearchEpisode, soak
-from support import FAST, ROOT, check_cases, cli, dimacs, drup_is_valid, has_model, python, work
+from support import (
+    FAST,
+    LONG,
+    ROOT,
+    check_cases,
+    cli,
+    dimacs,
+    drup_is_valid,
+    has_model,
+    python,
+    work,
+)
 
 from inc2sat import Search, Solver, TimeLimitError, read_dimacs, read_icnf, write_dimacs
 
@@ -44,7 +55,9 @@ def test_a_short_soak_against_pysat(either):
 
 @pytest.mark.parametrize("seed", range(4))
 def test_formulas_that_are_not_local(either, seed):
-    clauses = threshold(seed, 110 if FAST else 40) if seed else pigeons(7 if FAST else 5)
+    clauses = (
+        threshold(seed, 110 if FAST else 40) if seed else pigeons(7 if LONG else 6 if FAST else 5)
+    )
     search = Search(clauses)
     assert search.solve() == has_model(clauses)
     if search.solve():
@@ -150,7 +163,7 @@ def test_what_is_learnt_stays_bounded(either):
     rng, search = random.Random(1), Search(threshold(1, 100)[:370])
     cdcl = search._search().decider.cdcl
     tracemalloc.start()
-    while cdcl.analysis.conflicts < (50_000 if FAST else 500):
+    while cdcl.analysis.conflicts < (50_000 if LONG else 20_000 if FAST else 500):
         search.solve([rng.choice((1, -1)) * rng.randint(1, 100) for _ in range(5)])
     held = tracemalloc.get_traced_memory()[0]
     tracemalloc.stop()

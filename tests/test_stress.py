@@ -5,7 +5,7 @@ import random
 import oracles
 import pytest
 from history import remove_newest, verify
-from support import FAST, check, random_clauses, shrink
+from support import FAST, LONG, check, random_clauses, shrink
 
 from inc2sat import Solver
 
@@ -64,7 +64,7 @@ def check_forced(solver, scopes, level):
     assert set(solver.propagate(since=level)[1]) == implied
 
 
-@pytest.mark.parametrize("seed", range(48 if FAST else 16))
+@pytest.mark.parametrize("seed", range(48 if LONG else 24 if FAST else 8))
 def test_mixed_changes_keep_exact_components(seed):
     assert run(seed, 400).region_passes
 

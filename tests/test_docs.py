@@ -27,28 +27,18 @@ def run_examples(text, name, names):
     assert not report, "".join(report)
 
 
-def run_transcript(text, draws):
+def run_transcript(text):
     command = f'inc2sat() {{ "{sys.executable}" -m inc2sat "$@"; }}; '
     for typed, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
-        if draws or "--svg" not in typed:
+        if "--svg" not in typed or shutil.which("dot"):
             options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "env": environment()}
             assert (
                 subprocess.run(["sh", "-c", command + typed], text=True, **options).stdout == shown
             )
 
 
-@pytest.mark.parametrize(
-    ("page", "draws"),
-    [
-        *(pytest.param(page, False, id=page.name) for page in PAGES),
-        *(
-            pytest.param(page, True, id=f"{page.name}, drawn", marks=pytest.mark.needs_graphviz)
-            for page in PAGES
-            if re.search(r"^\$ .*--svg", page.read_text(encoding="utf-8"), re.MULTILINE)
-        ),
-    ],
-)
-def test_a_page(page, draws, tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, tmp_path, monkeypatch):
     """`pycon` and `console` blocks run. `sh` is for set-up, and `text` is no code."""
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
@@ -56,7 +46,7 @@ def test_a_page(page, draws, tmp_path, monkeypatch):
     blocks = BLOCK.findall(text)
     assert {kind for kind, _ in blocks} <= {"pycon", "console", "sh", "text"}
     run_examples("\n".join(body for kind, body in blocks if kind == "pycon"), page.name, {})
-    run_transcript("".join(body for kind, body in blocks if kind == "console"), draws)
+    run_transcript("".join(body for kind, body in blocks if kind == "console"))
     for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
         assert (page.parent / target).exists()
 

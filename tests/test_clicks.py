@@ -135,6 +135,7 @@ class Session:
             self.take_back()
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("either")
 @pytest.mark.parametrize("seed", range(24 if FAST else 3))
 def test_clicks_among_all_kinds_of_change(seed):

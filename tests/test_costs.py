@@ -95,6 +95,7 @@ def test_a_solve_without_assumptions_does_not_pay_for_earlier_questions():
         assert scanned(solver, solver.solve) == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scopes", ["none", "above", "around", "many"])
 def test_removal_costs_what_splits_off(scopes):
     clauses, solver = stream("planted"), Solver()
@@ -132,6 +133,7 @@ def equivalences(size):
     return [clause for v in range(1, size) for clause in ([-v, v + 1], [v, -v - 1])]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["oldest", "newest", "shuffled"])
 @pytest.mark.parametrize("name", ["planted", "ring", "colouring", "equivalences", "unsatisfiable"])
 def test_removing_everything_is_not_quadratic(name, order):

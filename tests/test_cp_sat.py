@@ -225,6 +225,7 @@ def test_several_threads_ask_at_once():
     assert found == list(map(shortest_by_brute_force, shops)) * 2
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not FAST, reason="the budget takes long to spend")
 class TestInAProcess:
     def test_ctrl_c(self):

@@ -41,6 +41,7 @@ def test_a_short_cut_is_taken():
     assert solver.why(500, [1]).chains == [[1, 499, 500]]
 
 
+@pytest.mark.slow
 def test_a_long_chain_is_whole_but_printed_abridged():
     size = 50_000 if FAST else 5000
     solver = Solver([[1], *chain(1, size), [-size]])

@@ -416,6 +416,7 @@ def test_a_bad_file_gets_one_line(tmp_path):
     assert "bad.uvl" in result.stderr and "did you mean 'Car'" in result.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM, "done"])
 def test_the_command_ends_cleanly_even_in_a_long_question(ending, tmp_path):
     pigeons(13).save(tmp_path / "hard.json")
@@ -430,6 +431,7 @@ def test_the_command_ends_cleanly_even_in_a_long_question(ending, tmp_path):
     assert errors.count("\n") == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("ending", "status"), [(signal.SIGINT, 0), (signal.SIGTERM, 143)])
 def test_a_program_goes_on_after_ctrl_c_but_not_after_sigterm(ending, status):
     code = "import explored; print(explored.house().explore(open_browser=False))"

@@ -82,6 +82,7 @@ def explain(search):
 
 
 # Without `memfd_create`, Ctrl-C can leave the closing of a temporary file to the collector.
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error" if hasattr(os, "memfd_create") else "ignore::ResourceWarning")
 @pytest.mark.parametrize("install", [sys.settrace, sys.setprofile], ids=["lines", "calls"])
 @pytest.mark.parametrize("action", [ask_in_a_scope, prove, explain])

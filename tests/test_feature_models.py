@@ -264,6 +264,7 @@ SHAPES = {  # what stands below the root
 }
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not FAST, reason="only the lines outside the compiled engine are to be counted")
 @pytest.mark.parametrize("shape", SHAPES)
 def test_the_work_of_reading_and_analysing_is_linear(shape, tmp_path):

@@ -260,6 +260,7 @@ print(failures)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux" or SANITIZED, reason="needs an address space limit")
 def test_running_out_of_memory_in_a_batch_leaves_the_solver_whole():
     result = python("-c", CAPPED, 1_000_000 if FAST else 60_000)

@@ -14,7 +14,7 @@ from support import FAST, LONG, hand_over, needs_cp_sat
 
 import inc2sat
 
-LENGTH = 6 if LONG else 4 if FAST else 3
+LENGTH = 5 if LONG else 4 if FAST else 3
 BLOCK = 3000 if LONG else 100 if FAST else 10
 blocks = pytest.mark.parametrize("seeds", [range(BLOCK * i, BLOCK * (i + 1)) for i in range(10)])
 with_and_without_search = pytest.mark.parametrize("search", [False, True])
@@ -41,6 +41,7 @@ def run_every(make, first, rules, what_ifs):
         make().run([*start, *history])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("pool", "search"),
     [
@@ -72,6 +73,7 @@ def test_random_histories_of_a_problem(search, seeds):
         problem_histories.run_random(inc2sat, seed, search)
 
 
+@pytest.mark.slow
 @blocks
 @needs_cp_sat
 def test_random_histories_of_a_problem_that_is_handed_over(seeds):

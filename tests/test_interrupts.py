@@ -150,6 +150,7 @@ def state_of(problem):
     return list(problem), rules, problem.level, result.as_dict(), problem.windows()
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Ctrl-C between `open` and its `with`
 @pytest.mark.parametrize("search", [False, True])
 @pytest.mark.parametrize("name", PROBLEM_CALLS)

@@ -71,6 +71,7 @@ def test_it_goes_on_after_a_time_out_at_any_point(package, make):
     assert next(items, None) is None
 
 
+@pytest.mark.slow
 @every_iterator
 def test_it_goes_on_after_ctrl_c_at_any_line(package, make):
     list(make(package)[1])  # so that nothing is imported later

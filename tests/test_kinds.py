@@ -62,6 +62,7 @@ def test_a_kind_that_lacks_a_step_cannot_be_made(step):
         type("Partial", (nodes.Node,), others)()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "nest",
     [

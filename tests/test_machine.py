@@ -8,7 +8,16 @@ import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from support import check, check_cases, check_explanation, drup_is_valid, shrink, time_is_up
+from support import (
+    FAST,
+    LONG,
+    check,
+    check_cases,
+    check_explanation,
+    drup_is_valid,
+    shrink,
+    time_is_up,
+)
 
 from inc2sat import Search, Solver, UnsatisfiableError
 
@@ -366,5 +375,6 @@ TestSolverMachine = SolverMachine.TestCase
 TestSearchMachine = SearchMachine.TestCase
 TestLoneSearchMachine = LoneSearchMachine.TestCase
 for case in (TestSolverMachine, TestSearchMachine, TestLoneSearchMachine):
-    case.settings = settings(stateful_step_count=50)
+    examples = settings().max_examples // (1 if FAST or LONG else 4)
+    case.settings = settings(max_examples=examples, stateful_step_count=50)
 del case

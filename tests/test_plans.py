@@ -303,6 +303,7 @@ def test_without_search(seed):
     run(seed, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("when", ["never", pytest.param("at once", marks=needs_cp_sat)])
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_with_search_and_a_hand_over(seed, when):

@@ -88,6 +88,7 @@ def check_explanation(explanation, meanings, in_force, worlds=EVERY):
     assert not worlds and "that ." not in text and "x1" not in text and "None" not in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60 if FAST else 25))
 def test_against_brute_force(seed):
     rng, problem = random.Random(seed), make_problem()

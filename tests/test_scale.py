@@ -15,6 +15,7 @@ from inc2sat import Solver
 LARGE = 1_000_000 if FAST else 10_000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", ["forwards", "backwards", "shuffled", "bulk"])
 def test_a_long_chain_and_its_cycle(order):
     links = np.stack([-np.arange(1, LARGE), np.arange(2, LARGE + 1)], axis=1)
@@ -34,6 +35,7 @@ def test_a_long_chain_and_its_cycle(order):
     assert work(solver, solver.backbone)[0] < 6 * LARGE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", WORKLOADS)
 def test_workloads_agree_with_the_baseline(name):
     base, steps = WORKLOADS[name](random.Random(2), 2000)

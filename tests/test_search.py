@@ -115,6 +115,7 @@ def test_a_call_past_the_time_limit_changes_nothing(either, call):
     assert search.add_clause([-500]) and not search.solve([500])
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not hasattr(signal, "setitimer"), reason="needs interval timers")
 @pytest.mark.parametrize("call", HARD_CALLS[:6])
 def test_ctrl_c_changes_nothing(either, no_gc_callbacks, call):
@@ -159,6 +160,7 @@ def test_a_question_costs_only_where_it_departs():
     assert sum(work(search, lambda: search.solve([1, -2, 3 * size - 2]))) < 10
 
 
+@pytest.mark.slow
 def test_what_is_learnt_stays_bounded(either):
     rng, search = random.Random(1), Search(threshold(1, 100)[:370])
     cdcl = search._search().decider.cdcl

@@ -64,6 +64,7 @@ def check_forced(solver, scopes, level):
     assert set(solver.propagate(since=level)[1]) == implied
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(48 if LONG else 24 if FAST else 8))
 def test_mixed_changes_keep_exact_components(seed):
     assert run(seed, 400).region_passes

@@ -53,6 +53,7 @@ def test_in_a_problem(package, name, search):
         assert problem._session.standing.loop is loop, "a time-out needs no new encoding"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["Solver", "Search", "Problem", "Problem with search"])
 @pytest.mark.parametrize("block", range(4))
 def test_short_histories_with_time_outs_and_ctrl_c(package, kind, block):

@@ -12,7 +12,7 @@ SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTH
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
 
-.PHONY: demo explore test test-quick test-interpreted test-sanitized lint packaging harden fuzz soak bench docs wheels tools build clean
+.PHONY: demo explore test test-quick test-interpreted test-sanitized lint lint-page packaging harden fuzz soak bench docs wheels tools build clean
 
 demo: build
 	$(BIN)/inc2sat --version
@@ -37,10 +37,14 @@ test-sanitized: $(VENV)/.dev
 	INC2SAT_BUILD=checked $(BIN)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
 	$(SANITIZED) $(PYTEST) --capture=sys $(TESTS)
 
-lint: $(VENV)/.dev node_modules/.installed
+lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict inc2sat
+	@if command -v npm >/dev/null; then $(MAKE) --no-print-directory lint-page; else \
+	echo "Skipped the checks of the page for want of npm. To run them: apt install npm, or the like on your system."; fi
+
+lint-page: node_modules/.installed
 	npx --no-install biome ci --error-on-warnings
 	npx --no-install tsc --project jsconfig.json
 

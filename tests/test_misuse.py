@@ -51,7 +51,7 @@ def test_a_problem_reads_the_values_of_a_mapping(problem):
     assert problem.solve(assume={a: False, "x": 3}).as_dict() == {"a": False, "x": 3}
     assert problem.forced({x: np.int64(4)}) == {"a": False, "x": 4}
     assert problem.bounds(x, {"a": np.True_}) == (5, 8)
-    assert problem.why(~a, {x >= 5: False}) and problem.solve({a: {"a note"}})[a]
+    assert problem.why(~a, {x >= 5: False}) and problem.solve(dict.fromkeys([a]))[a]
     assert problem.prefer({"x": 2, a: True}) == [a] and problem.solve()[x] == 2
     for wrong, kind in [({"b": 1}, KeyError), ({a: "no"}, TypeError), ({x: 1.5}, TypeError)]:
         with pytest.raises(kind):
@@ -64,9 +64,9 @@ def test_a_problem_reads_the_values_of_a_mapping(problem):
 @pytest.mark.parametrize("name", ["a", "x"])
 @pytest.mark.parametrize("call", ["solve", "forced", "windows", "solutions", "prefer"])
 def test_an_empty_field_is_no_choice(problem, call, name, value):
-    for key in (name, problem[name]):
+    for form in ({name: value}, {problem[name]: value, problem["x"] <= 7: True}):
         with pytest.raises(TypeError, match=f"value of {name} .* not {re.escape(repr(value))}"):
-            getattr(problem, call)({key: value})
+            getattr(problem, call)(form)
     assert problem.solve().as_dict() == {"a": False, "x": 0}
 
 
@@ -74,6 +74,11 @@ def test_an_empty_field_is_no_choice(problem, call, name, value):
 def test_a_name_needs_a_truth_value(problem, value):
     with pytest.raises(TypeError, match="value of a must be True or False"):
         problem.solve({"a": value})
+
+
+@pytest.mark.parametrize("note", [None, [], ["why"], {"why"}, ("why",), {"by": "Ann"}], ids=repr)
+def test_a_mapping_that_only_keeps_notes_on_conditions_stands_for_its_keys(problem, note):
+    assert problem.bounds("x", dict.fromkeys([problem["a"], problem["x"] <= 6], note)) == (5, 6)
 
 
 def test_bounds_are_any_mapping_of_integers(problem):

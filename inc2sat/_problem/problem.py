@@ -49,6 +49,9 @@ class Problem(QuestionCalls):
     Wherever a call takes `assume`, that is a list of conditions which hold for this one question.
     It can also be a mapping from variables or names to values. There, an integer can have bounds
     in place of a value, as in `{"cut": {"min": 10, "max": 20}}`. Either bound may be left out.
+    Leave out what is not chosen, since None and lists are refused as values. Only a mapping from
+    conditions to nothing but None or collections, such as `dict.fromkeys(conditions)`, stands for
+    its keys. So pass the fields of a form by their names.
 
     Args:
         search: Whether to take conditions beyond 2-SAT, at the risk of exponential time. Without

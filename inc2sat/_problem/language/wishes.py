@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import starmap
 from typing import Any, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
@@ -20,15 +21,15 @@ def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list
         return list(map(as_condition, wishes))
     if not hasattr(wishes, "items") or _holds_conditions(wishes):
         return as_conditions(wishes)
+    if all(starmap(_is_noted_condition, wishes.items())):
+        return [key for key, _ in wishes.items()]
     conditions = []
     for key, value in wishes.items():
         subject = key if isinstance(key, Condition | Sum) else look_up(key)
         if value is None or isinstance(value, list):
-            raise _no_value(subject, value, is_condition=isinstance(key, Condition))
+            raise _no_value(subject, value)
         if isinstance(subject, Sum) and isinstance(value, Mapping):
             conditions += _within(subject, value)
-        elif isinstance(key, Condition) and isinstance(value, set | frozenset | tuple | dict):
-            conditions.append(key)  # the mapping only keeps notes on conditions
         else:
             conditions.append(_having(subject, value))
     return conditions
@@ -39,13 +40,18 @@ def _holds_conditions(wishes: Any) -> bool:
     return not isinstance(wishes, Mapping) and isinstance(next(iter(wishes), None), Condition)
 
 
-def _no_value(subject: Condition | Sum, value: object, is_condition: bool) -> InvalidTypeError:
+def _is_noted_condition(key: object, value: object) -> bool:
+    """A mapping of nothing else, such as `dict.fromkeys(conditions)`, stands for its keys."""
+    is_note = value is None or isinstance(value, set | frozenset | list | tuple | dict)
+    return is_note and isinstance(key, Condition)
+
+
+def _no_value(subject: Condition | Sum, value: object) -> InvalidTypeError:
     """An empty field of a form comes as None or as a list, and is no choice."""
     expected = "an integer or bounds" if isinstance(subject, Sum) else "True or False"
-    advice = ", or pass list(mapping) to assume each of its keys" if is_condition else ""
     return InvalidTypeError(
         f"the value of {subject} must be {expected}, not {shown(value)}: "
-        f"leave out what is not chosen{advice}"
+        "leave out what is not chosen"
     )
 
 

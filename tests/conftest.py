@@ -1,6 +1,7 @@
 import gc
 import os
 import shutil
+import signal
 import sys
 from functools import partial
 from importlib import import_module
@@ -58,6 +59,14 @@ def pytest_terminal_summary(terminalreporter):
         )
     if count := sum(NO_CP_SAT in reason for reason in reasons):
         terminalreporter.write_line(f"Skipped {count} test(s), since {NO_CP_SAT}.", yellow=True)
+
+
+@pytest.fixture(autouse=True)
+def ctrl_c_is_not_ignored():
+    """A shell starts a job in the background with it ignored, and children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
 
 
 def take_out_our_modules():

@@ -236,11 +236,7 @@ class TestInAProcess:
             "try: shop.problem.minimize('end', on_solution=tell)\n"
             "except KeyboardInterrupt: print(shop.is_valid(shop.problem.solve().as_dict()))"
         )
-        command = [
-            sys.executable,
-            "-c",
-            "import signal; signal.signal(2, signal.default_int_handler)\n" + code,
-        ]
+        command = [sys.executable, "-c", code]
         with subprocess.Popen(command, stdout=subprocess.PIPE, env=environment()) as child:
             child.stdout.readline()
             child.send_signal(signal.SIGINT)

@@ -25,14 +25,6 @@ from inc2sat import Error, Problem, any_of, read_uvl
 HARD = [[0, "is", True]]  # the choice that `pigeons` takes hours to refute
 
 
-@pytest.fixture(autouse=True)
-def ctrl_c_is_not_ignored():
-    """A shell starts a job in the background with it ignored, and children would inherit that."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 def command(*arguments, **options):
     return exploring(*arguments, env=environment(**options), cwd=ROOT / "tests")
 

@@ -1,6 +1,5 @@
 """The shell, from a script and through a pseudo-terminal."""
 
-import signal
 import sys
 
 import pexpect
@@ -106,8 +105,6 @@ def terminal(tmp_path):
         env=env,
         cwd=tmp_path,
         encoding="utf-8",
-        # A test run in the background ignores Ctrl-C, and its children would too.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
 
 

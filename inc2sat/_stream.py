@@ -32,7 +32,8 @@ class Stream(Generator[_Item, None, None]):
     def __next__(self) -> _Item:
         while self._has_more():
             try:
-                return self._ready.pop()
+                # Python handles Ctrl-C after each call, so a plain `pop()` could lose the item.
+                return [*map(list.pop, [self._ready])][0]  # noqa: RUF015
             except IndexError:  # another thread has taken it
                 continue
         raise StopIteration

@@ -2,14 +2,17 @@
 
 import io
 import itertools
+import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, suppress
 from importlib import import_module
 
 import oracles
 import pytest
-from support import FAST, LONG, time_is_up, traced
+from support import FAST, LONG, PACKAGE, time_is_up, traced
+
+import inc2sat
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 
@@ -90,6 +93,36 @@ def test_it_goes_on_after_ctrl_c_at_any_line(package, make):
         with pytest.raises(KeyboardInterrupt):
             traced(lambda found=found, items=items: found.extend(items), interrupt)
         assert listed([*found, *items]) == expected
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: inc2sat.Solver([[1, 16]]).enum_models(),
+        lambda: inc2sat.Search([[1, 2, 15]]).enum_models(),
+        lambda: iter(inc2sat.read_dimacs(io.StringIO("p cnf 2 200000\n" + "1 2 0\n" * 200_000))),
+    ],
+)
+def test_a_real_signal_loses_no_item(no_gc_callbacks, make):
+    """It can strike within a line, where a trace function cannot."""
+    items, found, is_done = make(), [], False
+
+    def interrupt(number, frame):
+        if PACKAGE in frame.f_code.co_filename:
+            raise KeyboardInterrupt
+
+    previous = signal.signal(signal.SIGALRM, interrupt)
+    try:
+        signal.setitimer(signal.ITIMER_REAL, 0.0002, 0.0002)
+        while not is_done:
+            with suppress(KeyboardInterrupt):
+                found.extend(items)
+                is_done = True
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+    whole = list(make())
+    assert len(found) == len(whole) and sorted(found) == sorted(whole)
 
 
 def test_a_step_that_is_too_hard_raises_each_time(package):

@@ -62,8 +62,7 @@ class Formula:
         return self._batch.count
 
     def __iter__(self) -> Iterator[list[int]]:
-        batch = self._batch
-        return (batch.clause(index) for index in range(batch.count))
+        return iter(self._clauses)
 
     def __repr__(self) -> str:
         return f"<Formula: {self.nof_vars()} variables, {len(self)} clauses>"

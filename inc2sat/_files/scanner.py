@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._clock import stay_interruptible
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
@@ -19,6 +20,13 @@ class ReadClauses:
         self.batch = Batch()
         self._lines = Ints(True)  # by index in the batch, the line on which the clause starts
         self._gaps = Ints()  # for each skipped clause, how many were kept before it
+
+    def __getitem__(self, index: Long) -> list[int]:
+        """Python's own iterator over these goes on after Ctrl-C, where a generator would end."""
+        if not 0 <= index < self.batch.count:
+            raise IndexError(index)
+        stay_interruptible(index)
+        return self.batch.clause(index)
 
     @property
     def skipped(self) -> int:

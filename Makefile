@@ -58,7 +58,7 @@ fuzz: test-sanitized
 	$(SANITIZED) $(BIN)/python tests/fuzz.py
 	$(BIN)/python tests/fuzz_uvl.py
 
-soak: tools
+soak: build $(VENV)/.dev
 	$(BIN)/python tests/soak.py
 	INC2SAT_PROFILE=long $(PYTEST)
 	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/test_interrupts.py
@@ -78,9 +78,13 @@ wheels: $(VENV)/.wheels
 bench: build $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# One core compiles while the other installs.
+# One core compiles while the other installs, unless a second goal could be making the same files.
+ifeq ($(word 2,$(MAKECMDGOALS)),)
 tools:
 	@$(MAKE) --no-print-directory --jobs=2 build $(VENV)/.dev
+else
+tools: build $(VENV)/.dev
+endif
 
 build: $(VENV)/.base
 	$(BIN)/python setup.py --quiet build_ext --inplace

@@ -49,9 +49,11 @@ class Problem(QuestionCalls):
     Wherever a call takes `assume`, that is a list of conditions which hold for this one question.
     It can also be a mapping from variables or names to values. There, an integer can have bounds
     in place of a value, as in `{"cut": {"min": 10, "max": 20}}`. Either bound may be left out.
-    Leave out what is not chosen, since None and lists are refused as values. Only a mapping from
-    conditions to nothing but None or collections, such as `dict.fromkeys(conditions)`, stands for
-    its keys. So pass the fields of a form by their names.
+    Leave out what is not chosen, since None and lists are refused as values.
+
+    There is one exception. If every key is a condition and every value is None or a collection, as
+    in `dict.fromkeys(conditions)`, all the keys are assumed. A Boolean variable is a condition too,
+    so use names as the keys for the fields of a form.
 
     Args:
         search: Whether to take conditions beyond 2-SAT, at the risk of exponential time. Without

@@ -34,6 +34,24 @@ def timed_out(make, call):
             yield subject
 
 
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("question", ["solve", "prefer", "windows"])
+def test_a_bound_counts_again_after_a_time_out(package, search, question):
+    def make():
+        problem = package.Problem(search=search)
+        b, x = problem.boolean("b"), problem.integer("x", range(10))
+        problem.integer("y", range(10))
+        problem.require(b.implies(x >= 5))
+        problem.solve()
+        return problem
+
+    problems = list(timed_out(make, lambda p: getattr(p, question)([p["b"], p["x"] + 6 <= p["y"]])))
+    for problem in problems:
+        problem.require(problem["b"])
+        assert problem.solve()["x"] >= 5 and not problem.solve([problem["x"] + 7 <= problem["y"]])
+    assert problems
+
+
 @pytest.mark.parametrize("name", SOLVER_CHANGES | SOLVER_QUESTIONS)
 def test_in_a_search(package, name):
     call, untouched = (SOLVER_CHANGES | SOLVER_QUESTIONS)[name], solver_of(package.Search)

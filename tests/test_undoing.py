@@ -1,10 +1,8 @@
 """A rule that has gone leaves no trace in a Problem: no wrong answer, and no moved solution."""
 
-import itertools
 import pickle
 
 import pytest
-from support import time_is_up
 
 from inc2sat import Problem
 
@@ -51,25 +49,6 @@ def test_a_conflict_is_found_again_after_a_rule_without_solution(search, undo):
     problem = after_a_rule_without_solution(search, undo)
     problem.require(problem["x"] + 7 <= problem["y"])
     assert not problem.solve()
-
-
-@with_and_without_search
-@pytest.mark.parametrize("question", ["solve", "prefer", "windows"])
-def test_a_bound_counts_again_after_a_time_out(package, search, question):
-    for checks in itertools.count():
-        problem = package.Problem(search=search)
-        b = problem.boolean("b")
-        x, y = problem.integer("x", range(10)), problem.integer("y", range(10))
-        problem.require(b.implies(x >= 5))
-        problem.solve()
-        try:
-            with time_is_up(problem, checks):
-                getattr(problem, question)([b, x + 6 <= y])
-            break
-        except TimeoutError:
-            problem.require(b)
-            assert problem.solve()[x] >= 5 and not problem.solve([x + 7 <= y])
-    assert checks
 
 
 def pickled(problem):

@@ -126,6 +126,7 @@ def refused_edit(problem):
 PROBLEM_CALLS = {
     "integer": lambda p: p.integer("late", range(3)),
     "require": lambda p: p.require((p["weld"] >= 50) | (p["cut"] >= 15)),
+    "require, simple": lambda p: p.require(~p["rush"]),
     "retract": lambda p: p.retract(p.rules[1]),
     "push": lambda p: p.push(),
     "pop": lambda p: p.pop(),
@@ -165,7 +166,9 @@ def test_ctrl_c_in_a_problem(name, search):
     states = state_of(make()), state_of(finished)
     for problem in interrupted(make, PROBLEM_CALLS[name]):
         state = state_of(problem)
-        if name == "require" and len(problem.rules) > 4:  # any solution may settle a new rule
+        if (
+            name.startswith("require") and len(problem.rules) > 4
+        ):  # any solution may settle a new rule
             state = (*state[:3], states[1][3], state[4])
         assert state in states
 

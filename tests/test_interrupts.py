@@ -151,6 +151,14 @@ def state_of(problem):
     return list(problem), rules, problem.level, result.as_dict(), problem.windows()
 
 
+def after_a_pop(problem):
+    """A scope that was half opened shows only when a new rule has to go, or to stay."""
+    problem.retract(problem.require(problem["cut"] <= 15))
+    problem.require(problem["cut"] <= 14)
+    problem.pop(min(problem.level, 1))
+    return problem.bounds("cut")
+
+
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::ResourceWarning")  # Ctrl-C between `open` and its `with`
 @pytest.mark.parametrize("search", [False, True])
@@ -163,13 +171,11 @@ def test_ctrl_c_in_a_problem(name, search):
 
     finished = make()
     PROBLEM_CALLS[name](finished)
-    states = state_of(make()), state_of(finished)
+    states = [(*state_of(each), after_a_pop(each)) for each in (make(), finished)]
     for problem in interrupted(make, PROBLEM_CALLS[name]):
-        state = state_of(problem)
-        if (
-            name.startswith("require") and len(problem.rules) > 4
-        ):  # any solution may settle a new rule
-            state = (*state[:3], states[1][3], state[4])
+        state = (*state_of(problem), after_a_pop(problem))
+        if "require" in name and len(state[1]) > 4:  # any solution may settle a new rule
+            state = (*state[:3], states[1][3], *state[4:])
         assert state in states
 
 

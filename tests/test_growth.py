@@ -248,6 +248,17 @@ class Plan:
             assert not self.problem.solve()
         assert self.problem.solve([self.a])
 
+    def undone_among_new_rules(self, is_asked):
+        """Rules that move the solution go, while another has not been settled yet."""
+        problem = self.problem
+        kept = problem.require(self.t <= 50)
+        with problem.scope():
+            problem.require(self.a & (self.t >= 60))
+            with problem.scope():
+                assert not (is_asked and problem.solve())
+        assert not problem.solve()[self.a]
+        problem.retract(kept)
+
     def saved(self):
         self.problem.save(self.path)
         return self.path
@@ -269,6 +280,8 @@ PROBLEM_CALLS = {
     "push": (CONSTANT, lambda p: p.problem.push()),
     "pop": (CONSTANT, lambda p: (p.problem.push(), p.changed(lambda _: p.problem.pop()))),
     "scope": (CONSTANT, Plan.refused),
+    "scope, after a new rule": (CONSTANT, lambda p: p.undone_among_new_rules(is_asked=True)),
+    "scope, never asked about": (CONSTANT, lambda p: p.undone_among_new_rules(is_asked=False)),
     "level": (CONSTANT, lambda p: p.problem.level),
     "time_limit": (CONSTANT, lambda p: p.problem.time_limit),
     "rules": (LINEAR, lambda p: p.problem.rules),

@@ -86,6 +86,26 @@ def test_a_rule_that_was_never_asked_about_moves_nothing(search, undo, rule, has
 
 
 @with_and_without_search
+@either_way_back
+@pytest.mark.parametrize("rule", BROKEN_RULES)
+@pytest.mark.parametrize("made", [lambda problem: problem, Problem.copy, pickled])
+def test_only_the_new_rules_that_remain_move_the_solution(search, undo, rule, made):
+    problem = made(with_a_solution(search))
+    problem.require(problem["y"] <= 8)
+    problem.push()
+    problem.require(problem["x"] <= 1)
+    problem.push()
+    condition = BROKEN_RULES[rule](problem) & (problem["y"] >= 9)
+    undo(problem, condition, problem.solve)
+    assert problem.solve().as_dict() == {"a": True, "b": False, "x": 1, "y": 3}
+    windows = []
+    for _ in range(3):
+        windows.append(problem.windows())
+        problem.pop(min(1, problem.level))
+    assert windows == [{"x": (0, most), "y": (0, 8)} for most in (1, 1, 9)]
+
+
+@with_and_without_search
 @pytest.mark.parametrize("made", [Problem.copy, pickled])
 def test_a_copy_without_a_solution_goes_back_to_the_last_one(search, made):
     problem = with_a_solution(search)

@@ -160,12 +160,24 @@ class Standing:
             self.encode()
             self._has_strayed = True
             if loop.settle() and self._is_adrift:  # so that the rule which has gone moves nothing
-                self.restart(sorted(loop.variables(), key=lambda each: each.index), version)
+                self._rewind(version)
                 return self.settled(version)
             if loop.verdict:
                 self.keep(version)
                 self._spent_early = 0
         return loop
+
+    def _rewind(self, version: Version) -> None:
+        """Take the loop back to the last solution, and leave the newer rules to `encode` again."""
+        loop = self.loop
+        if not loop.has_mark():
+            self.restart(sorted(loop.variables(), key=lambda each: each.index), version)
+            return
+        rules = loop.drop_newest(self._unsettled)
+        loop.go_back_to_mark()
+        self._unencoded, self._is_encoded = OrderedDict.fromkeys(rules), False
+        self._has_strayed = self._is_adrift = False
+        self._tried_version = -1
 
     def is_hard(self, version: Version) -> bool:
         """Search within the budget, and return whether the rules are still without a verdict."""
@@ -217,4 +229,6 @@ class Standing:
         if not (self._has_strayed and self.solution()):
             return True
         self._has_strayed = self._is_adrift = False
-        return self.loop.go_back_to_mark()
+        if has_mark := self.loop.has_mark():
+            self.loop.go_back_to_mark()
+        return has_mark

@@ -209,12 +209,14 @@ class TheorySearch(AssertionStack):
         self.translator.mark()
         return self._marked
 
-    def go_back_to_mark(self) -> bool:
-        """All rules added since must be gone. Return False if there is no mark."""
-        if self._marked is not None:
-            self._flush()
-            self._stand_on(self._marked, self.translator.literals_since_mark(self._marked))
+    def has_mark(self) -> bool:
         return self._marked is not None
+
+    def go_back_to_mark(self) -> None:
+        """All rules added since must be gone."""
+        assert self._marked is not None
+        self._flush()
+        self._stand_on(self._marked, self.translator.literals_since_mark(self._marked))
 
     def recover(self, level: int) -> None:
         """After the clock has cut a call short, close the scopes that it had opened."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 
 from inc2sat._clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
@@ -144,6 +144,15 @@ class AssertionStack:
         self._release(footprint)
         if self.translator.has_helpers(rule._level):
             self.garbage += footprint.size()
+
+    def drop_newest(self, count: int) -> list[Rule]:
+        """Take out the newest rules and the scopes opened among them. Return them oldest first."""
+        newest_first = (rule for scope in reversed(self._scopes) for rule in reversed(scope.rules))
+        rules = list(islice(newest_first, count))
+        self.pop_to(min((rule._level for rule in rules), default=self.level()))
+        for rule in filter(self.has, rules):
+            self.retract(rule)
+        return rules[::-1]
 
     def _release(self, footprint: Footprint) -> None:
         self.verdict = self._standing = None

@@ -20,14 +20,18 @@ import inc2sat
 MOST_POINTS = 10**6 if LONG else 200 if FAST else 25
 
 
-def interrupted(make, call):
-    """Yield a new subject for the first and for the last time that a call reaches each point."""
+def interrupted(make, call, sparing=None):
+    """Yield a new subject for the first and for the last time that a call reaches each point.
+
+    The points in the file that `sparing` names are left out.
+    """
     call(make())  # so that nothing is imported later
     subject, points = make(), []
     traced(lambda: call(subject), points.append)
     last = {point: index for index, point in enumerate(points)}
     first = {point: index for index, point in reversed(list(enumerate(points)))}
     indices = sorted({*first.values(), *last.values()})
+    indices = [i for i in indices if os.path.basename(points[i][0].co_filename) != sparing]
     for index in indices[:: 1 + len(indices) // MOST_POINTS]:
         subject, count = make(), itertools.count()
 
@@ -149,6 +153,40 @@ def state_of(problem):
     assert all(result[rule.condition] for rule in problem.rules)
     rules = [rule.label for rule in problem.rules]
     return list(problem), rules, problem.level, result.as_dict(), problem.windows()
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_ctrl_c_in_the_push_or_pop_of_a_scope_still_closes_it(search):
+    def what_if(problem):
+        with problem.scope():
+            problem.require(~problem["rush"])
+
+    def make():
+        return problem_of(inc2sat, search)
+
+    state = state_of(make())
+    for problem in interrupted(make, what_if, sparing="scope.py"):
+        assert state_of(problem) == state
+
+
+@pytest.mark.parametrize("kind", [inc2sat.Solver, inc2sat.Problem])
+def test_a_scope_that_ctrl_c_has_left_open_pops_nothing_later(kind):
+    subject = kind()
+    scope = subject.scope()
+    scope.__enter__()  # and Ctrl-C strikes before the `with` block has begun
+    subject.push()
+    del scope
+    assert subject.level == 2
+
+
+def test_a_scope_can_decorate_a_function_that_calls_itself():
+    solver = inc2sat.Solver()
+
+    @solver.scope()
+    def levels(depth):
+        return [*(levels(depth - 1) if depth else ()), solver.level]
+
+    assert levels(2) == [3, 2, 1] and solver.level == 0
 
 
 def after_a_pop(problem):

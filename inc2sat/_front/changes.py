@@ -12,7 +12,7 @@ from inc2sat._engine.transfer import export_clauses
 from inc2sat._errors import InvalidValueError, ScopeError, shown
 from inc2sat._front.base import FrontBase, Literals
 from inc2sat._front.removal import remove_batch, remove_newest
-from inc2sat._front.scope import scoped
+from inc2sat._front.scope import ScopeContext
 from inc2sat._intake import as_integer, as_literal
 from inc2sat._native import exposed, may_raise, plain_item, public
 
@@ -174,7 +174,7 @@ class ChangeCalls(FrontBase):
         >>> solver.clauses()
         []
         """
-        return scoped(self)
+        return ScopeContext(self)
 
     def new_var(self) -> int:
         """Make one more variable, and return it. It takes constant time.

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Protocol, TypeVar
+from contextlib import ContextDecorator
+from typing import Generic, Protocol, TypeVar
 
 
 class _Stack(Protocol):
@@ -17,11 +16,32 @@ class _Stack(Protocol):
 _AnyStack = TypeVar("_AnyStack", bound=_Stack)
 
 
-@contextmanager
-def scoped(stack: _AnyStack) -> Iterator[_AnyStack]:
-    level = stack.level
-    try:
-        stack.push()
-        yield stack
-    finally:
-        stack.pop(max(0, stack.level - level))
+class ScopeContext(ContextDecorator, Generic[_AnyStack]):
+    """It is no generator, since one that Ctrl-C left waiting would pop whenever it was freed."""
+
+    def __init__(self, stack: _AnyStack) -> None:
+        self._stack = stack
+        self._levels: list[int] = []  # several, if it decorates a function that calls itself
+
+    def __enter__(self) -> _AnyStack:
+        level = self._stack.level
+        try:
+            self._stack.push()
+            self._levels.append(level)
+            return self._stack
+        except BaseException:
+            self._pop_to(level)
+            raise
+
+    def __exit__(self, *error: object) -> None:
+        level = self._levels[-1]
+        try:
+            self._pop_to(level)
+        except BaseException:  # a pop that Ctrl-C has cut short has left the scope open
+            self._pop_to(level)
+            raise
+        finally:
+            self._levels.pop()
+
+    def _pop_to(self, level: int) -> None:
+        self._stack.pop(max(0, self._stack.level - level))

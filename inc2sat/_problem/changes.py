@@ -12,7 +12,7 @@ from inc2sat._errors import (
     InvalidValueError,
     shown,
 )
-from inc2sat._front.scope import scoped
+from inc2sat._front.scope import ScopeContext
 from inc2sat._intake import as_integer
 from inc2sat._problem.answering import AnsweringSession
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
@@ -143,7 +143,7 @@ class ChangeCalls:
 
     def scope(self: _Self) -> AbstractContextManager[_Self]:
         """Return a context that pushes on entry, and pops back to its level however it ends."""
-        return scoped(self)
+        return ScopeContext(self)
 
 
 def _check_name(name: object) -> None:

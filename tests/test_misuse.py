@@ -76,9 +76,19 @@ def test_a_name_needs_a_truth_value(problem, value):
         problem.solve({"a": value})
 
 
-@pytest.mark.parametrize("note", [None, [], ["why"], {"why"}, ("why",), {"by": "Ann"}], ids=repr)
-def test_a_mapping_that_only_keeps_notes_on_conditions_stands_for_its_keys(problem, note):
-    assert problem.bounds("x", dict.fromkeys([problem["a"], problem["x"] <= 6], note)) == (5, 6)
+@pytest.mark.parametrize("value", [[], ["why"]], ids=repr)
+def test_a_list_is_refused_under_a_variable_too(problem, value):
+    with pytest.raises(TypeError, match="value of a must be True or False"):
+        problem.solve({problem["a"]: value})
+
+
+def test_a_mapping_from_conditions_to_none_stands_for_its_keys(problem):
+    assert problem.bounds("x", dict.fromkeys([problem["a"], problem["x"] <= 6])) == (5, 6)
+
+
+@pytest.mark.parametrize("note", [{"why"}, ("why",), {"by": "the planner"}], ids=repr)
+def test_a_condition_with_a_note_is_assumed(problem, note):
+    assert problem.bounds("x", {problem["x"] <= 6: note, "a": True}) == (5, 6)
 
 
 def test_bounds_are_any_mapping_of_integers(problem):

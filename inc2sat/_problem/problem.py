@@ -51,9 +51,9 @@ class Problem(QuestionCalls):
     in place of a value, as in `{"cut": {"min": 10, "max": 20}}`. Either bound may be left out.
     Leave out what is not chosen, since None and lists are refused as values.
 
-    There is one exception. If every key is a condition and every value is None or a collection, as
-    in `dict.fromkeys(conditions)`, all the keys are assumed. A Boolean variable is a condition too,
-    so use names as the keys for the fields of a form.
+    There is one exception. If every key is a condition and every value is None, as in
+    `dict.fromkeys(conditions)`, all the keys are assumed. A Boolean variable is a condition too, so
+    use names as the keys for the fields of a form.
 
     Args:
         search: Whether to take conditions beyond 2-SAT, at the risk of exponential time. Without

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from itertools import starmap
 from typing import Any, SupportsIndex
 
 from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
@@ -21,15 +20,18 @@ def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list
         return list(map(as_condition, wishes))
     if not hasattr(wishes, "items") or _holds_conditions(wishes):
         return as_conditions(wishes)
-    if all(starmap(_is_noted_condition, wishes.items())):
-        return [key for key, _ in wishes.items()]
+    items = list(wishes.items())
+    if all(value is None and isinstance(key, Condition) for key, value in items):
+        return [key for key, _ in items]  # `dict.fromkeys(conditions)` is an ordered set of them
     conditions = []
-    for key, value in wishes.items():
+    for key, value in items:
         subject = key if isinstance(key, Condition | Sum) else look_up(key)
         if value is None or isinstance(value, list):
             raise _no_value(subject, value)
         if isinstance(subject, Sum) and isinstance(value, Mapping):
             conditions += _within(subject, value)
+        elif isinstance(key, Condition) and isinstance(value, set | frozenset | tuple | dict):
+            conditions.append(key)  # the mapping only keeps a note on it
         else:
             conditions.append(_having(subject, value))
     return conditions
@@ -38,12 +40,6 @@ def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list
 def _holds_conditions(wishes: Any) -> bool:
     """Whether something that has `items`, such as a pandas Series, iterates over conditions."""
     return not isinstance(wishes, Mapping) and isinstance(next(iter(wishes), None), Condition)
-
-
-def _is_noted_condition(key: object, value: object) -> bool:
-    """A mapping of nothing else, such as `dict.fromkeys(conditions)`, stands for its keys."""
-    is_note = value is None or isinstance(value, set | frozenset | list | tuple | dict)
-    return is_note and isinstance(key, Condition)
 
 
 def _no_value(subject: Condition | Sum, value: object) -> InvalidTypeError:

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Callable, Generator, Iterator
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
-from inc2sat._errors import UsageError
+from inc2sat._errors import InvalidTypeError, UsageError
 
 _Item = TypeVar("_Item")
 
@@ -19,11 +19,14 @@ class Stream(Generator[_Item, None, None]):
     """It asks `item_at` for positions 0, 1, 2 and so on, until that returns None.
 
     A step can be cut short at any point, even after `item_at` has returned. The next step then asks
-    for the same position again, so `item_at` must not give an item up before it is asked for the
-    following one.
+    for the same position again, so `item_at` must be able to repeat its newest step. If the item
+    is in `_ready` already, the next step calls `check` instead, which raises if it is out of date.
     """
 
-    def __init__(self, item_at: Callable[[int], _Item | None]) -> None:
+    def __init__(
+        self, item_at: Callable[[int], _Item | None], check: Callable[[], object] = lambda: None
+    ) -> None:
+        self._check = check
         self._item_at: Callable[[int], _Item | None] | None = item_at  # None once it has ended
         self._position = 0
         self._ready: list[_Item] = []  # an item that has been found, and not handed out yet
@@ -40,12 +43,18 @@ class Stream(Generator[_Item, None, None]):
 
     def _has_more(self) -> bool:
         with self._lock:
-            if not self._ready and self._item_at is not None:
+            if self._ready:
+                self._check()
+            elif self._item_at is not None:
                 if (item := self._item_at(self._position)) is None:
                     self._item_at = None
                 else:
                     self._position, self._ready = self._position + 1, [item]
             return self._item_at is not None
+
+    def __reduce__(self) -> NoReturn:
+        """A copy would share the state behind `item_at`, and so each would miss items."""
+        raise InvalidTypeError("this iterator cannot be copied or pickled: make a list of it")
 
     def send(self, value: None) -> _Item:
         return next(self)

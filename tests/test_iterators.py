@@ -1,5 +1,6 @@
 """After a time-out or Ctrl-C, an iterator goes on or raises again. It never just ends."""
 
+import copy
 import io
 import itertools
 import signal
@@ -7,6 +8,7 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, suppress
 from importlib import import_module
+from pathlib import Path
 
 import oracles
 import pytest
@@ -146,6 +148,33 @@ def test_a_change_is_reported_at_each_step(package, make):
     for _ in range(2):
         with pytest.raises(RuntimeError, match="changed while"):
             next(items)
+
+
+@every_iterator
+def test_no_item_outlives_its_rules_after_ctrl_c(package, make):
+    for index in range(70 if make is models_as_in_pysat else 12):
+        (subject, items, _), count = make(package), itertools.count()
+
+        def interrupt(point, index=index, count=count):
+            is_outermost = Path(point[0].co_filename).stem in ("_stream", "calls")
+            if is_outermost and point[2] == "line" and next(count) == index:
+                raise KeyboardInterrupt
+
+        next(items)
+        with pytest.raises(KeyboardInterrupt):
+            traced(lambda items=items: list(items), interrupt)
+        if isinstance(subject, package.Problem):
+            subject.require(subject["a"] & ~subject["a"])
+        else:
+            subject.add_clause([-1] if make is models_as_in_pysat else [])
+        with suppress(RuntimeError):
+            assert next(items, None) is None
+
+
+@every_iterator
+def test_it_cannot_be_copied(package, make):
+    with pytest.raises(TypeError, match="cannot be copied"):
+        copy.copy(make(package)[1])
 
 
 @every_iterator

@@ -131,15 +131,16 @@ class QuestionCalls(AnswerCalls):
         backend = self._claim()
         try:
             models, engine = backend.enumerator(numbers, variables), backend.engine
-            return Stream(partial(self._model_at, models, engine, engine.version))
+            model_at = partial(self._model_at, engine, engine.version)
+            return Stream(partial(model_at, models), check=partial(model_at, None, 0))
         finally:
             self._claimed = False
 
     @exposed
     def _model_at(
-        self, models: object, engine: Engine, version: Long, position: Long
+        self, engine: Engine, version: Long, models: object, position: Long
     ) -> list[int] | None:
-        """It works for as long as the formula is the one that the models were asked of."""
+        """Raise if the formula has changed. Where `models` is None, that is all that it does."""
         backend = self._claim()
         try:
             if backend.engine is not engine or engine.version != version:

@@ -125,8 +125,8 @@ class AnsweringSession(Session):
 
     def solutions(
         self, assumed: Sequence[Condition], variables: list[Variable]
-    ) -> Callable[[int], Solution | None]:
-        """Return a function from a position to a solution, which makes a call of its own."""
+    ) -> tuple[Callable[[int], Solution | None], Callable[[], None]]:
+        """Return what a `Stream` takes. Each step is a call of its own."""
         self._parts(assumed)  # they may be refused
         state = self.version.number, len(self.names)
 
@@ -135,13 +135,16 @@ class AnsweringSession(Session):
             loop.adopt(solution)
             return loop
 
-        def solution_at(position: int) -> Solution | None:
+        def check() -> None:
             if (self.version.number, len(self.names)) != state:
                 raise UsageError("the problem changed while its solutions were being enumerated")
+
+        def solution_at(position: int) -> Solution | None:
+            check()
             return enumeration.solution_at(position)
 
         enumeration = Enumeration(variables, lambda: self.solve(assumed)[0], loop_at)
-        return partial(self.call, solution_at)
+        return partial(self.call, solution_at), check
 
     def _own_loop(self, assumed: Sequence[Condition], warm_start: WarmStart) -> Smt:
         rules = self._rules_with(assumed)

@@ -232,7 +232,7 @@ class QuestionCalls(ChangeCalls):
         Given some variables or names in `over`, it has one solution for each combination of their
         values. Other questions may be asked meanwhile, but it raises `RuntimeError` once the rules
         or variables change. It costs a copy, and then up to two solves a variable for each result.
-        After a time-out or Ctrl-C, it goes on from the last result.
+        After a time-out or Ctrl-C, it goes on from the last result, which costs another copy.
 
         >>> problem = Problem()
         >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
@@ -245,13 +245,13 @@ class QuestionCalls(ChangeCalls):
             over = [over]
         keys = list(self) if over is None else as_items(over, "some variables or names")
         variables = list({look_up(session.names, key)._variable: None for key in keys})
-        solution_at = session.call(session.solutions, assumed, variables)
+        solution_at, check = session.call(session.solutions, assumed, variables)
 
         def result_at(position: int) -> Result | None:
             solution = solution_at(position)
             return None if solution is None else Result(self, session.names, solution)
 
-        return Stream(result_at)
+        return Stream(result_at, check)
 
     def sample(
         self, count: SupportsIndex, assume: Wishes = (), *, seed: SupportsIndex | None = None

@@ -11,7 +11,7 @@ import math
 import time
 from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._errors import InvalidTypeError, InvalidValueError, TimeLimitError, UsageError
@@ -27,6 +27,17 @@ _Self = TypeVar("_Self", bound="Calls")
 _OPTIONS = ("incr", "with_proof", "warm_start", "native_card", "sync_with")
 _MOST_PENDING = 10_000  # clauses
 _MANY_ASSUMPTIONS = 16
+
+
+class _Found(NamedTuple):
+    """A step of `enum_models`, with the number of clauses that it was taken on."""
+
+    position: int
+    model: list[int] | None
+    nof_clauses: int | None
+
+    def blocking_clause(self) -> list[int]:
+        return [-literal for literal in self.model or ()]
 
 
 class Calls(Ignored, Refused):
@@ -245,17 +256,27 @@ class Calls(Ignored, Refused):
             list(each) if isinstance(each, Iterator) else each for each in (assumptions, projection)
         ]
         arguments = cache(partial(_enumeration_arguments, *given))  # checked at the first step
-        newest: tuple[int, list[int] | None] = -1, None
+        newest = _Found(-1, None, 0)
 
         def model_at(position: int) -> list[int] | None:
             nonlocal newest
-            if position != newest[0]:  # it is kept first, since its clause hides it for good
-                newest = position, self._projected_model(*arguments())
-            if (model := newest[1]) is not None:
-                self.add_clause([-literal for literal in model])
-            return model
+            if position == newest.position:
+                self._check_unchanged(newest)
+            else:  # it is kept first, since its clause hides it for good
+                model = self._projected_model(*arguments())
+                newest = _Found(position, model, self.nof_clauses())
+            if newest.model is not None and self.nof_clauses() == newest.nof_clauses:
+                self.add_clause(newest.blocking_clause())
+            return newest.model
 
-        return Stream(model_at)
+        return Stream(model_at, lambda: self._check_unchanged(newest))
+
+    def _check_unchanged(self, found: _Found) -> None:
+        """A model that Ctrl-C has kept from the caller may break the clauses added since."""
+        if self._live is not None and found.model is not None:
+            clauses = [*self._live.clauses(), *(self._pending or ())]
+            if clauses[found.nof_clauses :] not in ([], [found.blocking_clause()]):
+                raise UsageError("the formula changed after a step of enum_models was cut short")
 
     def _projected_model(self, assumptions: list[int], variables: list[int]) -> list[int] | None:
         if not self.solve(assumptions):

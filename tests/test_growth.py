@@ -250,13 +250,13 @@ class Plan:
 
     def undone_among_new_rules(self, is_asked):
         """Rules that move the solution go, while another has not been settled yet."""
-        problem = self.problem
+        problem, before = self.problem, self.problem.solve()[self.a]
         kept = problem.require(self.t <= 50)
         with problem.scope():
-            problem.require(self.a & (self.t >= 60))
+            problem.require((~self.a if before else self.a) & (self.t >= 60))
             with problem.scope():
                 assert not (is_asked and problem.solve())
-        assert not problem.solve()[self.a]
+        assert problem.solve()[self.a] == before
         problem.retract(kept)
 
     def saved(self):

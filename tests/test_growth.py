@@ -8,6 +8,7 @@ import itertools
 import math
 import pickle
 import sys
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from unittest import mock
@@ -24,10 +25,6 @@ pytestmark = [
     pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built"),
     pytest.mark.slow,
 ]
-
-
-class TooMuchWork(BaseException):
-    pass
 
 
 @pytest.fixture(scope="module")
@@ -51,12 +48,12 @@ shared = functools.cache(afresh)  # calls of constant cost change too little to 
 
 
 def lines_run(package, action, most):
-    """Return infinity as soon as they are more than `most`."""
+    """Fail as soon as they are more than `most`."""
     folder, lines = str(Path(package.__file__).parent), itertools.count(1)
 
     def in_frame(frame, event, argument):
         if next(lines) > most:
-            raise TooMuchWork
+            pytest.fail("the work has grown too fast")
         return in_frame
 
     sys.settrace(
@@ -64,14 +61,12 @@ def lines_run(package, action, most):
     )
     try:
         action()
-    except TooMuchWork:
-        return math.inf
     finally:
         sys.settrace(None)
     return next(lines)
 
 
-def grows_within(package, make, call, size, growth):
+def check_growth_from(package, make, call, size, growth):
     """A call that should take constant time may build an index first, and then runs ten times."""
     most = math.inf
     for subject in map(make, (size, 10 * size)):
@@ -79,13 +74,13 @@ def grows_within(package, make, call, size, growth):
             call(subject)
         times = 10 if growth == CONSTANT else 1
         most = growth * lines_run(package, partial(list, map(call, [subject] * times)), most)
-    return most < math.inf
 
 
 def check_growth(package, make, growth, call):
-    is_screened = growth == LINEAR and not LONG
-    if not (is_screened and grows_within(package, make, call, SMALL_SIZE, SMALL_LINEAR)):
-        assert grows_within(package, make, call, SIZE, growth), "the work has grown too fast"
+    if growth == LINEAR and not LONG:
+        with suppress(pytest.fail.Exception):
+            return check_growth_from(package, make, call, SMALL_SIZE, SMALL_LINEAR)
+    check_growth_from(package, make, call, SIZE, growth)
 
 
 def public_calls(kind):

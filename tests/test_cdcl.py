@@ -1,15 +1,18 @@
 """What `Search` keeps from one question to the next, on formulas large enough to learn from."""
 
 import itertools
+import math
 import pickle
 import random
 
 import oracles
 import pytest
-from support import FAST, check_cases, has_model
+from support import FAST, LONG, check_cases, has_model
 from test_search import either, threshold  # noqa: F401
 
 from inc2sat import Search
+from inc2sat._clock import Clock
+from inc2sat._front.embedded import EmbeddedSolver
 
 
 def test_a_backbone_does_not_outlive_its_scope():
@@ -116,3 +119,42 @@ def test_a_large_core_over_wide_clauses_is_minimal(seed):
     for wish in refused:
         earlier = [each for each in assumptions[: assumptions.index(wish)] if each not in refused]
         assert not has_model(clauses, [*earlier, wish])
+
+
+@pytest.mark.usefixtures("either")
+@pytest.mark.parametrize("block", range(4))
+def test_changes_between_the_pieces_of_a_search(block):
+    """A problem's SAT solver goes on where it was stopped, whatever has been done to it since."""
+    verbs = [*["add", "solve", "flip"] * 3, "push", "pop", "remove"]
+    for seed in range(block, 100_000 if LONG else 4000 if FAST else 200, 4):
+        rng, clock = random.Random(seed), Clock()
+        solver, scopes = EmbeddedSolver(True, clock), [[]]
+        variables = [solver.new_variable() for _ in range(14)]
+        for verb in rng.choices(verbs, k=20):
+            if verb == "add":
+                sizes = rng.choices([2, 3, 3], k=rng.randint(15, 30))
+                new = [[rng.choice([x, -x]) for x in rng.sample(variables, n)] for n in sizes]
+                solver.add_clauses(new)
+                scopes[-1] += new
+            elif verb == "flip":
+                solver.flip([solver.new_variable()])
+            elif verb == "push":
+                solver.push()
+                scopes.append([])
+            elif verb == "pop" and scopes[1:]:
+                solver.pop(1)
+                scopes.pop()
+            elif verb == "remove" and scopes[0]:
+                solver.remove_clause(scopes[0].pop(rng.randrange(len(scopes[0]))), 0)
+            elif verb == "solve":
+                clock.start()
+                clock.set_brief_budget(rng.choice([1, 1, 2, math.inf]), math.inf)
+                try:
+                    is_satisfiable = solver.solve([]) is not None
+                except TimeoutError:
+                    solver.recover()
+                else:
+                    clauses = list(itertools.chain(*scopes))
+                    assert is_satisfiable == has_model(clauses), seed
+                    assert not is_satisfiable or all(any(map(solver.holds, x)) for x in clauses)
+                clock.start()

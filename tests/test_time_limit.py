@@ -52,6 +52,15 @@ def test_a_bound_counts_again_after_a_time_out(package, search, question):
     assert problems
 
 
+def test_a_new_rule_after_a_time_out_leaves_the_older_ones_in_force(package):
+    """The search has learnt a value by then, which the standing solution does not have yet."""
+    apart = "no_overlap([(x, 2), (y, 2), (0, 1)])"
+    for checks in range(40):
+        replay = problem_histories.ProblemReplay(package, True, problem_histories.SHAPES[-1])
+        rules = [("add", "at_most_one([y >= 1, x <= 1, x + 3 <= y])"), ("add", apart)]
+        replay.run([*rules, ("time_out", checks, "solve", ()), ("add", apart)])
+
+
 @pytest.mark.parametrize("name", SOLVER_CHANGES | SOLVER_QUESTIONS)
 def test_in_a_search(package, name):
     call, untouched = (SOLVER_CHANGES | SOLVER_QUESTIONS)[name], solver_of(package.Search)

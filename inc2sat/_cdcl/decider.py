@@ -129,9 +129,13 @@ class Decider:
 
     @may_raise
     def adopt(self, numbers: list[int]) -> None:
-        """Flip just these literals, which the caller knows to break no clause."""
+        """Flip just these literals, which the caller knows to break no clause.
+
+        A search that was stopped may have left facts that the standing model does not have yet.
+        `commit` would take them as met, so they go first.
+        """
+        self.forget_since(self.settled + 1)
         self.cdcl.begin()
-        self.cdcl.drop_assumptions()
         set_from_dimacs(self.flips, numbers)
         self.commit()
 

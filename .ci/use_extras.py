@@ -33,7 +33,7 @@ def optimize():
 
 def explore():
     fetch, served = build_opener(ProxyHandler({})).open, {}
-    page = {x.name: x.read_bytes() for x in (CHECKOUT / "inc2sat/_explorer/page").iterdir()}
+    page = {x.name: x.read_bytes() for x in (CHECKOUT / "inc2sat/_apps/explorer/page").iterdir()}
 
     def use(address):
         try:

@@ -9,21 +9,26 @@ from pathlib import Path
 from typing import NamedTuple
 
 PACKAGE = Path("inc2sat")
-NATIVE = "inc2sat._native"  # has a twin in C, and so is not translated
+NATIVE = "inc2sat._base.native"  # has a twin in C, and so is not translated
 COMPILED = (
+    "inc2sat._base.clock",
+    "inc2sat._base.intake",
     "inc2sat._cdcl",
-    "inc2sat._clock",
     "inc2sat._difference",
     "inc2sat._engine",
     "inc2sat._files.comments",
     "inc2sat._files.printing",
     "inc2sat._files.scanner",
     "inc2sat._front",
-    "inc2sat._intake",
-    "inc2sat._search",
-    "inc2sat._solver",
 )
-NEVER_COMPILED = ("inc2sat._cdcl.fallback", "inc2sat._cdcl.minisat", "inc2sat._front.scope")
+NEVER_COMPILED = (
+    "inc2sat._cdcl.fallback",
+    "inc2sat._cdcl.minisat",
+    "inc2sat._front.explanation",
+    "inc2sat._front.pickling",
+    "inc2sat._front.scope",
+    "inc2sat._front.snapshot",
+)
 
 
 class BuildError(Exception):

@@ -9,11 +9,21 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
 from inc2sat._build import COMPILED
-from inc2sat._errors import Error, FormatError, FormatWarning, TimeLimitError, UnsatisfiableError
-from inc2sat._explanation import Explanation
-from inc2sat._search import Search
-from inc2sat._snapshot import Snapshot
-from inc2sat._solver import Solver, Stats
+
+# isort: split
+from inc2sat._base.errors import (
+    Error,
+    FormatError,
+    FormatWarning,
+    TimeLimitError,
+    UnsatisfiableError,
+)
+from inc2sat._front.explanation import Explanation
+from inc2sat._front.front import Stats
+from inc2sat._front.search import Search
+from inc2sat._front.snapshot import Snapshot
+from inc2sat._front.solver import Solver
+from inc2sat._pickles import offer_former_modules as _offer_former_modules
 
 __version__ = "0.3.0"
 __all__ = [
@@ -120,4 +130,5 @@ else:
         return sorted({*globals(), *_LAZY})
 
 
+_offer_former_modules(__name__)
 del TYPE_CHECKING

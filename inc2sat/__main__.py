@@ -2,7 +2,7 @@
 
 import sys
 
-from inc2sat._cli.main import main
+from inc2sat._apps.cli.main import main
 
 if __name__ == "__main__":
     sys.exit(main())

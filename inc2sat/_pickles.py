@@ -1,8 +1,9 @@
 """The names by which pickles refer to classes and functions. This module must never move.
 
 A pickle names only `call` and `new` here, and gives them one of the keys of `_PLACES`. So anything
-else can move or be renamed, as long as its entry follows it. Releases 0.1 and 0.2 named the modules
-of their day instead. Each of those still exists, or else is in `_FORMER_MODULES`.
+else can move or be renamed, as long as its entry follows it. Pickles of releases 0.1 and 0.2, and
+pickles of the classes themselves, name the modules of their day instead. Each of those still
+exists, or else is in `_FORMER_MODULES`.
 """
 
 from __future__ import annotations
@@ -13,26 +14,27 @@ from types import ModuleType
 from typing import Any
 
 _PLACES = {
-    "Error": "_errors.Error",
-    "FormatError": "_errors.FormatError",
-    "FormatWarning": "_errors.FormatWarning",
-    "InvalidTypeError": "_errors.InvalidTypeError",
-    "InvalidValueError": "_errors.InvalidValueError",
-    "MissingExtraError": "_errors.MissingExtraError",
-    "PortError": "_errors.PortError",
-    "ScopeError": "_errors.ScopeError",
-    "TimeLimitError": "_errors.TimeLimitError",
-    "UnfitError": "_errors.UnfitError",
-    "UnknownNameError": "_errors.UnknownNameError",
-    "UnsatisfiableError": "_errors.UnsatisfiableError",
-    "UnsupportedError": "_errors.UnsupportedError",
-    "UsageError": "_errors.UsageError",
-    "Solver": "_solver.Solver",
-    "Search": "_search.Search",
-    "Stats": "_solver.Stats",
-    "Snapshot": "_snapshot.Snapshot",
-    "Explanation": "_explanation.Explanation",
-    "CaseExplanation": "_explanation.CaseExplanation",
+    "Error": "_base.errors.Error",
+    "FormatError": "_base.errors.FormatError",
+    "FormatWarning": "_base.errors.FormatWarning",
+    "InvalidTypeError": "_base.errors.InvalidTypeError",
+    "InvalidValueError": "_base.errors.InvalidValueError",
+    "MissingExtraError": "_base.errors.MissingExtraError",
+    "PortError": "_base.errors.PortError",
+    "ScopeError": "_base.errors.ScopeError",
+    "TimeLimitError": "_base.errors.TimeLimitError",
+    "UnfitError": "_base.errors.UnfitError",
+    "UnknownNameError": "_base.errors.UnknownNameError",
+    "UnsatisfiableError": "_base.errors.UnsatisfiableError",
+    "UnsupportedError": "_base.errors.UnsupportedError",
+    "UsageError": "_base.errors.UsageError",
+    "Solver": "_front.solver.Solver",
+    "Search": "_front.search.Search",
+    "Stats": "_front.front.Stats",
+    "Snapshot": "_front.snapshot.Snapshot",
+    "Explanation": "_front.explanation.Explanation",
+    "CaseExplanation": "_front.explanation.CaseExplanation",
+    "new_object": "_front.pickling.new_object",
     "Problem": "_problem.problem.Problem",
     "Rule": "_problem.language.rules.Rule",
     "ConditionList": "_problem.language.wishes.ConditionList",
@@ -54,7 +56,10 @@ _PLACES = {
     "Not": "_problem.language.logic.Not",
 }
 _KEYS = {f"inc2sat.{place}": key for key, place in _PLACES.items()}
-_FORMER_MODULES = ("conditions", "explanation", "integers", "nodes", "rules", "wishes")
+_FORMER_MODULES = {
+    "inc2sat": ("_errors", "_explanation", "_search", "_snapshot", "_solver", "_state"),
+    "inc2sat._problem": ("conditions", "explanation", "integers", "nodes", "rules", "wishes"),
+}
 
 
 def key_of(thing: Any) -> Any:
@@ -92,6 +97,6 @@ class _FormerModule(ModuleType):
 
 
 def offer_former_modules(package: str) -> None:
-    """Let the modules that release 0.2 had in the package of `Problem` be imported again."""
-    for name in _FORMER_MODULES:
+    """Let the modules that earlier releases had in a package be imported again."""
+    for name in _FORMER_MODULES[package]:
         sys.modules[f"{package}.{name}"] = _FormerModule(f"{package}.{name}")

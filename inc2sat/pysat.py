@@ -16,7 +16,7 @@ from collections.abc import Callable, Iterable
 from functools import wraps
 from typing import Any
 
-from inc2sat._errors import Error
+from inc2sat._base.errors import Error
 from inc2sat._front.base import Literals
 from inc2sat._pysat.calls import Calls
 from inc2sat._pysat.names import SolverNames

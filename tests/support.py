@@ -56,7 +56,7 @@ def time_is_up(subject, checks):
     limit, subject.time_limit = subject.time_limit, 1
     times = itertools.chain([0] * (1 + checks), itertools.repeat(2))
     try:
-        with mock.patch("inc2sat._now.monotonic", times.__next__):
+        with mock.patch("inc2sat._base.now.monotonic", times.__next__):
             yield
     finally:
         subject.time_limit = limit

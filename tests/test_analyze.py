@@ -16,7 +16,7 @@ import pytest
 from support import ROOT, chain, cli, dimacs, environment, python
 
 from inc2sat import FormatError, Problem, read_dimacs, read_icnf
-from inc2sat._cli.main import main
+from inc2sat._apps.cli.main import main
 
 CAMPER = ROOT / "examples" / "camper.uvl"
 CAR = """// A car.
@@ -261,7 +261,7 @@ def test_the_readers_point_to_each_other(plan, read):
 
 
 def test_solve_imports_nothing_of_the_analysis():
-    code = "import sys; from inc2sat._cli.main import main; main(sys.argv[1:]); print(*sys.modules)"
+    code = "import sys, inc2sat._apps.cli.main as m; m.main(sys.argv[1:]); print(*sys.modules)"
     output = python("-c", code, "solve", ROOT / "examples" / "rota.cnf").stdout
     assert "s SATISFIABLE" in output and not re.search(r"inc2sat\._(problem|features)", output)
 

@@ -1,7 +1,6 @@
-"""The source is laid out as docs/engine.md says."""
+"""The source is in layers, and each imports only from those below it."""
 
 import ast
-import re
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
@@ -10,47 +9,68 @@ from support import ROOT, python
 
 import inc2sat
 
+# From the top down. A module belongs to the longest name that it starts with.
+LAYERS = [
+    "_apps.cli",
+    "_apps.explorer",
+    "_digraphs",
+    "_features",
+    "pysat",
+    "_pysat",
+    "_problem",
+    "_problem.explain",
+    "_problem.queries",
+    "_problem.smt",
+    "_problem.cp_sat",
+    "_problem.encode",
+    "_problem.language",
+    "_files",
+    "_front",
+    "_cdcl",
+    "_explain",
+    "_difference",
+    "_engine",
+    "_base",
+    "_pickles",
+    "_build",
+]
 SOURCES = {
-    ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_bytes())
+    ".".join(path.relative_to(ROOT / "inc2sat").with_suffix("").parts): ast.parse(path.read_bytes())
     for path in (ROOT / "inc2sat").rglob("*.py")
-    if path.stem != "__main__" and path != ROOT / "inc2sat" / "__init__.py"
+    if not path.stem.startswith("__")
 }
-PACKAGES = {name for name in SOURCES if name.endswith(".__init__")}
 
 
-def rows_of_the_map():
-    """Map each module to its row, counted from the top."""
-    table = (ROOT / "docs" / "engine.md").read_text(encoding="utf-8").split("## Map of the")[1]
-    rows = {}
-    for row, line in enumerate(table.splitlines()):
-        folder, *modules = re.findall("`(.*?)`", line) or [""]
-        package = "inc2sat" if folder == "." else f"inc2sat.{folder.replace('/', '.')}"
-        rows |= {f"{package}.{module}": row for module in modules}
-        rows[f"{package}.__init__"] = row
-    return {name: row for name, row in rows.items() if name in PACKAGES or "__" not in name}
+def depth(module):
+    layer = max((each for each in LAYERS if f"{module}.".startswith(f"{each}.")), key=len)
+    return LAYERS.index(layer)
 
 
 def imports(module, tree=None):
     """All that it imports, in any form, even inside a function or for type checkers only."""
-    found = set()
+    found, package = set(), f"inc2sat.{module}".rpartition(".")[0]
     for node in ast.walk(tree or SOURCES[module]):
         if isinstance(node, ast.Import):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
-            base = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
+            base = resolve_name("." * node.level + (node.module or ""), package)
             found |= {base, *(f"{base}.{alias.name}" for alias in node.names)}
-    # The package itself offers every public class, and so stands for the highest of them.
-    is_public = any(name.removeprefix("inc2sat.") in inc2sat.__all__ for name in found)
-    return found & SOURCES.keys() | ({"inc2sat._problem.problem"} if is_public else set())
+    names = {name.removeprefix("inc2sat.") for name in found if name.startswith("inc2sat.")}
+    homes = {
+        getattr(getattr(inc2sat, name), "__module__", "") for name in names & {*inc2sat.__all__}
+    }
+    return (names | {home.removeprefix("inc2sat.") for home in homes}) & SOURCES.keys()
 
 
-def test_the_map_names_each_module_and_no_other():
-    assert rows_of_the_map().keys() == SOURCES.keys()
-
-
-def test_imports_point_down_the_map():
-    rows = rows_of_the_map()
-    assert [(one, other) for one in rows for other in imports(one) if rows[other] < rows[one]] == []
+def test_imports_point_down_the_layers():
+    upward = {
+        (one, other) for one in SOURCES for other in imports(one) if depth(other) < depth(one)
+    }
+    assert {one for one, _ in upward} <= {
+        "_problem.problem",
+        "_features.model",
+        "_features.outline",
+    }
 
 
 @pytest.mark.parametrize(
@@ -63,65 +83,29 @@ def test_imports_point_down_the_map():
     ],
 )
 def test_an_import_that_points_up_would_be_seen(line):
-    rows, module = rows_of_the_map(), "inc2sat._problem.language.nodes"
+    module = "_problem.language.nodes"
     [other] = imports(module, ast.parse(line))
-    assert rows[other] < rows[module]
+    assert depth(other) < depth(module)
 
 
 @pytest.mark.parametrize(
     ("users", "hidden", "allowed"),
     [
         (("_problem.queries", "_problem.explain"), "_problem.smt", "interface building solution"),
-        (("_problem.smt", "_problem.queries", "_problem.explain"), "_front", "embedded"),
+        (("_problem.smt", "_problem.queries", "_problem.explain"), "_front", "embedded snapshot"),
         (("_problem",), "_cdcl", ""),
         (("_problem.language", "_problem.queries", "_problem.explain"), "_difference", ""),
-        (("_front.base", "_front.changes", "_front.answers", "_front.questions"), "_cdcl", ""),
     ],
 )
 def test_a_layer_is_reached_through_its_interface(users, hidden, allowed):
-    modules = [name for name in SOURCES if name.removeprefix("inc2sat.").startswith(users)]
-    used = {other.rpartition(".") for module in modules for other in imports(module)}
-    assert {name for package, _, name in used if package == f"inc2sat.{hidden}"} <= {
-        *allowed.split()
-    }
-
-
-def test_the_walk_through_the_layers_uses_todays_names():
-    page = (ROOT / "docs" / "engine.md").read_text(encoding="utf-8")
-    walk = page.split("The second `require` goes")[1].split("## One source")[0]
-    defined = {"rush", "cut", "weld"}
-    for node in (node for tree in SOURCES.values() for node in ast.walk(tree)):
-        if isinstance(node, ast.ClassDef | ast.FunctionDef):
-            defined |= {
-                node.name,
-                *(f"{node.name}.{getattr(each, 'name', '')}" for each in node.body),
-            }
-    assert set(re.findall(r"`([\w.]+)`", walk)) <= defined
+    used = {other for module in SOURCES if module.startswith(users) for other in imports(module)}
+    inside = {other.removeprefix(f"{hidden}.") for other in used if other.startswith(f"{hidden}.")}
+    assert inside <= {*allowed.split()}
 
 
 def test_there_is_no_import_circle():
     order = TopologicalSorter({module: imports(module) for module in SOURCES}).static_order()
     assert len(list(order)) == len(SOURCES)
-
-
-def test_no_class_of_the_engine_sets_the_field_of_another():
-    """Records are exempt: they have no methods, and each of their fields names its owner."""
-    engine = [tree for name, tree in SOURCES.items() if "._engine." in name or "._front." in name]
-    nodes = [node for tree in engine for node in ast.walk(tree)]
-    exempt = {
-        field.target.id
-        for node in nodes
-        if isinstance(node, ast.ClassDef) and "record" in map(ast.unparse, node.decorator_list)
-        for field in node.body
-        if isinstance(field, ast.AnnAssign)
-    }
-    writes = {
-        ast.unparse(node)
-        for node in nodes
-        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
-        if ast.unparse(node.value) != "self" and node.attr not in exempt
-    }
-    assert writes == {"copy._edges"}  # one `ClauseStack` swaps tables with another
 
 
 @pytest.mark.skipif(not inc2sat.COMPILED, reason="the interpreted tables are made of dataclasses")

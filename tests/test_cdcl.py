@@ -11,7 +11,7 @@ from support import FAST, LONG, check_cases, has_model
 from test_search import either, threshold  # noqa: F401
 
 from inc2sat import Search
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
 
 

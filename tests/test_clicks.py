@@ -12,7 +12,7 @@ from test_search import either  # noqa: F401
 
 import inc2sat
 from inc2sat import Problem, Search
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
 
 

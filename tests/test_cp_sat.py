@@ -14,7 +14,7 @@ from support import FAST, HAS_CP_SAT, environment, hand_over, needs_cp_sat, pyth
 
 import inc2sat
 from inc2sat import Problem, at_least, at_most, at_most_one, exactly_one, no_overlap
-from inc2sat._problem.cp_sat import threads, translation
+from inc2sat._problem.cp_sat import encoding, threads
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model
@@ -134,7 +134,7 @@ def test_what_cp_sat_cannot_take_goes_on_alone(values, runs):
 
 def test_an_answer_that_breaks_a_rule_is_not_believed(runs):
     shop = Shop(4, 2, seed=3)
-    with hand_over("at once"), mock.patch.object(translation.Translation, "_post_no_overlap"):
+    with hand_over("at once"), mock.patch.object(encoding.Translation, "_post_no_overlap"):
         result = shop.problem.minimize("end")
     assert runs.called and result.objective == shortest_by_brute_force(shop)
 
@@ -187,7 +187,7 @@ def test_the_time_limit_keeps_the_best_that_cp_sat_has_found(runs):
         seen.append(result.objective)
         now[0] += 2 * runs.called
 
-    with hand_over("at once"), mock.patch("inc2sat._now.monotonic", lambda: now[0]):
+    with hand_over("at once"), mock.patch("inc2sat._base.now.monotonic", lambda: now[0]):
         result = shop.problem.minimize("end", on_solution=end_the_time)
     assert not result.optimal and result.objective == seen[-1] < seen[0]
     assert shop.is_valid(result.as_dict()) and shop.problem.level == 0

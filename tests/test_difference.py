@@ -7,8 +7,8 @@ from bisect import bisect_left
 import pytest
 from support import FAST
 
-from inc2sat._clock import Clock
-from inc2sat._difference.graph import ConstraintGraph
+from inc2sat._base.clock import Clock
+from inc2sat._difference.constraint_graph import ConstraintGraph
 
 HIGHEST = 60
 

@@ -181,7 +181,7 @@ def test_one_time_limit_covers_the_whole_analysis():
     model = read("features\n R\n  optional" + "".join(subtrees))
     model.time_limit = 100
     seconds = iter(range(10**6))  # one passes at each look at the clock
-    with mock.patch("inc2sat._now.monotonic", seconds.__next__):
+    with mock.patch("inc2sat._base.now.monotonic", seconds.__next__):
         assert model.forced() == {"R": True} and model.solve({"P0": True, "A0": False})
         with pytest.raises(TimeLimitError, match="100 s"):
             model.analyze()

@@ -264,7 +264,7 @@ def table(problem):
 def test_every_long_loop_looks_at_the_clock_in_any_thread(call, search):
     """At each look, more than the limit has passed."""
     problem, times = inc2sat.Problem(search=search, time_limit=0.5), itertools.count()
-    with mock.patch("inc2sat._now.monotonic", times.__next__), ThreadPoolExecutor(1) as pool:
+    with mock.patch("inc2sat._base.now.monotonic", times.__next__), ThreadPoolExecutor(1) as pool:
         assert isinstance(pool.submit(call, problem).exception(), inc2sat.TimeLimitError)
 
 
@@ -272,7 +272,7 @@ def test_after_ctrl_c_the_encoding_is_made_again_within_the_limit_a_piece_at_a_t
     problem = options(400)
     before = problem.solve().as_dict()
     with (
-        mock.patch("inc2sat._now.monotonic", side_effect=KeyboardInterrupt),
+        mock.patch("inc2sat._base.now.monotonic", side_effect=KeyboardInterrupt),
         pytest.raises(KeyboardInterrupt),
     ):
         problem.forced()

@@ -19,7 +19,7 @@ JOBS = 30 if FAST else 10
 
 @pytest.fixture(autouse=True)
 def no_hand_over():
-    with mock.patch("inc2sat._problem.cp_sat.questions.cp_model", side_effect=AssertionError):
+    with mock.patch("inc2sat._problem.cp_sat.solving.cp_model", side_effect=AssertionError):
         yield
 
 

@@ -113,7 +113,7 @@ def test_a_new_limit_also_stops_a_reason_that_is_being_worked_out(package):
             problem.time_limit = 0
         return 0
 
-    with mock.patch("inc2sat._now.monotonic", time), pytest.raises(TimeoutError):
+    with mock.patch("inc2sat._base.now.monotonic", time), pytest.raises(TimeoutError):
         str(reason)
     problem.time_limit = None
     assert "large" in str(reason)

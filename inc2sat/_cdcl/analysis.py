@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
 from inc2sat._cdcl.pools import Pools, is_learnt, slot_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate, to_dimacs, variable_of
-from inc2sat._native import Long, may_raise
 
 
 class Trace:

@@ -6,9 +6,7 @@ further level starts with one decision.
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, negate, variable_of
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -16,6 +14,8 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, negate, variable_of
 
 FACTS = 0
 ASSUMPTIONS = 1

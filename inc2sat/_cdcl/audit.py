@@ -7,13 +7,13 @@ is new, or that has lost a true literal. Losing a clause spoils nothing.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.occurrences import NO_OCCURRENCE
 from inc2sat._cdcl.witnesses import NO_ENTRY, Witnesses
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, variable_of
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 _WORK_AN_ENTRY = 64  # past which it is cheaper to find all witnesses again
 

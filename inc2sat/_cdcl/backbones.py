@@ -6,6 +6,7 @@ frame of forced literals, so taking one back only drops its frame.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.database import dimacs_between
 from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.forced import ForcedLiterals
@@ -13,7 +14,6 @@ from inc2sat._cdcl.prober import Prober
 from inc2sat._cdcl.refuting import spare_decider
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.literals import from_dimacs, variable_of
-from inc2sat._native import Long, may_raise
 
 _FEW_NEW_CLAUSES = 64  # beyond these and a quarter of the formula, a new prober is cheaper
 

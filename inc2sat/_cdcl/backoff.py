@@ -8,7 +8,7 @@ Each pause is twice as long as the last, until the search has paid off its loss.
 
 from __future__ import annotations
 
-from inc2sat._native import Long
+from inc2sat._base.native import Long
 
 _SHORTEST_PAUSE = 2  # questions
 _LONGEST_PAUSE = 512

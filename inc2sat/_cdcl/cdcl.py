@@ -7,6 +7,7 @@ one need not propagate those that it shares.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.analysis import Analysis
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
 from inc2sat._cdcl.database import ClauseDatabase
@@ -17,7 +18,6 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, literal_count, negate
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome
-from inc2sat._native import Long, may_raise
 
 _LAZY_CONFLICTS = 3
 _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after its last use

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 
+from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._cdcl.database import dimacs_between
 from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.queries import can_hold, to_dimacs_list
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
 from inc2sat._explain.minimal import Satisfiable, Unsatisfiable, minimal_core
 from inc2sat._explain.rotation import ClauseValues, occurrences_in
-from inc2sat._native import Long, exposed, may_raise
 
 _FEW_ASSUMPTIONS = 16
 _WORK_A_CLAUSE = 32  # what rotation costs, counted in assumptions made

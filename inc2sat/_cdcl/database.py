@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._cdcl.fallback import FallbackSolver
 from inc2sat._cdcl.implications import Implications
 from inc2sat._cdcl.occurrences import Occurrences
 from inc2sat._cdcl.store import ClauseStore
-from inc2sat._clock import stay_interruptible
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import from_dimacs
-from inc2sat._native import Long, exposed, may_raise
 
 _WIDE = 32  # literals
 

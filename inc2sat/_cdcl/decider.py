@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.analysis import Trace
 from inc2sat._cdcl.assignment import FACTS
 from inc2sat._cdcl.backoff import Backoff
@@ -15,7 +16,6 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, unlimited
-from inc2sat._native import Long, may_raise
 
 CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
 _LOADED_FOR_A_BUDGET = 100_000  # literals that python-sat takes in for about the same cost

@@ -9,8 +9,8 @@ from functools import cache
 from importlib import import_module
 from typing import Any
 
+from inc2sat._base.clock import Clock
 from inc2sat._cdcl.minisat import Minisat, ProvingGlucose
-from inc2sat._clock import Clock
 
 _MOST_SEGMENTS = 32
 _SPARE_VARIABLES = 64

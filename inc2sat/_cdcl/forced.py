@@ -6,9 +6,9 @@ so many of the choices, force exactly the stack up to some length.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, by_variable, to_dimacs, variable_of
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 _SCANS_A_COMPARISON = 64  # variables that can be passed over for the cost of sorting one
 

@@ -6,10 +6,10 @@ edge, and made again when it is next read, which costs about as much as followin
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count, edge_of
 from inc2sat._engine.storage.literals import CAPACITY, literal_count
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 _FIRST_PLACE = 1
 

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.decider import Decider
 from inc2sat._cdcl.queries import to_dimacs_list
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Long, may_raise
 
 
 class LastAnswer:

@@ -17,7 +17,7 @@ from itertools import starmap
 from operator import attrgetter
 from typing import Any
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 
 _SHORT_SLICE = 100_000  # propagations, which take milliseconds
 _LONG_SLICE = 200_000_000

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import exposed, may_raise
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, negate_if, positive, sign_of, variable_of
-from inc2sat._native import exposed, may_raise
 
 
 class StandingModel:

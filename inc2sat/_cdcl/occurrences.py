@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._cdcl.store import ClauseStore
-from inc2sat._clock import stay_interruptible
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, literal_count
-from inc2sat._errors import InvalidValueError
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 NO_OCCURRENCE = 0
 

@@ -10,13 +10,13 @@ is a clause of a pool.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, can_prefetch, may_raise
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.store import ClauseStore
 from inc2sat._cdcl.watches import NO_WATCH, Watches, watch_of, watcher
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, clause_of, edge_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
-from inc2sat._native import Long, can_prefetch, may_raise
 
 _LONG = 0
 _LEARNT = 1

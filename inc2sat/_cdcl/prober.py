@@ -10,6 +10,7 @@ Invariant: each variable is forced, or is due, or has a witness for the value th
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS
 from inc2sat._cdcl.audit import Audit
 from inc2sat._cdcl.decider import Decider
@@ -17,7 +18,6 @@ from inc2sat._cdcl.forced import ForcedLiterals
 from inc2sat._cdcl.witnesses import Witnesses
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, from_dimacs, negate, variable_of
-from inc2sat._native import Long, may_raise
 
 # Work is counted in edges scanned.
 _WORK_A_FLIP = 4

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
 from inc2sat._engine.query.sampling import shuffled_literals
@@ -18,7 +19,6 @@ from inc2sat._engine.storage.literals import (
     negate,
     to_dimacs,
 )
-from inc2sat._native import Long, may_raise
 
 
 @may_raise

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from inc2sat._base.clock import Clock, stay_interruptible
 from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.fallback import drup_lemmas, fallback_core
 from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.queries import can_hold, to_dimacs_list
-from inc2sat._clock import Clock, stay_interruptible
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack

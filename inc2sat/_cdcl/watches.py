@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, literal_count
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -12,6 +10,8 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, literal_count
 
 NO_WATCH = 0
 

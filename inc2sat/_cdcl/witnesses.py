@@ -7,9 +7,9 @@ is spoilt, the literal's variable is *due* to be looked at again.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate_if, variable_of
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 NO_WITNESS = 0
 NO_ENTRY = 0

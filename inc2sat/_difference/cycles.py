@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
-from inc2sat._difference.edges import Constraints
+from inc2sat._base.clock import Clock
+from inc2sat._base.native import Big, Long, may_raise
+from inc2sat._difference.constraints import Constraints
 from inc2sat._difference.values import IntegerValues
 from inc2sat._engine.storage.clauses import clause_of
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Big, Long, may_raise
 
 _LAPS_A_VISIT = 16
 

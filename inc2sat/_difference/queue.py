@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 
 @record

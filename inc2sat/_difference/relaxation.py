@@ -7,15 +7,8 @@ unless a hole in its values carries it further.
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
-from inc2sat._difference.cycles import Cycle
-from inc2sat._difference.edges import Constraints
-from inc2sat._difference.queue import GainQueue
-from inc2sat._difference.values import ORIGIN, IntegerValues
-from inc2sat._engine.storage.clauses import NO_EDGE
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import variable_of
-from inc2sat._native import (
+from inc2sat._base.clock import Clock
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -23,6 +16,13 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._difference.constraints import Constraints
+from inc2sat._difference.cycles import Cycle
+from inc2sat._difference.queue import GainQueue
+from inc2sat._difference.values import ORIGIN, IntegerValues
+from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import variable_of
 
 NO_MOVE = 0
 _SPARE_MOVES = 4096

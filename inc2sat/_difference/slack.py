@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._difference.edges import Constraints
-from inc2sat._difference.values import IntegerValues
-from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
-from inc2sat._engine.storage.literals import literal_count, negate
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -14,6 +10,10 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._difference.constraints import Constraints
+from inc2sat._difference.values import IntegerValues
+from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
+from inc2sat._engine.storage.literals import literal_count, negate
 
 
 @record

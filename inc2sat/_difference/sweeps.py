@@ -11,14 +11,14 @@ fails only if there is no solution.
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
+from inc2sat._difference.constraints import Constraints
 from inc2sat._difference.cycles import Cycle
-from inc2sat._difference.edges import Constraints
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, positive, variable_of
-from inc2sat._native import Long, free_table, grow_table, may_raise, new_table, record
 
 
 @record

@@ -9,9 +9,7 @@ from __future__ import annotations
 
 from math import lcm
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import positive, sign_of, signed_like, variable_of
-from inc2sat._native import (
+from inc2sat._base.native import (
     Big,
     Long,
     exposed,
@@ -21,6 +19,8 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import positive, sign_of, signed_like, variable_of
 
 ORIGIN = 0
 VALUES_A_PAGE = 64

@@ -6,12 +6,12 @@ from collections.abc import Hashable, Iterable, Sequence
 from itertools import count
 from typing import Any, TypeVar
 
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._base.intake import as_integer, as_iterator
 from inc2sat._digraphs.quota import QuotaSearch
 from inc2sat._digraphs.ranges import Ranges
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_integer, as_iterator
-from inc2sat._solver import Solver
+from inc2sat._front.solver import Solver
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 _ARCS_ALLOWED = {

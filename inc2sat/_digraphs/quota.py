@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Collection, Sequence
 
-from inc2sat._solver import Solver
+from inc2sat._front.solver import Solver
 
 
 class QuotaSearch:

@@ -7,7 +7,9 @@ cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import Long, may_raise, require_room
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
@@ -25,8 +27,6 @@ from inc2sat._engine.update.index import ClauseIndex
 from inc2sat._engine.update.insertion import Insertion
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.removal import Removal
-from inc2sat._errors import InvalidValueError
-from inc2sat._native import Long, may_raise, require_room
 
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176

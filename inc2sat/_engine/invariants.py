@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
@@ -16,7 +17,6 @@ from inc2sat._engine.storage.literals import (
     positive,
     variable_of,
 )
-from inc2sat._native import Long, exposed, may_raise
 
 
 @exposed

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import let_signals_in, stay_interruptible
+from inc2sat._base.clock import let_signals_in, stay_interruptible
+from inc2sat._base.native import ByteTable, Long, exposed, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import by_variable, positive
-from inc2sat._native import ByteTable, Long, exposed, may_raise
 
 
 def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:

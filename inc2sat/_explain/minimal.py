@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import chain
 from typing import Any, Generic, Protocol, TypeVar
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 
 Item = TypeVar("Item", bound=Hashable)
 Move = TypeVar("Move")

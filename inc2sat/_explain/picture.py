@@ -6,9 +6,9 @@ import shutil
 import subprocess
 import textwrap
 
-from inc2sat._errors import UsageError
+from inc2sat._base.errors import UsageError
+from inc2sat._base.text import counted
 from inc2sat._explain.story import Branch, Story
-from inc2sat._text import counted
 
 _START = ', fillcolor="#dbeafe", color="#2563eb"'
 _CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from inc2sat._base.text import counted
 from inc2sat._explain.cases import listed
 from inc2sat._explain.vocabulary import Vocabulary
 from inc2sat._explain.wording import choice_steps, one_follows, proviso, refusal, supposed
-from inc2sat._text import counted
 
 MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
 

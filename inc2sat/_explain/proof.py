@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from inc2sat._errors import InvalidValueError, shown
+from inc2sat._base.errors import InvalidValueError, shown
 from inc2sat._explain.refutation import Refutation
 
 FORMATS = ("lrat", "drup")

@@ -5,8 +5,8 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from typing import TYPE_CHECKING
 
-from inc2sat._errors import UsageError
-from inc2sat._text import counted
+from inc2sat._base.errors import UsageError
+from inc2sat._base.text import counted
 
 if TYPE_CHECKING:
     from inc2sat._explain.story import Branch, Step, Story

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property
 
-from inc2sat._text import appearance, exact, plain
+from inc2sat._base.text import appearance, exact, plain
 
 _MOST_LITERALS = 12
 _LONGEST_IN_ORDER = 500  # characters; a drawing cuts off the end of a much longer clause

@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+from inc2sat._base.text import joined, listed_briefly
 from inc2sat._explain.story import Step
-from inc2sat._text import joined, listed_briefly
 
 Setting = tuple[str, bool]  # a name as it is shown, and its value
 _ROOM = 60  # characters, for the names in one step

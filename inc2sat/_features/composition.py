@@ -6,13 +6,13 @@ from collections.abc import Callable, Collection
 from copy import deepcopy
 from typing import Any, NamedTuple
 
+from inc2sat._base.text import suggestion
 from inc2sat._features.document import WrittenFeature, WrittenGroup
 from inc2sat._features.expressions import BOOLEAN_ONLY, Constraint, Expression
 from inc2sat._features.imports import Part
 from inc2sat._features.limits import DEEPEST_TREE, LONGEST_NAME
 from inc2sat._features.tokens import quoted, refuse
 from inc2sat._features.tree import GroupRow, Row, Tree
-from inc2sat._text import suggestion
 
 
 class PlacedConstraint(NamedTuple):

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
 
-from inc2sat._errors import FormatError
+from inc2sat._base.errors import FormatError
+from inc2sat._base.text import plain, suggestion
 from inc2sat._features.document import Document, Import, read_document
 from inc2sat._features.limits import DEEPEST_IMPORTS, MOST_BYTES, MOST_FEATURES
 from inc2sat._features.tokens import quoted, refuse
 from inc2sat._files.kinds import UVL, kind_of_text
 from inc2sat._files.source import Source, name_of, path_of, read_chunks
-from inc2sat._text import plain, suggestion
 
 _SUFFIXES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
 _TOO_LARGE = f"the model is larger than the limit of {MOST_BYTES // 10**6} MB of text"

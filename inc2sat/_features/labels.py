@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from collections.abc import Collection
 
+from inc2sat._base.text import joined, listed_briefly
 from inc2sat._features.expressions import Expression, Operation
 from inc2sat._features.tree import Feature, FeatureGroup
-from inc2sat._text import joined, listed_briefly
 
 _LONGEST_LIST = 44  # characters
 _LONGEST_WITH_BRACKETS = 120

@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Mapping
 from types import MappingProxyType
 from typing import Any, NamedTuple, SupportsIndex
 
-from inc2sat._clock import Clock
-from inc2sat._errors import FormatWarning, InvalidTypeError
-from inc2sat._explorer.subject import Subject
+from inc2sat._apps.explorer.subject import Subject
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import FormatWarning, InvalidTypeError
 from inc2sat._features.composition import Composition
+from inc2sat._features.feature_rules import add_rules
 from inc2sat._features.imports import read_parts
 from inc2sat._features.outline import outline
-from inc2sat._features.rules import add_rules
 from inc2sat._features.tree import Feature
 from inc2sat._files.source import Source
 from inc2sat._pickles import as_call

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._explorer.subject import Row
+from inc2sat._apps.explorer.subject import Row
 from inc2sat._features.tree import Feature, FeatureGroup
 
 

@@ -7,9 +7,9 @@ from bisect import bisect_right
 from collections.abc import Iterator
 from typing import NoReturn
 
-from inc2sat._errors import FormatError
+from inc2sat._base.errors import FormatError
+from inc2sat._base.text import in_quotes, shortened
 from inc2sat._features.limits import DEEPEST_BRACKETS, LONGEST_NAME
-from inc2sat._text import in_quotes, shortened
 
 _SPACES = " \t\f\xa0"
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"

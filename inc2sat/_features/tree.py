@@ -9,9 +9,9 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from inc2sat._base.text import plain
+from inc2sat._front.pickling import check_version
 from inc2sat._pickles import as_call
-from inc2sat._state import check_version
-from inc2sat._text import plain
 
 _VERSION = 1
 GroupRow = tuple[str, int, int, list[str]]

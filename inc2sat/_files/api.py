@@ -7,8 +7,16 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from typing import IO, Literal, SupportsIndex
 
+from inc2sat._base.errors import (
+    FormatWarning,
+    InvalidTypeError,
+    InvalidValueError,
+    callers_level,
+    shown,
+)
+from inc2sat._base.intake import as_batch, as_literal, as_literals, as_names
+from inc2sat._base.stream import unless_cut_short
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import FormatWarning, InvalidTypeError, InvalidValueError, callers_level, shown
 from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
@@ -16,10 +24,8 @@ from inc2sat._files.saving import save
 from inc2sat._files.source import Source
 from inc2sat._files.writer import dimacs_text, write_to
 from inc2sat._front.front import Front
-from inc2sat._intake import as_batch, as_literal, as_literals, as_names
-from inc2sat._search import Search
-from inc2sat._solver import MAX_VARS, Solver
-from inc2sat._stream import unless_cut_short
+from inc2sat._front.search import Search
+from inc2sat._front.solver import MAX_VARS, Solver
 
 
 def read_dimacs(

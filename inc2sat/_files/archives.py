@@ -9,7 +9,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
-from inc2sat._errors import FormatError
+from inc2sat._base.errors import FormatError
 
 SIGNATURE = 6  # bytes, enough to tell any of these
 _CHUNK = 1 << 18

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Big, ByteTable, Long, exposed, may_raise
 from inc2sat._files.names import decode, states_counts
-from inc2sat._native import Big, ByteTable, Long, exposed, may_raise
 
 LOOKAHEAD = 1 << 16  # the longest token, header or name
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
+from inc2sat._base.text import plain
 from inc2sat._files.names import decode
 from inc2sat._files.scanner import Scanner
-from inc2sat._text import plain
 
 NUMBER = re.compile(rb"[-+]?\d+")
 WEIGHTED = "this is weighted CNF (MaxSAT), which inc2sat does not solve"

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from inc2sat._base.text import counted
 from inc2sat._files.scanner import ReadClauses
-from inc2sat._text import counted
 
 
 def declared_by_pairs(counts: list[int], clauses: ReadClauses) -> tuple[int, int]:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any, SupportsIndex
 
+from inc2sat._base.errors import InvalidTypeError
+from inc2sat._base.intake import as_batch
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import InvalidTypeError
 from inc2sat._files.scanner import ReadClauses
-from inc2sat._intake import as_batch
 
 
 class Formula:

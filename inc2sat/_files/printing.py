@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._native import Long, exposed
+from inc2sat._base.native import Long, exposed
 
 _LITERALS_A_LINE = 8
 _WIDEST = 14  # bytes for one literal, with its share of what starts and ends a line

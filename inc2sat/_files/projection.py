@@ -7,9 +7,9 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain, islice
 
+from inc2sat._base.text import counted
 from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, Complaints, quoted
-from inc2sat._text import counted
 
 # The scanner leaves these lines to the reader: see `may_be_projection`.
 KEYWORD = re.compile(rb"c\s+(?:ind|p\s+show)\s", re.IGNORECASE)

@@ -9,7 +9,9 @@ from functools import partial
 from itertools import chain
 from typing import NamedTuple, NoReturn
 
-from inc2sat._errors import FormatError, InvalidValueError, shown
+from inc2sat._base.errors import FormatError, InvalidValueError, shown
+from inc2sat._base.intake import as_variable_limit
+from inc2sat._base.text import counted
 from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.counts import declared_by_pairs, differences
@@ -18,8 +20,6 @@ from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.series import Series
 from inc2sat._files.source import Source, name_of, read_chunks
-from inc2sat._intake import as_variable_limit
-from inc2sat._text import counted
 
 FORMATS = ("auto", "dimacs", "icnf", "pairs")
 _SPACE = re.compile(rb"\s")

@@ -9,8 +9,8 @@ from __future__ import annotations
 
 from collections.abc import Collection
 
+from inc2sat._base.text import counted
 from inc2sat._files.scanner import ReadClauses
-from inc2sat._text import counted
 
 
 class Series:

@@ -10,9 +10,9 @@ from collections.abc import Callable, Generator, Iterator
 from pathlib import Path
 from typing import IO, Any
 
-from inc2sat._errors import FormatError, InvalidTypeError, shown
+from inc2sat._base.errors import FormatError, InvalidTypeError, shown
+from inc2sat._base.text import plain
 from inc2sat._files.archives import SIGNATURE, kind_of, unpacked
-from inc2sat._text import plain
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 _CHUNK = 1 << 18

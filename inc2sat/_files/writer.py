@@ -7,10 +7,10 @@ import io
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from inc2sat._base.errors import InvalidValueError, shown
+from inc2sat._base.text import exact
 from inc2sat._engine.storage.batch import Batch
-from inc2sat._errors import InvalidValueError, shown
 from inc2sat._files.names import states_counts
-from inc2sat._text import exact
 
 _CLAUSES_AT_ONCE = 1 << 12
 _VARIABLES_A_LINE = 10  # of a projection

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import Literal, SupportsIndex
 
+from inc2sat._base.intake import as_literal, as_literals
+from inc2sat._base.native import public
 from inc2sat._engine.storage.literals import by_variable, from_dimacs
 from inc2sat._explain.proof import check_format
-from inc2sat._explanation import Explanation
 from inc2sat._front.base import Literals, require_model
 from inc2sat._front.changes import ChangeCalls
-from inc2sat._intake import as_literal, as_literals
-from inc2sat._native import public
-from inc2sat._snapshot import Snapshot
+from inc2sat._front.explanation import Explanation
+from inc2sat._front.snapshot import Snapshot
 
 
 @public

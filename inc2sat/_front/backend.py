@@ -8,13 +8,13 @@ from __future__ import annotations
 
 from typing import Any, Protocol
 
+from inc2sat._base.native import Long
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.rows import Rows
-from inc2sat._explanation import Explanation
-from inc2sat._native import Long
-from inc2sat._snapshot import Snapshot
-from inc2sat._state import State
+from inc2sat._front.explanation import Explanation
+from inc2sat._front.pickling import State
+from inc2sat._front.snapshot import Snapshot
 
 
 class Backend(Protocol):

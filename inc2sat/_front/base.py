@@ -11,11 +11,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import SupportsIndex
 
+from inc2sat._base.errors import UnsatisfiableError, UsageError
+from inc2sat._base.intake import as_batch
+from inc2sat._base.native import Claim, is_held, may_raise, new_claim, public
 from inc2sat._engine.storage.batch import Batch
-from inc2sat._errors import UnsatisfiableError, UsageError
 from inc2sat._front.backend import Backend
-from inc2sat._intake import as_batch
-from inc2sat._native import Claim, is_held, may_raise, new_claim, public
 
 Literals = Iterable[SupportsIndex]
 

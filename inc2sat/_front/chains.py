@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.chains import refuting_chains
 from inc2sat._engine.storage.batch import Batch

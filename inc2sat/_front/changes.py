@@ -6,15 +6,15 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager
 from typing import SupportsIndex, TypeVar
 
+from inc2sat._base.errors import InvalidValueError, ScopeError, shown
+from inc2sat._base.intake import as_integer, as_literal
+from inc2sat._base.native import exposed, may_raise, plain_item, public
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
 from inc2sat._engine.transfer import export_clauses
-from inc2sat._errors import InvalidValueError, ScopeError, shown
 from inc2sat._front.base import FrontBase, Literals
 from inc2sat._front.removal import remove_batch, remove_newest
 from inc2sat._front.scope import ScopeContext
-from inc2sat._intake import as_integer, as_literal
-from inc2sat._native import exposed, may_raise, plain_item, public
 
 _Changing = TypeVar("_Changing", bound="ChangeCalls")
 

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.intake import as_batch
+from inc2sat._base.native import public
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
 from inc2sat._front.backend import Backend
 from inc2sat._front.removal import remove_batch
 from inc2sat._front.search_backend import SearchBackend
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._front.solver_backend import SolverBackend
-from inc2sat._intake import as_batch
-from inc2sat._native import public
-from inc2sat._snapshot import Snapshot
 
 
 @public

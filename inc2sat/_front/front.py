@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple, TypeVar
 
+from inc2sat._base.native import exposed, is_held, may_raise, public
 from inc2sat._engine.engine import Engine
+from inc2sat._front.pickling import State, attributes_of, new_object, pack, unpack
 from inc2sat._front.questions import QuestionCalls
-from inc2sat._native import exposed, is_held, may_raise, public
 from inc2sat._pickles import as_call, key_of, new
-from inc2sat._state import State, attributes_of, new_object, pack, unpack
 
 _Self = TypeVar("_Self", bound="Front")
 

@@ -6,14 +6,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import SupportsIndex
 
-from inc2sat._engine.engine import Engine
-from inc2sat._engine.query.consequences import EVERYTHING
-from inc2sat._errors import InvalidValueError, UsageError, shown
-from inc2sat._explanation import Explanation
-from inc2sat._front.answers import AnswerCalls
-from inc2sat._front.backend import Backend
-from inc2sat._front.base import Literals
-from inc2sat._intake import (
+from inc2sat._base.errors import InvalidValueError, UsageError, shown
+from inc2sat._base.intake import (
     as_integer,
     as_literal,
     as_literals,
@@ -22,8 +16,14 @@ from inc2sat._intake import (
     as_sample_size,
     as_variables,
 )
-from inc2sat._native import Big, Long, exposed, may_raise, public
-from inc2sat._stream import Stream
+from inc2sat._base.native import Big, Long, exposed, may_raise, public
+from inc2sat._base.stream import Stream
+from inc2sat._engine.engine import Engine
+from inc2sat._engine.query.consequences import EVERYTHING
+from inc2sat._front.answers import AnswerCalls
+from inc2sat._front.backend import Backend
+from inc2sat._front.base import Literals
+from inc2sat._front.explanation import Explanation
 
 
 @public

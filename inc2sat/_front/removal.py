@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
+from inc2sat._base.errors import InvalidValueError, shown
+from inc2sat._base.native import may_raise
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.literals import dimacs_clause
-from inc2sat._errors import InvalidValueError, shown
 from inc2sat._front.backend import Backend
-from inc2sat._native import may_raise
 
 
 @may_raise

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.database import set_from_dimacs
-from inc2sat._cdcl.engine import SearchEngine
 from inc2sat._cdcl.last_answer import LastAnswer
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
@@ -16,7 +18,7 @@ from inc2sat._cdcl.queries import (
     to_dimacs_list,
 )
 from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
-from inc2sat._clock import Clock
+from inc2sat._cdcl.search_engine import SearchEngine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
@@ -27,14 +29,12 @@ from inc2sat._engine.storage.literals import (
 )
 from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses
-from inc2sat._errors import InvalidValueError
 from inc2sat._explain.proof import proof_lines
-from inc2sat._explanation import CaseExplanation, Explanation
 from inc2sat._front.backend import Backend
 from inc2sat._front.chains import chain_refutation
-from inc2sat._native import Long, may_raise
-from inc2sat._snapshot import Snapshot, take_snapshot
-from inc2sat._state import SearchState, State
+from inc2sat._front.explanation import CaseExplanation, Explanation
+from inc2sat._front.pickling import SearchState, State
+from inc2sat._front.snapshot import Snapshot, take_snapshot
 
 
 class SearchBackend(Backend):

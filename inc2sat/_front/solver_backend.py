@@ -5,7 +5,8 @@ from __future__ import annotations
 from functools import partial
 from typing import Any
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import LAST_ANSWER
@@ -21,12 +22,11 @@ from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
 from inc2sat._explain.proof import proof_lines
 from inc2sat._explain.refutation import Refutation
-from inc2sat._explanation import Explanation
 from inc2sat._front.backend import Backend
 from inc2sat._front.chains import chain_refutation, minimal_refutation
-from inc2sat._native import Long, may_raise
-from inc2sat._snapshot import Snapshot, take_snapshot
-from inc2sat._state import State
+from inc2sat._front.explanation import Explanation
+from inc2sat._front.pickling import State
+from inc2sat._front.snapshot import Snapshot, take_snapshot
 
 _PASSES_FOR_DEAD_ENDS = 16
 

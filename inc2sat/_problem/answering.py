@@ -7,9 +7,9 @@ from functools import partial
 from random import Random
 from typing import Any, TypeVar
 
-from inc2sat._errors import InvalidValueError, TimeLimitError, UsageError
+from inc2sat._base.errors import InvalidValueError, TimeLimitError, UsageError
 from inc2sat._problem.cp_sat.library import check_installed
-from inc2sat._problem.cp_sat.questions import CpSat
+from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.explain.cores import Core, Question, rule_core
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.objectives import Objective

@@ -7,13 +7,14 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
-from inc2sat._errors import (
+from inc2sat._base.errors import (
     InvalidTypeError,
     InvalidValueError,
     shown,
 )
+from inc2sat._base.intake import as_integer
+from inc2sat._base.text import in_quotes
 from inc2sat._front.scope import ScopeContext
-from inc2sat._intake import as_integer
 from inc2sat._problem.answering import AnsweringSession
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.domains import Values
@@ -21,7 +22,6 @@ from inc2sat._problem.language.rules import Rule, as_rule
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import BoolVar, IntVar
 from inc2sat._problem.results import look_up
-from inc2sat._text import in_quotes
 
 _Self = TypeVar("_Self", bound="ChangeCalls")
 

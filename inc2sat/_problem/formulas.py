@@ -5,16 +5,16 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any as Anything
 
+from inc2sat._base.errors import InvalidValueError, shown
+from inc2sat._base.intake import as_batch
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import InvalidValueError, shown
 from inc2sat._front.front import Front
-from inc2sat._intake import as_batch
+from inc2sat._front.solver import MAX_VARS
 from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar
 from inc2sat._problem.results import Names
-from inc2sat._solver import MAX_VARS
 
 
 def booleans_and_rules(

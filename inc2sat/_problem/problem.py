@@ -10,17 +10,19 @@ from functools import partial
 from operator import getitem
 from typing import Any, SupportsIndex, TypeVar
 
-from inc2sat._clock import as_time_limit
-from inc2sat._errors import (
+from inc2sat._apps.explorer.subject import Subject
+from inc2sat._base.clock import as_time_limit
+from inc2sat._base.errors import (
     Error,
     FormatError,
     FormatWarning,
     InvalidTypeError,
     shown,
 )
-from inc2sat._explorer.subject import Subject
+from inc2sat._base.text import exact
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source, name_of, read_chunks
+from inc2sat._front.pickling import attributes_of, new_object
 from inc2sat._pickles import as_call, key_of, new
 from inc2sat._problem import storage
 from inc2sat._problem.answering import AnsweringSession
@@ -32,8 +34,6 @@ from inc2sat._problem.language.walks import variables_of
 from inc2sat._problem.questions import QuestionCalls
 from inc2sat._problem.results import Names
 from inc2sat._problem.smt.building import lowest
-from inc2sat._state import attributes_of, new_object
-from inc2sat._text import exact
 
 _Self = TypeVar("_Self", bound="Problem")
 _TERMINATED = 143  # the status that a shell reports after SIGTERM
@@ -163,8 +163,8 @@ class Problem(QuestionCalls):
             port: The port to listen on, or 0 for any free one. One in use raises `OSError`.
             open_browser: Whether to open the page in the default browser.
         """
-        from inc2sat._explorer.choices import conditions_of
-        from inc2sat._explorer.launch import launch, listen
+        from inc2sat._apps.explorer.choices import conditions_of
+        from inc2sat._apps.explorer.launch import launch, listen
 
         with listen(port) as listener:
             subject = self._subject()

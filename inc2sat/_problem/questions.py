@@ -6,13 +6,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any, SupportsIndex
 
-from inc2sat._errors import (
+from inc2sat._base.errors import (
     Error,
     InvalidTypeError,
     InvalidValueError,
     shown,
 )
-from inc2sat._intake import as_items, as_random, as_sample_size
+from inc2sat._base.intake import as_items, as_random, as_sample_size
+from inc2sat._base.stream import Stream
+from inc2sat._base.text import in_quotes
 from inc2sat._problem.changes import ChangeCalls
 from inc2sat._problem.explain.cores import Question
 from inc2sat._problem.explain.explanation import RuleExplanation
@@ -26,8 +28,6 @@ from inc2sat._problem.queries.bounds import bounds
 from inc2sat._problem.queries.optimisation import Best
 from inc2sat._problem.results import Result, look_up
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._stream import Stream
-from inc2sat._text import in_quotes
 
 Costs = Mapping[Any, SupportsIndex]
 

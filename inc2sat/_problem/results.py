@@ -6,14 +6,14 @@ from collections.abc import Callable
 from itertools import islice
 from typing import overload
 
-from inc2sat._errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
+from inc2sat._base.errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
+from inc2sat._base.text import in_quotes
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
 from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import Variable, total
 from inc2sat._problem.language.walks import evaluate
 from inc2sat._problem.smt.solution import Solution
-from inc2sat._text import in_quotes
 
 Names = dict[str, Boolean | Integer]
 

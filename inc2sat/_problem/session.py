@@ -11,8 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from inc2sat._clock import Clock
-from inc2sat._errors import InvalidValueError, ScopeError, TimeLimitError, UsageError, shown
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, UsageError, shown
+from inc2sat._base.text import in_quotes
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Boolean, Condition
@@ -26,7 +27,6 @@ from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.standing import Standing
 from inc2sat._problem.storage import Contents
-from inc2sat._text import in_quotes
 
 _Outcome = TypeVar("_Outcome")
 

@@ -14,7 +14,7 @@ from collections import OrderedDict, deque
 from collections.abc import Iterable
 from itertools import islice
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.parts import HalfReified, Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule, Version
 from inc2sat._problem.language.variables import Variable

@@ -26,21 +26,21 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from inc2sat._clock import as_time_limit
+from inc2sat._base.clock import as_time_limit
+from inc2sat._base.errors import FormatError, shown
+from inc2sat._base.text import exact, plain
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import FormatError, shown
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.domains import Domains, Intervals
-from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.saving import (
+from inc2sat._problem.language.json_nodes import (
     LARGEST_EXACT,
     load_integer,
     load_nodes,
     save_integer,
     save_nodes,
 )
+from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
-from inc2sat._text import exact, plain
 
 _FORMAT = "inc2sat problem"
 _VERSION = 2

@@ -13,14 +13,14 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial
 from typing import Any, NamedTuple, TypeVar
 
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, TimeLimitError, UsageError
+from inc2sat._base.intake import as_integer, as_literals
+from inc2sat._base.stream import Stream
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._errors import InvalidTypeError, InvalidValueError, TimeLimitError, UsageError
 from inc2sat._front.base import Literals
-from inc2sat._intake import as_integer, as_literals
+from inc2sat._front.search import Search
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._pysat.extras import Ignored, Refused, refuse_atmost
-from inc2sat._search import Search
-from inc2sat._snapshot import Snapshot
-from inc2sat._stream import Stream
 
 _Result = TypeVar("_Result")
 _Self = TypeVar("_Self", bound="Calls")

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import NoReturn
 
-from inc2sat._errors import UnsupportedError
+from inc2sat._base.errors import UnsupportedError
 
 _PROPAGATORS = "a Search has no place for an external propagator"
 _VARIABLES = "a Search makes no variables"

@@ -11,10 +11,7 @@ The root's newest child comes first after the root.
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import negate_if, positive, sign_of, variable_of
-from inc2sat._engine.storage.nodes import Nodes
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -24,6 +21,9 @@ from inc2sat._native import (
     record,
     use_huge_pages,
 )
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import negate_if, positive, sign_of, variable_of
+from inc2sat._engine.storage.nodes import Nodes
 
 # What a root has in place of a parent. A literal, and so a real parent, is above both.
 _ALONE = 0

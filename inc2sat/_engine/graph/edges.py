@@ -10,6 +10,16 @@ without visiting its other members, and joining or parting two components change
 
 from __future__ import annotations
 
+from inc2sat._base.native import (
+    Long,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+    use_huge_pages,
+)
 from inc2sat._engine.graph.components import Components
 from inc2sat._engine.storage.clauses import NO_EDGE, ClauseStack, clause_of, edge_of, side_of
 from inc2sat._engine.storage.ints import Ints
@@ -22,16 +32,6 @@ from inc2sat._engine.storage.literals import (
     variable_of,
 )
 from inc2sat._engine.storage.nodes import Nodes
-from inc2sat._native import (
-    Long,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    prefetch,
-    record,
-    use_huge_pages,
-)
 
 
 @record

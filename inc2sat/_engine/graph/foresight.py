@@ -7,12 +7,12 @@ address is asked for long before it is read, and the misses overlap.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, can_prefetch
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, variable_of
-from inc2sat._native import Long, can_prefetch
 
 _GROUP = 128  # literals
 _MOST = 6 * _GROUP  # records of one kind to ask for in a round

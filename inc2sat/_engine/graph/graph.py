@@ -7,7 +7,8 @@ implies anything false, and the order is a model.
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.native import Long, can_prefetch, may_raise
 from inc2sat._engine.graph.components import Components
 from inc2sat._engine.graph.edges import EdgeLists
 from inc2sat._engine.graph.marks import Marks
@@ -15,7 +16,6 @@ from inc2sat._engine.graph.order import Order
 from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.literals import negate, to_dimacs, variable_of
 from inc2sat._engine.storage.nodes import Nodes
-from inc2sat._native import Long, can_prefetch, may_raise
 
 
 class Graph:

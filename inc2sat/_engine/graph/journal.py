@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import exposed, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import positive, variable_of
-from inc2sat._native import exposed, may_raise
 
 
 class Journal:

@@ -13,12 +13,12 @@ pass, or its merge was not recorded, or the removal of an older clause may have 
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
 from inc2sat._engine.storage.literals import negate, negate_if, positive, sign_of, variable_of
-from inc2sat._native import Long, may_raise
 
 FOR_GOOD = -1  # as the level of a merge that is not recorded
 

@@ -13,6 +13,7 @@ insertion.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, can_prefetch, exposed
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     negate_if,
@@ -22,7 +23,6 @@ from inc2sat._engine.storage.literals import (
     variable_of,
 )
 from inc2sat._engine.storage.nodes import Nodes
-from inc2sat._native import Long, can_prefetch, exposed
 
 ENDS = 0  # the list is a ring, in which variable 0 stands after the last and before the first
 _ROOTS_AHEAD = 16

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import EVERY_CLAUSE, NO_EDGE, clause_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import literal_count, negate
-from inc2sat._native import may_raise
 
 # What a literal has in place of the edge that reached it.
 _UNREACHED = NO_EDGE

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import literal_count
-from inc2sat._native import Long, may_raise
 
 # Which edges it hands out.
 ALL_EDGES = 0

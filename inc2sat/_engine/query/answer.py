@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import BACKBONE, NO_MARK, PROPAGATED
@@ -18,7 +19,6 @@ from inc2sat._engine.storage.literals import (
     variable_of,
 )
 from inc2sat._engine.storage.rows import Rows
-from inc2sat._native import Long, may_raise
 
 _NO_EPOCH = -1
 

@@ -7,6 +7,7 @@ that this implies is forced too.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FORCED, NO_MARK
 from inc2sat._engine.graph.order import ENDS
@@ -16,7 +17,6 @@ from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, positive
-from inc2sat._native import Long, may_raise
 
 
 class Backbone:

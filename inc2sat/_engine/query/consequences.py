@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import Long
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.root_set import RootSet
@@ -10,7 +11,6 @@ from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.forcing import Forcing
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
 from inc2sat._engine.update.budget import unlimited
-from inc2sat._native import Long
 
 EVERYTHING = -1  # as the level since which to list
 _NO_VERSION = -1

@@ -7,11 +7,11 @@ Choosing only among some variables lists each of their assignments once.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, positive, variable_of
-from inc2sat._native import Long
 
 
 class Enumeration:

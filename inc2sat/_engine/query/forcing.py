@@ -8,7 +8,8 @@ worked out afresh.
 
 from __future__ import annotations
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.backbone import Backbone
@@ -17,7 +18,6 @@ from inc2sat._engine.query.trial import TrialModel
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import ClauseStack
 from inc2sat._engine.storage.literals import negate
-from inc2sat._native import Long, may_raise
 
 
 class Forcing:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import BACKWARD_REACH, FIRST_REACH, SECOND_REACH
 from inc2sat._engine.graph.reach import ALL_EDGES, OUTER_EDGES, Reach
@@ -9,7 +10,6 @@ from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_of
 from inc2sat._engine.storage.literals import negate
 from inc2sat._engine.update.budget import Budget
-from inc2sat._native import may_raise
 
 
 class Overlap:

@@ -9,7 +9,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
@@ -21,7 +22,6 @@ from inc2sat._engine.storage.literals import (
     positive,
     variable_of,
 )
-from inc2sat._native import Long, may_raise
 
 _PASSES_FOR_FAILURES = 8
 _FEW_FAILED_EDGES = 4096

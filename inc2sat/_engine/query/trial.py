@@ -5,12 +5,12 @@ Each try pays only for its distance from the last one, and the standing model ne
 
 from __future__ import annotations
 
+from inc2sat._base.native import may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FLIPPED, SETTLED, TRIAL_WALK
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.query.walk import Walk
 from inc2sat._engine.storage.literals import negate
-from inc2sat._native import may_raise
 
 
 class TrialModel:

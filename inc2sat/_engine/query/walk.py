@@ -6,13 +6,13 @@ component to the negation of something reached is walked, through false ones, in
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import NO_MARK
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_EDGE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
-from inc2sat._native import Long, may_raise
 
 
 class Walk:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from array import array
 
-from inc2sat._clock import stay_interruptible
+from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.native import ByteTable, Long, exposed, may_raise, plain_int
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     CAPACITY,
@@ -17,7 +18,6 @@ from inc2sat._engine.storage.literals import (
     to_dimacs,
     variable_of,
 )
-from inc2sat._native import ByteTable, Long, exposed, may_raise, plain_int
 
 NO_LONG_CLAUSE = -1
 _MIXER = 1009

@@ -9,10 +9,8 @@ A removed clause leaves a *hole*, so that the others keep their numbers until `c
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause, negate
-from inc2sat._errors import InvalidValueError
-from inc2sat._native import (
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -21,6 +19,8 @@ from inc2sat._native import (
     prefetch,
     record,
 )
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause, negate
 
 NO_CLAUSE = 0
 NO_EDGE = 0

@@ -6,7 +6,7 @@ fail.
 
 from __future__ import annotations
 
-from inc2sat._native import (
+from inc2sat._base.native import (
     IntTable,
     Long,
     free_table,

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
@@ -11,6 +10,7 @@ from inc2sat._native import (
     new_table,
     record,
 )
+from inc2sat._engine.storage.ints import Ints
 
 NO_ITEM = 0
 

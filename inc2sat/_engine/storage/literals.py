@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import operator
 
-from inc2sat._native import Long
+from inc2sat._base.native import Long
 
 NO_LITERAL = 0
 CAPACITY = (1 << 30) - 2  # of variables, clauses or scopes, since literals and edges have 32 bits

@@ -7,8 +7,7 @@ each field belongs to a different class.
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.literals import variable_of
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     Pair,
     free_table,
@@ -19,6 +18,7 @@ from inc2sat._native import (
     record,
     zero_pair,
 )
+from inc2sat._engine.storage.literals import variable_of
 
 
 @record

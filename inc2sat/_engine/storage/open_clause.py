@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import from_dimacs, negate, to_dimacs, variable_of
-from inc2sat._native import Long, exposed, may_raise
 
 _BITS = 16  # literals to an item of the table of those seen
 

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import from_dimacs, to_dimacs, variable_of
-from inc2sat._errors import InvalidValueError
-from inc2sat._native import Long, may_raise
 
 _MOST_LITERALS = 0x7FFF_FFFF
 

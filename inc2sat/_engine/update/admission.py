@@ -8,6 +8,7 @@ lets them in.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
@@ -15,7 +16,6 @@ from inc2sat._engine.storage.literals import NO_LITERAL
 from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, Budget, Outcome
 from inc2sat._engine.update.full_pass import FullPass
 from inc2sat._engine.update.insertion import Insertion
-from inc2sat._native import Long
 
 
 class Admission:

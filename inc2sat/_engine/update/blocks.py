@@ -6,8 +6,8 @@ a time. Together they take under half as long as putting each edge straight in i
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Long, may_raise
 
 _MOST_BLOCKS = 256
 

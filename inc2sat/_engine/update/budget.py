@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._native import Long, exposed
+from inc2sat._base.native import Long, exposed
 
 Outcome = int
 DONE = 0

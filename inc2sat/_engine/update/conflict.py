@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.admission import Admission
-from inc2sat._native import Long, may_raise
 
 _NO_CONFLICT = -1
 

@@ -8,13 +8,13 @@ kind of search serves both.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import NO_MARK
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.heap import RootHeap
-from inc2sat._native import Long, may_raise
 
 
 class Frontier:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, can_prefetch
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
 from inc2sat._engine.graph.merges import FOR_GOOD
@@ -10,7 +11,6 @@ from inc2sat._engine.storage.literals import NO_LITERAL, positive
 from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.lookahead import STAGE
 from inc2sat._engine.update.region import Region
-from inc2sat._native import Long, can_prefetch
 
 _HUGE_PAGES_FROM = 1 << 16  # clauses
 

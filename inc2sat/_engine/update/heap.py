@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long
 from inc2sat._engine.graph.order import Order
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._native import Long
 
 
 class RootHeap:

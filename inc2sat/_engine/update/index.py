@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate
-from inc2sat._native import Long, may_raise
 
 
 class ClauseIndex:

@@ -7,6 +7,7 @@ true components, and the region between its ends has to be reordered.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.journal import Journal
 from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
@@ -16,7 +17,6 @@ from inc2sat._engine.update.flip import Flip
 from inc2sat._engine.update.frontier import Frontier
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.reorder import Reorder
-from inc2sat._native import Long, may_raise
 
 
 class Insertion:

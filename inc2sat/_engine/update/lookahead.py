@@ -6,13 +6,13 @@ clause's records are asked for in stages, some clauses ahead of the one at hand.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, can_prefetch
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import edge_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, variable_of
 from inc2sat._engine.update.pieces import Pieces
 from inc2sat._engine.update.tarjan import Tarjan
-from inc2sat._native import Long, can_prefetch
 
 STAGE = 16  # items between one stage and the next
 

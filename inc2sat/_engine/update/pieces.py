@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
@@ -12,7 +13,6 @@ from inc2sat._engine.storage.literals import (
     sign_of,
     variable_of,
 )
-from inc2sat._native import Long, may_raise
 
 
 class Pieces:

@@ -8,6 +8,7 @@ result, and the caller inserts `roots` into the order.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.storage.ints import Ints
@@ -16,7 +17,6 @@ from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.lookahead import Lookahead
 from inc2sat._engine.update.pieces import Pieces
 from inc2sat._engine.update.tarjan import Tarjan
-from inc2sat._native import Long, may_raise
 
 _LARGE_REGION = 1 << 18  # clauses
 

@@ -10,13 +10,13 @@ the lower half, and the rest to the upper half, where the lower half's merges ar
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.graph.root_set import RootSet
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
 from inc2sat._engine.storage.literals import negate
 from inc2sat._engine.update.region import Region
-from inc2sat._native import Long
 
 
 class Regrouping:

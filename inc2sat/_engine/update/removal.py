@@ -8,6 +8,7 @@ unsatisfiable, losing a listed clause may also end the conflict.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
@@ -19,7 +20,6 @@ from inc2sat._engine.update.conflict import Witness
 from inc2sat._engine.update.region import Region
 from inc2sat._engine.update.regrouping import Regrouping
 from inc2sat._engine.update.splitting import Splitting
-from inc2sat._native import Long, may_raise
 
 
 class Removal:

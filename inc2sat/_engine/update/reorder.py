@@ -9,6 +9,7 @@ itself, however large, need not have been scanned.
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.clauses import clause_of, mirror
@@ -17,7 +18,6 @@ from inc2sat._engine.storage.literals import NO_LITERAL, negate, variable_of
 from inc2sat._engine.update.budget import DONE, OVER_BUDGET, Budget, Outcome
 from inc2sat._engine.update.frontier import Frontier
 from inc2sat._engine.update.region import Region
-from inc2sat._native import Long, may_raise
 
 
 class Reorder:

@@ -10,6 +10,7 @@ the far ends of its edges become doubtful (Henzinger, Krinninger and Loitzenbaue
 
 from __future__ import annotations
 
+from inc2sat._base.native import may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.merges import Merges
@@ -19,7 +20,6 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate, negate_if
 from inc2sat._engine.update.budget import Budget
-from inc2sat._native import may_raise
 
 # How a step of a search can end.
 _GOES_ON = 0

@@ -8,11 +8,7 @@ turn. If those are a model already they imply only each other, and the same mode
 
 from __future__ import annotations
 
-from inc2sat._engine.storage.clauses import edge_count
-from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
-from inc2sat._engine.update.blocks import Blocks
-from inc2sat._native import (
+from inc2sat._base.native import (
     Long,
     can_prefetch,
     exposed,
@@ -25,6 +21,10 @@ from inc2sat._native import (
     release_pages,
     use_huge_pages,
 )
+from inc2sat._engine.storage.clauses import edge_count
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
+from inc2sat._engine.update.blocks import Blocks
 
 _UNSEEN = 0
 _VARIABLES_AHEAD = 8

@@ -10,8 +10,8 @@ from importlib import import_module
 from importlib.util import find_spec
 from typing import Any
 
-from inc2sat._clock import Clock
-from inc2sat._errors import MissingExtraError, TimeLimitError, UnfitError, callers_level
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import MissingExtraError, TimeLimitError, UnfitError, callers_level
 from inc2sat._problem.cp_sat.threads import NoThreadError, Worker
 
 _MODULE = "ortools.sat.python.cp_model"

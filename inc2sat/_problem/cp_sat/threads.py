@@ -11,7 +11,7 @@ from contextlib import suppress
 from queue import Empty, SimpleQueue
 from typing import Any, Generic, TypeVar
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 
 _Outcome = TypeVar("_Outcome")
 _POLLING_INTERVAL = 0.01  # seconds between two looks at the clock

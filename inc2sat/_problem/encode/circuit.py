@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.comparisons import as_difference, check_size, comparison_clauses
 from inc2sat._problem.encode.parts import (
     Clause,

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-from inc2sat._clock import Clock
-from inc2sat._errors import InvalidValueError
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError
 from inc2sat._problem.encode.circuit import Circuit, boolean_clause
 from inc2sat._problem.encode.comparisons import as_difference, check_size
 from inc2sat._problem.encode.parts import Clause, Parts

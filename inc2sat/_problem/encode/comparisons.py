@@ -5,9 +5,10 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError, callers_level
+from inc2sat._base.text import in_quotes
 from inc2sat._difference.values import ORIGIN
-from inc2sat._errors import InvalidValueError, callers_level
 from inc2sat._problem.encode.parts import Clause
 from inc2sat._problem.language.variables import (
     MOST_VALUES,
@@ -17,7 +18,6 @@ from inc2sat._problem.language.variables import (
     Literal,
     Terms,
 )
-from inc2sat._text import in_quotes
 
 _COARSER = "give one of its variables a narrower range or a coarser step"
 _WARNED_FROM = 200_000  # values, at about a kilobyte each

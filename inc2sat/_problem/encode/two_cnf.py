@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from itertools import chain, combinations, pairwise
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.comparisons import comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
 from inc2sat._problem.language.nodes import Encoder, Goal, Node

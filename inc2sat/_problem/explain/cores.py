@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._explain.minimal import Satisfiable, Unsatisfiable, minimal_core
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.explain.rotation import ConditionValues

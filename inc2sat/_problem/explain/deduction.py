@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue

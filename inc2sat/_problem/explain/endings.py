@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.text import plain
 from inc2sat._explain.story import KNOWN, Branch, Step, abridged
 from inc2sat._explain.wording import against_a_choice, against_a_step, demand, supposed
 from inc2sat._problem.explain.deduction import Conflict, Fact
@@ -15,7 +16,6 @@ from inc2sat._problem.explain.steps import (
     steps_to,
 )
 from inc2sat._problem.language.variables import BoolVar
-from inc2sat._text import plain
 
 _MOST_BEFORE_A_GIST = 6
 

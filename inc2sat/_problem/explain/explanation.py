@@ -6,8 +6,8 @@ from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property
 
-from inc2sat._clock import Clock
-from inc2sat._errors import InvalidTypeError
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidTypeError
 from inc2sat._explain.sentences import Narrated
 from inc2sat._explain.story import Story
 from inc2sat._problem.explain.cores import Core, Question, needed, rule_core, scratch_loop

@@ -5,7 +5,8 @@ from __future__ import annotations
 from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.text import counted, plain
 from inc2sat._explain.cases import Split, TooInvolved, listed, tell
 from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, Story, branches_in
 from inc2sat._explain.wording import against_a_choice
@@ -20,7 +21,6 @@ from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import IntVar
 from inc2sat._problem.language.walks import bottom_up, conjuncts, flattened, smallest_conjuncts
-from inc2sat._text import counted, plain
 
 _LOOKS_AHEAD = 3000  # sources, over all the splits that are tried
 _MOST_BRANCHES = 8

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from inc2sat._base.text import joined
 from inc2sat._explain.story import Step
 from inc2sat._explain.wording import Setting, choice_steps, one_follows, proviso, refusal
 from inc2sat._problem.explain.steps import ASSUMED, Told
@@ -9,7 +10,6 @@ from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue, without_negations
 from inc2sat._problem.language.nodes import Goal
 from inc2sat._problem.language.variables import BoolVar
-from inc2sat._text import joined
 
 _MOST_NAMED = 3
 _MOST_OPENINGS = 4  # more assumptions about integers are each told where they matter

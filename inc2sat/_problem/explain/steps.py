@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 
+from inc2sat._base.text import joined, listed_briefly
 from inc2sat._explain.story import KNOWN, Step, abridged
 from inc2sat._explain.wording import Setting, all_follow, one_follows
 from inc2sat._problem.explain.deduction import Fact, Refutation, Source
 from inc2sat._problem.language.variables import BoolVar, IntVar
-from inc2sat._text import joined, listed_briefly
 
 Told = set[Hashable]  # the keys of the facts and sources that need not be told again
 ASSUMED = "You assume that"

@@ -12,14 +12,14 @@ from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_items
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._base.intake import as_items
+from inc2sat._base.text import plain
 from inc2sat._pickles import as_call
+from inc2sat._problem.language.json_nodes import load_nodes, save_nodes
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
 from inc2sat._problem.language.nodes import Node
-from inc2sat._problem.language.saving import load_nodes, save_nodes
 from inc2sat._problem.language.variables import BoolVar, Comparison, Difference, comparison_text
-from inc2sat._text import plain
 
 _LONGEST_TEXT = 200
 PARENTHESES = "put each comparison in parentheses, as in (x <= 3) | a"

@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import Any as Anything
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
+from inc2sat._base.text import joined
 from inc2sat._problem.language.inequality import LinearInequality, load_terms, save_terms
 from inc2sat._problem.language.logic import All, Any
 from inc2sat._problem.language.nodes import (
@@ -31,7 +32,6 @@ from inc2sat._problem.language.variables import (
     text_of,
     total,
 )
-from inc2sat._text import joined
 
 _FEW_TASKS = 24  # all of whose pairs an explanation may look at
 _MOST_NAMED = 4

@@ -10,7 +10,7 @@ from itertools import accumulate
 from operator import is_
 from typing import SupportsIndex
 
-from inc2sat._intake import as_runs
+from inc2sat._base.intake import as_runs
 
 Values = Iterable[SupportsIndex | range]
 _REMEMBERED = 8  # lists, such as one calendar for each shift

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_integer, as_items
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._base.intake import as_integer, as_items
 from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
 from inc2sat._problem.language.counting import AtMost, AtMostOne
 from inc2sat._problem.language.disjunctive import NoOverlap, too_wide

@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable
 
 Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail

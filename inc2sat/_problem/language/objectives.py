@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
-from inc2sat._intake import as_integer
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._base.intake import as_integer
+from inc2sat._base.text import in_quotes
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
 from inc2sat._problem.language.rules import ClauseRule, Rule, as_rule
 from inc2sat._problem.language.sums import Sum
 from inc2sat._problem.language.variables import Terms
-from inc2sat._text import in_quotes
 
 _LARGEST_TOTAL = 2**62 - 1  # which is where the integers of CP-SAT end
 

@@ -7,15 +7,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, SupportsIndex
 
-from inc2sat._clock import Clock
-from inc2sat._errors import InvalidTypeError, shown
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidTypeError, shown
+from inc2sat._base.text import plain
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
 from inc2sat._problem.language.nodes import ValueOf
 from inc2sat._problem.language.variables import IntVar, Variable
 from inc2sat._problem.language.walks import evaluate
-from inc2sat._text import plain
 
 
 class Rule:

@@ -6,8 +6,9 @@ from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError
-from inc2sat._intake import as_integer
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError
+from inc2sat._base.intake import as_integer
+from inc2sat._base.text import plain
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, common_owner
 from inc2sat._problem.language.inequality import LinearInequality
 from inc2sat._problem.language.logic import All, Any
@@ -21,7 +22,6 @@ from inc2sat._problem.language.variables import (
     combined_terms,
     sum_text,
 )
-from inc2sat._text import plain
 
 _NO_TERMS: Terms = {}
 _ORIGIN = 0  # the vertex that a bound is measured from

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
-from inc2sat._errors import InvalidValueError
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.text import in_quotes, plain
 from inc2sat._problem.language.domains import Intervals
-from inc2sat._text import in_quotes, plain
 
 _MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 _NO_INTERVALS = Intervals(())

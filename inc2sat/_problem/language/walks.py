@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.language.nodes import Encoded, Encoder, Goal, Node, ValueOf
 from inc2sat._problem.language.variables import Variable
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, SupportsIndex
 
-from inc2sat._errors import InvalidTypeError, InvalidValueError, shown
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Condition, as_condition, as_conditions
 from inc2sat._problem.language.sums import Sum

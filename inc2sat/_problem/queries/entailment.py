@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from inc2sat._clock import Clock
-from inc2sat._errors import InvalidValueError
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue
 from inc2sat._problem.language.variables import IntVar, Variable

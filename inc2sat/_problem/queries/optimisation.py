@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 
-from inc2sat._errors import UnfitError
+from inc2sat._base.errors import UnfitError
 from inc2sat._problem.cp_sat.library import unless_unfit
-from inc2sat._problem.cp_sat.questions import Report
+from inc2sat._problem.cp_sat.solving import Report
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule, total_loss
 from inc2sat._problem.language.variables import Terms, total

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import Difference
@@ -13,7 +14,6 @@ from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Translator
-from inc2sat._snapshot import Snapshot
 
 
 def plain_assumptions(

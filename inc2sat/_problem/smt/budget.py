@@ -10,8 +10,8 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from inc2sat._clock import Clock
-from inc2sat._errors import TimeLimitError
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import TimeLimitError
 from inc2sat._problem.smt.sat import SatSolver
 
 CONFLICT_BUDGET: float = 10_000

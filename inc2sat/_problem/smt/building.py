@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule

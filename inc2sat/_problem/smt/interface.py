@@ -11,8 +11,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-from inc2sat._clock import Clock
-from inc2sat._problem.cp_sat.questions import CpSat
+from inc2sat._base.clock import Clock
+from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import (

@@ -6,7 +6,7 @@ import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from inc2sat._difference.graph import Conflict, ConstraintGraph
+from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
 from inc2sat._problem.smt.owners import ActivationLiteral, Owner
 
 _ORDERED_LEMMAS = 32  # of one round, since ordering a lemma's literals costs a pass

@@ -13,6 +13,7 @@ from operator import add
 from typing import NamedTuple
 
 from inc2sat._difference.values import ORIGIN
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.comparisons import clipped
 from inc2sat._problem.encode.parts import Disjunctive
 from inc2sat._problem.language.overload import (
@@ -26,7 +27,6 @@ from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
 from inc2sat._problem.smt.owners import ActivationLiteral
 from inc2sat._problem.smt.solution import Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver
-from inc2sat._snapshot import Snapshot
 
 _Places = tuple[int, int]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from inc2sat._snapshot import Snapshot
+from inc2sat._front.snapshot import Snapshot
 
 
 class SatSolver(Protocol):

@@ -10,9 +10,9 @@ import math
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._problem.cp_sat.library import unless_unfit
-from inc2sat._problem.cp_sat.questions import CpSat
+from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.smt.budget import ConflictBudget, OverBudgetError
 from inc2sat._problem.smt.completion import model_for

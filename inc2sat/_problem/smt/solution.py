@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from inc2sat._difference.values import VALUES_A_PAGE, Pages
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Variable
-from inc2sat._snapshot import Snapshot
 
 
 class Solution:

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
-from inc2sat._clock import Clock
+from inc2sat._base.clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule

@@ -11,13 +11,13 @@ from __future__ import annotations
 from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain
 
-from inc2sat._clock import Clock
-from inc2sat._difference.graph import Conflict, ConstraintGraph
+from inc2sat._base.clock import Clock
+from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding, Owner
-from inc2sat._snapshot import Snapshot
 
 
 class IntegerColumns:

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple
 
-from inc2sat._clock import Clock
-from inc2sat._errors import TimeLimitError
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import TimeLimitError
 from inc2sat._problem.encode.comparisons import NEVER, by_size, rank_pairs
 from inc2sat._problem.encode.parts import Clause, Disjunctive, Gate, HalfReified, Inequality, Parts
 from inc2sat._problem.language.variables import BoolVar, IntVar, Literal

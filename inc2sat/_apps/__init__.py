@@ -1,0 +1,1 @@
+"""The command line and the page in the browser. They use only public calls."""

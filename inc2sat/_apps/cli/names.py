@@ -1,0 +1,123 @@
+"""Variables' names in the shell: from words to literals and back."""
+
+from __future__ import annotations
+
+import difflib
+import re
+
+from inc2sat._apps.cli.words import Word, as_typed
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.text import appearance, in_quotes, plain
+
+NEGATIONS = "-~!"
+_NUMBER = re.compile(r"[x+]?([0-9]{1,18})")
+_MOST_COMPARED = 20_000  # names, when looking for a suggestion
+_LONGEST_COMPARED = 200
+
+
+class Names:
+    """A name can be typed as it is shown, or as anything that looks the same.
+
+    Digits are a number unless they are in quotes and some variable has that name.
+    """
+
+    def __init__(self, names: dict[int, str]) -> None:
+        self.by_variable: dict[int, str] = {}
+        self._variables: dict[str, list[int]] = {}  # by appearance; a file may use one name twice
+        for variable, name in names.items():
+            self.add(variable, name)
+
+    def add(self, variable: int, name: str) -> None:
+        self.by_variable[variable] = name
+        self._variables.setdefault(appearance(name), []).append(variable)
+
+    def check_new(self, word: Word) -> None:
+        name, looks = word.text, appearance(word.text)
+        if looks in self._variables:
+            raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
+        if _is_signed_number(looks) and not word.is_quoted:
+            raise InvalidValueError(f"{in_quotes(name)} cannot be a name unless it is in quotes")
+        is_negated = looks[:1] in NEGATIONS and not _is_signed_number(looks)
+        if is_negated or not name == name.strip() == plain(name):
+            raise InvalidValueError(
+                f"{in_quotes(name)} cannot be a name: it must be printable text, "
+                f"and not start with any of {NEGATIONS}"
+            )
+
+    def is_quoted_name(self, word: Word) -> bool:
+        """Whether a word has a variable's name in quotes, with or without a sign before them."""
+        name = word.text[word.typed[0] in NEGATIONS :]
+        return word.is_quoted and appearance(name) in self._variables
+
+    def literal(self, word: Word) -> int:
+        text = word.text
+        if self.is_quoted_name(word):
+            negated = word.typed[0] in NEGATIONS
+            variable = self._variable(text[negated:])
+        else:
+            negated = text[:1] in NEGATIONS and (
+                appearance(text) not in self._variables or _is_number(text[1:])
+            )
+            name = text[negated:]
+            number = _NUMBER.fullmatch(name)
+            if number and (_is_number(name) or name not in self._variables):
+                variable = int(number[1])
+            else:
+                variable = self._variable(name)
+        return -variable if negated else variable
+
+    def _variable(self, name: str) -> int:
+        variables = self._variables.get(appearance(name)) or self._refuse(name)
+        variables = [each for each in variables if self.by_variable[each] == name] or variables
+        if len(variables) > 1:
+            raise InvalidValueError(
+                f"{in_quotes(name)} names the variables {variables[:5]}: use a number"
+            )
+        return variables[0]
+
+    def _refuse(self, name: str) -> list[int]:
+        known = [each for each in self._variables if len(each) <= _LONGEST_COMPARED]
+        close = difflib.get_close_matches(name[:_LONGEST_COMPARED], known[:_MOST_COMPARED], 3)
+        advice = " or ".join(map(in_quotes, close))
+        advice = f"did you mean {advice}?" if close else "make one with: new NAME"
+        raise InvalidValueError(f"no variable is named {in_quotes(name)}; {advice}")
+
+    def word(self, literal: int, quoted: bool = False) -> str:
+        """Return a literal as it would be typed: by name, if that can mean nothing else.
+
+        Where only quotes set a name apart from a number or a sign, it takes `quoted` to use it.
+        """
+        sign, name = "-" * (literal < 0), plain(self.by_variable.get(abs(literal), ""))
+        if not appearance(name) or len(self._variables[appearance(name)]) > 1:
+            return str(literal)
+        if not (self.needs_quotes(sign, name) or (quoted and _is_signed_number(name))):
+            return sign + as_typed(name)
+        return sign + as_typed(name, True) if quoted else str(literal)
+
+    def needs_quotes(self, sign: str, name: str) -> bool:
+        """Whether a name after this sign, which may be empty, would mean something else bare."""
+        if sign:
+            return _is_number(name) or appearance(sign + name) in self._variables
+        return _is_signed_number(name)
+
+    def in_sentences(self) -> dict[int, str]:
+        """Return the names, with quotes round those that would be taken for numbers."""
+        return {
+            variable: as_typed(name, True) if _is_signed_number(name) else name
+            for variable, name in self.by_variable.items()
+        }
+
+    def starting_with(self, prefix: str) -> list[str]:
+        """Return the names that start so, in the same case if there are any such."""
+        names = sorted(set(map(plain, self.by_variable.values())))
+        return [name for name in names if name.startswith(prefix)] or [
+            name for name in names if name.casefold().startswith(prefix.casefold())
+        ]
+
+
+def _is_number(text: str) -> bool:
+    return text.isascii() and text.isdigit()
+
+
+def _is_signed_number(text: str) -> bool:
+    return _is_number(text[text[:1] in NEGATIONS :])

@@ -1,0 +1,80 @@
+"""What people read: lists of words, warnings, errors, and progress on a terminal."""
+
+from __future__ import annotations
+
+import sys
+import time
+from collections.abc import Iterable, Iterator
+
+from inc2sat._base.errors import Error
+from inc2sat._base.text import plain
+
+WIDTH = 80
+DELAY = 0.3  # seconds before progress shows, and between updates
+
+
+def wrapped(words: Iterable[str], width: int = WIDTH) -> Iterator[list[str]]:
+    """Yield the words of each line, breaking none of them."""
+    line: list[str] = []
+    used = 0
+    for word in words:
+        if line and used + len(word) > width:
+            yield line
+            line, used = [], 0
+        line.append(word)
+        used += len(word) + 1
+    if line:
+        yield line
+
+
+def show_words(words: Iterable[str]) -> None:
+    print("\n".join(map(" ".join, wrapped(words))))
+
+
+def report(kind: str, message: str) -> None:
+    if sys.stderr is not None:
+        print(f"inc2sat: {kind}: {plain(message)}", file=sys.stderr, flush=True)
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, MemoryError):
+        return "out of memory"
+    if isinstance(error, BrokenPipeError):
+        return "the pipe was closed before all output was written"
+    if isinstance(error, OSError) and not isinstance(error, Error):
+        where = "input or output failed" if error.filename is None else error.filename
+        return f"{where}: {error.strerror or error}"
+    return str(error)
+
+
+def amount_read(done: int, size: int) -> str:
+    """Both are in bytes, and an unknown size is 0."""
+    share = f" ({min(100, 100 * done // size)}%)" if size else ""
+    return f"reading: {done / 1e6:,.1f} MB{share}"
+
+
+class Progress:
+    """One line that rewrites itself once a load has taken a while."""
+
+    def __init__(self, size: int, wanted: bool) -> None:
+        self._size = size  # in bytes, or 0 if unknown
+        self._enabled = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._due = time.monotonic() + DELAY
+        self._width = 0  # of what is on the screen
+
+    def reading(self, done: int) -> None:
+        if self._enabled and time.monotonic() >= self._due:
+            self._due = time.monotonic() + DELAY
+            self._show(amount_read(done, self._size))
+
+    def solving(self) -> None:
+        if self._width:
+            self._show("solving")
+
+    def clear(self) -> None:
+        if self._width:
+            self._show("")
+
+    def _show(self, text: str) -> None:
+        print(f"\r{text:{self._width}}\r", end="", file=sys.stderr, flush=True)
+        self._width = len(text)

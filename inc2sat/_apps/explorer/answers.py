@@ -1,0 +1,116 @@
+"""The questions that the page asks. Each comes with all the choices, so nothing is remembered.
+
+page/server.js has the types of the answers.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+from inc2sat._apps.explorer.choices import Choice, condition_of, conditions_of
+from inc2sat._apps.explorer.costs import Cost
+from inc2sat._apps.explorer.subject import Subject
+from inc2sat._apps.explorer.worker import Worker
+from inc2sat._base.errors import TimeLimitError
+from inc2sat._base.text import plain
+from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.variables import text_of
+
+Answer = dict[str, Any]
+_BRIEF = 0.5  # seconds for which a click waits for what follows from it
+_DIGITS = {True: "1", False: "0", None: "-"}
+
+
+def consequences(
+    subject: Subject, worker: Worker, choices: list[Choice], is_brief: bool
+) -> Answer | None:
+    """Return None if the choices conflict. A brief answer may leave open what follows from them."""
+    assumed = conditions_of(subject, choices)
+    if not (plan := subject.problem.solve(assumed)):
+        return None
+    values = [text_of(plan[subject.variables[place]]) for place in subject.integers]
+    if not is_brief:
+        return {"values": values, "implied": _implied(subject, assumed)}
+    with suppress(TimeLimitError), worker.limited(_BRIEF):
+        return {"values": values, "implied": _implied(subject, assumed)}
+    return {"values": values, "implied": None}
+
+
+def _implied(subject: Subject, assumed: list[Condition]) -> Answer:
+    problem, names, integers = subject.problem, subject.names, subject.integers
+    forced: Any = problem.forced(assumed) if len(integers) < len(names) else {}
+    windows: Any = problem.windows(assumed) if integers else {}
+    for name in windows:
+        forced.pop(name, None)
+    return {
+        "booleans": "".join([_DIGITS[forced.get(name)] for name in names]),
+        "windows": [list(map(text_of, windows[names[place]])) for place in integers],
+    }
+
+
+def reason(subject: Subject, choices: list[Choice], wanted: Choice | None) -> Answer:
+    """Say why one more choice is not possible, or without one, why the choices conflict."""
+    problem, assumed = subject.problem, conditions_of(subject, choices)
+    if wanted is None:
+        return {"text": str(problem.solve(assumed).explanation or ""), "obstacles": None}
+    condition, fact = condition_of(subject, wanted), _opposite(wanted)
+    explanation = problem.why(condition_of(subject, fact), assumed)
+    text = str(explanation or "")
+    if (
+        explanation
+        and wanted.relation != "is"
+        and not (explanation.rules or explanation.assumptions)
+    ):
+        side = "below" if fact.relation == "min" else "above"
+        name = plain(subject.names[wanted.variable])
+        text = f'"{name}" was declared with no value {side} {text_of(fact.value)}.'
+    return {"text": text, "obstacles": _obstacles(subject, assumed, condition)}
+
+
+def _opposite(choice: Choice) -> Choice:
+    variable, relation, value = choice
+    if relation == "is":
+        return Choice(variable, relation, not value)
+    return Choice(variable, *(("max", value - 1) if relation == "min" else ("min", value + 1)))
+
+
+def _obstacles(subject: Subject, assumed: list[Condition], wanted: Condition) -> list[int] | None:
+    """Return the places of the choices to drop, or None if dropping them all would not help.
+
+    Each is kept if the newer kept ones allow it. They are tried in halves, as few are in the way.
+    """
+    kept, dropped = [wanted], []
+    if not subject.problem.solve(kept):
+        return None
+    spans = [range(len(assumed))]
+    while spans:
+        span = spans.pop()
+        trial = [*kept, *(assumed[place] for place in span)]
+        if subject.problem.solve(trial):
+            kept = trial
+        elif len(span) == 1:
+            dropped.append(span[0])
+        else:
+            spans += [span[: len(span) // 2], span[len(span) // 2 :]]
+    return sorted(dropped)
+
+
+def completion(
+    subject: Subject, choices: list[Choice], costs: Sequence[Cost], goal: Cost | None
+) -> Answer | None:
+    """Return a value for every variable, or None if the choices conflict."""
+    problem, assumed = subject.problem, conditions_of(subject, choices)
+    result = problem.solve(assumed) if goal is None else problem.minimize(goal.amounts, assumed)
+    if not result:
+        return None
+    solution, integers = result.as_dict(), set(subject.integers)
+    return {
+        "values": [
+            text_of(solution[name]) if place in integers else bool(solution[name])
+            for place, name in enumerate(subject.names)
+        ],
+        "totals": [cost.total(solution) for cost in costs],
+        "isOptimal": result.optimal,
+    }

@@ -1,0 +1,92 @@
+"""From a call to an open page, and back. This module can be imported without the extra."""
+
+from __future__ import annotations
+
+import signal
+import sys
+import threading
+import webbrowser
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+from socket import socket
+from typing import Any
+
+from inc2sat._apps.explorer.choices import Choice
+from inc2sat._apps.explorer.subject import Subject
+from inc2sat._apps.explorer.worker import Worker
+from inc2sat._base.errors import InvalidValueError, MissingExtraError, shown
+from inc2sat._base.intake import as_integer
+
+_HIGHEST_PORT = 65535
+_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+
+
+def listen(port: object) -> socket:
+    """Take the port, or a free one for 0. Call it first, so that a slow load is not in vain."""
+    number = as_integer(port, "the port")
+    if not 0 <= number <= _HIGHEST_PORT:
+        raise InvalidValueError(f"a port is from 0 to {_HIGHEST_PORT}, not {shown(number)}")
+    try:
+        import_module("starlette.applications")
+        import_module("uvicorn")
+    except ImportError as error:
+        raise MissingExtraError(
+            f"explore needs Starlette and uvicorn ({error}): pip install 'inc2sat[explore]'"
+        ) from error
+    from inc2sat._apps.explorer import server
+
+    return server.listen(number)
+
+
+def launch(subject: Subject, listener: socket, open_browser: bool) -> tuple[list[Choice], bool]:
+    """Return the choices, and whether the process has been asked to terminate."""
+    from inc2sat._apps.explorer.server import serve
+
+    def announce(address: str) -> None:
+        print(address, flush=True)
+        _remark("The page is at that address. End with its Done button, or with Ctrl-C.")
+        if open_browser:  # in a thread, since some browsers return only when they are closed
+            threading.Thread(target=_open, args=[address], daemon=True).start()
+
+    worker = Worker(subject.problem)
+    with _catching_signals(worker.interrupt) as caught:
+        choices = serve(subject, worker, listener, announce)
+    return choices, signal.SIGTERM in caught
+
+
+@contextmanager
+def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
+    """Give a list of the signals that have come. A second of a kind has its usual effect.
+
+    The handler raises nothing, since an error would be lost if it struck in a finaliser.
+    A handler that the program has set stays, and only the main thread may set one.
+    """
+    caught: list[int] = []
+    is_main = threading.current_thread() is threading.main_thread()
+    usual = {x: each for x, each in _USUAL.items() if is_main and signal.getsignal(x) is each}
+
+    def handle(number: int, frame: object) -> None:
+        signal.signal(number, usual[number])
+        caught.append(number)
+        react()
+
+    try:
+        for number in usual:
+            signal.signal(number, handle)
+        yield caught
+    finally:
+        for number, handler in usual.items():
+            signal.signal(number, handler)
+
+
+def _open(address: str) -> None:
+    with suppress(webbrowser.Error, OSError):
+        if webbrowser.open(address):
+            return
+    _remark("No browser could be opened, so open the address yourself.")
+
+
+def _remark(text: str) -> None:
+    if sys.stderr is not None:
+        print(text, file=sys.stderr, flush=True)

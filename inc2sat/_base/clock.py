@@ -1,0 +1,140 @@
+"""What ends a call early: Ctrl-C, the time limit, a budget, or a request from another thread.
+
+Each solver or problem has one `Clock`. The public call starts it, and all layers below only look at
+it. A loop that can take longer than a pass over the data counts its work with `tick` or `step`, and
+the clock reads the time now and then. A single pass calls `stay_interruptible`, which lets in only
+Ctrl-C. Either may raise, so call them where the caller knows how to recover.
+"""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+from inc2sat._base.errors import InvalidTypeError, InvalidValueError, TimeLimitError, shown
+from inc2sat._base.native import Long, exposed, may_raise
+from inc2sat._base.now import now
+
+_WORK_BETWEEN_CHECKS = 1 << 13  # in edges scanned, or the like
+_WORK_A_STEP = 32
+_ROUNDS_BETWEEN_CHECKS = 1 << 12
+
+
+@exposed
+def as_time_limit(seconds: object) -> float | None:
+    if seconds is None:
+        return None
+    if isinstance(seconds, bool) or not isinstance(seconds, Real):
+        raise InvalidTypeError(f"time_limit must be seconds or None, not {shown(seconds)}")
+    if not float(seconds) >= 0:
+        raise InvalidValueError(f"time_limit must be zero or more seconds, not {shown(seconds)}")
+    return float(seconds)
+
+
+class Clock:
+    def __init__(self, limit: float | None = None) -> None:
+        self.limit: float | None = limit  # seconds a call
+        self._deadline: float | None = None
+        self._work_left: Long = _WORK_BETWEEN_CHECKS
+        self.conflicts_left: float = math.inf
+        self.propagations_left: float = math.inf
+        self._is_budget_brief = False  # whether it ends with this call
+        self._is_stopped = False
+        self.has_run_out = False  # whether it ended the last call, as Ctrl-C does not
+
+    @exposed
+    @may_raise
+    def set_limit(self, seconds: object) -> None:
+        self.limit = as_time_limit(seconds)
+
+    @exposed
+    @may_raise
+    def hasten(self, seconds: float) -> None:
+        """Leave a call that is under way no more than so long. Another thread may call this."""
+        deadline = now() + seconds
+        if self._deadline is None or deadline < self._deadline:
+            self._deadline = deadline
+
+    @exposed
+    @may_raise
+    def set_budget(self, conflicts: float, propagations: float) -> None:
+        self.conflicts_left, self.propagations_left = conflicts, propagations
+
+    @exposed
+    @may_raise
+    def set_brief_budget(self, conflicts: float, propagations: float) -> None:
+        """Limit the work of one step. The next call starts without that limit in any case."""
+        self._is_budget_brief = True
+        self.set_budget(conflicts, propagations)
+
+    @exposed
+    def carry_on(self) -> None:
+        """Call this when a step has recovered from the end of its budget."""
+        self.has_run_out = False
+
+    @exposed
+    def set_stopped(self, is_stopped: bool) -> None:
+        """Another thread may call this."""
+        self._is_stopped = is_stopped
+
+    @exposed
+    @may_raise
+    def start(self) -> None:
+        self._work_left, self.has_run_out = _WORK_BETWEEN_CHECKS, False
+        if self._is_budget_brief:
+            self.set_budget(math.inf, math.inf)
+            self._is_budget_brief = False
+        if self.limit is not None:
+            self._deadline = now() + self.limit
+        elif self._deadline is not None:
+            self._deadline = None
+
+    @exposed
+    @may_raise
+    def tick(self, work: Long) -> None:
+        self._work_left -= work
+        if self._work_left <= 0:
+            self.check()
+
+    @exposed
+    @may_raise
+    def step(self) -> None:
+        """Count one round of a loop that is never compiled."""
+        self.tick(_WORK_A_STEP)
+
+    @exposed
+    @may_raise
+    def spend(self, conflicts: Long, propagations: Long) -> None:
+        """Take from the budget, and check."""
+        self.set_budget(self.conflicts_left - conflicts, self.propagations_left - propagations)
+        self.check()
+
+    @exposed
+    @may_raise
+    def check(self) -> None:
+        self._work_left = _WORK_BETWEEN_CHECKS
+        if self.is_over():
+            limit = "its budget" if self.limit is None else f"the time limit of {self.limit:g} s"
+            error = TimeLimitError(f"no answer was found within {limit}")
+            self.has_run_out = True
+            raise error
+
+    @exposed
+    @may_raise
+    def is_over(self) -> bool:
+        time = now()
+        if self._is_stopped or min(self.conflicts_left, self.propagations_left) <= 0:
+            return True
+        return self._deadline is not None and time >= self._deadline
+
+
+@may_raise
+def stay_interruptible(round_number: Long) -> None:
+    """Call this in each round of a compiled pass."""
+    if round_number % _ROUNDS_BETWEEN_CHECKS == _ROUNDS_BETWEEN_CHECKS - 1:
+        let_signals_in()
+
+
+@may_raise
+def let_signals_in() -> None:
+    now()

@@ -1,0 +1,147 @@
+/* Memory and machine integers for the compiled engine. native.py is its interpreted twin. */
+#ifndef INC2SAT_NATIVE_H
+#define INC2SAT_NATIVE_H
+
+#include <Python.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Large tables are mapped directly: they then grow without a copy, and a page costs nothing until
+   it is written. A sanitized build takes all from the heap, where every access is checked. */
+#if defined(__linux__) && !defined(INC2SAT_CHECKED)
+#include <sys/mman.h>
+#define TABLE_MAPPING 1
+#endif
+
+#define TABLE_HEADER 64 /* holds the table's size, and keeps mapped records on cache lines */
+#define TABLE_MAPPED_FROM ((size_t)1 << 17)
+#define TABLE_HUGE_PAGE ((size_t)1 << 21)
+
+static inline size_t table_bytes(void *table) {
+    return table ? *(size_t *)((char *)table - TABLE_HEADER) : 0;
+}
+
+static inline void table_free(void *table) {
+    if (!table) return;
+#ifdef TABLE_MAPPING
+    if (table_bytes(table) >= TABLE_MAPPED_FROM) {
+        munmap((char *)table - TABLE_HEADER, table_bytes(table));
+        return;
+    }
+#endif
+    free((char *)table - TABLE_HEADER);
+}
+
+/* Room for `count` items, the new ones zero. On failure the old table stands, with MemoryError set.
+   A `dense` table is read at random all over, and so asks for huge pages. They double the pause
+   when a table grows, but without them the mean step takes 3 to 12 % longer. */
+static inline void *table_grow(void *table, size_t count, size_t item, int dense) {
+    size_t before = table_bytes(table), bytes;
+    char *block;
+    if (count > (PY_SSIZE_T_MAX - TABLE_HUGE_PAGE) / item) return PyErr_NoMemory();
+    bytes = count * item + TABLE_HEADER;
+    if (bytes <= before) return table;
+#ifdef TABLE_MAPPING
+    if (bytes >= TABLE_MAPPED_FROM) {
+        dense = dense && bytes >= TABLE_HUGE_PAGE * 3 / 4;
+        if (dense || bytes >= TABLE_HUGE_PAGE) bytes = (bytes + TABLE_HUGE_PAGE - 1) & ~(TABLE_HUGE_PAGE - 1);
+        if (before >= TABLE_MAPPED_FROM) {
+            block = mremap((char *)table - TABLE_HEADER, before, bytes, MREMAP_MAYMOVE);
+            table = NULL;
+        } else {
+            block = mmap(NULL, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        }
+        if (block == MAP_FAILED) return PyErr_NoMemory();
+        if (dense) madvise(block, bytes, MADV_HUGEPAGE);
+    } else
+#endif
+    if (!(block = calloc(bytes, 1))) return PyErr_NoMemory();
+    (void)dense;
+    if (table) memcpy(block + TABLE_HEADER, table, before - TABLE_HEADER);
+    table_free(table);
+    *(size_t *)block = bytes;
+    return block + TABLE_HEADER;
+}
+
+/* Fail now if tables of this total size cannot all be had. Otherwise the ones that did grow would
+   hold on to the last of a limited address space. */
+static inline int table_require_room(long long bytes) {
+#ifdef TABLE_MAPPING
+    if (bytes > (long long)TABLE_HUGE_PAGE && (unsigned long long)bytes <= SIZE_MAX) {
+        void *room = mmap(NULL, (size_t)bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        if (room == MAP_FAILED) return PyErr_NoMemory(), -1;
+        munmap(room, (size_t)bytes);
+    }
+#endif
+    (void)bytes;
+    return 0;
+}
+
+/* Ask for huge pages after all. */
+static inline void table_densify(void *table) {
+#ifdef TABLE_MAPPING
+    if (table_bytes(table) >= TABLE_HUGE_PAGE)
+        madvise((char *)table - TABLE_HEADER, table_bytes(table), MADV_HUGEPAGE);
+#endif
+    (void)table;
+}
+
+/* Hand a large table's pages back to the system. Its contents are then arbitrary. */
+static inline void table_discard(void *table) {
+#ifdef TABLE_MAPPING
+    if (table_bytes(table) > 2 * TABLE_HUGE_PAGE)
+        madvise((char *)table - TABLE_HEADER + TABLE_HUGE_PAGE,
+                table_bytes(table) - TABLE_HUGE_PAGE, MADV_DONTNEED);
+#endif
+    (void)table;
+}
+
+#if defined(__GNUC__)
+/* Without the empty `asm`, a function that only prefetches counts as idle, and its calls go. */
+#define table_prefetch(address) do { __builtin_prefetch(address); __asm__ volatile(""); } while (0)
+#else
+#define table_prefetch(address) ((void)0)
+#endif
+
+static inline int plain_int(PyObject *value, int limit) {
+    int overflow = 0;
+    long number;
+    if (!PyLong_CheckExact(value)) return 0;
+    /* Reading a one-digit integer in place saves a call, and a branch on its sign. */
+#if !defined(PYPY_VERSION) && PY_VERSION_HEX >= 0x030C0000
+    if (PyUnstable_Long_IsCompact((PyLongObject *)value))
+        number = (long)PyUnstable_Long_CompactValue((PyLongObject *)value);
+    else
+#elif !defined(PYPY_VERSION)
+    if ((size_t)(Py_SIZE(value) + 1) <= 2 && Py_SIZE(value))
+        number = (long)Py_SIZE(value) * (long)((PyLongObject *)value)->ob_digit[0];
+    else
+#endif
+        number = PyLong_AsLongAndOverflow(value, &overflow);
+    return overflow || number > limit || number < -limit ? 0 : (int)number;
+}
+
+static inline int plain_item(PyObject *clause, int last, int limit) {
+    if (!PyList_CheckExact(clause) && !PyTuple_CheckExact(clause)) return 0;
+    if (Py_SIZE(clause) != 2 && Py_SIZE(clause) != 1) return 0;
+    return plain_int(PySequence_Fast_GET_ITEM(clause, last ? Py_SIZE(clause) - 1 : 0), limit);
+}
+
+static inline int packed_int(const unsigned char *data, Py_ssize_t offset, int size, int is_signed,
+                             int little, int limit) {
+    const unsigned char *at = data + offset;
+    uint64_t bits = 0;
+    int64_t number;
+    if (PY_LITTLE_ENDIAN && little && size == 8) memcpy(&bits, at, 8);
+    else if (PY_LITTLE_ENDIAN && little && size == 4) memcpy(&bits, at, 4);
+    else for (int i = 0; i < size; i++) bits = bits << 8 | at[little ? size - 1 - i : i];
+    if (is_signed && size < 8) {
+        uint64_t sign = (uint64_t)1 << (8 * size - 1);
+        bits = (bits ^ sign) - sign;
+    }
+    number = (int64_t)bits;
+    return number > limit || number < (is_signed ? -limit : 0) ? 0 : (int)number;
+}
+
+#endif

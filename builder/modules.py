@@ -23,7 +23,6 @@ COMPILED = (
 )
 NEVER_COMPILED = (
     "inc2sat._cdcl.fallback",
-    "inc2sat._cdcl.minisat",
     "inc2sat._front.explanation",
     "inc2sat._front.pickling",
     "inc2sat._front.scope",

@@ -19,10 +19,8 @@ from inc2sat._base.errors import (
     UnsatisfiableError,
 )
 from inc2sat._front.explanation import Explanation
-from inc2sat._front.front import Stats
-from inc2sat._front.search import Search
 from inc2sat._front.snapshot import Snapshot
-from inc2sat._front.solver import Solver
+from inc2sat._front.solvers import Search, Solver, Stats
 from inc2sat._pickles import offer_former_modules as _offer_former_modules
 
 __version__ = "0.3.0"

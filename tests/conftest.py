@@ -89,7 +89,7 @@ def source():
 @pytest.fixture
 def package(source):
     """The interpreted source, with a clock that reads the time at every chance."""
-    with mock.patch.object(source("_clock"), "_WORK_BETWEEN_CHECKS", 1):
+    with mock.patch.object(source("_base.clock"), "_WORK_BETWEEN_CHECKS", 1):
         yield sys.modules["inc2sat"]
 
 

@@ -16,7 +16,6 @@ LAYERS = [
     "_digraphs",
     "_features",
     "pysat",
-    "_pysat",
     "_problem",
     "_problem.explain",
     "_problem.queries",
@@ -29,6 +28,7 @@ LAYERS = [
     "_cdcl",
     "_explain",
     "_difference",
+    "_base.intake",
     "_engine",
     "_base",
     "_pickles",
@@ -66,11 +66,7 @@ def test_imports_point_down_the_layers():
     upward = {
         (one, other) for one in SOURCES for other in imports(one) if depth(other) < depth(one)
     }
-    assert {one for one, _ in upward} <= {
-        "_problem.problem",
-        "_features.model",
-        "_features.outline",
-    }
+    assert {one for one, _ in upward} <= {"_problem.problem", "_features.model"}, upward
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ from support import FAST, HAS_CP_SAT, environment, hand_over, needs_cp_sat, pyth
 
 import inc2sat
 from inc2sat import Problem, at_least, at_most, at_most_one, exactly_one, no_overlap
-from inc2sat._problem.cp_sat import encoding, threads
+from inc2sat._problem.cp_sat import encoding, library
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model
@@ -141,7 +141,7 @@ def test_an_answer_that_breaks_a_rule_is_not_believed(runs):
 
 def test_without_a_thread_it_goes_on_alone():
     shop = Shop(4, 2, seed=3)
-    no_thread = mock.patch.object(threads, "start_new_thread", side_effect=RuntimeError)
+    no_thread = mock.patch.object(library, "start_new_thread", side_effect=RuntimeError)
     with hand_over("at once"), no_thread:
         assert shop.problem.minimize("end").objective == shortest_by_brute_force(shop)
 
@@ -176,7 +176,7 @@ def test_an_error_in_the_callback_stops_the_search(error, runs):
         shop.problem.minimize("end", on_solution=fail_in_cp_sat)
     assert callers == {threading.current_thread()} and shop.problem.solve().as_dict() == before
     assert shop.is_valid(shop.problem.solve([shop.end >= 9999]).as_dict())
-    for worker in list(threads.Worker.running):
+    for worker in list(library.Worker.running):
         assert worker._busy.acquire(timeout=60)
 
 
@@ -196,7 +196,7 @@ def test_the_time_limit_keeps_the_best_that_cp_sat_has_found(runs):
 def test_ctrl_c_at_every_line_of_the_wait_leaves_no_thread_running():
     for point in itertools.count():
         events, may_end = itertools.count(), threading.Event()
-        worker = threads.Worker(lambda may_end=may_end: may_end.wait(60), may_end.set)
+        worker = library.Worker(lambda may_end=may_end: may_end.wait(60), may_end.set)
         clock = mock.Mock(**{"check.side_effect": [None, None, inc2sat.TimeLimitError]})
 
         def hook(frame, event, argument, events=events, point=point):

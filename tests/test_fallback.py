@@ -17,7 +17,7 @@ from support import drup_is_valid, has_model, time_is_up
 from test_search import pigeons, threshold
 
 from inc2sat import Search, TimeLimitError
-from inc2sat._cdcl import fallback, minisat
+from inc2sat._cdcl import fallback
 
 GUARD = 100
 
@@ -31,7 +31,7 @@ def guarded(holes, budget=0):
 
 @pytest.fixture
 def in_small_steps(monkeypatch):
-    monkeypatch.setattr(minisat, "_SHORT_SLICE", 1)
+    monkeypatch.setattr(fallback, "_SHORT_SLICE", 1)
     monkeypatch.setattr(fallback, "_CHUNK", 16)
 
 
@@ -44,7 +44,7 @@ def is_interrupted(action, point, install):
     events, struck = itertools.count(), []
 
     def hook(frame, event, argument):
-        if frame.f_code.co_filename not in (fallback.__file__, minisat.__file__):
+        if frame.f_code.co_filename not in (fallback.__file__,):
             return None
         if event != "c_call" and next(events) == point:
             struck.append(event)
@@ -87,7 +87,7 @@ def explain(search):
 @pytest.mark.parametrize("install", [sys.settrace, sys.setprofile], ids=["lines", "calls"])
 @pytest.mark.parametrize("action", [ask_in_a_scope, prove, explain])
 def test_ctrl_c_at_every_point(action, install, in_small_steps, monkeypatch):
-    monkeypatch.setattr(minisat, "_TIME_TO_STOP", 0.001)
+    monkeypatch.setattr(fallback, "_TIME_TO_STOP", 0.001)
     threads, descriptors = _thread._count(), len(os.listdir("/dev/fd"))
     for point in itertools.count():
         search = guarded(2)
@@ -103,9 +103,9 @@ def test_ctrl_c_at_every_point(action, install, in_small_steps, monkeypatch):
 @pytest.mark.parametrize("install", [sys.settrace, sys.setprofile], ids=["lines", "calls"])
 def test_ctrl_c_leaves_no_thread_at_an_endless_question(install, in_small_steps, monkeypatch):
     """The time is up at the thread's first poll, so Ctrl-C also strikes while it is stopped."""
-    monkeypatch.setattr(minisat, "_POLLING_INTERVAL", 0.0001)
-    monkeypatch.setattr(minisat, "_TIME_TO_STOP", 0.001)
-    monkeypatch.setattr(minisat, "_LONG_SLICE", 2**60)
+    monkeypatch.setattr(fallback, "_POLLING_INTERVAL", 0.0001)
+    monkeypatch.setattr(fallback, "_TIME_TO_STOP", 0.001)
+    monkeypatch.setattr(fallback, "_LONG_SLICE", 2**60)
     threads = _thread._count()
 
     def ask():
@@ -115,7 +115,7 @@ def test_ctrl_c_leaves_no_thread_at_an_endless_question(install, in_small_steps,
             solver.solve([], clock)
 
     for point in itertools.count():
-        solver = minisat.Minisat(pysolvers)
+        solver = fallback.Minisat(pysolvers)
         solver.add_clauses(pigeons(14))
         was_interrupted = is_interrupted(ask, point, install)
         assert threads_come_down_to(threads)
@@ -126,7 +126,7 @@ def test_ctrl_c_leaves_no_thread_at_an_endless_question(install, in_small_steps,
 def test_each_solver_is_freed_once_and_by_no_python_code(monkeypatch):
     freed, frames = [], []
     monkeypatch.setattr(pysolvers, "minisat22_del", freed.append)
-    solver = minisat.Minisat(pysolvers)
+    solver = fallback.Minisat(pysolvers)
     sys.setprofile(lambda frame, event, argument: event == "call" and frames.append(frame))
     del solver
     sys.setprofile(None)
@@ -154,7 +154,7 @@ def test_a_finaliser_in_a_garbage_cycle_can_still_ask():
 @pytest.mark.parametrize("has_threads", [True, False])
 def test_the_time_limit_ends_an_endless_question(has_threads, monkeypatch):
     if not has_threads:
-        monkeypatch.setattr(minisat, "start_new_thread", no_thread)
+        monkeypatch.setattr(fallback, "start_new_thread", no_thread)
     search = Search([[*clause, -999] for clause in pigeons(14)])
     search._search().set_conflict_budget(0)
     with time_is_up(search, 12), pytest.raises(TimeLimitError):
@@ -196,8 +196,8 @@ def test_loading_obeys_the_clock_and_goes_on_where_it_stopped(in_a_scope):
 )
 def test_a_hard_question_in_odd_places(start):
     program = f"""if True:
-        import atexit, sys, threading, inc2sat, inc2sat._cdcl.minisat
-        inc2sat._cdcl.minisat._SHORT_SLICE = 1000
+        import atexit, sys, threading, inc2sat, inc2sat._cdcl.fallback
+        inc2sat._cdcl.fallback._SHORT_SLICE = 1000
         def work():
             search = inc2sat.Search({pigeons(6)})
             print(search.solve(), search.stats.full_passes > 0, search.get_proof()[-1])
@@ -207,7 +207,7 @@ def test_a_hard_question_in_odd_places(start):
 
 
 def test_a_growing_formula_is_loaded_once(monkeypatch):
-    monkeypatch.setattr(fallback, "Minisat", made := mock.Mock(wraps=minisat.Minisat))
+    monkeypatch.setattr(fallback, "Minisat", made := mock.Mock(wraps=fallback.Minisat))
     search = guarded(2)
     for variable in range(GUARD + 1, GUARD + 200):
         search.add_clause([-variable, -variable - 1, 1])
@@ -216,7 +216,7 @@ def test_a_growing_formula_is_loaded_once(monkeypatch):
 
 
 def test_clauses_that_come_and_go_do_not_reload_it_each_time(monkeypatch):
-    monkeypatch.setattr(fallback, "Minisat", made := mock.Mock(wraps=minisat.Minisat))
+    monkeypatch.setattr(fallback, "Minisat", made := mock.Mock(wraps=fallback.Minisat))
     search = guarded(3)
     assert not search.solve([GUARD])
     for _ in range(20):

@@ -19,6 +19,7 @@ import inc2sat
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 
 SHORT_CLAUSES = [[1, 2], [-2, 3], [-3, -4]]
+_ITERATING = ("stream.py", "models.py", "solutions.py")
 LONG_CLAUSES = [[1, 2, 3], [-1, -2, -3], [-2, 3, 4], [1, -4]]
 
 
@@ -84,7 +85,7 @@ def test_it_goes_on_after_ctrl_c_at_any_line(package, make):
     traced(lambda: list(items), points.append)
     lines = [(point, index) for index, point in enumerate(points) if point[2] == "line"]
     indices = sorted({*dict(lines).values(), *dict(reversed(lines)).values()})
-    own = [i for point, i in lines if any(x in point[0].co_filename for x in ("stream", "enumer"))]
+    own = [i for point, i in lines if any(x in point[0].co_filename for x in _ITERATING)]
     for index in {*indices, *own} if LONG else {*indices[::40], *own[::9]}:
         (_, items, _), found, count = make(package), [], itertools.count()
 
@@ -156,7 +157,7 @@ def test_no_item_outlives_its_rules_after_ctrl_c(package, make):
         (subject, items, _), count = make(package), itertools.count()
 
         def interrupt(point, index=index, count=count):
-            is_outermost = Path(point[0].co_filename).stem in ("_stream", "calls")
+            is_outermost = Path(point[0].co_filename).stem in ("stream", "pysat")
             if is_outermost and point[2] == "line" and next(count) == index:
                 raise KeyboardInterrupt
 

@@ -9,9 +9,8 @@ from support import cli
 from test_files import read
 
 from inc2sat import Problem, Solver, write_dimacs
-from inc2sat._apps.cli.completion import completions
-from inc2sat._apps.cli.names import Names
-from inc2sat._apps.cli.words import split
+from inc2sat._apps.cli.names import Names, split
+from inc2sat._apps.cli.terminal import completions
 
 HARMLESS = [
     "会議室\u3000東",

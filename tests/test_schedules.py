@@ -12,7 +12,7 @@ from support import FAST, size_of, time_is_up
 
 from inc2sat import Problem, TimeLimitError, no_overlap
 from inc2sat._problem.language import disjunctive
-from inc2sat._problem.language.overload import earliest_deadline_first, find_overload
+from inc2sat._problem.language.disjunctive import earliest_deadline_first, find_overload
 
 JOBS = 30 if FAST else 10
 

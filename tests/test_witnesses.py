@@ -30,16 +30,16 @@ def check_witnesses(session):
 @pytest.mark.parametrize(
     "limits",
     [
-        {"prober._WORTH_MOVING": 0, "prober._WORK_AN_OLD_ENTRY": 0},
-        {"prober._WORTH_MOVING": 8, "prober._ENTRIES_A_LITERAL": 0.15},
-        {"audit._WORK_AN_ENTRY": 1, "backbones._FEW_NEW_CLAUSES": -(10**6)},
-        {"_clock._WORK_BETWEEN_CHECKS": 1, "prober._WORTH_MOVING": 8},
+        {"backbones._WORTH_MOVING": 0, "backbones._WORK_AN_OLD_ENTRY": 0},
+        {"backbones._WORTH_MOVING": 8, "backbones._ENTRIES_A_LITERAL": 0.15},
+        {"witnesses._WORK_AN_ENTRY": 1, "backbones._FEW_NEW_CLAUSES": -(10**6)},
+        {"_base.clock._WORK_BETWEEN_CHECKS": 1, "backbones._WORTH_MOVING": 8},
     ],
     ids=["moving", "crowded", "giving up", "hurried"],
 )
 def test_no_witness_is_stale_at_the_extremes(source, monkeypatch, limits, seed):
     for name, value in limits.items():
-        module, constant = name.split(".")
+        module, constant = name.rsplit(".", 1)
         monkeypatch.setattr(source(module if "_" in module else f"_cdcl.{module}"), constant, value)
     session = Session(sys.modules["inc2sat"], seed, 25)
     for step in range(100):

@@ -24,9 +24,8 @@ from inc2sat._base.native import (
     plain_int,
     plain_item,
 )
-from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
+from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch, Rows
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._engine.storage.rows import Rows
 
 _TEXT = (str, bytes, bytearray)
 _MOST_STEPS = 1_000_000

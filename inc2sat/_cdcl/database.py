@@ -5,17 +5,285 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from inc2sat._base.clock import stay_interruptible
-from inc2sat._base.native import Long, exposed, may_raise
+from inc2sat._base.errors import InvalidValueError
+from inc2sat._base.native import (
+    Long,
+    exposed,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+)
 from inc2sat._cdcl.fallback import FallbackSolver
-from inc2sat._cdcl.implications import Implications
-from inc2sat._cdcl.occurrences import Occurrences
-from inc2sat._cdcl.store import ClauseStore
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, edge_count
+from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, ClauseStack, edge_count, edge_of
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import from_dimacs
+from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, literal_count
+
+_FIRST_PLACE = 1
+
+NO_OCCURRENCE = 0
 
 _WIDE = 32  # literals
+
+
+# The literals of clauses that are no edges, end to end in one table.
+
+
+@record
+class Slot:
+    start: Long = 0  # among the store's literals
+    size: int = 0  # zero once it is removed
+    used: Long = 0  # the last conflict that it had a part in
+
+
+class ClauseStore:
+    """A stack of clauses, in *slots* that count from 1."""
+
+    def __init__(self) -> None:
+        self._slots = new_table(Slot)
+        self.literals = Ints()
+        # Slot by slot and rising: the clause's number on the engine's stack or, if it was learnt,
+        # that of the newest clause at the time.
+        self._numbers = Ints()
+
+    def __dealloc__(self) -> None:
+        free_table(self._slots)
+
+    def count(self) -> int:
+        return self._numbers.size
+
+    def capacity(self) -> Long:
+        return self._numbers.capacity
+
+    def start(self, slot: int) -> Long:
+        return self._slots[slot].start
+
+    def stop(self, slot: int) -> Long:
+        return self._slots[slot].start + self._slots[slot].size
+
+    def number(self, slot: int) -> int:
+        return self._numbers.at(slot - 1)
+
+    def slots_up_to(self, number: int) -> int:
+        return self._numbers.count_below(number + 1)
+
+    def slot_with(self, number: int) -> int:
+        """Return the slot of a clause of the engine's stack, or 0 if it has none."""
+        slot = self.slots_up_to(number)
+        return slot if slot and self.number(slot) == number else 0
+
+    def last_use(self, slot: int) -> Long:
+        return self._slots[slot].used
+
+    def note_use(self, slot: int, conflict: Long) -> None:
+        self._slots[slot].used = conflict
+
+    @may_raise
+    def add(self, literals: Ints, number: int) -> int:
+        """Add a clause, and return its slot."""
+        self._numbers.push(number)
+        self._slots = grow_table(self._slots, self._numbers.capacity + 1, False)
+        slot = self._slots[self.count()]
+        slot.start, slot.size = self.literals.size, literals.size
+        self.literals.extend(literals)
+        return self.count()
+
+    def remove(self, slot: int) -> None:
+        self._slots[slot].size = 0
+
+    def cut(self, kept: int) -> None:
+        """Drop the clauses whose numbers are above `kept`."""
+        while self.count() and self._numbers.last() > kept:
+            self.literals.resize(self.start(self.count()))
+            self._numbers.pop()
+
+    def move_down(self, slot: int, lower: int) -> None:
+        """Let a clause follow straight on the one below another slot. `truncate` must come last."""
+        start, size, used = self.start(slot), self._slots[slot].size, self.last_use(slot)
+        end: Long = self.stop(lower - 1)
+        self._numbers.put(lower - 1, self.number(slot))
+        moved = self._slots[lower]
+        moved.start, moved.size, moved.used = end, size, used
+        for index in range(size):
+            self.literals.put(end + index, self.literals.at(start + index))
+
+    def truncate(self, count: int) -> None:
+        self._numbers.resize(count)
+        self.literals.resize(self.stop(count) if count else 0)
+
+    # Speed only.
+
+    def prefetch_slot(self, slot: int) -> None:
+        prefetch(self._slots, slot)
+
+    def prefetch_literals(self, slot: int) -> None:
+        self.literals.prefetch(self.start(slot))
+
+
+# A copy of each literal's edges in a row, which is several times quicker to read than its list.
+#
+# The rows of a first load are made together. A row is forgotten when its literal gains or loses an
+# edge, and made again when it is next read, which costs about as much as following the list.
+
+
+@record
+class Implied:
+    target: int = 0
+    edge: int = 0
+
+
+@record
+class Row:
+    start: int = 0
+    stop: int = 0  # zero until it is made
+
+
+class Implications:
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._rows = new_table(Row)  # by literal
+        self._literals: Long = 0  # how many have room for a row
+        self._implied = new_table(Implied)
+        self._size: Long = _FIRST_PLACE  # with the forgotten rows
+        self._room: Long = 0
+
+    def __dealloc__(self) -> None:
+        free_table(self._rows)
+        free_table(self._implied)
+
+    @may_raise
+    def reserve(self, variables: Long) -> None:
+        self._rows = grow_table(self._rows, literal_count(variables), False)
+        self._literals = max(self._literals, literal_count(variables))
+
+    @may_raise
+    def make_all(self) -> None:
+        """Sort the edges by their sources, the newest first. No row may have an edge yet."""
+        clauses = self._graph.clauses
+        for literal in range(self._literals):
+            self._rows[literal].start, self._rows[literal].stop = 0, 0
+        for clause in range(1, clauses.count + 1):
+            for side in range(2 if self._has_edges(clause) else 0):
+                self._rows[clauses.source(edge_of(clause, side))].start += 1
+        for literal in range(literal_count(self._graph.nodes.variables)):
+            row = self._rows[literal]
+            self._size += row.start
+            row.start, row.stop = self._size, self._size
+        self._make_room(self._size + self._size // 8)
+        for clause in range(1, clauses.count + 1):
+            for side in range(2 if self._has_edges(clause) else 0):
+                edge = edge_of(clause, side)
+                row = self._rows[clauses.source(edge)]
+                row.start -= 1
+                implied = self._implied[row.start]
+                implied.target, implied.edge = clauses.target(edge), edge
+
+    def _has_edges(self, clause: int) -> bool:
+        clauses = self._graph.clauses
+        return not (clauses.is_removed(clause) or clauses.is_tautology(clause))
+
+    @may_raise
+    def _make_room(self, room: Long) -> None:
+        self._implied = grow_table(self._implied, room, False)
+        self._room = room
+
+    def forget(self, clause: int) -> None:
+        """Call this for a clause that has just come, or is about to go."""
+        clauses = self._graph.clauses
+        for side in range(0 if clauses.is_removed(clause) else 2):
+            self._rows[clauses.source(edge_of(clause, side))].stop = 0
+
+    @may_raise
+    def row(self, literal: int) -> Row:
+        """Return the places of a literal's edges, which hold until the next call."""
+        if not self._rows[literal].stop:
+            self._make_row(literal)
+        return self._rows[literal]
+
+    def at(self, place: int) -> Implied:
+        return self._implied[place]
+
+    @may_raise
+    def _make_row(self, literal: int) -> None:
+        graph = self._graph
+        if self._size > min(self._literals + 2 * edge_count(graph.clauses.count), CAPACITY):
+            for each in range(self._literals):
+                self._rows[each].stop = 0
+            self._size = _FIRST_PLACE
+        start = self._size
+        self._copy(graph.edges.first_linked(literal))
+        if not graph.components.is_alone(literal):
+            self._copy(graph.edges.first_parked(literal))
+        self._rows[literal].start, self._rows[literal].stop = start, self._size
+
+    @may_raise
+    def _copy(self, edge: int) -> None:
+        while edge != NO_EDGE:
+            if self._size >= self._room:
+                self._make_room(2 * self._room + 64)
+            implied = self._implied[self._size]
+            implied.target, implied.edge = self._graph.clauses.target(edge), edge
+            self._size += 1
+            edge = self._graph.edges.next_in_list(edge)
+
+
+# For each literal, a list of the long clauses that have it. It is made when it is first needed.
+
+
+@record
+class Occurrence:
+    slot: int = 0
+    next: int = 0
+
+
+class Occurrences:
+    """An occurrence is one more than its place among the store's literals. The newest is first."""
+
+    def __init__(self, store: ClauseStore) -> None:
+        self._store = store
+        self._occurrences = new_table(Occurrence)
+        self._first = Ints()  # by literal
+        self._slots = 0  # how many are listed
+        self._size: Long = 0  # the last occurrence
+
+    def __dealloc__(self) -> None:
+        free_table(self._occurrences)
+
+    @may_raise
+    def catch_up(self, variables: Long) -> None:
+        store = self._store
+        if store.literals.size > 2 * CAPACITY:
+            raise InvalidValueError(f"the long clauses may have at most {2 * CAPACITY:,} literals")
+        self._first.reserve(literal_count(variables))
+        self._occurrences = grow_table(self._occurrences, store.literals.capacity + 1, False)
+        for slot in range(self._slots + 1, store.count() + 1):
+            stay_interruptible(slot)
+            end: Long = store.start(slot + 1) if slot < store.count() else store.literals.size
+            for index in range(store.start(slot), end):  # even if the clause has been removed
+                occurrence, literal = self._occurrences[index + 1], store.literals.at(index)
+                occurrence.slot, occurrence.next = slot, self._first.at(literal)
+                self._first.put(literal, index + 1)
+            self._slots, self._size = slot, end
+
+    def cut(self, kept: int) -> None:
+        """Call this before the store drops the clauses whose numbers are above `kept`."""
+        while self._slots and self._store.number(self._slots) > kept:
+            while self._size > self._store.start(self._slots):
+                self._first.put(self._store.literals.at(self._size - 1), self.next(self._size))
+                self._size -= 1
+            self._slots -= 1
+
+    def first(self, literal: int) -> int:
+        return self._first.at(literal)
+
+    def next(self, occurrence: int) -> int:
+        return self._occurrences[occurrence].next
+
+    def slot(self, occurrence: int) -> int:
+        return self._occurrences[occurrence].slot
 
 
 class ClauseDatabase:

@@ -5,22 +5,63 @@ from __future__ import annotations
 from functools import partial
 
 from inc2sat._base.native import Long, may_raise
-from inc2sat._cdcl.analysis import Trace
-from inc2sat._cdcl.assignment import FACTS
-from inc2sat._cdcl.backoff import Backoff
-from inc2sat._cdcl.cdcl import Cdcl
+from inc2sat._cdcl.assignment import FACTS, StandingModel
+from inc2sat._cdcl.cdcl import Cdcl, Trace
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between, set_from_dimacs
 from inc2sat._cdcl.fallback import has_fallback
-from inc2sat._cdcl.model import StandingModel
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, unlimited
 
+_SHORTEST_PAUSE = 2  # questions
+_LONGEST_PAUSE = 512
+_CONFLICTS_A_CALL = 2  # what the fallback solver costs on a tiny formula
+_SIZE_A_CONFLICT = 1000  # variables and clauses for which it costs one more
+
 CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
 _LOADED_FOR_A_BUDGET = 100_000  # literals that python-sat takes in for about the same cost
 _EDGES_BETWEEN_CHECKS = 1 << 16
 _PASSES_FOR_A_CHANGE = 8
+
+
+# When to skip the CDCL search, and ask the fallback solver at once.
+#
+# All is counted in conflicts, so the choice is the same on every machine. The search runs up a
+# *loss* when it spends more than a call of the fallback solver would cost, and pays it off when it
+# spends less. Once the loss is two conflict budgets, it sits out some questions, and then gets
+# another turn. Each pause is twice as long as the last, until the search has paid off its loss.
+
+
+class Backoff:
+    def __init__(self, conflict_budget: int) -> None:
+        self._budget: Long = conflict_budget
+        self._loss: Long = 0
+        self._pause = _SHORTEST_PAUSE  # the next one
+        self._skips = 0  # what is left of this one
+        self._has_fallen_back = False  # until then python-sat may be absent, and has no clauses
+
+    def skips_search(self) -> bool:
+        """Count a question, and return whether it falls in a pause."""
+        if not self._skips:
+            return False
+        self._skips -= 1
+        return True
+
+    def note_answer(self, conflicts: Long, size: Long) -> None:
+        self._add_loss(conflicts - _CONFLICTS_A_CALL - size // _SIZE_A_CONFLICT)
+
+    def note_fallback(self, conflicts: Long) -> None:
+        self._has_fallen_back = True
+        self._add_loss(conflicts)
+
+    def _add_loss(self, conflicts: Long) -> None:
+        self._loss += conflicts
+        if self._loss <= 0 or not self._has_fallen_back:
+            self._loss, self._pause = 0, _SHORTEST_PAUSE
+        elif self._loss >= 2 * self._budget:
+            self._loss, self._skips = self._budget, self._pause
+            self._pause = min(2 * self._pause, _LONGEST_PAUSE)
 
 
 class Decider:

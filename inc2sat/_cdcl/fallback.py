@@ -2,21 +2,211 @@
 
 from __future__ import annotations
 
+import gc
+import os
+import sys
 import warnings
+from _thread import allocate_lock, start_new_thread
 from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache, partial
 from importlib import import_module
+from itertools import starmap
+from operator import attrgetter
 from typing import Any
 
 from inc2sat._base.clock import Clock
-from inc2sat._cdcl.minisat import Minisat, ProvingGlucose
+
+_SHORT_SLICE = 100_000  # propagations, which take milliseconds
+_LONG_SLICE = 200_000_000
+_POLLING_INTERVAL = 0.01  # seconds between two looks at the clock
+_TIME_TO_STOP = 0.2  # seconds for which Ctrl-C waits for the thread
+_BLOCK = 1 << 16  # bytes of a proof
 
 _MOST_SEGMENTS = 32
 _SPARE_VARIABLES = 64
 _CHUNK = 256  # clauses that are loaded between two looks at the clock
 
 _Clauses = Callable[[int, int], list[Sequence[int]]]  # those after one number and up to another
+
+
+# The MiniSat and Glucose inside python-sat, behind calls that Ctrl-C may cut short anywhere.
+#
+# This uses `pysolvers`, which is python-sat's C module. The classes of `pysat.solvers` free a
+# solver in Python code, where Ctrl-C is lost or has it freed twice, and a program may have replaced
+# them by those of `inc2sat.pysat`. Here nothing is ever freed by a call: it goes with its last
+# reference.
+
+
+class _Resource:
+    """Something from C that is released exactly once, when this object goes.
+
+    Ctrl-C strikes only in Python code. None runs in the finaliser, nor between acquiring the thing
+    and listing it for release.
+    """
+
+    __del__: Any = property(attrgetter("_release"))
+    _release: Callable[[], object] = tuple  # does nothing, for an object that is only half built
+
+    def __init__(self, acquire: Callable[[], Any], release: Callable[[Any], object]) -> None:
+        held: list[Any] = []
+        self._release = partial(list, map(release, held))
+        held.extend(starmap(acquire, [()]))
+        self.handle = held[0]
+
+
+class Minisat:
+    """MiniSat 2.2. It must not be used again once `is_usable` says no."""
+
+    _PREFIX = "minisat22"
+
+    def __init__(self, module: Any) -> None:
+        self._module = module
+        self._solver = _Resource(self._function("new"), self._function("del"))
+        self._may_be_running = False
+
+    def _function(self, name: str) -> Any:
+        return getattr(self._module, f"{self._PREFIX}_{name}")
+
+    def _call(self, name: str, *arguments: object) -> Any:
+        return self._function(name)(self._solver.handle, *arguments)
+
+    def is_usable(self) -> bool:
+        """In a garbage cycle, another object's finaliser may ask after the solver's has run."""
+        return not (self._may_be_running or gc.is_finalized(self._solver))
+
+    def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
+        add, handle = self._function("add_cl"), self._solver.handle
+        for clause in clauses:
+            add(handle, clause)
+
+    def set_phases(self, literals: list[int]) -> None:
+        self._call("setphases", literals)
+
+    def model(self) -> list[int]:
+        return self._call("model") or []
+
+    def core(self) -> list[int]:
+        return self._call("core") or []
+
+    def work(self) -> dict[str, int]:
+        """Return the restarts, conflicts, decisions and propagations so far."""
+        counts: dict[str, int] = self._call("acc_stats")
+        return counts
+
+    def solve(self, assumptions: list[int], clock: Clock) -> bool:
+        """Solve within the clock's limits, in slices of so many propagations.
+
+        The first slice is short. The next ones are long, since each begins by forgetting learnt
+        clauses, and they run in a thread so that this one stays free to stop them. While Python
+        shuts down there are no new threads. Then a slice adds just an eighth to the work so far.
+        """
+        assumptions = list(dict.fromkeys(assumptions))
+        clock.check()
+        before, spent = self.work(), 0
+        verdict = self._solve_here(assumptions, _SHORT_SLICE, clock)
+        while verdict is None:
+            after = self.work()
+            propagations = after["propagations"] - before["propagations"]
+            clock.spend(after["conflicts"] - before["conflicts"], propagations)
+            before, spent = after, spent + propagations
+            self._set_budget(max(_LONG_SLICE, 4 * spent), clock)
+            outcome = self._solve_in_thread(assumptions, clock)
+            if outcome is None:
+                verdict = self._solve_here(assumptions, _SHORT_SLICE + spent // 8, clock)
+            elif isinstance(outcome[0], BaseException):
+                raise outcome.pop()
+            else:
+                verdict = outcome[0]
+        return bool(verdict)
+
+    def _set_budget(self, propagations: int, clock: Clock) -> None:
+        self._call("clearint")
+        self._call("cbudget", int(min(clock.conflicts_left, 2**31 - 1)))
+        self._call("pbudget", int(min(clock.propagations_left, propagations)))
+
+    def _solve_here(self, assumptions: list[int], propagations: int, clock: Clock) -> Any:
+        self._set_budget(propagations, clock)
+        return self._solve_limited(assumptions)
+
+    def _solve_limited(self, assumptions: list[int]) -> Any:
+        """With these flags, python-sat leaves Ctrl-C to Python, and releases the GIL."""
+        return self._call("solve_lim", assumptions, 0, 1)
+
+    def _solve_in_thread(self, assumptions: list[int], clock: Clock) -> list[Any] | None:
+        """Return a list of the verdict or the error, or None if no thread can be started.
+
+        The thread refers to this object, and so keeps the solver alive. It is a bare one, since
+        `threading` starts and joins in Python code, which Ctrl-C can leave with a lock held.
+        """
+        if sys.is_finalizing():
+            return None
+        outcome: list[Any] = []
+        running = allocate_lock()
+        stop = partial(self._function("interrupt"), self._solver.handle)
+
+        def run() -> None:
+            try:
+                outcome.append(self._solve_limited(assumptions))
+            except BaseException as error:
+                outcome.append(error)
+            running.release()
+
+        running.acquire()
+        self._may_be_running = True
+        try:
+            has_started = _try_to_start(run)
+            while has_started and not running.acquire(timeout=_POLLING_INTERVAL):
+                if clock.is_over():
+                    stop()
+        except BaseException:
+            stop()
+            if not outcome:
+                running.acquire(timeout=_TIME_TO_STOP)
+            raise
+        self._may_be_running = False
+        return outcome if has_started else None
+
+
+class ProvingGlucose(Minisat):
+    """Glucose 3, which writes a DRUP proof to a file that has no name."""
+
+    _PREFIX = "glucose3"
+
+    def __init__(self, module: Any) -> None:
+        super().__init__(module)
+        self._file = _nameless_file()
+        self._stream = self._call("tracepr", self._file.handle)
+
+    def proof(self, clock: Clock) -> list[str]:
+        if hasattr(self._module, "flushpr"):  # older releases flush each line
+            self._module.flushpr(self._stream)
+        os.lseek(self._file.handle, 0, os.SEEK_SET)
+        lines, rest = [], ""
+        while block := os.read(self._file.handle, _BLOCK):
+            clock.check()
+            *whole, rest = (rest + block.decode("ascii")).split("\n")
+            lines += [line.rstrip() for line in whole]
+        return lines
+
+
+def _try_to_start(function: Callable[[], None]) -> bool:
+    try:
+        start_new_thread(function, ())
+    except RuntimeError:
+        return False
+    return True
+
+
+def _nameless_file() -> _Resource:
+    """Return a bare descriptor, since a file object warns if Ctrl-C keeps it from being closed."""
+    try:
+        return _Resource(partial(os.memfd_create, "proof"), os.close)
+    except (AttributeError, OSError):
+        from tempfile import TemporaryFile
+
+        with TemporaryFile() as file:
+            return _Resource(partial(os.dup, file.fileno()), os.close)
 
 
 @cache

@@ -9,11 +9,9 @@ clause moves its watch, holds by another flip, forces its last free literal, is 
 from __future__ import annotations
 
 from inc2sat._base.native import Long, may_raise
-from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment
+from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment, StandingModel
 from inc2sat._cdcl.database import ClauseDatabase
-from inc2sat._cdcl.model import StandingModel
-from inc2sat._cdcl.pools import Pool, Pools, slot_of
-from inc2sat._cdcl.watches import NO_WATCH, other_watch, watch_of, watcher
+from inc2sat._cdcl.pools import NO_WATCH, Pool, Pools, other_watch, slot_of, watch_of, watcher
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.budget import unlimited

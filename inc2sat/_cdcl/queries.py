@@ -11,7 +11,7 @@ from typing import Any
 from inc2sat._base.native import Long, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
-from inc2sat._engine.query.sampling import shuffled_literals
+from inc2sat._engine.query.models import shuffled_literals
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,

@@ -2,20 +2,83 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from inc2sat._base.clock import Clock, stay_interruptible
-from inc2sat._cdcl.cores import needed_assumptions
+from inc2sat._base.native import Long, exposed, may_raise
+from inc2sat._cdcl.assignment import StandingModel
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.fallback import drup_lemmas, fallback_core
-from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.queries import can_hold, to_dimacs_list
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
+from inc2sat._explain.minimal import (
+    ClauseValues,
+    Satisfiable,
+    Unsatisfiable,
+    minimal_core,
+    occurrences_in,
+)
+
+_FEW_ASSUMPTIONS = 16
+_WORK_A_CLAUSE = 32  # what rotation costs, counted in assumptions made
+_FIRST_CLAUSE = CAPACITY + 1  # as a key, since an assumption is a unit clause under its own number
 
 _WORTH_MINIMISING = 400  # clauses
+
+
+# Minimal cores of assumptions.
+
+
+def needed_assumptions(decider: Decider, assumptions: list[int], found: list[int]) -> list[int]:
+    """Return a minimal part of a core that was found, in the order of the assumptions."""
+    in_core = set(found)
+    core = [number for number in dict.fromkeys(assumptions) if number in in_core]
+    if len(core) < 2:
+        return core
+    return minimal_core(core, _AssumptionTest(decider, core), decider.clock)
+
+
+class _AssumptionTest:
+    """A solve for each assumption is quadratic. Once that has cost a pass, models are rotated."""
+
+    def __init__(self, decider: Decider, core: list[int]) -> None:
+        self._decider = decider
+        self._core = core
+        self._stack = decider.graph.clauses
+        self._budget: Long = _WORK_A_CLAUSE * self._stack.count
+        self._clauses: dict[int, Sequence[int]] = {}
+        self._occurrences: Mapping[int, list[int]] = {}
+        self._flips: set[int] = set()
+
+    def __call__(self, number: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:
+        assumptions, decider = list(others), self._decider
+        self._budget -= len(assumptions)
+        decider.clock.tick(len(assumptions))
+        if assumptions and not can_hold(decider, assumptions):
+            in_core = set(to_dimacs_list(decider.core))
+            return Unsatisfiable([each for each in assumptions if each in in_core])
+        if self._budget > 0 or len(assumptions) < _FEW_ASSUMPTIONS:
+            return Satisfiable()
+        if not self._clauses:
+            self._clauses = dict(
+                enumerate(dimacs_between(self._stack, 0, self._stack.count), _FIRST_CLAUSE)
+            )
+            self._clauses.update([(each, (each,)) for each in self._core])
+            self._occurrences = occurrences_in(self._clauses)
+        self._flips = set(map(abs, to_dimacs_list(decider.flips)))
+        return Satisfiable(ClauseValues(self._clauses, self._occurrences, self.holds))
+
+    @exposed
+    @may_raise
+    def holds(self, number: int) -> bool:
+        """Whether a literal is true in the model that was found last."""
+        is_flipped: bool = abs(number) in self._flips
+        return self._decider.model.holds(from_dimacs(number)) != is_flipped
 
 
 def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock) -> Decider:
@@ -88,3 +151,32 @@ def refuting_lemmas(decider: Decider, stack: ClauseStack, core: list[int]) -> li
         return [" ".join(map(str, [*lemma, 0])) for lemma in [*trace.lemmas, []]]
     units = [[number] for number in core]
     return [*drup_lemmas([*dimacs_between(stack, 0, stack.count), *units], decider.clock), "0"]
+
+
+# A search's last answer under assumptions.
+
+
+class LastAnswer:
+    """Most callers read only yes or no, so the rest is worked out when it is asked for."""
+
+    def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
+        self.epoch = epoch  # that of the `SearchEngine`, when it was given
+        self.assumptions = assumptions
+        self.is_yes = is_yes
+        self._literals = literals  # the flips, or else a core of the assumptions
+        self._flipped: set[int] | None = None
+        self._core: list[int] | None = None
+
+    def numbers(self) -> list[int]:
+        return to_dimacs_list(self._literals)
+
+    @may_raise
+    def flips(self, variable: int) -> bool:
+        if self._flipped is None:
+            self._flipped = set(map(abs, self.numbers()))
+        return variable in self._flipped
+
+    def core(self, decider: Decider) -> list[int]:
+        if self._core is None:
+            self._core = needed_assumptions(decider, self.assumptions, self.numbers())
+        return list(self._core)

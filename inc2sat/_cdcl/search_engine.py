@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.native import Long, exposed, may_raise
+from inc2sat._cdcl.assignment import StandingModel
 from inc2sat._cdcl.backbones import Backbones
 from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
-from inc2sat._cdcl.model import StandingModel
 from inc2sat._cdcl.queries import (
     can_hold,
 )

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from inc2sat._base.clock import stay_interruptible
 from inc2sat._base.native import Long, may_raise
-from inc2sat._cdcl.database import ClauseDatabase
-from inc2sat._cdcl.occurrences import NO_OCCURRENCE
+from inc2sat._cdcl.database import NO_OCCURRENCE, ClauseDatabase
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.forcing import propagate_short

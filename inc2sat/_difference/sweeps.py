@@ -14,7 +14,7 @@ from __future__ import annotations
 from inc2sat._base.clock import Clock
 from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._difference.constraints import Constraints
-from inc2sat._difference.cycles import Cycle
+from inc2sat._difference.relaxation import Cycle
 from inc2sat._difference.values import ORIGIN, IntegerValues
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.ints import Ints

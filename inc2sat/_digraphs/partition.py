@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Collection, Hashable, Iterable, Iterator, Sequence
 from itertools import count
 from typing import Any, TypeVar
 
 from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._base.intake import as_integer, as_iterator
-from inc2sat._digraphs.quota import QuotaSearch
-from inc2sat._digraphs.ranges import Ranges
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._front.solver import Solver
+from inc2sat._front.solvers import Solver
+
+_BLOCK = 16
 
 _Vertex = TypeVar("_Vertex", bound=Hashable)
 _ARCS_ALLOWED = {
@@ -23,6 +24,159 @@ _ARCS_ALLOWED = {
     "symmetric": {0, 2},
 }
 _OUT, _IN = 1, 2
+
+
+# Clauses which say that one vertex rules out a whole range of others, in constant size a range.
+
+
+class Ranges:
+    """Helper variables, each implied by every literal of some range.
+
+    There is one for each prefix and suffix of a block of literals, and one for each run of 1, 2, 4
+    and so on whole blocks. Any range is a suffix, two overlapping runs and a prefix.
+    """
+
+    def __init__(
+        self, literals: Sequence[int], fresh: count[int], clauses: list[tuple[int, int]]
+    ) -> None:
+        self._literals = literals
+        self._fresh = fresh
+        self._clauses = clauses
+        self._prefixes: list[int] = []
+        self._suffixes: list[int] = []
+        for start in range(0, len(literals), _BLOCK):
+            block = literals[start : start + _BLOCK]
+            self._prefixes += self._running(block)
+            self._suffixes += reversed(list(self._running(reversed(block))))
+        self._runs = [self._suffixes[::_BLOCK]]
+        while (half := 1 << len(self._runs) - 1) < len(self._runs[-1]):
+            shorter = self._runs[-1]
+            self._runs.append(list(map(self._either, shorter, shorter[half:])))
+
+    def _either(self, one: int, other: int) -> int:
+        helper = next(self._fresh)
+        self._clauses += (-one, helper), (-other, helper)
+        return helper
+
+    def _running(self, literals: Iterable[int]) -> Iterator[int]:
+        so_far = 0
+        for literal in literals:
+            so_far = self._either(so_far, literal) if so_far else literal
+            yield so_far
+
+    def exclude(self, literal: int, start: int, stop: int) -> None:
+        """Let `literal` imply that none of those from `start` to before `stop` holds."""
+        first, last = -(-start // _BLOCK), stop // _BLOCK  # the whole blocks within
+        if first > last:
+            covers = list(self._literals[start:stop])
+        else:
+            covers = [self._suffixes[start]] if start % _BLOCK else []
+            covers += [self._prefixes[stop - 1]] if stop % _BLOCK else []
+            if first < last:
+                power = (last - first).bit_length() - 1
+                covers += {self._runs[power][first], self._runs[power][last - (1 << power)]}
+        self._clauses += [(-literal, -cover) for cover in covers]
+
+
+# Meeting lower bounds on the sides' sizes, by choosing that many vertices under push and pop.
+
+
+class QuotaSearch:
+    """Vertex v is variable v. A side is a sign: `side * v` says that v is on it.
+
+    Each depth of the search has one scope for the candidates that it has ruled out, and one for its
+    choice. A candidate that has failed is put on the other side, which prunes all that follows.
+    """
+
+    def __init__(
+        self,
+        solver: Solver,
+        neighbours: Sequence[Collection[int]],
+        needs: dict[int, int],
+        cliques: Collection[int],
+    ) -> None:
+        self._solver = solver
+        self._neighbours = neighbours  # by vertex, from 1
+        self._size = len(neighbours) - 1
+        self._needs = needs  # by side, its lower bound
+        self._cliques = cliques  # the sides on which every two vertices must be adjacent
+        sides = sorted(needs, key=lambda side: side not in cliques)  # cliques prune best
+        self._goals = [(side, left) for side in sides for left in range(needs[side], 0, -1)]
+        self._chosen: list[int] = []  # literals
+        self._found = False
+
+    def run(self) -> bool:
+        """Return whether the bounds can be met. If so, the solver's model meets them."""
+        solver = self._solver
+        stack = [self._candidates([])]
+        solver.push()
+        while not self._found:
+            side, left = self._goals[len(self._chosen)]
+            if len(stack[-1]) >= left and solver.solve():
+                self._chosen.append(side * stack[-1].pop())
+                solver.push()
+                if solver.add_clause(self._chosen[-1:]):
+                    stack.append(self._candidates(stack[-1]))
+                    solver.push()
+                    continue
+            else:
+                stack.pop()
+                solver.pop()
+                if not stack:
+                    return False
+            solver.pop()
+            solver.add_clause([-self._chosen.pop()])
+        return True
+
+    def _candidates(self, earlier: list[int]) -> list[int]:
+        """Return the vertices that could be chosen next, last to be tried first."""
+        if len(self._chosen) == len(self._goals):
+            self._found = True
+            return []
+        side, left = self._goals[len(self._chosen)]
+        if side in self._cliques and left < self._needs[side]:
+            neighbours = self._neighbours[abs(self._chosen[-1])]
+            if left + 1 == self._needs[side]:  # `earlier` is long, and holds all lower vertices
+                return sorted(other for other in neighbours if other < abs(self._chosen[-1]))
+            return [other for other in earlier if other in neighbours]
+        if self._is_met():
+            self._found = True
+            return []
+        forced = set(self._solver.backbone() or ())
+        possible = {each: self._possible(each, forced) for each in self._needs}
+        if any(self._room(possible[each]) < need for each, need in self._needs.items()):
+            return []
+        chosen = set(self._chosen)
+        return [vertex for vertex in possible[side] if side * vertex not in chosen]
+
+    def _possible(self, side: int, forced: set[int]) -> list[int]:
+        degree = self._needs[side] - 1 if side in self._cliques else 0
+        vertices = range(1, self._size + 1)
+        return [
+            v for v in vertices if -side * v not in forced and len(self._neighbours[v]) >= degree
+        ]
+
+    def _room(self, vertices: list[int]) -> int:
+        """Bound how many of these can share a side: of two opposed components only one can."""
+        sizes = Counter(map(self._solver.component, vertices))
+        return sum(max(sizes[root], sizes[-root]) for root in set(map(abs, sizes)))
+
+    def _is_met(self) -> bool:
+        """Whether the model meets the bounds, after a greedy try at filling the short side."""
+        side, lack, model = self._shortfall()
+        if lack > 0:
+            self._solver.prefer([-literal for literal in model if literal * side < 0][:lack])
+            lack = self._shortfall()[1]
+        return lack <= 0
+
+    def _shortfall(self) -> tuple[int, int, list[int]]:
+        self._solver.solve()
+        model = (self._solver.get_model() or [])[: self._size]
+        lacks = {
+            side: need - sum(side * x > 0 for x in model) for side, need in self._needs.items()
+        }
+        side = max(lacks, key=lacks.__getitem__)
+        return side, lacks[side], model
 
 
 def partition(

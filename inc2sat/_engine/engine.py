@@ -11,8 +11,7 @@ from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.native import Long, may_raise, require_room
 from inc2sat._engine.graph.foresight import Foresight
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.marks import BACKBONE, PROPAGATED
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
@@ -22,11 +21,9 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, variable_of
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
-from inc2sat._engine.update.full_pass import FullPass
-from inc2sat._engine.update.index import ClauseIndex
 from inc2sat._engine.update.insertion import Insertion
-from inc2sat._engine.update.region import Region
-from inc2sat._engine.update.removal import Removal
+from inc2sat._engine.update.region import FullPass, Region
+from inc2sat._engine.update.removal import ClauseIndex, Removal
 
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176

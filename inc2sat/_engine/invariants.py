@@ -6,10 +6,10 @@ from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
+from inc2sat._engine.graph.merges import NO_ITEM, Ledger
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, edge_of
-from inc2sat._engine.storage.ledger import NO_ITEM, Ledger
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
     literal_count,

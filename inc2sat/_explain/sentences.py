@@ -27,13 +27,13 @@ class Narrated(ABC):
 
     def to_dot(self) -> str:
         """Return a drawing in Graphviz's DOT language."""
-        from inc2sat._explain.picture import dot
+        from inc2sat._explain.story import dot
 
         return dot(self._story())
 
     def to_svg(self) -> str:
         """Return that drawing as SVG. It needs Graphviz's `dot` program."""
-        from inc2sat._explain.picture import svg
+        from inc2sat._explain.story import svg
 
         return svg(self.to_dot())
 

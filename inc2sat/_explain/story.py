@@ -2,11 +2,24 @@
 
 from __future__ import annotations
 
+import shutil
+import subprocess
+import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from inc2sat._base.errors import UsageError
+from inc2sat._base.text import counted
+
 KNOWN, SUPPOSED = "We know that", "Suppose that"  # as the lead of a step
 _KEPT_AT_EACH_END = 6
+
+_START = ', fillcolor="#dbeafe", color="#2563eb"'
+_CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'
+_SPLIT = ', fillcolor="#fef3c7", color="#d97706"'
+_CONFLICT = ', fillcolor="#fee2e2", color="#dc2626"'
+_LONGEST_LABEL = 1000
+_MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
 
 class Step(NamedTuple):
@@ -43,3 +56,79 @@ def branches_in(story: Story) -> list[Branch]:
     for branch in found:
         found += branch.cases
     return found
+
+
+# Drawing a story with Graphviz.
+
+
+def dot(story: Story) -> str:
+    lines = [
+        "digraph explanation {",
+        f'  graph [label={_label(story.headline, 70)}, labelloc=t, fontname="Helvetica-Bold",',
+        "    fontsize=14, ranksep=0.3, nodesep=0.5, pad=0.2];",
+        '  node [shape=box, style="rounded,filled", fillcolor="#f3f4f6", color="#6b7280",',
+        '    fontname="Helvetica", fontsize=12, height=0.35, margin="0.15,0.07"];',
+        '  edge [color="#6b7280", fontcolor="#374151", fontname="Helvetica", fontsize=10];',
+    ]
+    for number, branch in enumerate(story.branches):
+        lines += _branch(f"t{number}_", branch)
+    if "\n" in story.closing:  # a list of premises
+        rows = (_label(line, 100, margin=_MARGIN)[1:-1] for line in story.closing.splitlines())
+        lines.append('  listing [label="' + "".join(rows) + '"];')
+    return "\n".join([*lines, "}", ""])
+
+
+def _branch(prefix: str, branch: Branch, tail: str = "") -> list[str]:
+    """Draw a branch below the node `tail`, if there is one. This recurses into its few cases."""
+    lines = []
+    for index, step in enumerate(branch.steps):
+        head, text, reason, colour = f"{prefix}{index}", step.statement, step.reason, ""
+        if step.lead != "Then":
+            text = f"{step.lead} {text}" + (f", by {reason}" if reason else "")
+            reason, colour = "", _START
+        elif index == len(branch.steps) - 1 and not (branch.conflict or branch.split):
+            colour = _CONCLUSION
+        if step.skipped:
+            gap = _label(counted(step.skipped, "more step"), 40)
+            lines.append(f'  {head}_gap [label={gap}, style="rounded,dashed"];')
+            lines.append(f"  {tail} -> {head}_gap [style=dashed];")
+            tail = f"{head}_gap"
+        lines += _node(head, text, colour, tail, f"label={_label(reason, 44, margin=_MARGIN)}")
+        tail = head
+    if branch.split:
+        lines += _node(f"{prefix}split", branch.split, _SPLIT, tail, "")
+        for number, case in enumerate(branch.cases):
+            lines += _branch(f"{prefix}c{number}_", case, f"{prefix}split")
+    if branch.conflict:
+        arrow = 'color="#dc2626", arrowhead=tee'
+        lines += _node(f"{prefix}clash", f"But {branch.conflict}", _CONFLICT, tail, arrow)
+    return lines
+
+
+def _node(name: str, text: str, colour: str, tail: str, arrow: str) -> list[str]:
+    node = f"  {name} [label={_label(text, 40)}{colour}];"
+    return [node, f"  {tail} -> {name} [{arrow}];"] if tail else [node]
+
+
+def _label(text: str, width: int, margin: str = "") -> str:
+    """Quote text so that Graphviz finds no escape, entity or markup in it."""
+    if len(text) > _LONGEST_LABEL:
+        text = text[:_LONGEST_LABEL] + "..."
+    lines = [
+        margin + line.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;")
+        for line in textwrap.wrap(text, width, break_on_hyphens=False)
+    ]
+    return '"' + ("".join(line + "\\l" for line in lines) if margin else "\\n".join(lines)) + '"'
+
+
+def svg(source: str) -> str:
+    program = shutil.which("dot")
+    if program is None:
+        raise UsageError("drawing needs Graphviz: install it, so that its `dot` program is on PATH")
+    result = subprocess.run(
+        [program, "-Tsvg"], input=source.encode(), capture_output=True, check=False
+    )
+    if result.returncode:
+        complaint = " ".join(result.stderr.decode(errors="replace").split())
+        raise UsageError(f"Graphviz's dot failed: {complaint or result.returncode}")
+    return result.stdout.decode()

@@ -9,10 +9,23 @@ from typing import Any, NamedTuple
 
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import suggestion
-from inc2sat._features.attributes import read_attributes
-from inc2sat._features.expressions import BOOLEAN_ONLY, QUOTE_IT, Constraint, read_constraint
-from inc2sat._features.limits import DEEPEST_TREE, LONGEST_NUMBER, MOST_FEATURES
-from inc2sat._features.tokens import Line, is_name, lines_of, quoted, refuse
+from inc2sat._features.expressions import (
+    BOOLEAN_ONLY,
+    QUOTE_IT,
+    Constraint,
+    read_attributes,
+    read_constraint,
+)
+from inc2sat._features.tokens import (
+    DEEPEST_TREE,
+    LONGEST_NUMBER,
+    MOST_FEATURES,
+    Line,
+    is_name,
+    lines_of,
+    quoted,
+    refuse,
+)
 
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = ("mandatory", "optional", "alternative", "or")

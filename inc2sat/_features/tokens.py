@@ -9,7 +9,15 @@ from typing import NoReturn
 
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import in_quotes, shortened
-from inc2sat._features.limits import DEEPEST_BRACKETS, LONGEST_NAME
+
+MOST_BYTES = 100_000_000  # of text, in which a file counts as often as it is imported
+MOST_FEATURES = 500_000
+DEEPEST_TREE = 1000
+DEEPEST_BRACKETS = 1000
+DEEPEST_ATTRIBUTES = 50  # `pickle` and `json` recurse over them
+DEEPEST_IMPORTS = 100
+LONGEST_NAME = 1000
+LONGEST_NUMBER = 100
 
 _SPACES = " \t\f\xa0"
 _CURLY_QUOTES = "\u2018\u2019\u201c\u201d\u201e"
@@ -28,6 +36,9 @@ _NAME = re.compile(rf'[A-Za-z_]|{_FOREIGN}|".')
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _SPECIAL = frozenset("\n/()[]{}\"'" + _CURLY_QUOTES)
 _LONGEST_SHOWN = 60
+
+
+# How large and how deep a model may be. Real ones are at least ten times smaller.
 
 
 class Line:

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import errno
+import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from typing import IO, Literal, SupportsIndex
+from typing import IO, Any, Literal, SupportsIndex
 
 from inc2sat._base.errors import (
     FormatWarning,
@@ -16,16 +18,82 @@ from inc2sat._base.errors import (
 )
 from inc2sat._base.intake import as_batch, as_literal, as_literals, as_names
 from inc2sat._base.stream import unless_cut_short
+from inc2sat._base.text import exact
+from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
+from inc2sat._files.names import states_counts
 from inc2sat._files.reader import Reader
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source
-from inc2sat._files.writer import dimacs_text, write_to
-from inc2sat._front.front import Front
-from inc2sat._front.search import Search
-from inc2sat._front.solver import MAX_VARS, Solver
+from inc2sat._front.solvers import MAX_VARS, BaseSolver, Search, Solver
+
+_CLAUSES_AT_ONCE = 1 << 12
+_VARIABLES_A_LINE = 10  # of a projection
+_LONGEST_NAME = 10_000  # characters; the reader looks ahead far enough for them in any script
+
+
+# Formulas as DIMACS text.
+
+
+def dimacs_text(
+    batch: Batch, names: Mapping[int, str], projection: list[int] | None
+) -> Iterator[str]:
+    """Check the names, and return the pieces of a DIMACS file."""
+    names = {each: exact(name) if isinstance(name, str) else name for each, name in names.items()}
+    for variable, name in names.items():
+        if not _survives(name):
+            raise InvalidValueError(
+                f"the name {shown(name)} of variable {variable} cannot be written: a name is "
+                f"one line of at most {_LONGEST_NAME:,} characters, with no space at either end"
+            )
+    return _pieces(batch, names, projection)
+
+
+def _survives(name: object) -> bool:
+    """Whether the reader would give a name back as it is."""
+    if not isinstance(name, str) or len(name) > _LONGEST_NAME:
+        return False
+    raw = name.encode(errors="replace")
+    return raw.decode() == name and raw.strip() == raw and len(raw.splitlines()) == 1
+
+
+def _pieces(batch: Batch, names: Mapping[int, str], projection: list[int] | None) -> Iterator[str]:
+    for variable, name in sorted(names.items()):
+        yield f"c {variable}{'$' * states_counts(name.encode())} {name}\n"
+    variables = max(batch.variables, max(names, default=0), max(projection or (), default=0))
+    yield f"p cnf {variables} {batch.count}\n"
+    if projection is not None:
+        for start in range(0, max(len(projection), 1), _VARIABLES_A_LINE):
+            line = ["c p show", *projection[start : start + _VARIABLES_A_LINE], "0\n"]
+            yield " ".join(map(str, line))
+    for start in range(0, batch.count, _CLAUSES_AT_ONCE):
+        clauses = map(batch.clause, range(start, min(start + _CLAUSES_AT_ONCE, batch.count)))
+        yield "".join(" ".join(map(str, [*clause, "0\n"])) for clause in clauses)
+
+
+def write_to(stream: Any, pieces: Iterable[str]) -> None:
+    """Write to an open file of any kind, which may want text or bytes."""
+    try:
+        stream.write("")
+    except TypeError:
+        for piece in pieces:
+            _write_bytes(stream, piece.encode())
+    else:
+        for piece in pieces:
+            stream.write(piece)
+
+
+def _write_bytes(stream: Any, data: bytes) -> None:
+    if not isinstance(stream, io.RawIOBase):
+        stream.write(data)
+        return
+    while data:  # an unbuffered file may take only a part
+        written = stream.write(data)
+        if written is None:
+            raise BlockingIOError(errno.EAGAIN, "the file is full for now, and does not block")
+        data = data[written:]
 
 
 def read_dimacs(
@@ -132,7 +200,9 @@ def write_dimacs(
     or a hard link, the draft is copied into the file, and a power cut could then leave part of it.
     A path that names an open descriptor, a device or a pipe is written to, and never replaced.
     """
-    batch = formula._export() if isinstance(formula, Front) else as_batch(formula, CAPACITY, True)
+    batch = (
+        formula._export() if isinstance(formula, BaseSolver) else as_batch(formula, CAPACITY, True)
+    )
     if names is None:
         names = formula.names if isinstance(formula, Formula) else {}
     numbered = {as_literal(variable, CAPACITY): name for variable, name in as_names(names).items()}

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from inc2sat._base.clock import stay_interruptible
 from inc2sat._base.native import ByteTable, Long, exposed, may_raise
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.batch import Batch, OpenClause
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
-from inc2sat._engine.storage.open_clause import OpenClause
 from inc2sat._files.comments import Comments, is_digit, is_space, may_be_projection
 
 _LAST_LINE = 0x7FFF_FFFF  # later lines are recorded as this one

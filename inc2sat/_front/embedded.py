@@ -9,8 +9,7 @@ from inc2sat._base.intake import as_batch
 from inc2sat._base.native import public
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
-from inc2sat._front.backend import Backend
-from inc2sat._front.removal import remove_batch
+from inc2sat._front.backend import Backend, remove_batch
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._front.solver_backend import SolverBackend

@@ -9,7 +9,7 @@ from inc2sat._base.intake import as_names
 from inc2sat._base.text import exact
 from inc2sat._explain.refutation import Chain, Refutation
 from inc2sat._explain.sentences import Narrated
-from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._explain.wording import Vocabulary
 from inc2sat._pickles import as_call
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ class Explanation(Narrated):
 
     def _story(self) -> Story:
         from inc2sat._explain.cases import tell
-        from inc2sat._explain.chain_prover import ChainProver
+        from inc2sat._explain.provers import ChainProver
 
         prover = ChainProver(self._refutation(), self._vocabulary)
         return tell(prover.headline(), prover)
@@ -116,7 +116,7 @@ class CaseExplanation(Explanation):
 
     def _story(self) -> Story:
         from inc2sat._explain.cases import tell
-        from inc2sat._explain.clause_prover import ClauseProver
+        from inc2sat._explain.provers import ClauseProver
 
         prover = ClauseProver(self._clauses, self.assumptions, self._forced, self._vocabulary)
         return tell(prover.headline(), prover)

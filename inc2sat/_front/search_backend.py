@@ -7,9 +7,7 @@ from typing import Any
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.native import Long, may_raise
-from inc2sat._cdcl.cores import needed_assumptions
 from inc2sat._cdcl.database import set_from_dimacs
-from inc2sat._cdcl.last_answer import LastAnswer
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
     can_hold,
@@ -17,9 +15,15 @@ from inc2sat._cdcl.queries import (
     refused_wishes,
     to_dimacs_list,
 )
-from inc2sat._cdcl.refuting import fewer_clauses, refuting_clauses, refuting_lemmas
+from inc2sat._cdcl.refuting import (
+    LastAnswer,
+    fewer_clauses,
+    needed_assumptions,
+    refuting_clauses,
+    refuting_lemmas,
+)
 from inc2sat._cdcl.search_engine import SearchEngine
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.batch import Batch, Rows
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     from_dimacs,
@@ -27,11 +31,9 @@ from inc2sat._engine.storage.literals import (
     to_dimacs,
     variable_of,
 )
-from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses
-from inc2sat._explain.proof import proof_lines
-from inc2sat._front.backend import Backend
-from inc2sat._front.chains import chain_refutation
+from inc2sat._explain.refutation import proof_lines
+from inc2sat._front.backend import Backend, chain_refutation
 from inc2sat._front.explanation import CaseExplanation, Explanation
 from inc2sat._front.pickling import SearchState, State
 from inc2sat._front.snapshot import Snapshot, take_snapshot

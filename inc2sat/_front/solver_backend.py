@@ -11,19 +11,13 @@ from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.marks import LAST_ANSWER
 from inc2sat._engine.query.answer import Answer
-from inc2sat._engine.query.consequences import EVERYTHING
-from inc2sat._engine.query.enumeration import Enumeration
-from inc2sat._engine.query.preferences import grant_wishes
-from inc2sat._engine.query.queries import Queries
-from inc2sat._engine.query.sampling import RandomModel
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.query.consequences import EVERYTHING, Queries
+from inc2sat._engine.query.models import Enumeration, RandomModel, grant_wishes
+from inc2sat._engine.storage.batch import Batch, Rows
 from inc2sat._engine.storage.literals import from_dimacs
-from inc2sat._engine.storage.rows import Rows
 from inc2sat._engine.transfer import export_clauses, export_model, restore
-from inc2sat._explain.proof import proof_lines
-from inc2sat._explain.refutation import Refutation
-from inc2sat._front.backend import Backend
-from inc2sat._front.chains import chain_refutation, minimal_refutation
+from inc2sat._explain.refutation import Refutation, proof_lines
+from inc2sat._front.backend import Backend, chain_refutation, minimal_refutation
 from inc2sat._front.explanation import Explanation
 from inc2sat._front.pickling import State
 from inc2sat._front.snapshot import Snapshot, take_snapshot

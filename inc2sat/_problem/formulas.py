@@ -9,8 +9,7 @@ from inc2sat._base.errors import InvalidValueError, shown
 from inc2sat._base.intake import as_batch
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._front.front import Front
-from inc2sat._front.solver import MAX_VARS
+from inc2sat._front.solvers import MAX_VARS, BaseSolver
 from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar
@@ -20,7 +19,7 @@ from inc2sat._problem.results import Names
 def booleans_and_rules(
     formula: Anything, owner: object, searches: bool
 ) -> tuple[Names, list[Rule]]:
-    if isinstance(formula, Front):
+    if isinstance(formula, BaseSolver):
         batch = formula._export()
     else:
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)

@@ -10,9 +10,9 @@ from inc2sat._base.errors import InvalidTypeError, UnknownNameError, Unsatisfiab
 from inc2sat._base.text import in_quotes
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
+from inc2sat._problem.language.nodes import evaluate
 from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import Variable, total
-from inc2sat._problem.language.walks import evaluate
 from inc2sat._problem.smt.solution import Solution
 
 Names = dict[str, Boolean | Integer]

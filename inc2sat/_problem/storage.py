@@ -31,7 +31,6 @@ from inc2sat._base.errors import FormatError, shown
 from inc2sat._base.text import exact, plain
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.domains import Domains, Intervals
 from inc2sat._problem.language.json_nodes import (
     LARGEST_EXACT,
     load_integer,
@@ -40,7 +39,7 @@ from inc2sat._problem.language.json_nodes import (
     save_nodes,
 )
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
+from inc2sat._problem.language.variables import BoolVar, Domains, Intervals, IntVar, Variable
 
 _FORMAT = "inc2sat problem"
 _VERSION = 2

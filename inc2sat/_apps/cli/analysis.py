@@ -4,26 +4,205 @@ from __future__ import annotations
 
 import argparse
 import json
+import shutil
 import sys
+import textwrap
 import time
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
+from unicodedata import category, east_asian_width
 
-from inc2sat._apps.cli.listing import Section, show_sections, show_text, shown_name
 from inc2sat._apps.cli.opening import open_problem
-from inc2sat._apps.cli.reasons import Finding, findings, known_name
-from inc2sat._apps.cli.status import StatusLine, status_line
-from inc2sat._base.errors import TimeLimitError
-from inc2sat._base.text import counted
+from inc2sat._apps.cli.output import StatusLine, status_line
+from inc2sat._base.errors import InvalidValueError, TimeLimitError
+from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion
 from inc2sat._features.model import FeatureModel
+from inc2sat._features.tree import Feature
+from inc2sat._problem.explain.explanation import RuleExplanation
+from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.problem import Problem
+
+_INDENT = "  "
+_GAP = "   "  # between columns
+_FEWEST_ROWS = 3  # of a list that is cut
+_OTHER_ROWS = 4  # for the command, the counts, the advice and the next prompt
+
+_LONGEST_SHOWN = 200  # characters of an unknown name
 
 _FEATURE_LISTS = {
     "core": ("core feature", "in every product"),
     "dead": ("dead feature", "in no product"),
     "false_optional": ("false-optional feature", "not mandatory, but always with the parent"),
 }
+
+
+# How `analyze` lays out its lists and reasons: whole in a pipe, and to fit on a terminal.
+
+
+class Section(NamedTuple):
+    heading: str
+    items: Sequence[str]
+
+
+def shown_name(name: str) -> str:
+    """Return a name as it is, but in quotes if its spaces would be lost among the columns."""
+    return plain(name) if name and name == name.strip() and _GAP not in name else in_quotes(name)
+
+
+def show_sections(sections: Sequence[Section]) -> None:
+    """Print an item a line. What would overflow a terminal is set in columns, and cut to fit."""
+    width, height = shutil.get_terminal_size()
+    room = height - _OTHER_ROWS - 2 * len(sections)
+    if not sys.stdout.isatty() or sum(len(items) for _, items in sections) <= room:
+        for heading, items in sections:
+            print(f"\n{heading}", *(_INDENT + item for item in items), sep="\n")
+        return
+    whole = [list(_rows(items[: width * height], width, height)) for _, items in sections]
+    shares = _shares(list(map(len, whole)), room)
+    is_cut = False
+    for (heading, items), rows, share in zip(sections, whole, shares, strict=True):
+        if len(rows) > share:
+            rows = list(_rows(items[: width * height], width, share - 1))[: share - 1]
+        print(f"\n{heading}", *(text for text, _ in rows), sep="\n")
+        if hidden := len(items) - sum(count for _, count in rows):
+            print(f"{_INDENT}... and {hidden:,} more")
+            is_cut = True
+    if is_cut:
+        print("To see all, pipe the output, as with '| less', or add --json.")
+
+
+def show_text(text: str) -> None:
+    """On a terminal, break long lines between words, and keep their indentation."""
+    if sys.stdout.isatty():
+        width = shutil.get_terminal_size().columns
+        text = "\n".join(_folded(line, width) for line in text.split("\n"))
+    print(text)
+
+
+def _folded(line: str, width: int) -> str:
+    indent = " " * (len(line) - len(line.lstrip(" ")))
+    return textwrap.fill(
+        line,
+        width,
+        subsequent_indent=indent + _INDENT * 2 * bool(indent),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def _shares(wanted: list[int], room: int) -> list[int]:
+    """Divide some rows among lists. What a short list leaves goes to the longer ones."""
+    shares = [0] * len(wanted)
+    for done, index in enumerate(sorted(range(len(wanted)), key=wanted.__getitem__)):
+        shares[index] = min(wanted[index], max(room // (len(wanted) - done), _FEWEST_ROWS))
+        room -= shares[index]
+    return shares
+
+
+def _rows(items: Sequence[str], width: int, most: int) -> Iterator[tuple[str, int]]:
+    """Yield rows with their numbers of items, in as many columns as suit the first `most` rows.
+
+    Any row beyond those may be too wide.
+    """
+    sizes, room = list(map(_width, items)), width - len(_INDENT)
+    widths = [0]
+    for count in range(min(len(items), room // len(_GAP)), 1, -1):
+        tried = [max(sizes[column : count * most : count]) for column in range(count)]
+        if sum(tried) + len(_GAP) * (count - 1) <= room:
+            widths = tried
+            break
+    for start in range(0, len(items), len(widths)):
+        places = range(start, min(start + len(widths), len(items)))
+        cells = [items[at] + " " * (widths[at - start] - sizes[at]) for at in places]
+        yield _INDENT + _GAP.join(cells).rstrip(" "), len(cells)
+
+
+def _width(text: str) -> int:
+    """Return the columns that a text takes on a terminal."""
+    if text.isascii():
+        return len(text)
+    visible = (char for char in text if category(char) not in ("Mn", "Me", "Cf"))
+    return sum(1 + (east_asian_width(char) in "WF") for char in visible)
+
+
+# What `analyze --why` says about one feature or variable of a problem that has a solution.
+
+
+class Finding(NamedTuple):
+    statement: str
+    explanation: RuleExplanation | None = None
+
+
+def known_name(problem: Problem, typed: str) -> str:
+    """Return the name that was typed, or the only one that looks the same."""
+    if typed in problem:
+        return typed
+    looks = appearance(typed)
+    alike = [name for name in problem if appearance(name) == looks]
+    if len(alike) == 1:
+        return alike[0]
+    noun = "feature" if isinstance(problem, FeatureModel) else "variable"
+    advice, name = suggestion(typed, problem), in_quotes(shortened(typed, _LONGEST_SHOWN))
+    raise InvalidValueError(f"no {noun} is named {name}{advice and '; '}{advice}")
+
+
+def findings(problem: Problem, name: str) -> Iterator[Finding]:
+    variable = problem[name]
+    if isinstance(variable, Integer):
+        yield from _of_integer(problem, variable)
+    elif isinstance(problem, FeatureModel):
+        yield _of_feature(problem, problem.features[name])
+    else:
+        yield _of_boolean(problem, variable)
+
+
+def _boolean(model: FeatureModel, feature: Feature) -> Boolean:
+    variable = model[feature.name]
+    assert isinstance(variable, Boolean)
+    return variable
+
+
+def _of_feature(model: FeatureModel, feature: Feature) -> Finding:
+    name, chosen, parent = shown_name(feature.name), _boolean(model, feature), feature.parent
+    is_mandatory = parent is None or any(
+        group.kind == "mandatory" and feature in group.children for group in parent.groups
+    )
+    if (reason := model.why(chosen)) is not None:
+        also = "" if is_mandatory else " and false-optional"
+        return Finding(f"{name} is core{also}: every product has it.", reason)
+    if (reason := model.why(~chosen)) is not None:
+        return Finding(f"{name} is dead: no product has it.", reason)
+    is_open = f"{name} is open: some products have it, and some do not."
+    assert parent is not None
+    above = shown_name(parent.name)
+    if is_mandatory:
+        return Finding(f"{is_open} It is a mandatory part of {above}.")
+    if (reason := model.why(chosen, assume=[_boolean(model, parent)])) is not None:
+        return Finding(f"{name} is false-optional: every product with {above} has it.", reason)
+    return Finding(is_open)
+
+
+def _of_boolean(problem: Problem, variable: Boolean) -> Finding:
+    name = shown_name(variable.name)
+    for value, condition in (("true", variable), ("false", ~variable)):
+        if (reason := problem.why(condition)) is not None:
+            return Finding(f"{name} is {value} in every solution.", reason)
+    return Finding(f"{name} is open: it is true in some solutions, and false in others.")
+
+
+def _of_integer(problem: Problem, variable: Integer) -> Iterator[Finding]:
+    name, window, own = shown_name(variable.name), problem.bounds(variable), variable._variable
+    assert window is not None
+    low, high = window
+    if low == own.low:
+        yield Finding(f"{name} can be {low}, the least value that it was declared with.")
+    else:
+        yield Finding(f"{name} is at least {low}.", problem.why(variable >= low))
+    if high == own.high:
+        yield Finding(f"{name} can be {high}, the greatest value that it was declared with.")
+    else:
+        yield Finding(f"{name} is at most {high}.", problem.why(variable <= high))
 
 
 def run_analysis(arguments: argparse.Namespace) -> bool | None:

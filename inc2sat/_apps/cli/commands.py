@@ -11,13 +11,13 @@ from inc2sat._apps.cli.loading import load, new_solver, reading
 from inc2sat._apps.cli.output import report
 from inc2sat._base.errors import TimeLimitError
 from inc2sat._base.text import counted
-from inc2sat._explain.proof import proof_lines
-from inc2sat._explain.vocabulary import Vocabulary
+from inc2sat._explain.refutation import proof_lines
+from inc2sat._explain.wording import Vocabulary
 from inc2sat._files.formula import Formula
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
 from inc2sat._files.saving import save
-from inc2sat._front.front import Front
+from inc2sat._front.solvers import BaseSolver
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
 _STATUSES = {True: SATISFIABLE, False: UNSATISFIABLE, None: 0}
@@ -60,7 +60,11 @@ def solve(arguments: argparse.Namespace) -> int:
 
 
 def _answer(
-    solver: Front, part: Part, verdict: bool | None, arguments: argparse.Namespace, started: float
+    solver: BaseSolver,
+    part: Part,
+    verdict: bool | None,
+    arguments: argparse.Namespace,
+    started: float,
 ) -> None:
     if arguments.proof and verdict is False:
         _save_proof(solver, part.formula, arguments)
@@ -79,7 +83,7 @@ def _answer(
     sys.stdout.flush()
 
 
-def _checked_model(solver: Front, formula: Formula, assumptions: list[int]) -> bytes:
+def _checked_model(solver: BaseSolver, formula: Formula, assumptions: list[int]) -> bytes:
     """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
     values = solver.snapshot()._values(solver.nof_vars())
     assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
@@ -88,7 +92,7 @@ def _checked_model(solver: Front, formula: Formula, assumptions: list[int]) -> b
     return values
 
 
-def _stats(solver: Front, started: float) -> dict[str, float]:
+def _stats(solver: BaseSolver, started: float) -> dict[str, float]:
     sizes = {"variables": solver.nof_vars(), "clauses": solver.nof_clauses()}
     return {**sizes, **solver.stats._asdict(), "seconds": round(time.perf_counter() - started, 3)}
 
@@ -102,7 +106,9 @@ def _print_model(model: bytes, one_line: bool) -> None:
     print(" 0")
 
 
-def _print_json(solver: Front, verdict: bool | None, stats: dict[str, float], quiet: bool) -> None:
+def _print_json(
+    solver: BaseSolver, verdict: bool | None, stats: dict[str, float], quiet: bool
+) -> None:
     import json
 
     answer: dict[str, Any] = {"satisfiable": verdict}
@@ -113,7 +119,7 @@ def _print_json(solver: Front, verdict: bool | None, stats: dict[str, float], qu
     print(json.dumps(answer | ({"stats": stats} if stats else {})))
 
 
-def _save_proof(solver: Front, formula: Formula, arguments: argparse.Namespace) -> None:
+def _save_proof(solver: BaseSolver, formula: Formula, arguments: argparse.Namespace) -> None:
     if arguments.search:
         _write(arguments.proof, "\n".join(solver.get_proof() or ()) + "\n")
         return
@@ -171,7 +177,7 @@ def analyze(arguments: argparse.Namespace) -> int:
 
 
 def explore(arguments: argparse.Namespace) -> int:
-    from inc2sat._apps.cli.exploring import run_explorer
+    from inc2sat._apps.cli.opening import run_explorer
 
     run_explorer(arguments)
     return 0

@@ -14,8 +14,7 @@ from inc2sat._base.errors import UsageError
 from inc2sat._files.complaints import FLAGS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
-from inc2sat._front.search import Search
-from inc2sat._front.solver import Solver
+from inc2sat._front.solvers import Search, Solver
 
 
 @contextmanager

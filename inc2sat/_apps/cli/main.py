@@ -16,9 +16,9 @@ from inc2sat._apps.cli.loading import identity
 from inc2sat._apps.cli.output import describe, report
 from inc2sat._base.clock import as_time_limit
 from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._explain.proof import FORMATS as PROOF_FORMATS
+from inc2sat._explain.refutation import FORMATS as PROOF_FORMATS
 from inc2sat._files.reader import FORMATS
-from inc2sat._front.solver import MAX_VARS
+from inc2sat._front.solvers import MAX_VARS
 
 _EXITS = (
     "Exit status: 10 satisfiable, 20 unsatisfiable, 1 an error, 2 bad usage. "

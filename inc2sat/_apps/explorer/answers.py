@@ -5,22 +5,61 @@ page/server.js has the types of the answers.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import json
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
-from typing import Any
+from decimal import MAX_PREC, Context, Decimal
+from typing import Any, NamedTuple
 
 from inc2sat._apps.explorer.choices import Choice, condition_of, conditions_of
-from inc2sat._apps.explorer.costs import Cost
-from inc2sat._apps.explorer.subject import Subject
+from inc2sat._apps.explorer.subject import Row, Subject
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import TimeLimitError
-from inc2sat._base.text import plain
+from inc2sat._base.text import plain, shortened
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import text_of
+
+_EXACT = Context(prec=MAX_PREC)
 
 Answer = dict[str, Any]
 _BRIEF = 0.5  # seconds for which a click waits for what follows from it
 _DIGITS = {True: "1", False: "0", None: "-"}
+
+_LONGEST_ATTRIBUTES = 500  # characters
+
+
+# The numeric attributes of features, whose totals can be made least.
+
+
+class Cost(NamedTuple):
+    """One attribute, counted in units of its last decimal place, since a goal takes integers."""
+
+    attribute: str
+    amounts: dict[str, int]  # by the names of the features that have it
+    decimals: int
+
+    def total(self, product: Any) -> str:
+        units = sum(amount for name, amount in self.amounts.items() if product[name])
+        return f"{Decimal(units).scaleb(-self.decimals, _EXACT):,f}"
+
+
+def costs_of(rows: Iterable[Row]) -> list[Cost]:
+    numbers: dict[str, dict[str, Decimal]] = {}
+    for row in rows:
+        for attribute, value in row.attributes.items():
+            is_number = type(value) is int or (type(value) is float and math.isfinite(value))
+            if is_number and row.name is not None:
+                exact = Decimal(value if type(value) is int else repr(value))
+                numbers.setdefault(attribute, {})[row.name] = exact
+    return [_in_units(attribute, values) for attribute, values in numbers.items()]
+
+
+def _in_units(attribute: str, values: dict[str, Decimal]) -> Cost:
+    exponents = (int(value.normalize(_EXACT).as_tuple().exponent) for value in values.values())
+    decimals = -min(0, *exponents)
+    amounts = {name: int(value.scaleb(decimals, _EXACT)) for name, value in values.items()}
+    return Cost(attribute, amounts, decimals)
 
 
 def consequences(
@@ -114,3 +153,35 @@ def completion(
         "totals": [cost.total(solution) for cost in costs],
         "isOptimal": result.optimal,
     }
+
+
+# What the page is told once: the variables, rows and costs. page/server.js has the types.
+
+
+def describe(subject: Subject, costs: Sequence[Cost]) -> dict[str, Any]:
+    places: dict[str | None, int] = {name: place for place, name in enumerate(subject.names)}
+    return {
+        "title": plain(subject.title),
+        "names": subject.names,
+        "labels": list(map(plain, subject.names)),
+        "integers": subject.integers,
+        "costs": [plain(cost.attribute) for cost in costs],
+        "rows": [
+            [places.get(name, -1), depth, hint, is_alternative, _summary(attributes)]
+            for name, depth, hint, is_alternative, attributes in subject.rows
+        ],
+    }
+
+
+def _summary(attributes: Mapping[str, Any]) -> str:
+    """Whether a feature is abstract matters to those who write a model, not to those who choose."""
+    parts = [
+        key if value is True else f"{key} {_text_of(value)}"
+        for key, value in attributes.items()
+        if key != "abstract"
+    ]
+    return plain(shortened(", ".join(parts), _LONGEST_ATTRIBUTES))
+
+
+def _text_of(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

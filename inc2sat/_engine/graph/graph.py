@@ -8,13 +8,14 @@ implies anything false, and the order is a model.
 from __future__ import annotations
 
 from inc2sat._base.clock import Clock
-from inc2sat._base.native import Long, can_prefetch, may_raise
+from inc2sat._base.native import Long, can_prefetch, exposed, may_raise
 from inc2sat._engine.graph.components import Components
 from inc2sat._engine.graph.edges import EdgeLists
 from inc2sat._engine.graph.marks import Marks
 from inc2sat._engine.graph.order import Order
-from inc2sat._engine.storage.clauses import ClauseStack
-from inc2sat._engine.storage.literals import negate, to_dimacs, variable_of
+from inc2sat._engine.storage.clauses import NO_EDGE, ClauseStack
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import negate, positive, to_dimacs, variable_of
 from inc2sat._engine.storage.nodes import Nodes
 
 
@@ -120,3 +121,110 @@ class Graph:
         if can_prefetch():
             self.nodes.prefetch(variable_of(self.clauses.target(edge)))
             self.clauses.prefetch(self.edges.next_in_list(edge))
+
+
+# Sets of components.
+
+
+class RootSet:
+    """The roots that have one mark. It never holds both a root and its negation."""
+
+    def __init__(self, graph: Graph, mark: int) -> None:
+        self._graph = graph
+        self.mark = mark
+        self.roots = Ints()  # in the order added
+
+    @may_raise
+    def reserve(self, variables: int) -> None:
+        self.roots.reserve(variables + 1)
+
+    @may_raise
+    def restart(self) -> None:
+        """Empty the set, and make room for all that it can come to hold."""
+        self.reserve(self._graph.nodes.variables)
+        self.clear()
+
+    def clear(self) -> None:
+        for index in range(self.roots.size):
+            self._graph.marks.wipe_both(self.roots.at(index), self.mark)
+        self.roots.clear()
+
+    def has(self, root: int) -> bool:
+        return self._graph.marks.has(root, self.mark)
+
+    def has_either(self, root: int) -> bool:
+        """Whether it holds a root or its negation."""
+        return self._graph.marks.has_either(root, self.mark)
+
+    def add(self, root: int) -> None:
+        assert not self.has_either(root)
+        self.roots.append(root)
+        self._graph.marks.put(root, self.mark)
+
+    def add_implied(self, root: int, known: int) -> None:
+        """Add a root and all that it implies, but stop at whatever has the mark `known`."""
+        marks, edges = self._graph.marks, self._graph.edges
+        known |= self.mark
+        if marks.has(root, known):
+            return
+        index = self.roots.size
+        self.add(root)
+        while index < self.roots.size:
+            edge = edges.first_out(self.roots.at(index))
+            while edge != NO_EDGE:
+                root = self._graph.follow(edge)
+                if not marks.has(root, known):
+                    self.add(root)
+                edge = edges.next_out(edge)
+            index += 1
+
+    def as_dimacs(self) -> list[int]:
+        """Return the DIMACS numbers of all members of its components, in no special order."""
+        numbers: list[int] = []
+        for index in range(self.roots.size):
+            self._graph.list_members(self.roots.at(index), numbers)
+        return numbers
+
+
+# Which variables the standing model has changed since the last snapshot.
+
+
+class Journal:
+    """It is kept from the first snapshot on, until it is as long as the model itself."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._is_kept = False
+        self._changed = Ints()  # variables, possibly repeated
+
+    @may_raise
+    def restart(self) -> None:
+        self._changed.reserve(self._graph.nodes.variables + 1)
+        self._changed.clear()
+        self._is_kept = True
+
+    def give_up(self) -> None:
+        self._is_kept = False
+
+    def note_flip(self, root: int) -> None:
+        if not self._is_kept:
+            return
+        size = self._graph.components.size(root)
+        if self._changed.size + size > self._changed.capacity:
+            self.give_up()
+            return
+        variable = variable_of(root)
+        for _ in range(size):
+            self._changed.append(variable)
+            variable = self._graph.components.next_variable(variable)
+
+    @exposed
+    def changes(self) -> list[tuple[int, bool]] | None:
+        """Return each changed variable with its present value, or None if they are not known."""
+        if not self._is_kept:
+            return None
+        changes = []
+        for index in range(self._changed.size):
+            variable = self._changed.at(index)
+            changes.append((variable, self._graph.holds(positive(variable))))
+        return changes

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.reach import Reach
+from inc2sat._engine.graph.paths import Reach
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
 from inc2sat._engine.storage.ints import Ints
 

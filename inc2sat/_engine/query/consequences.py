@@ -5,10 +5,12 @@ from __future__ import annotations
 from inc2sat._base.clock import stay_interruptible
 from inc2sat._base.native import Long
 from inc2sat._engine.engine import Engine
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.root_set import RootSet
+from inc2sat._engine.graph.graph import Graph, RootSet
+from inc2sat._engine.graph.marks import IMPLIED, SIDE_ANSWER
 from inc2sat._engine.graph.trail import Trail
+from inc2sat._engine.query.answer import Answer
 from inc2sat._engine.query.forcing import Forcing
+from inc2sat._engine.query.walk import TrialModel
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
 from inc2sat._engine.update.budget import unlimited
 
@@ -79,3 +81,16 @@ def equal_literals(graph: Graph) -> list[list[int]]:
             found.append(members if members[0] > 0 else [-member for member in members])
     found.sort()
     return found
+
+
+# What only some questions need. A solver that is never asked one never builds it.
+
+
+class Queries:
+    def __init__(self, engine: Engine) -> None:
+        self.aside = Answer(engine, SIDE_ANSWER)  # for questions that leave the last answer alone
+        self.trial = TrialModel(engine.graph)
+        self.forcing = Forcing(engine, self.trial)
+        implied = RootSet(engine.graph, IMPLIED)
+        self.forced = Consequences(engine, engine.backbone, self.forcing, implied)
+        self.propagated = Consequences(engine, engine.propagated, self.forcing, implied)

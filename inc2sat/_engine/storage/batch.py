@@ -5,6 +5,7 @@ from __future__ import annotations
 from array import array
 
 from inc2sat._base.clock import stay_interruptible
+from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.native import ByteTable, Long, exposed, may_raise, plain_int
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
@@ -22,6 +23,10 @@ from inc2sat._engine.storage.literals import (
 NO_LONG_CLAUSE = -1
 _MIXER = 1009
 _FEW_LITERALS = 12
+
+_MOST_LITERALS = 0x7FFF_FFFF
+
+_BITS = 16  # literals to an item of the table of those seen
 
 
 class Batch:
@@ -205,3 +210,77 @@ def _lowest_opposed(literals: tuple[int, ...]) -> int:
 
 def _holds_in(values: ByteTable, literal: int) -> bool:
     return values[variable_of(literal)] != sign_of(literal)
+
+
+# Lists of literals of any length, end to end in one table.
+
+
+class Rows:
+    def __init__(self) -> None:
+        self.literals = Ints()
+        self._ends = Ints()  # by row
+        self.variables = 0  # the highest mentioned
+
+    def count(self) -> Long:
+        return self._ends.size
+
+    def start(self, row: Long) -> Long:
+        return self._ends.at(row - 1) if row else 0
+
+    def stop(self, row: Long) -> Long:
+        return self._ends.at(row)
+
+    @may_raise
+    def add(self, number: int) -> None:
+        """Add a DIMACS number to the open row."""
+        self.literals.push(from_dimacs(number))
+        self.variables = max(self.variables, variable_of(self.literals.last()))
+
+    @may_raise
+    def end_row(self) -> None:
+        if self.literals.size > _MOST_LITERALS:
+            raise InvalidValueError(f"one call takes at most {_MOST_LITERALS:,} literals")
+        self._ends.push(self.literals.size)
+
+    def numbers(self, row: Long) -> list[int]:
+        return [to_dimacs(self.literals.at(at)) for at in range(self.start(row), self.stop(row))]
+
+
+# A clause that arrives one literal at a time, however long it gets.
+
+
+class OpenClause:
+    """It takes four bytes for each distinct literal, and nothing for a repeat."""
+
+    def __init__(self) -> None:
+        self._literals = Ints()
+        self._seen = Ints()  # a bit for each literal
+        self.is_tautology = False
+        self.variables = 0  # the highest
+
+    @exposed
+    def size(self) -> Long:
+        return self._literals.size
+
+    @may_raise
+    def add(self, number: int) -> None:
+        literal = from_dimacs(number)
+        self._seen.reserve(literal // _BITS + 1)
+        if not self._has(literal):
+            self._literals.push(literal)
+            self._seen.put(literal // _BITS, self._seen.at(literal // _BITS) | 1 << literal % _BITS)
+            self.is_tautology = self.is_tautology or self._has(negate(literal))
+            self.variables = max(self.variables, variable_of(literal))
+
+    def _has(self, literal: int) -> bool:
+        return self._seen.at(literal // _BITS) >> literal % _BITS & 1 != 0
+
+    @exposed
+    def numbers(self, count: Long) -> list[int]:
+        """Return its first so many distinct literals, in DIMACS numbers."""
+        return [to_dimacs(self._literals.at(index)) for index in range(min(count, self.size()))]
+
+    def clear(self) -> None:
+        while self._literals.size:
+            self._seen.put(self._literals.pop() // _BITS, 0)
+        self.is_tautology, self.variables = False, 0

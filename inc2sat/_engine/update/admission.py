@@ -14,8 +14,8 @@ from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
 from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, Budget, Outcome
-from inc2sat._engine.update.full_pass import FullPass
 from inc2sat._engine.update.insertion import Insertion
+from inc2sat._engine.update.region import FullPass
 
 
 class Admission:

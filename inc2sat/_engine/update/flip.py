@@ -7,8 +7,7 @@ true literal is an edge out of a flipped component, so its other literal is true
 
 from __future__ import annotations
 
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, variable_of

@@ -8,8 +8,7 @@ true components, and the region between its ends has to be reordered.
 from __future__ import annotations
 
 from inc2sat._base.native import Long, may_raise
-from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.graph.journal import Journal
+from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.marks import FIRST_SIDE, SECOND_SIDE
 from inc2sat._engine.storage.literals import negate
 from inc2sat._engine.update.budget import CONFLICT, DONE, Budget, Outcome

@@ -8,17 +8,157 @@ result, and the caller inserts `roots` into the order.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
-from inc2sat._engine.graph.graph import Graph
+from inc2sat._base.native import Long, can_prefetch, may_raise
+from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
+from inc2sat._engine.graph.order import ENDS
+from inc2sat._engine.storage.clauses import edge_of
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate, positive, sign_of, variable_of
+from inc2sat._engine.storage.literals import (
+    NO_LITERAL,
+    negate,
+    negate_if,
+    positive,
+    sign_of,
+    variable_of,
+)
 from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
-from inc2sat._engine.update.lookahead import Lookahead
-from inc2sat._engine.update.pieces import Pieces
 from inc2sat._engine.update.tarjan import Tarjan
 
+STAGE = 16  # items between one stage and the next
+
 _LARGE_REGION = 1 << 18  # clauses
+
+_HUGE_PAGES_FROM = 1 << 16  # clauses
+
+
+# Numbering the components of a region from 1, so that Tarjan's tables need only be that large.
+
+
+class Pieces:
+    """The k-th piece is a true root of the graph, and its *local* literal is variable k."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.roots = Ints()
+        self._locals = Ints()  # by root variable, the local literal of its positive literal
+        self._is_everything = False  # whether the k-th piece is simply not k, with no tables
+
+    @may_raise
+    def reserve(self, variables: Long) -> None:
+        self.roots.reserve(variables + 1)
+        self._locals.reserve(variables + 1)
+
+    def count(self) -> int:
+        return self._graph.nodes.variables if self._is_everything else self.roots.size
+
+    def clear(self) -> None:
+        for index in range(self.roots.size):
+            self._locals.put(variable_of(self.roots.at(index)), NO_LITERAL)
+        self.roots.clear()
+        self._is_everything = False
+
+    def add_everything(self) -> None:
+        """Take each variable as a piece. All must be unplaced, and so alone and false."""
+        self._is_everything = True
+
+    def add(self, root: int) -> None:
+        assert self._graph.order.is_true(root) and not self.contains(root)
+        self.roots.append(root)
+        self._locals.put(variable_of(root), negate_if(positive(self.roots.size), sign_of(root)))
+
+    def contains(self, root: int) -> bool:
+        return self._locals.at(variable_of(root)) != NO_LITERAL
+
+    def local(self, literal: int) -> int:
+        """Return the local literal of a literal's component, which is added if it is new."""
+        if self._is_everything:
+            return negate(literal)
+        if not self.contains(literal):
+            literal = self._add_component(literal)
+        return negate_if(self._locals.at(variable_of(literal)), sign_of(literal))
+
+    def _add_component(self, literal: int) -> int:
+        root = self._graph.find(literal)
+        if not self.contains(root):
+            self.add(self._graph.order.true_side(root))
+        return root
+
+    def root(self, local: int) -> int:
+        """Return the root that a local literal stands for."""
+        if self._is_everything:
+            return negate(local)
+        return negate_if(self.roots.at(variable_of(local) - 1), sign_of(local))
+
+    # Speed only.
+
+    def prefetch(self, literal: int) -> None:
+        if not self._is_everything:
+            self._locals.prefetch(variable_of(literal))
+
+    def use_huge_pages(self) -> None:
+        self._locals.use_huge_pages()
+
+
+# Prefetching for the loops over a region's clauses. Nothing here changes a result.
+#
+# On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
+# clause's records are asked for in stages, some clauses ahead of the one at hand.
+
+
+class Lookahead:
+    def __init__(self, graph: Graph, pieces: Pieces, clauses: Ints, tarjan: Tarjan) -> None:
+        self._graph = graph
+        self._pieces = pieces
+        self._clauses = clauses
+        self._tarjan = tarjan
+
+    def _literal(self, index: Long, side: int) -> int:
+        return self._graph.clauses.target(edge_of(self._clauses.at(index), side))
+
+    def for_numbering(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + STAGE < stop:
+            for side in range(2):
+                self._pieces.prefetch(self._literal(index + STAGE, side))
+
+    def for_vertices(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + 3 * STAGE < stop:
+            self.for_numbering(index + 2 * STAGE, stop)
+            for side in range(2):
+                local = self._pieces.local(self._literal(index + 2 * STAGE, side))
+                self._tarjan.prefetch_vertex(local)
+
+    def for_counting_edges(self, index: Long, stop: Long) -> None:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        else:
+            self.for_vertices(index, stop)
+
+    def for_adding_edges(self, index: Long, stop: Long) -> None:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        elif can_prefetch() and index + STAGE < stop:
+            self.for_vertices(index, stop)
+            for side in range(2):
+                local = self._pieces.local(self._literal(index + STAGE, side))
+                self._tarjan.prefetch_edges(negate(local))
+
+    def for_listing(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + 3 * STAGE < stop:
+            self.for_vertices(index + STAGE, stop)
+            far, near = index + 2 * STAGE, index + STAGE
+            self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
+            self._graph.edges.prefetch_heads(self._clauses.at(near), self._will_be_parked(near))
+
+    def _will_be_parked(self, index: Long) -> bool:
+        source = negate(self._pieces.local(self._literal(index, 0)))
+        target = self._pieces.local(self._literal(index, 1))
+        return self._tarjan.component(source) == self._tarjan.component(target)
+
+    def for_sorting(self, local: int) -> None:
+        """Prefetch for the pieces that come next, in falling order."""
+        if can_prefetch() and local > 4 * STAGE:
+            self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * STAGE)))
 
 
 class Region:
@@ -178,3 +318,70 @@ class Region:
             if merging > self.pieces.count() // 64:
                 self._graph.components.use_huge_pages()
                 self._graph.edges.use_huge_pages()
+
+
+# The fallback: the whole graph as one region, in linear time.
+
+
+class FullPass:
+    def __init__(self, graph: Graph, journal: Journal, region: Region) -> None:
+        self._graph = graph
+        self._journal = journal
+        self._region = region
+        self.conflict = NO_LITERAL  # after a conflict: as `Admission.conflict`
+        self.passes: Long = 0
+
+    def add(self, listed: int, newest: int) -> Outcome:
+        """List the clauses after `listed` up to `newest`. If they conflict, change nothing."""
+        region = self._region
+        self.passes += 1
+        if newest > _HUGE_PAGES_FROM:
+            region.use_huge_pages()
+        if self._gather_clauses(listed, newest) == CONFLICT:
+            self.conflict = NO_LITERAL
+            return CONFLICT
+        self._gather_pieces()
+        if region.analyse(0, region.clauses.size, newest) == CONFLICT:
+            self.conflict = region.conflict
+            return CONFLICT
+        region.list_clauses(listed)
+        level = self._graph.clauses.level_of(newest)
+        region.merge(0, region.clauses.size, level if level else FOR_GOOD)
+        region.merges.seal(newest)
+        self._graph.order.clear()
+        self._graph.order.insert(ENDS, region.roots)
+        self._journal.give_up()
+        region.pieces.clear()  # now, and not in the next small step
+        return DONE
+
+    def _gather_clauses(self, listed: int, newest: int) -> Outcome:
+        """Give the region the clauses not known to be inner, unless one of them is empty."""
+        graph = self._graph
+        self._region.clauses.clear()
+        for clause in range(1, newest + 1):
+            self._fetch_ahead(clause, listed)
+            if graph.clauses.is_empty(clause):
+                return CONFLICT
+            if not graph.clauses.is_removed(clause) and not (
+                clause <= listed and graph.is_inner(clause)
+            ):
+                self._region.clauses.append(clause)
+        return DONE
+
+    def _gather_pieces(self) -> None:
+        """Give the region all of the order, and then the unplaced variables of its clauses."""
+        order, region = self._graph.order, self._region
+        region.pieces.clear()
+        variable = order.after(ENDS)
+        if variable == ENDS and self._graph.nodes.variables // 4 <= region.clauses.size:
+            region.pieces.add_everything()
+            return
+        while variable != ENDS:
+            region.pieces.add(order.true_side(positive(variable)))
+            variable = order.after(variable)
+        region.add_missing_pieces(0, region.clauses.size)
+
+    def _fetch_ahead(self, clause: int, listed: int) -> None:
+        clause += STAGE
+        if can_prefetch() and clause <= listed and not self._graph.clauses.is_removed(clause):
+            self._graph.edges.prefetch_sources(clause, False)

@@ -16,10 +16,9 @@ from inc2sat._base.clock import Clock
 from inc2sat._base.errors import UnfitError, shown
 from inc2sat._base.text import in_quotes, plain
 from inc2sat._problem.language.disjunctive import are_apart
-from inc2sat._problem.language.nodes import Encoder, Goal, ValueOf
+from inc2sat._problem.language.nodes import Encoder, Goal, ValueOf, conjuncts, encode
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable, total
-from inc2sat._problem.language.walks import conjuncts, encode
 
 LARGEST = 2**62 - 1  # of the numbers that CP-SAT takes, and of their sums
 _Linear = list[tuple[int, int]]  # indices of variables, each with its factor

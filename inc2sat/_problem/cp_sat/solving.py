@@ -14,8 +14,7 @@ from typing import Any, NamedTuple
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import TimeLimitError, UnfitError
 from inc2sat._problem.cp_sat.encoding import Translation
-from inc2sat._problem.cp_sat.library import cp_model
-from inc2sat._problem.cp_sat.threads import NoThreadError, Worker
+from inc2sat._problem.cp_sat.library import NoThreadError, Worker, cp_model
 from inc2sat._problem.language.nodes import ValueOf
 from inc2sat._problem.language.rules import Rule, is_solution, total_loss
 from inc2sat._problem.language.variables import IntVar, Terms, Variable, total

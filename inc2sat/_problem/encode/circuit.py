@@ -17,9 +17,8 @@ from inc2sat._problem.encode.parts import (
 )
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Any, IsTrue, without_negations
-from inc2sat._problem.language.nodes import Encoder, Goal, Node
+from inc2sat._problem.language.nodes import Encoder, Goal, Node, disjuncts, encode
 from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Task, Terms
-from inc2sat._problem.language.walks import disjuncts, encode
 
 
 class Circuit(Encoder[Literal]):

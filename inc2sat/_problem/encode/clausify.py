@@ -11,9 +11,8 @@ from inc2sat._problem.encode.comparisons import as_difference, check_size
 from inc2sat._problem.encode.parts import Clause, Parts
 from inc2sat._problem.encode.two_cnf import MOST_WIDE, TooLargeError, TooWideError, two_cnf
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.nodes import Node, bottom_up, conjuncts, variables_of
 from inc2sat._problem.language.variables import BoolVar, IntVar
-from inc2sat._problem.language.walks import bottom_up, conjuncts, variables_of
 
 
 def clausify(condition: Condition, searches: bool, clock: Clock, may_warn: bool = False) -> Parts:

@@ -10,9 +10,8 @@ from itertools import chain, combinations, pairwise
 from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.comparisons import comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
-from inc2sat._problem.language.nodes import Encoder, Goal, Node
+from inc2sat._problem.language.nodes import Encoder, Goal, Node, bottom_up, encode
 from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, Literal, Terms
-from inc2sat._problem.language.walks import bottom_up, encode
 
 MOST_CLAUSES = 1_000_000  # of one constraint
 MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant

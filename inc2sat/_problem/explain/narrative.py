@@ -6,27 +6,162 @@ from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
-from inc2sat._base.text import counted, plain
+from inc2sat._base.text import counted, joined, plain
 from inc2sat._explain.cases import Split, TooInvolved, listed, tell
-from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, Story, branches_in
-from inc2sat._explain.wording import against_a_choice
-from inc2sat._problem.explain.deduction import Conflict, Deduction, Fact, Source, sources_of
-from inc2sat._problem.explain.endings import ending
-from inc2sat._problem.explain.openings import as_literal, headline, own_choices
-from inc2sat._problem.explain.probing import Prober
-from inc2sat._problem.explain.steps import Told, key_of, named, steps_to
+from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, Story, abridged, branches_in
+from inc2sat._explain.wording import (
+    Setting,
+    against_a_choice,
+    against_a_step,
+    choice_steps,
+    demand,
+    one_follows,
+    proviso,
+    refusal,
+    supposed,
+)
+from inc2sat._problem.explain.deduction import Conflict, Deduction, Fact, Prober, Source, sources_of
+from inc2sat._problem.explain.steps import (
+    ASSUMED,
+    Told,
+    is_stated,
+    key_of,
+    leading_to,
+    named,
+    said,
+    setting_of,
+    steps_to,
+)
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.disjunctive import NoOverlap
-from inc2sat._problem.language.nodes import Goal
+from inc2sat._problem.language.logic import IsTrue, without_negations
+from inc2sat._problem.language.nodes import (
+    Goal,
+    bottom_up,
+    conjuncts,
+    flattened,
+    smallest_conjuncts,
+)
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import IntVar
-from inc2sat._problem.language.walks import bottom_up, conjuncts, flattened, smallest_conjuncts
+from inc2sat._problem.language.variables import BoolVar, IntVar
+
+_MOST_NAMED = 3
+_MOST_OPENINGS = 4  # more assumptions about integers are each told where they matter
+
+_MOST_BEFORE_A_GIST = 6
 
 _LOOKS_AHEAD = 3000  # sources, over all the splits that are tried
 _MOST_BRANCHES = 8
 _MOST_LINES = 30  # of a story that is told whole
 _LINES_OF_AN_OUTLINE = 20
 _FEWEST_LISTED = 4
+
+
+# How the reason for a problem's answer starts: with a headline, and the user's own choices.
+
+
+def as_literal(goal: Goal) -> tuple[BoolVar, bool] | None:
+    node, holds = without_negations(*goal)
+    return (node.variable, holds) if isinstance(node, IsTrue) else None
+
+
+def _setting(condition: Condition) -> Setting | None:
+    literal = as_literal((condition._node, True))
+    return literal and literal[0].setting(literal[1])
+
+
+def _sorted_out(assumptions: list[Condition]) -> tuple[list[Setting], list[Condition]]:
+    settings = list(map(_setting, assumptions))
+    others = [each for each, setting in zip(assumptions, settings, strict=True) if not setting]
+    return list(filter(None, settings)), others
+
+
+def headline(assumptions: list[Condition], conclusion: Condition | None) -> str:
+    settings, others = _sorted_out(assumptions)
+    if conclusion is not None:
+        setting = _setting(conclusion)
+        claim = one_follows([setting]) if setting else f'The rules require "{conclusion}"'
+        return claim + proviso(settings, [f'"{each}"' for each in others]) + "."
+    if not assumptions:
+        return "The rules cannot all be met."
+    if len(assumptions) > _MOST_NAMED:
+        return f"These {len(assumptions):,} choices are not possible together."
+    if not others and (len(settings) > 1 or not settings[0][1]):
+        return refusal(settings)
+    names = [name if value else f"leaving out {name}" for name, value in settings]
+    names += [f'"{each}"' for each in others]
+    text = f"{joined(names)} {'are not possible together' if names[1:] else 'is not possible'}."
+    return text[0].upper() + text[1:]
+
+
+def own_choices(assumptions: list[Condition]) -> tuple[list[Step], Told]:
+    """Return the first steps, and the keys of the assumptions that they tell."""
+    settings, others = _sorted_out(assumptions)
+    steps, is_brief = choice_steps(settings), len(others) <= _MOST_OPENINGS
+    for each in others if is_brief else ():
+        statement = each._node.describe(True)
+        steps.append(Step(statement or f'"{each}"', lead=ASSUMED if statement else "You assume"))
+    return steps, {("assumption", repr(each)) for each in assumptions if is_brief or _setting(each)}
+
+
+# The last steps of a branch, which lead to a conflict.
+
+
+def ending(conflict: Conflict, told: Told) -> Branch:
+    source = named([conflict.source])
+    if conflict.cycle:
+        steps = steps_to(conflict.causes, told) + abridged(list(map(_precedence, conflict.cycle)))
+        length = sum(each.weight for each in conflict.cycle)
+        words = f"these lags form a cycle, in which each would have to come {length} after itself"
+        return Branch(steps, words)
+    if conflict.words:
+        steps = _summed_up(conflict.causes, conflict.words[0], told)
+        return Branch(steps, f"{source} {conflict.words[1]}")
+    if conflict.fact is None:
+        is_alone = all(each.source is None for each in conflict.causes)
+        words = f"{source} can never be met" if is_alone else f"that breaks {source}"
+        return Branch(steps_to(conflict.causes, told), words)
+    reached, other = conflict.fact, conflict.causes[0]
+    if other.source is not None and (
+        is_stated(reached) or (reached.sign < 0 < other.sign and not is_stated(other))
+    ):
+        reached, other = other, reached
+    facts = [reached] if is_stated(other) else [other, reached]
+    reached.serial = max(each.serial for each in facts) + 1
+    return Branch(steps_to(facts, told), _objection(other))
+
+
+def _objection(fact: Fact) -> str:
+    if fact.source is None:
+        side = "more" if fact.sign < 0 else "less"
+        return f"{plain(fact.variable.name)} is never {side} than {fact.sign * fact.least}"
+    setting = setting_of(fact) if isinstance(fact.variable, BoolVar) else None
+    if not is_stated(fact):
+        return against_a_step(*setting) if setting else f"we already know that {said(fact)}"
+    if fact.source.kind == "supposition":
+        return f"we supposed that {supposed(*setting) if setting else said(fact)}"
+    if fact.source.kind == "assumption":
+        return against_a_choice(*setting) if setting else f"you assume that {said(fact)}"
+    return f"{named([fact.source])} {demand(*setting) if setting else f'says that {said(fact)}'}"
+
+
+def _summed_up(facts: list[Fact], gist: str, told: Told) -> list[Step]:
+    """Return the steps to some facts and then their gist. Many steps give way to their rules."""
+    needed, reason = leading_to(facts, told), ""
+    if len(needed) > _MOST_BEFORE_A_GIST:
+        stated = [each for each in needed if is_stated(each)]
+        facts = stated if len(stated) <= _MOST_BEFORE_A_GIST else []
+        reason = named(each.source for each in needed if each not in facts)
+    steps = steps_to(facts, told)
+    return [*steps, Step(gist, reason, "Then" if steps or told else KNOWN)]
+
+
+def _precedence(fact: Fact) -> Step:
+    assert fact.pushed_by is not None and fact.source is not None
+    tail, head = [fact.pushed_by.variable, fact.variable][:: fact.sign]
+    weight = f" {'+' if fact.weight > 0 else '-'} {abs(fact.weight)}" if fact.weight else ""
+    text = f"{plain(head.name)} is at least {plain(tail.name)}{weight}"
+    return Step(text, named([fact.source]), KNOWN)
 
 
 def narrate(

@@ -12,9 +12,8 @@ from typing import Any, TypeVar
 from inc2sat._base.errors import shown
 from inc2sat._base.text import exact
 from inc2sat._problem.language import counting, disjunctive, inequality, logic  # noqa: F401
-from inc2sat._problem.language.nodes import KINDS, Node
+from inc2sat._problem.language.nodes import KINDS, Node, bottom_up
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable, text_of
-from inc2sat._problem.language.walks import bottom_up
 
 LARGEST_EXACT = 2**53 - 1
 _INTEGER = re.compile("-?([0-9]+|0x[0-9a-f]+)")

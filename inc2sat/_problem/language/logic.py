@@ -18,9 +18,9 @@ from inc2sat._problem.language.nodes import (
     Reasoner,
     ValueOf,
     Writer,
+    flattened,
 )
 from inc2sat._problem.language.variables import BoolVar, Variable
-from inc2sat._problem.language.walks import flattened
 
 
 class IsTrue(Node, saved_as="is"):

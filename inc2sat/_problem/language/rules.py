@@ -13,9 +13,8 @@ from inc2sat._base.text import plain
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
-from inc2sat._problem.language.nodes import ValueOf
+from inc2sat._problem.language.nodes import ValueOf, evaluate
 from inc2sat._problem.language.variables import IntVar, Variable
-from inc2sat._problem.language.walks import evaluate
 
 
 class Rule:

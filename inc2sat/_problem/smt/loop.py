@@ -11,10 +11,10 @@ from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions, simple_assumptions
 from inc2sat._problem.smt.budget import OverBudgetError
-from inc2sat._problem.smt.extremes import descend, inner_windows, outer_windows
 from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.search import TheorySearch
 from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.theory import descend, inner_windows, outer_windows
 
 _PARTS_OF_A_PASS = 64  # a what-if that has scanned one of them is worth the easy checks
 

@@ -16,15 +16,14 @@ from inc2sat._difference.values import ORIGIN
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.comparisons import clipped
 from inc2sat._problem.encode.parts import Disjunctive
-from inc2sat._problem.language.overload import (
+from inc2sat._problem.language.disjunctive import (
     Overload,
     Span,
     earliest_deadline_first,
     find_overload,
 )
 from inc2sat._problem.language.variables import Difference, IntVar
-from inc2sat._problem.smt.lemmas import Lemma, lemmas_of
-from inc2sat._problem.smt.owners import ActivationLiteral
+from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, lemmas_of
 from inc2sat._problem.smt.solution import Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver
 

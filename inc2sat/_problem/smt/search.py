@@ -15,10 +15,10 @@ from inc2sat._problem.cp_sat.library import unless_unfit
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.smt.budget import ConflictBudget, OverBudgetError
-from inc2sat._problem.smt.completion import model_for
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
+from inc2sat._problem.smt.translation import model_for
 
 ROUND_BUDGET: float = 500  # about what a hand-over costs on a small shop
 _INTEGERS_A_BUDGET = 500

@@ -15,7 +15,7 @@ from inc2sat._front.embedded import EmbeddedSolver
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import IntVar, Variable
-from inc2sat._problem.smt.lemmas import Lemma
+from inc2sat._problem.smt.owners import Lemma
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import TheorySolver

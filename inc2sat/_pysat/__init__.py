@@ -1,1 +1,0 @@
-"""The parts of `inc2sat.pysat`. Pickles name none of them."""

@@ -54,14 +54,16 @@ packaging: $(VENV)/.dev
 # With `make -j2 harden`, the two halves run side by side.
 harden: fuzz soak
 
+# The scripts start in `tests`, since from here `python -m` would prefer this folder's inc2sat to
+# the sanitized one.
 fuzz: test-sanitized
-	$(SANITIZED) $(BIN)/python tests/fuzz.py
-	$(BIN)/python tests/fuzz_uvl.py
+	cd tests && $(SANITIZED) $(BIN)/python -m support.fuzz_dimacs
+	cd tests && $(BIN)/python -m support.fuzz_uvl
 
 soak: build $(VENV)/.dev
-	$(BIN)/python tests/soak.py
+	cd tests && $(BIN)/python -m support.soak
 	INC2SAT_PROFILE=long $(PYTEST)
-	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/test_interrupts.py
+	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/problem/test_problem_interrupts.py
 	$(MAKE) test-interpreted
 
 docs: $(VENV)/.docs

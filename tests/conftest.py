@@ -10,7 +10,7 @@ from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support import LONG, NO_CP_SAT
+from support.checks import LONG, NO_CP_SAT
 
 import inc2sat
 

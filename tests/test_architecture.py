@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
-from support import ROOT, python
+from support.checks import ROOT, python
 
 import inc2sat
 

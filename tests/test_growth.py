@@ -14,7 +14,7 @@ from pathlib import Path
 from unittest import mock
 
 import pytest
-from support import FAST, HAS_CP_SAT, LONG, NO_CP_SAT
+from support.checks import FAST, HAS_CP_SAT, LONG, NO_CP_SAT
 
 SIZE = 40
 CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm

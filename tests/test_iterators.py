@@ -10,9 +10,9 @@ from contextlib import closing, suppress
 from importlib import import_module
 from pathlib import Path
 
-import oracles
 import pytest
-from support import FAST, LONG, PACKAGE, time_is_up, traced
+from support import oracles
+from support.checks import FAST, LONG, PACKAGE, time_is_up, traced
 
 import inc2sat
 

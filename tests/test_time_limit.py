@@ -4,11 +4,8 @@ import itertools
 import threading
 from unittest import mock
 
-import problem_histories
 import pytest
-import solver_histories
-from support import FAST, LONG, pigeons, time_is_up
-from test_interrupts import (
+from problem.test_problem_interrupts import (
     PROBLEM_CALLS,
     SOLVER_CHANGES,
     SOLVER_QUESTIONS,
@@ -18,6 +15,8 @@ from test_interrupts import (
     solver_of,
     state_of,
 )
+from support import problem_histories, solver_histories
+from support.checks import FAST, LONG, pigeons, time_is_up
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 

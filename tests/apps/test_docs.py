@@ -1,0 +1,74 @@
+"""Every snippet of the manual and the docstrings runs, and prints what it shows."""
+
+import doctest
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support.checks import HAS_CP_SAT, NO_CP_SAT, ROOT, environment
+
+import inc2sat
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+
+
+def run_examples(text, name, names):
+    example = doctest.DocTestParser().get_doctest(text, names, name, name, 0)
+    report = []
+    doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(
+        example, out=report.append
+    )
+    if report and not HAS_CP_SAT and re.search("ortools|OR-Tools", report[0]):
+        pytest.skip(NO_CP_SAT)
+    assert not report, "".join(report)
+
+
+def run_transcript(text):
+    command = f'inc2sat() {{ "{sys.executable}" -m inc2sat "$@"; }}; '
+    for typed, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.MULTILINE):
+        if "--svg" not in typed or shutil.which("dot"):
+            options = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "env": environment()}
+            assert (
+                subprocess.run(["sh", "-c", command + typed], text=True, **options).stdout == shown
+            )
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page(page, tmp_path, monkeypatch):
+    """`pycon` and `console` blocks run. `sh` is for set-up, and `text` is no code."""
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    text = page.read_text(encoding="utf-8")
+    blocks = BLOCK.findall(text)
+    assert {kind for kind, _ in blocks} <= {"pycon", "console", "sh", "text"}
+    run_examples("\n".join(body for kind, body in blocks if kind == "pycon"), page.name, {})
+    run_transcript("".join(body for kind, body in blocks if kind == "console"))
+    for target in re.findall(r"\]\(([^)#:]+)[)#]", text):
+        assert (page.parent / target).exists()
+
+
+@pytest.mark.parametrize("name", [name for name in inc2sat.__all__ if name != "COMPILED"])
+def test_a_public_name_is_in_the_reference_and_its_examples_run(name):
+    assert f"::: inc2sat.{name}\n" in (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    public = getattr(inc2sat, name)
+    bases = public.__mro__ if isinstance(public, type) else ()
+    own = [key for base in bases if base.__module__.startswith("inc2sat") for key in vars(base)]
+    members = {key: getattr(public, key) for key in own if not key.startswith("_")}
+    for key, member in {name: public, **members}.items():
+        assert member.__doc__, key
+        run_examples(member.__doc__, key, {key: getattr(inc2sat, key) for key in inc2sat.__all__})
+
+
+def test_the_pictures_of_the_engine_show_what_it_does():
+    for name, svg in runpy.run_path(str(ROOT / "docs" / "draw_engine.py"))["pictures"]():
+        assert (ROOT / "docs" / f"{name}.svg").read_text(encoding="utf-8") == svg
+
+
+def test_the_reference_orders_every_call_of_a_solver():
+    listed = re.search(r"members: \[(.*?)\]", (ROOT / "docs" / "api.md").read_text("utf-8"), re.S)
+    calls = [name for name in dir(inc2sat.Solver) if not name.startswith("_")]
+    assert sorted(re.findall(r"\w+", listed[1])) == calls

@@ -1,0 +1,63 @@
+"""The examples of each earlier release run unchanged, and give the answers that they gave then.
+
+To pin a release: `git archive COMMIT examples | gzip -9n >tests/fixtures/0.3/examples.tar.gz`.
+"""
+
+import tarfile
+from pathlib import Path
+
+import pytest
+from support.checks import ROOT, python
+
+# Only what every right answer has. The wording of a reason, and which of several solutions comes,
+# may differ between releases.
+IN_BOTH = {
+    "backtracking.py": [
+        "5 8 4 7 9 6 2 3 1\n",
+        "9 5 3 4 1 2 8 6 7\n",
+        "8 1 5 6 7 9 3 2 4\n",
+    ],
+    "bookings.py": [
+        "Drama wants 3 h at 10 or 13: refused\n",
+        'by the rule "Drama at 13 overlaps Choir at 14"',
+        "Chess cancels.\nDrama wants 3 h at 10 or 13: Choir 9-11, Yoga 12-13, Drama 13-16\n",
+    ],
+    "configurator.py": [
+        "- carbon frame: the child seat sits on the rack; carbon takes no rack\n",
+        "- dynamo: motor and battery come as a set; a battery replaces the dynamo\n",
+        "You choose: dynamo\nNot possible.",
+    ],
+}
+PRINTED = {
+    "0.1": {
+        **IN_BOTH,
+        "map_labels.py": ["Size 11.25 is too large", "All 45 labels fit at size 11.19."],
+        "project_plan.py": [
+            "floor      starts on day  9 to 14",
+            "wiring     starts on day  5 to  5",
+            "Without the deadline, that would finish on day 18.\n",
+        ],
+    },
+    "0.2": {
+        **IN_BOTH,
+        "gantt.py": [],  # a module that two of the others import
+        "map_labels.py": ["All 150 labels fit at size 11.69."],
+        "project_plan.py": [
+            "wiring     starts from Tue  8:00 to Tue  8:15\n",
+            "have to go? [<Rule: done by Thursday>]\nThen the work would end on Fri  9:30.\n",
+        ],
+        "workshop.py": ["The shortest schedule takes 235 minutes\n", " of 15 steps move"],
+    },
+}
+
+
+@pytest.mark.parametrize("release", PRINTED)
+def test_the_examples_of_a_release(release, tmp_path):
+    with tarfile.open(ROOT / "tests/fixtures" / release / "examples.tar.gz") as archive:
+        for member in filter(tarfile.TarInfo.isfile, archive):
+            (tmp_path / Path(member.name).name).write_bytes(archive.extractfile(member).read())
+    assert {path.name for path in tmp_path.glob("*.py")} == PRINTED[release].keys()
+    for name, expected in PRINTED[release].items():
+        result = python(name, cwd=tmp_path)
+        assert (name, result.returncode, result.stderr) == (name, 0, "")
+        assert [text for text in expected if text not in result.stdout] == []

@@ -1,0 +1,88 @@
+"""Every short history over a small pool of rules, and many random ones with much undoing.
+
+Each answer is compared with brute force, each solution must satisfy the rules, and a standing
+solution that satisfies them must stay where it is until `prefer` moves it.
+"""
+
+import pytest
+from support import problem_histories, solver_histories
+from support.checks import FAST, LONG, hand_over, needs_cp_sat
+from support.problem_histories import ProblemReplay
+from support.short_histories import every_history
+from support.solver_histories import SolverReplay
+
+import inc2sat
+
+LENGTH = 5 if LONG else 4 if FAST else 3
+BLOCK = 3000 if LONG else 100 if FAST else 10
+blocks = pytest.mark.parametrize("seeds", [range(BLOCK * i, BLOCK * (i + 1)) for i in range(10)])
+with_and_without_search = pytest.mark.parametrize("search", [False, True])
+both_solvers = pytest.mark.parametrize("kind", [inc2sat.Solver, inc2sat.Search])
+
+# Each has a rule that is settled first, the rules that come and go, and the what-ifs.
+PROBLEM_POOLS = {
+    "clauses": ("a | b", ["~a", "~b", "~a | b"], ["~a"]),
+    "bounds": ("~b | (x >= 3)", ["b & (x + 3 <= y)", "b", "x + 4 <= y"], ["b"]),
+    "cycle": ("a | (y <= 2)", ["x + 3 <= y", "y + 1 <= x", "~a"], ["y >= 3"]),
+    "table": ("(x >= 2) | b", ["2 * x <= y", "~b & (y <= 3)", "x >= 1"], ["~b"]),
+}
+SEARCH_POOLS = {
+    "orders": ("x != y", ["a & (x + 1 <= y)", "~a | (y + 2 <= x)", "y <= 0"], ["a"]),
+    "machine": ("no_overlap([(x, 3), (y, 2)])", ["x <= 1", "y <= 1", "b | (x >= 4)"], ["~b"]),
+}
+SHORT_CLAUSES = [(1, 2), (-2, 3)], [(-1,), (-3, 1), (-1, -3)], [-1]
+LONG_CLAUSES = [(1, 2, 3), (-1, 2, 4)], [(-2,), (-3, -4), (2, -4)], [1]
+
+
+def run_every(make, first, rules, what_ifs):
+    start = [*(("add", rule) for rule in first), ("solve", ())]
+    for history in every_history((rules, what_ifs), LENGTH):
+        make().run([*start, *history])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("pool", "search"),
+    [
+        *((pool, False) for pool in PROBLEM_POOLS),
+        *((p, True) for p in PROBLEM_POOLS | SEARCH_POOLS),
+    ],
+)
+def test_every_short_history_of_a_problem(pool, search):
+    first, *rest = (PROBLEM_POOLS | SEARCH_POOLS)[pool]
+    run_every(lambda: ProblemReplay(inc2sat, search), [first], *rest)
+
+
+@pytest.mark.parametrize(
+    ("kind", "pool"),
+    [
+        (inc2sat.Solver, SHORT_CLAUSES),
+        (inc2sat.Search, SHORT_CLAUSES),
+        (inc2sat.Search, LONG_CLAUSES),
+    ],
+)
+def test_every_short_history_of_a_solver(kind, pool):
+    run_every(lambda: SolverReplay(kind), *pool)
+
+
+@blocks
+@with_and_without_search
+def test_random_histories_of_a_problem(search, seeds):
+    for seed in seeds:
+        problem_histories.run_random(inc2sat, seed, search)
+
+
+@pytest.mark.slow
+@blocks
+@needs_cp_sat
+def test_random_histories_of_a_problem_that_is_handed_over(seeds):
+    with hand_over("at once"):
+        for seed in seeds[::4]:
+            problem_histories.run_random(inc2sat, seed, True)
+
+
+@blocks
+@both_solvers
+def test_random_histories_of_a_solver(kind, seeds):
+    for seed in seeds:
+        solver_histories.run_random(kind, seed)

@@ -1,0 +1,1 @@
+"""The code that tests share. No test module imports another."""

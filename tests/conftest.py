@@ -10,12 +10,15 @@ from unittest import mock
 
 import pytest
 from hypothesis import HealthCheck, settings
-from support.checks import LONG, NO_CP_SAT
 
 import inc2sat
+from support.settings import LONG, NO_CP_SAT
 
 # Last, so that it supplies `benchmarks` but never shadows the inc2sat under test.
 sys.path.append(str(Path(__file__).parent.parent))
+
+# So that a failed assertion in these modules shows its values, as it does in a test.
+pytest.register_assert_rewrite("support.calls", "support.configurator", "support.dimacs_files")
 
 settings.register_profile(
     "short", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -101,3 +104,13 @@ def no_gc_callbacks():
     gc.collect()  # the same goes for the finalizers of what earlier tests have left
     yield
     gc.callbacks.extend(callbacks)
+
+
+@pytest.fixture(params=["with python-sat", "alone"])
+def either(request):
+    """Run a test with the fallback to python-sat, and again as if that were not installed."""
+    if request.param == "alone":
+        with mock.patch("inc2sat._cdcl.fallback._solvers", return_value=None):
+            yield
+    else:
+        yield

@@ -5,9 +5,10 @@ from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
 import pytest
-from support.checks import ROOT, python
 
 import inc2sat
+from support.processes import python
+from support.settings import ROOT
 
 # From the top down. A module belongs to the longest name that it starts with.
 LAYERS = [

@@ -10,11 +10,12 @@ import pickle
 import sys
 from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from unittest import mock
 
 import pytest
-from support.checks import FAST, HAS_CP_SAT, LONG, NO_CP_SAT
+
+from support.measures import lines_run
+from support.settings import FAST, HAS_CP_SAT, LONG, NO_CP_SAT
 
 SIZE = 40
 CONSTANT, LINEAR = 2.5, 28  # both leave room for a logarithm
@@ -45,25 +46,6 @@ def afresh(kind, *arguments):
 
 
 shared = functools.cache(afresh)  # calls of constant cost change too little to matter to each other
-
-
-def lines_run(package, action, most):
-    """Fail as soon as they are more than `most`."""
-    folder, lines = str(Path(package.__file__).parent), itertools.count(1)
-
-    def in_frame(frame, event, argument):
-        if next(lines) > most:
-            pytest.fail("the work has grown too fast")
-        return in_frame
-
-    sys.settrace(
-        lambda frame, *_: in_frame if frame.f_code.co_filename.startswith(folder) else None
-    )
-    try:
-        action()
-    finally:
-        sys.settrace(None)
-    return next(lines)
 
 
 def check_growth_from(package, make, call, size, growth):

@@ -11,10 +11,11 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
-from support import oracles
-from support.checks import FAST, LONG, PACKAGE, time_is_up, traced
 
 import inc2sat
+from support import oracles
+from support.interruptions import time_is_up, traced
+from support.settings import FAST, LONG, PACKAGE
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 

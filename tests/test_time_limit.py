@@ -5,7 +5,9 @@ import threading
 from unittest import mock
 
 import pytest
-from problem.test_problem_interrupts import (
+
+from support import problem_histories, solver_histories
+from support.calls import (
     PROBLEM_CALLS,
     SOLVER_CHANGES,
     SOLVER_QUESTIONS,
@@ -15,8 +17,9 @@ from problem.test_problem_interrupts import (
     solver_of,
     state_of,
 )
-from support import problem_histories, solver_histories
-from support.checks import FAST, LONG, pigeons, time_is_up
+from support.interruptions import time_is_up
+from support.problems import pigeons
+from support.settings import FAST, LONG
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 

@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 import pexpect
 import pytest
-from support.checks import ROOT, chain, cli, dimacs, environment, python
 
 from inc2sat import FormatError, Problem, read_dimacs, read_icnf
 from inc2sat._apps.cli.main import main
+from support.formulas import chain, dimacs
+from support.processes import cli, environment, python
+from support.settings import ROOT
 
 CAMPER = ROOT / "examples" / "camper.uvl"
 CAR = """// A car.

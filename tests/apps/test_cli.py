@@ -9,10 +9,13 @@ import time
 
 import pexpect
 import pytest
-from support import oracles
-from support.checks import ROOT, chain, cli, dimacs, drup_is_valid, environment
 
 import inc2sat
+from support import oracles
+from support.checks import drup_is_valid
+from support.formulas import chain, dimacs
+from support.processes import cli, environment
+from support.settings import ROOT
 
 ROTA = ROOT / "examples" / "rota.cnf"
 

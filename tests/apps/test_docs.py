@@ -8,9 +8,10 @@ import subprocess
 import sys
 
 import pytest
-from support.checks import HAS_CP_SAT, NO_CP_SAT, ROOT, environment
 
 import inc2sat
+from support.processes import environment
+from support.settings import HAS_CP_SAT, NO_CP_SAT, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)

@@ -8,10 +8,10 @@ from itertools import combinations, pairwise
 from unittest import mock
 from xml.etree import ElementTree
 
-from support.checks import ROOT, needs_cp_sat, python
-from support.explorer_client import Client
-
 from inc2sat import read_uvl
+from support.explorer_client import Client
+from support.processes import python
+from support.settings import ROOT, needs_cp_sat
 
 
 def run(name, *arguments):

@@ -16,11 +16,13 @@ from contextlib import closing
 from unittest import mock
 
 import pytest
-from support.checks import ROOT, cli, environment, needs_cp_sat, pigeons, python
-from support.explorer_client import CAMPER, HOUSE, JSON, Client, camper, explored, house
 
 from benchmarks.browser import exploring
 from inc2sat import Error, Problem, any_of, read_uvl
+from support.explorer_client import CAMPER, HOUSE, JSON, Client, camper, explored, house
+from support.problems import pigeons
+from support.processes import cli, environment, python
+from support.settings import ROOT, needs_cp_sat
 
 HARD = [[0, "is", True]]  # the choice that `pigeons` takes hours to refute
 

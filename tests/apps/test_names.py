@@ -5,12 +5,12 @@ import io
 
 import numpy as np
 import pytest
-from files.test_reading import read
-from support.checks import cli
 
 from inc2sat import Problem, Solver, write_dimacs
 from inc2sat._apps.cli.names import Names, split
 from inc2sat._apps.cli.terminal import completions
+from support.dimacs_files import read
+from support.processes import cli
 
 HARMLESS = [
     "会議室\u3000東",

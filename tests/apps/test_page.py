@@ -8,11 +8,12 @@ from contextlib import ExitStack
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
-from support.checks import SANITIZED, needs_cp_sat, pigeons
-from support.explorer_client import camper, explored, house
 
 from benchmarks.browser import chromium
 from inc2sat import Problem, read_uvl
+from support.explorer_client import camper, explored, house
+from support.problems import pigeons
+from support.settings import SANITIZED, needs_cp_sat
 
 pytestmark = [pytest.mark.needs_chromium, pytest.mark.slow]
 expect.set_options(timeout=30_000)

@@ -4,9 +4,11 @@ import sys
 
 import pexpect
 import pytest
-from support.checks import ROOT, chain, cli, dimacs, environment
 
 from inc2sat import read_dimacs
+from support.formulas import chain, dimacs
+from support.processes import cli, environment
+from support.settings import ROOT
 
 ROTA = ROOT / "examples" / "rota.cnf"
 

@@ -8,10 +8,11 @@ import zlib
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
-from support.checks import ROOT, check
 
 import inc2sat
 from inc2sat import Solver
+from support.checks import check
+from support.settings import ROOT
 
 
 class Tagged(Solver):

@@ -7,7 +7,9 @@ import tarfile
 from pathlib import Path
 
 import pytest
-from support.checks import ROOT, python
+
+from support.processes import python
+from support.settings import ROOT
 
 # Only what every right answer has. The wording of a reason, and which of several solutions comes,
 # may differ between releases.

@@ -5,10 +5,11 @@ import pickle
 import re
 
 import pytest
-from support import stored
-from support.checks import ROOT, python
 
 from inc2sat import Problem
+from support import stored
+from support.processes import python
+from support.settings import ROOT
 
 RELEASES = sorted(path.parent for path in (ROOT / "tests/fixtures").glob("*/facts.json"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)

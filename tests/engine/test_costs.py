@@ -5,11 +5,14 @@ import random
 import numpy as np
 import pandas
 import pytest
-from support import oracles
-from support.checks import FAST, chain, check, random_clauses, random_literal, work
 
 from benchmarks.workloads import WORKLOADS
 from inc2sat import Solver
+from support import oracles
+from support.checks import check
+from support.formulas import chain, random_clauses, random_literal
+from support.measures import work
+from support.settings import FAST
 
 SIZE = 30_000 if FAST else 2_000
 

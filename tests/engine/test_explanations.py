@@ -3,11 +3,13 @@
 from xml.etree import ElementTree
 
 import pytest
-from support import oracles
-from support.checks import FAST, chain, check_explanation, drup_is_valid
 
 import inc2sat
 from inc2sat import Search, Solver
+from support import oracles
+from support.checks import check_explanation, drup_is_valid
+from support.formulas import chain
+from support.settings import FAST
 
 SQUARE = [[1, 2], [1, -2], [-1, 2], [-1, -2]]
 

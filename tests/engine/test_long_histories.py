@@ -3,11 +3,14 @@
 import random
 
 import pytest
-from support import oracles
-from support.checks import FAST, LONG, check, random_clauses, shrink
-from support.written_histories import remove_newest, verify
 
 from inc2sat import Solver
+from support import oracles
+from support.checks import check
+from support.formulas import random_clauses
+from support.limits import shrink
+from support.settings import FAST, LONG
+from support.written_histories import remove_newest, verify
 
 
 def run(seed, steps):

@@ -7,19 +7,13 @@ import pytest
 from hypothesis import settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, precondition, rule
-from support import oracles
-from support.checks import (
-    FAST,
-    LONG,
-    check,
-    check_cases,
-    check_explanation,
-    drup_is_valid,
-    shrink,
-    time_is_up,
-)
 
 from inc2sat import Search, Solver, UnsatisfiableError
+from support import oracles
+from support.checks import check, check_cases, check_explanation, drup_is_valid
+from support.interruptions import time_is_up
+from support.limits import shrink
+from support.settings import FAST, LONG
 
 VARIABLES = 7
 literals = st.sampled_from([sign * v for v in range(1, VARIABLES + 1) for sign in (1, -1)])

@@ -1,6 +1,7 @@
 """The shortest histories known to show up a mistake in the engine, real or planted."""
 
 import pytest
+
 from support.written_histories import replay
 
 HISTORIES = {

@@ -4,13 +4,16 @@ import random
 
 import numpy as np
 import pytest
-from support import oracles
-from support.checks import FAST, chain, check, random_clauses, random_literal, work
 
 from benchmarks.baseline import ModelRepair
 from benchmarks.timing import play
 from benchmarks.workloads import WORKLOADS
 from inc2sat import Solver
+from support import oracles
+from support.checks import check
+from support.formulas import chain, random_clauses, random_literal
+from support.measures import work
+from support.settings import FAST
 
 LARGE = 1_000_000 if FAST else 10_000
 

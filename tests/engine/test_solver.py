@@ -7,10 +7,11 @@ from array import array
 import numpy as np
 import pytest
 from pysat.formula import CNF
-from support.checks import chain, check
 
 import inc2sat
 from inc2sat import Solver
+from support.checks import check
+from support.formulas import chain
 
 
 def test_the_formula_with_one_model():

@@ -3,10 +3,10 @@
 import random
 
 import pytest
-from support import oracles
-from support.checks import chain, random_clauses
 
 from inc2sat._engine.update.tarjan import Tarjan
+from support import oracles
+from support.formulas import chain, random_clauses
 
 
 def packed(number):

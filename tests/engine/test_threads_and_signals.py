@@ -9,13 +9,17 @@ import threading
 from collections import deque
 
 import pytest
-from support import oracles
-from support.checks import FAST, SANITIZED, chain, check, python, random_clauses, shrink
-from support.fuzz_dimacs import fuzz
-from support.soak import soak
 
 import inc2sat
 from inc2sat import Solver
+from support import oracles
+from support.checks import check
+from support.formulas import chain, random_clauses
+from support.fuzz_dimacs import fuzz
+from support.limits import shrink
+from support.processes import python
+from support.settings import FAST, SANITIZED
+from support.soak import soak
 
 
 def test_a_short_soak_against_pysat():
@@ -232,7 +236,8 @@ def test_an_interpreted_change_that_is_cut_short_is_undone(change):
 
 CAPPED = """
 import resource, sys
-from support.checks import chain, check
+from support.checks import check
+from support.formulas import chain
 from inc2sat import Solver
 
 size = int(sys.argv[1])

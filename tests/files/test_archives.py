@@ -8,9 +8,9 @@ import tarfile
 from functools import partial
 
 import pytest
-from files.test_reading import Trickle, read
 
 from inc2sat import FormatError, FormatWarning, read_dimacs
+from support.dimacs_files import Trickle, read
 
 PACKERS = {
     "gzip": partial(gzip.compress, mtime=0),

@@ -8,13 +8,14 @@ import re
 from unittest import mock
 
 import pytest
-from support import stored
-from support.checks import FAST, ROOT, time_is_up
-from support.feature_models import Model
-from test_growth import lines_run
 
 import inc2sat
 from inc2sat import Analysis, FeatureModel, Problem, TimeLimitError, read_uvl
+from support import stored
+from support.feature_models import Model
+from support.interruptions import time_is_up
+from support.measures import lines_run
+from support.settings import FAST, ROOT
 
 BIKE = """features
  Bike {price 300, tags ['city']}

@@ -10,11 +10,11 @@ import re
 from unittest import mock
 
 import pytest
-from support.feature_models import subsets
-from support.fuzz_uvl import fuzz
 
 from inc2sat import FormatError, FormatWarning, read_uvl
 from inc2sat._features import tokens
+from support.feature_models import subsets
+from support.fuzz_uvl import fuzz
 
 CAFE = """namespace Menu
 include

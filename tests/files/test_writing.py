@@ -7,9 +7,9 @@ import shutil
 import tempfile
 
 import pytest
-from files.test_reading import CLAUSES, TEXT, read
 
 from inc2sat import Problem, Solver, read_dimacs, write_dimacs
+from support.dimacs_files import CLAUSES, TEXT, read
 
 
 @pytest.mark.parametrize("name", ["out.cnf", "out.cnf.gz", "out.cnf.bz2", "out.cnf.xz"])

@@ -6,9 +6,10 @@ import pickle
 import random
 
 import pytest
-from support.checks import FAST, size_of
 
 from inc2sat import Problem, at_least, at_most, exactly
+from support.measures import size_of
+from support.settings import FAST
 
 COUNTS = [(at_most, operator.le), (at_least, operator.ge), (exactly, operator.eq)]
 

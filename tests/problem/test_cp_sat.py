@@ -9,20 +9,15 @@ from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
-from support.checks import (
-    FAST,
-    HAS_CP_SAT,
-    environment,
-    hand_over,
-    needs_cp_sat,
-    python,
-    time_is_up,
-)
-from support.job_shops import Shop
 
 import inc2sat
 from inc2sat import Problem, at_least, at_most, at_most_one, exactly_one, no_overlap
 from inc2sat._problem.cp_sat import encoding, library
+from support.interruptions import time_is_up
+from support.job_shops import Shop
+from support.limits import hand_over
+from support.processes import environment, python
+from support.settings import FAST, HAS_CP_SAT, needs_cp_sat
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model

@@ -5,10 +5,10 @@ import random
 from bisect import bisect_left
 
 import pytest
-from support.checks import FAST
 
 from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import ConstraintGraph
+from support.settings import FAST
 
 HIGHEST = 60
 

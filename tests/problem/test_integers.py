@@ -10,8 +10,6 @@ import threading
 from io import StringIO
 
 import pytest
-from support.checks import FAST, ROOT, size_of
-from support.job_shops import Shop
 
 from inc2sat import (
     FormatError,
@@ -25,6 +23,10 @@ from inc2sat import (
 )
 from inc2sat._problem.explain import explanation as explaining
 from inc2sat._problem.smt.loop import TheoryLoop
+from support.job_shops import Shop
+from support.measures import size_of
+from support.problems import workshop
+from support.settings import FAST, ROOT
 
 HUGE = 10**18
 
@@ -158,21 +160,6 @@ def test_the_time_limit_changes_nothing_and_keeps_the_best():
         problem.solve()
     problem.retract(rule)
     assert (problem.rules, problem.solve().as_dict()) == before
-
-
-def workshop(search=True):
-    problem = Problem(search=search, time_limit=9)
-    rush, cut = (
-        problem.boolean("急ぎ \x1b"),
-        problem.integer("cut", [*range(8, 12), *range(13, 17)]),
-    )
-    weld = problem.integer("weld", range(100, 0, -5))
-    problem.require(cut + 4 <= weld, label='cut "first"')
-    problem.push()
-    problem.require(rush.implies(weld <= 20) & at_most_one([rush, cut >= 16]))
-    problem.require(no_overlap([(cut, 2), (30, 5), (weld, 3)]) if search else 2 * cut <= weld)
-    problem.prefer({rush: True, cut: 9})
-    return problem
 
 
 def described(problem):

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas
 import pytest
-from support.checks import needs_cp_sat
 
 from inc2sat import Problem, any_of, at_least
+from support.settings import needs_cp_sat
 
 
 def car(search=True):

@@ -8,10 +8,12 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
-from support.checks import FAST, check_invariants, engine_of, size_of
 
 import inc2sat
 from inc2sat import Problem, at_most_one
+from inc2sat._engine.invariants import check_invariants
+from support.measures import engine_of, size_of
+from support.settings import FAST
 
 DOMAINS = {"a": (False, True), "b": (False, True), "c": (False, True)}
 DOMAINS |= {"x": range(6), "y": range(9, -4, -3), "z": {-2, 1, 7}}

@@ -5,17 +5,15 @@ solution that satisfies them must stay where it is until `prefer` moves it.
 """
 
 import pytest
-from support import problem_histories, solver_histories
-from support.checks import FAST, LONG, hand_over, needs_cp_sat
-from support.problem_histories import ProblemReplay
-from support.short_histories import every_history
-from support.solver_histories import SolverReplay
 
 import inc2sat
+from support import problem_histories, solver_histories
+from support.limits import hand_over
+from support.problem_histories import ProblemReplay
+from support.settings import needs_cp_sat
+from support.short_histories import blocks, run_every
+from support.solver_histories import SolverReplay
 
-LENGTH = 5 if LONG else 4 if FAST else 3
-BLOCK = 3000 if LONG else 100 if FAST else 10
-blocks = pytest.mark.parametrize("seeds", [range(BLOCK * i, BLOCK * (i + 1)) for i in range(10)])
 with_and_without_search = pytest.mark.parametrize("search", [False, True])
 both_solvers = pytest.mark.parametrize("kind", [inc2sat.Solver, inc2sat.Search])
 
@@ -32,12 +30,6 @@ SEARCH_POOLS = {
 }
 SHORT_CLAUSES = [(1, 2), (-2, 3)], [(-1,), (-3, 1), (-1, -3)], [-1]
 LONG_CLAUSES = [(1, 2, 3), (-1, 2, 4)], [(-2,), (-3, -4), (2, -4)], [1]
-
-
-def run_every(make, first, rules, what_ifs):
-    start = [*(("add", rule) for rule in first), ("solve", ())]
-    for history in every_history((rules, what_ifs), LENGTH):
-        make().run([*start, *history])
 
 
 @pytest.mark.slow

@@ -5,88 +5,25 @@ done all that it was to do.
 """
 
 import itertools
-import os
 import pickle
 from concurrent.futures import ThreadPoolExecutor
 from unittest import mock
 
 import pytest
-from support import oracles
-from support.checks import FAST, LONG, check, time_is_up, traced
 
 import inc2sat
-
-# Of a call that has more points than this, only an even sample is tried.
-MOST_POINTS = 10**6 if LONG else 200 if FAST else 25
-
-
-def interrupted(make, call, sparing=None):
-    """Yield a new subject for the first and for the last time that a call reaches each point.
-
-    The points in the file that `sparing` names are left out.
-    """
-    call(make())  # so that nothing is imported later
-    subject, points = make(), []
-    traced(lambda: call(subject), points.append)
-    last = {point: index for index, point in enumerate(points)}
-    first = {point: index for index, point in reversed(list(enumerate(points)))}
-    indices = sorted({*first.values(), *last.values()})
-    indices = [i for i in indices if os.path.basename(points[i][0].co_filename) != sparing]
-    for index in indices[:: 1 + len(indices) // MOST_POINTS]:
-        subject, count = make(), itertools.count()
-
-        def interrupt(point, index=index, count=count):
-            if next(count) == index:
-                raise KeyboardInterrupt
-
-        with pytest.raises(KeyboardInterrupt):
-            traced(lambda subject=subject: call(subject), interrupt)
-        yield subject
-
-
-def solver_of(kind):
-    solver = kind([[-1, 2], [-2, 3], [-3, 1], [-4, -5], [6, 7], [-6, 8], [-7, 8]])
-    if kind.__name__ == "Search":
-        solver.append_formula([[-9, 1, 4], [-9, -1, 5], [-9, -4, 2], [-9, -5, -3], [4, 5, 10]])
-    solver.push()
-    solver.add_clause([-8, -10])
-    solver.solve([1, 4])
-    return solver
-
-
-SOLVER_CHANGES = {
-    "add_clause": lambda s: s.add_clause([1, 2]),
-    "append_formula": lambda s: s.append_formula([[5], [3, 11], [-11]]),
-    "try_formula": lambda s: s.try_formula([[-8], [5], [4]]),
-    "remove_clause": lambda s: s.remove_clause([-2, 3]),
-    "push": lambda s: s.push(),
-    "pop": lambda s: s.pop(),
-    "prefer": lambda s: s.prefer([9, 5, 2]),
-    "solve": lambda s: s.solve([5, -6]),
-}
-SOLVER_QUESTIONS = {
-    "solve_many": lambda s: s.solve_many([[9], [5, 1]]),
-    "backbone": lambda s: s.backbone([2]),
-    "propagate": lambda s: s.propagate([2], since=0),
-    "enum_models": lambda s: list(s.enum_models(projection=[1, 9])),
-    "sample": lambda s: s.sample(2, [2], seed=1),
-    "why": lambda s: str(s.why(-10)),
-    "snapshot": lambda s: s.snapshot(),
-    "copy": lambda s: pickle.dumps(s.copy()),
-}
-
-
-def formula_of(solver):
-    return solver.clauses(), solver.level
-
-
-def check_answers(solver):
-    """It has some right answer, and goes on giving them."""
-    clauses, model = solver.clauses(), solver.get_model()
-    assert model is None or oracles.satisfies(model, clauses)
-    models = oracles.all_models(clauses, solver.nof_vars())
-    assert solver.backbone() == (oracles.common(models) if models else None)
-    assert solver.solve([-1]) == any(-1 in each for each in models)
+from support.calls import (
+    PROBLEM_CALLS,
+    SOLVER_CHANGES,
+    SOLVER_QUESTIONS,
+    check_answers,
+    formula_of,
+    problem_of,
+    solver_of,
+    state_of,
+)
+from support.checks import check
+from support.interruptions import interrupted, time_is_up
 
 
 @pytest.mark.skipif(inc2sat.COMPILED, reason="compiled code is cut short only at the clock")
@@ -105,54 +42,10 @@ def test_ctrl_c_in_a_solver(kind, name):
         check(solver)
 
 
-def problem_of(package, search):
-    """Its newest rule is not settled yet."""
-    problem = package.Problem(search=search)
-    rush, cut = problem.boolean("rush"), problem.integer("cut", [*range(8, 12), *range(13, 17)])
-    weld = problem.integer("weld", range(100, 0, -5))
-    problem.require(cut + 4 <= weld)
-    problem.push()
-    problem.require(rush.implies(weld <= 20))
-    problem.require(
-        package.no_overlap([(cut, 2), (30, 5), (weld, 3)]) if search else 2 * cut <= weld
-    )
-    problem.prefer({rush: True, cut: 9})
-    problem.require(cut >= 10)
-    return problem
-
-
 def refused_edit(problem):
     rule = problem.require((problem["weld"] <= 10) | (problem["cut"] >= 99))
     assert not problem.solve()
     problem.retract(rule)
-
-
-PROBLEM_CALLS = {
-    "integer": lambda p: p.integer("late", range(3)),
-    "require": lambda p: p.require((p["weld"] >= 50) | (p["cut"] >= 15)),
-    "require, simple": lambda p: p.require(~p["rush"]),
-    "retract": lambda p: p.retract(p.rules[1]),
-    "push": lambda p: p.push(),
-    "pop": lambda p: p.pop(),
-    "prefer": lambda p: p.prefer({"cut": 16}),
-    "solve": lambda p: p.solve({"weld": 50}),
-    "why": lambda p: str(p.why(p["weld"] <= 20, [p["rush"]])),
-    "forced": lambda p: p.forced(),
-    "bounds": lambda p: p.bounds(p["weld"] - p["cut"]),
-    "windows": lambda p: p.windows([p["rush"]]),
-    "solutions": lambda p: list(itertools.islice(p.solutions(over=["rush"]), 3)),
-    "sample": lambda p: p.sample(1, seed=1),
-    "relax": lambda p: p.relax(assume={"cut": 8}),
-    "copy": lambda p: p.copy(),
-    "save": lambda p: p.save(os.devnull),
-}
-
-
-def state_of(problem):
-    result = problem.solve()
-    assert all(result[rule.condition] for rule in problem.rules)
-    rules = [rule.label for rule in problem.rules]
-    return list(problem), rules, problem.level, result.as_dict(), problem.windows()
 
 
 @pytest.mark.parametrize("search", [False, True])

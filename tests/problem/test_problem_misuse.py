@@ -12,12 +12,12 @@ from types import MappingProxyType
 
 import numpy as np
 import pytest
-from support.checks import check_explanation
 
 import inc2sat
 from inc2sat import Problem, Solver, at_most_one
 from inc2sat._explain import minimal
 from inc2sat._problem.encode import two_cnf
+from support.checks import check_explanation
 
 
 @pytest.mark.parametrize("mapping", [{1: False}, MappingProxyType({1: 0}), Counter({1: 2})])

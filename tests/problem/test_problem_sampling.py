@@ -4,11 +4,12 @@ import itertools
 import random
 
 import pytest
-from support import oracles
-from support.checks import FAST, chain, random_literal
-from support.job_shops import Shop
 
 from inc2sat import Problem, Search, Solver
+from support import oracles
+from support.formulas import chain, random_literal
+from support.job_shops import Shop
+from support.settings import FAST
 
 
 @pytest.mark.parametrize(("kind", "width"), [(Solver, 2), (Search, 3)])

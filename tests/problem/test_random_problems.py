@@ -6,7 +6,6 @@ import random
 from itertools import combinations, product
 
 import pytest
-from support.checks import FAST, HAS_CP_SAT, LONG, hand_over, needs_cp_sat
 
 from inc2sat import (
     Problem,
@@ -19,6 +18,8 @@ from inc2sat import (
     exactly_one,
     no_overlap,
 )
+from support.limits import hand_over
+from support.settings import FAST, HAS_CP_SAT, LONG, needs_cp_sat
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model

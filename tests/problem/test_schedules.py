@@ -7,12 +7,14 @@ import random
 from unittest import mock
 
 import pytest
-from support.checks import FAST, size_of, time_is_up
-from support.job_shops import Shop
 
 from inc2sat import Problem, TimeLimitError, no_overlap
 from inc2sat._problem.language import disjunctive
 from inc2sat._problem.language.disjunctive import earliest_deadline_first, find_overload
+from support.interruptions import time_is_up
+from support.job_shops import Shop
+from support.measures import size_of
+from support.settings import FAST
 
 JOBS = 30 if FAST else 10
 

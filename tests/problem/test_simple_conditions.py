@@ -6,9 +6,9 @@ import operator
 import pickle
 
 import pytest
-from support.checks import size_of
 
 from inc2sat import Problem, all_of
+from support.measures import size_of
 
 ORDERS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
 FAR = 1 << 60

@@ -5,10 +5,12 @@ import operator
 import random
 
 import pytest
-from search.test_search import pigeons
-from support.checks import FAST, size_of, time_is_up
 
 from inc2sat import Problem, no_overlap
+from support.formulas import pigeons
+from support.interruptions import time_is_up
+from support.measures import size_of
+from support.settings import FAST
 
 
 def test_retracted_rules_leave_no_more_than_a_few_variables_behind():

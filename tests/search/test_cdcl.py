@@ -6,13 +6,14 @@ import pickle
 import random
 
 import pytest
-from search.test_search import either, threshold  # noqa: F401
-from support import oracles
-from support.checks import FAST, LONG, check_cases, has_model
 
 from inc2sat import Search
 from inc2sat._base.clock import Clock
 from inc2sat._front.embedded import EmbeddedSolver
+from support import oracles
+from support.checks import check_cases, has_model
+from support.formulas import threshold
+from support.settings import FAST, LONG
 
 
 def test_a_backbone_does_not_outlive_its_scope():

@@ -13,11 +13,12 @@ from unittest import mock
 
 import pysolvers
 import pytest
-from search.test_search import pigeons, threshold
-from support.checks import drup_is_valid, has_model, time_is_up
 
 from inc2sat import Search, TimeLimitError
 from inc2sat._cdcl import fallback
+from support.checks import drup_is_valid, has_model
+from support.formulas import pigeons, threshold
+from support.interruptions import time_is_up
 
 GUARD = 100
 

@@ -13,10 +13,10 @@ import pytest
 from pysat.card import CardEnc
 from pysat.examples import musx, rc2
 from pysat.formula import CNF, WCNF, CNFPlus
-from search.test_search import pigeons
-from support.checks import drup_is_valid
 
 import inc2sat.pysat
+from support.checks import drup_is_valid
+from support.formulas import pigeons
 
 
 @pytest.fixture(params=[pysat.solvers, inc2sat.pysat], ids=["PySAT", "inc2sat"])

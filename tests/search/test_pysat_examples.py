@@ -4,9 +4,9 @@ import random
 
 import pytest
 from pysat.formula import CNF, WCNF, WCNFPlus
-from search.test_search import threshold
 
 from benchmarks.pysat_examples import example
+from support.formulas import threshold
 
 
 def agreed(name, run):

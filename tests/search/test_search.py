@@ -7,46 +7,17 @@ import random
 import signal
 import tracemalloc
 from io import StringIO
-from unittest import mock
 
 import pytest
-from support import oracles
-from support.checks import (
-    FAST,
-    LONG,
-    ROOT,
-    check_cases,
-    cli,
-    dimacs,
-    drup_is_valid,
-    has_model,
-    python,
-    work,
-)
-from support.soak import SearchEpisode, soak
 
 from inc2sat import Search, Solver, TimeLimitError, read_dimacs, read_icnf, write_dimacs
-
-
-def pigeons(holes):
-    seats = [[holes * bird + hole + 1 for hole in range(holes)] for bird in range(holes + 1)]
-    pairs = (itertools.combinations(hole, 2) for hole in zip(*seats, strict=True))
-    return seats + [[-a, -b] for each in pairs for a, b in each]
-
-
-def threshold(seed, size):
-    rng = random.Random(seed)
-    triples = (rng.sample(range(1, size + 1), 3) for _ in range(size * 426 // 100))
-    return [[rng.choice((1, -1)) * each for each in triple] for triple in triples]
-
-
-@pytest.fixture(params=["with python-sat", "alone"])
-def either(request):
-    if request.param == "alone":
-        with mock.patch("inc2sat._cdcl.fallback._solvers", return_value=None):
-            yield
-    else:
-        yield
+from support import oracles
+from support.checks import check_cases, drup_is_valid, has_model
+from support.formulas import dimacs, pigeons, threshold
+from support.measures import work
+from support.processes import cli, python
+from support.settings import FAST, LONG, ROOT
+from support.soak import SearchEpisode, soak
 
 
 def test_a_short_soak_against_pysat(either):

@@ -3,9 +3,10 @@
 import sys
 
 import pytest
-from search.test_repeated_queries import Session
+
 from support import oracles
-from support.checks import FAST
+from support.configurator import Session
+from support.settings import FAST
 
 
 def check_witnesses(session):

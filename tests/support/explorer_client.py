@@ -9,7 +9,7 @@ from unittest import mock
 from urllib.parse import urlsplit
 
 from inc2sat import Problem, read_uvl
-from support.checks import ROOT
+from support.settings import ROOT
 
 CAMPER, HOUSE = ROOT / "examples" / "camper.uvl", ROOT / "examples" / "house.json"
 JSON = {"Content-Type": "application/json"}

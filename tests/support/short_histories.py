@@ -7,7 +7,15 @@ A history is a list of steps, and a step is a method's name and its arguments.
 import itertools
 import pickle
 
-from support.checks import time_is_up, traced
+import pytest
+
+from support.interruptions import time_is_up, traced
+from support.settings import FAST, LONG
+
+# The most steps of the histories that are all tried, and the random histories in one test.
+LENGTH = 5 if LONG else 4 if FAST else 3
+BLOCK = 3000 if LONG else 100 if FAST else 10
+blocks = pytest.mark.parametrize("seeds", [range(BLOCK * i, BLOCK * (i + 1)) for i in range(10)])
 
 
 class CtrlC(KeyboardInterrupt):
@@ -183,3 +191,9 @@ def random_history(rng, rules, assumptions, questions, mishaps=()):
             step = mishap, int(2 ** rng.uniform(0, 11 if mishap == "ctrl_c" else 4)) - 1, *step
         history += [step, ("solve", ())] if is_watched else [step]
     return history
+
+
+def run_every(make, first, rules, what_ifs):
+    start = [*(("add", rule) for rule in first), ("solve", ())]
+    for history in every_history((rules, what_ifs), LENGTH):
+        make().run([*start, *history])

@@ -8,7 +8,9 @@ from pysat.solvers import Minisat22
 
 from inc2sat import Search, Solver
 from support import oracles
-from support.checks import check, check_cases, drup_is_valid, random_clauses, random_literal, shrink
+from support.checks import check, check_cases, drup_is_valid
+from support.formulas import random_clauses, random_literal
+from support.limits import shrink
 from support.written_histories import remove_newest
 
 

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 
 from support import oracles
-from support.checks import shrink
+from support.limits import shrink
 from support.short_histories import Replay, random_history
 
 VARIABLES = 4

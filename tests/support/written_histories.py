@@ -6,7 +6,8 @@ once, `remove 1 -2` removes one, `prefer 1 -2` moves the model, and `push` and `
 
 from inc2sat import Solver
 from support import oracles
-from support.checks import check, check_explanation, shrink
+from support.checks import check, check_explanation
+from support.limits import shrink
 
 
 def replay(history, budget=1000):

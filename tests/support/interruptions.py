@@ -1,0 +1,65 @@
+"""Time-outs and Ctrl-C at a chosen point of a call, without a timer."""
+
+import itertools
+import os
+import sys
+from contextlib import contextmanager
+from unittest import mock
+
+import pytest
+
+from support.settings import FAST, LONG, PACKAGE
+
+# Of a call that has more points than this, only an even sample is tried.
+MOST_POINTS = 10**6 if LONG else 200 if FAST else 25
+
+
+@contextmanager
+def time_is_up(subject, checks):
+    """Let the time limit of one call be reached after so many looks at the clock."""
+    limit, subject.time_limit = subject.time_limit, 1
+    times = itertools.chain([0] * (1 + checks), itertools.repeat(2))
+    try:
+        with mock.patch("inc2sat._base.now.monotonic", times.__next__):
+            yield
+    finally:
+        subject.time_limit = limit
+
+
+def traced(action, at_point):
+    """Call a function at each line and each return of the package's code that an action runs."""
+
+    def in_frame(frame, event, argument):
+        if event == "line" or (event == "return" and not frame.f_code.co_flags & 0x20):
+            at_point((frame.f_code, frame.f_lineno, event))
+        return in_frame
+
+    sys.settrace(lambda frame, *_: in_frame if PACKAGE in frame.f_code.co_filename else None)
+    try:
+        action()
+    finally:
+        sys.settrace(None)
+
+
+def interrupted(make, call, sparing=None):
+    """Yield a new subject for the first and for the last time that a call reaches each point.
+
+    The points in the file that `sparing` names are left out.
+    """
+    call(make())  # so that nothing is imported later
+    subject, points = make(), []
+    traced(lambda: call(subject), points.append)
+    last = {point: index for index, point in enumerate(points)}
+    first = {point: index for index, point in reversed(list(enumerate(points)))}
+    indices = sorted({*first.values(), *last.values()})
+    indices = [i for i in indices if os.path.basename(points[i][0].co_filename) != sparing]
+    for index in indices[:: 1 + len(indices) // MOST_POINTS]:
+        subject, count = make(), itertools.count()
+
+        def interrupt(point, index=index, count=count):
+            if next(count) == index:
+                raise KeyboardInterrupt
+
+        with pytest.raises(KeyboardInterrupt):
+            traced(lambda subject=subject: call(subject), interrupt)
+        yield subject

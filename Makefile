@@ -63,7 +63,7 @@ fuzz: test-sanitized
 soak: build $(VENV)/.dev
 	cd tests && $(BIN)/python -m support.soak
 	INC2SAT_PROFILE=long $(PYTEST)
-	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS=tests/problem/test_problem_interrupts.py
+	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS="$(wildcard tests/*/test_*_interrupts.py)"
 	$(MAKE) test-interpreted
 
 docs: $(VENV)/.docs

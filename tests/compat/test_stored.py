@@ -2,11 +2,13 @@
 
 import json
 import pickle
+import random
 import re
+from io import StringIO
 
 import pytest
 
-from inc2sat import Problem
+from inc2sat import FormatError, Problem
 from support import stored
 from support.processes import python
 from support.settings import ROOT
@@ -50,3 +52,30 @@ def test_a_new_pickle_names_one_private_module(name):
     data = pickle.dumps(stored.OBJECTS[name]())
     assert set(re.findall(rb"inc2sat\._[a-z_.]*", data)) == {b"inc2sat._pickles"}
     assert stored.all_facts(name, pickle.loads(data)) == facts_of(RELEASES[-1])[name]
+
+
+def test_version_1_opens():
+    saved = ROOT / "tests/fixtures/problem1.json"
+    for problem in (Problem.load(saved), pickle.loads(saved.with_suffix(".pickle").read_bytes())):
+        assert problem.solve().as_dict() == {"急ぎ \x1b": True, "cut": 9, "weld": 15}
+        assert problem.windows() == {"cut": (8, 16), "weld": (15, 100)} and problem.level == 1
+        assert not problem.solve({"weld": 30}) and problem.rules[0].label == 'cut "first"'
+
+
+@pytest.mark.parametrize("name", ["problem1.json", "0.3/plan.json", "0.3/rota.json"])
+def test_any_damage_gets_a_clear_error_or_leaves_a_problem(name):
+    text, rng, refused = (
+        (ROOT / "tests/fixtures" / name).read_text("utf-8"),
+        random.Random(1),
+        0,
+    )
+    for _ in range(1500):
+        start = rng.randrange(len(text))
+        junk = rng.choice(["", "-1", "null", "[]", "1e9", '"', "true", "99", "{}"])
+        try:
+            Problem.load(StringIO(text[:start] + junk + text[start + rng.randint(0, 3) :])).solve()
+        except FormatError:
+            refused += 1
+    assert refused > 1000
+    with pytest.raises(FormatError, match="version 3, newer"):
+        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 3})))

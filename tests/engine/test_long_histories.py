@@ -7,9 +7,10 @@ import pytest
 from inc2sat import Solver
 from support import oracles
 from support.checks import check
-from support.formulas import random_clauses
+from support.formulas import chain, random_clauses
 from support.limits import shrink
 from support.settings import FAST, LONG
+from support.soak import soak
 from support.written_histories import remove_newest, verify
 
 
@@ -81,3 +82,19 @@ def test_shrunken_limits_make_the_rare_paths_run():
         solver.add_clause([-a, b])
     check(solver)
     assert min(solver.stats.full_passes, solver.stats.region_passes, solver.stats.relabelled) > 5
+
+
+@pytest.mark.parametrize("stride", [1, 5])
+def test_labels_that_run_out_at_either_end_are_renewed(stride):
+    solver = shrink(Solver(), budget=1000, stride=stride)
+    solver.append_formula(chain(1, 6))
+    for step in range(3000):
+        solver.prefer([-6] if step % 2 else [1])
+        with solver.scope():
+            assert solver.add_clause([7 + step % 2, 9]) and solver.add_clause([-9, -7])
+    assert solver.stats.relabelled > 100 and solver._engine().graph.order.limit < 1000
+    check(solver)
+
+
+def test_a_short_soak_against_pysat():
+    assert max(soak(30_000, seed=5)) > 500

@@ -222,3 +222,36 @@ def test_only_the_documented_names_are_public():
     names = {name for name in dir(inc2sat) if not name.startswith("_")}
     assert names - {"pysat"} == set(inc2sat.__all__)
     assert all(getattr(inc2sat, name) is not None for name in inc2sat.__all__)
+
+
+def test_input_may_call_back_into_the_solver():
+    solver = Solver()
+
+    class Meddler:
+        def __index__(self):
+            solver.append_formula(chain(10, 3000))
+            solver.pop(solver.level)
+            return 2
+
+    def clauses():
+        yield [1, Meddler()]
+        solver.push()
+        assert solver.solve([-1, -2])
+        yield [-1]
+
+    assert solver.append_formula(clauses())
+    assert solver.clauses()[-2:] == [[1, 2], [-1]] and solver.level == 1
+    assert solver.solve([Meddler(), 1]) and solver.level == 0
+    check(solver)
+
+
+def test_input_may_empty_the_list_that_holds_it():
+    class Vandal:
+        def __index__(self):
+            clause.clear()
+            formula.clear()
+            return 1
+
+    clause = [Vandal(), 2]
+    formula = [clause, [3], [4]]
+    assert Solver(formula).clauses() == [[1, 2]]

@@ -17,6 +17,7 @@ from pysat.formula import CNF
 
 from inc2sat import FormatError, FormatWarning, Solver, read_dimacs, read_icnf
 from support.dimacs_files import BODY, CLAUSES, TEXT, Trickle, read
+from support.fuzz_dimacs import fuzz
 
 GOOD = {
     "plain": TEXT,
@@ -358,3 +359,7 @@ def test_each_part_of_icnf_has_the_projection_so_far():
     text = "p inccnf\n1 0\na 0\nc ind 5 0\na 0\nc ind 1 0\n5 0\n"
     parts = list(read_icnf(io.StringIO(text)))
     assert [formula.projection for formula, _ in parts] == [None, [5], [1, 5]]
+
+
+def test_a_short_fuzz_of_the_readers():
+    assert fuzz(5000, seed=5) > 500

@@ -4,8 +4,9 @@ import numpy as np
 import pandas
 import pytest
 
-from inc2sat import Problem, any_of, at_least
-from support.settings import needs_cp_sat
+from inc2sat import Problem, TimeLimitError, any_of, at_least
+from support.job_shops import Shop
+from support.settings import FAST, needs_cp_sat
 
 
 def car(search=True):
@@ -78,3 +79,20 @@ def test_the_clauses_of_a_formula_can_be_weighed():
     rules = problem.rules
     assert problem.relax(weights={rules[0]: 9, rules[2]: 3, rules[3]: 4}) == [rules[1], *rules[4:]]
     assert problem.relax(rules[:2], [any_of([])], weights={}) is None
+
+
+@pytest.mark.filterwarnings("ignore:this question is hard")
+def test_the_time_limit_changes_nothing_and_keeps_the_best():
+    shop = Shop(30, 20) if FAST else Shop(20, 15)
+    problem, too_short = shop.problem, max(shop.loads) * 9 // 8
+    before, problem.time_limit = (problem.rules, problem.solve().as_dict()), 0.3 if FAST else 1
+    best = problem.minimize("end")
+    assert not best.optimal and shop.is_valid(best.as_dict())
+    with pytest.raises(TimeLimitError, match="time limit"):
+        problem.solve(shop.end < too_short)
+    assert (problem.rules, problem.solve().as_dict()) == before
+    rule = problem.require(shop.end < too_short)
+    with pytest.raises(TimeLimitError, match="time limit"):
+        problem.solve()
+    problem.retract(rule)
+    assert (problem.rules, problem.solve().as_dict()) == before

@@ -4,15 +4,19 @@ import functools
 import operator
 import pickle
 import random
+import sys
+import threading
+from io import StringIO
 from itertools import combinations, product
 
 import numpy as np
 import pytest
 
 import inc2sat
-from inc2sat import Problem, at_most_one
+from inc2sat import Problem, at_most_one, read_dimacs
 from inc2sat._engine.invariants import check_invariants
 from support.measures import engine_of, size_of
+from support.problems import workshop
 from support.settings import FAST
 
 DOMAINS = {"a": (False, True), "b": (False, True), "c": (False, True)}
@@ -327,3 +331,37 @@ def test_a_mapping_can_bound_an_integer():
         problem.solve({"cut": {"least": 3}})
     with pytest.raises(TypeError, match="a bound"):
         problem.solve({"cut": {"min": "3"}})
+
+
+def test_from_formula():
+    text = "c 1 tow bar\nc 2 x3\np cnf 4 3\n-1 2 3 0\n-2 0\n1 0\n"
+    formula = read_dimacs(StringIO(text), keep_long_clauses=True)
+    problem = Problem.from_formula(formula, search=True)
+    assert problem.forced() == {"tow bar": True, "x3 (variable 2)": False, "x3 (variable 3)": True}
+    assert problem.why(problem["tow bar"]).labels == ["tow bar"] and len(problem.rules) == 3
+    with pytest.raises(ValueError, match="search=True"):
+        Problem.from_formula(formula)
+
+
+def test_threads_take_turns():
+    problem, wrong = workshop(False), []
+    cut, weld = problem["cut"], problem["weld"]
+
+    def work(bound):
+        for _ in range(150 if FAST else 20):
+            rule = problem.require(weld <= 90 + bound)
+            result = problem.solve([(cut >= bound) | (weld >= 95), weld <= 80])
+            if not result or result[cut] < bound or problem.bounds(cut, [cut >= bound])[0] != bound:
+                wrong.append(bound)
+            problem.retract(rule)
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        threads = [threading.Thread(target=work, args=[bound]) for bound in (9, 11, 14)]
+        for call in ("start", "join"):
+            for thread in threads:
+                getattr(thread, call)()
+    finally:
+        sys.setswitchinterval(interval)
+    assert not wrong and len(problem.rules) == 3

@@ -7,15 +7,13 @@ solution that satisfies them must stay where it is until `prefer` moves it.
 import pytest
 
 import inc2sat
-from support import problem_histories, solver_histories
+from support import problem_histories
 from support.limits import hand_over
 from support.problem_histories import ProblemReplay
 from support.settings import needs_cp_sat
 from support.short_histories import blocks, run_every
-from support.solver_histories import SolverReplay
 
 with_and_without_search = pytest.mark.parametrize("search", [False, True])
-both_solvers = pytest.mark.parametrize("kind", [inc2sat.Solver, inc2sat.Search])
 
 # Each has a rule that is settled first, the rules that come and go, and the what-ifs.
 PROBLEM_POOLS = {
@@ -28,8 +26,6 @@ SEARCH_POOLS = {
     "orders": ("x != y", ["a & (x + 1 <= y)", "~a | (y + 2 <= x)", "y <= 0"], ["a"]),
     "machine": ("no_overlap([(x, 3), (y, 2)])", ["x <= 1", "y <= 1", "b | (x >= 4)"], ["~b"]),
 }
-SHORT_CLAUSES = [(1, 2), (-2, 3)], [(-1,), (-3, 1), (-1, -3)], [-1]
-LONG_CLAUSES = [(1, 2, 3), (-1, 2, 4)], [(-2,), (-3, -4), (2, -4)], [1]
 
 
 @pytest.mark.slow
@@ -43,18 +39,6 @@ LONG_CLAUSES = [(1, 2, 3), (-1, 2, 4)], [(-2,), (-3, -4), (2, -4)], [1]
 def test_every_short_history_of_a_problem(pool, search):
     first, *rest = (PROBLEM_POOLS | SEARCH_POOLS)[pool]
     run_every(lambda: ProblemReplay(inc2sat, search), [first], *rest)
-
-
-@pytest.mark.parametrize(
-    ("kind", "pool"),
-    [
-        (inc2sat.Solver, SHORT_CLAUSES),
-        (inc2sat.Search, SHORT_CLAUSES),
-        (inc2sat.Search, LONG_CLAUSES),
-    ],
-)
-def test_every_short_history_of_a_solver(kind, pool):
-    run_every(lambda: SolverReplay(kind), *pool)
 
 
 @blocks
@@ -71,10 +55,3 @@ def test_random_histories_of_a_problem_that_is_handed_over(seeds):
     with hand_over("at once"):
         for seed in seeds[::4]:
             problem_histories.run_random(inc2sat, seed, True)
-
-
-@blocks
-@both_solvers
-def test_random_histories_of_a_solver(kind, seeds):
-    for seed in seeds:
-        solver_histories.run_random(kind, seed)

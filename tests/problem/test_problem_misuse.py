@@ -1,41 +1,15 @@
-"""Natural ways to call the library that must work, or be refused with the real cause."""
+"""Natural ways to call a `Problem` that must work, or be refused with the real cause."""
 
-import inspect
-import pydoc
 import re
-import traceback
-from collections import Counter
 from functools import reduce
 from operator import xor
-from pathlib import Path
 from types import MappingProxyType
 
 import numpy as np
 import pytest
 
-import inc2sat
-from inc2sat import Problem, Solver, at_most_one
-from inc2sat._explain import minimal
+from inc2sat import Problem, Solver, any_of, at_most_one, exactly_one, no_overlap
 from inc2sat._problem.encode import two_cnf
-from support.checks import check_explanation
-
-
-@pytest.mark.parametrize("mapping", [{1: False}, MappingProxyType({1: 0}), Counter({1: 2})])
-@pytest.mark.parametrize(
-    "call", ["solve", "prefer", "add_clause", "backbone", "propagate", "entails", "enum_models"]
-)
-def test_a_solver_refuses_a_mapping_whose_values_would_be_ignored(call, mapping):
-    solver = Solver()
-    with pytest.raises(TypeError, match="values would be ignored"):
-        getattr(solver, call)(mapping)
-    assert solver.nof_vars() == 0
-
-
-def test_a_mapping_that_is_only_its_keys_is_taken():
-    solver = Solver(dict.fromkeys([(1, 2)]))
-    assert solver.solve({-1: True}) and not solver.solve({-1: None, -2: np.True_})
-    with pytest.raises(TypeError, match="values would be ignored"):
-        Solver({(1, 2): 5})
 
 
 @pytest.fixture
@@ -128,15 +102,6 @@ def test_messages_point_the_right_way(problem):
         Solver([[1, 2, 3]])
 
 
-def test_help_shows_real_signatures():
-    parameters = inspect.signature(Solver).parameters
-    assert list(parameters)[:2] == ["bootstrap_with", "max_vars"]
-    assert parameters["max_vars"].default == 50_000_000
-    for name, method in inspect.getmembers(Solver, inspect.isroutine):
-        assert name.startswith("_") or "self" in inspect.signature(method).parameters
-    assert "Solver(bootstrap_with" in pydoc.plaintext.document(Solver)
-
-
 @pytest.mark.parametrize("size", [13, 40])
 def test_a_wide_xor_is_refused_after_bounded_work(monkeypatch, size):
     problem, joins, joined = Problem(), [], two_cnf._joined
@@ -144,26 +109,6 @@ def test_a_wide_xor_is_refused_after_bounded_work(monkeypatch, size):
     with pytest.raises(ValueError, match="2-SAT cannot express"):
         problem.require(reduce(xor, [problem.boolean(f"b{index}") for index in range(size)]))
     assert len(joins) < 50_000
-
-
-def test_an_odd_ring_is_minimised_with_one_solve(monkeypatch):
-    ring = [[sign * v, sign * (v % 41 + 1)] for v in range(1, 42) for sign in (1, -1)]
-    solves, rotate = [], minimal._rotate
-    monkeypatch.setattr(minimal, "_rotate", lambda *given: solves.append(1) or rotate(*given))
-    check_explanation(Solver(ring).explain(minimal=True), ring, [], minimal=True)
-    assert len(solves) == 1
-
-
-def test_a_traceback_names_the_functions_that_ran():
-    solver = Solver(max_vars=9)
-    for call in (solver.add_clause, solver.solve, solver.pop, solver.remove_clause, solver.prefer):
-        for argument in ([0], [10], [1, 2, 3.0], -1, "a"):
-            with pytest.raises((TypeError, ValueError)) as caught:
-                call(argument)
-            for frame in traceback.extract_tb(caught.tb)[1:]:
-                lines = Path(inc2sat.__path__[0]).parent.joinpath(frame.filename).read_text()
-                above = re.findall(r"def (\w+)", "\n".join(lines.splitlines()[: frame.lineno]))
-                assert frame.name.rpartition(".")[2] == above[-1]
 
 
 @pytest.mark.parametrize(
@@ -209,3 +154,30 @@ def test_the_advice_on_a_length_that_varies_works():
     for k in range(2, 6):
         problem.require((length >= k).implies(start + k <= end))
     assert problem.bounds(end, {start: 10, length: 4}) == (14, 98)
+
+
+@pytest.mark.parametrize(
+    "write",
+    [
+        lambda a, x, y: any_of(a),
+        lambda a, x, y: exactly_one(a),
+        lambda a, x, y: x != y,
+        lambda a, x, y: no_overlap([(x, 2), (y, 3)]),
+        lambda a, x, y: a[0].implies(x + 1 <= y),
+        lambda a, x, y: ~at_most_one(a * 40),
+    ],
+)
+@pytest.mark.parametrize("size", [20, 10**9])
+def test_a_refusal_names_the_way_out(write, size):
+    for search in (False, True):
+        problem = Problem(search=search)
+        given = (
+            [problem.boolean(name) for name in "abc"],
+            *(problem.integer(x, range(size)) for x in "xy"),
+        )
+        if search:
+            problem.require(write(*given))
+            assert problem.solve()[write(*given)]
+        else:
+            with pytest.raises(ValueError, match=r"search=True"):
+                problem.require(write(*given))

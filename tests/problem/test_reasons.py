@@ -8,6 +8,8 @@ import re
 import pytest
 
 from inc2sat import Problem, Search, Solver, any_of, at_most, at_most_one, exactly_one, read_uvl
+from inc2sat._problem.smt.loop import TheoryLoop
+from support.settings import FAST
 
 WORKSHOP = """features
   Bench
@@ -224,3 +226,41 @@ def test_every_step_follows_from_the_rules_that_it_cites():
                 assert all(name and each[name] == forced[name] for each in left), text
                 checked, with_alternatives = checked + 1, with_alternatives + (" or " in text)
     assert checked > 500 and with_alternatives > 100
+
+
+def test_why_says_why_and_cites_no_needless_rule():
+    problem = Problem()
+    x, y = problem.integer("x", range(3)), problem.integer("y", range(3))
+    rules = [problem.require(each) for each in (y + 1 <= x, y + 2 <= x, x <= y)]
+    assert len(problem.solve().explanation.rules) == 2
+    problem.retract(rules[2])
+    explanation = problem.why(x == 2)
+    assert explanation.rules == [rules[1]] and explanation.assumptions == []
+    assert str(explanation).startswith('The rules require "x == 2".')
+
+
+@pytest.mark.parametrize("kind", ["ring", "chain"])
+def test_a_long_explanation_takes_few_solves(kind, monkeypatch):
+    problem, solves, retract = Problem(), [], TheoryLoop.retract
+    if kind == "ring":
+        booleans = [problem.boolean(f"b{index}") for index in range(301)]
+        conditions = [booleans[index] ^ booleans[index - 1] for index in range(301)]
+    else:
+        tasks = [problem.integer(f"t{index}", range(1504)) for index in range(302)]
+        conditions = [early + 5 <= late for early, late in itertools.pairwise(tasks)][::-1]
+    rules = list(map(problem.require, conditions))
+    monkeypatch.setattr(TheoryLoop, "retract", lambda *given: solves.append(retract(*given)))
+    explanation = problem.solve().explanation
+    assert explanation.rules == rules and len(solves) < 5 and "more steps" in str(explanation)
+
+
+@pytest.mark.parametrize("order", [list, reversed, lambda c: random.Random(1).sample(c, len(c))])
+def test_a_long_chain_is_told_step_by_step_in_whatever_order_its_rules_came(order):
+    problem = Problem()
+    x = [problem.integer(f"x{index}", range(10**6)) for index in range(1000 if FAST else 100)]
+    for condition in order([early + 1 <= late for early, late in itertools.pairwise(x)]):
+        problem.require(condition)
+    last = len(x) - 1
+    assert f"Then x{last} is at least {last}, by" in str(problem.why(x[-1] >= last))
+    problem.require(x[-1] <= x[0])
+    assert f"would have to come {last} after itself" in str(problem.solve().explanation)

@@ -1,5 +1,6 @@
 """A saved problem survives other tools, and never tells of one rule while it enforces another."""
 
+import copy
 import enum
 import json
 import pickle
@@ -9,6 +10,7 @@ import numpy as np
 import pytest
 
 from inc2sat import FormatError, Problem, Solver
+from support.problems import workshop
 
 LARGE = [2**53 - 1, 2**53 + 1, -(2**53) - 1, 1_700_000_000_000_000_001, 10**30 + 1, 10**5000 + 1]
 
@@ -96,3 +98,37 @@ def test_an_explanation_pickles_such_names_as_their_text():
     part = enum.Enum("Part", {"ROOF": "roof"}, type=str)
     explanation = pickle.loads(pickle.dumps(Solver([[1]]).why(1).named({1: part.ROOF})))
     assert str(explanation).startswith("roof is needed.")
+
+
+def described(problem):
+    rules = [(rule.label, repr(rule.condition)) for rule in problem.rules]
+    return rules, problem.level, problem.time_limit, problem.solve().as_dict(), problem.windows()
+
+
+@pytest.mark.parametrize("name", ["plan.json", "plan.json.gz"])
+def test_saving_and_loading(tmp_path, name):
+    problem = workshop()
+    problem.save(tmp_path / name)
+    loaded = Problem.load(tmp_path / name)
+    assert described(loaded) == described(problem)
+    loaded.pop()
+    assert [rule.label for rule in loaded.rules] == ['cut "first"'] and len(problem.rules) == 3
+
+
+class Plan(Problem):
+    def __init__(self, horizon):
+        super().__init__()
+        self.start = self.integer("start", range(horizon))
+        self.opening = self.require(self.start >= 3)
+        self.end, self.late = self.start + 2, self.boolean("late") & (self.start >= 5)
+
+
+@pytest.mark.parametrize(
+    "duplicate", [Plan.copy, copy.deepcopy, lambda plan: pickle.loads(pickle.dumps(plan))]
+)
+def test_a_subclass_keeps_its_variables_and_rules(duplicate):
+    twin = duplicate(Plan(9))
+    assert twin.start is twin["start"] and twin.bounds(twin.start) == (3, 8)
+    assert twin.bounds(twin.end, [twin.late]) == (7, 10)
+    twin.retract(twin.opening)
+    assert twin.bounds(twin.start) == (0, 8)

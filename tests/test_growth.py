@@ -31,7 +31,7 @@ pytestmark = [
 @pytest.fixture(scope="module")
 def package(source):
     """Smaller pages, since the fixed cost of comparing one would hide all else."""
-    with mock.patch.object(source("_snapshot"), "_PAGE", 256):
+    with mock.patch.object(source("_front.snapshot"), "_PAGE", 256):
         yield sys.modules["inc2sat"]
 
 

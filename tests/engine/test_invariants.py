@@ -8,7 +8,7 @@ A, NOT_A, B, C, D, E = 2, 3, 4, 6, 8, 10  # the literals of variables 1 to 5, as
 @pytest.fixture
 def engine(source):
     """a -> b = c -> d, where a scope has merged b and c, and e is a unit."""
-    solver = source("_solver").Solver([[-1, 2], [-2, 3], [-3, 4], [5]])
+    solver = source("_front.solvers").Solver([[-1, 2], [-2, 3], [-3, 4], [5]])
     solver.push()
     solver.add_clause([-3, 2])
     return solver._engine()

@@ -45,7 +45,7 @@ def is_interrupted(action, point, install):
     events, struck = itertools.count(), []
 
     def hook(frame, event, argument):
-        if frame.f_code.co_filename not in (fallback.__file__,):
+        if frame.f_code.co_filename != fallback.__file__:
             return None
         if event != "c_call" and next(events) == point:
             struck.append(event)

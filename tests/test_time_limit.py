@@ -1,4 +1,4 @@
-"""The time limit at each look at the clock in turn. The call must have changed nothing."""
+"""A call that times out changes nothing, at whichever reading of the clock the limit is reached."""
 
 import itertools
 import threading
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever 
 
 
 def timed_out(make, call):
-    """Yield a new subject for each look at the clock, at which the time was up."""
+    """Yield a new subject for each reading of the clock, on which the call timed out there."""
     for checks in itertools.count():
         subject = make()
         try:
@@ -108,7 +108,7 @@ def test_a_new_limit_also_stops_a_reason_that_is_being_worked_out(package):
     size = problem.integer("size", range(9))
     problem.require(size >= 5, label="large")
     reason, looks = problem.why(size >= 4), itertools.count()
-    assert reason.labels == ["large"]  # so that only the telling is left
+    assert reason.labels == ["large"]  # so that only the wording is left to do
 
     def time():
         if not next(looks):

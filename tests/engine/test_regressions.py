@@ -1,4 +1,4 @@
-"""The shortest histories known to show up a mistake in the engine, real or planted."""
+"""The shortest sequences of changes that exposed a bug in the engine, real or put in on purpose."""
 
 import pytest
 

@@ -1,4 +1,4 @@
-"""A kind of condition is one class, and no step has to know it."""
+"""A new type of condition needs only a subclass of `Node` to be solved, explained and stored."""
 
 import functools
 import itertools

@@ -1,4 +1,4 @@
-"""Costs and weights as users give them. test_plans.py checks their optima by brute force."""
+"""Costs and weights as users give them. test_random_problems.py checks their optima."""
 
 import numpy as np
 import pandas

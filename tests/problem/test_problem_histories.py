@@ -1,4 +1,4 @@
-"""Every short history over a small pool of rules, and many random ones with much undoing.
+"""Every short history of a `Problem` over a few rules, and many random ones with much undoing.
 
 Each answer is compared with brute force, each solution must satisfy the rules, and a standing
 solution that satisfies them must stay where it is until `prefer` moves it.

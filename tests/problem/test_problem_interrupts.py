@@ -41,7 +41,7 @@ def test_ctrl_c_in_the_push_or_pop_of_a_scope_still_closes_it(search):
 
 
 def after_a_pop(problem):
-    """A scope that was half opened shows only when a new rule has to go, or to stay."""
+    """Add a rule and pop, which shows up a scope that Ctrl-C has left half open."""
     problem.retract(problem.require(problem["cut"] <= 15))
     problem.require(problem["cut"] <= 14)
     problem.pop(min(problem.level, 1))
@@ -88,7 +88,7 @@ def options(count):
 
 
 def primes(problem):
-    """Equal only far out, which the values reach by a great many small moves."""
+    """Three integers with prime steps must be equal, which takes a great many small increases."""
     steps = enumerate((10007, 10009, 10037))
     x = [problem.integer(str(i), range(i * i + 1, 10**17, step)) for i, step in steps]
     problem.require((x[0] == x[1]) & (x[1] == x[2]))
@@ -113,7 +113,7 @@ def table(problem):
     [*itertools.product([primes, table], [False, True]), (quadratic_backbone, False)],
 )
 def test_every_long_loop_looks_at_the_clock_in_any_thread(call, search):
-    """At each look, more than the limit has passed."""
+    """The fake clock advances by more than the time limit each time that it is read."""
     problem, times = inc2sat.Problem(search=search, time_limit=0.5), itertools.count()
     with mock.patch("inc2sat._base.now.monotonic", times.__next__), ThreadPoolExecutor(1) as pool:
         assert isinstance(pool.submit(call, problem).exception(), inc2sat.TimeLimitError)

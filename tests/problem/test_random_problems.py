@@ -31,7 +31,10 @@ SEEDS = 300 if LONG else 12 if FAST else 4
 
 
 class History:
-    """A condition comes as a maker, which takes a problem, and the worlds in which it holds."""
+    """A problem under random calls, beside a list of all its assignments, called worlds.
+
+    Each method that draws a condition returns it with the numbers of the worlds where it holds.
+    """
 
     def __init__(self, seed, search):
         self.rng, self.search = random.Random(seed), search

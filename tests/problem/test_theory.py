@@ -1,4 +1,4 @@
-"""The theory loop where small random histories seldom reach."""
+"""Cases of the loop between SAT and difference constraints that random tests seldom reach."""
 
 import itertools
 import operator

@@ -1,4 +1,8 @@
-"""What `Search` keeps between clicks and between what-ifs: it is never stale, and it saves work."""
+"""What `Search` caches between backbone queries and between solves is never stale, and saves work.
+
+A click is what a configurator does for each choice: it changes the assumptions a little, and asks
+for the backbone again. A what-if is a solve under assumptions.
+"""
 
 import itertools
 from contextlib import suppress

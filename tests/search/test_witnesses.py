@@ -1,4 +1,7 @@
-"""The witnesses themselves, in the source, with limits that make the rare paths common."""
+"""The witnesses that `Search` keeps, each of which shows that a literal is not in the backbone.
+
+The tests run the interpreted source to read them, with limits that make the rare paths common.
+"""
 
 import sys
 

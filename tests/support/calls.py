@@ -44,7 +44,7 @@ def formula_of(solver):
 
 
 def check_answers(solver):
-    """It has some right answer, and goes on giving them."""
+    """Check the current model, the backbone and one more solve against brute force."""
     clauses, model = solver.clauses(), solver.get_model()
     assert model is None or oracles.satisfies(model, clauses)
     models = oracles.all_models(clauses, solver.nof_vars())
@@ -53,7 +53,7 @@ def check_answers(solver):
 
 
 def problem_of(package, search):
-    """Its newest rule is not settled yet."""
+    """Return a problem that has not been solved since its last rule was added."""
     problem = package.Problem(search=search)
     rush, cut = problem.boolean("rush"), problem.integer("cut", [*range(8, 12), *range(13, 17)])
     weld = problem.integer("weld", range(100, 0, -5))

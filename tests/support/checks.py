@@ -45,7 +45,7 @@ def has_model(clauses, assumptions=()):
 
 
 def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
-    """The same for the explanation of a `Search`."""
+    """The explanation of a `Search` uses only the given clauses, and together they conflict."""
     used = explanation.clauses
     assert all(used.count(clause) <= clauses.count(clause) for clause in used)
     assert set(explanation.assumptions) <= set(assumptions)

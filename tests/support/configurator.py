@@ -38,7 +38,7 @@ def product_line(rng, size):
 
 
 class Session:
-    """A user who clicks, while the formula changes in every way that it can."""
+    """Each step changes the choices or the formula at random, and then checks the backbone."""
 
     def __init__(self, package, seed, size):
         self.rng, self.size, self.choices = random.Random(seed), size, []

@@ -42,8 +42,9 @@ def traced(action, at_point):
 
 
 def interrupted(make, call, sparing=None):
-    """Yield a new subject for the first and for the last time that a call reaches each point.
+    """Yield subjects from `make`, on each of which Ctrl-C has stopped `call` at another point.
 
+    A point is a line or a return, and is tried the first and the last time that it is reached.
     The points in the file that `sparing` names are left out.
     """
     call(make())  # so that nothing is imported later

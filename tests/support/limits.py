@@ -17,7 +17,7 @@ def shrink(solver, budget=2, batch=2, stride=1):
 
 @contextmanager
 def hand_over(when):
-    """Let a problem go to CP-SAT "never", or else "at once", which is at its first conflict."""
+    """Set when a problem goes to CP-SAT: "never", or "at once", which is at its first conflict."""
     budget = {"never": math.inf, "at once": 0}[when]
     with (
         mock.patch("inc2sat._problem.smt.search.ROUND_BUDGET", budget),

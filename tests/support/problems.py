@@ -21,6 +21,7 @@ def pigeons(holes):
 
 
 def workshop(search=True):
+    """A small problem with a scope, a label, a time limit, gaps in its values and an odd name."""
     problem = Problem(search=search, time_limit=9)
     rush, cut = (
         problem.boolean("急ぎ \x1b"),

@@ -1,6 +1,6 @@
 """Short histories of changes and questions, and their replay beside brute force.
 
-They draw on a pool of a few rules, so that a rule meets what an earlier copy of it has left behind.
+They draw on a pool of a few rules, so that the same rule comes back and exposes any stale cache.
 A history is a list of steps, and a step is a method's name and its arguments.
 """
 
@@ -19,7 +19,7 @@ blocks = pytest.mark.parametrize("seeds", [range(BLOCK * i, BLOCK * (i + 1)) for
 
 
 class CtrlC(KeyboardInterrupt):
-    """A real Ctrl-C should still end the tests."""
+    """A simulated Ctrl-C. Only this is caught, so that a real one still ends the tests."""
 
 
 class Replay:

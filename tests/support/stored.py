@@ -104,7 +104,7 @@ def rota():
 
 
 def feature_model():
-    """Release 0.3 added these too. `tests/files/test_feature_models.py` opens them."""
+    """A feature model, new in 0.3. `tests/files/test_feature_models.py` opens them."""
     text = "features\n Car {seats [2, 4]}\n  [1..2]\n   A\n   B\n   C\nconstraints\n A & !B"
     model = inc2sat.read_uvl(StringIO(text))
     return [model, model.features["B"], model.root.groups[0], model.analyze()]

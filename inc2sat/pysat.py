@@ -18,6 +18,7 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, partial, wraps
 from typing import Any, NamedTuple, NoReturn, TypeVar
 
+from inc2sat._base.clock import OverBudgetError
 from inc2sat._base.errors import (
     Error,
     InvalidTypeError,
@@ -274,7 +275,7 @@ class Solver:
             clock.set_budget(self._conflicts, self._propagations)
             clock.set_stopped(self._is_interrupted)
             return self.solve(assumptions)
-        except TimeLimitError:
+        except (OverBudgetError, TimeLimitError):
             return None
         finally:
             self._is_limited = False

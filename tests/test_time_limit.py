@@ -18,6 +18,7 @@ from support.calls import (
     state_of,
 )
 from support.interruptions import time_is_up
+from support.measures import loop_of
 from support.problems import pigeons
 from support.settings import FAST, LONG
 
@@ -77,9 +78,9 @@ def test_in_a_search(package, name):
 def test_in_a_problem(package, name, search):
     before = state_of(problem_of(package, search))
     for problem in timed_out(lambda: problem_of(package, search), PROBLEM_CALLS[name]):
-        loop = problem._session.standing.loop
+        loop = loop_of(problem)
         assert state_of(problem) == before
-        assert problem._session.standing.loop is loop, "a time-out needs no new encoding"
+        assert loop_of(problem) is loop, "a time-out needs no new encoding"
 
 
 @pytest.mark.slow

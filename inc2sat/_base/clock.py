@@ -31,6 +31,13 @@ def as_time_limit(seconds: object) -> float | None:
     return float(seconds)
 
 
+class OverBudgetError(Exception):
+    """It unwinds a search whose budget is spent, as far as the call that set the budget.
+
+    That call then returns "unknown". So this is no `TimeLimitError`, and users never see it.
+    """
+
+
 class Clock:
     def __init__(self, limit: float | None = None) -> None:
         self.limit: float | None = limit  # seconds a call
@@ -63,13 +70,13 @@ class Clock:
     @exposed
     @may_raise
     def set_brief_budget(self, conflicts: float, propagations: float) -> None:
-        """Limit the work of one step. The next call starts without that limit in any case."""
+        """Set a budget that the next `start` lifts, in case Ctrl-C keeps its owner from that."""
         self._is_budget_brief = True
         self.set_budget(conflicts, propagations)
 
     @exposed
     def carry_on(self) -> None:
-        """Call this when a step has recovered from the end of its budget."""
+        """Call this when a search has recovered from the end of its budget."""
         self.has_run_out = False
 
     @exposed
@@ -114,10 +121,16 @@ class Clock:
     def check(self) -> None:
         self._work_left = _WORK_BETWEEN_CHECKS
         if self.is_over():
-            limit = "its budget" if self.limit is None else f"the time limit of {self.limit:g} s"
-            error = TimeLimitError(f"no answer was found within {limit}")
+            error = self._error()
             self.has_run_out = True
             raise error
+
+    def _error(self) -> Exception:
+        if min(self.conflicts_left, self.propagations_left) <= 0:
+            return OverBudgetError()
+        if self.limit is None:
+            return TimeLimitError("the call was stopped before it found an answer")
+        return TimeLimitError(f"no answer was found within the time limit of {self.limit:g} s")
 
     @exposed
     @may_raise

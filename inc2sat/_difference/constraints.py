@@ -70,6 +70,7 @@ class Constraints:
         for side in range(2):
             self._edges[edge_of(constraint, side)].weight = weight
 
+    @exposed
     def is_active(self, constraint: int) -> bool:
         return self._edges[edge_of(constraint, 0)].is_active
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Callable, Iterable, Sequence
+from enum import Enum
+from typing import Final, TypeVar
 
-from inc2sat._base.clock import Clock
+from inc2sat._base.clock import Clock, OverBudgetError
 from inc2sat._base.intake import as_batch
 from inc2sat._base.native import public
 from inc2sat._engine.query.consequences import EVERYTHING
@@ -13,6 +16,17 @@ from inc2sat._front.backend import Backend, remove_batch
 from inc2sat._front.search_backend import SearchBackend
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._front.solver_backend import SolverBackend
+
+_Found = TypeVar("_Found")
+
+
+class Unknown(Enum):
+    """The outcome of a call that has given up, as MiniSat's limited solve may."""
+
+    UNKNOWN = "unknown"
+
+
+UNKNOWN: Final = Unknown.UNKNOWN
 
 
 @public
@@ -25,6 +39,25 @@ class EmbeddedSolver:
     def recover(self) -> None:
         if self.backend.is_cut_short():
             self.backend.recover()
+
+    def limited(
+        self,
+        call: Callable[[list[int]], _Found],
+        numbers: list[int],
+        conflicts: float,
+        propagations: float,
+    ) -> _Found | Unknown:
+        clock = self.backend.engine.graph.clock
+        clock.set_brief_budget(conflicts, propagations)
+        try:
+            return call(numbers)
+        except OverBudgetError:
+            clock.set_budget(math.inf, math.inf)
+            self.recover()
+            clock.carry_on()
+            return UNKNOWN
+        finally:
+            clock.set_budget(math.inf, math.inf)
 
     def new_variable(self) -> int:
         engine = self.backend.engine

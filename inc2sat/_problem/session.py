@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, UsageError, shown
 from inc2sat._base.text import in_quotes
+from inc2sat._front.embedded import UNKNOWN
 from inc2sat._problem.cp_sat.library import check_installed
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.clausify import clausify
@@ -270,9 +271,8 @@ class Session:
             return solution, self.version
         if self.standing.is_settled():
             self._is_torn = True
-            is_sure, solution = self.standing.loop.ask_if_simple(assumed)
-            if is_sure:
-                return solution, self.version
+            if (found := self.standing.loop.ask_if_simple(assumed)) is not UNKNOWN:
+                return found, self.version
             self._is_torn = False
         is_sure, solution = self._evaluated(assumed)
         return (solution, self.version) if is_sure else self._query(TheoryLoop.ask, assumed, ())
@@ -280,8 +280,7 @@ class Session:
     def forced(self, assumed: Sequence[Condition]) -> dict[str, int] | None:
         if self.standing.is_settled():
             self._is_torn = True
-            is_sure, found = self.standing.loop.forced_if_simple(assumed)
-            if is_sure:
+            if (found := self.standing.loop.forced_if_simple(assumed)) is not UNKNOWN:
                 return found
             self._is_torn = False
         return self._query(forced, assumed, ())[0]
@@ -293,9 +292,7 @@ class Session:
         return self._query(entails, assumed, (opposites,))
 
     def windows(self, assumed: Sequence[Condition]) -> dict[str, Window] | None:
-        found, _ = self._query(windows, assumed, ())
-        names = self.standing.loop.theory.integers.names
-        return None if found is None else dict(zip(names, found, strict=True))
+        return self._query(windows, assumed, ())[0]
 
     def minimise(self, assumed: Sequence[Condition], goal: Objective, best: Best) -> Version | None:
         """Return None if the time limit has cut it short after a first solution."""

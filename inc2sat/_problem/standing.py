@@ -85,12 +85,12 @@ class Standing:
             self.loop.push()
 
     def has_much_garbage(self, variables: int) -> bool:
-        return self.loop.garbage > self.loop.size + variables + _GARBAGE_ALLOWED
+        return self.loop.stack.garbage > self.loop.stack.size + variables + _GARBAGE_ALLOWED
 
     # Following the rules.
 
     def has(self, rule: Rule) -> bool:
-        return self.loop.has(rule) or rule in self._unencoded
+        return self.loop.stack.has(rule) or rule in self._unencoded
 
     def declare(self, variable: Variable) -> None:
         if self._undeclared:
@@ -113,7 +113,7 @@ class Standing:
 
     def retract(self, rule: Rule) -> None:
         self._note_dropping([rule])
-        if self.loop.has(rule):
+        if self.loop.stack.has(rule):
             self.loop.retract(rule)
         self._unencoded.pop(rule, None)
 
@@ -124,7 +124,7 @@ class Standing:
 
     def pop_to(self, level: int) -> list[Rule]:
         """Return the rules that go."""
-        dropped = self.loop.rules_above(level)
+        dropped = self.loop.stack.rules_above(level)
         while self._unencoded and next(reversed(self._unencoded))._level > level:
             dropped.append(self._unencoded.popitem()[0])
         self._note_dropping(dropped)
@@ -136,7 +136,9 @@ class Standing:
         """Call this while the loop still has them. Their clauses may have moved its model."""
         if newer := self._newer(rules):
             self._unsettled -= len(newer)
-            self._has_strayed = self._has_strayed or any(map(self.loop.has_reached_solver, newer))
+            self._has_strayed = self._has_strayed or any(
+                map(self.loop.stack.has_reached_solver, newer)
+            )
             self._is_adrift = self._is_adrift or self._has_strayed
 
     # The solution.
@@ -170,11 +172,11 @@ class Standing:
     def _rewind(self, version: Version) -> None:
         """Take the loop back to the last solution, and leave the newer rules to `encode` again."""
         loop = self.loop
-        if not loop.has_mark():
+        if not loop.marked:
             self.restart(sorted(loop.variables(), key=lambda each: each.index), version)
             return
         rules = loop.drop_newest(self._unsettled)
-        loop.go_back_to_mark()
+        loop.go_back(loop.level(), loop.marked)
         self._unencoded, self._is_encoded = OrderedDict.fromkeys(rules), False
         self._has_strayed = self._is_adrift = False
         self._tried_version = -1
@@ -203,12 +205,12 @@ class Standing:
         That makes for a short schedule only if the earlier rules are settled. So they are, until
         that has cost many passes or has run out of time.
         """
-        graph, spent = self.loop.theory.graph, self._spent_early
+        (before, one_pass), spent = self.loop.work(), self._spent_early
         is_choice = any(isinstance(each, HalfReified) and each.when_false for each in parts.helpers)
-        if is_choice and self._is_encoded and spent < _PASSES_TO_SETTLE_EARLY * graph.one_pass():
-            before, self._spent_early = graph.scanned(), math.inf
+        if is_choice and self._is_encoded and spent < _PASSES_TO_SETTLE_EARLY * one_pass:
+            loop, self._spent_early = self.loop, math.inf
             self.settled(version)
-            self._spent_early = spent + graph.scanned() - before
+            self._spent_early = spent + loop.work()[0] - before
 
     def keep(self, version: Version) -> None:
         """Make the loop's solution the standing one."""
@@ -229,6 +231,6 @@ class Standing:
         if not (self._has_strayed and self.solution()):
             return True
         self._has_strayed = self._is_adrift = False
-        if has_mark := self.loop.has_mark():
-            self.loop.go_back_to_mark()
-        return has_mark
+        if self.loop.marked:
+            self.loop.go_back(self.loop.level(), self.loop.marked)
+        return self.loop.marked is not None

@@ -95,8 +95,8 @@ def test_a_what_if_moves_nothing_after_rules_that_were_hard_and_a_time_out():
 
 
 def test_counting_that_stalls_a_sat_solver(runs, monkeypatch):
-    monkeypatch.setattr("inc2sat._problem.smt.budget.CONFLICT_BUDGET", 400)
-    monkeypatch.setattr("inc2sat._problem.smt.budget._CONFLICTS_A_SEARCH", 1)
+    monkeypatch.setattr("inc2sat._problem.smt.sat.CONFLICT_BUDGET", 400)
+    monkeypatch.setattr("inc2sat._problem.smt.sat._CONFLICTS_A_SEARCH", 1)
     problem = Problem(search=True)
     seats = [[problem.boolean(f"{guest} {seat}") for seat in range(10)] for guest in range(11)]
     late = problem.boolean("late guest")
@@ -106,6 +106,21 @@ def test_counting_that_stalls_a_sat_solver(runs, monkeypatch):
         problem.require(at_most_one(takers))
     assert not problem.solve([late]) and runs.called
     assert problem.forced()["late guest"] is False
+
+
+def test_a_spent_budget_never_reaches_the_user():
+    """Sampling asks for a backbone before it draws an integer, and here that takes too long."""
+    problem = Problem(search=True)
+    seats = [[problem.boolean(f"{guest} {seat}") for seat in range(5)] for guest in range(6)]
+    late, _ = problem.boolean("late guest"), problem.integer("hour", range(9))
+    for guest, choices in enumerate(seats):
+        problem.require(exactly_one(choices) if guest else late.implies(exactly_one(choices)))
+    for takers in zip(*seats, strict=True):
+        problem.require(at_most_one(takers))
+    with hand_over("at once"), mock.patch("inc2sat._problem.smt.sat._CONFLICTS_A_SEARCH", 0):
+        results = problem.sample(3, seed=1)
+    assert len(results) == 3
+    assert all(result[rule.condition] for result in results for rule in problem.rules)
 
 
 def test_large_numbers_are_shifted_to_fit(runs):

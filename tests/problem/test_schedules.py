@@ -13,7 +13,7 @@ from inc2sat._problem.language import disjunctive
 from inc2sat._problem.language.disjunctive import earliest_deadline_first, find_overload
 from support.interruptions import time_is_up
 from support.job_shops import Shop
-from support.measures import size_of
+from support.measures import loop_of, size_of
 from support.settings import FAST
 
 JOBS = 30 if FAST else 10
@@ -26,7 +26,7 @@ def no_hand_over():
 
 
 def rounds(problem):
-    return problem._session.standing.loop.rounds
+    return loop_of(problem).rounds
 
 
 def machine(count, values, length):
@@ -154,11 +154,11 @@ def test_dropping_an_older_rule_for_a_newer_one_needs_no_new_encoding():
     problem, starts = machine(3, range(99), 10)
     early = problem.require(starts[0] <= 5)
     problem.solve()
-    loop = problem._session.standing.loop
+    loop = loop_of(problem)
     problem.require(starts[0] >= 9)
     assert not problem.solve()
     problem.retract(early)
-    assert problem.solve() and problem._session.standing.loop is loop
+    assert problem.solve() and loop_of(problem) is loop
 
 
 def test_a_machine_takes_linear_room(tmp_path):

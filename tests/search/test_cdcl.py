@@ -9,7 +9,7 @@ import pytest
 
 from inc2sat import Search
 from inc2sat._base.clock import Clock
-from inc2sat._front.embedded import EmbeddedSolver
+from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver
 from support import oracles
 from support.checks import check_cases, has_model
 from support.formulas import threshold
@@ -148,14 +148,11 @@ def test_changes_between_the_pieces_of_a_search(block):
             elif verb == "remove" and scopes[0]:
                 solver.remove_clause(scopes[0].pop(rng.randrange(len(scopes[0]))), 0)
             elif verb == "solve":
-                clock.start()
-                clock.set_brief_budget(rng.choice([1, 1, 2, math.inf]), math.inf)
-                try:
-                    is_satisfiable = solver.solve([]) is not None
-                except TimeoutError:
-                    solver.recover()
-                else:
+                changes = solver.limited(
+                    solver.solve, [], rng.choice([1, 1, 2, math.inf]), math.inf
+                )
+                if changes is not UNKNOWN:
+                    is_satisfiable = changes is not None
                     clauses = list(itertools.chain(*scopes))
                     assert is_satisfiable == has_model(clauses), seed
                     assert not is_satisfiable or all(any(map(solver.holds, x)) for x in clauses)
-                clock.start()

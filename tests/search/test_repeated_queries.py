@@ -16,7 +16,7 @@ from inc2sat._front.embedded import EmbeddedSolver
 from support.configurator import Session, backbone_of
 from support.formulas import chain
 from support.interruptions import time_is_up
-from support.measures import work
+from support.measures import loop_of, work
 from support.settings import FAST
 
 
@@ -72,7 +72,7 @@ def test_a_click_costs_the_same_in_a_model_of_any_size(click):
 def test_a_click_through_a_problem_keeps_the_witnesses_too():
     problem = Problem.from_formula(gadgets(500), search=True)
     assert problem.forced() == {}
-    backbones = problem._session.standing.loop.solver.backend.search.backbones
+    backbones = loop_of(problem)._solver.backend.search.backbones
     before = backbones.prober.probes
     assert problem.forced({"x2": True}) == {"x1": True, "x2": True, "x3": False, "x4": False}
     assert problem.forced([~problem["x5"]]) == dict.fromkeys(["x5", "x6", "x7", "x8"], False)

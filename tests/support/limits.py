@@ -20,7 +20,7 @@ def hand_over(when):
     """Set when a problem goes to CP-SAT: "never", or "at once", which is at its first conflict."""
     budget = {"never": math.inf, "at once": 0}[when]
     with (
-        mock.patch("inc2sat._problem.smt.search.ROUND_BUDGET", budget),
-        mock.patch("inc2sat._problem.smt.budget.CONFLICT_BUDGET", budget + 1),
+        mock.patch("inc2sat._problem.smt.loop.ROUND_BUDGET", budget),
+        mock.patch("inc2sat._problem.smt.sat.CONFLICT_BUDGET", budget + 1),
     ):
         yield

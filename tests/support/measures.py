@@ -14,9 +14,13 @@ def work(solver, action):
     return tuple(after - earlier for after, earlier in zip(solver.stats, before, strict=True))[:3]
 
 
+def loop_of(problem):
+    return problem._session.standing.loop
+
+
 def engine_of(problem):
     problem.solve()  # which hands the new clauses over
-    return problem._session.standing.loop.solver.backend.engine
+    return loop_of(problem)._solver.backend.engine
 
 
 def size_of(problem):

@@ -1,4 +1,4 @@
-"""What holds in all solutions: the bounds of integers, and the values that are forced."""
+"""What holds in all solutions: the bounds of integers, forced values, and entailed conditions."""
 
 from __future__ import annotations
 
@@ -12,12 +12,7 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Not
 from inc2sat._problem.language.nodes import smallest_conjuncts
-from inc2sat._problem.language.variables import (
-    BoolVar,
-    Terms,
-    Variable,
-    negated_terms,
-)
+from inc2sat._problem.language.variables import BoolVar, Terms, Variable, negated_terms
 from inc2sat._problem.queries.assuming import at_most, having
 from inc2sat._problem.queries.optimisation import leap, least
 from inc2sat._problem.smt.interface import Smt, Window
@@ -32,12 +27,13 @@ def bounds(smt: Smt, assumed: Sequence[Parts], terms: Terms) -> Window | None:
         return (least(smt, terms), -least(smt, negated_terms(terms))) if is_met else None
 
 
-def windows(smt: Smt, assumed: Sequence[Parts]) -> list[Window] | None:
-    """Return the window of each integer, in the order in which they were made."""
+def windows(smt: Smt, assumed: Sequence[Parts]) -> dict[str, Window] | None:
     if not (assumed or smt.has_conditional_constraints()):
-        return smt.inner_windows() if smt.settle() else None
-    with smt.trial(assumed) as is_met:
-        return _exact_windows(smt) if is_met else None
+        found = smt.inner_windows() if smt.settle() else None
+    else:
+        with smt.trial(assumed) as is_met:
+            found = _exact_windows(smt) if is_met else None
+    return None if found is None else dict(zip(smt.integer_names(), found, strict=True))
 
 
 def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
@@ -154,9 +150,6 @@ def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
                 smt.attempt(opposite)
                 smt.leave(level)
     return fixed
-
-
-# Whether a condition holds in all solutions.
 
 
 def counterexamples(

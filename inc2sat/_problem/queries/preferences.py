@@ -1,4 +1,4 @@
-"""Moving the standing solution towards some wishes."""
+"""Granting as many wishes, or keeping as many rules, as the earlier ones allow."""
 
 from __future__ import annotations
 
@@ -6,9 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import (
-    IntVar,
-)
+from inc2sat._problem.language.variables import IntVar
 from inc2sat._problem.queries.assuming import at_most, having
 from inc2sat._problem.queries.optimisation import Best, least, minimise_losses
 from inc2sat._problem.smt.building import build, parts_of
@@ -61,9 +59,6 @@ def _nearest(smt: Smt, integer: IntVar, target: int) -> int:
     return min(values, key=lambda value: abs(value - target))
 
 
-# Which rules have to go for there to be a solution: a minimal correction set.
-
-
 def correction_set(
     smt: Smt,
     assumed: Sequence[Parts],
@@ -71,7 +66,10 @@ def correction_set(
     optional: Iterable[Rule],
     weights: Mapping[Rule, int] | None,
 ) -> list[Rule] | None:
-    """Work in a loop of its own, which starts without the optional rules."""
+    """Return which optional rules have to go for there to be a solution.
+
+    It works in a loop of its own, which starts without them.
+    """
     if smt.ask(assumed) is not None:
         return []
     optional = dict.fromkeys(optional)

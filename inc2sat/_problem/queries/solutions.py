@@ -1,8 +1,4 @@
-"""All solutions, one after another.
-
-Each solution splits what is left into *branches*. A branch keeps the values of the first few
-variables, and gives the next one the values on one side of where it stands.
-"""
+"""Whole solutions: all of them, some at random, or the only one that assumptions leave."""
 
 from __future__ import annotations
 
@@ -38,6 +34,9 @@ class _Progress(NamedTuple):
 
 class Enumeration:
     """A solution for each combination of some variables' values.
+
+    Each solution splits what is left into branches. A branch keeps the values of the first few
+    variables, and gives the next one the values on one side of where it stands.
 
     Its progress changes by one assignment, so that a step can be cut short at any point. The loop
     has a scope open for each variable that it keeps, and is made again after such a step.
@@ -102,10 +101,8 @@ def _range_of(variable: Variable) -> Window:
     return (variable.low, variable.high) if isinstance(variable, IntVar) else (0, 1)
 
 
-# Varied solutions: in a random order, each variable gets a random value if it still can.
-
-
 def sample_solutions(smt: Smt, assumed: Sequence[Parts], count: int, rng: Random) -> list[Solution]:
+    """In a random order, each variable gets a random value if it still can."""
     with smt.trial(assumed) as is_met:
         if not (is_met and count):
             return []
@@ -178,9 +175,6 @@ class _Sampler:
                 smt.descend({integer: sign})
                 ends.append(integer.index_at_most(smt.value(integer)))
             self._attempt([self._wish(integer, self._rng.randint(*ends))])
-
-
-# Answering without any search, where the assumptions give every variable its value.
 
 
 def given_values(

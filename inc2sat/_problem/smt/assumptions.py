@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
+from inc2sat._front.embedded import UNKNOWN, Unknown
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import Difference
 from inc2sat._problem.smt.machines import Machines
 from inc2sat._problem.smt.owners import Owner
-from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Translator
@@ -51,30 +51,30 @@ def simple_assumptions(
 
 
 def ask_once(
-    solver: SatSolver,
+    solve: Callable[[list[int]], list[int] | Unknown | None],
     theory: TheorySolver,
     machines: Machines,
     standing: Solution,
     literals: list[int],
     constraints: list[Difference],
-) -> tuple[bool, Solution | None]:
-    """Try the solver's first model. Return whether that settles it, and the solution."""
+) -> Solution | Unknown | None:
+    """Try just the SAT solver's first model. The answer is unknown if another might do better."""
     model = standing.model
     if literals:
-        changes = solver.solve(literals)
-        if changes is None:
-            return True, None
+        changes = solve(literals)
+        if changes is None or changes is UNKNOWN:
+            return changes
         model = Snapshot(model._pages, changes) if changes else model
         if theory.owners and (owners := _owners_of(changes, theory)):
             if not machines.owning.keys().isdisjoint(map(abs, changes)):
-                return False, None
+                return UNKNOWN
             return _ask_following(theory, standing, model, owners, constraints)
     if not constraints:
-        return True, Solution(standing.numbers, model, standing.pages, standing.wide)
+        return Solution(standing.numbers, model, standing.pages, standing.wide)
     pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
-    return is_sure, None if pages is None else Solution(
-        standing.numbers, model, pages, standing.wide
-    )
+    if pages is None:
+        return None if is_sure else UNKNOWN
+    return Solution(standing.numbers, model, pages, standing.wide)
 
 
 def _owners_of(changes: list[int], theory: TheorySolver) -> dict[Owner, None]:
@@ -87,7 +87,7 @@ def _ask_following(
     model: Snapshot,
     owners: Iterable[Owner],
     constraints: list[Difference],
-) -> tuple[bool, Solution | None]:
+) -> Solution | Unknown | None:
     """The same for a model in which some conditional constraints have changed."""
     solution, is_sure = None, False
     if not theory.follow(owners, model):
@@ -96,4 +96,4 @@ def _ask_following(
             solution = Solution(standing.numbers, model, pages, theory.freeze()[1])
     theory.restore(standing.model, standing.pages, standing.wide)
     theory.follow_again()
-    return is_sure, solution
+    return solution if is_sure else UNKNOWN

@@ -12,15 +12,12 @@ from contextlib import AbstractContextManager
 from typing import Protocol
 
 from inc2sat._base.clock import Clock
+from inc2sat._front.embedded import Unknown
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.parts import Parts
+from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import (
-    BoolVar,
-    IntVar,
-    Terms,
-    Variable,
-)
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.solution import Solution
 
 Window = tuple[int, int]  # a least and a greatest value
@@ -48,6 +45,10 @@ class Smt(Protocol):
     def leave(self, level: int) -> None: ...
     def core_under(self, assumed: Sequence[Parts]) -> list[Rule]: ...
 
+    # `supposing` gives the verdict under assumptions, for rules that are too hard to be settled
+    # first. So it has no solution to go back to afterwards.
+    def supposing(self, assumed: Sequence[Parts]) -> AbstractContextManager[bool]: ...
+
     # The hand-over. Past the `budget` of rounds, all the calls above go to CP-SAT by themselves.
     # A query can ask it too, about the rules of all open scopes, and `adopt` what it has found.
     def budget(self) -> float: ...
@@ -59,6 +60,11 @@ class Smt(Protocol):
     def value(self, integer: IntVar) -> int: ...
     def has_conditional_constraints(self) -> bool: ...
 
+    # Short ways for simple conditions, which need not be taken apart. `forced_if_simple` takes only
+    # a problem of Booleans. If the short way is not enough, the answer is unknown.
+    def ask_if_simple(self, assumed: Sequence[Condition]) -> Solution | Unknown | None: ...
+    def forced_if_simple(self, assumed: Sequence[Condition]) -> dict[str, int] | Unknown | None: ...
+
     # Booleans. `forced_booleans` gives those known to be forced, and all others that may be.
     # `prefer` takes only wishes that need no theory, and otherwise returns None.
     def forced_booleans(self) -> tuple[dict[BoolVar, bool], Iterable[BoolVar]]: ...
@@ -69,6 +75,7 @@ class Smt(Protocol):
     # `aim_at` moves the solution so that the inner windows reach some values, the first ones first.
     # Given values that satisfy the other constraints, `allows` tells if a solution surely has them.
     def integers(self) -> Sequence[IntVar]: ...
+    def integer_names(self) -> Sequence[str]: ...
     def inner_windows(self) -> list[Window]: ...
     def outer_windows(self) -> list[Window]: ...
     def aim_at(self, values: Mapping[IntVar, int]) -> None: ...

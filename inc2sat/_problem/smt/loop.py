@@ -1,25 +1,317 @@
-"""The theory loop as queries see it. `interface` says what they may ask of it."""
+"""The theory loop, which finds solutions by turns in the SAT solver and in the theory solver.
+
+The SAT solver proposes a model. The theory solver follows it, or else gives lemmas against it. The
+loop always *stands on* one value for each variable, and searches on from there.
+
+`interface.Smt` says what the calls of a query mean. The clock ends a call only at points from which
+`recover` can go on. A loop that Ctrl-C has interrupted is thrown away.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TypeVar
 
+from inc2sat._base.clock import Clock
+from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver, Unknown
+from inc2sat._problem.cp_sat.library import unless_unfit
+from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms
+from inc2sat._problem.language.rules import ClauseRule, Rule
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions, simple_assumptions
-from inc2sat._problem.smt.budget import OverBudgetError
 from inc2sat._problem.smt.interface import Smt, Window
-from inc2sat._problem.smt.search import TheorySearch
-from inc2sat._problem.smt.solution import Solution
-from inc2sat._problem.smt.theory import descend, inner_windows, outer_windows
+from inc2sat._problem.smt.machines import first_overloaded
+from inc2sat._problem.smt.owners import Lemma
+from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
+from inc2sat._problem.smt.solution import Solution, solution_of
+from inc2sat._problem.smt.stack import AssertionStack
+from inc2sat._problem.smt.theory import TheorySolver, descend, inner_windows, outer_windows
+from inc2sat._problem.smt.translation import Translator, model_for
 
+_Found = TypeVar("_Found")
+
+ROUND_BUDGET: float = 500  # about what a hand-over costs on a small shop
+_INTEGERS_A_BUDGET = 500
+_FEW_OWNERS = 16  # of conditional constraints, for which lemmas alone do well enough
+_EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 _PARTS_OF_A_PASS = 64  # a what-if that has scanned one of them is worth the easy checks
 
 
-class TheoryLoop(TheorySearch, Smt):
+class TheoryLoop(Smt):
+    def __init__(self, searches: bool, clock: Clock) -> None:
+        self.searches = searches
+        self.clock = clock
+        self._solver: SatSolver = EmbeddedSolver(searches, clock)
+        self._budget = ConflictBudget(self._solver)
+        self._theory = TheorySolver(self._solver.model(), clock)
+        self._translator = Translator(self._solver, self._theory, clock)
+        self._machines = self._translator.machines
+        self.stack = AssertionStack(self._solver, self._theory, self._translator)
+        self.rounds = 0  # of all searches, and one more for each
+        self.verdict: bool | None = True  # whether the rules have a solution; None after a change
+        self._refutation: tuple[int, CpSat] | None = None  # by CP-SAT, with the level that it had
+        self._standing: Solution | None = None  # the present values, once they have been frozen
+        self._departure: Solution | None = None  # what the newest search has set out from
+        self.marked: Solution | None = None  # see `mark`
+
+    # Variables, rules and scopes. No change moves a value before the next search, except that the
+    # SAT solver may move its model for clauses that reach it.
+
+    def declare(self, variable: Variable, value: int) -> None:
+        self._standing = None
+        if isinstance(variable, IntVar):
+            self._theory.declare(variable, value)
+        else:
+            self._translator.declare(variable, value)
+
+    def variables(self) -> list[Variable]:
+        return [*self._translator.numbers, *self._theory.integers.integers]
+
+    def add(self, rule: Rule, parts: Parts) -> None:
+        self._forget_verdict()
+        self.stack.add(rule, parts)
+
+    def add_if_simple(self, rule: Rule) -> bool:
+        """Add a rule whose condition is simple. Return False for any other."""
+        if self.stack.add_if_simple(rule):
+            self.verdict = self._standing = None  # `_forget_verdict`, without the cost of a call
+            return True
+        return False
+
+    def add_clauses(self, rules: list[ClauseRule]) -> None:
+        self._forget_verdict()
+        self.stack.add_clauses(rules)
+
+    def retract(self, rule: Rule) -> None:
+        self._forget_verdict()
+        self._refutation = None
+        self.stack.retract(rule)
+
+    def drop_newest(self, count: int) -> list[Rule]:
+        """Take out the newest rules and the scopes opened among them. Return them oldest first."""
+        rules = self.stack.newest(count)
+        self.pop_to(rules[-1]._level)
+        for rule in filter(self.stack.has, rules):
+            self.retract(rule)
+        return rules[::-1]
+
+    def level(self) -> int:
+        return self.stack.level
+
+    def push(self) -> None:
+        self.stack.push()
+
+    def pop_to(self, level: int) -> None:
+        """Close the scopes above a level, if there are any."""
+        if level < self.stack.level:
+            self._forget_verdict()
+            if self._refutation and level < self._refutation[0]:
+                self._refutation = None
+            self.stack.pop_to(level)
+
+    def _forget_verdict(self) -> None:
+        self.verdict = self._standing = None
+
+    # The values, and the way back to earlier ones.
+
+    def standing(self) -> Solution:
+        """Return the values as they stand. They are a solution if the verdict is True."""
+        if self._standing is None:
+            self._standing = Solution(
+                self._translator.numbers, self._solver.model(), *self._theory.freeze()
+            )
+        return self._standing
+
+    def mark(self) -> Solution:
+        """Return the standing solution, and let `go_back` take it even after rules were added."""
+        self.marked = self._departure = self.standing()
+        self._translator.mark()
+        return self.marked
+
+    def go_back(self, level: int, solution: Solution) -> None:
+        """Pop down to a level, and put both solvers back on a solution that was found there.
+
+        This is the only way back. All rules added since the solution must be gone by then. If one
+        was retracted, it has left new literals behind, so the solution must be the marked one.
+        """
+        self.pop_to(level)
+        self.stack.flush()
+        solver, model = self._solver, solution.model
+        truths = {each: model._holds(each) for each in solver.model()._differences(model)}
+        if solution is self.marked:
+            newer = self._translator.literals_since_mark(solution)
+            truths |= {abs(each): each > 0 for each in newer}
+        if flips := [
+            each if is_true else -each
+            for each, is_true in truths.items()
+            if solver.holds(each) != is_true
+        ]:
+            solver.flip(flips)
+        self._take_values(solution)
+        self._departure = solution
+
+    def adopt(self, solution: Solution) -> None:
+        self.stack.flush()
+        model = model_for(solution, self._translator, self._theory, self.stack.footprints())
+        self._solver.flip([each for each in model if not self._solver.holds(each)])
+        self._take_values(solution)
+        self._search(math.inf, self._solver.solve)
+
+    def _take_values(self, solution: Solution) -> None:
+        """Call this when the SAT solver's model has been moved to a solution."""
+        self._theory.restore(self._solver.model(), solution.pages, solution.wide)
+        self._forget_verdict()
+
+    def recover(self, level: int) -> None:
+        """After the clock has cut a call short, close the scopes that it had opened."""
+        self._solver.recover()
+        self._theory.recover()
+        self.pop_to(level)
+        self._forget_verdict()
+
+    def check(self) -> None:
+        """Assert that the theory solver follows the SAT solver's model. It takes linear time."""
+        self._theory.check()
+        if self.verdict:
+            assert self._theory.follows(self._solver.model()), "the theory solver is behind"
+            value = self.standing().value
+            assert all(rule._holds(value) for rule in self.stack.rules_above(-1)), "a broken rule"
+
+    # Searching.
+
+    def budget(self) -> float:
+        """Return the rounds after which a question counts as hard."""
+        integers = len(self._theory.integers.integers)
+        return ROUND_BUDGET * (1 + integers / _INTEGERS_A_BUDGET) if self.searches else math.inf
+
+    def work(self) -> tuple[int, int]:
+        """Return the edges that the theory solver has scanned, and how many make one pass."""
+        return self._theory.graph.scanned(), self._theory.graph.one_pass()
+
+    def settle(self) -> bool:
+        if self.verdict is None and self.settle_within(self.budget()) is None:
+            with unless_unfit():
+                self._hand_over()
+            if self.verdict is None:
+                self._search(math.inf, self._solver.solve)
+        return bool(self.verdict)
+
+    def settle_within(self, rounds: float) -> bool | None:
+        """Return the verdict, or None if the rounds or the SAT solver's budget have run out."""
+        if self.verdict is None and self._refutation:
+            self.verdict = False
+        if self.searches and self._departure is None:
+            self._departure = self.standing()
+        self._search(rounds, self._budget.solve if self.stack.counts else self._solver.solve)
+        return self.verdict
+
+    def _search(
+        self, most_rounds: float, solve: Callable[[list[int]], list[int] | Unknown | None]
+    ) -> None:
+        """Go on from the standing values, by turns in the solver and in the graph."""
+        theory, graph, verdict = self._theory, self._theory.graph, self.verdict
+        rounds, checks, start = 0, 0, graph.scanned()
+        while verdict is None and rounds <= most_rounds:
+            self._standing = None
+            self.stack.flush()
+            if (changes := solve([])) is UNKNOWN:
+                return
+            if changes is None:
+                verdict = False
+            elif not theory.is_behind():
+                verdict = True
+            elif rounds and (
+                graph.scanned() - start + rounds * _EDGES_A_ROUND > graph.one_pass() << 3 * checks
+            ):
+                verdict = self._try_easy_ways(not checks)
+                checks += 1
+            elif lemmas := theory.catch_up(self._solver.model()):
+                self._learn(lemmas)
+                rounds += 1
+            elif (missing := self._machines.link(self._solver.model())) is not None:
+                self._learn(missing)
+            else:
+                verdict = True
+        self.verdict = verdict
+        self.rounds += rounds + 1
+
+    def _learn(self, lemmas: list[Lemma]) -> None:
+        self._standing = None
+        self.stack.learn(lemmas)
+        self.clock.check()
+
+    def _try_easy_ways(self, is_first: bool) -> bool | None:
+        """This runs once the rounds have cost a pass, and ever more rarely after that.
+
+        Keep only the constraints that must hold. They may conflict, which gives lemmas, or overload
+        a machine, which gives the verdict False. If not, let the integers go first for once, and
+        the literals follow them. Otherwise a push along a chain would learn a lemma for each bound
+        literal or task that it passes.
+        """
+        theory, machines = self._theory, self._machines
+        follows = is_first and len(theory.owners if self.searches else theory.orders) > _FEW_OWNERS
+        if not (follows or machines.owning):
+            return None
+        forced = set(self._solver.propagate())
+        if lemmas := theory.loosen(forced):
+            self._learn(lemmas)
+        elif first_overloaded(spans := machines.spans(forced)):
+            return False
+        elif follows:
+            if len(spans) == 1:  # several would get in each other's way
+                machines.order_by_deadline(*spans.popitem())
+            values = {each: theory.value(each) for each in theory.integers.integers}
+            self._limited(self._solver.prefer, theory.literals_at(values))
+        return None
+
+    def _limited(
+        self, call: Callable[[list[int]], _Found], numbers: list[int], searches: int = 0
+    ) -> _Found | Unknown:
+        """Make a call of the SAT solver, within its budget if any rule counts."""
+        return self._budget.run(call, numbers, searches) if self.stack.counts else call(numbers)
+
+    def _core(self) -> list[Rule]:
+        """What CP-SAT or an overload has refuted, the SAT solver knows nothing of until here."""
+        if self._refutation:
+            with unless_unfit():
+                return self._refutation[1].core()
+            return self.stack.rules_above(-1)
+        if self._solver.solve([]) is not None:
+            forced = set(self._solver.propagate())
+            self._theory.loosen(forced)
+            found = first_overloaded(self._machines.spans(forced))
+            assert found
+            self._learn([self._machines.lemma_of(found)])
+        return self.stack.core()
+
+    # The hand-over to CP-SAT.
+
+    def cp_sat(self) -> CpSat:
+        hint = self._departure if not self.verdict and self._departure else self.standing()
+        return CpSat(self.variables(), self.stack.rules_above(-1), hint.value, self.clock)
+
+    def _hand_over(self) -> None:
+        departure = self._departure or self.standing()
+        cp_sat = self.cp_sat()
+        if (values := cp_sat.solve()) is None:
+            self.verdict, self._refutation = False, (self.stack.level, cp_sat)
+        else:
+            self.adopt(solution_of(values))
+            self._move_towards(departure)
+
+    def _move_towards(self, departure: Solution) -> None:
+        """CP-SAT moves more than it must. Keep its choices, and let the rest return if it can."""
+        self._standing, holds = None, self._solver.holds
+        self._theory.graph.move_towards(departure.pages)
+        pins = [each if holds(each) else -each for each in self._theory.owners]
+        booleans = self._translator.numbers.items()
+        wishes = [number if departure.value(each) else -number for each, number in booleans]
+        self._budget.run(self._solver.prefer, pins + wishes, 0)
+
     # Assumptions.
 
     def ask(self, assumed: Sequence[Parts]) -> Solution | None:
@@ -27,67 +319,63 @@ class TheoryLoop(TheorySearch, Smt):
             return None
         if not assumed:
             return self.standing()
-        if (plain := plain_assumptions(self.translator, assumed)) is not None:
-            graph, before = self.theory.graph, self.theory.graph.scanned()
-            is_sure, solution = self._ask_once(*plain)
-            if is_sure:
-                return solution
+        if (plain := plain_assumptions(self._translator, assumed)) is not None:
+            graph, machines = self._theory.graph, self._machines
+            before = graph.scanned()
+            solve = self._budget.solve if self.stack.counts else self._solver.solve
+            found = ask_once(solve, self._theory, machines, self.standing(), *plain)
+            if found is not UNKNOWN:
+                return found
             is_far_reaching = _PARTS_OF_A_PASS * (graph.scanned() - before) > graph.one_pass()
-            if is_far_reaching and self.machines.owning and self.machines.rule_out(plain[1]):
+            if is_far_reaching and machines.owning and machines.rule_out(plain[1]):
                 return None
         with self.trial(assumed) as is_met:
             return self.standing() if is_met else None
 
-    def ask_if_simple(self, assumed: Sequence[Condition]) -> tuple[bool, Solution | None]:
-        """Try the short way on a settled loop. Return whether that is enough, and the solution."""
-        simple = simple_assumptions(self.translator, assumed)
+    def ask_if_simple(self, assumed: Sequence[Condition]) -> Solution | Unknown | None:
+        simple = simple_assumptions(self._translator, assumed)
         if simple is None:
-            return False, None
+            return UNKNOWN
         literals, constraints = simple
-        if self.counts:
-            return self._ask_once(literals, constraints)
+        solve = self._budget.solve if self.stack.counts else self._solver.solve
         standing = self._standing or self.standing()
-        return ask_once(self.solver, self.theory, self.machines, standing, literals, constraints)
-
-    def _ask_once(
-        self, literals: list[int], constraints: list[Difference]
-    ) -> tuple[bool, Solution | None]:
-        with suppress(OverBudgetError), self._limited():
-            return ask_once(
-                self.solver, self.theory, self.machines, self.standing(), literals, constraints
-            )
-        return False, None
+        return ask_once(solve, self._theory, self._machines, standing, literals, constraints)
 
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
         self.clock.step()
-        self.push()
+        self.stack.push()
         for parts in assumed:
-            self.add(Rule(parts.condition, None, self.level()), parts)
+            self.add(Rule(parts.condition, None, self.stack.level), parts)
 
     def attempt(self, assumed: Iterable[Parts], rounds: float | None = None) -> bool | None:
-        level = self.level()
+        level = self.stack.level
         before = self._departure = self.standing()
         self._suppose(assumed)
         if not (verdict := self.settle() if rounds is None else self.settle_within(rounds)):
-            self._go_back(level, before)
+            self.go_back(level, before)
+            self._search(math.inf, self._solver.solve)
         return verdict
+
+    def leave(self, level: int) -> None:
+        self.pop_to(level)
+        self._search(math.inf, self._solver.solve)
 
     @contextmanager
     def trial(self, assumed: Sequence[Parts]) -> Iterator[bool]:
         if not self.settle():
             yield False
             return
-        level = self.level()
+        level = self.stack.level
         before = self._departure = self.standing()
         self._suppose(assumed)
         yield self.settle()
-        self._go_back(level, before)
+        self.go_back(level, before)
+        self._search(math.inf, self._solver.solve)
 
     @contextmanager
     def supposing(self, assumed: Sequence[Parts]) -> Iterator[bool]:
-        """Give the verdict under assumptions, for rules that are too hard to be settled first."""
-        level = self.level()
+        level = self.stack.level
         self._suppose(assumed)
         yield self.settle()
         self.pop_to(level)
@@ -95,82 +383,83 @@ class TheoryLoop(TheorySearch, Smt):
     def core_under(self, assumed: Sequence[Parts]) -> list[Rule]:
         is_hard = self.settle_within(self.budget()) is None
         with (self.supposing if is_hard else self.trial)(assumed):
-            return self.core()
+            return self._core()
 
-    # Booleans and integers.
-
-    def value(self, integer: IntVar) -> int:
-        return self.theory.value(integer)
+    # Booleans.
 
     def has_conditional_constraints(self) -> bool:
-        return bool(self.theory.owners)
-
-    def _backbone(self, assumptions: list[int]) -> list[int] | None:
-        with self._limited(len(self.translator.numbers)):
-            return self.solver.backbone(assumptions)
+        return bool(self._theory.owners)
 
     def forced_booleans(self) -> tuple[dict[BoolVar, bool], Iterable[BoolVar]]:
-        values_in, holds = self.translator.values_in, self.solver.holds
-        pinned = [each if holds(each) else -each for each in self.theory.owners]
-        try:
-            known = values_in(self._implied_literals())
-            return known, values_in(set(self._backbone(pinned) or ())) if pinned else ()
-        except OverBudgetError:
-            return values_in(set(self.solver.propagate())), self.translator.numbers
+        values_in, holds = self._translator.values_in, self._solver.holds
+        pinned = [each if holds(each) else -each for each in self._theory.owners]
+        if (known := self._implied_literals()) is not UNKNOWN:
+            if not pinned:
+                return values_in(known), ()
+            if (possible := self._backbone(pinned)) is not UNKNOWN:
+                return values_in(known), values_in(set(possible or ()))
+        return values_in(set(self._solver.propagate())), self._translator.numbers
 
-    def forced_if_simple(self, assumed: Sequence[Condition]) -> tuple[bool, dict[str, int] | None]:
-        """The short way for a settled loop of Booleans alone, as `ask_if_simple`."""
-        simple = not self.theory.integers.integers and simple_assumptions(self.translator, assumed)
-        if not simple:
-            return False, None
-        try:
-            literals = (self._backbone if self.counts else self.solver.backbone)(simple[0])
-        except OverBudgetError:
-            return False, None
-        return True, None if literals is None else self.translator.named(literals)
+    def forced_if_simple(self, assumed: Sequence[Condition]) -> dict[str, int] | Unknown | None:
+        translator = self._translator
+        simple = not self._theory.integers.integers and simple_assumptions(translator, assumed)
+        literals = self._backbone(simple[0]) if simple else UNKNOWN
+        return literals if literals is None or literals is UNKNOWN else translator.named(literals)
 
-    def _implied_literals(self) -> set[int]:
+    def _backbone(self, assumptions: list[int]) -> list[int] | Unknown | None:
+        return self._limited(self._solver.backbone, assumptions, len(self._translator.numbers))
+
+    def _implied_literals(self) -> set[int] | Unknown:
         """With search, a backbone is too costly where missing lemmas would leave it partial."""
-        is_rough = self.searches and self.theory.owners
-        return set(self.solver.propagate() if is_rough else self._backbone([]) or ())
+        if self.searches and self._theory.owners:
+            return set(self._solver.propagate())
+        literals = self._backbone([])
+        return literals if literals is UNKNOWN else set(literals or ())
 
     def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None:
-        plain = plain_assumptions(self.translator, wishes)
-        if plain is None or plain[1] or self.theory.owners:
+        plain = plain_assumptions(self._translator, wishes)
+        if plain is None or plain[1] or self._theory.owners:
             return None
         if any(len(each.clauses) != 1 for each in wishes):
             return None
-        with suppress(OverBudgetError), self._limited(len(wishes)):
-            refused = set(self.solver.prefer(plain[0]))
-            self._standing = None
-            return [literal not in refused for literal in plain[0]]
-        return None
+        if (refused := self._limited(self._solver.prefer, plain[0], len(wishes))) is UNKNOWN:
+            return None
+        self._standing, literals = None, set(refused)
+        return [literal not in literals for literal in plain[0]]
+
+    # Integers.
+
+    def integers(self) -> Sequence[IntVar]:
+        return self._theory.integers.integers
+
+    def integer_names(self) -> Sequence[str]:
+        return self._theory.integers.names
+
+    def value(self, integer: IntVar) -> int:
+        return self._theory.value(integer)
+
+    def inner_windows(self) -> list[Window]:
+        return inner_windows(self._theory, self._theory.integers)
+
+    def outer_windows(self) -> list[Window]:
+        if (forced := self._implied_literals()) is UNKNOWN:
+            forced = set(self._solver.propagate())
+        return outer_windows(self._theory, forced)
 
     def aim_at(self, values: Mapping[IntVar, int]) -> None:
         before = self.standing()
-        with suppress(OverBudgetError), self._limited():
-            self.solver.prefer(self.theory.literals_at(values))
-        self._note_moved()
+        self._limited(self._solver.prefer, self._theory.literals_at(values))
+        self._forget_verdict()
         if not self.settle_within(self.budget()):
             self.adopt(before)
 
     def allows(self, values: Mapping[IntVar, int]) -> bool:
-        if self.theory.has_a_side_for(values):
-            literals = self.theory.literals_at(values) + self.machines.guards_against(values)
-            with suppress(OverBudgetError), self._limited():
-                return self.solver.solve(literals) is not None
-        return False
-
-    def integers(self) -> Sequence[IntVar]:
-        return self.theory.integers.integers
-
-    def inner_windows(self) -> list[Window]:
-        return inner_windows(self.theory, self.theory.integers)
-
-    def outer_windows(self) -> list[Window]:
-        return outer_windows(self.theory, self._implied_literals())
+        if not self._theory.has_a_side_for(values):
+            return False
+        literals = self._theory.literals_at(values) + self._machines.guards_against(values)
+        return isinstance(self._limited(self._solver.solve, literals), list)
 
     def descend(self, terms: Terms) -> bool:
-        is_least = descend(self.theory, terms) and not self.theory.owners
+        is_least = descend(self._theory, terms) and not self._theory.owners
         self._standing = None
         return is_least

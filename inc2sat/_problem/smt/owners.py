@@ -1,4 +1,7 @@
-"""The *owners* of conditional constraints: the SAT solver's literals that activate them."""
+"""The literals that activate conditional constraints, and the lemmas that conflicts give on them.
+
+The *owner* of such a constraint is an activation literal, or else an integer's order encoding.
+"""
 
 from __future__ import annotations
 
@@ -13,7 +16,6 @@ from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
 from inc2sat._problem.language.variables import Difference, IntVar
 
 _FEW_LITERALS = 8
-
 _ORDERED_LEMMAS = 32  # of one round, since ordering a lemma's literals costs a pass
 
 
@@ -70,10 +72,9 @@ class ActivationLiteral(NamedTuple):
 Owner = OrderEncoding | ActivationLiteral
 
 
-# From conflicts in the constraint graph to clauses for the SAT solver.
-
-
 class Lemma(NamedTuple):
+    """A clause for the SAT solver that forbids a conflict in the constraint graph."""
+
     clause: tuple[int, ...]
     constraints: list[int]  # that it follows from
 

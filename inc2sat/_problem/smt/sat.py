@@ -1,11 +1,23 @@
-"""What the theory loop needs of a SAT solver. Literals are DIMACS numbers."""
+"""What the theory loop needs of a SAT solver, and how long it lets one search.
+
+Literals are DIMACS numbers.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from typing import Protocol
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Protocol, TypeVar
 
+from inc2sat._front.embedded import UNKNOWN, Unknown
 from inc2sat._front.snapshot import Snapshot
+
+_Found = TypeVar("_Found")
+
+CONFLICT_BUDGET: float = 10_000
+_PROPAGATIONS_A_CONFLICT = 500
+_CONFLICTS_A_SEARCH = 20
+_LATER_SHARE = 0.1  # of the budget, once it has been spent in vain
 
 
 class SatSolver(Protocol):
@@ -37,5 +49,42 @@ class SatSolver(Protocol):
     # If they have none: some of them that have none by themselves.
     def core(self) -> list[list[int]]: ...
 
+    # `limited` makes one of the calls that search. If its budget runs out, that has no effect.
+    def limited(
+        self,
+        call: Callable[[list[int]], _Found],
+        numbers: list[int],
+        conflicts: float,
+        propagations: float,
+    ) -> _Found | Unknown: ...
+
     # After the clock has cut a call short, this must come before any other.
     def recover(self) -> None: ...
+
+
+class ConflictBudget:
+    """A limit on the SAT solver, for problems that count.
+
+    A SAT solver takes exponential time to see that 13 people do not fit in 12 places, and CP-SAT
+    does not. So where rules count, a call of the SAT solver gives up after so much work.
+    """
+
+    def __init__(self, solver: SatSolver) -> None:
+        self._solver = solver
+        self._share = 1.0
+
+    def run(
+        self, call: Callable[[list[int]], _Found], numbers: list[int], searches: int
+    ) -> _Found | Unknown:
+        """A call of many searches gets more conflicts, and any number of propagations."""
+        if searches:
+            budget = CONFLICT_BUDGET + _CONFLICTS_A_SEARCH * searches, math.inf
+        else:
+            conflicts = max(CONFLICT_BUDGET * self._share, 1)
+            budget = conflicts, CONFLICT_BUDGET * _PROPAGATIONS_A_CONFLICT
+        if (found := self._solver.limited(call, numbers, *budget)) is UNKNOWN:
+            self._share = _LATER_SHARE
+        return found
+
+    def solve(self, assumptions: list[int]) -> list[int] | Unknown | None:
+        return self.run(self._solver.solve, assumptions, 0)

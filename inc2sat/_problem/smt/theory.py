@@ -4,6 +4,8 @@ Some solver variables activate constraints: an integer's bound literals set its 
 search a comparison may have an activation literal. When a model asks for constraints that conflict,
 the *theory lemma* is a clause that forbids those literals together. Without search a conflict runs
 from one lower bound to one upper bound, so the lemma is binary, and the problem stays 2-SAT.
+
+The functions at the end tell how far integers can go in the graph, without asking the SAT solver.
 """
 
 from __future__ import annotations
@@ -24,6 +26,7 @@ from inc2sat._problem.language.variables import (
 )
 from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, OrderEncoding, Owner, lemmas_of
+from inc2sat._problem.smt.solution import is_satisfied
 
 _EXACT_TRIES = 4
 
@@ -276,8 +279,28 @@ class TheorySolver:
         self.graph.recover()
         self.graph.drop_assumed()
 
+    # Checks, for tests.
 
-# How far the integers can go in the constraint graph alone, without asking the SAT solver.
+    def follows(self, model: Snapshot) -> bool:
+        """Whether nothing is left to catch up on."""
+        moved = model._differences(self._followed)
+        return not (self._behind or self._pending) and self.owners.keys().isdisjoint(moved)
+
+    def check(self) -> None:
+        """Assert that each owner which is not behind has what the followed model asks for."""
+        holds, is_active = self._followed._holds, self.graph.constraints.is_active
+        for owner in set(self.owners.values()) - self._behind.keys():
+            if isinstance(owner, ActivationLiteral):
+                truth = holds(owner.number)
+                wanted = [side == truth and bool(owner.constraints[side]) for side in range(2)]
+                assert is_satisfied(owner.differences[truth], self.graph.values.value_of), owner
+            else:
+                integer, bounds = owner.integer, owner.bound_literals.items()
+                below = integer.index_at_most(self.value(integer))
+                assert all(holds(number) == (rank < below) for rank, number in bounds), integer.name
+                narrows = owner.low > integer.low, owner.high < integer.high
+                wanted = [each and bool(integer.vertex) for each in narrows]
+            assert [bool(each) and is_active(each) for each in owner.constraints] == wanted, owner
 
 
 def descend(theory: TheorySolver, terms: Terms) -> bool:

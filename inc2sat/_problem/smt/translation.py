@@ -254,18 +254,16 @@ class Translator:
                 clauses.append(())
 
 
-# From the values of the variables to a whole model, with every helper and bound literal.
-
-
 def model_for(
     solution: Solution,
     translator: Translator,
     theory: TheorySolver,
     footprints: Iterable[Footprint],
 ) -> set[int]:
-    """Return the true literals. A helper is true whenever what it stands for holds.
+    """Return the true literals of a whole model, with every helper and bound literal.
 
-    So if the solution satisfies the rules, these satisfy all the clauses, and the lemmas too.
+    A helper is true whenever what it stands for holds. So if the solution satisfies the rules, the
+    model satisfies all the clauses, and the lemmas too.
     """
     truths = {number: bool(solution.value(each)) for each, number in translator.numbers.items()}
     for integer, order in theory.orders.items():

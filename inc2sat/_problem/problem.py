@@ -117,28 +117,29 @@ class Problem:
         self._session.set_time_limit(seconds)
 
     def __repr__(self) -> str:
-        return f"<Problem: {len(self._session.names)} variables, level {self.level}>"
+        return f"<Problem: {len(self._session.state.names)} variables, level {self.level}>"
 
     def __getitem__(self, name: str) -> Boolean | Integer:
         """Return the variable of this name."""
-        return look_up(self._session.names, name)
+        return look_up(self._session.state.names, name)
 
     def __contains__(self, name: object) -> bool:
-        return name in self._session.names
+        return name in self._session.state.names
 
     def __iter__(self) -> Iterator[str]:
         """Iterate over the variables' names."""
-        return iter(self._session.names)
+        return iter(self._session.state.names)
 
     # Variables and rules.
 
     def boolean(self, name: str) -> Boolean:
         """Make a variable that is true or false. It takes constant time, and outlives `pop`."""
         _check_name(name)
-        self._session.call(
-            self._session.declare, name, lambda index: Boolean(self, BoolVar(name, index))
+        session = self._session
+        boolean: Boolean = session.call(
+            session.state.declare, name, lambda index: Boolean(self, BoolVar(name, index))
         )
-        return self._session.names[name]  # type: ignore[return-value]
+        return boolean
 
     def integer(self, name: str, values: Values) -> Integer:
         """Make a variable over a range, which costs nothing however wide, or over any integers.
@@ -152,17 +153,18 @@ class Problem:
         (13, 16)
         """
         _check_name(name)
-        allowed = self._session.domains.of(values)
+        session = self._session
+        allowed = session.domains.of(values)
         if (
             isinstance(values, tuple)
             and len(values) == len(allowed) == 2
             and range not in map(type, values)
         ):
             _warn_of_two_values(name, allowed)
-        self._session.call(
-            self._session.declare, name, lambda index: Integer(self, IntVar(name, index, allowed))
+        integer: Integer = session.call(
+            session.state.declare, name, lambda index: Integer(self, IntVar(name, index, allowed))
         )
-        return self._session.names[name]  # type: ignore[return-value]
+        return integer
 
     def require(self, condition: Condition, label: str | None = None) -> Rule:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
@@ -178,23 +180,23 @@ class Problem:
             check_owner(as_condition(condition), self)
         if not (label is None or isinstance(label, str)):
             raise InvalidTypeError(f"a label must be a string, not {shown(label)}")
-        return self._session.call(self._session.require, condition, label)
+        return self._session.call(self._session.state.require, condition, label)
 
     def retract(self, rule: Rule) -> None:
         """Take a rule out, whichever scope it came from. A later `pop` does not bring it back.
 
         It costs about as much as the rule, and as what has been learnt since the last `retract`.
         """
-        self._session.call(self._session.retract, as_rule(rule))
+        self._session.call(self._session.state.retract, as_rule(rule))
 
     @property
     def rules(self) -> list[Rule]:
         """The rules in force, oldest first, as a new list."""
-        return self._session.version.rules()
+        return self._session.state.version.rules()
 
     def push(self) -> None:
         """Open a scope."""
-        self._session.call(self._session.push)
+        self._session.call(self._session.state.push)
 
     def pop(self, n: int = 1) -> None:
         """Close `n` scopes, dropping their rules. It costs about as much as those rules."""
@@ -202,12 +204,12 @@ class Problem:
         if count < 0:
             raise InvalidValueError(f"cannot pop a negative number of scopes: {shown(count)}")
         if count:
-            self._session.call(self._session.pop, count)
+            self._session.call(self._session.state.pop, count)
 
     @property
     def level(self) -> int:
         """How many scopes are open."""
-        return self._session.version.level
+        return self._session.state.version.level
 
     def scope(self: _Self) -> AbstractContextManager[_Self]:
         """Return a context that pushes on entry, and pops back to its level however it ends."""
@@ -238,7 +240,7 @@ class Problem:
         session, assumed = self._session, self._parse(assume)
         solution, version = session.call(session.solve, assumed)
         answer = solution or partial(self._explanation, version, assumed)
-        return Result(self, session.names, answer)
+        return Result(self, session.state.names, answer)
 
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
         """Return why a condition holds in every solution, or None if it does not.
@@ -260,7 +262,7 @@ class Problem:
         return self._explanation(version, assumed, condition if is_met else None)
 
     def _goal(self, goal: Sum | str) -> Sum:
-        found = goal if type(goal) is Sum else look_up(self._session.names, goal)
+        found = goal if type(goal) is Sum else look_up(self._session.state.names, goal)
         if isinstance(found, Boolean):
             raise InvalidTypeError(
                 f"{in_quotes(found.name)} is a Boolean: forced() tells if it is settled"
@@ -355,7 +357,7 @@ class Problem:
             raise InvalidTypeError(f"on_solution must be a function, not {shown(on_solution)}")
 
         def result(solution: Solution, value: int, optimal: bool = False) -> Result:
-            return Result(self, session.names, solution, optimal, goal.as_given(value))
+            return Result(self, session.state.names, solution, optimal, goal.as_given(value))
 
         def report(solution: Solution, value: int) -> None:
             try:
@@ -371,7 +373,7 @@ class Problem:
             raise carrier.args[0] from carrier.args[0].__cause__
         if best.solution is None:
             assert version
-            return Result(self, session.names, partial(self._explanation, version, assumed))
+            return Result(self, session.state.names, partial(self._explanation, version, assumed))
         return result(best.solution, int(best.value), version is not None)
 
     def relax(
@@ -422,12 +424,12 @@ class Problem:
         if isinstance(over, str | Boolean | Integer):
             over = [over]
         keys = list(self) if over is None else as_items(over, "some variables or names")
-        variables = list({look_up(session.names, key)._variable: None for key in keys})
+        variables = list({look_up(session.state.names, key)._variable: None for key in keys})
         solution_at, check = session.call(session.solutions, assumed, variables)
 
         def result_at(position: int) -> Result | None:
             solution = solution_at(position)
-            return None if solution is None else Result(self, session.names, solution)
+            return None if solution is None else Result(self, session.state.names, solution)
 
         return Stream(result_at, check)
 
@@ -448,7 +450,7 @@ class Problem:
         """
         session, assumed = self._session, self._parse(assume)
         found = session.call(session.sample, assumed, as_sample_size(count), as_random(seed))
-        return [Result(self, session.names, each) for each in found]
+        return [Result(self, session.state.names, each) for each in found]
 
     def to_cp_sat(self) -> tuple[Any, dict[str, Any]]:
         """Return the rules in force as a new `CpModel`, and a dict from names to its variables.
@@ -512,7 +514,7 @@ class Problem:
         names = twin._named(contents)
         variables = list(names.values())
         rules = [rule._copied(twin, variables) for rule in contents.rules]
-        twin._session.start_from(names, rules, contents.level, solution)
+        twin._session.state.start_from(names, rules, contents.level, solution)
         twin._session.encode()
         twin.__setstate__(deepcopy(self.__getstate__(), {id(self): twin}))
         return twin
@@ -576,7 +578,7 @@ class Problem:
         problem = new_object(cls)
         problem._session = Session(bool(search), None)
         names, rules = booleans_and_rules(formula, problem, bool(search))
-        problem._session.start_from(names, rules, 0)
+        problem._session.state.start_from(names, rules, 0)
         problem._session.encode()
         return problem
 
@@ -623,8 +625,8 @@ class Problem:
         contents = storage.from_data(data, self, name)
         names = self._named(contents)
         try:
-            self._session.start_from(names, contents.rules, contents.level)
-            self._session.standing.encode()
+            self._session.state.start_from(names, contents.rules, contents.level)
+            self._session.state.encode()
         except Error as error:
             raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
 

@@ -18,6 +18,7 @@ from inc2sat import (
     exactly_one,
     no_overlap,
 )
+from support.checks import check_state
 from support.limits import hand_over
 from support.settings import FAST, HAS_CP_SAT, LONG, needs_cp_sat
 
@@ -289,7 +290,9 @@ def run(seed, search):
     history, unread, earlier, texts = History(seed, search), [], None, []
     for _ in range(40):
         history.change()
+        check_state(history.problem)
         why, meanings, worlds, result = history.ask()
+        check_state(history.problem)
         if why is not None and history.rng.random() < 0.5:
             texts.append(check_explanation(why, meanings, worlds))
         if not result:

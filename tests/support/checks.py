@@ -54,3 +54,8 @@ def check_cases(explanation, clauses, assumptions, forced=None, minimal=False):
     for index in range(len(used) if minimal else 0):
         assert has_model(used[:index] + used[index + 1 :], given)
     assert str(explanation) and explanation.to_dot().startswith("digraph")
+
+
+def check_state(problem):
+    """Assert what the phase of a problem promises."""
+    problem._session.state.check()

@@ -15,7 +15,7 @@ def work(solver, action):
 
 
 def loop_of(problem):
-    return problem._session.standing.loop
+    return problem._session.state._loop
 
 
 def engine_of(problem):

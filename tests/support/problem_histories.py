@@ -10,6 +10,7 @@ from itertools import combinations, product
 
 import numpy as np
 
+from support.checks import check_state
 from support.short_histories import Replay, random_history
 
 NAMES = "a", "b", "x", "y"
@@ -63,6 +64,9 @@ class ProblemReplay(Replay):
 
     def listed(self):
         return [rule.label for rule in self.subject.rules]
+
+    def taken(self):
+        check_state(self.subject)
 
     def conditions(self, rules):
         names = self.functions | {name: self.subject[name] for name in NAMES} if rules else {}

@@ -1,0 +1,430 @@
+"""The state of a problem: its phases, the moves between them, and the one way back.
+
+Three things are the truth: the variables, the rules in force, and the last solution. Each changes
+by one assignment. The theory loop is only a cache of them. It holds the rules in encoded form, and
+one value for each variable, from which its next search starts.
+
+A rule is *new* if it came after the last solution. It is encoded at once, but a search waits until
+a solution is needed. So many rules are solved in one go, and their order does not decide the cost.
+While no new rule is in force, the last solution holds, and it is the answer without any search.
+
+The usual moves between the phases are these:
+
+                        +-------------- ADD, DROP ---------------+
+                        v                                        |
+    STALE --ENCODE--> ENCODED --SEARCH--> UNSOLVED ---KEEP---> SOLVED
+      ^                 |                    |
+      |                UNDO                 UNDO
+      |                 v                    |
+      +--GO_BACK--- DISPLACED <--------------+
+
+`_MOVES` has all the moves, and no other module sets the phase. A method takes its move from there
+with `_begin`, which also makes the phase `BUSY`. Its last statement sets the phase that the move
+leads to. So whatever cuts a method short, such as Ctrl-C, leaves `BUSY` behind.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import OrderedDict, deque
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from itertools import islice, takewhile
+from typing import Any, TypeVar
+
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, shown
+from inc2sat._base.text import in_quotes
+from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.encode.parts import HalfReified, Parts
+from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.rules import ClauseRule, Rule, Version, is_solution
+from inc2sat._problem.language.sums import Integer
+from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.results import Names
+from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
+from inc2sat._problem.smt.loop import TheoryLoop
+from inc2sat._problem.smt.solution import Solution
+
+_Outcome = TypeVar("_Outcome")
+_Variable = TypeVar("_Variable", Boolean, Integer)
+
+_GARBAGE_ALLOWED = 32
+_CLAUSES_AT_ONCE = 4096
+_PASSES_TO_SOLVE_EARLY = 256
+
+
+class Phase(IntEnum):
+    """How the theory loop stands to the truth. `State.check` asserts what each phase promises."""
+
+    STALE = 0  # it lacks some variables, rules or scopes, which wait to be encoded
+    ENCODED = 1  # it has them all, and has not searched since they changed
+    SOLVED = 2  # its values are the last solution, and it knows that they meet every rule
+    UNSOLVED = 3  # a search has moved its values; it stays so if that finds no solution
+    DISPLACED = 4  # its values may have moved for a new rule that is no longer in force
+    BUSY = 5  # a move is under way; if a call finds this phase, the loop cannot be trusted
+
+
+class Event(IntEnum):
+    EXTEND = 0  # a variable is declared, or a scope is opened
+    ADD = 1  # a rule is required
+    DROP = 2  # rules are retracted or popped, and the values have not moved for them
+    UNDO = 3  # the same, but a new rule among them has been searched or given to the SAT solver
+    ENCODE = 4  # the loop takes in all that it lacks
+    SEARCH = 5  # the loop looks for a solution of the rules in force
+    KEEP = 6  # the loop's values become the last solution
+    ASK = 7  # a query uses the loop, and takes back its own assumptions
+    TIME_OUT = 8  # the clock has ended one of the moves above
+    GO_BACK = 9  # the loop returns to the last solution, without the new rules
+
+
+STALE, ENCODED, SOLVED, UNSOLVED, DISPLACED, BUSY = Phase
+EXTEND, ADD, DROP, UNDO, ENCODE, SEARCH, KEEP, ASK, TIME_OUT, GO_BACK = Event
+
+# The phase that each event leads to. None marks a move that is illegal.
+# fmt: off
+_MOVES: dict[Event, tuple[Phase | None, ...]] = {
+    # From:    STALE    ENCODED    SOLVED    UNSOLVED   DISPLACED  BUSY
+    EXTEND:   (STALE,   ENCODED,   SOLVED,   UNSOLVED,  DISPLACED, None),
+    ADD:      (STALE,   ENCODED,   ENCODED,  UNSOLVED,  DISPLACED, None),
+    DROP:     (STALE,   ENCODED,   ENCODED,  UNSOLVED,  DISPLACED, None),
+    UNDO:     (STALE,   DISPLACED, None,     DISPLACED, DISPLACED, None),
+    ENCODE:   (ENCODED, None,      None,     None,      None,      None),
+    SEARCH:   (None,    UNSOLVED,  UNSOLVED, UNSOLVED,  DISPLACED, None),
+    KEEP:     (None,    None,      SOLVED,   SOLVED,    SOLVED,    None),
+    ASK:      (None,    None,      SOLVED,   UNSOLVED,  DISPLACED, None),
+    TIME_OUT: (STALE,   UNSOLVED,  UNSOLVED, UNSOLVED,  DISPLACED, None),
+    GO_BACK:  (STALE,   None,      None,     STALE,     STALE,     STALE),
+}
+# fmt: on
+
+
+class State:
+    def __init__(self, searches: bool, clock: Clock, first_values: WarmStart) -> None:
+        # The truth.
+        self.names: Names = {}
+        self.version = Version([], 0, 0, 0)  # the rules in force, and the scopes
+        self._last: tuple[Solution, int] | None = None  # with the number of the version it solved
+        self._first_values = first_values  # where searches start until there is a solution
+        # The cache.
+        self.phase = ENCODED
+        self._loop = TheoryLoop(searches, clock)
+        self._undeclared: deque[Variable] = deque()  # these two are what a stale loop lacks
+        self._unencoded: OrderedDict[Rule, None] = OrderedDict()
+        self._new_rules = 0  # how many are in force
+        self._hard_version = -1  # the last one on which `is_hard` has spent its budget
+        self._spent_early: float = 0  # edges, by `_solve_early` since a question last solved
+
+    def start_from(
+        self, names: Names, rules: Sequence[Rule], level: int, solution: Solution | None = None
+    ) -> None:
+        """Fill a new state. A solution that is given must meet all the rules."""
+        self.names, self.version = names, self.version.changed(rules, (), level)
+        self._last = None if solution is None else (solution, self.version.number)
+        self.rebuild()
+
+    def _begin(self, event: Event) -> Phase:
+        """Return the phase that an event leads to, which the caller sets once it is done."""
+        phase, self.phase = self.phase, BUSY
+        if (after := _MOVES[event][phase]) is None:
+            raise _illegal(phase, event)
+        return after
+
+    # Reading.
+
+    def variables(self) -> list[Variable]:
+        return [each._variable for each in self.names.values()]
+
+    def solution(self) -> Solution | None:
+        """Return the last solution, if no rule is new."""
+        return self._last[0] if self._last and not self._new_rules else None
+
+    def warm_start(self) -> WarmStart:
+        return self._last[0].value if self._last else self._first_values
+
+    def check_in_force(self, rule: Rule) -> None:
+        if not (self._loop.stack.has(rule) or rule in self._unencoded):
+            raise InvalidValueError(f"{rule!r} is not in force in this problem")
+
+    def _new_among(self, rules: list[Rule]) -> list[Rule]:
+        last = self._last
+        return [rule for rule in rules if rule._born > last[1]] if last else rules
+
+    # Adding.
+
+    def declare(self, name: str, make: Callable[[int], _Variable]) -> _Variable:
+        if name in self.names:
+            raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
+        variable = make(len(self.names))
+        phase = self._begin(EXTEND)
+        if self._undeclared:
+            self._undeclared.append(variable._variable)
+        else:
+            self._loop.declare(variable._variable, lowest(variable._variable))
+        self.names[name] = variable
+        self.phase = phase
+        return variable
+
+    def push(self) -> None:
+        phase, old = self._begin(EXTEND), self.version
+        if phase is not STALE:
+            self._loop.push()
+        self.version = Version(old.history, old.number, old.level + 1, old.size)
+        self.phase = phase
+
+    def require(self, condition: Condition, label: str | None) -> Rule:
+        rule, parts = Rule(condition, label, self.version.level), None
+        if not (condition._difference or condition._clause or condition._literal):
+            parts = clausify(condition, self._loop.searches, self._loop.clock, True)
+            if parts.helpers:
+                self._solve_early(parts)
+        phase = self._begin(ADD)
+        if phase is STALE:
+            self._unencoded[rule] = None
+        elif parts is None:
+            self._loop.add_if_simple(rule)
+        else:
+            self._timed(phase, self._loop.add, rule, parts)
+        self._new_rules += 1
+        self.version = self.version.with_rule(rule)
+        self.phase = phase
+        return rule
+
+    def _solve_early(self, parts: Parts) -> None:
+        """A rule that chooses between two orders starts with the one that the values suggest.
+
+        That makes for a short schedule only if the earlier rules are solved. So they are, until
+        that has cost many passes or has run out of time.
+        """
+        if not any(isinstance(each, HalfReified) and each.when_false for each in parts.helpers):
+            return
+        loop, spent = self._loop, self._spent_early
+        before, one_pass = loop.work()
+        if self.phase is not STALE and spent < _PASSES_TO_SOLVE_EARLY * one_pass:
+            self._spent_early = math.inf
+            if self.within_limit(self.solve):
+                self._spent_early = spent + loop.work()[0] - before
+            else:
+                loop.clock.start()  # the earlier rules are hard, which the next question will tell
+
+    # Removing.
+
+    def retract(self, rule: Rule) -> None:
+        self.check_in_force(rule)
+        stack = self._loop.stack
+        if stack.garbage > stack.size + len(self.names) + _GARBAGE_ALLOWED:
+            self.rebuild()
+            self.within_limit(self.encode)
+        self._remove([rule], self.version.level)
+
+    def pop(self, count: int) -> None:
+        level = self.version.level - count
+        if level < 0:
+            raise ScopeError(f"cannot pop {shown(count)} scope(s): {self.version.level} open")
+        rules = self._loop.stack.rules_above(level)
+        if self._unencoded:
+            rules += takewhile(lambda rule: rule._level > level, reversed(self._unencoded))
+        self._remove(rules, level)
+
+    def _remove(self, rules: list[Rule], level: int) -> None:
+        """Take out all the rules above a lower level, or else one rule.
+
+        A rule that has gone must leave no trace in later solutions. So if the values may have moved
+        for it, the loop has to go back. It does so at once if that costs little. While other new
+        rules remain, they would have to be encoded again each time, so it is left to `solve`.
+        """
+        loop, new = self._loop, self._new_among(rules)
+        is_undo = bool(new) and (
+            self.phase in (UNSOLVED, DISPLACED) or any(map(loop.stack.has_reached_solver, new))
+        )
+        phase = self._begin(UNDO if is_undo else DROP)
+        if level < self.version.level:
+            loop.pop_to(level)
+        elif loop.stack.has(rules[0]):
+            loop.retract(rules[0])
+        if phase is STALE:
+            for rule in rules:
+                self._unencoded.pop(rule, None)
+        self._new_rules -= len(new)
+        version = self.version.changed((), rules, level)
+        if is_undo and (phase is STALE or self.solution()):
+            phase = self._go_back(phase, version)
+        self.version = version
+        self.phase = phase
+
+    # Solving and asking.
+
+    def encode(self) -> None:
+        """Give a stale loop what it lacks. After a time-out, this goes on where it has stopped."""
+        if self.phase is STALE:
+            phase = self._begin(ENCODE)
+            self._timed(STALE, self._encode)
+            self.phase = phase
+
+    def _encode(self) -> None:
+        loop, value = self._loop, self.warm_start()
+        while self._undeclared:
+            loop.clock.step()
+            loop.declare(self._undeclared[0], value(self._undeclared[0]))
+            self._undeclared.popleft()
+        while self._unencoded:
+            loop.clock.step()
+            first = next(iter(self._unencoded))
+            while loop.stack.level < first._level:
+                loop.push()
+            if isinstance(first, ClauseRule):
+                rules = islice(self._unencoded, _CLAUSES_AT_ONCE)
+                clauses = [rule for rule in rules if isinstance(rule, ClauseRule)]
+                loop.add_clauses(clauses)
+                for rule in clauses:
+                    del self._unencoded[rule]
+                loop.clock.tick(len(clauses))
+            else:
+                if not loop.add_if_simple(first):
+                    loop.add(first, parts_of(first, loop))
+                del self._unencoded[first]
+        while loop.stack.level < self.version.level:
+            loop.push()
+
+    def solve(self) -> None:
+        """Reach a verdict. The phase is then `SOLVED`, unless the rules have no solution.
+
+        A displaced loop can refute the rules. But a solution that it finds is not kept: it goes
+        back and searches again, so that only the rules in force decide what moves.
+        """
+        while self.phase is not SOLVED:
+            self.encode()
+            phase = self._begin(SEARCH)
+            if not self._timed(phase, self._loop.settle):
+                self.phase = phase
+                return
+            if phase is DISPLACED:
+                self.phase = self._go_back(phase, self.version)
+            else:
+                self._spent_early = 0
+                self.phase = self._keep(phase)
+
+    def is_hard(self) -> bool:
+        """Search within the budget, and return whether the rules are still without a verdict."""
+        if self.solution():
+            return False
+        self.encode()
+        phase, loop = self._begin(SEARCH), self._loop
+        if self._hard_version != self.version.number:
+            self._timed(phase, loop.settle_within, loop.budget())
+            self._hard_version = self.version.number
+        self.phase = phase
+        return loop.verdict is None
+
+    def ask(self, query: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
+        """After `solve` or `is_hard`, lend the loop to a query that leaves it as it was."""
+        phase = self._begin(ASK)
+        outcome = self._timed(phase, query, self._loop, *arguments)
+        self.phase = phase
+        return outcome
+
+    def prefer(self, query: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
+        """After `solve`, lend the loop to a query that moves it to another solution."""
+        phase = self._begin(ASK)
+        outcome = self._timed(phase, query, self._loop, *arguments)
+        self.phase = self._keep(phase) if phase is SOLVED else phase
+        return outcome
+
+    def adopt(self, solution: Solution) -> None:
+        """Make some values that meet every rule the last solution."""
+        self.encode()
+        phase = self._begin(SEARCH)
+        self._timed(phase, self._loop.adopt, solution)
+        self.phase = self._keep(phase)
+
+    def _keep(self, phase: Phase) -> Phase:
+        phase = _after(phase, KEEP)
+        self._last, self._new_rules = (self._loop.mark(), self.version.number), 0
+        return phase
+
+    # Going back.
+
+    def _go_back(self, phase: Phase, version: Version) -> Phase:
+        """Put the loop on the last solution, and leave the new rules to be encoded again.
+
+        Every way back comes here: an undo, a time-out, and the first call after Ctrl-C. A loop that
+        cannot be trusted, or has never stood on that solution, gives way to a new one.
+        """
+        loop, is_trusted, phase = self._loop, phase is not BUSY, _after(phase, GO_BACK)
+        self._hard_version = -1
+        if not (is_trusted and loop.marked):
+            self._loop, rules = TheoryLoop(loop.searches, loop.clock), version.rules()
+            self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
+            self._new_rules = len(self._new_among(rules))
+            return phase
+        if count := self._new_rules - len(self._unencoded):
+            self._unencoded = OrderedDict.fromkeys([*loop.drop_newest(count), *self._unencoded])
+        loop.go_back(loop.stack.level, loop.marked)
+        lacks_nothing = not self._unencoded and loop.stack.level == version.level
+        return _after(phase, ENCODE) if lacks_nothing else phase
+
+    def rebuild(self) -> None:
+        """Throw the loop away: after Ctrl-C, or once retracted rules have left much garbage."""
+        self.phase = BUSY
+        self.version.tidy()
+        self.phase = self._go_back(BUSY, self.version)
+
+    def _timed(self, phase: Phase, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
+        """Do the part of a move that the clock may end, which it does only where that is safe.
+
+        A signal handler could raise the same error, but at any point. Then the phase stays `BUSY`.
+        """
+        try:
+            return action(*arguments)
+        except TimeLimitError:
+            if self._loop.clock.has_run_out:
+                self._loop.recover(self.version.level)
+                phase = _after(phase, TIME_OUT)
+                can_go_back = phase is not STALE and self.solution()
+                self.phase = self._go_back(phase, self.version) if can_go_back else phase
+            raise
+
+    def within_limit(self, action: Callable[[], None]) -> bool:
+        """Call `encode` or `solve`, and return False if the time limit leaves it to later calls."""
+        try:
+            action()
+        except TimeLimitError:
+            if self.phase is BUSY:
+                raise
+            return False
+        return True
+
+    # Checking.
+
+    def check(self) -> None:
+        """Assert what the truth and the phase promise. It is for tests, and takes linear time."""
+        phase, loop, rules = self.phase, self._loop, self.version.rules()
+        variables, new, value = self.variables(), self._new_among(rules), self.warm_start()
+        values = {each: value(each) for each in variables}
+        assert not self._last or is_solution(values, {*rules} - {*new}, Clock()), "a broken rule"
+        if phase is BUSY:
+            return
+        assert self._new_rules == len(new)
+        assert [*loop.stack.rules_above(-1), *self._unencoded] == rules
+        assert {*loop.variables(), *self._undeclared} == {*variables}
+        assert loop.marked is None or (self._last and loop.marked is self._last[0])
+        loop.check()
+        if phase is STALE:
+            return
+        assert not (self._undeclared or self._unencoded) and loop.stack.level == self.version.level
+        if self.solution():
+            assert phase in (ENCODED, SOLVED), "it has not gone back"
+            assert values == {each: loop.standing().value(each) for each in variables}
+        assert phase is not ENCODED or loop.verdict is not False
+        assert phase is not SOLVED or (loop.verdict and loop.marked and not new)
+
+
+def _after(phase: Phase, event: Event) -> Phase:
+    """Return where a further event leads, within a move that is under way."""
+    if (after := _MOVES[event][phase]) is None:
+        raise _illegal(phase, event)
+    return after
+
+
+def _illegal(phase: Phase, event: Event) -> AssertionError:
+    return AssertionError(f"a problem has no move {event.name} from the phase {phase.name}")

@@ -1,0 +1,115 @@
+"""The phases of a problem, the moves between them, and the check of what each promises."""
+
+from unittest import mock
+
+import pytest
+
+import inc2sat
+from inc2sat import Problem
+from inc2sat._problem.smt.theory import TheorySolver
+from inc2sat._problem.state import Event, Phase
+from support.checks import check_state
+from support.interruptions import time_is_up
+from support.measures import loop_of
+from support.problem_histories import ProblemReplay
+
+
+def phase_of(problem):
+    check_state(problem)
+    return problem._session.state.phase.name
+
+
+def plan(search=False):
+    problem = Problem(search=search)
+    rush = problem.boolean("rush")
+    cut, weld = problem.integer("cut", range(10)), problem.integer("weld", range(10))
+    problem.require(cut + 3 <= weld)
+    problem.require(rush.implies(cut >= 5))
+    assert phase_of(problem) == "ENCODED"
+    assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}
+    assert phase_of(problem) == "SOLVED"
+    return problem, rush, cut, weld
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_retracting_the_only_new_rule_goes_back_at_once(search):
+    problem, rush, _, weld = plan(search)
+    rule, loop = problem.require(rush & (weld <= 6)), loop_of(problem)
+    assert not problem.solve() and phase_of(problem) == "UNSOLVED"
+    problem.retract(rule)
+    assert phase_of(problem) == "ENCODED" and loop_of(problem) is loop
+    assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_while_another_new_rule_remains_the_next_solve_goes_back(search):
+    problem, rush, _, weld = plan(search)
+    rule, loop = problem.require(rush), loop_of(problem)
+    problem.require(weld <= 6)
+    assert not problem.solve()
+    problem.retract(rule)
+    assert phase_of(problem) == "DISPLACED"
+    assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}
+    assert phase_of(problem) == "SOLVED" and loop_of(problem) is loop
+
+
+def test_a_what_if_ends_in_the_phase_that_it_began_in():
+    problem, rush, cut, weld = plan()
+    assert problem.solve([cut >= 4]) and not problem.solve([rush, weld <= 6])
+    assert phase_of(problem) == "SOLVED"
+
+
+def test_a_time_out_goes_back_and_ctrl_c_leaves_the_loop_to_be_replaced():
+    problem, rush, _, weld = plan()
+    loop = loop_of(problem)
+    with time_is_up(problem, 0), pytest.raises(TimeoutError):
+        problem.solve([rush, weld <= 6])
+    assert phase_of(problem) == "ENCODED" and loop_of(problem) is loop
+    ctrl_c = mock.patch.object(TheorySolver, "catch_up", side_effect=KeyboardInterrupt)
+    with ctrl_c, pytest.raises(KeyboardInterrupt):
+        problem.solve([rush, weld <= 6])
+    assert phase_of(problem) == "BUSY"
+    assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}
+    assert phase_of(problem) == "STALE" and loop_of(problem) is not loop
+
+
+def test_bad_input_moves_nothing():
+    problem, rush, cut, weld = plan()
+    for call in (
+        problem.pop,
+        lambda: problem.boolean("rush"),
+        lambda: problem.require(rush | (cut >= 2) | (weld >= 7)),
+        lambda: problem.solve([rush | (cut >= 2) | (weld >= 7)]),
+    ):
+        with pytest.raises(inc2sat.Error):
+            call()
+        assert phase_of(problem) == "SOLVED"
+
+
+def test_an_illegal_move_raises_and_the_next_call_still_answers():
+    problem, _, cut, _ = plan()
+    problem.require(cut >= 2)
+    with pytest.raises(AssertionError, match="no move ASK from the phase ENCODED"):
+        problem._session.state.ask(lambda loop: None)
+    assert problem.solve().as_dict() == {"rush": False, "cut": 2, "weld": 5}
+
+
+def test_the_table_has_a_row_for_each_event_and_a_column_for_each_phase():
+    moves = inc2sat._problem.state._MOVES
+    assert list(moves) == list(Event) and {len(row) for row in moves.values()} == {len(Phase)}
+
+
+def test_the_check_sees_a_theory_that_follows_another_model():
+    """Release 0.3 went back like this, and gave a wrong answer only some steps later."""
+
+    def restore(theory, model, pages, wide):
+        theory.graph.values.restore(pages)
+
+    rule = "b & (x + 4 <= y)"
+    history = [("add", "~b | (x >= 3)"), ("solve", ()), ("add", rule), ("solve", ())]
+    replay = ProblemReplay(inc2sat, False)
+    for step in history:
+        replay.take(step)
+    with mock.patch.object(TheorySolver, "restore", restore), pytest.raises(AssertionError) as seen:
+        replay.take(("remove", rule))
+    assert seen.traceback[-1].name == "check"

@@ -46,6 +46,7 @@ class Declarations:
         self.constants: dict[str, int] = {}
         self.records: dict[str, ast.ClassDef] = {}
         self.classes: dict[str, ast.ClassDef] = {}  # the extension classes, bases first
+        self.callbacks: dict[str, list[ast.expr]] = {}  # aliases of `Callable`, with its arguments
         self._homes: dict[str, Module] = {}
         for module in modules:
             for node in module.tree.body:
@@ -58,6 +59,11 @@ class Declarations:
                     self.records[name] = node
                 elif all(base in self.classes for base in bases_of(node)):
                     self.classes[name] = node
+            case ast.Assign(
+                targets=[ast.Name(id=name)],
+                value=ast.Subscript(ast.Name("Callable"), ast.Tuple([ast.List(arguments), _])),
+            ):
+                self.callbacks[name] = arguments
             case ast.Assign(targets=[ast.Name(id=name)], value=value):
                 if ast.unparse(value) in self.scalars:
                     self.scalars[name] = self.scalars[ast.unparse(value)]
@@ -84,7 +90,7 @@ class Declarations:
                 return "object" if self.is_native(self.c_type(left)) else self.c_type(left)
             case ast.Subscript(value=ast.Name(id="Table"), slice=ast.Name(id=name)):
                 return f"{name}*"
-            case ast.Subscript(value=ast.Name(id=name)) if name in _BUILT_IN:
+            case ast.Subscript(value=ast.Name(id=name)) if name in (*_BUILT_IN, *self.callbacks):
                 return name
         name = "" if annotation is None else ast.unparse(annotation)
         if name in self.records:
@@ -145,7 +151,7 @@ class Declarations:
         if (
             function.name.startswith("__")
             or (is_public and not function.name.startswith("_"))
-            or marks - {"exposed", "may_raise"}
+            or marks - {"callback", "exposed", "may_raise"}
             or any(isinstance(node, ast.Yield | ast.YieldFrom) for node in ast.walk(function))
         ):
             return None
@@ -153,7 +159,7 @@ class Declarations:
             "self" if each.arg == "self" else f"{self.c_type(each.annotation)} {each.arg}"
             for each in function.args.args
         ]
-        result, failure = self.c_type(function.returns), ""
+        result, failure = "object" if "callback" in marks else self.c_type(function.returns), ""
         if self.is_native(result):
             may_raise = self.checked or "may_raise" in marks or is_protocol(owner)
             failure = f" except? {'NULL' if '*' in result else -1}" if may_raise else " noexcept"

@@ -32,7 +32,7 @@ class Translation:
             case ast.ImportFrom(module=str(name)) if name == "__future__" or is_compiled(name):
                 self._replace(node, "")
             case ast.Assign(targets=[ast.Name(id=name)]):
-                if name in known.constants or name in known.scalars:
+                if name in known.constants or name in known.scalars or name in known.callbacks:
                     self._replace(node, "")
             case ast.ClassDef(name=name) if name in known.records:
                 self._drop_decorators(node)

@@ -86,6 +86,8 @@ def _header(known: Declarations) -> Iterator[str]:
     yield "ctypedef fused AnyRecord:"
     yield from (f"    {name}" for name in [*known.records, "int"])
     yield NATIVE_STEM.with_suffix(".pxd").read_text(encoding="utf-8")
+    for name, arguments in known.callbacks.items():
+        yield f"ctypedef object (*{name})({', '.join(map(known.c_type, arguments))})"
     for name in known.classes:
         yield from _class_header(name, known)
 

@@ -39,6 +39,11 @@ def exposed(function: _Anything) -> _Anything:
     return function
 
 
+def callback(function: _Anything) -> _Anything:
+    """Mark a function that is passed as a value. Compiled, that is a pointer to a C function."""
+    return function
+
+
 def public(kind: _Anything) -> _Anything:
     """Mark a class that users see. They can subclass it, and its public methods take any object."""
     return kind

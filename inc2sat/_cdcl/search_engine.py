@@ -13,9 +13,7 @@ from inc2sat._cdcl.assignment import StandingModel
 from inc2sat._cdcl.backbones import Backbones
 from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
-from inc2sat._cdcl.queries import (
-    can_hold,
-)
+from inc2sat._cdcl.queries import can_hold, refused_wishes
 from inc2sat._cdcl.units import UnitPropagation
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
@@ -68,7 +66,7 @@ class SearchEngine:
         self.backbones = Backbones(self.decider)
         self.units = UnitPropagation(self.database, self.engine.propagated)
 
-    # The bracket round each call.
+    # The start and the end of each call.
 
     @may_raise
     def enter(self, numbers: list[int]) -> bool:
@@ -77,7 +75,8 @@ class SearchEngine:
         variables = self._safe_variables
         for number in numbers:
             variables = max(variables, variable_of(from_dimacs(number)))
-        self.engine.declare(variables)
+        if variables > self._safe_variables:
+            self.engine.declare(variables)
         is_satisfiable = self._settle()
         self.model.keep()
         self._safe_conflict = self.conflict
@@ -85,10 +84,8 @@ class SearchEngine:
 
     @may_raise
     def _open(self) -> None:
-        self._safe_conflict, self._safe_variables = (
-            self.conflict,
-            self.engine.graph.nodes.variables,
-        )
+        self._safe_conflict = self.conflict
+        self._safe_variables = self.engine.graph.nodes.variables
         self._next_epoch = _UNDECIDED
         self.is_unfinished = True
 
@@ -120,11 +117,6 @@ class SearchEngine:
         self._commit(False)
 
     @may_raise
-    def leave_moved(self) -> None:
-        """End a call that was to move the standing model."""
-        self._commit(True)
-
-    @may_raise
     def _commit(self, is_changed: bool) -> None:
         self._next_epoch = self.epoch + is_changed
         self._finish()
@@ -150,7 +142,7 @@ class SearchEngine:
 
     @may_raise
     def take_back(self) -> None:
-        """Undo a call that was cut short. If the engine is torn, `start_from` must follow.
+        """Undo a call that was cut short. If the engine was changing, `start_from` must follow.
 
         When the clock ends a call, the search is left in order, and keeps what it has learnt.
         """
@@ -280,4 +272,9 @@ class SearchEngine:
     def flip(self, numbers: list[int]) -> None:
         self._open()
         self.decider.adopt(numbers)
-        self.leave_moved()
+        self._commit(True)
+
+    def prefer(self, wishes: list[int]) -> list[int]:
+        refused = refused_wishes(self.decider, wishes) if self.enter(wishes) else wishes
+        self._commit(True)
+        return refused

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, callback, may_raise
 from inc2sat._cdcl.database import set_from_dimacs
 from inc2sat._cdcl.queries import (
     ModelEnumerator,
     can_hold,
     nearest_to_random,
-    refused_wishes,
     to_dimacs_list,
 )
 from inc2sat._cdcl.refuting import (
@@ -38,6 +38,10 @@ from inc2sat._front.explanation import CaseExplanation, Explanation
 from inc2sat._front.pickling import SearchState, State
 from inc2sat._front.snapshot import Snapshot, take_snapshot
 
+_Answer = TypeVar("_Answer")
+# It is told whether the formula has a model, and gets some literals and whatever else it needs.
+_Question = Callable[[SearchEngine, bool, list[int], Any], _Answer]
+
 
 class SearchBackend(Backend):
     def __init__(self, max_vars: int, clock: Clock) -> None:
@@ -49,6 +53,12 @@ class SearchBackend(Backend):
         self._answer: LastAnswer | None = None
         self._loading: State | None = None  # what `load` has begun and not finished
         self._snapshot: Snapshot | None = None  # the last one taken
+
+    def _ask(self, question: _Question[_Answer], numbers: list[int], detail: Any) -> _Answer:
+        """Every question enters and leaves the search here. If it raises, `recover` undoes it."""
+        answer = question(self.search, self.search.enter(numbers), numbers, detail)
+        self.search.leave()
+        return answer
 
     # Changes.
 
@@ -97,11 +107,7 @@ class SearchBackend(Backend):
         self.search.flip(numbers)
 
     def prefer(self, wishes: list[int]) -> list[int]:
-        refused = (
-            refused_wishes(self.search.decider, wishes) if self.search.enter(wishes) else wishes
-        )
-        self.search.leave_moved()
-        return refused
+        return self.search.prefer(wishes)
 
     def freeze(self, changes: list[int]) -> Snapshot:
         model, variables = self.search.model, self.engine.graph.nodes.variables
@@ -120,16 +126,12 @@ class SearchBackend(Backend):
 
     @may_raise
     def solve(self, assumptions: list[int]) -> bool:
-        is_yes, answer = self.search.enter(assumptions), None
-        if assumptions:
-            literals = Ints()
-            if is_yes:
-                is_yes = can_hold(self.search.decider, assumptions)
-                literals.extend(self.search.decider.flips if is_yes else self.search.decider.core)
-            answer = LastAnswer(self.search.epoch, assumptions, is_yes, literals)
-        self.search.leave()
-        self._answer = answer
-        return is_yes
+        if not assumptions:
+            is_yes: bool = self._ask(_has_model, assumptions, None)
+            self._answer = None
+            return is_yes
+        self._answer = self._ask(_answer_under, assumptions, None)
+        return self._answer.is_yes
 
     @may_raise
     def has_model(self) -> bool:
@@ -163,112 +165,49 @@ class SearchBackend(Backend):
         return [] if answer is None else list(answer.assumptions)
 
     def core(self) -> list[int]:
-        core = self._core_of(self._last() if self.search.enter([]) else None)
-        self.search.leave()
-        return core
-
-    def _core_of(self, answer: LastAnswer | None) -> list[int]:
-        return [] if answer is None else answer.core(self.search.decider)
+        return self._ask(_core_of, [], self._last())
 
     def explain(self, minimal: bool) -> Explanation:
-        explanation = self._cases(
-            self._core_of(self._last() if self.search.enter([]) else None), 0, minimal
-        )
-        self.search.leave()
-        return explanation
-
-    def _cases(self, core: list[int], forced: int, minimal: bool) -> Explanation:
-        stack = self.engine.graph.clauses
-        if self.engine.is_satisfiable():
-            numbers = refuting_clauses(self.search.decider, stack, core, minimal)
-        else:
-            numbers = sorted(chain_refutation(self.engine, [], 0).clauses)
-            numbers = fewer_clauses(stack, numbers, [], minimal, self._clock)
-        clauses = {number: stack.as_dimacs(number) for number in numbers}
-        levels = [stack.level_of(number) for number in numbers]
-        return CaseExplanation(clauses, [each for each in core if each != -forced], forced, levels)
+        return self._ask(_explanation_of, [], (self._last(), minimal))
 
     def proof(self, format: str) -> list[str]:
         if format != "drup":
             raise InvalidValueError("a Search gives its proofs in the format 'drup' only")
         if not self.engine.is_satisfiable():
             return proof_lines(chain_refutation(self.engine, [], 0), format, 0, [])
-        assumptions = self._assumptions() if self.search.enter([]) else []
-        lines = refuting_lemmas(self.search.decider, self.engine.graph.clauses, assumptions)
-        self.search.leave()
-        return lines
+        return self._ask(_proof_under, [], self._assumptions())
 
     # Other questions.
 
     @may_raise
     def allows(self, assumptions: list[int]) -> bool:
-        is_yes: bool = self.search.enter(assumptions) and can_hold(self.search.decider, assumptions)
-        self.search.leave()
-        return is_yes
+        return self._ask(_allows, assumptions, None)
 
     def allows_each(self, rows: Rows) -> list[bool]:
-        is_satisfiable, verdicts = self.search.enter([rows.variables] if rows.variables else []), []
-        for row in range(rows.count()):
-            self.engine.graph.keep_time()
-            verdicts.append(is_satisfiable and can_hold(self.search.decider, rows.numbers(row)))
-        self.search.leave()
-        return verdicts
+        return self._ask(_allows_each, [rows.variables] if rows.variables else [], rows)
 
     def propagate(self, assumptions: list[int], since: int) -> list[int] | None:
-        implied = None
-        if self.search.enter(assumptions) and can_hold(self.search.decider, assumptions):
-            implied = self.search.units.listed(assumptions, since)
-        self.search.leave()
-        return implied
+        return self._ask(_implied_by, assumptions, since)
 
     def backbone(self, assumptions: list[int], since: int) -> list[int] | None:
-        forced = (
-            self.search.backbones.listed(assumptions, since)
-            if self.search.enter(assumptions)
-            else None
-        )
-        self.search.leave()
-        return forced
+        return self._ask(_forced_by, assumptions, since)
 
     def why(self, number: int, assumptions: list[int]) -> Explanation | None:
-        explanation = None
-        if not self.search.enter(assumptions):
-            explanation = self._cases([], 0, False)
-        elif not can_hold(self.search.decider, assumptions):
-            explanation = self._cases(self._core_among(assumptions), 0, False)
-        elif self.engine.knows(number) and not can_hold(
-            self.search.decider, [-number, *assumptions]
-        ):
-            explanation = self._cases(self._core_among([-number, *assumptions]), number, False)
-        self.search.leave()
-        return explanation
-
-    def _core_among(self, assumptions: list[int]) -> list[int]:
-        return needed_assumptions(
-            self.search.decider, assumptions, to_dimacs_list(self.search.decider.core)
-        )
+        return self._ask(_why_forced, assumptions, number)
 
     def enumerator(self, assumptions: list[int], variables: list[int] | None) -> object:
-        is_satisfiable = self.search.enter(assumptions)
-        self.search.leave()
+        if not self._ask(_has_model, assumptions, None):
+            return None
         count = self.engine.graph.nodes.variables
         if variables is None:
             variables = list(range(1, count + 1))
-        return ModelEnumerator(assumptions, variables, count) if is_satisfiable else None
+        return ModelEnumerator(assumptions, variables, count)
 
     def model_at(self, enumerator: Any, position: Long) -> list[int] | None:
-        models: ModelEnumerator = enumerator
-        self.search.enter([])
-        model = models.assignment_at(position, self.search.decider)
-        self.search.leave()
-        return model
+        return self._ask(_enumerated, [], (enumerator, position))
 
     def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
-        self.search.enter([])
-        self._clock.check()
-        model = nearest_to_random(self.search.decider, assumptions, rng)
-        self.search.leave()
-        return model
+        return self._ask(_drawn, assumptions, rng)
 
     # The whole state.
 
@@ -315,3 +254,108 @@ class SearchBackend(Backend):
         """A fallback to python-sat counts as a full pass."""
         scanned, regions, passes, relabelled = self.engine.work_done()
         return scanned, regions, passes + self.search.database.fallbacks, relabelled
+
+
+# The questions, each of which is a `_Question`.
+
+
+@callback
+def _has_model(search: SearchEngine, is_sat: bool, _: list[int], __: Any) -> bool:
+    return is_sat
+
+
+@callback
+def _allows(search: SearchEngine, is_sat: bool, assumptions: list[int], _: Any) -> bool:
+    return is_sat and can_hold(search.decider, assumptions)
+
+
+@callback
+def _allows_each(search: SearchEngine, is_sat: bool, _: list[int], queries: Any) -> list[bool]:
+    rows: Rows = queries
+    verdicts = []
+    for row in range(rows.count()):
+        search.engine.graph.keep_time()
+        verdicts.append(is_sat and can_hold(search.decider, rows.numbers(row)))
+    return verdicts
+
+
+@callback
+def _answer_under(search: SearchEngine, is_yes: bool, assumptions: list[int], _: Any) -> LastAnswer:
+    literals = Ints()
+    if is_yes:
+        is_yes = can_hold(search.decider, assumptions)
+        literals.extend(search.decider.flips if is_yes else search.decider.core)
+    return LastAnswer(search.epoch, assumptions, is_yes, literals)
+
+
+@callback
+def _implied_by(
+    search: SearchEngine, is_sat: bool, assumptions: list[int], since: Any
+) -> list[int] | None:
+    is_met: bool = is_sat and can_hold(search.decider, assumptions)
+    return search.units.listed(assumptions, since) if is_met else None
+
+
+@callback
+def _forced_by(
+    search: SearchEngine, is_sat: bool, assumptions: list[int], since: Any
+) -> list[int] | None:
+    return search.backbones.listed(assumptions, since) if is_sat else None
+
+
+@callback
+def _enumerated(search: SearchEngine, _: bool, __: list[int], place: Any) -> list[int] | None:
+    models: ModelEnumerator = place[0]
+    return models.assignment_at(place[1], search.decider)
+
+
+@callback
+def _drawn(search: SearchEngine, _: bool, assumptions: list[int], rng: Any) -> list[int]:
+    search.engine.graph.clock.check()
+    return nearest_to_random(search.decider, assumptions, rng)
+
+
+@callback
+def _core_of(search: SearchEngine, is_sat: bool, _: list[int], last: Any) -> list[int]:
+    answer: LastAnswer | None = last
+    return answer.core(search.decider) if is_sat and answer is not None else []
+
+
+@callback
+def _proof_under(search: SearchEngine, is_sat: bool, _: list[int], assumptions: Any) -> list[str]:
+    stack = search.engine.graph.clauses
+    return refuting_lemmas(search.decider, stack, assumptions if is_sat else [])
+
+
+@callback
+def _explanation_of(search: SearchEngine, is_sat: bool, _: list[int], wanted: Any) -> Explanation:
+    answer, minimal = wanted
+    return _by_cases(search, _core_of(search, is_sat, [], answer), 0, minimal)
+
+
+@callback
+def _why_forced(
+    search: SearchEngine, is_sat: bool, assumptions: list[int], number: Any
+) -> Explanation | None:
+    decider, forced = search.decider, 0
+    if not is_sat:
+        return _by_cases(search, [], 0, False)
+    if can_hold(decider, assumptions):
+        assumptions, forced = [-number, *assumptions], number
+        if not search.engine.knows(number) or can_hold(decider, assumptions):
+            return None
+    core = needed_assumptions(decider, assumptions, to_dimacs_list(decider.core))
+    return _by_cases(search, core, forced, False)
+
+
+def _by_cases(search: SearchEngine, core: list[int], forced: int, minimal: bool) -> Explanation:
+    """Refute a core, or else the formula. The core may deny the literal that is `forced`."""
+    engine, stack = search.engine, search.engine.graph.clauses
+    if engine.is_satisfiable():
+        numbers = refuting_clauses(search.decider, stack, core, minimal)
+    else:
+        numbers = sorted(chain_refutation(engine, [], 0).clauses)
+        numbers = fewer_clauses(stack, numbers, [], minimal, engine.graph.clock)
+    clauses = {number: stack.as_dimacs(number) for number in numbers}
+    levels = [stack.level_of(number) for number in numbers]
+    return CaseExplanation(clauses, [each for each in core if each != -forced], forced, levels)

@@ -21,9 +21,9 @@ from inc2sat._base.stream import unless_cut_short
 from inc2sat._base.text import exact
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._files.comment_text import states_counts
 from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
-from inc2sat._files.names import states_counts
 from inc2sat._files.reader import Reader
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source

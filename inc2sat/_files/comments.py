@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._base.native import Big, ByteTable, Long, exposed, may_raise
-from inc2sat._files.names import decode, states_counts
+from inc2sat._files.comment_text import decode, states_counts
 
 LOOKAHEAD = 1 << 16  # the longest token, header or name
 

@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from inc2sat._base.text import plain
-from inc2sat._files.names import decode
+from inc2sat._files.comment_text import decode
 from inc2sat._files.scanner import Scanner
 
 NUMBER = re.compile(rb"[-+]?\d+")

@@ -594,8 +594,8 @@ class Problem:
             port: The port to listen on, or 0 for any free one. One in use raises `OSError`.
             open_browser: Whether to open the page in the default browser.
         """
-        from inc2sat._apps.explorer.choices import conditions_of
         from inc2sat._apps.explorer.launch import launch, listen
+        from inc2sat._apps.explorer.subject import conditions_of
 
         with listen(port) as listener:
             subject = self._subject()

@@ -14,8 +14,8 @@ from contextlib import closing, nullcontext, suppress
 from typing import IO, Any, cast
 
 from inc2sat._apps.cli.output import StatusLine, amount_read, status_line
-from inc2sat._apps.explorer.choices import as_mapping
 from inc2sat._apps.explorer.launch import launch, listen
+from inc2sat._apps.explorer.subject import as_mapping
 from inc2sat._base.errors import FormatError, FormatWarning, TimeLimitError, UsageError
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._features.model import read_uvl

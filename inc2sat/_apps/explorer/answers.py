@@ -12,8 +12,7 @@ from contextlib import suppress
 from decimal import MAX_PREC, Context, Decimal
 from typing import Any, NamedTuple
 
-from inc2sat._apps.explorer.choices import Choice, condition_of, conditions_of
-from inc2sat._apps.explorer.subject import Row, Subject
+from inc2sat._apps.explorer.subject import Choice, Row, Subject, condition_of, conditions_of
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import TimeLimitError
 from inc2sat._base.text import plain, shortened

@@ -12,8 +12,7 @@ from importlib import import_module
 from socket import socket
 from typing import Any
 
-from inc2sat._apps.explorer.choices import Choice
-from inc2sat._apps.explorer.subject import Subject
+from inc2sat._apps.explorer.subject import Choice, Subject
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import InvalidValueError, MissingExtraError, shown
 from inc2sat._base.intake import as_integer

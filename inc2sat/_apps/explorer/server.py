@@ -27,8 +27,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inc2sat._apps.explorer import answers
 from inc2sat._apps.explorer.answers import costs_of, describe
-from inc2sat._apps.explorer.choices import Choice, read_choice, read_choices
-from inc2sat._apps.explorer.subject import Subject
+from inc2sat._apps.explorer.subject import Choice, Subject, read_choice, read_choices
 from inc2sat._apps.explorer.worker import StoppedError, Worker
 from inc2sat._base.errors import (
     Error,

@@ -1,4 +1,4 @@
-"""A formula as read from a file."""
+"""A formula as read from a file, and a solver's answers in terms of that file."""
 
 from __future__ import annotations
 
@@ -8,9 +8,13 @@ from typing import Any, SupportsIndex
 
 from inc2sat._base.errors import InvalidTypeError
 from inc2sat._base.intake import as_batch
-from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
 from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._explain.refutation import proof_lines
+from inc2sat._explain.wording import Vocabulary
 from inc2sat._files.scanner import ReadClauses
+from inc2sat._front.explanation import Explanation
+from inc2sat._front.solvers import Search, Solver
 
 
 class Formula:
@@ -101,3 +105,36 @@ class _ListedFormula(list[list[int]], Formula):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return list, (list(self),)
+
+
+def has_long_clause(formula: Formula) -> bool:
+    return formula._batch.first_long != NO_LONG_CLAUSE
+
+
+def line_of(formula: Formula, number: int) -> int:
+    """Return the line of the file on which a clause starts. Clauses are numbered from 1."""
+    return formula._clauses.line_of(number)
+
+
+def checked_model(formula: Formula, solver: Solver | Search, assumptions: list[int]) -> bytes:
+    """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
+    values = solver.snapshot()._values(solver.nof_vars())
+    assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
+    if not (assumed and formula._batch.is_satisfied_by(values)):
+        raise AssertionError("the model fails its check; this is a bug in inc2sat")
+    return values
+
+
+def proof_for_file(
+    formula: Formula, solver: Solver | Search, format: str, assumptions: list[int]
+) -> list[str]:
+    """Return a 2-SAT proof that numbers the clauses as the file does, skipped ones included."""
+    explanation = solver.explain()
+    assert explanation is not None
+    count, number_of = len(formula) + formula.skipped, formula._clauses.number_in_file
+    return proof_lines(explanation._refutation(), format, count, assumptions, number_of)
+
+
+def with_names_and_lines(formula: Formula, explanation: Explanation) -> Explanation:
+    """Return the same explanation, told with the file's names and line numbers."""
+    return explanation._worded(Vocabulary(formula.names, formula._clauses.line_of))

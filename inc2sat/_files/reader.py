@@ -12,14 +12,17 @@ from typing import NamedTuple, NoReturn
 from inc2sat._base.errors import FormatError, InvalidValueError, shown
 from inc2sat._base.intake import as_variable_limit
 from inc2sat._base.text import counted
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.formula import Formula
 from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
 from inc2sat._files.source import Source, name_of, read_chunks
+from inc2sat._front.solvers import MAX_VARS
 
 FORMATS = ("auto", "dimacs", "icnf", "pairs")
+DEFAULT_MAX_VARS, HIGHEST_MAX_VARS = MAX_VARS, CAPACITY  # a file has the limits of a solver
 _SPACE = re.compile(rb"\s")
 _LINE_END = re.compile(rb"[\r\n]")
 _HEADER = re.compile(rb"p\s+(?:cnf\s+(\d{1,99})\s+(\d{1,99})|inccnf)(?!\S)", re.IGNORECASE)

@@ -11,7 +11,6 @@ from functools import partial
 from operator import getitem
 from typing import Any, SupportsIndex, TypeVar
 
-from inc2sat._apps.explorer.subject import Subject
 from inc2sat._base.clock import as_time_limit
 from inc2sat._base.errors import (
     Error,
@@ -595,17 +594,14 @@ class Problem:
             open_browser: Whether to open the page in the default browser.
         """
         from inc2sat._apps.explorer.launch import launch, listen
-        from inc2sat._apps.explorer.subject import conditions_of
+        from inc2sat._apps.explorer.subject import Subject
 
         with listen(port) as listener:
-            subject = self._subject()
+            subject = Subject(self)
             choices, is_terminated = launch(subject, listener, open_browser)
         if is_terminated:
             raise SystemExit(_TERMINATED)
-        return conditions_of(subject, choices)
-
-    def _subject(self, title: str | None = None) -> Subject:
-        return Subject(self, title or "Problem", ())
+        return ConditionList(subject.conditions_of(choices))
 
     def _data(self) -> dict[str, Any]:
         return storage.to_data(self._session.call(self._session.contents)[0])

@@ -12,16 +12,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 from unicodedata import category, east_asian_width
 
+from inc2sat import Boolean, Feature, FeatureModel, Integer, Problem, RuleExplanation
 from inc2sat._apps.cli.opening import open_problem
 from inc2sat._apps.cli.output import StatusLine, status_line
 from inc2sat._base.errors import InvalidValueError, TimeLimitError
 from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion
-from inc2sat._features.model import FeatureModel
-from inc2sat._features.tree import Feature
-from inc2sat._problem.explain.explanation import RuleExplanation
-from inc2sat._problem.language.conditions import Boolean
-from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.problem import Problem
 
 _INDENT = "  "
 _GAP = "   "  # between columns

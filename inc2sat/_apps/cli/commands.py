@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 import argparse
+import gc
+import os
 import sys
 import time
+from contextlib import suppress
 from typing import Any
 
+import inc2sat
+from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.loading import load, new_solver, reading
-from inc2sat._apps.cli.output import report
+from inc2sat._apps.cli.output import report, status_line
 from inc2sat._base.errors import TimeLimitError
 from inc2sat._base.text import counted
-from inc2sat._explain.refutation import proof_lines
-from inc2sat._explain.wording import Vocabulary
-from inc2sat._files.formula import Formula
+from inc2sat._files.formula import checked_model, line_of, proof_for_file, with_names_and_lines
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
 from inc2sat._files.saving import save
-from inc2sat._front.solvers import BaseSolver
 
 SATISFIABLE, UNSATISFIABLE = 10, 20
 _STATUSES = {True: SATISFIABLE, False: UNSATISFIABLE, None: 0}
 _VERDICTS = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
 _LITERALS_AT_ONCE = 8192
+_FIRST_LOOK = 1  # seconds; a harder problem is left to the page, which shows progress
 
 
 def solve(arguments: argparse.Namespace) -> int:
@@ -41,7 +44,7 @@ def solve(arguments: argparse.Namespace) -> int:
                     reader.remark(
                         f"no answer covers the {ignored} after the last query; "
                         "end the file with 'a 0' to ask about all of it",
-                        formula._clauses.line_of(1),
+                        line_of(formula, 1),
                     )
                 continue
             if reader.is_series:
@@ -60,7 +63,7 @@ def solve(arguments: argparse.Namespace) -> int:
 
 
 def _answer(
-    solver: BaseSolver,
+    solver: Solver | Search,
     part: Part,
     verdict: bool | None,
     arguments: argparse.Namespace,
@@ -70,7 +73,7 @@ def _answer(
         _save_proof(solver, part.formula, arguments)
     model = None
     if verdict and not arguments.quiet and (arguments.json or part.query is None):
-        model = _checked_model(solver, part.formula, arguments.assume + (part.query or []))
+        model = checked_model(part.formula, solver, arguments.assume + (part.query or []))
     stats = _stats(solver, started) if arguments.stats else {}
     if arguments.json:
         _print_json(solver, verdict, stats, arguments.quiet)
@@ -83,16 +86,7 @@ def _answer(
     sys.stdout.flush()
 
 
-def _checked_model(solver: BaseSolver, formula: Formula, assumptions: list[int]) -> bytes:
-    """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
-    values = solver.snapshot()._values(solver.nof_vars())
-    assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
-    if not (assumed and formula._batch.is_satisfied_by(values)):
-        raise AssertionError("the model fails its check; this is a bug in inc2sat")
-    return values
-
-
-def _stats(solver: BaseSolver, started: float) -> dict[str, float]:
+def _stats(solver: Solver | Search, started: float) -> dict[str, float]:
     sizes = {"variables": solver.nof_vars(), "clauses": solver.nof_clauses()}
     return {**sizes, **solver.stats._asdict(), "seconds": round(time.perf_counter() - started, 3)}
 
@@ -107,7 +101,7 @@ def _print_model(model: bytes, one_line: bool) -> None:
 
 
 def _print_json(
-    solver: BaseSolver, verdict: bool | None, stats: dict[str, float], quiet: bool
+    solver: Solver | Search, verdict: bool | None, stats: dict[str, float], quiet: bool
 ) -> None:
     import json
 
@@ -119,20 +113,11 @@ def _print_json(
     print(json.dumps(answer | ({"stats": stats} if stats else {})))
 
 
-def _save_proof(solver: BaseSolver, formula: Formula, arguments: argparse.Namespace) -> None:
+def _save_proof(solver: Solver | Search, formula: Formula, arguments: argparse.Namespace) -> None:
     if arguments.search:
-        _write(arguments.proof, "\n".join(solver.get_proof() or ()) + "\n")
-        return
-    explanation = solver.explain()
-    assert explanation is not None
-    count, number_of = len(formula) + formula.skipped, formula._clauses.number_in_file
-    lines = proof_lines(
-        explanation._refutation(),
-        arguments.proof_format or "lrat",
-        count,
-        arguments.assume,
-        number_of,
-    )
+        lines = solver.get_proof() or []
+    else:
+        lines = proof_for_file(formula, solver, arguments.proof_format or "lrat", arguments.assume)
     _write(arguments.proof, "\n".join(lines) + "\n")
 
 
@@ -151,7 +136,7 @@ def explain(arguments: argparse.Namespace) -> int:
         under = " under these assumptions" if arguments.assume else ""
         print(f"The formula is satisfiable{under}, so there is nothing to explain.")
         return SATISFIABLE
-    explanation = explanation._worded(Vocabulary(formula.names, formula._clauses.line_of))
+    explanation = with_names_and_lines(formula, explanation)
     if "-" not in (arguments.dot, arguments.svg):
         print(explanation, flush=True)
     if arguments.dot:
@@ -177,10 +162,34 @@ def analyze(arguments: argparse.Namespace) -> int:
 
 
 def explore(arguments: argparse.Namespace) -> int:
-    from inc2sat._apps.cli.opening import run_explorer
+    """Print the page's address at the start, and the user's choices at the end."""
+    import json
 
-    run_explorer(arguments)
+    from inc2sat._apps.cli.opening import open_problem
+    from inc2sat._apps.explorer.launch import launch, listen
+    from inc2sat._apps.explorer.subject import Subject
+
+    with listen(arguments.port) as listener:
+        with status_line() as status:
+            problem = open_problem(arguments.file, arguments, status)
+            status.stage = "solving"
+            if _has_no_solution(problem):
+                status.warn("the rules cannot all be met; the page shows why")
+        title = "standard input" if arguments.file == "-" else os.path.basename(arguments.file)
+        subject = Subject(problem, title)
+        gc.freeze()  # so that no garbage collection over a large model delays a click
+        choices, _ = launch(subject, listener, not arguments.no_browser)
+    print(json.dumps(subject.as_mapping(choices)))
     return 0
+
+
+def _has_no_solution(problem: inc2sat.Problem) -> bool:
+    limit, is_refuted = problem.time_limit, False
+    problem.time_limit = _FIRST_LOOK if limit is None else min(limit, _FIRST_LOOK)
+    with suppress(TimeLimitError):
+        is_refuted = not problem.solve()
+    problem.time_limit = limit
+    return is_refuted
 
 
 def shell(arguments: argparse.Namespace) -> int:

@@ -9,12 +9,11 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.output import Progress, report
 from inc2sat._base.errors import UsageError
 from inc2sat._files.complaints import FLAGS
-from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
-from inc2sat._front.solvers import Search, Solver
 
 
 @contextmanager

@@ -15,15 +15,13 @@ from inc2sat._apps.cli import commands
 from inc2sat._apps.cli.loading import identity
 from inc2sat._apps.cli.output import describe, report
 from inc2sat._base.clock import as_time_limit
-from inc2sat._engine.storage.literals import CAPACITY
-from inc2sat._explain.refutation import FORMATS as PROOF_FORMATS
-from inc2sat._files.reader import FORMATS
-from inc2sat._front.solvers import MAX_VARS
+from inc2sat._files.reader import DEFAULT_MAX_VARS, FORMATS, HIGHEST_MAX_VARS
 
 _EXITS = (
     "Exit status: 10 satisfiable, 20 unsatisfiable, 1 an error, 2 bad usage. "
     "At the time limit, solve and analyze give 0, and explain and backbone give 1."
 )
+_PROOF_FORMATS = ("lrat", "drup")
 _HIGHEST_PORT = 65535
 _MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
 
@@ -61,7 +59,7 @@ def _add_reading_flags(parser: argparse.ArgumentParser, max_vars: int) -> Callab
     option("--strict", action="store_true", help="refuse a file that would only get a warning")
     option(
         "--max-vars",
-        type=partial(_number_up_to, CAPACITY),
+        type=partial(_number_up_to, HIGHEST_MAX_VARS),
         default=max_vars,
         metavar="N",
         help="the highest variable allowed (default: %(default)s)",
@@ -88,7 +86,7 @@ def _opening_flags() -> argparse.ArgumentParser:
 
 def _parser() -> argparse.ArgumentParser:
     reading = argparse.ArgumentParser(add_help=False)
-    option = _add_reading_flags(reading, MAX_VARS)
+    option = _add_reading_flags(reading, DEFAULT_MAX_VARS)
     option("--search", action="store_true", help="take clauses of any length, and search")
     option(
         "--time-limit", type=_seconds, metavar="SECONDS", help="the longest search for one answer"
@@ -128,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command("solve", "print the verdict and a model").add_argument
     option("--proof", metavar="OUT", help="if unsatisfiable, write a proof here")
-    option("--proof-format", choices=PROOF_FORMATS, help="default: lrat, or drup with --search")
+    option("--proof-format", choices=_PROOF_FORMATS, help="default: lrat, or drup with --search")
     option("--json", action="store_true", help="print one JSON object an answer")
     option("--quiet", action="store_true", help="print only the verdict: no model, no progress")
     option("--one-line", action="store_true", help="print the whole model on one v line")

@@ -3,29 +3,22 @@
 from __future__ import annotations
 
 import argparse
-import gc
-import json
 import os
 import sys
 import warnings
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing, nullcontext, suppress
+from contextlib import closing, nullcontext
 from typing import IO, Any, cast
 
-from inc2sat._apps.cli.output import StatusLine, amount_read, status_line
-from inc2sat._apps.explorer.launch import launch, listen
-from inc2sat._apps.explorer.subject import as_mapping
-from inc2sat._base.errors import FormatError, FormatWarning, TimeLimitError, UsageError
-from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
-from inc2sat._features.model import read_uvl
+from inc2sat import Problem, read_uvl
+from inc2sat._apps.cli.output import StatusLine, amount_read
+from inc2sat._base.errors import FormatError, FormatWarning, UsageError
 from inc2sat._files.complaints import FLAGS
+from inc2sat._files.formula import has_long_clause
 from inc2sat._files.kinds import LOOKAHEAD, SAVED, UVL, kind_of_file
 from inc2sat._files.reader import Reader
 from inc2sat._files.source import read_chunks
-from inc2sat._problem.problem import Problem
-
-_FIRST_LOOK = 1  # seconds; a harder problem is left to the page, which shows progress
 
 
 class _Rewindable:
@@ -126,30 +119,4 @@ def _read_formula(source: IO[bytes], arguments: argparse.Namespace, status: Stat
         warn=status.warn,
     ).whole(ignore_queries=True)
     status.stage = "making rules of the clauses"
-    return Problem.from_formula(formula, search=formula._batch.first_long != NO_LONG_CLAUSE)
-
-
-# The command `explore`. It prints the page's address at the start, and the choices at the end.
-
-
-def run_explorer(arguments: argparse.Namespace) -> None:
-    with listen(arguments.port) as listener:
-        with status_line() as status:
-            problem = open_problem(arguments.file, arguments, status)
-            status.stage = "solving"
-            if _has_no_solution(problem):
-                status.warn("the rules cannot all be met; the page shows why")
-        title = "standard input" if arguments.file == "-" else os.path.basename(arguments.file)
-        subject = problem._subject(title)
-        gc.freeze()  # or the collector's walks over a large model would hold up a click
-        choices, _ = launch(subject, listener, not arguments.no_browser)
-    print(json.dumps(as_mapping(subject, choices)))
-
-
-def _has_no_solution(problem: Problem) -> bool:
-    limit, is_refuted = problem.time_limit, False
-    problem.time_limit = _FIRST_LOOK if limit is None else min(limit, _FIRST_LOOK)
-    with suppress(TimeLimitError):
-        is_refuted = not problem.solve()
-    problem.time_limit = limit
-    return is_refuted
+    return Problem.from_formula(formula, search=has_long_clause(formula))

@@ -10,6 +10,7 @@ import textwrap
 from collections.abc import Callable, Sequence
 from itertools import islice
 
+from inc2sat import Explanation
 from inc2sat._apps.cli.loading import identity, load, new_solver
 from inc2sat._apps.cli.names import Names, Word, split
 from inc2sat._apps.cli.output import WIDTH, show_words, wrapped
@@ -17,7 +18,6 @@ from inc2sat._base.errors import InvalidValueError, TimeLimitError, Unsatisfiabl
 from inc2sat._base.intake import as_literal, as_literals
 from inc2sat._base.text import counted, in_quotes, plain
 from inc2sat._files.api import write_dimacs
-from inc2sat._front.explanation import Explanation
 
 MOST_WORDS = 60  # of an abridged list
 _SHORT = 2  # lines; such an answer is only its literals

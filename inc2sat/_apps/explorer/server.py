@@ -26,8 +26,7 @@ from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from inc2sat._apps.explorer import answers
-from inc2sat._apps.explorer.answers import costs_of, describe
-from inc2sat._apps.explorer.subject import Choice, Subject, read_choice, read_choices
+from inc2sat._apps.explorer.subject import Choice, Subject
 from inc2sat._apps.explorer.worker import StoppedError, Worker
 from inc2sat._base.errors import (
     Error,
@@ -119,7 +118,6 @@ class Routes:
     def __init__(self, subject: Subject, worker: Worker) -> None:
         self._subject = subject
         self._worker = worker
-        self._costs = costs_of(subject.rows)
         self.choices: list[Choice] = []  # those of the tab that was last used
 
     def app(self, token: str) -> Starlette:
@@ -129,7 +127,7 @@ class Routes:
             for file in (files("inc2sat._apps.explorer") / "page").iterdir()
             if (ending := file.name.rpartition(".")[2]) in _TYPES
         }
-        contents["model"] = _encoded(describe(self._subject, self._costs)), "application/json"
+        contents["model"] = _encoded(self._subject.description()), "application/json"
         calls = self.consequences, self.reason, self.completion, self.remember, self.done
         routes = [Route(f"/{token}/{name}", _serving(*each)) for name, each in contents.items()]
         routes += [Route(f"/{token}/{each.__name__}", each, methods=["POST"]) for each in calls]
@@ -144,19 +142,18 @@ class Routes:
 
     async def reason(self, request: Request) -> Response:
         choices, data = await self._read(request)
-        wanted = None if data.get("wanted") is None else read_choice(self._subject, data["wanted"])
+        wanted = None if data.get("wanted") is None else self._subject.read_choice(data["wanted"])
         if wanted and wanted.relation == "is" and not isinstance(wanted.value, bool):
             raise InvalidValueError("a reason is for one bound of an integer, not for a value")
         return await self._ask(request, partial(answers.reason, self._subject, choices, wanted))
 
     async def completion(self, request: Request) -> Response:
         choices, data = await self._read(request)
-        place, costs = data.get("cost"), self._costs
+        place, costs = data.get("cost"), self._subject.costs
         if not (place is None or (type(place) is int and 0 <= place < len(costs))):
             raise InvalidValueError(f"{shown(place)} is not a cost in this problem")
         goal = None if place is None else costs[place]
-        question = partial(answers.completion, self._subject, choices, costs, goal)
-        return await self._ask(request, question)
+        return await self._ask(request, partial(answers.completion, self._subject, choices, goal))
 
     async def remember(self, request: Request) -> Response:
         choices, _ = await self._read(request)
@@ -177,7 +174,7 @@ class Routes:
             data = None
         if not isinstance(data, dict):
             raise InvalidValueError("a request must be one JSON object")
-        return read_choices(self._subject, data.get("choices")), data
+        return self._subject.read_choices(data.get("choices")), data
 
     async def _ask(
         self, request: Request, question: Callable[[], object], can_wait: bool = False

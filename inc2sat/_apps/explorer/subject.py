@@ -1,21 +1,27 @@
-"""What is explored: a problem as its public calls show it, and the rows in which it is laid out."""
+"""What the page explores: a problem's variables and rows, and the choices that users make there."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import json
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from decimal import MAX_PREC, Context, Decimal
+from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
+from inc2sat import Boolean, Condition, Feature, FeatureGroup, Integer, RuleExplanation
 from inc2sat._base.errors import InvalidValueError, shown
-from inc2sat._problem.explain.explanation import RuleExplanation
-from inc2sat._problem.language.conditions import Boolean, Condition
-from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.wishes import ConditionList
+from inc2sat._base.text import plain, shortened
+
+_EXACT = Context(prec=MAX_PREC)
+_LONGEST_ATTRIBUTES = 500  # characters
+_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 
 
 class Explorable(Protocol):
-    """The calls of `Problem` that the page uses."""
+    """The calls that the page uses. `Problem` imports the explorer, so it cannot be named here."""
 
     time_limit: float | None
 
@@ -29,7 +35,7 @@ class Explorable(Protocol):
 
 
 class Row(NamedTuple):
-    """A line of the page. It belongs to the nearest line before it that is less deep."""
+    """A line of the page. Its parent is the nearest line before it with a smaller depth."""
 
     name: str | None  # of its variable; the heading of a group has none
     depth: int = 0
@@ -38,72 +44,180 @@ class Row(NamedTuple):
     attributes: Mapping[str, Any] = MappingProxyType({})
 
 
-class Subject:
-    """The page and the server name a variable by its place in `names`."""
+class Cost(NamedTuple):
+    """One attribute, counted in units of its last decimal place, since a goal takes integers."""
 
-    def __init__(self, problem: Explorable, title: str, tree: Sequence[Row]) -> None:
-        self.problem = problem
-        self.title = title
-        self.names = list(problem)
-        self.variables = [problem[name] for name in self.names]
-        self.integers = [
-            place for place, each in enumerate(self.variables) if isinstance(each, Integer)
-        ]
-        in_tree = {row.name for row in tree}
-        self.rows = [*tree, *(Row(name) for name in self.names if name not in in_tree)]
+    attribute: str
+    amounts: dict[str, int]  # by the names of the features that have it
+    decimals: int
 
-
-# The user's choices, as the page sends them and as a problem takes them.
-#
-# The page sends `[variable, relation, value]`. A Boolean "is" true or false. An integer has a "min"
-# or a "max", or "is" a value. Integers travel as text, since JavaScript would round large numbers.
+    def total(self, product: Any) -> str:
+        units = sum(amount for name, amount in self.amounts.items() if product[name])
+        return f"{Decimal(units).scaleb(-self.decimals, _EXACT):,f}"
 
 
 class Choice(NamedTuple):
+    """One choice of the user's, which the page sends as `[variable, relation, value]`.
+
+    A Boolean "is" true or false. An integer has a "min" or a "max", or "is" a value. Integers
+    travel as text, since JavaScript would round large numbers.
+    """
+
     variable: int
     relation: str
     value: int
 
 
-def read_choice(subject: Subject, data: object) -> Choice:
-    if isinstance(data, list) and len(data) == 3:
-        place, relation, value = data
-        if type(place) is int and 0 <= place < len(subject.names):
-            if isinstance(subject.variables[place], Boolean):
-                if relation == "is" and isinstance(value, bool):
-                    return Choice(place, relation, value)
-            elif relation in ("is", "min", "max") and isinstance(value, str):
-                with suppress(ValueError):
-                    return Choice(place, relation, int(value, 0))
-    raise InvalidValueError(f"{shown(data)} is not a choice in this problem")
+class Subject:
+    """A problem, laid out for the page. Both sides name a variable by its index in `names`."""
+
+    def __init__(self, problem: Explorable, title: str = "") -> None:
+        root = _root_of(problem)
+        self.problem = problem
+        self.title = title or (root.name if root else "Problem")
+        self.names = list(problem)
+        self.variables = [problem[name] for name in self.names]
+        self.integers = [
+            place for place, each in enumerate(self.variables) if isinstance(each, Integer)
+        ]
+        tree = _outline(root) if root else []
+        in_tree = {row.name for row in tree}
+        self.rows = [*tree, *(Row(name) for name in self.names if name not in in_tree)]
+
+    @cached_property
+    def costs(self) -> list[Cost]:
+        """The numeric attributes of the features. The page can minimise the total of each."""
+        numbers: dict[str, dict[str, Decimal]] = {}
+        for row in self.rows:
+            for attribute, value in row.attributes.items():
+                is_number = type(value) is int or (type(value) is float and math.isfinite(value))
+                if is_number and row.name is not None:
+                    exact = Decimal(value if type(value) is int else repr(value))
+                    numbers.setdefault(attribute, {})[row.name] = exact
+        return [_in_units(attribute, values) for attribute, values in numbers.items()]
+
+    def description(self) -> dict[str, Any]:
+        """Return what the page loads once, at its start. page/server.js has the types."""
+        places: dict[str | None, int] = {name: place for place, name in enumerate(self.names)}
+        return {
+            "title": plain(self.title),
+            "names": self.names,
+            "labels": list(map(plain, self.names)),
+            "integers": self.integers,
+            "costs": [plain(cost.attribute) for cost in self.costs],
+            "rows": [
+                [places.get(name, -1), depth, hint, is_alternative, _summary(attributes)]
+                for name, depth, hint, is_alternative, attributes in self.rows
+            ],
+        }
+
+    def read_choice(self, data: object) -> Choice:
+        if isinstance(data, list) and len(data) == 3:
+            place, relation, value = data
+            if type(place) is int and 0 <= place < len(self.names):
+                if isinstance(self.variables[place], Boolean):
+                    if relation == "is" and isinstance(value, bool):
+                        return Choice(place, relation, value)
+                elif relation in ("is", "min", "max") and isinstance(value, str):
+                    with suppress(ValueError):
+                        return Choice(place, relation, int(value, 0))
+        raise InvalidValueError(f"{shown(data)} is not a choice in this problem")
+
+    def read_choices(self, data: object) -> list[Choice]:
+        if not isinstance(data, list):
+            raise InvalidValueError(f"expected a list of choices, not {shown(data)}")
+        return list(map(self.read_choice, data))
+
+    def condition_of(self, choice: Choice) -> Condition:
+        variable, value = self.variables[choice.variable], choice.value
+        if isinstance(variable, Boolean):
+            return variable if value else ~variable
+        if choice.relation == "is":
+            return variable == value
+        return variable >= value if choice.relation == "min" else variable <= value
+
+    def conditions_of(self, choices: Iterable[Choice]) -> list[Condition]:
+        return list(map(self.condition_of, choices))
+
+    def as_mapping(self, choices: Iterable[Choice]) -> dict[str, Any]:
+        """Return the choices as a mapping that `assume=` takes, just as the page downloads them."""
+        mapping: dict[str, Any] = {}
+        for variable, relation, value in choices:
+            name = self.names[variable]
+            if relation == "is":
+                mapping[name] = value
+            elif isinstance(bounds := mapping.setdefault(name, {}), dict):
+                bounds[relation] = value
+        return mapping
 
 
-def read_choices(subject: Subject, data: object) -> list[Choice]:
-    if not isinstance(data, list):
-        raise InvalidValueError(f"expected a list of choices, not {shown(data)}")
-    return [read_choice(subject, each) for each in data]
+def integer_text(number: int) -> str:
+    """Return an integer as the page gets it: in hexadecimal if it is too long for `str`."""
+    return hex(number) if number.bit_length() > _MOST_BITS else str(number)
 
 
-def condition_of(subject: Subject, choice: Choice) -> Condition:
-    variable, value = subject.variables[choice.variable], choice.value
-    if isinstance(variable, Boolean):
-        return variable if value else ~variable
-    if choice.relation == "is":
-        return variable == value
-    return variable >= value if choice.relation == "min" else variable <= value
+def _root_of(problem: object) -> Feature | None:
+    """Return the root of a `FeatureModel`, which is the only problem whose class defines one."""
+    root = hasattr(type(problem), "root") and getattr(problem, "root", None)
+    return root if isinstance(root, Feature) else None
 
 
-def conditions_of(subject: Subject, choices: Iterable[Choice]) -> list[Condition]:
-    return ConditionList(condition_of(subject, each) for each in choices)
+def _outline(root: Feature) -> list[Row]:
+    """Return a tree of features as rows, in the file's order.
+
+    A group that limits the choice gets a heading row, unless it is its parent's only group.
+    """
+    rows: list[Row] = []
+    stack: list[tuple[Feature | FeatureGroup, int, bool]] = [(root, 0, False)]
+    while stack:
+        item, depth, is_alternative = stack.pop()
+        if isinstance(item, FeatureGroup):
+            rows.append(Row(None, depth, _hint(item)))
+            groups = [item]
+        else:
+            groups = item.groups
+            hint = _hint(groups[0]) if len(groups) == 1 else ""
+            rows.append(Row(item.name, depth, hint, is_alternative, item.attributes))
+        for group in reversed(groups):
+            if len(groups) > 1 and _hint(group):
+                stack.append((group, depth + 1, False))
+            else:
+                is_exclusive = group.most == 1 < len(group.children)
+                stack += [(child, depth + 1, is_exclusive) for child in reversed(group.children)]
+    return rows
 
 
-def as_mapping(subject: Subject, choices: Iterable[Choice]) -> dict[str, Any]:
-    """Return what `assume=` takes, as the page's download has it."""
-    mapping: dict[str, Any] = {}
-    for variable, relation, value in choices:
-        name = subject.names[variable]
-        if relation == "is":
-            mapping[name] = value
-        elif isinstance(bounds := mapping.setdefault(name, {}), dict):
-            bounds[relation] = value
-    return mapping
+def _hint(group: FeatureGroup) -> str:
+    least, most = group.least, min(group.most, len(group.children))
+    if group.kind == "mandatory" or (least, most) == (0, len(group.children)):
+        return ""
+    if least >= most:
+        return f"pick {_in_words(least)}"
+    if most == len(group.children):
+        return f"pick at least {_in_words(least)}"
+    return f"pick {least:,} to {most:,}" if least else f"pick at most {_in_words(most)}"
+
+
+def _in_words(count: int) -> str:
+    return {0: "none", 1: "one"}.get(count, f"{count:,}")
+
+
+def _in_units(attribute: str, values: dict[str, Decimal]) -> Cost:
+    exponents = (int(value.normalize(_EXACT).as_tuple().exponent) for value in values.values())
+    decimals = -min(0, *exponents)
+    amounts = {name: int(value.scaleb(decimals, _EXACT)) for name, value in values.items()}
+    return Cost(attribute, amounts, decimals)
+
+
+def _summary(attributes: Mapping[str, Any]) -> str:
+    """Return attributes as one line, without "abstract", which only matters to modellers."""
+    parts = [
+        key if value is True else f"{key} {_text_of(value)}"
+        for key, value in attributes.items()
+        if key != "abstract"
+    ]
+    return plain(shortened(", ".join(parts), _LONGEST_ATTRIBUTES))
+
+
+def _text_of(value: object) -> str:
+    return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

@@ -51,7 +51,7 @@ _PLACES = {
     # Release 0.2 stored a condition without variables node by node.
     "All": "_problem.language.logic.All",
     "Any": "_problem.language.logic.Any",
-    "AtMost": "_problem.language.inequality.LinearInequality",
+    "AtMost": "_problem.language.logic.LinearInequality",
     "AtMostOne": "_problem.language.counting.AtMostOne",
     "Not": "_problem.language.logic.Not",
 }

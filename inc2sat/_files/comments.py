@@ -13,7 +13,9 @@ class Comments:
 
     def __init__(self, limit: int) -> None:
         self._limit = limit
-        self._texts: dict[int, bytes] = {}  # by variable; a leading space marks a certain name
+        # By variable. A text that was marked with $ gets a leading space, and is a name even if it
+        # reads like "variables, 3 clauses".
+        self._texts: dict[int, bytes] = {}
         self.count: Long = 0
 
     @exposed
@@ -27,7 +29,7 @@ class Comments:
         while index < stop and is_digit(text[index]) and variable <= self._limit:
             variable = 10 * variable + text[index] - ord("0")
             index += 1
-        is_marked: bool = index < stop and text[index] == ord("$")  # as helper variables are
+        is_marked: bool = index < stop and text[index] == ord("$")  # as in `c 7$ helper`
         if is_marked:
             index += 1
         name = _after_blanks(text, index, stop)
@@ -39,7 +41,7 @@ class Comments:
 
     @may_raise
     def _keep(self, variable: Big, text: bytes) -> None:
-        """The last name wins."""
+        """Record a comment's text. A later one replaces an earlier one only if it is a name."""
         if self._texts.setdefault(variable, text) is not text and _is_name(text):
             self._texts[variable] = text
 

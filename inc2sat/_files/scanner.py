@@ -13,7 +13,7 @@ _LAST_LINE = 0x7FFF_FFFF  # later lines are recorded as this one
 
 
 class ReadClauses:
-    """Clauses as read, with where each came from."""
+    """Clauses as read, each with its line and its position in the file."""
 
     def __init__(self) -> None:
         self.batch = Batch()
@@ -21,7 +21,7 @@ class ReadClauses:
         self._gaps = Ints()  # for each skipped clause, how many were kept before it
 
     def __getitem__(self, index: Long) -> list[int]:
-        """Python's own iterator over these goes on after Ctrl-C, where a generator would end."""
+        """There is no `__iter__`: Ctrl-C would end a generator, but iterating by index goes on."""
         if not 0 <= index < self.batch.count:
             raise IndexError(index)
         stay_interruptible(index)
@@ -75,24 +75,27 @@ class ReadClauses:
 
 
 class Scanner:
-    """Stops at whatever it has no rule for, and leaves that to the reader."""
+    """Reads numbers and plain comments, and leaves every other token to the `Reader`.
+
+    The *open clause* is the one whose numbers have begun, and whose end has not been read yet.
+    """
 
     def __init__(self, limit: int, skip_long: bool, keep_long: bool, pairs: bool) -> None:
         self._limit = limit  # the highest variable allowed
         self._skip_long = skip_long
         self._keep_long = keep_long
         self.pairs = pairs  # whether line ends, and not zeros, end clauses
-        self.halted = pairs  # whether numbers too are left to the reader
+        self.halted = pairs  # whether even numbers are left to the reader
         self.clauses = ReadClauses()
         self.comments = Comments(limit)
         self.line: Long = 1
         self._after_return = False  # whether the last byte was a carriage return
         self.token_line: Long = 0  # the line of the last token
-        self.zeros: Long = 0  # how many have been read
-        self.length: Long = 0  # the numbers read of the open clause
-        self.clause_line: Long = 0  # where it began
+        self.zeros: Long = 0  # how many zeros have ended a clause
+        self.length: Long = 0  # how many numbers the open clause has so far
+        self.clause_line: Long = 0  # the line on which it began
         self._first = self._second = 0  # its first two distinct literals
-        self.long = OpenClause()  # all of it, once it has a third
+        self.long = OpenClause()  # all its literals, once it has a third distinct one
         self.query: list[int] | None = None  # the assumptions, while an `a` line is open
         self.stopped = False  # whether a query has just ended, or a clause cannot be taken
 
@@ -106,7 +109,7 @@ class Scanner:
         """Whether any word that starts with c would start a comment here."""
         return self.starts_line() or (not self.length and self.query is None)
 
-    # What the reader tells it.
+    # Calls from the reader, for the tokens that it has handled.
 
     @exposed
     def repeat_literal(self) -> None:

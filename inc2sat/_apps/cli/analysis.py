@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 from unicodedata import category, east_asian_width
 
 from inc2sat import Boolean, Feature, FeatureModel, Integer, Problem, RuleExplanation
-from inc2sat._apps.cli.opening import open_problem
+from inc2sat._apps.cli.loading import open_problem
 from inc2sat._apps.cli.output import StatusLine, status_line
 from inc2sat._base.errors import InvalidValueError, TimeLimitError
 from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion

@@ -12,7 +12,7 @@ from typing import Any
 
 import inc2sat
 from inc2sat import Formula, Search, Solver
-from inc2sat._apps.cli.loading import load, new_solver, reading
+from inc2sat._apps.cli.loading import load, new_solver, open_problem, reading
 from inc2sat._apps.cli.output import report, status_line
 from inc2sat._base.errors import TimeLimitError
 from inc2sat._base.text import counted
@@ -165,7 +165,6 @@ def explore(arguments: argparse.Namespace) -> int:
     """Print the page's address at the start, and the user's choices at the end."""
     import json
 
-    from inc2sat._apps.cli.opening import open_problem
     from inc2sat._apps.explorer.launch import launch, listen
     from inc2sat._apps.explorer.subject import Subject
 

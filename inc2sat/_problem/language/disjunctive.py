@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.text import joined
-from inc2sat._problem.language.inequality import LinearInequality, load_terms, save_terms
-from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.logic import All, Any, LinearInequality, load_terms, save_terms
 from inc2sat._problem.language.nodes import (
     Encoded,
     Encoder,

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from inc2sat._base.errors import shown
 from inc2sat._base.text import exact
-from inc2sat._problem.language import counting, disjunctive, inequality, logic  # noqa: F401
+from inc2sat._problem.language import counting, disjunctive, logic  # noqa: F401
 from inc2sat._problem.language.nodes import KINDS, Node, bottom_up
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable, text_of
 

@@ -10,8 +10,7 @@ from inc2sat._base.errors import InvalidTypeError, InvalidValueError
 from inc2sat._base.intake import as_integer
 from inc2sat._base.text import plain
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, common_owner
-from inc2sat._problem.language.inequality import LinearInequality
-from inc2sat._problem.language.logic import All, Any
+from inc2sat._problem.language.logic import All, Any, LinearInequality
 from inc2sat._problem.language.variables import (
     MOST_VALUES,
     WIDEST,

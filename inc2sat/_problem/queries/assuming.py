@@ -5,8 +5,7 @@ from __future__ import annotations
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.inequality import LinearInequality
-from inc2sat._problem.language.logic import All, IsTrue, Not
+from inc2sat._problem.language.logic import All, IsTrue, LinearInequality, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.variables import BoolVar, Terms, Variable
 from inc2sat._problem.smt.interface import Smt

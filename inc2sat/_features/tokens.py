@@ -69,9 +69,9 @@ class Line:
         self.place += is_next
         return is_next
 
-    def expect(self, token: str, wanted: str = "") -> None:
+    def expect(self, token: str, wanted: str) -> None:
         if not self.take(token):
-            self.refuse_token(wanted or in_quotes(token))
+            self.refuse_token(wanted)
 
     def word(self, wanted: str) -> str:
         """Read a name without dots, and return it without its quotation marks."""

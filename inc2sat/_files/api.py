@@ -22,7 +22,6 @@ from inc2sat._base.text import exact
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._files.comment_text import states_counts
-from inc2sat._files.complaints import ARGUMENTS
 from inc2sat._files.formula import Formula
 from inc2sat._files.reader import Reader
 from inc2sat._files.saving import save
@@ -122,15 +121,9 @@ def read_dimacs(
     [-1, 2, -3]
     """
     remarks: list[str] = []
+    kind = "auto" if format == "dimacs" else format
     formula = Reader(
-        source,
-        format="auto" if format == "dimacs" else format,
-        strict=strict,
-        max_vars=max_vars,
-        skip_long_clauses=skip_long_clauses,
-        keep_long_clauses=keep_long_clauses,
-        options=ARGUMENTS,
-        warn=remarks.append,
+        source, kind, strict, max_vars, skip_long_clauses, keep_long_clauses, remarks.append
     ).whole(ignore_queries=False)
     _warn(remarks)
     return formula
@@ -159,14 +152,7 @@ def read_icnf(
     def parts() -> Iterator[tuple[Formula, list[int] | None]]:
         remarks: list[str] = []
         reader = Reader(
-            source,
-            format="icnf",
-            strict=strict,
-            max_vars=max_vars,
-            skip_long_clauses=skip_long_clauses,
-            keep_long_clauses=keep_long_clauses,
-            options=ARGUMENTS,
-            warn=remarks.append,
+            source, "icnf", strict, max_vars, skip_long_clauses, keep_long_clauses, remarks.append
         )
         for clauses, assumptions in reader.parts():
             _warn(remarks)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import NamedTuple
 
-LOOKAHEAD = 1 << 16  # bytes
+from inc2sat._files.comments import LOOKAHEAD
 
 
 class Kind(NamedTuple):

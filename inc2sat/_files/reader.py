@@ -14,7 +14,7 @@ from inc2sat._base.intake import as_variable_limit
 from inc2sat._base.text import counted
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._files.comments import LOOKAHEAD
-from inc2sat._files.complaints import NUMBER, WEIGHTED, Complaints, Options, quoted
+from inc2sat._files.complaints import ARGUMENTS, NUMBER, WEIGHTED, Complaints, Options, quoted
 from inc2sat._files.formula import Formula
 from inc2sat._files.projection import KEYWORD, Projection
 from inc2sat._files.scanner import ReadClauses, Scanner
@@ -121,14 +121,13 @@ class Reader:
     def __init__(
         self,
         source: Source,
-        *,
         format: str,
         strict: bool,
         max_vars: int,
         skip_long_clauses: bool,
         keep_long_clauses: bool,
-        options: Options,
         warn: Callable[[str], None],
+        options: Options = ARGUMENTS,
         progress: Callable[[int], None] = lambda _: None,
     ) -> None:
         if format not in FORMATS:

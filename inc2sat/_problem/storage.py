@@ -31,13 +31,7 @@ from inc2sat._base.errors import FormatError, shown
 from inc2sat._base.text import exact, plain
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.json_nodes import (
-    LARGEST_EXACT,
-    load_integer,
-    load_nodes,
-    save_integer,
-    save_nodes,
-)
+from inc2sat._problem.language.nodes import LARGEST_EXACT, Reader, Writer, load_nodes, save_nodes
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, Domains, Intervals, IntVar, Variable
 
@@ -70,14 +64,14 @@ def to_data(contents: Contents) -> dict[str, Any]:
 
 def _variable_data(variable: Variable, value: int, firsts: dict[int, IntVar]) -> dict[str, Any]:
     """`firsts` has the first integer with each set of stretches, by the `id` of that."""
-    data: dict[str, Any] = {"name": exact(variable.name), "value": save_integer(value)}
+    data: dict[str, Any] = {"name": exact(variable.name), "value": Writer.integer(value)}
     if isinstance(variable, IntVar) and variable.intervals:
         if (first := firsts.setdefault(id(variable.intervals), variable)) is variable:
-            data["stretches"] = [list(map(save_integer, each)) for each in variable.intervals]
+            data["stretches"] = [list(map(Writer.integer, each)) for each in variable.intervals]
         else:
             data["like"] = exact(first.name)
     elif isinstance(variable, IntVar):
-        data["range"] = list(map(save_integer, (variable.low, variable.high + 1, variable.step)))
+        data["range"] = list(map(Writer.integer, (variable.low, variable.high + 1, variable.step)))
     return data
 
 
@@ -166,7 +160,7 @@ def _field(data: Any, key: str, kind: type) -> Any:
 def _integer(item: object, version: int) -> int:
     if version > 1 and type(item) is int and abs(item) > LARGEST_EXACT:
         raise ValueError(f"a tool may have rounded {shown(item)}: write such a number in quotes")
-    return load_integer(item)
+    return Reader.integer(item)
 
 
 def _integers(items: Any, count: int, version: int) -> list[int]:

@@ -25,26 +25,14 @@ from inc2sat._files.source import read_chunks
 
 @contextmanager
 def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, Progress]]:
-    if file == "-" and sys.stdin is None:
-        raise UsageError("standard input is closed")
-    size = os.path.getsize(file) if file != "-" and os.path.isfile(file) else 0
-    progress = Progress(size, not getattr(arguments, "quiet", False))
+    progress = Progress(_size_of(file), not getattr(arguments, "quiet", False))
 
     def warn(message: str) -> None:
         progress.clear()
         report("warning", message)
 
-    reader = Reader(
-        sys.stdin.buffer if file == "-" else file,
-        format=arguments.format,
-        strict=arguments.strict,
-        max_vars=arguments.max_vars,
-        skip_long_clauses=arguments.skip_long_clauses,
-        keep_long_clauses=arguments.search,
-        options=FLAGS,
-        warn=warn,
-        progress=progress.reading,
-    )
+    source = sys.stdin.buffer if file == "-" else file
+    reader = Reader(source, *_flags(arguments), arguments.search, warn, FLAGS, progress.reading)
     try:
         yield reader, progress
     finally:
@@ -115,9 +103,7 @@ class _Rewindable:
             return True
 
 
-def open_problem(
-    file: str, arguments: argparse.Namespace, status: StatusLine | None = None
-) -> inc2sat.Problem:
+def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -> inc2sat.Problem:
     """Return a file's problem, which for UVL is a `FeatureModel`. The name - is standard input.
 
     It heeds the arguments `format`, `strict`, `max_vars` and `time_limit`. A formula gets search if
@@ -125,15 +111,12 @@ def open_problem(
     """
     from inc2sat._files.kinds import SAVED, UVL, kind_of_file  # late, as it is slow to load
 
-    if file == "-" and sys.stdin is None:
-        raise UsageError("standard input is closed")
-    line = status or StatusLine()
-    size = os.path.getsize(file) if file != "-" and os.path.isfile(file) else 0
+    size = _size_of(file)
 
     def progress(done: int) -> None:
-        line.stage = "reading" if done == size else amount_read(done, size)
+        status.stage = "reading" if done == size else amount_read(done, size)
 
-    line.stage = "reading"
+    status.stage = "reading"
     with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
         rewindable = _Rewindable(stream, progress)
         source = cast(IO[bytes], rewindable)
@@ -144,7 +127,7 @@ def open_problem(
                 inc2sat.read_uvl if kind is UVL else inc2sat.Problem.load, source, arguments.strict
             )
         else:
-            problem = _read_formula(source, arguments, line)
+            problem = _read_formula(source, arguments, status)
     if arguments.time_limit is not None:
         problem.time_limit = arguments.time_limit
     return problem
@@ -174,15 +157,21 @@ def _read(
 def _read_formula(
     source: IO[bytes], arguments: argparse.Namespace, status: StatusLine
 ) -> inc2sat.Problem:
-    formula = Reader(
-        source,
-        format=arguments.format,
-        strict=arguments.strict,
-        max_vars=arguments.max_vars,
-        skip_long_clauses=False,
-        keep_long_clauses=True,
-        options=FLAGS,
-        warn=status.warn,
-    ).whole(ignore_queries=True)
+    reader = Reader(
+        source, *_flags(arguments), keep_long_clauses=True, warn=status.warn, options=FLAGS
+    )
+    formula = reader.whole(ignore_queries=True)
     status.stage = "making rules of the clauses"
     return inc2sat.Problem.from_formula(formula, search=has_long_clause(formula))
+
+
+def _flags(arguments: argparse.Namespace) -> tuple[str, bool, int, bool]:
+    """Return the arguments of `Reader` that every command takes straight from its flags."""
+    return arguments.format, arguments.strict, arguments.max_vars, arguments.skip_long_clauses
+
+
+def _size_of(file: str) -> int:
+    """Return a file's size in bytes, or 0 if that is unknown. Refuse a closed standard input."""
+    if file == "-" and sys.stdin is None:
+        raise UsageError("standard input is closed")
+    return os.path.getsize(file) if file != "-" and os.path.isfile(file) else 0

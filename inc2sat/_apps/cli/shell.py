@@ -237,10 +237,8 @@ class Shell:
             verdict = "satisfiable" if self._holds() else "unsatisfiable"
         except TimeLimitError:
             verdict = "unknown within the time limit"
-        print(
-            verdict
-            + (f" under {counted(len(self._assumed), 'assumption')}" if self._assumed else "")
-        )
+        under = f" under {counted(len(self._assumed), 'assumption')}" if self._assumed else ""
+        print(verdict + under)
 
     def do_model(self, words: list[Word]) -> None:
         self._require_model()
@@ -322,20 +320,17 @@ class Shell:
             names=self.names.by_variable,
             projection=self._projection,
         )
-        clauses, names = (
-            counted(self._solver.nof_clauses(), "clause"),
-            counted(len(self.names.by_variable), "name"),
-        )
-        lost = (
-            "; scopes and assumptions are not saved" if self._solver.level or self._assumed else ""
-        )
+        clauses = counted(self._solver.nof_clauses(), "clause")
+        names = counted(len(self.names.by_variable), "name")
+        has_more = self._solver.level or self._assumed
+        lost = "; scopes and assumptions are not saved" if has_more else ""
         print(f"saved {clauses} and {names}{lost}")
 
     def do_help(self, words: list[Word]) -> None:
         for command in [_command(word.text) for word in words] or COMMANDS:
             usage, _, _, summary = COMMANDS[command]
             print(f"  {f'{command} {usage}':20}{summary}")
-        print(textwrap.fill(_LITERALS, 80))
+        print(textwrap.fill(_LITERALS, WIDTH))
 
     def do_quit(self, words: list[Word]) -> None:
         self.finished = True

@@ -2,26 +2,28 @@
 
 from __future__ import annotations
 
+import os
 import signal
+import socket
 import sys
 import threading
 import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from socket import socket
 from typing import Any
 
 from inc2sat._apps.explorer.subject import Choice, Subject
 from inc2sat._apps.explorer.worker import Worker
-from inc2sat._base.errors import InvalidValueError, MissingExtraError, shown
+from inc2sat._base.errors import InvalidValueError, MissingExtraError, PortError, shown
 from inc2sat._base.intake import as_integer
 
+_LOOPBACK = "127.0.0.1"
 _HIGHEST_PORT = 65535
 _USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
 
 
-def listen(port: object) -> socket:
+def listen(port: object) -> socket.socket:
     """Take the port, or a free one for 0. Call it first, so that a slow load is not in vain."""
     number = as_integer(port, "the port")
     if not 0 <= number <= _HIGHEST_PORT:
@@ -33,12 +35,25 @@ def listen(port: object) -> socket:
         raise MissingExtraError(
             f"explore needs Starlette and uvicorn ({error}): pip install 'inc2sat[explore]'"
         ) from error
-    from inc2sat._apps.explorer import server
+    # asyncio turns off Nagle's algorithm only on a socket that names TCP as its protocol.
+    listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
+    try:
+        if os.name == "posix":  # on Windows it would let two servers share the port
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((_LOOPBACK, number))
+        listener.listen()
+    except OSError as error:
+        listener.close()
+        raise PortError(
+            f"cannot listen on port {number} ({error.strerror}): "
+            "choose another, or leave the port out to get a free one"
+        ) from error
+    return listener
 
-    return server.listen(number)
 
-
-def launch(subject: Subject, listener: socket, open_browser: bool) -> tuple[list[Choice], bool]:
+def launch(
+    subject: Subject, listener: socket.socket, open_browser: bool
+) -> tuple[list[Choice], bool]:
     """Return the choices, and whether the process has been asked to terminate."""
     from inc2sat._apps.explorer.server import serve
 

@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import asyncio
 import json
-import os
 import secrets
 import socket
 import threading
@@ -31,7 +30,6 @@ from inc2sat._apps.explorer.worker import StoppedError, Worker
 from inc2sat._base.errors import (
     Error,
     InvalidValueError,
-    PortError,
     TimeLimitError,
     UsageError,
     shown,
@@ -57,7 +55,6 @@ _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg"
 _STATUSES: dict[type[Exception], int] = {TimeLimitError: 504, Error: 400, MemoryError: 507}
 _ENDED = 503
 
-_LOOPBACK = "127.0.0.1"
 _BYTES_A_REQUEST = 1 << 20
 _BYTES_A_VARIABLE = 256  # more, since a request can have a value or two bounds for each
 _SECONDS_TO_FINISH = 1  # for the responses that are under way at the end
@@ -223,7 +220,7 @@ def serve(
     subject: Subject, worker: Worker, listener: socket.socket, announce: Callable[[str], None]
 ) -> list[Choice]:
     """Return the choices once the user is done, or the worker is interrupted."""
-    token, port = secrets.token_hex(24), listener.getsockname()[1]
+    token, (host, port) = secrets.token_hex(24), listener.getsockname()
     routes = Routes(subject, worker)
     most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
     config = uvicorn.Config(
@@ -243,7 +240,7 @@ def serve(
     thread = threading.Thread(target=server.run, args=[[listener]], name="inc2sat", daemon=True)
     thread.start()
     try:
-        announce(f"http://{_LOOPBACK}:{port}/{token}/")
+        announce(f"http://{host}:{port}/{token}/")
         worker.run(thread.is_alive)
         if not thread.is_alive():
             raise UsageError("the page's server has failed")
@@ -254,20 +251,3 @@ def serve(
         server.should_exit = True
         thread.join(2 * _SECONDS_TO_FINISH)
     return routes.choices
-
-
-def listen(port: int) -> socket.socket:
-    """Only on a socket that names TCP does asyncio send at once, without waiting for more."""
-    listener = socket.socket(socket.AF_INET, socket.SOCK_STREAM, socket.IPPROTO_TCP)
-    try:
-        if os.name == "posix":  # on Windows it would let two servers share the port
-            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        listener.bind((_LOOPBACK, port))
-        listener.listen()
-    except OSError as error:
-        listener.close()
-        raise PortError(
-            f"cannot listen on port {port} ({error.strerror}): "
-            "choose another, or leave the port out to get a free one"
-        ) from error
-    return listener

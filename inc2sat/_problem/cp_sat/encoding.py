@@ -88,10 +88,8 @@ class Translation(Encoder[_Part]):
         value = self._hint(variable)
         if isinstance(variable, BoolVar):
             return self._new_variable([0, 1], value, variable.name)
-        origin, (low, high, step) = (
-            self._origin(variable),
-            (variable.low, variable.high, variable.step),
-        )
+        origin = self._origin(variable)
+        low, high, step = variable.low, variable.high, variable.step
         _check([low - origin, high - origin, step], f"the integer {in_quotes(variable.name)}")
         domain = [each - origin for each in chain(*variable.intervals or [(low, high)])]
         index = self._new_variable(domain, value - origin, variable.name)

@@ -16,9 +16,9 @@ from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._base.intake import as_items
 from inc2sat._base.text import plain
 from inc2sat._pickles import as_call
-from inc2sat._problem.language.json_nodes import load_nodes, save_nodes
+from inc2sat._problem.language import counting, disjunctive  # noqa: F401 (to fill `KINDS`)
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
-from inc2sat._problem.language.nodes import Node
+from inc2sat._problem.language.nodes import Node, load_nodes, save_nodes
 from inc2sat._problem.language.variables import BoolVar, Comparison, Difference, comparison_text
 
 _LONGEST_TEXT = 200

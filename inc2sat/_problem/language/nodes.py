@@ -7,19 +7,24 @@ made. A method deals with its own node only, and `walks` does the rest without r
 
 from __future__ import annotations
 
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
 from inc2sat._base.clock import Clock
-from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable
+from inc2sat._base.errors import shown
+from inc2sat._base.text import exact
+from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable, text_of
 
 Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail
 ValueOf = Callable[[Variable], int]
 Encoded = TypeVar("Encoded")
 Fact = TypeVar("Fact")
 _Variable = TypeVar("_Variable", BoolVar, IntVar)
-KINDS: dict[str, type[Node]] = {}  # by their names in saved problems
+KINDS: dict[str, type[Node]] = {}  # by their names in saved problems; importing a kind adds it
+LARGEST_EXACT = 2**53 - 1  # up to here, a double holds every integer
+_INTEGER = re.compile("-?([0-9]+|0x[0-9a-f]+)")
 
 
 class Encoder(Protocol[Encoded]):
@@ -61,20 +66,49 @@ class Reasoner(Protocol[Fact]):
     def fail(self, because: list[Fact], words: tuple[str, str] | None = None) -> NoReturn: ...
 
 
-class Writer(Protocol):
-    """What a node is saved with."""
+class Writer:
+    """What a node is saved with. It gives the JSON form of operands, variables and numbers."""
 
-    def place(self, operand: Node) -> int: ...
-    def name(self, variable: Variable) -> str: ...
-    def integer(self, number: int) -> int | str: ...
+    def __init__(self, nodes: list[Node]) -> None:
+        self.places = {node: place for place, node in enumerate(nodes)}
+
+    def place(self, operand: Node) -> int:
+        return self.places[operand]
+
+    def name(self, variable: Variable) -> str:
+        return exact(variable.name)
+
+    @staticmethod
+    def integer(number: int) -> int | str:
+        """jq and JavaScript read every number as a double, so a large one becomes a string."""
+        return number if abs(number) <= LARGEST_EXACT else text_of(number)
 
 
-class Reader(Protocol):
+class Reader:
     """What a node is loaded with. Each call raises `ValueError` if the saved item is damaged."""
 
-    def node(self, place: object) -> Node: ...
-    def variable(self, name: object, kind: type[_Variable]) -> _Variable: ...
-    def integer(self, item: object) -> int: ...
+    def __init__(self, variables: Mapping[str, Variable]) -> None:
+        self._variables = variables
+        self.nodes: list[Node] = []
+
+    def node(self, place: object) -> Node:
+        if type(place) is not int or not 0 <= place < len(self.nodes):
+            raise ValueError
+        return self.nodes[place]
+
+    def variable(self, name: object, kind: type[_Variable]) -> _Variable:
+        variable = self._variables.get(name) if isinstance(name, str) else None
+        if not isinstance(variable, kind):
+            raise ValueError
+        return variable
+
+    @staticmethod
+    def integer(item: object) -> int:
+        if type(item) is int:
+            return item
+        if type(item) is str and _INTEGER.fullmatch(item):
+            return int(item, 16 if "x" in item else 10)
+        raise ValueError(f"expected an integer, not {shown(item)}")
 
 
 class Node(ABC):
@@ -276,3 +310,25 @@ def are_alike(first: Node, second: Node) -> bool:
 
 def _outline(node: Node) -> object:
     return type(node), len(node.operands), node.parameters()
+
+
+def save_nodes(root: Node) -> list[list[Any]]:
+    """Return a condition's nodes as JSON holds them. `storage` describes the format."""
+    writer = Writer(bottom_up(root))
+    return [[node.saved_as, *node.save(writer)] for node in writer.places]
+
+
+def load_nodes(items: list[Any], variables: Mapping[str, Variable]) -> Node:
+    """Return the last node, or raise `ValueError`."""
+    reader = Reader(variables)
+    for item in items:
+        try:
+            name, *fields = item
+            reader.nodes.append(KINDS[name].load(fields, reader))
+        except (ValueError, TypeError, KeyError):
+            raise ValueError(
+                f"{shown(item)} is no part of a condition over its variables"
+            ) from None
+    if not items:
+        raise ValueError("a condition is empty")
+    return reader.nodes[-1]

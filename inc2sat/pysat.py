@@ -37,13 +37,11 @@ _PROPAGATORS = "a Search has no place for an external propagator"
 _VARIABLES = "a Search makes no variables"
 _BUDGETS = "use conf_budget or prop_budget"
 _PREPROCESSING = "a Search does no preprocessing; use pysat.process.Processor"
-
 _Result = TypeVar("_Result")
 _Self = TypeVar("_Self", bound="Solver")
 _OPTIONS = ("incr", "with_proof", "warm_start", "native_card", "sync_with")
 _MOST_PENDING = 10_000  # clauses
 _MANY_ASSUMPTIONS = 16
-
 __all__ = [
     "Cadical",
     "Cadical103",

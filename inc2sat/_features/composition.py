@@ -30,10 +30,7 @@ _SUFFIXES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
 _TOO_LARGE = f"the model is larger than the limit of {MOST_BYTES // 10**6} MB of text"
 
 
-# Reading a UVL file and all that it imports, which must lie in its own folder or below.
-
-
-class Part:
+class _Part:
     """One file of a model. Its sizes include those of its imports."""
 
     def __init__(self, document: Document, path: Path | None, size: int) -> None:
@@ -41,13 +38,13 @@ class Part:
         self.path = path
         self.real_path = path and path.resolve()
         self.label = ""  # how a rule's label names the file, unless it is the main one
-        self.imports: dict[str, Part] = {}  # by alias
+        self.imports: dict[str, _Part] = {}  # by alias
         self.roots: dict[str, str] = {}  # the aliases, by the names that their roots have here
         self.size = size
         self.features = len(document.features)
         self.depth = 0  # of the imports below it
 
-    def link(self, alias: str, part: Part) -> None:
+    def link(self, alias: str, part: _Part) -> None:
         self.imports[alias] = part
         self.size += part.size
         self.features += part.features - 1
@@ -63,97 +60,7 @@ class Part:
             refuse(file, number, cause)
 
 
-def read_parts(source: Source, warn: Callable[[str], None]) -> Part:
-    """Return the main file. One that is imported several times is read once."""
-    main = _read(source, MOST_BYTES, warn)
-    known: dict[Path, Part] = {}
-    room = MOST_BYTES - main.size
-    opened: list[tuple[Part, Iterator[str], str]] = [(main, iter(main.document.imports), "")]
-    while opened:
-        part, aliases, own_alias = opened[-1]
-        if (alias := next(aliases, None)) is None:
-            opened.pop()
-            if opened:
-                opened[-1][0].link(own_alias, part)
-            continue
-        written = part.document.imports[alias]
-        path = _find(part, written)
-        real_path = path.resolve()
-        _check_chain([each for each, _, _ in opened], real_path, written, known)
-        if (other := known.get(real_path)) is not None:
-            part.link(alias, other)
-            continue
-        try:
-            known[real_path] = other = _read(path, room, warn)
-        except OSError as error:
-            cause = f"the import {quoted(written.path)} cannot be read: {error.strerror}"
-            refuse(part.document.file, written.number, cause)
-        assert main.path
-        other.label, room = path.relative_to(main.path.parent).as_posix(), room - other.size
-        opened.append((other, iter(other.document.imports), alias))
-    return main
-
-
-def _check_chain(chain: list[Part], path: Path, written: Import, known: dict[Path, Part]) -> None:
-    file, paths = chain[-1].document.file, [each.real_path for each in chain]
-    if path in paths:
-        circle = [each.document.file for each in chain[paths.index(path) :]]
-        names = " imports ".join(map(os.path.basename, [*circle, circle[0]]))
-        refuse(file, written.number, f"the import {quoted(written.path)} is circular: {names}")
-    if len(chain) + (known[path].depth if path in known else 0) > DEEPEST_IMPORTS:
-        refuse(file, written.number, f"imports nest deeper than the limit of {DEEPEST_IMPORTS}")
-
-
-def _find(part: Part, written: Import) -> Path:
-    file, name = part.document.file, quoted(written.path)
-    if part.path is None:
-        refuse(file, written.number, f"the import {name} needs a folder, so read this by its path")
-    folder = part.path.parent
-    stem = folder.joinpath(*written.path.split("."))
-    paths = (Path(f"{stem}{suffix}") for suffix in _SUFFIXES)
-    path = next(filter(os.path.isfile, paths), None)
-    if path is None:
-        cause = f"the import {name} is missing: there is no file {plain(str(stem))}.uvl"
-        advice = suggestion(stem.name, _models_in(stem.parent, folder))
-        refuse(file, written.number, f"{cause}{advice and '; '}{advice}")
-    if not _is_within(path, folder):
-        refuse(file, written.number, f"the import {name} leads outside the folder of this file")
-    return path
-
-
-def _is_within(path: Path, folder: Path) -> bool:
-    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
-
-
-def _models_in(inner: Path, folder: Path) -> list[str]:
-    try:
-        names = os.listdir(inner) if _is_within(inner, folder) else []
-    except (OSError, ValueError):
-        return []
-    return sorted(name.partition(".")[0] for name in names if name.endswith(_SUFFIXES))
-
-
-def _read(source: Source, room: int, warn: Callable[[str], None]) -> Part:
-    name, data = name_of(source), bytearray()
-    with closing(
-        read_chunks(source, lambda _: None, lambda text: warn(f"{name}: {text}"))
-    ) as chunks:
-        for chunk in chunks:
-            data += chunk
-            if len(data) > room:
-                raise FormatError(f"{name}: {_TOO_LARGE}")
-    if (kind := kind_of_text(data)) and kind is not UVL:
-        raise FormatError(f"{name}: this is {kind.title}, not UVL; read it with {kind.reader}")
-    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
-    try:
-        text = data.decode()
-    except UnicodeDecodeError as error:
-        text, number = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
-        warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
-    return Part(read_document(text, name), path_of(source), len(data))
-
-
-class PlacedConstraint(NamedTuple):
+class _PlacedConstraint(NamedTuple):
     expression: Expression
     prefix: str  # of the names in its file
     names: Collection[str]  # that it uses, without the prefix
@@ -162,12 +69,12 @@ class PlacedConstraint(NamedTuple):
 
 class _Placed(NamedTuple):
     feature: WrittenFeature
-    part: Part
+    part: _Part
     prefix: str
 
 
 class Composition:
-    def __init__(self, main: Part, warn: Callable[[str], None]) -> None:
+    def __init__(self, main: _Part, warn: Callable[[str], None]) -> None:
         self.where_root = _where(main, main.document.root.number)
         self.where_groups: list[str] = []  # in the order of their parents
         self._parts = [(main, "")]  # those that have a place, each with its prefix
@@ -186,7 +93,7 @@ class Composition:
                         "is left out, since its root has no place in the tree"
                     )
 
-    def _rows(self, main: Part) -> list[Row]:
+    def _rows(self, main: _Part) -> list[Row]:
         rows: dict[str, Row] = {}
         stack = [(_Placed(main.document.root, main, ""), 1, list[str]())]
         while stack:
@@ -225,14 +132,14 @@ class Composition:
             found.append(_Placed(imported.document.root, *self._parts[-1]))
         return found
 
-    def _checked(self, constraint: Constraint, part: Part, prefix: str) -> PlacedConstraint:
+    def _checked(self, constraint: Constraint, part: _Part, prefix: str) -> _PlacedConstraint:
         for name, number in constraint.names.items():
             if prefix + name not in self.tree.features:
                 refuse(part.document.file, number, self._about_unknown(name, part, prefix))
         where = _where(part, constraint.number)
-        return PlacedConstraint(constraint.expression, prefix, constraint.names, where)
+        return _PlacedConstraint(constraint.expression, prefix, constraint.names, where)
 
-    def _about_unknown(self, name: str, part: Part, prefix: str) -> str:
+    def _about_unknown(self, name: str, part: _Part, prefix: str) -> str:
         features = self.tree.features
         owner, _, key = name.rpartition(".")
         if prefix + owner in features and key in features[prefix + owner].attributes:
@@ -246,7 +153,7 @@ class Composition:
         return f"unknown feature {quoted(name)}{advice and '; '}{advice}"
 
 
-def _import_of(feature: WrittenFeature, part: Part) -> tuple[Part, str]:
+def _import_of(feature: WrittenFeature, part: _Part) -> tuple[_Part, str]:
     roots = part.roots
     if (alias := roots.get(feature.name)) is not None:
         return part.imports[alias], alias
@@ -263,5 +170,95 @@ def _group_row(group: WrittenGroup) -> GroupRow:
     return group.kind, least, most, []
 
 
-def _where(part: Part, number: int) -> str:
+def _where(part: _Part, number: int) -> str:
     return f"{part.label}, line {number}" if part.label else f"line {number}"
+
+
+def read_parts(source: Source, warn: Callable[[str], None]) -> _Part:
+    """Return the main file. One that is imported several times is read once."""
+    main = _read(source, MOST_BYTES, warn)
+    known: dict[Path, _Part] = {}
+    room = MOST_BYTES - main.size
+    opened: list[tuple[_Part, Iterator[str], str]] = [(main, iter(main.document.imports), "")]
+    while opened:
+        part, aliases, own_alias = opened[-1]
+        if (alias := next(aliases, None)) is None:
+            opened.pop()
+            if opened:
+                opened[-1][0].link(own_alias, part)
+            continue
+        written = part.document.imports[alias]
+        path = _find(part, written)
+        real_path = path.resolve()
+        _check_chain([each for each, _, _ in opened], real_path, written, known)
+        if (other := known.get(real_path)) is not None:
+            part.link(alias, other)
+            continue
+        try:
+            known[real_path] = other = _read(path, room, warn)
+        except OSError as error:
+            cause = f"the import {quoted(written.path)} cannot be read: {error.strerror}"
+            refuse(part.document.file, written.number, cause)
+        assert main.path
+        other.label, room = path.relative_to(main.path.parent).as_posix(), room - other.size
+        opened.append((other, iter(other.document.imports), alias))
+    return main
+
+
+def _check_chain(chain: list[_Part], path: Path, written: Import, known: dict[Path, _Part]) -> None:
+    file, paths = chain[-1].document.file, [each.real_path for each in chain]
+    if path in paths:
+        circle = [each.document.file for each in chain[paths.index(path) :]]
+        names = " imports ".join(map(os.path.basename, [*circle, circle[0]]))
+        refuse(file, written.number, f"the import {quoted(written.path)} is circular: {names}")
+    if len(chain) + (known[path].depth if path in known else 0) > DEEPEST_IMPORTS:
+        refuse(file, written.number, f"imports nest deeper than the limit of {DEEPEST_IMPORTS}")
+
+
+def _find(part: _Part, written: Import) -> Path:
+    file, name = part.document.file, quoted(written.path)
+    if part.path is None:
+        refuse(file, written.number, f"the import {name} needs a folder, so read this by its path")
+    folder = part.path.parent
+    stem = folder.joinpath(*written.path.split("."))
+    paths = (Path(f"{stem}{suffix}") for suffix in _SUFFIXES)
+    path = next(filter(os.path.isfile, paths), None)
+    if path is None:
+        cause = f"the import {name} is missing: there is no file {plain(str(stem))}.uvl"
+        advice = suggestion(stem.name, _models_in(stem.parent, folder))
+        refuse(file, written.number, f"{cause}{advice and '; '}{advice}")
+    if not _is_within(path, folder):
+        refuse(file, written.number, f"the import {name} leads outside the folder of this file")
+    return path
+
+
+def _is_within(path: Path, folder: Path) -> bool:
+    return Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder))
+
+
+def _models_in(inner: Path, folder: Path) -> list[str]:
+    try:
+        names = os.listdir(inner) if _is_within(inner, folder) else []
+    except (OSError, ValueError):
+        return []
+    return sorted(name.partition(".")[0] for name in names if name.endswith(_SUFFIXES))
+
+
+def _read(source: Source, room: int, warn: Callable[[str], None]) -> _Part:
+    name, data = name_of(source), bytearray()
+    with closing(
+        read_chunks(source, lambda _: None, lambda text: warn(f"{name}: {text}"))
+    ) as chunks:
+        for chunk in chunks:
+            data += chunk
+            if len(data) > room:
+                raise FormatError(f"{name}: {_TOO_LARGE}")
+    if (kind := kind_of_text(data)) and kind is not UVL:
+        raise FormatError(f"{name}: this is {kind.title}, not UVL; read it with {kind.reader}")
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
+    try:
+        text = data.decode()
+    except UnicodeDecodeError as error:
+        text, number = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
+        warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
+    return _Part(read_document(text, name), path_of(source), len(data))

@@ -25,7 +25,6 @@ _SPELLINGS = {
 }
 BOOLEAN_ONLY = "inc2sat reads only the Boolean level of UVL"
 QUOTE_IT = "a name needs double quotes if it starts with a digit, or has spaces or signs"
-
 _NUMBER = re.compile(r"-?\.?[0-9]")
 _VALUE = "a number, true, false, a string in quotes, a [list] or {attributes}"
 
@@ -99,9 +98,6 @@ def _refuse(line: Line, wanted: str) -> NoReturn:
     if token in ("+", "*", "/"):
         line.refuse(f"the operator {quoted(token)} is arithmetic, and {BOOLEAN_ONLY}")
     line.refuse_token(wanted, QUOTE_IT if re.match(r"[-\w']", token) else "")
-
-
-# Reading the attributes in braces after a feature's name.
 
 
 def read_attributes(line: Line, constraints: list[Constraint]) -> dict[str, Any]:

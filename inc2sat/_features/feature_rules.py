@@ -21,14 +21,67 @@ _Signed = tuple[Expression, bool]  # it holds, or it does not
 _Junction = tuple[str, list[_Signed]]  # "and" or "or", and the parts that it joins
 
 
-# Groups and constraints as a person would say them. Long lists are cut, as the line is given.
+def add_rules(problem: Problem, composition: Composition) -> None:
+    features, places = composition.tree.features, iter(composition.where_groups)
+    booleans = {name: problem.boolean(name) for name in features}
+    root = next(iter(features.values()))
+    problem.require(booleans[root.name], f"{_root_label(root)} ({composition.where_root})")
+    for parent in features.values():
+        for group in parent.groups:
+            children: list[Condition] = [booleans[child.name] for child in group.children]
+            condition = _of_group(booleans[parent.name], children, group)
+            problem.require(condition, f"{_group_label(parent, group)} ({next(places)})")
+    for expression, prefix, names, where in composition.constraints:
+        condition = _of_constraint(expression, prefix, booleans)
+        problem.require(condition, f"{_constraint_label(expression, prefix, names)} ({where})")
 
 
-def root_label(root: Feature) -> str:
+def _of_group(parent: Condition, children: list[Condition], group: FeatureGroup) -> Condition:
+    """Without the parent there is no child, so the upper limit needs no condition."""
+    parts = [child.implies(parent) for child in children]
+    if group.least == len(children):
+        parts += map(parent.implies, children)
+    elif group.least == 1:
+        parts.append(any_of([~parent, *children]))
+    elif group.least:
+        parts.append(parent.implies(at_least(group.least, children)))
+    if group.most < len(children):
+        parts.append(at_most(group.most, children))
+    return all_of(parts) if len(parts) > 1 else parts[0]
+
+
+def _of_constraint(whole: Expression, prefix: str, booleans: Mapping[str, Condition]) -> Condition:
+    done: list[Condition] = []
+    stack = [(whole, False)]
+    while stack:
+        expression, is_ready = stack.pop()
+        if isinstance(expression, str):
+            done.append(booleans[prefix + expression])
+        elif expression.sign == "!" and isinstance(name := expression.operands[0], str):
+            done.append(~booleans[prefix + name])
+        elif is_ready:
+            count = len(expression.operands)
+            done[-count:] = [_applied(expression.sign, done[-count:])]
+        else:
+            stack.append((expression, True))
+            stack += [(each, False) for each in reversed(expression.operands)]
+    return done[0]
+
+
+def _applied(sign: str, operands: list[Condition]) -> Condition:
+    if len(operands) > 2:
+        return all_of(operands) if sign == "&" else any_of(operands)
+    first, last = operands[0], operands[-1]
+    if sign in "&|":
+        return first & last if sign == "&" else first | last
+    return ~first if sign == "!" else first.implies(last) if sign == "=>" else first.iff(last)
+
+
+def _root_label(root: Feature) -> str:
     return f"every product has {_name(root.name)}"
 
 
-def group_label(parent: Feature, group: FeatureGroup) -> str:
+def _group_label(parent: Feature, group: FeatureGroup) -> str:
     name, size = _name(parent.name), len(group.children)
     names = [_name(child.name) for child in group.children[:_LONGEST_LIST]]
     if group.kind == "mandatory" or group.least == size <= group.most:
@@ -46,7 +99,7 @@ def group_label(parent: Feature, group: FeatureGroup) -> str:
     return f"{name} has {count} of {size:,} option{'s' * (size > 1)}"
 
 
-def constraint_label(expression: Expression, prefix: str, names: Collection[str]) -> str:
+def _constraint_label(expression: Expression, prefix: str, names: Collection[str]) -> str:
     """A constraint whose words would need nested brackets, or too many, is known by its names."""
     wording = _Wording(prefix)
     text = wording.sentence(expression)
@@ -162,59 +215,3 @@ class _Wording:
         else:
             text = self.joined(_junction(whole), depth)
         return f"({text})" if depth else text
-
-
-def add_rules(problem: Problem, composition: Composition) -> None:
-    features, places = composition.tree.features, iter(composition.where_groups)
-    booleans = {name: problem.boolean(name) for name in features}
-    root = next(iter(features.values()))
-    problem.require(booleans[root.name], f"{root_label(root)} ({composition.where_root})")
-    for parent in features.values():
-        for group in parent.groups:
-            children: list[Condition] = [booleans[child.name] for child in group.children]
-            condition = _of_group(booleans[parent.name], children, group)
-            problem.require(condition, f"{group_label(parent, group)} ({next(places)})")
-    for expression, prefix, names, where in composition.constraints:
-        condition = _of_constraint(expression, prefix, booleans)
-        problem.require(condition, f"{constraint_label(expression, prefix, names)} ({where})")
-
-
-def _of_group(parent: Condition, children: list[Condition], group: FeatureGroup) -> Condition:
-    """Without the parent there is no child, so the upper limit needs no condition."""
-    parts = [child.implies(parent) for child in children]
-    if group.least == len(children):
-        parts += map(parent.implies, children)
-    elif group.least == 1:
-        parts.append(any_of([~parent, *children]))
-    elif group.least:
-        parts.append(parent.implies(at_least(group.least, children)))
-    if group.most < len(children):
-        parts.append(at_most(group.most, children))
-    return all_of(parts) if len(parts) > 1 else parts[0]
-
-
-def _of_constraint(whole: Expression, prefix: str, booleans: Mapping[str, Condition]) -> Condition:
-    done: list[Condition] = []
-    stack = [(whole, False)]
-    while stack:
-        expression, is_ready = stack.pop()
-        if isinstance(expression, str):
-            done.append(booleans[prefix + expression])
-        elif expression.sign == "!" and isinstance(name := expression.operands[0], str):
-            done.append(~booleans[prefix + name])
-        elif is_ready:
-            count = len(expression.operands)
-            done[-count:] = [_applied(expression.sign, done[-count:])]
-        else:
-            stack.append((expression, True))
-            stack += [(each, False) for each in reversed(expression.operands)]
-    return done[0]
-
-
-def _applied(sign: str, operands: list[Condition]) -> Condition:
-    if len(operands) > 2:
-        return all_of(operands) if sign == "&" else any_of(operands)
-    first, last = operands[0], operands[-1]
-    if sign in "&|":
-        return first & last if sign == "&" else first | last
-    return ~first if sign == "!" else first.implies(last) if sign == "=>" else first.iff(last)

@@ -38,9 +38,6 @@ _SPECIAL = frozenset("\n/()[]{}\"'" + _CURLY_QUOTES)
 _LONGEST_SHOWN = 60
 
 
-# How large and how deep a model may be. Real ones are at least ten times smaller.
-
-
 class Line:
     """Some tokens, and how far they have been read. The last one is empty."""
 

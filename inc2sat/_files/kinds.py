@@ -8,33 +8,33 @@ from typing import NamedTuple
 from inc2sat._files.comments import LOOKAHEAD
 
 
-class Kind(NamedTuple):
+class _Kind(NamedTuple):
     title: str
     reader: str  # the call that reads it
     start: re.Pattern[bytes]
 
 
 _COMMENTS = rb"(?:\s|//[^\r\n]*[\r\n]|/\*(?:[^*]|\*(?!/))*\*/)*"
-UVL = Kind(
+UVL = _Kind(
     "a feature model in UVL",
     "read_uvl",
     re.compile(_COMMENTS + rb"(?:namespace|include|imports|features)\b"),
 )
-SAVED = Kind("a saved problem", "Problem.load", re.compile(rb'\s*\{\s*"'))
-DIMACS = Kind(
+SAVED = _Kind("a saved problem", "Problem.load", re.compile(rb'\s*\{\s*"'))
+DIMACS = _Kind(
     "a formula in DIMACS",
     "read_dimacs",
     re.compile(rb"(?:\s|c(?:[ \t][^\r\n]*)?[\r\n])*p\s+cnf\s"),
 )
 
 
-def kind_of_text(text: bytes | bytearray) -> Kind | None:
+def kind_of_text(text: bytes | bytearray) -> _Kind | None:
     return next(
         (kind for kind in (UVL, SAVED, DIMACS) if kind.start.match(text, 0, LOOKAHEAD)), None
     )
 
 
-def kind_of_file(name: str, text: bytes | bytearray) -> Kind | None:
+def kind_of_file(name: str, text: bytes | bytearray) -> _Kind | None:
     """Go by the text, and by the name only where the text leaves a doubt."""
     suffix = re.search(r"\.(uvl|json)(?:\.(?:gz|bz2|xz))?$", name.lower())
     return kind_of_text(text) or (suffix and {"uvl": UVL, "json": SAVED}[suffix[1]])

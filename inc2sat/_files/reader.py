@@ -31,87 +31,6 @@ _USUAL_START = re.compile(rb"[-+]?\d+|[ap%\x1a]")
 _READ_TO_THE_END = 1 << 16  # clauses; so few are worth reading for an exact complaint
 
 
-# Comparing what a file holds with what its header declares.
-
-
-def declared_by_pairs(counts: list[int], clauses: ReadClauses) -> tuple[int, int]:
-    """Return the variables and the clauses that the first line of a file of pairs declares."""
-    batch = clauses.batch
-    if len(counts) == 1:  # of the variables or, in some courses, of the clauses
-        is_of_clauses = counts[0] == batch.count
-        return max(counts[0], batch.variables if is_of_clauses else 0), batch.count
-    variables, expected = counts  # contests use both orders
-    return (expected, variables) if variables == batch.count != expected else (variables, expected)
-
-
-def differences(clauses: ReadClauses, variables: int, expected: int, is_whole: bool) -> str:
-    """Say how the clauses differ from the declared counts, or nothing if they do not."""
-    oddities = []
-    if clauses.batch.variables > variables:
-        used = clauses.batch.variables
-        oddities.append(f"declares {counted(variables, 'variable')}, but uses variable {used}")
-    found, declares = clauses.batch.count + clauses.skipped, counted(expected, "clause")
-    if found > expected:
-        oddities.append(f"declares {declares}, but has {'' if is_whole else 'at least '}{found:,}")
-    elif found < expected and is_whole:
-        oddities.append(f"declares {declares}, but has {found:,}, so it may be cut off")
-    return "the file " + "; it ".join(oddities) if oddities else ""
-
-
-# Telling when a file of pairs holds several formulas, as Rosalind's exercises do.
-#
-# Such a file starts with the number of formulas, and each formula starts with its own two counts.
-# But a line of two counts looks like a clause, so the file is read as one formula first, and cut up
-# here if its lines fit that pattern exactly.
-
-
-class Series:
-    def __init__(self, lines: ReadClauses, count: int, first_line: int, zeros: Collection[int]):
-        self._lines = lines
-        self._count = count
-        self._zeros = zeros  # the indices of the lines whose second number is 0
-        self.formulas: list[ReadClauses] = []
-        self.flaw = ""  # why the lines do not fit the pattern; empty if they do
-        self.flaw_line = first_line
-        for swapped in (False, True, False):  # end on the usual order, to report its flaw
-            if self._cut(swapped):
-                break
-        self.is_set_apart = self._is_set_apart(first_line)
-
-    def _cut(self, swapped: bool) -> bool:
-        self.formulas, start, total = [], 0, self._lines.batch.count
-        while start < total:
-            self.flaw_line = self._lines.line_of(start + 1)
-            numbers = self._lines.batch.clause(start)
-            counts = numbers[0], 0 if start in self._zeros else numbers[-1]
-            variables, size = counts[::-1] if swapped else counts
-            stop = start + 1 + size
-            if len(self.formulas) == self._count or min(counts) < 0:
-                self.flaw = "this line is no part of any of them"
-            elif stop > total:
-                self.flaw = f"this one declares {counted(size, 'clause')}, but has fewer"
-            elif (formula := self._lines.between(start + 1, stop)).batch.variables > variables:
-                self.flaw = f"this one has more than the {counted(variables, 'variable')} declared"
-            elif self._zeros and any(index in self._zeros for index in range(start + 1, stop)):
-                self.flaw = "a clause of this one has the literal 0"
-            else:
-                formula.batch.declare(variables)
-                self.formulas.append(formula)
-                start = stop
-                continue
-            return False
-        is_whole = len(self.formulas) == self._count > 0
-        self.flaw = "" if is_whole else f"it ends after {len(self.formulas):,} of them"
-        return is_whole
-
-    def _is_set_apart(self, first_line: int) -> bool:
-        """Whether the first formula has empty lines round it, which hardly happens by chance."""
-        if not self.formulas:
-            return False
-        line_of, last = self._lines.line_of, self.formulas[0].batch.count + 1
-        return line_of(1) > first_line + 1 and line_of(last + 1) != line_of(last) + 1
-
-
 class Part(NamedTuple):
     formula: Formula
     query: list[int] | None  # in iCNF, the assumptions that follow these clauses
@@ -412,7 +331,7 @@ class Reader:
     def _series(self, lines: ReadClauses) -> list[ReadClauses]:
         """Return the formulas of a file of pairs whose one count is the number of formulas."""
         [count] = self._counts
-        series = Series(lines, count, self._header_line, self._zeros)
+        series = _Series(lines, count, self._header_line, self._zeros)
         seems = f"this seems to be {counted(count, 'formula')}, each under its own counts"
         if series.flaw and series.is_set_apart:
             self._refuse(f"{seems}, but {series.flaw}", series.flaw_line)
@@ -428,12 +347,12 @@ class Reader:
     def _check_counts_so_far(self) -> None:
         if len(self._counts) == 2:
             declared = [max(self._counts)] * 2 if self._scanner.pairs else self._counts
-            if oddity := differences(self._scanner.clauses, declared[0], declared[1], False):
+            if oddity := _differences(self._scanner.clauses, declared[0], declared[1], False):
                 self._refuse(oddity, self._header_line)
 
     def _check_counts(self, clauses: ReadClauses) -> None:
         batch, pairs = clauses.batch, self._scanner.pairs
-        variables, expected = declared_by_pairs(self._counts, clauses) if pairs else self._counts
+        variables, expected = _declared_by_pairs(self._counts, clauses) if pairs else self._counts
         excess = max(batch.count + clauses.skipped - expected, 0)
         if stray := clauses.count_last_zeros(excess):
             zeros = "a stray 0" if stray == 1 else f"{stray:,} stray zeros"
@@ -446,6 +365,77 @@ class Reader:
         if variables > self._limit:
             cause = self._complaints.beyond_limit(f"the count of {variables}")
             self._refuse(cause, self._header_line)
-        if oddity := differences(clauses, variables, expected, True):
+        if oddity := _differences(clauses, variables, expected, True):
             self.remark(oddity, self._header_line)
         batch.declare(variables)
+
+
+def _declared_by_pairs(counts: list[int], clauses: ReadClauses) -> tuple[int, int]:
+    """Return the variables and the clauses that the first line of a file of pairs declares."""
+    batch = clauses.batch
+    if len(counts) == 1:  # of the variables or, in some courses, of the clauses
+        is_of_clauses = counts[0] == batch.count
+        return max(counts[0], batch.variables if is_of_clauses else 0), batch.count
+    variables, expected = counts  # contests use both orders
+    return (expected, variables) if variables == batch.count != expected else (variables, expected)
+
+
+def _differences(clauses: ReadClauses, variables: int, expected: int, is_whole: bool) -> str:
+    """Say how the clauses differ from the declared counts, or nothing if they do not."""
+    oddities = []
+    if clauses.batch.variables > variables:
+        used = clauses.batch.variables
+        oddities.append(f"declares {counted(variables, 'variable')}, but uses variable {used}")
+    found, declares = clauses.batch.count + clauses.skipped, counted(expected, "clause")
+    if found > expected:
+        oddities.append(f"declares {declares}, but has {'' if is_whole else 'at least '}{found:,}")
+    elif found < expected and is_whole:
+        oddities.append(f"declares {declares}, but has {found:,}, so it may be cut off")
+    return "the file " + "; it ".join(oddities) if oddities else ""
+
+
+class _Series:
+    def __init__(self, lines: ReadClauses, count: int, first_line: int, zeros: Collection[int]):
+        self._lines = lines
+        self._count = count
+        self._zeros = zeros  # the indices of the lines whose second number is 0
+        self.formulas: list[ReadClauses] = []
+        self.flaw = ""  # why the lines do not fit the pattern; empty if they do
+        self.flaw_line = first_line
+        for swapped in (False, True, False):  # end on the usual order, to report its flaw
+            if self._cut(swapped):
+                break
+        self.is_set_apart = self._is_set_apart(first_line)
+
+    def _cut(self, swapped: bool) -> bool:
+        self.formulas, start, total = [], 0, self._lines.batch.count
+        while start < total:
+            self.flaw_line = self._lines.line_of(start + 1)
+            numbers = self._lines.batch.clause(start)
+            counts = numbers[0], 0 if start in self._zeros else numbers[-1]
+            variables, size = counts[::-1] if swapped else counts
+            stop = start + 1 + size
+            if len(self.formulas) == self._count or min(counts) < 0:
+                self.flaw = "this line is no part of any of them"
+            elif stop > total:
+                self.flaw = f"this one declares {counted(size, 'clause')}, but has fewer"
+            elif (formula := self._lines.between(start + 1, stop)).batch.variables > variables:
+                self.flaw = f"this one has more than the {counted(variables, 'variable')} declared"
+            elif self._zeros and any(index in self._zeros for index in range(start + 1, stop)):
+                self.flaw = "a clause of this one has the literal 0"
+            else:
+                formula.batch.declare(variables)
+                self.formulas.append(formula)
+                start = stop
+                continue
+            return False
+        is_whole = len(self.formulas) == self._count > 0
+        self.flaw = "" if is_whole else f"it ends after {len(self.formulas):,} of them"
+        return is_whole
+
+    def _is_set_apart(self, first_line: int) -> bool:
+        """Whether the first formula has empty lines round it, which hardly happens by chance."""
+        if not self.formulas:
+            return False
+        line_of, last = self._lines.line_of, self.formulas[0].batch.count + 1
+        return line_of(1) > first_line + 1 and line_of(last + 1) != line_of(last) + 1

@@ -13,7 +13,8 @@ from typing import IO, Any, NamedTuple
 from inc2sat._base.errors import FormatError, InvalidTypeError, shown
 from inc2sat._base.text import plain
 
-SIGNATURE = 6  # bytes, enough to tell any of these
+Source = str | os.PathLike[str] | IO[bytes] | IO[str]
+_SIGNATURE = 6  # bytes, enough to tell any of these
 _CHUNK = 1 << 18
 _UNREADABLE = {
     b"PK\x03\x04": "zip",
@@ -24,8 +25,6 @@ _UNREADABLE = {
     b"LZIP": "lzip",
     b"\x1f\x9d": "compress (.Z)",
 }
-
-Source = str | os.PathLike[str] | IO[bytes] | IO[str]
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -35,104 +34,18 @@ _MARKS = {
 _TAR_MARK = slice(257, 262)
 
 
-# Unpacking gzip, bzip2 and xz, stream after stream, without passing over any byte.
-#
-# The standard library's file classes stop in silence at whatever follows a stream and is not one
-# itself, which could drop half of a formula. So this drives their decompressors directly.
-
-
-class Kind(NamedTuple):
+class _Compression(NamedTuple):
     name: str
     signature: bytes
     padding: int  # zero bytes may follow a stream in multiples of this; 0 if not at all
 
 
-_KINDS = (
-    Kind("gzip", b"\x1f\x8b", 1),
-    Kind("bzip2", b"BZh", 0),
-    Kind("xz", b"\xfd7zXZ\0", 4),
-    Kind("lzma", b"]\0\0", 0),
+_COMPRESSIONS = (
+    _Compression("gzip", b"\x1f\x8b", 1),
+    _Compression("bzip2", b"BZh", 0),
+    _Compression("xz", b"\xfd7zXZ\0", 4),
+    _Compression("lzma", b"]\0\0", 0),
 )
-
-
-def kind_of(head: bytes, name: str) -> Kind | None:
-    """Return the kind of archive that starts with these bytes, or None for plain text."""
-    for signature, other in _UNREADABLE.items():
-        if head.startswith(signature):
-            raise FormatError(
-                f"{name}: this is a {other} archive; unpack it, or use gzip, bzip2 or xz"
-            )
-    return next((kind for kind in _KINDS if head.startswith(kind.signature)), None)
-
-
-def unpacked(
-    chunks: Iterator[bytes], kind: Kind, name: str, remark: Callable[[str], None]
-) -> Iterator[bytes]:
-    data, zeros_in_all = next(chunks), 0
-    while data:
-        decompressor = _Inflater() if kind.name == "gzip" else _decompressor(kind)
-        while not decompressor.eof:
-            if decompressor.needs_input and not data and not (data := next(chunks, b"")):
-                raise FormatError(f"{name}: the archive is cut off before its end")
-            if text := _decompress(decompressor, data, name):
-                yield text
-            data = b""
-        data, zeros = _skip_zeros(decompressor.unused_data, chunks)
-        zeros_in_all += zeros
-        if kind.padding and zeros % kind.padding:
-            raise FormatError(f"{name}: the archive is damaged (its padding has a wrong length)")
-        if not kind.signature.startswith(data[: len(kind.signature)]):
-            raise FormatError(
-                f"{name}: the archive is damaged (what follows a stream is not {kind.name} data)"
-            )
-    if zeros_in_all and not kind.padding:
-        remark(f"passed over zero bytes that are no part of the {kind.name} format")
-
-
-def _skip_zeros(data: bytes, chunks: Iterator[bytes]) -> tuple[bytes, int]:
-    """Return what follows the zero bytes at the start, and how many those are."""
-    zeros = 0
-    data = data or next(chunks, b"")
-    while data and not data.lstrip(b"\0"):
-        zeros, data = zeros + len(data), next(chunks, b"")
-    rest = data.lstrip(b"\0")
-    return rest, zeros + len(data) - len(rest)
-
-
-def _decompressor(kind: Kind) -> Any:
-    if kind.name == "bzip2":
-        import bz2
-
-        return bz2.BZ2Decompressor()
-    import lzma
-
-    return lzma.LZMADecompressor(lzma.FORMAT_XZ if kind.name == "xz" else lzma.FORMAT_ALONE)
-
-
-def _decompress(decompressor: Any, data: bytes, name: str) -> bytes:
-    try:
-        text: bytes = decompressor.decompress(data, _CHUNK)
-    except MemoryError:
-        raise
-    except Exception as error:  # each library has its own
-        raise FormatError(f"{name}: the archive is damaged ({error})") from None
-    return text
-
-
-class _Inflater:
-    """zlib's decompressor for one gzip member, with the interface of the other two."""
-
-    def __init__(self) -> None:
-        import zlib
-
-        self._zlib = zlib.decompressobj(zlib.MAX_WBITS | 16)
-        self.needs_input, self.eof, self.unused_data = True, False, b""
-
-    def decompress(self, data: bytes, limit: int) -> bytes:
-        text = self._zlib.decompress(self._zlib.unconsumed_tail + data, limit)
-        self.needs_input = len(text) < limit
-        self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
-        return text
 
 
 def name_of(source: Source) -> str:
@@ -207,11 +120,11 @@ def _peek(chunks: Iterator[bytes], size: int) -> bytes:
 def _decompressed(
     chunks: Iterator[bytes], name: str, remark: Callable[[str], None]
 ) -> Iterator[bytes]:
-    head = _peek(chunks, SIGNATURE)
-    if kind := kind_of(head, name):
-        chunks = unpacked(itertools.chain([head], chunks), kind, name, remark)
-        head = _peek(chunks, SIGNATURE)
-        if inner := kind_of(head, name):
+    head = _peek(chunks, _SIGNATURE)
+    if kind := _compression_of(head, name):
+        chunks = _unpacked(itertools.chain([head], chunks), kind, name, remark)
+        head = _peek(chunks, _SIGNATURE)
+        if inner := _compression_of(head, name):
             raise FormatError(f"{name}: this is {inner.name} inside {kind.name}; unpack it once")
     # A tar header has no line end. Waiting for more than a line would stall a dialogue over a pipe.
     while len(head) < _TAR_MARK.stop and b"\n" not in head and (chunk := next(chunks, None)):
@@ -223,7 +136,7 @@ def _decompressed(
 
 
 def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
-    head = _peek(chunks, SIGNATURE)
+    head = _peek(chunks, _SIGNATURE)
     encoding = next((codec for mark, codec in _MARKS.items() if head.startswith(mark)), None)
     if encoding is None and len(head) >= 4:  # UTF-16 without a mark: every other byte is zero
         zeros = "".join("x" if byte else "0" for byte in head[:4])
@@ -240,3 +153,83 @@ def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
         raise FormatError(
             f"{name}: it starts as {encoding.upper()} but is damaged ({reason})"
         ) from None
+
+
+def _compression_of(head: bytes, name: str) -> _Compression | None:
+    """Return the kind of archive that starts with these bytes, or None for plain text."""
+    for signature, other in _UNREADABLE.items():
+        if head.startswith(signature):
+            raise FormatError(
+                f"{name}: this is a {other} archive; unpack it, or use gzip, bzip2 or xz"
+            )
+    return next((kind for kind in _COMPRESSIONS if head.startswith(kind.signature)), None)
+
+
+def _unpacked(
+    chunks: Iterator[bytes], kind: _Compression, name: str, remark: Callable[[str], None]
+) -> Iterator[bytes]:
+    data, zeros_in_all = next(chunks), 0
+    while data:
+        decompressor = _Inflater() if kind.name == "gzip" else _decompressor(kind)
+        while not decompressor.eof:
+            if decompressor.needs_input and not data and not (data := next(chunks, b"")):
+                raise FormatError(f"{name}: the archive is cut off before its end")
+            if text := _decompress(decompressor, data, name):
+                yield text
+            data = b""
+        data, zeros = _skip_zeros(decompressor.unused_data, chunks)
+        zeros_in_all += zeros
+        if kind.padding and zeros % kind.padding:
+            raise FormatError(f"{name}: the archive is damaged (its padding has a wrong length)")
+        if not kind.signature.startswith(data[: len(kind.signature)]):
+            raise FormatError(
+                f"{name}: the archive is damaged (what follows a stream is not {kind.name} data)"
+            )
+    if zeros_in_all and not kind.padding:
+        remark(f"passed over zero bytes that are no part of the {kind.name} format")
+
+
+def _skip_zeros(data: bytes, chunks: Iterator[bytes]) -> tuple[bytes, int]:
+    """Return what follows the zero bytes at the start, and how many those are."""
+    zeros = 0
+    data = data or next(chunks, b"")
+    while data and not data.lstrip(b"\0"):
+        zeros, data = zeros + len(data), next(chunks, b"")
+    rest = data.lstrip(b"\0")
+    return rest, zeros + len(data) - len(rest)
+
+
+def _decompressor(kind: _Compression) -> Any:
+    if kind.name == "bzip2":
+        import bz2
+
+        return bz2.BZ2Decompressor()
+    import lzma
+
+    return lzma.LZMADecompressor(lzma.FORMAT_XZ if kind.name == "xz" else lzma.FORMAT_ALONE)
+
+
+def _decompress(decompressor: Any, data: bytes, name: str) -> bytes:
+    try:
+        text: bytes = decompressor.decompress(data, _CHUNK)
+    except MemoryError:
+        raise
+    except Exception as error:  # each library has its own
+        raise FormatError(f"{name}: the archive is damaged ({error})") from None
+    return text
+
+
+class _Inflater:
+    """zlib's decompressor for one gzip member, with the interface of the other two."""
+
+    def __init__(self) -> None:
+        import zlib
+
+        self._zlib = zlib.decompressobj(zlib.MAX_WBITS | 16)
+        self.needs_input, self.eof, self.unused_data = True, False, b""
+
+    def decompress(self, data: bytes, limit: int) -> bytes:
+        text = self._zlib.decompress(self._zlib.unconsumed_tail + data, limit)
+        self.needs_input = len(text) < limit
+        self.eof, self.unused_data = self._zlib.eof, self._zlib.unused_data
+        return text

@@ -22,9 +22,7 @@ _INDENT = "  "
 _GAP = "   "  # between columns
 _FEWEST_ROWS = 3  # of a list that is cut
 _OTHER_ROWS = 4  # for the command, the counts, the advice and the next prompt
-
 _LONGEST_SHOWN = 200  # characters of an unknown name
-
 _FEATURE_LISTS = {
     "core": ("core feature", "in every product"),
     "dead": ("dead feature", "in no product"),
@@ -32,20 +30,234 @@ _FEATURE_LISTS = {
 }
 
 
-# How `analyze` lays out its lists and reasons: whole in a pipe, and to fit on a terminal.
-
-
-class Section(NamedTuple):
+class _Section(NamedTuple):
     heading: str
     items: Sequence[str]
 
 
-def shown_name(name: str) -> str:
+class _Finding(NamedTuple):
+    statement: str
+    explanation: RuleExplanation | None = None
+
+
+def run_analysis(arguments: argparse.Namespace) -> bool | None:
+    """Return whether there is a solution, or None if the time limit has cut the answer short."""
+    with status_line() as status:
+        problem = open_problem(arguments.file, arguments, status)
+        name = None if arguments.why is None else _known_name(problem, arguments.why)
+        report = _Report(problem, status, arguments.json)
+        verdict = report.work_out(name)
+    if arguments.json:
+        print(json.dumps(report.data))
+    return verdict
+
+
+class _Report:
+    def __init__(self, problem: Problem, status: StatusLine, as_json: bool) -> None:
+        self._problem = problem
+        self._status = status
+        self._as_json = as_json
+        self._limit = problem.time_limit  # here it covers all the questions together
+        self._started = time.monotonic()
+        self._has_tree = isinstance(problem, FeatureModel)
+        lists = _FEATURE_LISTS if self._has_tree else ("forced", "windows")
+        self.data: dict[str, Any] = {"satisfiable": None, "counts": _counts(problem)}
+        self.data |= dict.fromkeys([*lists, "reason"])
+
+    def work_out(self, name: str | None) -> bool | None:
+        if name is None:
+            counts = self.data["counts"].items()
+            self._say(", ".join(counted(count, _noun(key)) for key, count in counts))
+        try:
+            self._answer(name)
+        except TimeLimitError:
+            limit = f"the time limit of {self._limit:g} s"
+            if self.data["satisfiable"] is False:
+                self._status.warn(f"no reason was found within {limit}")
+                return False
+            self._say(f"No answer was found within {limit}.")
+            return None
+        return bool(self.data["satisfiable"])
+
+    def _answer(self, name: str | None) -> None:
+        self._begin("solving")
+        result = self._problem.solve()
+        self.data["satisfiable"] = bool(result)
+        if not result:
+            statement = f"There is no {'product' if self._has_tree else 'solution'}."
+            self._explain([_Finding(statement, result.explanation)])
+            return
+        if name is None or self._as_json:
+            problem = self._problem
+            sections = (
+                self._features(problem) if isinstance(problem, FeatureModel) else self._forced()
+            )
+            if not self._as_json:
+                with self._status.hidden():
+                    _show_sections(sections)
+                    sys.stdout.flush()
+        if name is not None:
+            self._explain(_findings(self._problem, name))
+
+    def _begin(self, stage: str) -> None:
+        """Give the next question the time that is left."""
+        self._status.stage = stage
+        if self._limit is not None:
+            self._problem.time_limit = max(0, self._limit - (time.monotonic() - self._started))
+
+    def _say(self, text: str) -> None:
+        if not self._as_json:
+            with self._status.hidden():
+                _show_text(text)
+                if self.data["satisfiable"] is False:  # the reason may take far longer
+                    sys.stdout.flush()
+
+    def _features(self, model: FeatureModel) -> list[_Section]:
+        self._begin("finding core and dead features")
+        analysis = model._analysis(
+            lambda share: self._begin(f"finding false-optional features ({share:.0%})")
+        )
+        assert analysis is not None
+        self.data |= analysis._asdict()
+        return [
+            _section(noun, meaning, list(map(_shown_name, self.data[key])))
+            for key, (noun, meaning) in _FEATURE_LISTS.items()
+        ]
+
+    def _forced(self) -> list[_Section]:
+        self._begin("finding what is forced")
+        forced = self._problem.forced()
+        self._begin("finding the windows")
+        windows = self._problem.windows() if self.data["counts"]["integers"] else {}
+        assert forced is not None and windows is not None
+        self.data |= {"forced": forced, "windows": windows}
+        sections = []
+        if self.data["counts"]["booleans"] or not windows:
+            for word, truth in (("true", True), ("false", False)):
+                names = [x for x, value in forced.items() if x not in windows and value == truth]
+                shown = list(map(_shown_name, names))
+                sections.append(_section("Boolean", f"{word} in every solution", shown))
+        if windows:
+            shown = [_window(name, *window) for name, window in windows.items()]
+            sections.append(_section("window", "an integer's least and greatest value", shown))
+        return sections
+
+    def _explain(self, found: Iterable[_Finding]) -> None:
+        texts: list[str] = []
+        labels: list[str] = []
+        self._begin("finding the reason")
+        for statement, explanation in found:
+            texts.append("\n" * bool(texts) + statement)
+            self._say(texts[-1])
+            if explanation is not None:
+                self._begin("finding the reason")
+                texts.append(f"\n{explanation}")
+                self._say(texts[-1])
+                self._begin("finding the reason")
+                labels += explanation.labels if self._as_json else []
+        self.data["reason"] = {"text": "\n".join(texts), "labels": list(dict.fromkeys(labels))}
+
+
+def _counts(problem: Problem) -> dict[str, int]:
+    rules = len(problem.rules)
+    if isinstance(problem, FeatureModel):
+        features = problem.features
+        groups = sum(len(feature.groups) for feature in features.values())
+        constraints = rules - groups - 1  # the root has a rule too
+        return {"features": len(features), "groups": groups, "constraints": constraints}
+    kinds = [isinstance(problem[name], Integer) for name in problem]
+    return {"booleans": kinds.count(False), "integers": kinds.count(True), "rules": rules}
+
+
+def _noun(key: str) -> str:
+    return "Boolean" if key == "booleans" else key.removesuffix("s")
+
+
+def _section(noun: str, meaning: str, items: list[str]) -> _Section:
+    return _Section(f"{counted(len(items), noun)} ({meaning}){':' * bool(items)}", items)
+
+
+def _window(name: str, low: int, high: int) -> str:
+    return f"{_shown_name(name)}: {low}" + f" to {high}" * (low != high)
+
+
+def _known_name(problem: Problem, typed: str) -> str:
+    """Return the name that was typed, or the only one that looks the same."""
+    if typed in problem:
+        return typed
+    looks = appearance(typed)
+    alike = [name for name in problem if appearance(name) == looks]
+    if len(alike) == 1:
+        return alike[0]
+    noun = "feature" if isinstance(problem, FeatureModel) else "variable"
+    advice, name = suggestion(typed, problem), in_quotes(shortened(typed, _LONGEST_SHOWN))
+    raise InvalidValueError(f"no {noun} is named {name}{advice and '; '}{advice}")
+
+
+def _findings(problem: Problem, name: str) -> Iterator[_Finding]:
+    variable = problem[name]
+    if isinstance(variable, Integer):
+        yield from _of_integer(problem, variable)
+    elif isinstance(problem, FeatureModel):
+        yield _of_feature(problem, problem.features[name])
+    else:
+        yield _of_boolean(problem, variable)
+
+
+def _boolean(model: FeatureModel, feature: Feature) -> Boolean:
+    variable = model[feature.name]
+    assert isinstance(variable, Boolean)
+    return variable
+
+
+def _of_feature(model: FeatureModel, feature: Feature) -> _Finding:
+    name, chosen, parent = _shown_name(feature.name), _boolean(model, feature), feature.parent
+    is_mandatory = parent is None or any(
+        group.kind == "mandatory" and feature in group.children for group in parent.groups
+    )
+    if (reason := model.why(chosen)) is not None:
+        also = "" if is_mandatory else " and false-optional"
+        return _Finding(f"{name} is core{also}: every product has it.", reason)
+    if (reason := model.why(~chosen)) is not None:
+        return _Finding(f"{name} is dead: no product has it.", reason)
+    is_open = f"{name} is open: some products have it, and some do not."
+    assert parent is not None
+    above = _shown_name(parent.name)
+    if is_mandatory:
+        return _Finding(f"{is_open} It is a mandatory part of {above}.")
+    if (reason := model.why(chosen, assume=[_boolean(model, parent)])) is not None:
+        return _Finding(f"{name} is false-optional: every product with {above} has it.", reason)
+    return _Finding(is_open)
+
+
+def _of_boolean(problem: Problem, variable: Boolean) -> _Finding:
+    name = _shown_name(variable.name)
+    for value, condition in (("true", variable), ("false", ~variable)):
+        if (reason := problem.why(condition)) is not None:
+            return _Finding(f"{name} is {value} in every solution.", reason)
+    return _Finding(f"{name} is open: it is true in some solutions, and false in others.")
+
+
+def _of_integer(problem: Problem, variable: Integer) -> Iterator[_Finding]:
+    name, window, own = _shown_name(variable.name), problem.bounds(variable), variable._variable
+    assert window is not None
+    low, high = window
+    if low == own.low:
+        yield _Finding(f"{name} can be {low}, the least value that it was declared with.")
+    else:
+        yield _Finding(f"{name} is at least {low}.", problem.why(variable >= low))
+    if high == own.high:
+        yield _Finding(f"{name} can be {high}, the greatest value that it was declared with.")
+    else:
+        yield _Finding(f"{name} is at most {high}.", problem.why(variable <= high))
+
+
+def _shown_name(name: str) -> str:
     """Return a name as it is, but in quotes if its spaces would be lost among the columns."""
     return plain(name) if name and name == name.strip() and _GAP not in name else in_quotes(name)
 
 
-def show_sections(sections: Sequence[Section]) -> None:
+def _show_sections(sections: Sequence[_Section]) -> None:
     """Print an item a line. What would overflow a terminal is set in columns, and cut to fit."""
     width, height = shutil.get_terminal_size()
     room = height - _OTHER_ROWS - 2 * len(sections)
@@ -67,7 +279,7 @@ def show_sections(sections: Sequence[Section]) -> None:
         print("To see all, pipe the output, as with '| less', or add --json.")
 
 
-def show_text(text: str) -> None:
+def _show_text(text: str) -> None:
     """On a terminal, break long lines between words, and keep their indentation."""
     if sys.stdout.isatty():
         width = shutil.get_terminal_size().columns
@@ -119,223 +331,3 @@ def _width(text: str) -> int:
         return len(text)
     visible = (char for char in text if category(char) not in ("Mn", "Me", "Cf"))
     return sum(1 + (east_asian_width(char) in "WF") for char in visible)
-
-
-# What `analyze --why` says about one feature or variable of a problem that has a solution.
-
-
-class Finding(NamedTuple):
-    statement: str
-    explanation: RuleExplanation | None = None
-
-
-def known_name(problem: Problem, typed: str) -> str:
-    """Return the name that was typed, or the only one that looks the same."""
-    if typed in problem:
-        return typed
-    looks = appearance(typed)
-    alike = [name for name in problem if appearance(name) == looks]
-    if len(alike) == 1:
-        return alike[0]
-    noun = "feature" if isinstance(problem, FeatureModel) else "variable"
-    advice, name = suggestion(typed, problem), in_quotes(shortened(typed, _LONGEST_SHOWN))
-    raise InvalidValueError(f"no {noun} is named {name}{advice and '; '}{advice}")
-
-
-def findings(problem: Problem, name: str) -> Iterator[Finding]:
-    variable = problem[name]
-    if isinstance(variable, Integer):
-        yield from _of_integer(problem, variable)
-    elif isinstance(problem, FeatureModel):
-        yield _of_feature(problem, problem.features[name])
-    else:
-        yield _of_boolean(problem, variable)
-
-
-def _boolean(model: FeatureModel, feature: Feature) -> Boolean:
-    variable = model[feature.name]
-    assert isinstance(variable, Boolean)
-    return variable
-
-
-def _of_feature(model: FeatureModel, feature: Feature) -> Finding:
-    name, chosen, parent = shown_name(feature.name), _boolean(model, feature), feature.parent
-    is_mandatory = parent is None or any(
-        group.kind == "mandatory" and feature in group.children for group in parent.groups
-    )
-    if (reason := model.why(chosen)) is not None:
-        also = "" if is_mandatory else " and false-optional"
-        return Finding(f"{name} is core{also}: every product has it.", reason)
-    if (reason := model.why(~chosen)) is not None:
-        return Finding(f"{name} is dead: no product has it.", reason)
-    is_open = f"{name} is open: some products have it, and some do not."
-    assert parent is not None
-    above = shown_name(parent.name)
-    if is_mandatory:
-        return Finding(f"{is_open} It is a mandatory part of {above}.")
-    if (reason := model.why(chosen, assume=[_boolean(model, parent)])) is not None:
-        return Finding(f"{name} is false-optional: every product with {above} has it.", reason)
-    return Finding(is_open)
-
-
-def _of_boolean(problem: Problem, variable: Boolean) -> Finding:
-    name = shown_name(variable.name)
-    for value, condition in (("true", variable), ("false", ~variable)):
-        if (reason := problem.why(condition)) is not None:
-            return Finding(f"{name} is {value} in every solution.", reason)
-    return Finding(f"{name} is open: it is true in some solutions, and false in others.")
-
-
-def _of_integer(problem: Problem, variable: Integer) -> Iterator[Finding]:
-    name, window, own = shown_name(variable.name), problem.bounds(variable), variable._variable
-    assert window is not None
-    low, high = window
-    if low == own.low:
-        yield Finding(f"{name} can be {low}, the least value that it was declared with.")
-    else:
-        yield Finding(f"{name} is at least {low}.", problem.why(variable >= low))
-    if high == own.high:
-        yield Finding(f"{name} can be {high}, the greatest value that it was declared with.")
-    else:
-        yield Finding(f"{name} is at most {high}.", problem.why(variable <= high))
-
-
-def run_analysis(arguments: argparse.Namespace) -> bool | None:
-    """Return whether there is a solution, or None if the time limit has cut the answer short."""
-    with status_line() as status:
-        problem = open_problem(arguments.file, arguments, status)
-        name = None if arguments.why is None else known_name(problem, arguments.why)
-        report = _Report(problem, status, arguments.json)
-        verdict = report.work_out(name)
-    if arguments.json:
-        print(json.dumps(report.data))
-    return verdict
-
-
-class _Report:
-    def __init__(self, problem: Problem, status: StatusLine, as_json: bool) -> None:
-        self._problem = problem
-        self._status = status
-        self._as_json = as_json
-        self._limit = problem.time_limit  # here it covers all the questions together
-        self._started = time.monotonic()
-        self._has_tree = isinstance(problem, FeatureModel)
-        lists = _FEATURE_LISTS if self._has_tree else ("forced", "windows")
-        self.data: dict[str, Any] = {"satisfiable": None, "counts": _counts(problem)}
-        self.data |= dict.fromkeys([*lists, "reason"])
-
-    def work_out(self, name: str | None) -> bool | None:
-        if name is None:
-            counts = self.data["counts"].items()
-            self._say(", ".join(counted(count, _noun(key)) for key, count in counts))
-        try:
-            self._answer(name)
-        except TimeLimitError:
-            limit = f"the time limit of {self._limit:g} s"
-            if self.data["satisfiable"] is False:
-                self._status.warn(f"no reason was found within {limit}")
-                return False
-            self._say(f"No answer was found within {limit}.")
-            return None
-        return bool(self.data["satisfiable"])
-
-    def _answer(self, name: str | None) -> None:
-        self._begin("solving")
-        result = self._problem.solve()
-        self.data["satisfiable"] = bool(result)
-        if not result:
-            statement = f"There is no {'product' if self._has_tree else 'solution'}."
-            self._explain([Finding(statement, result.explanation)])
-            return
-        if name is None or self._as_json:
-            problem = self._problem
-            sections = (
-                self._features(problem) if isinstance(problem, FeatureModel) else self._forced()
-            )
-            if not self._as_json:
-                with self._status.hidden():
-                    show_sections(sections)
-                    sys.stdout.flush()
-        if name is not None:
-            self._explain(findings(self._problem, name))
-
-    def _begin(self, stage: str) -> None:
-        """Give the next question the time that is left."""
-        self._status.stage = stage
-        if self._limit is not None:
-            self._problem.time_limit = max(0, self._limit - (time.monotonic() - self._started))
-
-    def _say(self, text: str) -> None:
-        if not self._as_json:
-            with self._status.hidden():
-                show_text(text)
-                if self.data["satisfiable"] is False:  # the reason may take far longer
-                    sys.stdout.flush()
-
-    def _features(self, model: FeatureModel) -> list[Section]:
-        self._begin("finding core and dead features")
-        analysis = model._analysis(
-            lambda share: self._begin(f"finding false-optional features ({share:.0%})")
-        )
-        assert analysis is not None
-        self.data |= analysis._asdict()
-        return [
-            _section(noun, meaning, list(map(shown_name, self.data[key])))
-            for key, (noun, meaning) in _FEATURE_LISTS.items()
-        ]
-
-    def _forced(self) -> list[Section]:
-        self._begin("finding what is forced")
-        forced = self._problem.forced()
-        self._begin("finding the windows")
-        windows = self._problem.windows() if self.data["counts"]["integers"] else {}
-        assert forced is not None and windows is not None
-        self.data |= {"forced": forced, "windows": windows}
-        sections = []
-        if self.data["counts"]["booleans"] or not windows:
-            for word, truth in (("true", True), ("false", False)):
-                names = [x for x, value in forced.items() if x not in windows and value == truth]
-                shown = list(map(shown_name, names))
-                sections.append(_section("Boolean", f"{word} in every solution", shown))
-        if windows:
-            shown = [_window(name, *window) for name, window in windows.items()]
-            sections.append(_section("window", "an integer's least and greatest value", shown))
-        return sections
-
-    def _explain(self, found: Iterable[Finding]) -> None:
-        texts: list[str] = []
-        labels: list[str] = []
-        self._begin("finding the reason")
-        for statement, explanation in found:
-            texts.append("\n" * bool(texts) + statement)
-            self._say(texts[-1])
-            if explanation is not None:
-                self._begin("finding the reason")
-                texts.append(f"\n{explanation}")
-                self._say(texts[-1])
-                self._begin("finding the reason")
-                labels += explanation.labels if self._as_json else []
-        self.data["reason"] = {"text": "\n".join(texts), "labels": list(dict.fromkeys(labels))}
-
-
-def _counts(problem: Problem) -> dict[str, int]:
-    rules = len(problem.rules)
-    if isinstance(problem, FeatureModel):
-        features = problem.features
-        groups = sum(len(feature.groups) for feature in features.values())
-        constraints = rules - groups - 1  # the root has a rule too
-        return {"features": len(features), "groups": groups, "constraints": constraints}
-    kinds = [isinstance(problem[name], Integer) for name in problem]
-    return {"booleans": kinds.count(False), "integers": kinds.count(True), "rules": rules}
-
-
-def _noun(key: str) -> str:
-    return "Boolean" if key == "booleans" else key.removesuffix("s")
-
-
-def _section(noun: str, meaning: str, items: list[str]) -> Section:
-    return Section(f"{counted(len(items), noun)} ({meaning}){':' * bool(items)}", items)
-
-
-def _window(name: str, low: int, high: int) -> str:
-    return f"{shown_name(name)}: {low}" + f" to {high}" * (low != high)

@@ -21,8 +21,8 @@ from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
 from inc2sat._files.saving import save
 
-SATISFIABLE, UNSATISFIABLE = 10, 20
-_STATUSES = {True: SATISFIABLE, False: UNSATISFIABLE, None: 0}
+_SATISFIABLE, _UNSATISFIABLE = 10, 20
+_STATUSES = {True: _SATISFIABLE, False: _UNSATISFIABLE, None: 0}
 _VERDICTS = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
 _LITERALS_AT_ONCE = 8192
 _FIRST_LOOK = 1  # seconds; a harder problem is left to the page, which shows progress
@@ -135,7 +135,7 @@ def explain(arguments: argparse.Namespace) -> int:
     if explanation is None:
         under = " under these assumptions" if arguments.assume else ""
         print(f"The formula is satisfiable{under}, so there is nothing to explain.")
-        return SATISFIABLE
+        return _SATISFIABLE
     explanation = with_names_and_lines(formula, explanation)
     if "-" not in (arguments.dot, arguments.svg):
         print(explanation, flush=True)
@@ -143,16 +143,16 @@ def explain(arguments: argparse.Namespace) -> int:
         _write(arguments.dot, explanation.to_dot())
     if arguments.svg:
         _write(arguments.svg, explanation.to_svg())
-    return UNSATISFIABLE
+    return _UNSATISFIABLE
 
 
 def backbone(arguments: argparse.Namespace) -> int:
     forced = load(arguments.file, arguments)[0].backbone(arguments.assume)
     if forced is None:
         print("s UNSATISFIABLE")
-        return UNSATISFIABLE
+        return _UNSATISFIABLE
     print("b", "\nb ".join(map(str, [*forced, 0])))
-    return SATISFIABLE
+    return _SATISFIABLE
 
 
 def analyze(arguments: argparse.Namespace) -> int:

@@ -58,13 +58,34 @@ def load(file: str, arguments: argparse.Namespace) -> tuple[Solver | Search, For
         return solver, formula, reader.queries
 
 
-def identity(path: str) -> tuple[int, int] | None:
-    """Return what all names of a regular file have in common. The name - is standard input."""
-    try:
-        status = os.stat(0 if path == "-" else path)
-    except (OSError, ValueError):
-        return None
-    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None
+def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -> inc2sat.Problem:
+    """Return a file's problem, which for UVL is a `FeatureModel`. The name - is standard input.
+
+    It heeds the arguments `format`, `strict`, `max_vars` and `time_limit`. A formula gets search if
+    it has a long clause.
+    """
+    from inc2sat._files.kinds import SAVED, UVL, kind_of_file  # late, as it is slow to load
+
+    size = _size_of(file)
+
+    def progress(done: int) -> None:
+        status.stage = "reading" if done == size else amount_read(done, size)
+
+    status.stage = "reading"
+    with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
+        rewindable = _Rewindable(stream, progress)
+        source = cast(IO[bytes], rewindable)
+        kind = kind_of_file(file if arguments.format == "auto" else "", _start_of(source))
+        rewindable.rewind()
+        if kind in (UVL, SAVED):
+            problem = _read(
+                inc2sat.read_uvl if kind is UVL else inc2sat.Problem.load, source, arguments.strict
+            )
+        else:
+            problem = _read_formula(source, arguments, status)
+    if arguments.time_limit is not None:
+        problem.time_limit = arguments.time_limit
+    return problem
 
 
 class _Rewindable:
@@ -101,36 +122,6 @@ class _Rewindable:
             return os.get_blocking(self.fileno())
         except (AttributeError, OSError):
             return True
-
-
-def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -> inc2sat.Problem:
-    """Return a file's problem, which for UVL is a `FeatureModel`. The name - is standard input.
-
-    It heeds the arguments `format`, `strict`, `max_vars` and `time_limit`. A formula gets search if
-    it has a long clause.
-    """
-    from inc2sat._files.kinds import SAVED, UVL, kind_of_file  # late, as it is slow to load
-
-    size = _size_of(file)
-
-    def progress(done: int) -> None:
-        status.stage = "reading" if done == size else amount_read(done, size)
-
-    status.stage = "reading"
-    with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
-        rewindable = _Rewindable(stream, progress)
-        source = cast(IO[bytes], rewindable)
-        kind = kind_of_file(file if arguments.format == "auto" else "", _start_of(source))
-        rewindable.rewind()
-        if kind in (UVL, SAVED):
-            problem = _read(
-                inc2sat.read_uvl if kind is UVL else inc2sat.Problem.load, source, arguments.strict
-            )
-        else:
-            problem = _read_formula(source, arguments, status)
-    if arguments.time_limit is not None:
-        problem.time_limit = arguments.time_limit
-    return problem
 
 
 def _start_of(source: IO[bytes]) -> bytearray:
@@ -175,3 +166,12 @@ def _size_of(file: str) -> int:
     if file == "-" and sys.stdin is None:
         raise UsageError("standard input is closed")
     return os.path.getsize(file) if file != "-" and os.path.isfile(file) else 0
+
+
+def identity(path: str) -> tuple[int, int] | None:
+    """Return what all names of a regular file have in common. The name - is standard input."""
+    try:
+        status = os.stat(0 if path == "-" else path)
+    except (OSError, ValueError):
+        return None
+    return (status.st_dev, status.st_ino) if stat.S_ISREG(status.st_mode) else None

@@ -11,14 +11,10 @@ from inc2sat._base.text import appearance, in_quotes, plain
 
 WORD = re.compile(r"""(?:[^ \t\r\n"']+|"[^"]*"?|'[^']*'?)+""")  # its last quote may be open
 _QUOTED = re.compile(r""""([^"]*)"?|'([^']*)'?""")
-
 NEGATIONS = "-~!"
 _NUMBER = re.compile(r"[x+]?([0-9]{1,18})")
 _MOST_COMPARED = 20_000  # names, when looking for a suggestion
 _LONGEST_COMPARED = 200
-
-
-# The words of a line in the shell, and their quotation marks.
 
 
 class Word(NamedTuple):

@@ -13,7 +13,7 @@ from inc2sat._base.errors import Error
 from inc2sat._base.text import plain
 
 WIDTH = 80
-DELAY = 0.3  # seconds before progress shows, and between updates
+_DELAY = 0.3  # seconds before progress shows, and between updates
 
 
 def wrapped(words: Iterable[str], width: int = WIDTH) -> Iterator[list[str]]:
@@ -62,12 +62,12 @@ class Progress:
     def __init__(self, size: int, wanted: bool) -> None:
         self._size = size  # in bytes, or 0 if unknown
         self._enabled = wanted and sys.stderr is not None and sys.stderr.isatty()
-        self._due = time.monotonic() + DELAY
+        self._due = time.monotonic() + _DELAY
         self._width = 0  # of what is on the screen
 
     def reading(self, done: int) -> None:
         if self._enabled and time.monotonic() >= self._due:
-            self._due = time.monotonic() + DELAY
+            self._due = time.monotonic() + _DELAY
             self._show(amount_read(done, self._size))
 
     def solving(self) -> None:
@@ -81,9 +81,6 @@ class Progress:
     def _show(self, text: str) -> None:
         print(f"\r{text:{self._width}}\r", end="", file=sys.stderr, flush=True)
         self._width = len(text)
-
-
-# A line on the terminal that says what a command is doing, even in the midst of one long call.
 
 
 class StatusLine:
@@ -107,7 +104,7 @@ class StatusLine:
             report("warning", message)
 
     def _redraw_until(self, ended: threading.Event) -> None:
-        while not ended.wait(DELAY):
+        while not ended.wait(_DELAY):
             with self._lock, suppress(OSError):
                 if self.stage and not ended.is_set():
                     self._draw(f"{self.stage}, {time.monotonic() - self._started:.0f} s")

@@ -19,11 +19,10 @@ from inc2sat._base.intake import as_literal, as_literals
 from inc2sat._base.text import counted, in_quotes, plain
 from inc2sat._files.api import write_dimacs
 
-MOST_WORDS = 60  # of an abridged list
+_MOST_WORDS = 60  # of an abridged list
 _SHORT = 2  # lines; such an answer is only its literals
 _ROOM = 17  # lines of literals; with the counts, headings and prompts, they fill a screen of 24
 _INDENT = "  "
-
 _SHOWN_CLAUSES = 20
 _ANY = 1 << 30
 # By command: how its arguments are written, their least and greatest number, and what it does.
@@ -63,48 +62,6 @@ _LITERALS = (
     'Quote a name that has spaces or looks like a number: -"Tow bar", -"4". '
     "Tab completes, and # starts a comment line."
 )
-
-
-# How the shell shows a list of literals, which can be far longer than a screen.
-
-
-def show_answer(literals: Sequence[int], names: Names, verb: str, see_all: str) -> None:
-    """Print a short answer as it is, and a long one as counts, what is on and what is off.
-
-    A long one is cut at a screen, unless `see_all`, the command that shows the rest, is empty.
-    """
-    start = list(islice(wrapped(map(names.word, literals)), _SHORT + 1))
-    if len(start) <= _SHORT:
-        print("\n".join(" ".join(line) for line in start))
-        return
-    on, off = [each for each in literals if each > 0], [each for each in literals if each < 0]
-    print(f"{counted(len(literals), 'variable')}{verb}: {len(on):,} on, {len(off):,} off")
-    if not see_all:
-        on_lines, off_lines = _lines(on, names), _lines(off, names)
-    else:
-        on_lines, off_lines = _lines(on[:MOST_WORDS], names), _lines(off[:MOST_WORDS], names)
-        on_lines = _fitting(on_lines, _ROOM - min(_height(off_lines), _ROOM // 2))
-        off_lines = _fitting(off_lines, _ROOM - _height(on_lines))
-    for heading, group, lines in (("on:", on, on_lines), ("off:", off, off_lines)):
-        if group:
-            print(heading, *(_INDENT + " ".join(line) for line in lines), sep="\n")
-        if hidden := len(group) - sum(map(len, lines)):
-            print(f"{_INDENT}... and {hidden:,} more (type: {see_all})")
-
-
-def _lines(literals: list[int], names: Names) -> list[list[str]]:
-    return list(wrapped(map(names.word, literals), WIDTH - len(_INDENT)))
-
-
-def _height(lines: list[list[str]]) -> int:
-    """Return the rows that lines take on a screen, where a very long name takes several."""
-    return sum(1 + (len(_INDENT + " ".join(line)) - 1) // WIDTH for line in lines)
-
-
-def _fitting(lines: list[list[str]], room: int) -> list[list[str]]:
-    while len(lines) > 1 and _height(lines) > room:
-        lines = lines[:-1]
-    return lines
 
 
 def parse(line: str) -> tuple[str, list[Word]]:
@@ -172,7 +129,7 @@ class Shell:
     def _show(self, literals: Sequence[int], words: list[Word], command: str) -> None:
         verb, nothing = _ANSWERS[command]
         if literals:
-            show_answer(literals, self.names, verb, "" if words else f"{command} all")
+            _show_answer(literals, self.names, verb, "" if words else f"{command} all")
         else:
             print(nothing)
 
@@ -228,9 +185,9 @@ class Shell:
         self._require_model()
         if refused := self._solver.prefer(self._assumed + wishes):
             print("cannot hold:", end=" ")
-        show_words(list(map(self.names.word, refused[:MOST_WORDS])) or ["all hold"])
-        if len(refused) > MOST_WORDS:
-            print(f"... and {len(refused) - MOST_WORDS:,} more")
+        show_words(list(map(self.names.word, refused[:_MOST_WORDS])) or ["all hold"])
+        if len(refused) > _MOST_WORDS:
+            print(f"... and {len(refused) - _MOST_WORDS:,} more")
 
     def do_solve(self, words: list[Word]) -> None:
         try:
@@ -334,3 +291,42 @@ class Shell:
 
     def do_quit(self, words: list[Word]) -> None:
         self.finished = True
+
+
+def _show_answer(literals: Sequence[int], names: Names, verb: str, see_all: str) -> None:
+    """Print a short answer as it is, and a long one as counts, what is on and what is off.
+
+    A long one is cut at a screen, unless `see_all`, the command that shows the rest, is empty.
+    """
+    start = list(islice(wrapped(map(names.word, literals)), _SHORT + 1))
+    if len(start) <= _SHORT:
+        print("\n".join(" ".join(line) for line in start))
+        return
+    on, off = [each for each in literals if each > 0], [each for each in literals if each < 0]
+    print(f"{counted(len(literals), 'variable')}{verb}: {len(on):,} on, {len(off):,} off")
+    if not see_all:
+        on_lines, off_lines = _lines(on, names), _lines(off, names)
+    else:
+        on_lines, off_lines = _lines(on[:_MOST_WORDS], names), _lines(off[:_MOST_WORDS], names)
+        on_lines = _fitting(on_lines, _ROOM - min(_height(off_lines), _ROOM // 2))
+        off_lines = _fitting(off_lines, _ROOM - _height(on_lines))
+    for heading, group, lines in (("on:", on, on_lines), ("off:", off, off_lines)):
+        if group:
+            print(heading, *(_INDENT + " ".join(line) for line in lines), sep="\n")
+        if hidden := len(group) - sum(map(len, lines)):
+            print(f"{_INDENT}... and {hidden:,} more (type: {see_all})")
+
+
+def _lines(literals: list[int], names: Names) -> list[list[str]]:
+    return list(wrapped(map(names.word, literals), WIDTH - len(_INDENT)))
+
+
+def _height(lines: list[list[str]]) -> int:
+    """Return the rows that lines take on a screen, where a very long name takes several."""
+    return sum(1 + (len(_INDENT + " ".join(line)) - 1) // WIDTH for line in lines)
+
+
+def _fitting(lines: list[list[str]], room: int) -> list[list[str]]:
+    while len(lines) > 1 and _height(lines) > room:
+        lines = lines[:-1]
+    return lines

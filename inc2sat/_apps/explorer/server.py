@@ -49,25 +49,53 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
 }
 _DEFAULT_PORT = 80  # which a browser leaves out of the host
-
 _Endpoint = Callable[[Request], Awaitable[Response]]
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
 _STATUSES: dict[type[Exception], int] = {TimeLimitError: 504, Error: 400, MemoryError: 507}
 _ENDED = 503
-
 _BYTES_A_REQUEST = 1 << 20
 _BYTES_A_VARIABLE = 256  # more, since a request can have a value or two bounds for each
 _SECONDS_TO_FINISH = 1  # for the responses that are under way at the end
 
 
-# What a request must meet before the page's routes see it, and the headers of every response.
-#
-# Other users of the machine lack the token. A page from elsewhere lacks it too, and gives itself
-# away by its `Origin`, or by its `Host` if it has pointed a name of its own at the loopback
-# address.
+def serve(
+    subject: Subject, worker: Worker, listener: socket.socket, announce: Callable[[str], None]
+) -> list[Choice]:
+    """Return the choices once the user is done, or the worker is interrupted."""
+    token, (host, port) = secrets.token_hex(24), listener.getsockname()
+    routes = _Routes(subject, worker)
+    most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
+    config = uvicorn.Config(
+        _Guards(routes.app(token), token, port, most_bytes),
+        loop="asyncio",
+        http="h11",
+        ws="none",
+        lifespan="off",
+        interface="asgi3",
+        log_config=None,
+        access_log=False,  # it would hold the token
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
+    )
+    server = uvicorn.Server(config)
+    thread = threading.Thread(target=server.run, args=[[listener]], name="inc2sat", daemon=True)
+    thread.start()
+    try:
+        announce(f"http://{host}:{port}/{token}/")
+        worker.run(thread.is_alive)
+        if not thread.is_alive():
+            raise UsageError("the page's server has failed")
+    except KeyboardInterrupt:
+        pass
+    finally:
+        worker.close()
+        server.should_exit = True
+        thread.join(2 * _SECONDS_TO_FINISH)
+    return routes.choices
 
 
-class Guards:
+class _Guards:
     def __init__(self, app: ASGIApp, token: str, port: int, most_bytes: int) -> None:
         self._app = app
         self._token = token.encode()
@@ -108,10 +136,7 @@ class Guards:
         return None
 
 
-# The addresses that the page calls. A failure is answered with one sentence of plain text.
-
-
-class Routes:
+class _Routes:
     def __init__(self, subject: Subject, worker: Worker) -> None:
         self._subject = subject
         self._worker = worker
@@ -214,40 +239,3 @@ async def _failure(request: Request, error: Exception) -> Response:
     status = next((code for kind, code in _STATUSES.items() if isinstance(error, kind)), _ENDED)
     text = "out of memory" if isinstance(error, MemoryError) else str(error)
     return PlainTextResponse(text.encode(errors="backslashreplace"), status)
-
-
-def serve(
-    subject: Subject, worker: Worker, listener: socket.socket, announce: Callable[[str], None]
-) -> list[Choice]:
-    """Return the choices once the user is done, or the worker is interrupted."""
-    token, (host, port) = secrets.token_hex(24), listener.getsockname()
-    routes = Routes(subject, worker)
-    most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
-    config = uvicorn.Config(
-        Guards(routes.app(token), token, port, most_bytes),
-        loop="asyncio",
-        http="h11",
-        ws="none",
-        lifespan="off",
-        interface="asgi3",
-        log_config=None,
-        access_log=False,  # it would hold the token
-        proxy_headers=False,
-        server_header=False,
-        timeout_graceful_shutdown=_SECONDS_TO_FINISH,
-    )
-    server = uvicorn.Server(config)
-    thread = threading.Thread(target=server.run, args=[[listener]], name="inc2sat", daemon=True)
-    thread.start()
-    try:
-        announce(f"http://{host}:{port}/{token}/")
-        worker.run(thread.is_alive)
-        if not thread.is_alive():
-            raise UsageError("the page's server has failed")
-    except KeyboardInterrupt:
-        pass
-    finally:
-        worker.close()
-        server.should_exit = True
-        thread.join(2 * _SECONDS_TO_FINISH)
-    return routes.choices

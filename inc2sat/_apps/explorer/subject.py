@@ -34,7 +34,7 @@ class Explorable(Protocol):
     def minimize(self, goal: dict[str, int], assume: list[Condition]) -> Any: ...
 
 
-class Row(NamedTuple):
+class _Row(NamedTuple):
     """A line of the page. Its parent is the nearest line before it with a smaller depth."""
 
     name: str | None  # of its variable; the heading of a group has none
@@ -82,7 +82,7 @@ class Subject:
         ]
         tree = _outline(root) if root else []
         in_tree = {row.name for row in tree}
-        self.rows = [*tree, *(Row(name) for name in self.names if name not in in_tree)]
+        self.rows = [*tree, *(_Row(name) for name in self.names if name not in in_tree)]
 
     @cached_property
     def costs(self) -> list[Cost]:
@@ -162,22 +162,22 @@ def _root_of(problem: object) -> Feature | None:
     return root if isinstance(root, Feature) else None
 
 
-def _outline(root: Feature) -> list[Row]:
+def _outline(root: Feature) -> list[_Row]:
     """Return a tree of features as rows, in the file's order.
 
     A group that limits the choice gets a heading row, unless it is its parent's only group.
     """
-    rows: list[Row] = []
+    rows: list[_Row] = []
     stack: list[tuple[Feature | FeatureGroup, int, bool]] = [(root, 0, False)]
     while stack:
         item, depth, is_alternative = stack.pop()
         if isinstance(item, FeatureGroup):
-            rows.append(Row(None, depth, _hint(item)))
+            rows.append(_Row(None, depth, _hint(item)))
             groups = [item]
         else:
             groups = item.groups
             hint = _hint(groups[0]) if len(groups) == 1 else ""
-            rows.append(Row(item.name, depth, hint, is_alternative, item.attributes))
+            rows.append(_Row(item.name, depth, hint, is_alternative, item.attributes))
         for group in reversed(groups):
             if len(groups) > 1 and _hint(group):
                 stack.append((group, depth + 1, False))

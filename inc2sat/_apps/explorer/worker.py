@@ -21,7 +21,7 @@ class StoppedError(Exception):
     """A question that was given up before it had an answer."""
 
 
-class Job:
+class _Job:
     def __init__(self, question: Callable[[], object], can_wait: bool) -> None:
         self.question = question
         self.can_wait = can_wait  # whether it gives way to a question that cannot
@@ -35,14 +35,14 @@ class Worker:
         self._problem = problem
         self._limit = problem.time_limit
         self._lock = threading.RLock()
-        self._queue: SimpleQueue[Job | None] = SimpleQueue()
-        self._unfinished: set[Job] = set()
-        self._current: Job | None = None
+        self._queue: SimpleQueue[_Job | None] = SimpleQueue()
+        self._unfinished: set[_Job] = set()
+        self._current: _Job | None = None
         self._is_interrupted = False
         self.is_closed = False
 
-    def submit(self, question: Callable[[], object], can_wait: bool) -> Job:
-        job = Job(question, can_wait)
+    def submit(self, question: Callable[[], object], can_wait: bool) -> _Job:
+        job = _Job(question, can_wait)
         with self._lock:
             for other in [each for each in self._unfinished if each.can_wait and not can_wait]:
                 self.stop(other)
@@ -52,7 +52,7 @@ class Worker:
         self._queue.put(job)
         return job
 
-    def stop(self, job: Job) -> None:
+    def stop(self, job: _Job) -> None:
         with self._lock:
             if job in self._unfinished:
                 self._unfinished.remove(job)
@@ -102,7 +102,7 @@ class Worker:
             if self._current is not None and (self._current.is_stopped or self._is_interrupted):
                 self._problem.time_limit = 0
 
-    def _answer(self, job: Job) -> None:
+    def _answer(self, job: _Job) -> None:
         with self._lock:
             if job.is_stopped:
                 return

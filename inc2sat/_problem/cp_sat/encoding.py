@@ -20,7 +20,7 @@ from inc2sat._problem.language.nodes import Encoder, Goal, ValueOf, conjuncts, e
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable, total
 
-LARGEST = 2**62 - 1  # of the numbers that CP-SAT takes, and of their sums
+_LARGEST = 2**62 - 1  # of the numbers that CP-SAT takes, and of their sums
 _Linear = list[tuple[int, int]]  # indices of variables, each with its factor
 
 
@@ -257,7 +257,7 @@ def _counted(weighted: list[tuple[int, int]]) -> tuple[_Linear, int]:
 
 def _check(numbers: list[int], subject: str) -> None:
     for number in numbers:
-        if abs(number) > LARGEST:
+        if abs(number) > _LARGEST:
             raise UnfitError(
                 f"CP-SAT cannot take this problem: {subject} needs the number {shown(number)}, "
                 "and its integers end at ±2**62"

@@ -19,7 +19,7 @@ from inc2sat._problem.language.nodes import ValueOf
 from inc2sat._problem.language.rules import Rule, is_solution, total_loss
 from inc2sat._problem.language.variables import IntVar, Terms, Variable, total
 
-Values = dict[Variable, int]
+_Values = dict[Variable, int]
 _LEAST_WORK_FOR_A_CORE, _WORK_FOR_A_CORE = 0.1, 4  # and so many times that of the refutation
 _SMALL_SCHEDULE = 150  # tasks
 _CONFLICTS_A_PROBE = 1000  # of a binary search on the goal
@@ -28,7 +28,7 @@ _CONFLICTS_A_PROBE = 1000  # of a binary search on the goal
 class Report(NamedTuple):
     """Where better solutions go. The best so far always does, even at the time limit."""
 
-    receive: Callable[[Values, int], object]  # with the value of the goal
+    receive: Callable[[_Values, int], object]  # with the value of the goal
     wants_each: bool
 
 
@@ -53,7 +53,7 @@ class CpSat:
             for each, index in translation.indices.items()
         }
 
-    def solve(self) -> Values | None:
+    def solve(self) -> _Values | None:
         translation = self._translated(self._rules)
         solver = self._answer(translation)
         return solver and self._checked(translation, list(solver.response_proto.solution))
@@ -71,12 +71,12 @@ class CpSat:
         pairs = zip(self._rules, selectors, strict=True)
         return [rule for rule, selector in pairs if selector in core or not core]
 
-    def minimise_sum(self, terms: Terms, report: Report) -> Values:
+    def minimise_sum(self, terms: Terms, report: Report) -> _Values:
         translation = self._translated(self._rules)
         translation.minimise_sum(terms)
         return self._minimised(translation, partial(total, terms), report)
 
-    def minimise_losses(self, weights: Mapping[Rule, int], report: Report) -> Values:
+    def minimise_losses(self, weights: Mapping[Rule, int], report: Report) -> _Values:
         """Minimise the total weight of those among some further rules that do not hold."""
         translation = self._translated(self._rules)
         translation.minimise_losses(weights.items())
@@ -89,7 +89,7 @@ class CpSat:
             translation.require(rule)
         return translation
 
-    def _checked(self, translation: Translation, solution: list[int]) -> Values:
+    def _checked(self, translation: Translation, solution: list[int]) -> _Values:
         values = translation.values(solution)
         if not is_solution(values, self._rules, Clock()):  # even once the time is up
             raise UnfitError("CP-SAT has returned values that break a rule")
@@ -97,9 +97,9 @@ class CpSat:
 
     def _minimised(
         self, translation: Translation, goal: Callable[[ValueOf], int], report: Report
-    ) -> Values:
+    ) -> _Values:
         """The rules must be known to have a solution."""
-        best: Values | None = None
+        best: _Values | None = None
         least: float = math.inf
         newest: list[list[int]] = []
 

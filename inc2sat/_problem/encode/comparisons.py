@@ -21,7 +21,7 @@ from inc2sat._problem.language.variables import (
 
 _COARSER = "give one of its variables a narrower range or a coarser step"
 _WARNED_FROM = 200_000  # values, at about a kilobyte each
-ALWAYS = -2  # in place of a rank, for a literal that is always true
+_ALWAYS = -2  # in place of a rank, for a literal that is always true
 NEVER = -1
 
 
@@ -46,12 +46,12 @@ def clipped(weight: int) -> int:
     return weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
 
 
-def limit(integer: IntVar, factor: int, bound: int) -> int:
+def _limit(integer: IntVar, factor: int, bound: int) -> int:
     """Return the rank that factor * integer <= bound puts the integer above or below."""
     index = integer.index_at_most(-(bound // -factor) - 1 if factor < 0 else bound // factor)
     if 0 <= index < integer.last:
         return index
-    return ALWAYS if (index < 0) == (factor < 0) else NEVER
+    return _ALWAYS if (index < 0) == (factor < 0) else NEVER
 
 
 def by_size(terms: Terms) -> list[IntVar]:
@@ -77,10 +77,10 @@ def rank_pairs(terms: Terms, bound: int, clock: Clock) -> Iterator[tuple[int, in
     """
     small, large = by_size(terms)
     factor, other = terms[small], terms[large]
-    previous, is_rising = ALWAYS, factor > 0
+    previous, is_rising = _ALWAYS, factor > 0
     for count, index in enumerate(range(small.last + 1)[:: 1 if is_rising else -1]):
         clock.step()
-        then = limit(large, other, bound - factor * small.value(index))
+        then = _limit(large, other, bound - factor * small.value(index))
         if then != previous:  # or else a weaker premise has said the same
             yield index - is_rising if count else NEVER, then
             if then == NEVER:
@@ -93,9 +93,9 @@ def comparison_clauses(terms: Terms, bound: int, clock: Clock) -> list[Clause]:
         return [()] * (bound < 0)
     if len(terms) == 1:
         [(integer, factor)] = terms.items()
-        index = limit(integer, factor, bound)
+        index = _limit(integer, factor, bound)
         return (
-            [] if index == ALWAYS else [(Literal(integer, index, factor < 0),) * (index != NEVER)]
+            [] if index == _ALWAYS else [(Literal(integer, index, factor < 0),) * (index != NEVER)]
         )
     integers = by_size(terms)
     return [

@@ -13,14 +13,14 @@ from inc2sat._problem.encode.parts import Clause, Gate
 from inc2sat._problem.language.nodes import Encoder, Goal, Node, bottom_up, encode
 from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, Literal, Terms
 
-MOST_CLAUSES = 1_000_000  # of one constraint
+_MOST_CLAUSES = 1_000_000  # of one constraint
 MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
 _WIDE_WORK = 300_000  # literals of such clauses that may be handled in all
 _WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
 _MOST_TABLED = 16  # variables and bound literals, for which a truth table settles that
 _FEW_OPERANDS = 4  # of a node with shared parts, which are not worth helper variables
 _MOST_OPERANDS = 90  # of one that has to be multiplied out
-_TOO_MANY = f"a constraint may have at most {MOST_CLAUSES:,} clauses"
+_TOO_MANY = f"a constraint may have at most {_MOST_CLAUSES:,} clauses"
 
 
 class TooLargeError(Exception):
@@ -62,7 +62,7 @@ class _Multiplier(Encoder[list[Clause]]):
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._wide_work = _WIDE_WORK
-        self._products = 4 * MOST_CLAUSES
+        self._products = 4 * _MOST_CLAUSES
 
     def clauses(self, goal: Goal) -> list[Clause]:
         return encode(goal, self, {})
@@ -107,7 +107,7 @@ class _Multiplier(Encoder[list[Clause]]):
                 wide += len(joined) > 2
                 if wide > MOST_WIDE:
                     raise TooWideError(joined)
-                if len(product) > MOST_CLAUSES:
+                if len(product) > _MOST_CLAUSES:
                     raise TooLargeError(_TOO_MANY)
         return list(product.values())
 

@@ -19,44 +19,60 @@ from inc2sat._problem.queries.bounds import counterexamples
 from inc2sat._problem.smt.building import build, parts_of
 from inc2sat._problem.smt.interface import Smt
 
+Core = set[Rule | Condition]
 _Move = tuple[Variable, int]
 _MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth moving
 
 
-# Values that break just one of some conditions, for model rotation.
-#
-# A move evaluates only the nodes whose inputs it changes. So a condition of n parts takes n moves
-# of constant cost, and a chain such as `a | b | c` counts as one node.
+class Question(NamedTuple):
+    version: Version
+    assumptions: Sequence[Condition]
+    conclusion: Condition | None  # None if the assumptions or the rules conflict
+    searches: bool
 
 
-class _Gate:
-    """A node, with its place in an order in which it comes after its inputs."""
-
-    def __init__(self, node: Node, place: int, polarity: bool | None) -> None:
-        self.node = node
-        self.place = place
-        self.polarity = polarity  # in which it is the disjunction of its inputs, if it is one
-        self.outputs: list[tuple[_Gate, bool]] = []  # each with the truth that counts there
-        self.count = 0  # of the inputs that do
-        self.is_true = False
-
-    def evaluate(self, value_of: ValueOf) -> bool:
-        if self.polarity is None:
-            return self.node.evaluate(value_of, self.count)
-        return self.polarity == (self.count > 0)
-
-    def __lt__(self, other: _Gate) -> bool:
-        return self.place < other.place
+def rule_core(smt: Smt, question: Question) -> Core:
+    """Return rules and assumptions that suffice for the answer, though some may be needless."""
+    assumed = [clausify(each, smt.searches, smt.clock) for each in question.assumptions]
+    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
+    rules = {rule for opposite in opposites for rule in smt.core_under(assumed + opposite)}
+    return {*rules, *(rule._condition for rule in rules)}
 
 
-def _inputs(node: Node) -> tuple[bool | None, list[Goal]]:
-    for polarity in (True, False) if node.operands else ():
-        if node.split(polarity, False) is not None:
-            return polarity, disjuncts((node, polarity))
-    return None, [(operand, True) for operand in node.operands]
+def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
+    conditions = [rule._condition for rule in rules] + list(question.assumptions)
+    conditions += [] if question.conclusion is None else [question.conclusion]
+    variables = {each: None for condition in conditions for each in variables_of(condition._node)}
+    return build(variables, rules, question.searches, clock)
 
 
-class ConditionValues:
+def needed(
+    rules: list[Rule], question: Question, clock: Clock
+) -> tuple[list[Rule], list[Condition]]:
+    """Try to do without each assumption, and then without each rule, the newest first."""
+    conditions = [rule._condition for rule in rules] + list(question.assumptions)
+    copies = [Rule(condition, None, 0) for condition in conditions]
+    smt = scratch_loop(copies, question, clock)
+    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
+    denial = [] if question.conclusion is None else [Not(question.conclusion._node)]
+    values = _ConditionValues([*(condition._node for condition in conditions), *denial])
+
+    def test(place: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:
+        smt.retract(copies[place])
+        solution = next(filter(None, map(smt.ask, opposites)), None)
+        if solution is None:
+            values.drop(place)
+            return Unsatisfiable()
+        smt.add(copies[place], parts_of(copies[place], smt))
+        values.start_from(solution.value)
+        return Satisfiable(values)
+
+    kept = minimal_core(list(range(len(copies))), test, clock)
+    cited = [rules[place] for place in kept if place < len(rules)]
+    return cited, [conditions[place] for place in kept[len(cited) :]]
+
+
+class _ConditionValues:
     """A `Rotatable` whose items are the places of conditions. A move gives a variable a value."""
 
     def __init__(self, roots: Sequence[Node]) -> None:
@@ -123,52 +139,28 @@ class ConditionValues:
         return broken[0] if len(broken) == 1 else None
 
 
-class Question(NamedTuple):
-    version: Version
-    assumptions: Sequence[Condition]
-    conclusion: Condition | None  # None if the assumptions or the rules conflict
-    searches: bool
+class _Gate:
+    """A node, with its place in an order in which it comes after its inputs."""
+
+    def __init__(self, node: Node, place: int, polarity: bool | None) -> None:
+        self.node = node
+        self.place = place
+        self.polarity = polarity  # in which it is the disjunction of its inputs, if it is one
+        self.outputs: list[tuple[_Gate, bool]] = []  # each with the truth that counts there
+        self.count = 0  # of the inputs that do
+        self.is_true = False
+
+    def evaluate(self, value_of: ValueOf) -> bool:
+        if self.polarity is None:
+            return self.node.evaluate(value_of, self.count)
+        return self.polarity == (self.count > 0)
+
+    def __lt__(self, other: _Gate) -> bool:
+        return self.place < other.place
 
 
-Core = set[Rule | Condition]
-
-
-def rule_core(smt: Smt, question: Question) -> Core:
-    """Return rules and assumptions that suffice for the answer, though some may be needless."""
-    assumed = [clausify(each, smt.searches, smt.clock) for each in question.assumptions]
-    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
-    rules = {rule for opposite in opposites for rule in smt.core_under(assumed + opposite)}
-    return {*rules, *(rule._condition for rule in rules)}
-
-
-def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
-    conditions = [rule._condition for rule in rules] + list(question.assumptions)
-    conditions += [] if question.conclusion is None else [question.conclusion]
-    variables = {each: None for condition in conditions for each in variables_of(condition._node)}
-    return build(variables, rules, question.searches, clock)
-
-
-def needed(
-    rules: list[Rule], question: Question, clock: Clock
-) -> tuple[list[Rule], list[Condition]]:
-    """Try to do without each assumption, and then without each rule, the newest first."""
-    conditions = [rule._condition for rule in rules] + list(question.assumptions)
-    copies = [Rule(condition, None, 0) for condition in conditions]
-    smt = scratch_loop(copies, question, clock)
-    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
-    denial = [] if question.conclusion is None else [Not(question.conclusion._node)]
-    values = ConditionValues([*(condition._node for condition in conditions), *denial])
-
-    def test(place: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:
-        smt.retract(copies[place])
-        solution = next(filter(None, map(smt.ask, opposites)), None)
-        if solution is None:
-            values.drop(place)
-            return Unsatisfiable()
-        smt.add(copies[place], parts_of(copies[place], smt))
-        values.start_from(solution.value)
-        return Satisfiable(values)
-
-    kept = minimal_core(list(range(len(copies))), test, clock)
-    cited = [rules[place] for place in kept if place < len(rules)]
-    return cited, [conditions[place] for place in kept[len(cited) :]]
+def _inputs(node: Node) -> tuple[bool | None, list[Goal]]:
+    for polarity in (True, False) if node.operands else ():
+        if node.split(polarity, False) is not None:
+            return polarity, disjuncts((node, polarity))
+    return None, [(operand, True) for operand in node.operands]

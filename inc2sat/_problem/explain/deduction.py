@@ -23,7 +23,6 @@ _MANY_VARIABLES = 32
 _LOOKS_BEFORE_A_SWEEP = 16  # for each source
 _SHORT_CHAIN = 32
 _DEEPEST = 40  # alternations of "and" and "or"
-
 _MOST_PROBING = 150_000  # looks at a condition, over one whole explanation
 
 
@@ -313,12 +312,6 @@ def sources_of(condition: Condition, kind: str, label: str) -> list[Source]:
 
 def _sign(factor: int) -> int:
     return 1 if factor > 0 else -1
-
-
-# Going on where deduction is stuck, by failed literals. They spare a reason most of its cases.
-#
-# If each of eight options needs a roof rack, then going without one fails. That is told in two
-# steps, and not as eight cases.
 
 
 class Prober:

@@ -21,41 +21,6 @@ from inc2sat._problem.language.nodes import (
 _Join = Callable[[list[Encoded]], Encoded]
 
 
-# Counting with "and" and "or" alone, by a cardinality network (Asín and others, 2011).
-#
-# It is Batcher's odd-even merge sort, cut off at the k outputs that matter. For n inputs it has
-# about n log² k gates.
-
-
-def at_least_by_sorting(count: int, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
-    """The count is from 1 to the number of inputs. It sorts from whichever end is nearer."""
-    joins, width = (encoder.disjunction, encoder.conjunction), count
-    if count > len(inputs) + 1 - count:
-        joins, width = (encoder.conjunction, encoder.disjunction), len(inputs) + 1 - count
-    runs = [[each] for each in inputs]
-    while len(runs) > 1:
-        pairs = zip(runs[::2], runs[1::2], strict=False)
-        runs = [*runs[len(runs) & ~1 :], *(_merged(*pair, width, joins) for pair in pairs)]
-    return runs[0][-1]
-
-
-def _merged(
-    one: list[Encoded], other: list[Encoded], width: int, joins: tuple[_Join[Encoded], ...]
-) -> list[Encoded]:
-    """Return the first few of two sorted runs. It recurses to the logarithm of their length."""
-    one, other = one[:width], other[:width]
-    if not (one and other):
-        return one or other
-    if len(one) == len(other) == 1:
-        return [join(one + other) for join in joins[:width]]
-    first, *odd = _merged(one[::2], other[::2], width // 2 + 1, joins)
-    even = _merged(one[1::2], other[1::2], width // 2, joins)
-    merged = [first]
-    for pair in zip(even, odd, strict=False):
-        merged += [join(list(pair)) for join in joins[: width - len(merged)]]
-    return [*merged, *even[len(odd) :], *odd[len(even) :]][:width]
-
-
 class _Cardinality(Operator):
     """At most `bound` operands hold. In either polarity, that asks for enough of its inputs."""
 
@@ -112,7 +77,9 @@ class AtMost(_Cardinality, saved_as="count at most"):
 
     def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
         whole = encoder.at_least(self._needed(holds), inputs)
-        return at_least_by_sorting(self._needed(holds), inputs, encoder) if whole is None else whole
+        return (
+            _at_least_by_sorting(self._needed(holds), inputs, encoder) if whole is None else whole
+        )
 
     def save(self, writer: Writer) -> list[Any]:
         return [*super().save(writer), self.bound]
@@ -158,3 +125,32 @@ def _with_earlier(
     for item in items:
         yield [earlier, item]
         earlier = encoder.shared(join([earlier, item]))
+
+
+def _at_least_by_sorting(count: int, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
+    """The count is from 1 to the number of inputs. It sorts from whichever end is nearer."""
+    joins, width = (encoder.disjunction, encoder.conjunction), count
+    if count > len(inputs) + 1 - count:
+        joins, width = (encoder.conjunction, encoder.disjunction), len(inputs) + 1 - count
+    runs = [[each] for each in inputs]
+    while len(runs) > 1:
+        pairs = zip(runs[::2], runs[1::2], strict=False)
+        runs = [*runs[len(runs) & ~1 :], *(_merged(*pair, width, joins) for pair in pairs)]
+    return runs[0][-1]
+
+
+def _merged(
+    one: list[Encoded], other: list[Encoded], width: int, joins: tuple[_Join[Encoded], ...]
+) -> list[Encoded]:
+    """Return the first few of two sorted runs. It recurses to the logarithm of their length."""
+    one, other = one[:width], other[:width]
+    if not (one and other):
+        return one or other
+    if len(one) == len(other) == 1:
+        return [join(one + other) for join in joins[:width]]
+    first, *odd = _merged(one[::2], other[::2], width // 2 + 1, joins)
+    even = _merged(one[1::2], other[1::2], width // 2, joins)
+    merged = [first]
+    for pair in zip(even, odd, strict=False):
+        merged += [join(list(pair)) for join in joins[: width - len(merged)]]
+    return [*merged, *even[len(odd) :], *odd[len(even) :]][:width]

@@ -220,9 +220,6 @@ class Operator(Node):
         return cls(tuple(map(reader.node, places)))
 
 
-# Going through the nodes of a condition, which may nest to any depth.
-
-
 def bottom_up(root: Node) -> list[Node]:
     """Return a node and all below it, each once and after its operands."""
     listed: dict[Node, None] = {}

@@ -15,11 +15,9 @@ from inc2sat._base.text import in_quotes, plain
 
 Values = Iterable[SupportsIndex | range]
 _REMEMBERED = 8  # lists, such as one calendar for each shift
-
-
-# The values that an integer may have, where those are no single range.
-#
-# Many integers of a plan have the same working hours, so equal domains are made once and shared.
+_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
+MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
+WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
 
 class Intervals(list[tuple[int, int]]):
@@ -42,12 +40,12 @@ class Domains:
         if isinstance(values, range):
             return values
         if type(values) not in (list, tuple):
-            return self.shared(_joined(as_runs(values)))
+            return self.shared(_merged_runs(as_runs(values)))
         items = tuple(values)
         for given, intervals in self._recent:
             if len(given) == len(items) and all(map(is_, given, items)):
                 return intervals
-        intervals = self.shared(_joined(as_runs(items)))
+        intervals = self.shared(_merged_runs(as_runs(items)))
         if set(map(type, items)) == {range}:  # which cannot change, and take little room
             self._recent = [(items, intervals), *self._recent[: _REMEMBERED - 1]]
         return intervals
@@ -57,7 +55,7 @@ class Domains:
         return self._distinct.get(key) or self._distinct.setdefault(key, Intervals(runs))
 
 
-def _joined(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
+def _merged_runs(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     joined: list[tuple[int, int]] = []
     for low, high in sorted(runs):
         if joined and low <= joined[-1][1] + 1:
@@ -67,10 +65,7 @@ def _joined(runs: list[tuple[int, int]]) -> list[tuple[int, int]]:
     return joined
 
 
-_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 _NO_INTERVALS = Intervals(())
-MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
-WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
 
 class BoolVar:

@@ -22,7 +22,6 @@ from inc2sat._problem.language.sums import Sum
 from inc2sat._problem.language.variables import Terms
 
 Wishes = Iterable[Condition] | Mapping[Any, Any]
-
 _LARGEST_TOTAL = 2**62 - 1  # which is where the integers of CP-SAT end
 
 
@@ -121,9 +120,6 @@ def _is_same(condition: object, other: object) -> bool:
     if isinstance(condition, Condition) and isinstance(other, Condition):
         return are_alike(condition._node, other._node)
     return condition is other
-
-
-# What `minimize` and `maximize` aim at, and the weights that `relax` takes.
 
 
 class Objective(NamedTuple):

@@ -42,6 +42,7 @@ _Self = TypeVar("_Self", bound="Solver")
 _OPTIONS = ("incr", "with_proof", "warm_start", "native_card", "sync_with")
 _MOST_PENDING = 10_000  # clauses
 _MANY_ASSUMPTIONS = 16
+
 __all__ = [
     "Cadical",
     "Cadical103",
@@ -120,7 +121,7 @@ class Solver:
     searches nothing. The calls that only `Search` has, such as `push` and `explain`, work too.
     """
 
-    # A pickle of release 0.2 lacks these fields.
+    # A pickle of release 0.2 lacks these fields. Added clauses wait in `_pending` to go in at once.
     _pending: list[list[int]] | None = None  # None once the caller can reach the `Search` itself
     _kept_model: tuple[Snapshot, int] | None = None  # with its number of variables
     _kept_core: list[int] | None = None
@@ -222,7 +223,7 @@ class Solver:
             self._prepare_change(search)
 
     def _prepare_change(self, search: Search) -> None:
-        """Put the last answer aside, and add the pending clauses."""
+        """Keep the last model or core, which a change would lose, and add the pending clauses."""
         if self._status and self._kept_model is None:
             self._kept_model = search.snapshot(), search.nof_vars()
         elif self._status is False and self._kept_core is None:
@@ -341,7 +342,7 @@ class Solver:
             nonlocal newest
             if position == newest.position:
                 self._check_unchanged(newest)
-            else:  # it is kept first, since its clause hides it for good
+            else:  # record the model first, since its blocking clause hides it for good
                 model = self._projected_model(*arguments())
                 newest = _Found(position, model, self.nof_clauses())
             if newest.model is not None and self.nof_clauses() == newest.nof_clauses:
@@ -351,7 +352,7 @@ class Solver:
         return Stream(model_at, lambda: self._check_unchanged(newest))
 
     def _check_unchanged(self, found: _Found) -> None:
-        """A model that Ctrl-C has kept from the caller may break the clauses added since."""
+        """Refuse to go on if Ctrl-C kept a model from the caller, and clauses were added since."""
         if self._live is not None and found.model is not None:
             clauses = [*self._live.clauses(), *(self._pending or ())]
             if clauses[found.nof_clauses :] not in ([], [found.blocking_clause()]):
@@ -391,7 +392,7 @@ class Solver:
         """Return a DRUP proof, if the last verdict was no."""
         if self._live is None or self._status is not False:
             return None
-        if self._kept_core is not None:  # the `Search` has left that answer
+        if self._kept_core is not None:  # the `Search` has changed since, so refute it again
             self._live.solve(self._kept_core)
         return self._live.get_proof()
 

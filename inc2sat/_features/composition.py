@@ -1,4 +1,8 @@
-"""Putting the files of a model together. An imported root takes its place in the importing tree."""
+"""Reading a UVL file with all that it imports, and joining them into one tree.
+
+An import must lie in the importing file's folder or below. Its root takes the place of the feature
+`alias.Root` in the importing tree, and all its names get the prefix `alias.`.
+"""
 
 from __future__ import annotations
 
@@ -31,7 +35,7 @@ _TOO_LARGE = f"the model is larger than the limit of {MOST_BYTES // 10**6} MB of
 
 
 class _Part:
-    """One file of a model. Its sizes include those of its imports."""
+    """One parsed file of a model. Its `size` and `features` include those of its imports."""
 
     def __init__(self, document: Document, path: Path | None, size: int) -> None:
         self.document = document
@@ -39,7 +43,7 @@ class _Part:
         self.real_path = path and path.resolve()
         self.label = ""  # how a rule's label names the file, unless it is the main one
         self.imports: dict[str, _Part] = {}  # by alias
-        self.roots: dict[str, str] = {}  # the aliases, by the names that their roots have here
+        self.roots: dict[str, str] = {}  # from `alias.Root` to `alias`, for each import
         self.size = size
         self.features = len(document.features)
         self.depth = 0  # of the imports below it
@@ -74,10 +78,12 @@ class _Placed(NamedTuple):
 
 
 class Composition:
+    """The tree and the constraints of a whole model, with the file and line of each."""
+
     def __init__(self, main: _Part, warn: Callable[[str], None]) -> None:
         self.where_root = _where(main, main.document.root.number)
         self.where_groups: list[str] = []  # in the order of their parents
-        self._parts = [(main, "")]  # those that have a place, each with its prefix
+        self._parts = [(main, "")]  # the files that are in the tree, each with its prefix
         self.tree = Tree(self._rows(main))
         self.constraints = [
             self._checked(constraint, part, prefix)
@@ -113,7 +119,7 @@ class Composition:
             below = []
             for feature, part, prefix in self._declarations(placed):
                 own = deepcopy(feature.attributes) if prefix else feature.attributes
-                attributes = own | attributes  # the importing file has the last word
+                attributes = own | attributes  # those of the importing file win
                 for group in feature.groups:
                     groups.append(row := _group_row(group))
                     self.where_groups.append(_where(part, group.number))
@@ -175,7 +181,7 @@ def _where(part: _Part, number: int) -> str:
 
 
 def read_parts(source: Source, warn: Callable[[str], None]) -> _Part:
-    """Return the main file. One that is imported several times is read once."""
+    """Return the main file, linked to its imports. A file imported several times is read once."""
     main = _read(source, MOST_BYTES, warn)
     known: dict[Path, _Part] = {}
     room = MOST_BYTES - main.size

@@ -63,7 +63,7 @@ class Import(NamedTuple):
     number: int
 
 
-_ReadLine = Callable[[Line], "_ReadLine | None"]  # it returns what reads the lines below that one
+_ReadLine = Callable[[Line], "_ReadLine | None"]  # it returns the reader for the lines below
 
 
 class Document:
@@ -197,7 +197,7 @@ class Document:
 
 
 def _level(line: Line) -> None:
-    """A level only announces what may come, so its constructs are refused where they stand."""
+    """Check a line of `include`. Unsupported constructs are refused only where they are used."""
     level = "".join(line.tokens)
     if level not in _LEVELS:
         advice = suggestion(level, _LEVELS) or "there are Boolean, Arithmetic and Type"
@@ -227,7 +227,10 @@ def _count(line: Line) -> int:
 
 
 def read_document(text: str, file: str) -> Document:
-    """Where tabs and spaces are mixed, all the usual widths that give a tree must give the same."""
+    """Parse a file. If it mixes tabs and spaces, try each of the usual tab widths.
+
+    All the widths that give a tree must give the same one.
+    """
     documents, faults = [], []
     for width in _TAB_WIDTHS:
         document = Document(file)

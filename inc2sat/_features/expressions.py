@@ -1,7 +1,4 @@
-"""Reading a constraint. From the tightest, its operators are !, &, |, => and <=>.
-
-As in the published grammar, a chain groups from the left: `a => b => c` is `(a => b) => c`.
-"""
+"""Parsing what can nest within a line of UVL: constraints, and a feature's attributes."""
 
 from __future__ import annotations
 
@@ -44,7 +41,11 @@ class Constraint(NamedTuple):
 
 
 def read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
-    """Read up to one of some tokens, by the shunting-yard algorithm."""
+    """Read up to one of the tokens in `endings`, by the shunting-yard algorithm.
+
+    From the tightest, the operators are !, &, |, => and <=>. As in the published grammar, a chain
+    groups from the left: `a => b => c` is `(a => b) => c`.
+    """
     tokens, number = line.tokens, line.number_here()
     operands: list[Expression] = []
     signs: list[str] = []
@@ -101,7 +102,7 @@ def _refuse(line: Line, wanted: str) -> NoReturn:
 
 
 def read_attributes(line: Line, constraints: list[Constraint]) -> dict[str, Any]:
-    """Read on after the opening brace. The constraints among them go to a list of their own."""
+    """Read the attributes after an opening brace. Constraints among them go to `constraints`."""
     attributes: dict[str, Any] = {}
     opened: list[dict[str, Any] | list[Any]] = [attributes]
     while opened:
@@ -138,7 +139,10 @@ def _read_constraints(line: Line, constraints: list[Constraint]) -> bool:
 
 
 def _value(line: Line) -> Any:
-    """A list or a mapping comes back empty. Older files put a string in double quotes."""
+    """Read a value. A list or mapping is returned empty, for the caller to fill.
+
+    Older files put a string in double quotes.
+    """
     token = line.peek()
     value: Any
     if token in ("{", "["):

@@ -1,4 +1,7 @@
-"""The rules that a feature model stands for: one for its root, each group and each constraint."""
+"""The rules of a feature model: one for its root, each group and each constraint.
+
+Each rule's label says it as a person would. Long lists are cut, since the label gives the line.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +20,7 @@ _LONGEST_LIST = 44  # characters
 _LONGEST_WITH_BRACKETS = 120
 _WORDS = ("and", "or", "not", "need", "needs")
 _MISLEADING = re.compile(rf", |[()]|(?:^| )(?:{'|'.join(_WORDS)})(?: |$)")
-_Signed = tuple[Expression, bool]  # it holds, or it does not
+_Signed = tuple[Expression, bool]  # an expression, and whether it holds
 _Junction = tuple[str, list[_Signed]]  # "and" or "or", and the parts that it joins
 
 
@@ -37,7 +40,7 @@ def add_rules(problem: Problem, composition: Composition) -> None:
 
 
 def _of_group(parent: Condition, children: list[Condition], group: FeatureGroup) -> Condition:
-    """Without the parent there is no child, so the upper limit needs no condition."""
+    """A child implies its parent, so the upper limit holds without the parent too."""
     parts = [child.implies(parent) for child in children]
     if group.least == len(children):
         parts += map(parent.implies, children)
@@ -100,7 +103,7 @@ def _group_label(parent: Feature, group: FeatureGroup) -> str:
 
 
 def _constraint_label(expression: Expression, prefix: str, names: Collection[str]) -> str:
-    """A constraint whose words would need nested brackets, or too many, is known by its names."""
+    """A constraint that would need nested brackets, or is too long, only lists its features."""
     wording = _Wording(prefix)
     text = wording.sentence(expression)
     if wording.depth == 0 or (wording.depth == 1 and len(text) <= _LONGEST_WITH_BRACKETS):
@@ -120,14 +123,14 @@ def _bare(expression: Expression, holds: bool) -> _Signed:
 
 
 def _word(expression: Expression, holds: bool) -> str:
-    """Return the word that joins the operands, if one does."""
+    """Return "and" or "or" if the signed expression is such a junction, or else nothing."""
     if isinstance(expression, str) or expression.sign == "<=>":
         return ""
     return "and" if (expression.sign == "&") == holds else "or"
 
 
 def _junction(whole: _Signed) -> _Junction:
-    """Take an expression apart as far as one word joins it, and push the negations in."""
+    """Flatten an expression into one "and" or "or" of parts, with the negations pushed in."""
     if not (word := _word(*whole)):
         return "and", [whole]
     found, stack = [], [whole]
@@ -147,9 +150,11 @@ def _names_in(parts: list[_Signed], holds: bool) -> list[_Signed]:
 
 
 class _Wording:
+    """Puts one constraint into words."""
+
     def __init__(self, prefix: str) -> None:
         self._prefix = prefix
-        self.depth = 0  # of the brackets so far; from 2 on, the words are incomplete
+        self.depth = 0  # of the deepest brackets so far; from 2 on, parts are left out as "..."
 
     def sentence(self, expression: Expression) -> str:
         whole = expression, holds = _bare(expression, True)

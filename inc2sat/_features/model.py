@@ -1,4 +1,4 @@
-"""The public face of feature models."""
+"""`FeatureModel`, its analysis, and `read_uvl`."""
 
 from __future__ import annotations
 
@@ -16,7 +16,8 @@ from inc2sat._files.source import Source
 from inc2sat._pickles import as_call
 from inc2sat._problem.problem import Problem
 
-_MOST_WHAT_IFS = 50  # below one parent; each can cost as much as its groups, so beyond, ask once
+# With more candidates below one parent, one call of `forced` is cheaper than a solve for each.
+_MOST_WHAT_IFS = 50
 
 
 class Analysis(NamedTuple):
@@ -94,6 +95,10 @@ class FeatureModel(Problem):
     def _inevitable_children(
         self, parent: Feature, forced: dict[str, int], clock: Clock
     ) -> list[str]:
+        """Return the children that are not mandatory, yet in every product with their parent.
+
+        Each product that lacks one candidate also clears the other candidates that it lacks.
+        """
         groups = (group for group in parent.groups if group.kind != "mandatory")
         names = [child.name for group in groups for child in group.children]
         if parent.name in forced:

@@ -10,6 +10,7 @@ from typing import NoReturn
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import in_quotes, shortened
 
+# How large and how deep a model may be. Real ones are at least ten times smaller.
 MOST_BYTES = 100_000_000  # of text, in which a file counts as often as it is imported
 MOST_FEATURES = 500_000
 DEEPEST_TREE = 1000
@@ -39,7 +40,7 @@ _LONGEST_SHOWN = 60
 
 
 class Line:
-    """Some tokens, and how far they have been read. The last one is empty."""
+    """The tokens of one logical line, and how far they have been read. The last one is empty."""
 
     __slots__ = ("_breaks", "file", "indent", "number", "place", "tokens")
 
@@ -49,7 +50,7 @@ class Line:
         self.indent = indent
         self.tokens: list[str] = []
         self.place = 0
-        self._breaks: list[int] = []  # for each further line of the file, the tokens before it
+        self._breaks: list[int] = []  # for each line break within it, the tokens before that
 
     def note_breaks(self, count: int) -> None:
         self._breaks += [len(self.tokens)] * count
@@ -86,7 +87,7 @@ class Line:
         return name
 
     def reference(self, wanted: str) -> str:
-        """Read names that dots join."""
+        """Read a name, or several that are joined by dots."""
         token = self.tokens[self.place]
         is_plain = token.isidentifier() and len(token) <= LONGEST_NAME
         if is_plain and self.tokens[self.place + 1] != ".":  # a short cut for the commonest names

@@ -1,4 +1,4 @@
-"""The public functions that read and write files."""
+"""The public functions that read and write DIMACS and iCNF, and the text that they write."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ from inc2sat._front.solvers import MAX_VARS, BaseSolver, Search, Solver
 
 _CLAUSES_AT_ONCE = 1 << 12
 _VARIABLES_A_LINE = 10  # of a projection
-_LONGEST_NAME = 10_000  # characters; the reader looks ahead far enough for them in any script
+_LONGEST_NAME = 10_000  # characters, which fit the reader's lookahead in any script
 
 
 def read_dimacs(

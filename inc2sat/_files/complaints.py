@@ -16,7 +16,7 @@ _QUANTIFIED = "this is quantified CNF (QDIMACS), which inc2sat does not solve"
 
 
 class Options(NamedTuple):
-    """How the user would spell each way out."""
+    """How the user would spell each option that a complaint recommends."""
 
     pairs: str
     icnf: str

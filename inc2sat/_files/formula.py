@@ -87,7 +87,7 @@ def _kept(projection: list[int] | None) -> Callable[[], list[int] | None]:
 
 
 class _ListedFormula(list[list[int]], Formula):
-    """PySAT's `CNF` keeps a deep copy of the clauses that it is given, and treats it as a list."""
+    """A deep copy. PySAT's `CNF` makes one of the clauses it is given, and uses it as a list."""
 
     def __init__(self, original: Formula) -> None:
         list.__init__(self, map(list, original))

@@ -19,7 +19,7 @@ _MOST_WARNINGS = 10
 
 
 class Projection:
-    """The union of such lines. One that is odd gets a warning, and prose gets none."""
+    """The union of such lines. A malformed one gets a warning, but a prose comment does not."""
 
     def __init__(self, limit: int, complaints: Complaints, warn: Callable[[str, int], None]):
         self._limit = limit
@@ -80,7 +80,7 @@ class Projection:
             )
 
     def so_far(self, variables: int) -> Callable[[], list[int] | None]:
-        """Return a function that lists those read until now, up to a highest variable."""
+        """Return a function that lists the variables read until now, up to `variables`."""
         lines, count, is_given = self._lines, len(self._lines), self._is_given
         return lambda: (
             sorted(each for each in islice(lines, count) if each <= variables) if is_given else None

@@ -28,7 +28,7 @@ _LINE_END = re.compile(rb"[\r\n]")
 _HEADER = re.compile(rb"p\s+(?:cnf\s+(\d{1,99})\s+(\d{1,99})|inccnf)(?!\S)", re.IGNORECASE)
 _COUNTS = re.compile(rb"(\d{1,99})(?:\s+(\d{1,99}))?\s*")
 _USUAL_START = re.compile(rb"[-+]?\d+|[ap%\x1a]")
-_READ_TO_THE_END = 1 << 16  # clauses; so few are worth reading for an exact complaint
+_READ_TO_THE_END = 1 << 16  # clauses; beyond, strict reading stops at a wrong count
 
 
 class Part(NamedTuple):
@@ -37,6 +37,12 @@ class Part(NamedTuple):
 
 
 class Reader:
+    """Reads one file. The `Scanner` takes the numbers, and this handles all other tokens.
+
+    `warn` receives each warning, and `progress` the count of bytes read. `options` says how the
+    complaints spell the options that they recommend.
+    """
+
     def __init__(
         self,
         source: Source,
@@ -57,7 +63,7 @@ class Reader:
             raise InvalidValueError(f"long clauses can be kept or skipped: drop {options.skip}")
         self.name = name_of(source)
         self.format = format  # "auto" until a header settles it
-        self.is_series = False  # whether its parts are formulas that stand each by itself
+        self.is_series = False  # whether its parts are independent formulas
         self.queries = 0  # how many have been read
         self._strict = strict
         self._limit = as_variable_limit(max_vars)
@@ -123,7 +129,7 @@ class Reader:
         """Any comment is valid DIMACS, so even strict reading refuses none."""
         self._warn(f"{self.name}, line {line}: {oddity}")
 
-    # The text.
+    # Moving through the text.
 
     def _refill(self) -> bool:
         """Append a chunk, dropping what has been read. The text gets a final space."""
@@ -175,7 +181,7 @@ class Reader:
             self.queries += 1
             yield scanner.query
 
-    # Whatever the scanner would not take.
+    # The tokens that the scanner leaves.
 
     def _interpret(self, token: bytes) -> None:
         scanner = self._scanner
@@ -276,7 +282,7 @@ class Reader:
 
     def _last_formulas(self) -> list[ReadClauses]:
         formulas = self._finish()
-        if self.format != "icnf":  # where a query can bring in any variable
+        if self.format != "icnf":  # in iCNF, a query can bring in any variable
             self._projection.check_within(max(each.batch.variables for each in formulas))
         return formulas
 
@@ -395,6 +401,13 @@ def _differences(clauses: ReadClauses, variables: int, expected: int, is_whole: 
 
 
 class _Series:
+    """A file of pairs, cut into several formulas if it holds them as Rosalind's exercises do.
+
+    Such a file starts with the number of formulas, and each formula starts with its own two counts.
+    But a line of two counts looks like a clause, so the file is read as one formula first, and cut
+    up here if its lines fit that pattern exactly.
+    """
+
     def __init__(self, lines: ReadClauses, count: int, first_line: int, zeros: Collection[int]):
         self._lines = lines
         self._count = count

@@ -1,8 +1,8 @@
-"""Writing to a path so that nothing is destroyed: no old file by a failure, and no open stream.
+"""Writing to a path, so that a failure leaves the old file whole and no open stream is replaced.
 
-The new content goes to a draft first. Usually the draft then takes the old file's place in one
-step. Where that would lose the file's owner or its other links, the finished draft is copied into
-it.
+The new content goes to a temporary file first, the *draft*. Usually the draft then takes the old
+file's place in one step. Where that would lose the file's owner or its other links, the finished
+draft is copied into it.
 """
 
 from __future__ import annotations
@@ -135,7 +135,7 @@ def _imitate(draft: str, target: str, old: os.stat_result) -> None:
 
 
 def _copy_into(draft: IO[bytes], target: str) -> None:
-    """The file grows to its new size first, so a full disk strikes while the old bytes stand."""
+    """Write the part beyond the old end first, so that a full disk leaves the old bytes whole."""
     old_size = os.path.getsize(target)
     try:
         _copy_from(old_size, draft, target)

@@ -14,7 +14,7 @@ from inc2sat._base.errors import FormatError, InvalidTypeError, shown
 from inc2sat._base.text import plain
 
 Source = str | os.PathLike[str] | IO[bytes] | IO[str]
-_SIGNATURE = 6  # bytes, enough to tell any of these
+_SIGNATURE = 6  # bytes, enough to tell any compression or encoding
 _CHUNK = 1 << 18
 _UNREADABLE = {
     b"PK\x03\x04": "zip",
@@ -97,7 +97,7 @@ def _raw(stream: Any, progress: Callable[[int], None]) -> Iterator[bytes]:
 
 
 def _waits_for_more(stream: Any) -> bool:
-    """A stream that does not block also reads as empty before its end. If it is one, wait."""
+    """A non-blocking stream can read as empty before its end. Wait for one, and return True."""
     try:
         if os.get_blocking(stream.fileno()):
             return False
@@ -168,6 +168,11 @@ def _compression_of(head: bytes, name: str) -> _Compression | None:
 def _unpacked(
     chunks: Iterator[bytes], kind: _Compression, name: str, remark: Callable[[str], None]
 ) -> Iterator[bytes]:
+    """Yield the contents of each compressed stream in turn, and account for every byte.
+
+    The standard library's file classes stop in silence at whatever follows a stream and is not one
+    itself, which could drop half of a formula. So this drives their decompressors directly.
+    """
     data, zeros_in_all = next(chunks), 0
     while data:
         decompressor = _Inflater() if kind.name == "gzip" else _decompressor(kind)

@@ -36,7 +36,7 @@ def booleans_and_rules(
 
 
 def _distinct_names(given: dict[int, str], variables: int) -> list[str]:
-    """A name that several variables would have gets their numbers."""
+    """Return a name for each variable. Where several would share one, add their numbers."""
     names = [given.get(number, f"x{number}") for number in range(1, variables + 1)]
     counts = Counter(names)
     for index, name in enumerate(names):

@@ -63,7 +63,7 @@ def to_data(contents: Contents) -> dict[str, Any]:
 
 
 def _variable_data(variable: Variable, value: int, firsts: dict[int, IntVar]) -> dict[str, Any]:
-    """`firsts` has the first integer with each set of stretches, by the `id` of that."""
+    """`firsts` maps the `id` of some intervals to the first integer that has them."""
     data: dict[str, Any] = {"name": exact(variable.name), "value": Writer.integer(value)}
     if isinstance(variable, IntVar) and variable.intervals:
         if (first := firsts.setdefault(id(variable.intervals), variable)) is variable:

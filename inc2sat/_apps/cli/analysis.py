@@ -1,4 +1,8 @@
-"""The command `analyze`. As text, each part is printed once it is known; JSON comes at the end."""
+"""The command `analyze`: what it asks of a problem, and how the answers are laid out.
+
+As text, each part is printed once it is known. JSON comes at the end. Lists are printed whole into
+a pipe, and made to fit the screen on a terminal.
+"""
 
 from __future__ import annotations
 
@@ -20,8 +24,8 @@ from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened,
 
 _INDENT = "  "
 _GAP = "   "  # between columns
-_FEWEST_ROWS = 3  # of a list that is cut
-_OTHER_ROWS = 4  # for the command, the counts, the advice and the next prompt
+_FEWEST_ROWS = 3  # that a list keeps when it is cut
+_OTHER_ROWS = 4  # of the screen, for the command, the counts, the advice and the next prompt
 _LONGEST_SHOWN = 200  # characters of an unknown name
 _FEATURE_LISTS = {
     "core": ("core feature", "in every product"),
@@ -36,6 +40,8 @@ class _Section(NamedTuple):
 
 
 class _Finding(NamedTuple):
+    """One statement of `--why` about a feature or variable, with its reason if it has one."""
+
     statement: str
     explanation: RuleExplanation | None = None
 
@@ -53,6 +59,8 @@ def run_analysis(arguments: argparse.Namespace) -> bool | None:
 
 
 class _Report:
+    """Asks the questions, prints the text, and collects the `data` for `--json`."""
+
     def __init__(self, problem: Problem, status: StatusLine, as_json: bool) -> None:
         self._problem = problem
         self._status = status
@@ -100,7 +108,7 @@ class _Report:
             self._explain(_findings(self._problem, name))
 
     def _begin(self, stage: str) -> None:
-        """Give the next question the time that is left."""
+        """Show the next stage, and give its question what is left of the time limit."""
         self._status.stage = stage
         if self._limit is not None:
             self._problem.time_limit = max(0, self._limit - (time.monotonic() - self._started))
@@ -195,6 +203,7 @@ def _known_name(problem: Problem, typed: str) -> str:
 
 
 def _findings(problem: Problem, name: str) -> Iterator[_Finding]:
+    """Yield what `--why` says about a name. The problem must have a solution."""
     variable = problem[name]
     if isinstance(variable, Integer):
         yield from _of_integer(problem, variable)

@@ -1,4 +1,4 @@
-"""One function a command. Each returns its exit status."""
+"""One function for each command, which `main` finds by name. Each returns its exit status."""
 
 from __future__ import annotations
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, nullcontext
 from typing import IO, Any, cast
 
-import inc2sat  # its `Problem` loads on first use, so `solve` does not pay for it
+import inc2sat  # its `Problem` loads on first use, so `solve` never imports it
 from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.output import Progress, StatusLine, amount_read, report
 from inc2sat._base.errors import FormatError, FormatWarning, UsageError
@@ -25,6 +25,7 @@ from inc2sat._files.source import read_chunks
 
 @contextmanager
 def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, Progress]]:
+    """Give a reader for a file, and the line that shows its progress until the block ends."""
     progress = Progress(_size_of(file), not getattr(arguments, "quiet", False))
 
     def warn(message: str) -> None:
@@ -40,7 +41,7 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
 
 
 def new_solver(arguments: argparse.Namespace) -> Solver | Search:
-    """A search leaves its work to the first question, so that one time limit covers it all."""
+    """A `Search` is made to wait for the first question, so that one time limit covers all."""
     if not arguments.search:
         return Solver(max_vars=arguments.max_vars)
     search = Search(max_vars=arguments.max_vars, time_limit=arguments.time_limit)
@@ -169,7 +170,7 @@ def _size_of(file: str) -> int:
 
 
 def identity(path: str) -> tuple[int, int] | None:
-    """Return what all names of a regular file have in common. The name - is standard input."""
+    """Return a regular file's device and inode, or else None. The name - is standard input."""
     try:
         status = os.stat(0 if path == "-" else path)
     except (OSError, ValueError):

@@ -1,4 +1,4 @@
-"""Arguments, and turning every failure into one line."""
+"""The entry point. It parses the arguments, runs a command, and reports a failure in one line."""
 
 from __future__ import annotations
 
@@ -51,7 +51,7 @@ def _seconds(text: str) -> float | None:
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser, max_vars: int) -> Callable[..., object]:
-    """Add those that every command has, and return the call that adds more to their group."""
+    """Add the flags that every command has, and return the call that adds to their group."""
     option = parser.add_argument_group("reading files").add_argument
     option(
         "--format", choices=FORMATS, default="auto", help="default: DIMACS or iCNF, by the header"
@@ -79,7 +79,7 @@ def _opening_flags() -> argparse.ArgumentParser:
         "--time-limit", type=_seconds, metavar="SECONDS", help="give up after searching so long"
     )
     option = _add_reading_flags(opening, _MOST_BOOLEANS)
-    option("--search", action="store_true", help=argparse.SUPPRESS)  # harmless, and a habit
+    option("--search", action="store_true", help=argparse.SUPPRESS)  # accepted, and ignored
     opening.set_defaults(skip_long_clauses=False)
     return opening
 

@@ -1,4 +1,4 @@
-"""Variables' names in the shell: from words to literals and back."""
+"""The words of a line in the shell, and how they stand for literals by name or number."""
 
 from __future__ import annotations
 
@@ -44,7 +44,7 @@ def as_typed(text: str, always_quoted: bool = False) -> str:
 
 
 class Names:
-    """A name can be typed as it is shown, or as anything that looks the same.
+    """The variables' names. One can be typed as it is shown, or as anything that looks the same.
 
     Digits are a number unless they are in quotes and some variable has that name.
     """
@@ -111,9 +111,9 @@ class Names:
         raise InvalidValueError(f"no variable is named {in_quotes(name)}; {advice}")
 
     def word(self, literal: int, quoted: bool = False) -> str:
-        """Return a literal as it would be typed: by name, if that can mean nothing else.
+        """Return a literal as it would be typed: by name if that is unambiguous, or else by number.
 
-        Where only quotes set a name apart from a number or a sign, it takes `quoted` to use it.
+        A name that needs quotes to tell it from a number or a negation is used only if `quoted`.
         """
         sign, name = "-" * (literal < 0), plain(self.by_variable.get(abs(literal), ""))
         if not appearance(name) or len(self._variables[appearance(name)]) > 1:
@@ -123,7 +123,7 @@ class Names:
         return sign + as_typed(name, True) if quoted else str(literal)
 
     def needs_quotes(self, sign: str, name: str) -> bool:
-        """Whether a name after this sign, which may be empty, would mean something else bare."""
+        """Whether a name after this sign, which may be empty, would be misread without quotes."""
         if sign:
             return _is_number(name) or appearance(sign + name) in self._variables
         return _is_signed_number(name)
@@ -136,7 +136,7 @@ class Names:
         }
 
     def starting_with(self, prefix: str) -> list[str]:
-        """Return the names that start so, in the same case if there are any such."""
+        """Return the names with this prefix. Case is ignored only if none matches exactly."""
         names = sorted(set(map(plain, self.by_variable.values())))
         return [name for name in names if name.startswith(prefix)] or [
             name for name in names if name.casefold().startswith(prefix.casefold())

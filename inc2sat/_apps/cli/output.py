@@ -51,13 +51,13 @@ def describe(error: BaseException) -> str:
 
 
 def amount_read(done: int, size: int) -> str:
-    """Both are in bytes, and an unknown size is 0."""
+    """Say how much has been read. Both numbers are in bytes, and an unknown size is 0."""
     share = f" ({min(100, 100 * done // size)}%)" if size else ""
     return f"reading: {done / 1e6:,.1f} MB{share}"
 
 
 class Progress:
-    """One line that rewrites itself once a load has taken a while."""
+    """A line on the terminal that shows how much has been read, once that has taken a while."""
 
     def __init__(self, size: int, wanted: bool) -> None:
         self._size = size  # in bytes, or 0 if unknown
@@ -84,7 +84,10 @@ class Progress:
 
 
 class StatusLine:
-    """Set `stage` to say what is going on. Print only while the line is `hidden`."""
+    """A line on the terminal that says what a command is doing, even during one long call.
+
+    A thread redraws it. Set `stage` to change its text, and print only while it is `hidden`.
+    """
 
     def __init__(self) -> None:
         self.stage = ""

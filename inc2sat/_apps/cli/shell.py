@@ -19,8 +19,8 @@ from inc2sat._base.intake import as_literal, as_literals
 from inc2sat._base.text import counted, in_quotes, plain
 from inc2sat._files.api import write_dimacs
 
-_MOST_WORDS = 60  # of an abridged list
-_SHORT = 2  # lines; such an answer is only its literals
+_MOST_WORDS = 60  # that are shown of a list that is cut
+_SHORT = 2  # lines, up to which an answer has no counts or headings
 _ROOM = 17  # lines of literals; with the counts, headings and prompts, they fill a screen of 24
 _INDENT = "  "
 _SHOWN_CLAUSES = 20
@@ -294,9 +294,10 @@ class Shell:
 
 
 def _show_answer(literals: Sequence[int], names: Names, verb: str, see_all: str) -> None:
-    """Print a short answer as it is, and a long one as counts, what is on and what is off.
+    """Print a short list of literals as it is, and a long one as counts, on and off.
 
-    A long one is cut at a screen, unless `see_all`, the command that shows the rest, is empty.
+    `see_all` is the command that shows the whole list. Unless it is empty, a long list is cut to
+    fit one screen.
     """
     start = list(islice(wrapped(map(names.word, literals)), _SHORT + 1))
     if len(start) <= _SHORT:

@@ -80,7 +80,7 @@ def _execute(shell: Shell, line: str, where: str) -> bool:
 
 @contextmanager
 def _uninterrupted() -> Iterator[None]:
-    """So that Ctrl-C never leaves it unclear whether a change was made."""
+    """Ignore Ctrl-C at a terminal, so that it is never unclear whether a change was made."""
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN) if sys.stdin.isatty() else None
     try:
         yield
@@ -130,7 +130,10 @@ def _line_editing(shell: Shell) -> Iterator[None]:
 
 
 def completions(line: str, names: Names) -> tuple[str, list[str]]:
-    """Return the line up to its last word, which may be in open quotes, and that word's endings."""
+    """Return the line before its last word, and the words that Tab offers in its place.
+
+    The last word may have a quotation mark that is still open.
+    """
     words = list(WORD.finditer(line))
     start = words.pop().start() if words and words[-1].end() == len(line) else len(line)
     before, word = line[:start], as_word(line[start:])
@@ -143,7 +146,7 @@ def completions(line: str, names: Names) -> tuple[str, list[str]]:
 
 
 def _literals(word: Word, names: Names) -> list[str]:
-    """A sign is first taken to negate, but within quotes it is first taken to start a name."""
+    """A leading sign is tried as a negation first, but within quotes as part of a name first."""
     signs = [word.text[0], ""] if word.text.startswith(tuple(NEGATIONS)) else [""]
     for sign in signs if word.typed[:1] in NEGATIONS else reversed(signs):
         if found := names.starting_with(word.text[len(sign) :]):

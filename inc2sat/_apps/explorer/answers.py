@@ -27,7 +27,10 @@ _DIGITS = {True: "1", False: "0", None: "-"}
 def consequences(
     subject: Subject, worker: Worker, choices: list[Choice], is_brief: bool
 ) -> _Answer | None:
-    """Return None if the choices conflict. A brief answer may leave open what follows from them."""
+    """Return what follows from the choices, or None if they conflict.
+
+    If `is_brief`, "implied" is None when the forced values and windows take too long to find.
+    """
     assumed = subject.conditions_of(choices)
     if not (plan := subject.problem.solve(assumed)):
         return None
@@ -78,9 +81,10 @@ def _opposite(choice: Choice) -> Choice:
 
 
 def _obstacles(subject: Subject, assumed: list[Condition], wanted: Condition) -> list[int] | None:
-    """Return the places of the choices to drop, or None if dropping them all would not help.
+    """Return the indices of the choices to drop, or None if dropping them all would not help.
 
-    Each is kept if the newer kept ones allow it. They are tried in halves, as few are in the way.
+    A choice is kept if it fits `wanted` and the newer choices that were kept. Usually few are in
+    the way, so whole ranges are tried at once, and halved when they fail.
     """
     kept, dropped = [wanted], []
     if not subject.problem.solve(kept):

@@ -1,4 +1,7 @@
-"""From a call to an open page, and back. This module can be imported without the extra."""
+"""Opening the port and the browser, and catching signals while the page is served.
+
+Unlike `server`, this module can be imported without Starlette and uvicorn.
+"""
 
 from __future__ import annotations
 
@@ -24,7 +27,7 @@ _USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGT
 
 
 def listen(port: object) -> socket.socket:
-    """Take the port, or a free one for 0. Call it first, so that a slow load is not in vain."""
+    """Bind the port, or a free one for 0. Call it before loading a model, so as to fail early."""
     number = as_integer(port, "the port")
     if not 0 <= number <= _HIGHEST_PORT:
         raise InvalidValueError(f"a port is from 0 to {_HIGHEST_PORT}, not {shown(number)}")
@@ -71,10 +74,11 @@ def launch(
 
 @contextmanager
 def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
-    """Give a list of the signals that have come. A second of a kind has its usual effect.
+    """Catch SIGINT and SIGTERM once each, and give the list of those that have come.
 
-    The handler raises nothing, since an error would be lost if it struck in a finaliser.
-    A handler that the program has set stays, and only the main thread may set one.
+    A second signal of a kind has its usual effect. The handler raises nothing, since an error would
+    be lost if it struck in a finaliser. A handler that the program has set is left alone, and so
+    are all outside the main thread, where none can be set.
     """
     caught: list[int] = []
     is_main = threading.current_thread() is threading.main_thread()

@@ -96,6 +96,13 @@ def serve(
 
 
 class _Guards:
+    """Middleware that refuses foreign or oversized requests, and adds the security headers.
+
+    Other users of the machine lack the token. A page from elsewhere lacks it too, and gives itself
+    away by its `Origin`, or by its `Host` if it has pointed a name of its own at the loopback
+    address.
+    """
+
     def __init__(self, app: ASGIApp, token: str, port: int, most_bytes: int) -> None:
         self._app = app
         self._token = token.encode()
@@ -137,6 +144,8 @@ class _Guards:
 
 
 class _Routes:
+    """The addresses that the page calls. A failure is answered with one sentence of text."""
+
     def __init__(self, subject: Subject, worker: Worker) -> None:
         self._subject = subject
         self._worker = worker
@@ -201,7 +210,10 @@ class _Routes:
     async def _ask(
         self, request: Request, question: Callable[[], object], can_wait: bool = False
     ) -> Response:
-        """The page cancels a question by hanging up. One that has given way is asked again."""
+        """Wait for the worker's answer. The page cancels a question by closing the connection.
+
+        A question that was stopped in favour of a more urgent one is submitted again.
+        """
         hanging_up = asyncio.ensure_future(request.receive())
         try:
             while not (hanging_up.done() or self._worker.is_closed):
@@ -227,7 +239,7 @@ def _serving(content: bytes, media_type: str) -> _Endpoint:
 
 
 def _encoded(data: object) -> bytes:
-    """It is ASCII, since a name may hold what UTF-8 cannot."""
+    """The JSON is ASCII, since a name may hold lone surrogates, which UTF-8 cannot encode."""
     return json.dumps(data, separators=(",", ":")).encode()
 
 

@@ -1,7 +1,7 @@
 """Answering questions one at a time, in the thread that called `explore`.
 
 A question is stopped by setting the problem's time limit to zero. The server's thread does that
-only while it holds the lock, and sees that very question under way.
+only while it holds the lock and that question is the current one, so it never stops another.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from queue import Empty, SimpleQueue
 
 from inc2sat._apps.explorer.subject import Explorable
 
-_POLLING_INTERVAL = 0.05  # seconds between two looks at whether to end
+_POLLING_INTERVAL = 0.05  # seconds between two checks of whether to end
 
 
 class StoppedError(Exception):
@@ -24,7 +24,7 @@ class StoppedError(Exception):
 class _Job:
     def __init__(self, question: Callable[[], object], can_wait: bool) -> None:
         self.question = question
-        self.can_wait = can_wait  # whether it gives way to a question that cannot
+        self.can_wait = can_wait  # whether a more urgent question stops it
         self.outcome: Future[object] = Future()
         self.outcome.set_running_or_notify_cancel()  # only `Worker.stop` gives it up
         self.is_stopped = False
@@ -70,13 +70,13 @@ class Worker:
         self._queue.put(None)
 
     def interrupt(self) -> None:
-        """Let `run` close and return. It is for a signal handler, which can run within the lock."""
+        """Make `run` return. It takes no lock, since a signal handler can run within the lock."""
         self._is_interrupted = True
         if self._current is not None:
             self._problem.time_limit = 0
 
     def run(self, is_needed: Callable[[], bool]) -> None:
-        """However it ends, the problem has its own time limit again."""
+        """Answer questions until closed. However it ends, the problem's time limit is restored."""
         try:
             while is_needed() and not (self.is_closed or self._is_interrupted):
                 with suppress(Empty):
@@ -89,7 +89,7 @@ class Worker:
 
     @contextmanager
     def limited(self, seconds: float) -> Iterator[None]:
-        """Give each call within it a shorter time limit. This is for the question under way."""
+        """Give each call in the block a shorter time limit. Only the current question uses it."""
         self._set_limit(seconds if self._limit is None else min(seconds, self._limit))
         try:
             yield

@@ -37,7 +37,7 @@ _Part = int | _Constraint
 
 
 class Translation(Encoder[_Part]):
-    """With `shifts`, each integer is counted from its least value, so that more of them fit."""
+    """Builds a model. With `shifts`, integers count from their least values, so more fit."""
 
     def __init__(
         self, model: Any, variables: Iterable[Variable], hint: ValueOf, clock: Clock, shifts: bool
@@ -49,7 +49,7 @@ class Translation(Encoder[_Part]):
         self._clock = clock
         self._shifts = shifts
         self._hints: list[int] = []  # by index
-        self.tasks = 0  # that it keeps apart
+        self.tasks = 0  # how many are in its no-overlap constraints
         self.counts = False  # whether it has a cardinality constraint
         self.has_enforced_counts = False  # whether one holds only if some Boolean does
         self._done: dict[Goal, _Part] = {}

@@ -1,4 +1,7 @@
-"""Importing OR-Tools. That takes about a second, so it is left until a question needs it."""
+"""Importing OR-Tools, and running its long calls where a time limit or Ctrl-C can end the wait.
+
+The import takes about a second, so it is left until a question needs it.
+"""
 
 from __future__ import annotations
 
@@ -20,7 +23,7 @@ from inc2sat._base.errors import MissingExtraError, TimeLimitError, UnfitError, 
 
 _Outcome = TypeVar("_Outcome")
 _POLLING_INTERVAL = 0.01  # seconds between two looks at the clock
-_POLLS_TO_STOP = 20  # for which a call that is cut short waits for the thread
+_POLLS_TO_STOP = 20  # how long a call that is cut short waits for its thread
 _FINISHED = object()
 _MODULE = "ortools.sat.python.cp_model"
 _ADVICE = "pip install 'inc2sat[optimize]'"
@@ -32,7 +35,7 @@ with suppress(RuntimeError):
 
 
 def check_installed(needed_for: str) -> None:
-    """It does not import OR-Tools, so a broken one shows only later."""
+    """Raise unless OR-Tools is installed. It imports nothing, so a broken one shows only later."""
     try:
         is_installed = find_spec("ortools") is not None
     except (ImportError, ValueError):
@@ -42,7 +45,7 @@ def check_installed(needed_for: str) -> None:
 
 
 def cp_model(clock: Clock) -> Any:
-    """The first import runs in a thread, where no time limit or Ctrl-C leaves it half done."""
+    """Return the module. Its first import runs in a thread, so that it is never left half done."""
     global _is_imported
     try:
         if not _is_imported:
@@ -59,7 +62,7 @@ def cp_model(clock: Clock) -> Any:
 
 @contextmanager
 def unless_unfit() -> Iterator[None]:
-    """Leave the block if CP-SAT is missing, or cannot take the question. The first warns once."""
+    """Leave the block quietly if CP-SAT cannot take the question. If it is missing, warn once."""
     try:
         yield
     except MissingExtraError:
@@ -83,7 +86,10 @@ class NoThreadError(Exception):
 
 
 class Worker(Generic[_Outcome]):
-    """The thread is a bare one, since Ctrl-C can leave `threading` with a lock held."""
+    """Runs a long call of C code in another thread, while the caller's thread checks its clock.
+
+    It uses `_thread`, since Ctrl-C can leave `threading` with a lock held.
+    """
 
     running: set[Worker[Any]] | None = set()  # None once Python has begun to shut down  # noqa: RUF012
 

@@ -20,13 +20,14 @@ from inc2sat._problem.language.rules import Rule, is_solution, total_loss
 from inc2sat._problem.language.variables import IntVar, Terms, Variable, total
 
 _Values = dict[Variable, int]
-_LEAST_WORK_FOR_A_CORE, _WORK_FOR_A_CORE = 0.1, 4  # and so many times that of the refutation
+_LEAST_WORK_FOR_A_CORE = 0.1  # in CP-SAT's deterministic time
+_WORK_FOR_A_CORE = 4  # times that of the refutation, on top of the least
 _SMALL_SCHEDULE = 150  # tasks
 _CONFLICTS_A_PROBE = 1000  # of a binary search on the goal
 
 
 class Report(NamedTuple):
-    """Where better solutions go. The best so far always does, even at the time limit."""
+    """Where better solutions go: each if `wants_each`, and the best even at the time limit."""
 
     receive: Callable[[_Values, int], object]  # with the value of the goal
     wants_each: bool
@@ -40,7 +41,7 @@ class CpSat:
         self._rules = rules
         self._hint = hint
         self._clock = clock
-        self._work = 0.0  # of the last run, in CP-SAT's own units, so that it repeats
+        self._work = 0.0  # the deterministic time of the last run, which is the same each time
         self._most_work = math.inf
 
     def to_model(self, has_hint: bool) -> tuple[Any, dict[str, Any]]:
@@ -164,9 +165,10 @@ class CpSat:
 
 
 def _configure(parameters: Any, translation: Translation, minimises: bool) -> None:
-    """A small schedule spends its time on the proof, which the linear relaxation only slows down.
+    """Set CP-SAT's parameters to suit the model.
 
-    A large one spends it on ever better solutions, and so gains from longer steps between them.
+    A small schedule spends its time on the proof, which the linear relaxation only slows down. A
+    large one spends it on ever better solutions, and so gains from a binary search on the goal.
     """
     parameters.num_workers = 1
     parameters.catch_sigint_signal = False

@@ -51,7 +51,7 @@ def _refusal(condition: Condition, reason: str) -> InvalidValueError:
 
 
 def _with_search(condition: Condition) -> str:
-    """Search alone does not help a comparison that needs too many clauses."""
+    """Return the advice to use search, and to narrow a comparison that is too large even then."""
     for node in bottom_up(condition._node):
         terms, bound = node.as_inequality(True) or ({}, 0)
         if len(terms) == 2 and not as_difference(terms, bound):

@@ -42,12 +42,12 @@ def as_difference(terms: Terms, bound: int) -> Difference | None:
 
 
 def clipped(weight: int) -> int:
-    """Return a weight that fits a machine word, and means the same between vertices."""
+    """Return a weight that fits a machine word. No two vertices differ by as much as `WIDEST`."""
     return weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST
 
 
 def _limit(integer: IntVar, factor: int, bound: int) -> int:
-    """Return the rank that factor * integer <= bound puts the integer above or below."""
+    """Return the rank of the literal for factor * integer <= bound, or `_ALWAYS` or `NEVER`."""
     index = integer.index_at_most(-(bound // -factor) - 1 if factor < 0 else bound // factor)
     if 0 <= index < integer.last:
         return index
@@ -71,9 +71,10 @@ def check_size(terms: Terms, text: object, may_warn: bool) -> None:
 
 
 def rank_pairs(terms: Terms, bound: int, clock: Clock) -> Iterator[tuple[int, int]]:
-    """Yield a comparison's clauses, as ranks of the smaller and the larger integer.
+    """Yield a comparison's clauses, as ranks of the integers with fewer and with more values.
 
-    Each term is to be below its rank, so an integer with a negative factor is to be above it.
+    An integer with a positive factor is to be at most the value of its rank, and one with a
+    negative factor is to be above it. A rank of `NEVER` leaves that literal out.
     """
     small, large = by_size(terms)
     factor, other = terms[small], terms[large]
@@ -81,7 +82,7 @@ def rank_pairs(terms: Terms, bound: int, clock: Clock) -> Iterator[tuple[int, in
     for count, index in enumerate(range(small.last + 1)[:: 1 if is_rising else -1]):
         clock.step()
         then = _limit(large, other, bound - factor * small.value(index))
-        if then != previous:  # or else a weaker premise has said the same
+        if then != previous:  # otherwise the previous clause implies this one
             yield index - is_rising if count else NEVER, then
             if then == NEVER:
                 return

@@ -17,9 +17,9 @@ _MOST_CLAUSES = 1_000_000  # of one constraint
 MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
 _WIDE_WORK = 300_000  # literals of such clauses that may be handled in all
 _WIDE_WORK_A_NODE = 100  # and so many more for each part of the condition
-_MOST_TABLED = 16  # variables and bound literals, for which a truth table settles that
-_FEW_OPERANDS = 4  # of a node with shared parts, which are not worth helper variables
-_MOST_OPERANDS = 90  # of one that has to be multiplied out
+_MOST_TABLED = 16  # distinct literals, up to which truth tables decide if a clause is redundant
+_FEW_OPERANDS = 4  # up to which a node with shared parts gets no helper variables
+_MOST_OPERANDS = 90  # of such a node, if it has to be multiplied out
 _TOO_MANY = f"a constraint may have at most {_MOST_CLAUSES:,} clauses"
 
 
@@ -92,6 +92,7 @@ class _Multiplier(Encoder[list[Clause]]):
         return part
 
     def _earn(self, parts: list[list[Clause]]) -> None:
+        """Count the work of one node, and add its share to the budget for wide clauses."""
         self._clock.tick(sum(map(len, parts)))
         self._clock.step()
         self._wide_work += _WIDE_WORK_A_NODE
@@ -196,7 +197,10 @@ def _narrowed(clauses: list[Clause]) -> list[Clause]:
 
 
 def _truth_tables(clauses: list[Clause]) -> dict[Literal | None, int]:
-    """Return each literal's truth table as bits, and under None the rows that integers allow."""
+    """Return each literal's truth table as bits, or nothing if there are too many literals.
+
+    The key None has the rows in which the bound literals of each integer agree with each other.
+    """
     literals = {literal._replace(above=True) for clause in clauses for literal in clause}
     if len(literals) > _MOST_TABLED:
         return {}

@@ -1,4 +1,4 @@
-"""Which rules and assumptions an answer rests on."""
+"""Which rules and assumptions an answer rests on: first a core, and then a minimal one."""
 
 from __future__ import annotations
 
@@ -25,6 +25,8 @@ _MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth movi
 
 
 class Question(NamedTuple):
+    """What is to be explained: the rules of a version, the assumptions and any conclusion."""
+
     version: Version
     assumptions: Sequence[Condition]
     conclusion: Condition | None  # None if the assumptions or the rules conflict
@@ -40,6 +42,7 @@ def rule_core(smt: Smt, question: Question) -> Core:
 
 
 def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
+    """Return a new solver with these rules, so that the problem's own is left as it is."""
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     conditions += [] if question.conclusion is None else [question.conclusion]
     variables = {each: None for condition in conditions for each in variables_of(condition._node)}
@@ -49,7 +52,7 @@ def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt
 def needed(
     rules: list[Rule], question: Question, clock: Clock
 ) -> tuple[list[Rule], list[Condition]]:
-    """Try to do without each assumption, and then without each rule, the newest first."""
+    """Return a minimal core. It tries to drop each assumption, then each rule, the newest first."""
     conditions = [rule._condition for rule in rules] + list(question.assumptions)
     copies = [Rule(condition, None, 0) for condition in conditions]
     smt = scratch_loop(copies, question, clock)
@@ -73,7 +76,11 @@ def needed(
 
 
 class _ConditionValues:
-    """A `Rotatable` whose items are the places of conditions. A move gives a variable a value."""
+    """The `Rotatable` for model rotation over conditions, which it knows by their indices.
+
+    A move gives one variable a value, and evaluates only the nodes whose inputs change. So a
+    condition of n parts takes n moves of constant cost. A chain such as `a | b | c` is one node.
+    """
 
     def __init__(self, roots: Sequence[Node]) -> None:
         self._roots = roots
@@ -140,14 +147,14 @@ class _ConditionValues:
 
 
 class _Gate:
-    """A node, with its place in an order in which it comes after its inputs."""
+    """A node with its truth under the current values. `place` orders it after its inputs."""
 
     def __init__(self, node: Node, place: int, polarity: bool | None) -> None:
         self.node = node
         self.place = place
         self.polarity = polarity  # in which it is the disjunction of its inputs, if it is one
-        self.outputs: list[tuple[_Gate, bool]] = []  # each with the truth that counts there
-        self.count = 0  # of the inputs that do
+        self.outputs: list[tuple[_Gate, bool]] = []  # each with the truth of this that it counts
+        self.count = 0  # of its inputs that have the truth that it counts
         self.is_true = False
 
     def evaluate(self, value_of: ValueOf) -> bool:

@@ -1,6 +1,7 @@
-"""Deducing facts from a few rules as a person would, one rule and one step at a time.
+"""Deducing bounds from a few rules as a person would, one rule and one step at a time.
 
-This is only for telling an explanation whose rules are already known. So it may give up.
+This only finds the steps of an explanation whose rules are already known. So it may give up, by
+raising `TooInvolved`. Its work is counted in *looks*, each of which is one visit to a node.
 """
 
 from __future__ import annotations
@@ -18,17 +19,17 @@ from inc2sat._problem.language.logic import IsTrue
 from inc2sat._problem.language.nodes import Goal, bottom_up, conjuncts, variables_of
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 
-_MOST_WORK = 400_000  # looks at a condition
+_MOST_WORK = 400_000  # looks
 _MANY_VARIABLES = 32
 _LOOKS_BEFORE_A_SWEEP = 16  # for each source
 _SHORT_CHAIN = 32
 _DEEPEST = 40  # alternations of "and" and "or"
-_MOST_PROBING = 150_000  # looks at a condition, over one whole explanation
+_MOST_PROBING = 150_000  # looks, over one whole explanation
 
 
 @dataclass(eq=False)
 class Source:
-    """A rule or an assumption has one for each of its conjuncts."""
+    """One conjunct of a rule, an assumption or a supposition, from which facts are deduced."""
 
     goal: Goal
     kind: str  # "rule", "assumption" or "supposition"
@@ -44,7 +45,7 @@ class Fact:
     least: int
     source: Source | None = None  # None for the end of the variable's range
     causes: list[Fact] = field(default_factory=list)
-    pushed_by: Fact | None = None  # by way of a precedence, which has the following weight
+    pushed_by: Fact | None = None  # the bound that implies it through a precedence of `weight`
     weight: int = 0
     first: Variable | None = None  # the variable at the start of that chain of precedences
     length: int = 0  # of that chain
@@ -53,10 +54,10 @@ class Fact:
 
 
 class Refutation(NamedTuple):
-    """Why a *failed literal* fails: what follows from it breaks a source."""
+    """Why a *failed literal* fails: what follows from it contradicts a source."""
 
     source: Source
-    causes: list[Fact]  # those among the facts that do so
+    causes: list[Fact]  # the facts that contradict it directly
     facts: list[Fact]  # the literal, and then all that lies between it and those causes
 
 
@@ -70,20 +71,25 @@ class Conflict(Exception):
 
 
 class Deduction:
-    """The `Reasoner` that nodes are given. Its calls and theirs recurse, to a fixed depth."""
+    """Propagates the sources to a fixed point, or to a `Conflict`. It is the nodes' `Reasoner`.
+
+    Its calls and those of the nodes recurse, to a fixed depth.
+    """
 
     def __init__(self, sources: Sequence[Source], clock: Clock) -> None:
         self.clock = clock
         self.facts: dict[tuple[Variable, int], Fact] = {}
-        self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # options left, and why
+        self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # open disjuncts, and why
         self._occurrences: dict[Variable, list[Source]] = defaultdict(list)
         self._sources = sources
         self._supposed = {each.goal for each in sources if each.kind == "supposition"}
         self._due: dict[Source, None] = {}
         self._wide: set[Source] = set()
-        self._due_last: dict[Source, None] = {}  # wide ones, which wait until nothing else is due
+        self._due_last: dict[
+            Source, None
+        ] = {}  # those with many variables, which wait for the rest
         self._precedences: dict[Variable, dict[tuple[Variable, Source], None]] = defaultdict(dict)
-        self._postponed: dict[Source, None] | None = {}  # None once it is their turn
+        self._postponed: dict[Source, None] | None = {}  # None once they are being enforced
         self.work = 0
         self._trail: list[tuple[tuple[Variable, int], Fact | None]] = []  # of replaced facts
         self._goes_backwards = False
@@ -99,7 +105,7 @@ class Deduction:
                 self._occurrences[variable].append(source)
 
     def run(self) -> None:
-        """Go forwards in time first, since a critical path reads best that way."""
+        """Push only lower bounds along precedences at first, as a critical path reads best so."""
         for self._goes_backwards in (False, True):
             self._follow(self._sources)
         postponed, self._postponed = list(self._postponed or ()), None
@@ -157,7 +163,10 @@ class Deduction:
         self.enforce(source.goal, [])
 
     def _sweep(self) -> None:
-        """Follow the precedences in order. Against it, each one would move all the others again."""
+        """Visit the precedences in topological order, once propagation has proved slow.
+
+        In a bad order, each precedence of a chain would move all the later integers again.
+        """
         for source in self._sources:
             self._look_at(source)
         ordered = self._in_topological_order()
@@ -315,6 +324,12 @@ def _sign(factor: int) -> int:
 
 
 class Prober:
+    """Finds failed literals where deduction is stuck, which spares a reason most of its cases.
+
+    If each of eight options needs a roof rack, then going without one fails. That is told in two
+    steps, and not as eight cases.
+    """
+
     def __init__(self) -> None:
         self._work_left = _MOST_PROBING
 
@@ -331,7 +346,7 @@ class Prober:
         return count, None if conflict is None else _opposite(conflict, start)
 
     def run(self, deduction: Deduction) -> None:
-        """Take in the failed literals, the most telling first. This may raise `Conflict`."""
+        """Add the opposites of failed literals as facts, best first. It may raise `Conflict`."""
         while failed := self._failed_literals(deduction):
             for boolean, value in failed:
                 if deduction.is_open(boolean) and (fact := self.refute(deduction, boolean, value)):
@@ -340,7 +355,11 @@ class Prober:
                 return
 
     def _failed_literals(self, deduction: Deduction) -> list[tuple[BoolVar, bool]]:
-        """One whose opposite fails too ends the proof. Otherwise, that should settle much."""
+        """Return the failed literals, the most useful first.
+
+        Best is one whose opposite fails too, which ends the proof. Otherwise the more facts follow
+        from its opposite the better, and then the shorter its refutation.
+        """
         ranks: dict[tuple[BoolVar, bool], tuple[float, int]] = {}
         for boolean in deduction.linking_booleans():
             if self._work_left <= 0:
@@ -357,7 +376,10 @@ class Prober:
 
 
 def _opposite(conflict: Conflict, start: int) -> Fact | None:
-    """Facts that are newer than `start` rest on the supposition. All must be about Booleans."""
+    """Return the opposite of a failed literal as a fact, if only Booleans lead to the conflict.
+
+    The facts that are newer than `start` are those that rest on supposing the literal.
+    """
     if conflict.cycle or conflict.words:
         return None
     causes = conflict.causes + (conflict.fact.causes if conflict.fact else [])

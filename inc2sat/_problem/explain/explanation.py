@@ -16,7 +16,7 @@ from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
 
 _Cited = tuple[list[Rule], list[Condition]]
-_LARGE_CORE = 100  # rules and assumptions, which an overload is told from without paring them down
+_LARGE_CORE = 100  # rules and assumptions; an overload in a larger core is told unminimised
 
 
 class RuleExplanation(Narrated):
@@ -36,7 +36,7 @@ class RuleExplanation(Narrated):
         timed: Callable[[], AbstractContextManager[Clock]],
     ) -> None:
         self._question = question
-        self._hint = hint  # a core, if the problem can still name them
+        self._hint = hint  # it gives a core from the problem's own solver, if that still can
         self._timed = timed
         self._rough: _Cited | None = None
         self._minimal: _Cited | None = None

@@ -1,4 +1,8 @@
-"""Telling why some rules conflict, or force something, in the user's names and labels."""
+"""Telling why some rules conflict, or force something, in the user's names and labels.
+
+A story has a headline, the user's own choices, steps made from the facts of a `Deduction`, and the
+conflict that ends each branch. Where deduction is stuck, it splits into cases.
+"""
 
 from __future__ import annotations
 
@@ -49,11 +53,11 @@ _Told = set[Hashable]  # the keys of the facts and sources that need not be told
 _ASSUMED = "You assume that"
 _ROOM = 90  # characters, for the labels in one step
 _MANY_STEPS = 10  # beyond which even different rules share a step
-_MANY_RULES = 3
-_MOST_STEPS = 19  # any fewer are as short as their outline with its list of rules
-_MOST_NAMED = 3
-_MOST_OPENINGS = 4  # more assumptions about integers are each told where they matter
-_MOST_BEFORE_A_GIST = 6
+_MANY_RULES = 3  # the fewest that do so
+_MOST_STEPS = 19  # up to which abridging saves nothing, since it adds a list of rules
+_MOST_NAMED = 3  # assumptions in a headline
+_MOST_OPENINGS = 4  # assumptions about integers told at the start; more are told where used
+_MOST_BEFORE_A_GIST = 6  # steps before the summary of an overload
 _LOOKS_AHEAD = 3000  # sources, over all the splits that are tried
 _MOST_BRANCHES = 8
 _MOST_LINES = 30  # of a story that is told whole
@@ -64,7 +68,7 @@ _FEWEST_LISTED = 4
 def narrate(
     rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
 ) -> Story:
-    """A long story gives way to its outline, and to the rules that this does not name."""
+    """Return the story. If it is too long, return its outline and list the rules left unnamed."""
     prover = _RuleProver(rules, assumptions, conclusion, clock)
     story = tell(_headline(assumptions, conclusion), prover)
     story = story._replace(branches=list(map(_as_a_beginning, story.branches)))
@@ -92,7 +96,7 @@ def narrate(
 def narrate_overload(
     rules: list[Rule], assumptions: list[Condition], conclusion: Condition | None, clock: Clock
 ) -> Story | None:
-    """The same, but only if the whole story is that one machine has too much work."""
+    """Return the story only if all it says is that one machine has too much work."""
     nodes = (node for rule in rules for node in bottom_up(rule._condition._node))
     if not any(isinstance(node, NoOverlap) for node in nodes):
         return None
@@ -103,7 +107,7 @@ def narrate_overload(
 
 
 def _as_a_beginning(branch: Branch) -> Branch:
-    """A first step has nothing to follow from."""
+    """Reword a first step that starts with "Then", since nothing comes before it."""
     if branch.steps and branch.steps[0].lead == "Then":
         return branch._replace(steps=[branch.steps[0]._replace(lead=KNOWN), *branch.steps[1:]])
     return branch
@@ -120,7 +124,7 @@ class _Case(NamedTuple):
 
 
 class _RuleProver:
-    """It deduces a goal directly if that can be done, and otherwise refutes its opposite."""
+    """The `Prover` for rules. It deduces a goal directly, or else refutes its opposite."""
 
     most_cases = 16
     has_overload = False
@@ -231,7 +235,10 @@ class _RuleProver:
 
 
 def _in_order(rules: list[Rule]) -> list[Rule]:
-    """Put precedences last, and along their chains, so that each is deduced from only once."""
+    """Put precedences last, each after those that lead to it, unless they form a cycle.
+
+    Deduction then passes along a chain only once. This order also decides the order of the steps.
+    """
     ends = {}
     for rule in rules:
         terms, _ = rule._condition._node.as_inequality(True) or ({}, 0)
@@ -255,7 +262,10 @@ def _supposing(goal: Goal, case: _Case) -> _Case:
 def _best_split(
     deduction: Deduction, sources: list[Source], clock: Clock
 ) -> tuple[str, list[Goal], list[Fact]]:
-    """Return what leaves cases, those, and the facts behind that. The best all end at once."""
+    """Return the rule that leaves several cases, those cases, and the facts that narrowed them.
+
+    It prefers a split in which deduction alone refutes each case, and otherwise takes the smallest.
+    """
     splits = [
         (_named([source]), options, causes)
         for source, (options, causes) in deduction.choices.items()
@@ -337,6 +347,7 @@ def _sorted_out(assumptions: list[Condition]) -> tuple[list[Setting], list[Condi
 
 
 def _ending(conflict: Conflict, told: _Told) -> Branch:
+    """Return the last steps of a branch, which lead to a conflict."""
     source = _named([conflict.source])
     if conflict.cycle:
         steps = _steps_to(conflict.causes, told) + abridged(list(map(_precedence, conflict.cycle)))
@@ -361,6 +372,7 @@ def _ending(conflict: Conflict, told: _Told) -> Branch:
 
 
 def _objection(fact: Fact) -> str:
+    """Say what a step contradicts, as the words after "But"."""
     if fact.source is None:
         side = "more" if fact.sign < 0 else "less"
         return f"{plain(fact.variable.name)} is never {side} than {fact.sign * fact.least}"
@@ -375,7 +387,7 @@ def _objection(fact: Fact) -> str:
 
 
 def _summed_up(facts: list[Fact], gist: str, told: _Told) -> list[Step]:
-    """Return the steps to some facts and then their gist. Many steps give way to their rules."""
+    """Return the steps to some facts and a summary. If the steps are many, only name the rules."""
     needed, reason = _leading_to(facts, told), ""
     if len(needed) > _MOST_BEFORE_A_GIST:
         stated = [each for each in needed if _is_stated(each)]
@@ -424,6 +436,7 @@ def _layers(facts: Sequence[Fact]) -> list[list[Fact]]:
 
 
 def _folded(facts: list[Fact]) -> list[list[Fact]]:
+    """Group the facts into steps. Those that differ only in their Boolean share one."""
     alone: list[list[Fact]] = []
     alike: dict[Hashable, dict[str, list[Fact]]] = defaultdict(lambda: defaultdict(list))
     for depth, layer in enumerate(_layers(facts)):
@@ -442,7 +455,7 @@ def _folded(facts: list[Fact]) -> list[list[Fact]]:
 
 
 def _after_their_causes(groups: list[list[Fact]]) -> Iterator[list[Fact]]:
-    """Keep the order in which they were found, but let each group wait for its causes."""
+    """Yield the groups in the order in which they were found, but each after its causes."""
     places = {fact: place for place, group in enumerate(groups) for fact in group}
     stack, seen = [(place, False) for place in reversed(range(len(groups)))], set()
     while stack:
@@ -501,7 +514,7 @@ def _key_of(item: Fact | Source) -> Hashable:
 
 
 def _is_stated(fact: Fact) -> bool:
-    """Whether a fact needs no other, so that its source says it outright."""
+    """Whether a fact follows from its source alone, without any other deduced fact."""
     is_first = all(cause.source is None for cause in fact.causes)
     return is_first and not (fact.pushed_by or fact.refutation)
 

@@ -35,7 +35,7 @@ class Condition:
     _is_call = False  # whether its text is that of a function's call
     _sign = ""  # the operator that made it, if that has two operands
     __array_ufunc__ = None  # so that NumPy's scalars leave the operators to us
-    # A simple one has one of these. A literal is a Boolean's index plus 1, or minus that.
+    # A simple condition sets one of these. A literal is its Boolean's index plus 1, with a sign.
     _literal = 0
     _clause: tuple[int, int] | None = None
     _difference: Difference | None = None
@@ -170,6 +170,8 @@ class _Negation(Condition):
 
 
 class _Either(Condition):
+    """A simple condition that is a clause of two literals, as `a | b` or `a.implies(b)` is."""
+
     def __init__(
         self, first: Condition, sign: str, second: Condition, clause: tuple[int, int]
     ) -> None:

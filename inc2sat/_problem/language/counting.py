@@ -22,7 +22,10 @@ _Join = Callable[[list[Encoded]], Encoded]
 
 
 class _Cardinality(Operator):
-    """At most `bound` operands hold. In either polarity, that asks for enough of its inputs."""
+    """At most `bound` operands hold.
+
+    In either polarity, that says that at least `_needed` of its `inputs` hold.
+    """
 
     __slots__ = ()
     bound: int
@@ -93,7 +96,7 @@ class AtMost(_Cardinality, saved_as="count at most"):
 
 
 class AtMostOne(_Cardinality, saved_as="at most one"):
-    """Each item is false, or else all before it are. To fail, it is the other way round.
+    """For each item, it is false or all before it are. The negation swaps "and" and "or".
 
     With a helper variable for each shared part, that is Sinz's sequential encoding, of linear size.
     Multiplied out, it is a clause for each pair of items.
@@ -128,7 +131,11 @@ def _with_earlier(
 
 
 def _at_least_by_sorting(count: int, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
-    """The count is from 1 to the number of inputs. It sorts from whichever end is nearer."""
+    """Encode that `count` inputs hold, by a cardinality network (Asín and others, 2011).
+
+    That is Batcher's odd-even merge sort, cut off at the k outputs that matter, so n inputs take
+    about n log² k gates. It sorts from whichever end is nearer. The count is from 1 to n.
+    """
     joins, width = (encoder.disjunction, encoder.conjunction), count
     if count > len(inputs) + 1 - count:
         joins, width = (encoder.conjunction, encoder.disjunction), len(inputs) + 1 - count
@@ -142,7 +149,7 @@ def _at_least_by_sorting(count: int, inputs: list[Encoded], encoder: Encoder[Enc
 def _merged(
     one: list[Encoded], other: list[Encoded], width: int, joins: tuple[_Join[Encoded], ...]
 ) -> list[Encoded]:
-    """Return the first few of two sorted runs. It recurses to the logarithm of their length."""
+    """Merge two sorted runs, up to `width` outputs. The recursion has logarithmic depth."""
     one, other = one[:width], other[:width]
     if not (one and other):
         return one or other

@@ -1,4 +1,4 @@
-"""The kind of node that keeps tasks apart, which schedulers call the disjunctive constraint."""
+"""The node that keeps tasks apart (the disjunctive constraint), and tests of whether they fit."""
 
 from __future__ import annotations
 
@@ -34,15 +34,17 @@ from inc2sat._problem.language.variables import (
 )
 
 Span = tuple[int, int, int]  # a task's earliest start, its latest end, and its length
-_FEW_TASKS = 24  # all of whose pairs an explanation may look at
+_FEW_TASKS = 24  # up to which an explanation may look at every pair
 _MOST_NAMED = 4
 
 
 class Overload(NamedTuple):
-    places: list[int]  # of some tasks, which all lie between the next two
+    """Some tasks on one machine that need more time than their common window has."""
+
+    places: list[int]  # the indices of the tasks, which all lie between `start` and `end`
     start: int
     end: int
-    work: int  # their total length, which is more than that leaves
+    work: int  # their total length
 
 
 class NoOverlap(Node, saved_as="no overlap"):
@@ -60,7 +62,7 @@ class NoOverlap(Node, saved_as="no overlap"):
             len(task.terms) < 2 and all(x.vertex and task.terms[x] == 1 for x in task.terms)
             for task in tasks
         )
-        self._orders: dict[tuple[int, int], Node] = {}  # those that something has needed
+        self._orders: dict[tuple[int, int], Node] = {}  # by pair of tasks, made when first needed
         self._decomposed: Node | None = None
 
     def variables(self) -> Iterable[Variable]:
@@ -85,7 +87,7 @@ class NoOverlap(Node, saved_as="no overlap"):
         return All(tuple(choices))
 
     def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
-        """There is no clock here, so many plain tasks are left to `encode`, negated or not."""
+        """There is no clock here, so a quadratic split of many plain tasks is left to `encode`."""
         if self._is_plain and (holds or len(self.tasks) > _FEW_TASKS):
             return None
         return [(self.decomposed(Clock()), holds)]
@@ -133,7 +135,7 @@ class NoOverlap(Node, saved_as="no overlap"):
         return find_overload([(low, high + length, length) for (low, high), length in pairs])
 
     def _narrowed(self, reasoner: Reasoner[Fact]) -> Iterator[int]:
-        """Yield the places of the tasks whose pairs are worth a look."""
+        """Yield the tasks worth deducing from in pairs: of many, those with narrowed windows."""
         for place, (terms, _, _) in enumerate(self.tasks):
             if len(self.tasks) <= _FEW_TASKS or all(
                 reasoner.window(x) != (x.low, x.high) or x.low == x.high for x in terms
@@ -212,7 +214,7 @@ def _orders(one: Task, other: Task) -> list[tuple[Terms, int]]:
 
 
 def find_overload(tasks: Sequence[Span]) -> Overload | None:
-    """Return one that ends as early as any, and starts as late as it then can. It takes n log n."""
+    """Return the overload that ends earliest, and then starts latest. It takes n log n."""
     end = _first_missed_deadline(tasks)
     if end is None:
         return None
@@ -249,7 +251,7 @@ def _first_missed_deadline(tasks: Sequence[Span]) -> int | None:
 
 
 def earliest_deadline_first(tasks: Sequence[Span]) -> list[int] | None:
-    """Return the starts by the same rule without interruptions (Schrage), if all tasks fit."""
+    """Return the starts of a schedule without interruptions (Schrage), if all tasks fit."""
     waiting = sorted(range(len(tasks)), key=tasks.__getitem__, reverse=True)
     ready: list[tuple[int, int]] = []
     starts, time = [0] * len(tasks), min(tasks)[0] if tasks else 0

@@ -95,7 +95,7 @@ def _counted(
 
 
 def _at_most(count: int, nodes: tuple[Node, ...]) -> Node:
-    """The counts at either end have shapes of their own, some of which are 2-SAT."""
+    """The least and greatest counts get simpler nodes, some of which are 2-SAT."""
     if not 0 <= count < len(nodes):
         return Any(()) if count < 0 else All(())
     if count in (0, len(nodes) - 1):

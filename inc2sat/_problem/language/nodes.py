@@ -1,8 +1,9 @@
-"""What a kind of condition must be able to do, and what the steps offer it in return.
+"""The nodes of conditions: what each kind must be able to do, and the walks over them.
 
 A condition is a graph of nodes, which can be shared and compare by identity. Each kind of node is
-one class. No step knows the kinds: it calls the methods below, and a class that lacks one cannot be
-made. A method deals with its own node only, and `walks` does the rest without recursion.
+one class. The code that evaluates, encodes, explains or saves a condition knows no kinds: it calls
+the abstract methods of `Node`. A method deals with its own node only. Conditions may nest to any
+depth, so the functions at the end walk them without recursion.
 """
 
 from __future__ import annotations
@@ -48,10 +49,11 @@ class Encoder(Protocol[Encoded]):
 
 
 class Reasoner(Protocol[Fact]):
-    """What a node explains itself with. In an inequality, a Boolean counts as 0 or 1.
+    """What a node deduces facts with, for an explanation. A Boolean counts as 0 or 1.
 
-    `postpone` returns True, and asks again later, until all other nodes have had their say. `fail`
-    may be given words for what its facts amount to, and for why the node cannot allow that.
+    While other nodes may still yield facts, `postpone` returns True, and the node is enforced again
+    after them. `fail` raises a conflict. Its `words` are a summary of the facts, and why the node
+    cannot allow them.
     """
 
     clock: Clock
@@ -135,11 +137,11 @@ class Node(ABC):
         return None
 
     def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
-        """Return its parts, if it is just a conjunction of them, or else just a disjunction."""
+        """Return its parts if it is a conjunction of them, or a disjunction if that is asked."""
         return None
 
     def decomposed(self, clock: Clock) -> Node:
-        """Return the same in simpler nodes, if it has parts that `split` keeps to itself."""
+        """Return the same in simpler nodes, if it is a global constraint that `split` leaves."""
         return self
 
     def as_inequality(self, holds: bool) -> tuple[Terms, int] | None:

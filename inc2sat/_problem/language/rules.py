@@ -124,7 +124,10 @@ def _rule_at(problem: Any, place: int) -> Rule:
 
 
 class Version:
-    """The rules and scopes of one version. Keeping it costs nothing, however they change later."""
+    """The rules and scopes after some change. Keeping it is free, however they change later.
+
+    Versions share one list of rules, and each rule records in which versions it is in force.
+    """
 
     __slots__ = ("history", "level", "number", "size")
 
@@ -138,7 +141,7 @@ class Version:
         return [rule for rule in self.history if rule._born <= self.number < rule._died]
 
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
-        """Return the next version. It counts only once it has taken this one's place."""
+        """Return the next version. If it never becomes the current one, call `tidy`."""
         history, number, count = self.history, self.number + 1, self.size
         if len(history) > 2 * count + 16:
             history = self.rules()
@@ -150,13 +153,13 @@ class Version:
         return Version(history, number, level, count)
 
     def with_rule(self, rule: Rule) -> Version:
-        """The same for just one more rule."""
+        """Return the next version, with one more rule. It is a quicker case of `changed`."""
         rule._born = number = self.number + 1
         self.history.append(rule)
         return Version(self.history, number, self.level, self.size + 1)
 
     def tidy(self) -> None:
-        """Forget what a next version had written, which never took this one's place."""
+        """Undo the marks on rules of a next version that never became the current one."""
         for rule in self.history:
             if rule._born > self.number:
                 rule._born = math.inf

@@ -83,7 +83,7 @@ class Sum:
         return -self + other
 
     def _compared(self, other: Sum | SupportsIndex, relation: str) -> Condition:
-        """A bound or a precedence between unscaled integers is simple."""
+        """Turn a bound or precedence of unscaled integers straight into a `_Difference`."""
         if (one := self._lone) is None:
             return self._compared_in_full(other, relation)
         if type(other) is int:
@@ -176,6 +176,8 @@ class Integer(Sum):
 
 
 class _Difference(Condition):
+    """A simple condition that is one difference constraint. Its node is made only if needed."""
+
     def __init__(self, owner: object, words: Comparison, difference: Difference) -> None:
         self._owner = owner
         self._words: Comparison = words

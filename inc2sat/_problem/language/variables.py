@@ -1,4 +1,4 @@
-"""A problem's variables, which never change, and the literals from which clauses are made."""
+"""A problem's variables, which never change, with their domains, linear terms and literals."""
 
 from __future__ import annotations
 
@@ -14,22 +14,28 @@ from inc2sat._base.intake import as_runs
 from inc2sat._base.text import in_quotes, plain
 
 Values = Iterable[SupportsIndex | range]
-_REMEMBERED = 8  # lists, such as one calendar for each shift
+_REMEMBERED = 8  # recent lists of ranges, such as one calendar for each shift
 _MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
 
 class Intervals(list[tuple[int, int]]):
-    """The first and last of each run of consecutive values, rising. It is never changed."""
+    """A domain that is no single range: the first and last value of each run, rising.
+
+    It is never changed. `firsts` has the rank of each run's first value.
+    """
 
     def __init__(self, runs: Iterable[tuple[int, int]]) -> None:
         super().__init__(runs)
-        self.firsts = [0, *accumulate(high - low + 1 for low, high in self)]  # their ranks
+        self.firsts = [0, *accumulate(high - low + 1 for low, high in self)]
 
 
 class Domains:
-    """Those of one problem. Threads may race here, which at worst makes a domain twice."""
+    """The domains of one problem. Equal ones, such as working hours, are made once and shared.
+
+    Threads may race here, which at worst makes a domain twice.
+    """
 
     def __init__(self) -> None:
         self._distinct: dict[tuple[tuple[int, int], ...], Intervals] = {}
@@ -46,7 +52,7 @@ class Domains:
             if len(given) == len(items) and all(map(is_, given, items)):
                 return intervals
         intervals = self.shared(_merged_runs(as_runs(items)))
-        if set(map(type, items)) == {range}:  # which cannot change, and take little room
+        if set(map(type, items)) == {range}:  # ranges cannot change, and take little room
             self._recent = [(items, intervals), *self._recent[: _REMEMBERED - 1]]
         return intervals
 

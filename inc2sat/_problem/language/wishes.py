@@ -1,4 +1,7 @@
-"""Assumptions and wishes as users give them, and lists of conditions as they get them back."""
+"""Checking the arguments of questions: assumptions, wishes, objectives and weights.
+
+Conditions go back to users in a `ConditionList`.
+"""
 
 from __future__ import annotations
 
@@ -42,7 +45,7 @@ def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list
         if isinstance(subject, Sum) and isinstance(value, Mapping):
             conditions += _within(subject, value)
         elif isinstance(key, Condition) and isinstance(value, set | frozenset | tuple | dict):
-            conditions.append(key)  # the mapping only keeps a note on it
+            conditions.append(key)  # the value is the user's own note on the condition
         else:
             conditions.append(_having(subject, value))
     return conditions
@@ -54,7 +57,7 @@ def _holds_conditions(wishes: Any) -> bool:
 
 
 def _no_value(subject: Condition | Sum, value: object) -> InvalidTypeError:
-    """An empty field of a form comes as None or as a list, and is no choice."""
+    """Return the error for None or a list, which is what an empty field of a form gives."""
     expected = "an integer or bounds" if isinstance(subject, Sum) else "True or False"
     return InvalidTypeError(
         f"the value of {subject} must be {expected}, not {shown(value)}: "
@@ -123,7 +126,7 @@ def _is_same(condition: object, other: object) -> bool:
 
 
 class Objective(NamedTuple):
-    """What is minimised is the sum of the terms, or else the weight of the broken rules."""
+    """What is minimised: the sum of `terms`, or else the total weight of the broken `weights`."""
 
     terms: Terms
     weights: dict[Rule, int] | None
@@ -140,7 +143,11 @@ def of_sum(goal: Sum, sign: int) -> Objective:
 
 
 def of_costs(costs: Any, sign: int, look_up: Callable[[Any], Any], owner: object) -> Objective:
-    """A positive cost is lost unless its condition fails, and a negative one unless it holds."""
+    """Turn costs into weighted soft rules, where `sign` is -1 for a maximum.
+
+    A positive cost gives the rule that its condition fails. A negative one gives the rule that it
+    holds, and lowers the constant.
+    """
     weights, constant = {}, 0
     for key, given in costs.items():
         condition = _as_priced(key, look_up)

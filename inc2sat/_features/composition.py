@@ -15,8 +15,16 @@ from typing import Any, NamedTuple
 
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import plain, suggestion
-from inc2sat._features.document import Document, Import, WrittenFeature, WrittenGroup, read_document
-from inc2sat._features.expressions import BOOLEAN_ONLY, Constraint, Expression
+from inc2sat._features.document import (
+    BOOLEAN_ONLY,
+    Constraint,
+    Document,
+    Expression,
+    Import,
+    WrittenFeature,
+    WrittenGroup,
+    read_document,
+)
 from inc2sat._features.tokens import (
     DEEPEST_IMPORTS,
     DEEPEST_TREE,

@@ -1,22 +1,18 @@
-"""Reading one UVL file: its sections, and the tree that its indentation shows."""
+"""Parsing one UVL file: its sections, the tree of its indentation, attributes and constraints."""
 
 from __future__ import annotations
 
+import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import suggestion
-from inc2sat._features.expressions import (
-    BOOLEAN_ONLY,
-    QUOTE_IT,
-    Constraint,
-    read_attributes,
-    read_constraint,
-)
 from inc2sat._features.tokens import (
+    DEEPEST_ATTRIBUTES,
     DEEPEST_TREE,
     LONGEST_NUMBER,
     MOST_FEATURES,
@@ -26,6 +22,23 @@ from inc2sat._features.tokens import (
     quoted,
     refuse,
 )
+
+_STRENGTHS = {"(": 0, "<=>": 1, "=>": 2, "|": 3, "&": 4, "!": 5}
+_BINARY = frozenset(_STRENGTHS) - {"(", "!"}
+_COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
+_FUNCTIONS = frozenset(["sum", "avg", "len", "floor", "ceil"])
+_SPELLINGS = {
+    **dict.fromkeys(["&&", "and"], "&"),
+    **dict.fromkeys(["||", "or"], "|"),
+    **dict.fromkeys(["->", "implies", "requires"], "=>"),
+    **dict.fromkeys(["<->", "iff", "="], "<=>"),
+    "excludes": "=> !",
+    "~": "!",
+}
+BOOLEAN_ONLY = "inc2sat reads only the Boolean level of UVL"
+_QUOTE_IT = "a name needs double quotes if it starts with a digit, or has spaces or signs"
+_NUMBER = re.compile(r"-?\.?[0-9]")
+_VALUE = "a number, true, false, a string in quotes, a [list] or {attributes}"
 
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = ("mandatory", "optional", "alternative", "or")
@@ -40,6 +53,20 @@ _LEVELS = [
     for minor in ("", ".*", *minors)
 ]
 _TAB_WIDTHS = (8, 4, 2)
+
+
+class Operation(NamedTuple):
+    sign: str
+    operands: list[Expression]  # & and | have any number
+
+
+Expression = str | Operation  # a string is a feature's name
+
+
+class Constraint(NamedTuple):
+    expression: Expression
+    number: int  # of the line on which it starts
+    names: dict[str, int]  # that it uses, each with the first line that has it
 
 
 @dataclass(eq=False, slots=True)
@@ -64,6 +91,30 @@ class Import(NamedTuple):
 
 
 _ReadLine = Callable[[Line], "_ReadLine | None"]  # it returns the reader for the lines below
+
+
+def read_document(text: str, file: str) -> Document:
+    """Parse a file. If it mixes tabs and spaces, try each of the usual tab widths.
+
+    All the widths that give a tree must give the same one.
+    """
+    documents, faults = [], []
+    for width in _TAB_WIDTHS:
+        document = Document(file)
+        try:
+            document.read(text, width)
+            documents.append(document)
+        except FormatError as error:
+            faults.append((len(document.depths), error))
+        if not ("\t" in (marks := set("".join(document.indents))) and len(marks) > 1):
+            break
+    if not documents:
+        raise max(faults, key=lambda fault: fault[0])[1]
+    for number, depth in documents[0].depths.items():
+        if any(other.depths[number] != depth for other in documents[1:]):
+            cause = "the indentation mixes tabs and spaces, so that its meaning depends on the "
+            refuse(file, number, cause + "width of a tab; use only one of them")
+    return documents[0]
 
 
 class Document:
@@ -144,7 +195,7 @@ class Document:
         self.imports[alias] = Import(path, line.number)
 
     def _constraint(self, line: Line) -> None:
-        self.constraints.append(read_constraint(line, ("",)))
+        self.constraints.append(_read_constraint(line, ("",)))
 
     def _root(self, line: Line) -> _ReadLine:
         if self.features:
@@ -166,7 +217,7 @@ class Document:
                 )
             line.take("Boolean")
         if not is_name(line.peek()):
-            line.refuse_token("a feature's name", QUOTE_IT)
+            line.refuse_token("a feature's name", _QUOTE_IT)
         name = line.reference("a feature's name")
         if line.peek() == "cardinality":
             line.refuse(f"{quoted(name)} has a feature cardinality, and {BOOLEAN_ONLY}")
@@ -175,7 +226,7 @@ class Document:
             line.refuse(f"the name {quoted(name)} is repeated: line {number} has it already")
         if len(self.features) >= MOST_FEATURES:
             line.refuse(f"there are more features than the limit of {MOST_FEATURES:,}")
-        attributes = read_attributes(line, self.constraints) if line.take("{") else {}
+        attributes = _read_attributes(line, self.constraints) if line.take("{") else {}
         _expect_end(line)
         self.features[name] = feature = WrittenFeature(name, line.number, attributes)
         siblings.append(feature)
@@ -206,7 +257,7 @@ def _level(line: Line) -> None:
 
 def _expect_end(line: Line) -> None:
     if line.peek():
-        line.refuse_token("the end of the line", QUOTE_IT)
+        line.refuse_token("the end of the line", _QUOTE_IT)
 
 
 def _cardinality(line: Line) -> tuple[int, int | None]:
@@ -226,25 +277,122 @@ def _count(line: Line) -> int:
     return int(token)
 
 
-def read_document(text: str, file: str) -> Document:
-    """Parse a file. If it mixes tabs and spaces, try each of the usual tab widths.
+def _read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
+    """Read up to one of the tokens in `endings`, by the shunting-yard algorithm.
 
-    All the widths that give a tree must give the same one.
+    From the tightest, the operators are !, &, |, => and <=>. As in the published grammar, a chain
+    groups from the left: `a => b => c` is `(a => b) => c`.
     """
-    documents, faults = [], []
-    for width in _TAB_WIDTHS:
-        document = Document(file)
-        try:
-            document.read(text, width)
-            documents.append(document)
-        except FormatError as error:
-            faults.append((len(document.depths), error))
-        if not ("\t" in (marks := set("".join(document.indents))) and len(marks) > 1):
+    tokens, number = line.tokens, line.number_here()
+    operands: list[Expression] = []
+    signs: list[str] = []
+    names: dict[str, int] = {}
+    while True:
+        while (token := tokens[line.place]) in ("!", "("):
+            if token == "!" and signs and signs[-1] == "!":
+                signs.pop()
+            else:
+                signs.append(token)
+            line.place += 1
+        if not is_name(token):
+            _refuse_in_constraint(line, "a feature's name")
+        here, name = line.number_here(), line.reference("a feature's name")
+        operands.append(name)
+        names.setdefault(name, here)
+        while (token := tokens[line.place]) == ")":
+            _apply(signs, operands, 1)
+            signs.pop()
+            line.place += 1
+        if token not in _BINARY:
             break
-    if not documents:
-        raise max(faults, key=lambda fault: fault[0])[1]
-    for number, depth in documents[0].depths.items():
-        if any(other.depths[number] != depth for other in documents[1:]):
-            cause = "the indentation mixes tabs and spaces, so that its meaning depends on the "
-            refuse(file, number, cause + "width of a tab; use only one of them")
-    return documents[0]
+        _apply(signs, operands, _STRENGTHS[token])
+        signs.append(token)
+        line.place += 1
+    _apply(signs, operands, 1)
+    if signs or token not in endings:
+        _refuse_in_constraint(line, "one of &, |, => and <=>")
+    return Constraint(operands[0], number, names)
+
+
+def _apply(signs: list[str], operands: list[Expression], weakest: int) -> None:
+    while signs and _STRENGTHS[signs[-1]] >= weakest:
+        sign, right = signs.pop(), operands.pop()
+        if sign == "!":
+            operands.append(Operation(sign, [right]))
+        elif sign in "&|" and isinstance(left := operands[-1], Operation) and left.sign == sign:
+            left.operands.append(right)
+        else:
+            operands[-1] = Operation(sign, [operands[-1], right])
+
+
+def _refuse_in_constraint(line: Line, wanted: str) -> NoReturn:
+    token, before = line.peek(), line.tokens[line.place - 1]
+    if token == "(" and before in _FUNCTIONS:
+        line.refuse(f"the function {quoted(before)} is arithmetic, and {BOOLEAN_ONLY}")
+    if spelling := _SPELLINGS.get("~" if before.lower() == "not" else token.lower()):
+        line.refuse_token(wanted, f"UVL writes that as {spelling}")
+    if sign := next(filter(_COMPARISONS.__contains__, line.tokens[line.place :]), None):
+        line.refuse(f"the comparison {quoted(sign)} is arithmetic, and {BOOLEAN_ONLY}")
+    if token in ("+", "*", "/"):
+        line.refuse(f"the operator {quoted(token)} is arithmetic, and {BOOLEAN_ONLY}")
+    line.refuse_token(wanted, _QUOTE_IT if re.match(r"[-\w']", token) else "")
+
+
+def _read_attributes(line: Line, constraints: list[Constraint]) -> dict[str, Any]:
+    """Read the attributes after an opening brace. Constraints among them go to `constraints`."""
+    attributes: dict[str, Any] = {}
+    opened: list[dict[str, Any] | list[Any]] = [attributes]
+    while opened:
+        inner, value = opened[-1], None
+        if line.take("}" if isinstance(inner, dict) else "]"):
+            opened.pop()
+        elif isinstance(inner, list):
+            inner.append(value := _value(line))
+        elif not _take_constraints(line, constraints):
+            key = line.word("an attribute's name")
+            if key in inner:
+                line.refuse(f"the attribute {quoted(key)} is given twice")
+            inner[key] = value = True if line.peek() in (",", "}") else _value(line)
+        if isinstance(value, dict | list):
+            opened.append(value)
+            if len(opened) > DEEPEST_ATTRIBUTES:
+                line.refuse(f"attributes nest deeper than the limit of {DEEPEST_ATTRIBUTES}")
+        elif opened and line.peek() not in ("}", "]"):
+            line.expect(",", "a comma or a closing bracket")
+    return attributes
+
+
+def _take_constraints(line: Line, constraints: list[Constraint]) -> bool:
+    if line.take("constraint"):
+        constraints.append(_read_constraint(line, (",", "}")))
+        return True
+    if not line.take("constraints"):
+        return False
+    line.expect("[", "a [list] of constraints")
+    while not line.take("]"):
+        constraints.append(_read_constraint(line, (",", "]")))
+        line.take(",")
+    return True
+
+
+def _value(line: Line) -> Any:
+    """Read a value. A list or mapping is returned empty, for the caller to fill.
+
+    Older files put a string in double quotes.
+    """
+    token = line.peek()
+    value: Any
+    if token in ("{", "["):
+        value = {} if token == "{" else []
+    elif token in ("true", "false"):
+        value = token == "true"
+    elif token.startswith(("'", '"')):
+        value = token[1:-1]
+    elif not _NUMBER.match(token):
+        line.refuse_token(_VALUE)
+    elif len(token) > LONGEST_NUMBER or math.isinf(float(token)):
+        line.refuse(f"the number {quoted(token)} is too long or too large")
+    else:
+        value = int(token) if token.lstrip("-").isdigit() else float(token)
+    line.place += 1
+    return value

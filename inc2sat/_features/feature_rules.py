@@ -10,7 +10,7 @@ from collections.abc import Collection, Mapping
 
 from inc2sat._base.text import joined, listed_briefly
 from inc2sat._features.composition import Composition
-from inc2sat._features.expressions import Expression, Operation
+from inc2sat._features.document import Expression, Operation
 from inc2sat._features.tree import Feature, FeatureGroup
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.groups import all_of, any_of, at_least, at_most

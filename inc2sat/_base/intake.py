@@ -55,7 +55,7 @@ def as_sample_size(count: object) -> Big:
 
 @exposed
 def as_random(seed: object) -> Any:
-    """Return a generator of its own, so that no other use of `random` has a say."""
+    """Return a generator of its own, which no other use of `random` can affect."""
     from random import Random  # late, as it is slow to load
 
     return Random(None if seed is None else as_integer(seed, "a seed"))
@@ -284,7 +284,7 @@ def _integer_table(values: Any) -> Any:
 
 
 class _Block:
-    """Some rows of an integer buffer at a time, copied so that they lie in a row."""
+    """Reads an integer buffer some rows at a time, from a contiguous copy of those rows."""
 
     def __init__(self, view: Any, limit: int) -> None:
         self._view: Any = view
@@ -318,6 +318,7 @@ class _Block:
 
     @may_raise
     def _refuse(self, offset: Long) -> int:
+        """Raise the error for an item that is 0 or out of range."""
         raw = self._bytes[offset : offset + self._size]
         value = int.from_bytes(raw, "little" if self._is_little else "big", signed=self._is_signed)
         return as_literal(value, self._limit)

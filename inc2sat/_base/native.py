@@ -30,7 +30,7 @@ record = dataclass(slots=True)
 
 
 def may_raise(function: _Anything) -> _Anything:
-    """Mark a function that returns no object, yet can fail. Compiled, no other such one can."""
+    """Mark a function that returns no object, yet can raise. Compiled, it cannot without this."""
     return function
 
 
@@ -105,9 +105,10 @@ def can_prefetch() -> bool:
 
 
 def new_claim() -> Claim:
-    """Return a token for the call that called the caller. Compiled, that is just True.
+    """Return a token that names the running call two frames up. Compiled, it is just True.
 
-    Interpreted, Ctrl-C can strike before a `try` or within its `finally`, and leave a claim behind.
+    Interpreted, Ctrl-C can strike before a `try` or within its `finally`, so that a busy flag is
+    never cleared. With this token as the flag, `is_held` can tell that its call has ended.
     """
     return sys._getframe(2)
 

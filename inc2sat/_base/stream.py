@@ -16,11 +16,11 @@ _Item = TypeVar("_Item")
 
 
 class Stream(Generator[_Item, None, None]):
-    """It asks `item_at` for positions 0, 1, 2 and so on, until that returns None.
+    """An iterator that asks `item_at` for positions 0, 1, 2 and so on, until that returns None.
 
     A step can be cut short at any point, even after `item_at` has returned. The next step then asks
-    for the same position again, so `item_at` must be able to repeat its newest step. If the item
-    is in `_ready` already, the next step calls `check` instead, which raises if it is out of date.
+    for the same position again, so `item_at` must be able to repeat its newest step. If the item is
+    in `_ready` already, the next step calls `check` instead, which raises if it is out of date.
     """
 
     def __init__(
@@ -66,7 +66,7 @@ class Stream(Generator[_Item, None, None]):
 
 
 def unless_cut_short(items: Iterator[_Item], complaint: str) -> Stream[_Item]:
-    """Return a stream of items that cannot go on after an error, and complains from then on."""
+    """Wrap an iterator that cannot resume after an error, so that each later step raises too."""
     asked = -1
 
     def item_at(position: int) -> _Item | None:

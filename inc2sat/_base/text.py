@@ -16,7 +16,7 @@ _UNSAFE = (
 
 
 def exact(text: object) -> str:
-    """Return a string itself, even if it is of a class that prints otherwise, as an enum does."""
+    """Return a plain `str`. For a subclass, such as an enum, that is its content, not its name."""
     return str.__str__(text) if isinstance(text, str) else str(text)
 
 
@@ -36,7 +36,7 @@ def in_quotes(text: str) -> str:
 
 
 def appearance(text: str) -> str:
-    """Return the same for texts that look alike: those that differ in what cannot be seen."""
+    """Return a key that is equal for texts which differ only in what cannot be seen."""
     text = plain(text)
     if not text.isascii():
         from unicodedata import category, normalize

@@ -1,8 +1,4 @@
-"""The literals that a question has assigned so far, level by level.
-
-Level 0 holds *facts*, which follow from the formula alone. Level 1 holds the assumptions, and each
-further level starts with one decision.
-"""
+"""The values of a CDCL search: the partial assignment on its trail, and the model beneath it."""
 
 from __future__ import annotations
 
@@ -35,10 +31,16 @@ NO_REASON = 0  # that of an assumption or a decision
 class Assigned:
     level: int = 0
     reason: int = 0  # see `pools`
-    conflicts: int = 0  # how many it has had a part in
+    conflicts: int = 0  # how many conflicts the variable has taken part in
 
 
 class Assignment:
+    """The literals that a question has assigned so far, level by level.
+
+    Level 0 holds *facts*, which follow from the formula alone. Level 1 holds the assumptions, and
+    each further level starts with one decision.
+    """
+
     def __init__(self) -> None:
         self._table = new_table(Assigned)  # by variable
         self._true = Ints()  # by variable, its true literal or none; apart, since it is read most
@@ -99,11 +101,11 @@ class Assignment:
             self._true.put(variable_of(self.trail.pop()), NO_LITERAL)
 
 
-# The standing model of a search, which satisfies the long clauses too.
-
-
 class StandingModel:
-    """A call may move it as it goes. Until the moves are kept, they can be taken back."""
+    """The model that a search keeps between questions, which satisfies the long clauses too.
+
+    A call may flip its variables as it goes. Until those *moves* are kept, they can be taken back.
+    """
 
     def __init__(self) -> None:
         self._values = Ints()  # by variable, 0 or 1

@@ -1,7 +1,7 @@
 """The backbone over all clauses, kept from one question to the next.
 
 A *choice* is an assumption that was not forced already. Each scope and each batch of choices gets a
-frame of forced literals, so taking one back only drops its frame.
+frame of `ForcedLiterals`, so taking one back only drops its frame. The `Prober` fills a new frame.
 """
 
 from __future__ import annotations
@@ -25,20 +25,13 @@ from inc2sat._engine.storage.literals import (
 )
 
 _SCANS_A_COMPARISON = 64  # variables that can be passed over for the cost of sorting one
+_ENTRIES_A_LITERAL = 2  # of the formula, which bounds the witnesses' memory
+_FEW_NEW_CLAUSES = 64  # beyond these and a quarter of the formula, a new prober is cheaper
 
 # Work is counted in edges scanned.
 _WORK_A_FLIP = 4
-_WORTH_MOVING = 256  # the repeated work of one probe
+_WORTH_MOVING = 256  # a probe that repeats more work than this may move the model
 _WORK_AN_OLD_ENTRY = 64  # about what a move costs the witnesses of earlier questions
-_ENTRIES_A_LITERAL = 2  # of the formula, which bounds the witnesses' memory
-
-_FEW_NEW_CLAUSES = 64  # beyond these and a quarter of the formula, a new prober is cheaper
-
-
-# The literals that are known to be forced, as a stack that is cut into frames.
-#
-# More clauses or choices only ever force more. A *frame* says that the clauses up to some number,
-# and so many of the choices, force exactly the stack up to some length.
 
 
 @record
@@ -46,10 +39,16 @@ class Frame:
     length: int = 0
     newest: int = 0  # clause
     choices: int = 0
-    assumptions: int = 0  # how many the search had, with the forced literals that it was given
+    assumptions: int = 0  # how many the search had: the choices, and literals that they force
 
 
 class ForcedLiterals:
+    """The literals that are known to be forced, as a stack that is cut into frames.
+
+    More clauses or choices only ever force more. A *frame* says that the clauses up to some number,
+    and so many of the choices, force exactly the stack up to some length.
+    """
+
     def __init__(self) -> None:
         self.literals = Ints()
         self._places = Ints()  # by variable, from 1
@@ -121,18 +120,19 @@ class ForcedLiterals:
         return numbers
 
 
-# Telling each variable forced or free, and looking again only at those that a change has touched.
-#
-# The prober has a model of its own, which it moves to satisfy the choices. They are then mere pins,
-# so a *probe*, which tries to flip one literal, costs only its own flips. A probe that fails has
-# found a forced literal, and one that succeeds has found a witness. Probes read each long clause
-# several times, so on a formula of mostly long clauses the first backbone waits for memory.
-#
-# Invariant: each variable is forced, or is due, or has a witness for the value that the model
-# lacks.
-
-
 class Prober:
+    """Finds out which variables are forced, and looks again only at those that a change touches.
+
+    It has a model of its own, which it moves to satisfy the choices. Those then flip nothing, so a
+    *probe*, which tries to flip one literal, costs only its own flips. A probe that fails has found
+    a forced literal, and one that succeeds has found a witness. Probes read each long clause
+    several times, so on a formula of mostly long clauses the first backbone is bound by memory
+    latency.
+
+    Invariant: each variable is forced, or is due, or has a witness for the value that the model
+    lacks, or is listed in `_unrecorded`.
+    """
+
     def __init__(self, decider: Decider, forced: ForcedLiterals) -> None:
         self.decider = decider
         self._graph = decider.graph
@@ -146,7 +146,7 @@ class Prober:
         self._unrecorded = Ints()  # variables whose witnesses there was no room for
         self._is_unrecorded = Ints()  # by variable
         self._suspects = Ints()  # what a failed probe had flipped, in order
-        self._price: Long = 0  # the repeated work that is still to be borne before the model moves
+        self._price: Long = 0  # how much more repeated work it takes before the model may move
         self.probes: Long = 0
 
     # Following the formula.
@@ -174,7 +174,7 @@ class Prober:
         self._audit.cut(kept)
 
     def reopen(self) -> None:
-        """Go back to the newest frame. What was forced beyond it is due."""
+        """Go back to the newest frame. The variables that were forced beyond it become due."""
         while self._forced.literals.size > self._forced.top().length:
             self.witnesses.make_due(variable_of(self._forced.pop()))
         self._cdcl.keep_assumptions(self._forced.top().assumptions)
@@ -198,8 +198,8 @@ class Prober:
     def find_forced(self) -> None:
         """Add to the stack all that the clauses and the choices force.
 
-        Later variables come first, since they tend to be the leaves of a hierarchy, whose flips
-        take the most along. After a failure come the flips next to its conflict, as they fail fast.
+        Later variables come first: they tend to be the leaves of a hierarchy, whose witnesses cover
+        the most variables. After a failure come the flips next to its conflict, as they fail fast.
         """
         due, suspects = self.witnesses.due, self._suspects
         self._room = min(_ENTRIES_A_LITERAL * self.decider.database.size(), CAPACITY // 2)
@@ -222,7 +222,7 @@ class Prober:
 
     @may_raise
     def _take_implied(self) -> None:
-        """What propagation has newly given needs no probe, and its witnesses need no audit."""
+        """Add what propagation has newly given. That needs no probe, and no audit of witnesses."""
         self.decider.decide(NO_LITERAL)
         assignment = self._cdcl.assignment
         for index in range(assignment.end_of(ASSUMPTIONS) - 1, -1, -1):
@@ -234,7 +234,7 @@ class Prober:
 
     def _is_known(self, variable: int) -> bool:
         return (
-            variable > self._variables  # which a call that ran out of time had brought
+            variable > self._variables  # declared by a call that timed out, and gone again
             or self._forced.literal_of(variable) != NO_LITERAL
             or self.witnesses.shows(negate(self._model.true_literal(variable)))
             or self._is_unrecorded.at(variable) != 0
@@ -264,9 +264,9 @@ class Prober:
 
     @may_raise
     def _note_witness(self, scanned: Long) -> None:
-        """Move the model to a witness whose flips keep coming up, so that later probes have them.
+        """Record a probe's flips. If they keep coming up, move the model there, to spare them.
 
-        That spoils other witnesses, so the repeats must first have cost as much as those.
+        A move spoils other witnesses, so the repeats must first have cost as much as those.
         """
         flips = self.decider.flips
         repeated: Long = 0
@@ -337,7 +337,10 @@ class Backbones:
     # Asking.
 
     def listed(self, assumptions: list[int], since: int) -> list[int] | None:
-        """The clauses must have a model, and the decider must have settled them."""
+        """Return the forced literals that are new since a level, or None if the assumptions fail.
+
+        The clauses must have a model, and the decider's standing model must be one.
+        """
         prober, forced, clauses = self._current_prober(), self._forced, self._graph.clauses
         start: Long = 0
         if since != EVERYTHING:
@@ -370,7 +373,7 @@ class Backbones:
 
     @may_raise
     def _length_at(self, prober: Prober, newest: int) -> Long:
-        """Return how much the clauses up to one force. If it is not the last, that takes a copy."""
+        """Count what the clauses up to `newest` force, in a spare solver if others follow them."""
         forced, depth = self._forced, self._forced.depth_at(newest)
         if forced.frame(depth).newest == newest:
             return forced.frame(depth).length
@@ -387,7 +390,7 @@ class Backbones:
         return forced.top().length
 
     def _close_frame_of(self, newest: int) -> None:
-        """What the clauses alone force also speeds up the other questions."""
+        """Close a frame without choices. Its literals become facts, which speed up questions."""
         for index in range(self._forced.top().length, self._forced.literals.size):
             self._decider.cdcl.add_fact(self._forced.literals.at(index))
         self._forced.close_frame(newest, 0, 0)

@@ -24,11 +24,8 @@ from inc2sat._engine.storage.literals import (
 )
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome
 
-_LAZY_CONFLICTS = 3
+_LAZY_CONFLICTS = 3  # after so many in one search, pinned literals are propagated too
 _KEPT_CONFLICTS = 2000  # a learnt clause is kept for so many conflicts after its last use
-
-
-# Working back from a conflict to a clause worth learning, or to the assumptions behind it.
 
 
 class Trace:
@@ -40,12 +37,14 @@ class Trace:
 
 
 class Analysis:
+    """Conflict analysis: it finds a clause worth learning, or the assumptions behind a conflict."""
+
     def __init__(self, assignment: Assignment, pools: Pools) -> None:
         self._assignment = assignment
         self._pools = pools
         self._is_seen = Ints()  # by variable
         self._open: Long = 0  # how many seen literals of the newest level are still to be resolved
-        self.learnt = Ints()  # it forces its first literal, and its second is the newest
+        self.learnt = Ints()  # the asserting literal, then one of the highest level, and the rest
         self.core = Ints()  # assumptions
         self.conflicts: Long = 0
         self.trace: Trace | None = None
@@ -127,7 +126,7 @@ class Analysis:
 
     @may_raise
     def core_of_literal(self, literal: int) -> None:
-        """The same for an assumption that is already false."""
+        """Find the assumptions that have made another one false. The core has that one too."""
         self.core.clear()
         self.core.append(literal)
         self._open = 0
@@ -179,6 +178,7 @@ class Analysis:
                 self.learnt.append(literal)
 
     def _take(self, literal: int) -> bool:
+        """Return whether a literal is still to be resolved, and count it as resolved if so."""
         if not self._is_seen.at(variable_of(literal)):
             return False
         self._is_seen.put(variable_of(literal), False)
@@ -197,8 +197,8 @@ class Cdcl:
         self.analysis = Analysis(self.assignment, self.pools)
         self.assumed = Ints()
         self._is_wanted = Ints()  # by literal, within `assume_only`
-        self.failed = Ints()  # if the probe failed without a decision, what it had led to
-        self._stamps = Ints()  # rising
+        self.failed = Ints()  # if the probe failed by propagation alone, what it had implied
+        self._stamps = Ints()  # the numbers of clauses at which searches have run, rising
         self._facts_before = Ints()  # by stamp, how many facts are older
         self._room = 0  # variables
         self._next_cleaning: Long = 2 * _KEPT_CONFLICTS  # in conflicts
@@ -289,7 +289,10 @@ class Cdcl:
         self.propagator.wait_for(self.pools.goal.reason(1))
 
     def note_moved(self, start: Long) -> None:
-        """The standing model has become one that agrees with the facts and assumptions."""
+        """Update the watches after the model's moves from index `start` on.
+
+        The standing model must now agree with the facts and the assumptions.
+        """
         moves = self._model.moves
         self.propagator.backjump(ASSUMPTIONS)
         self.pools.goal.cut(NO_CLAUSE)
@@ -308,10 +311,11 @@ class Cdcl:
 
     @may_raise
     def run(self, probe: int, last_conflict: Long) -> Outcome:
-        """Look for a model of the assumptions and the probe, if that is a literal.
+        """Look for a model of the assumptions and of `probe`, which is one more literal or none.
 
         After `DONE` the trail holds its flips. After `CONFLICT` the analysis has a core of the
-        assumptions, unless they only rule out the probe.
+        assumptions, unless they only rule out the probe. It returns `OVER_BUDGET` once the count of
+        conflicts reaches `last_conflict`.
         """
         assignment, propagator = self.assignment, self.propagator
         propagator.backjump(ASSUMPTIONS)
@@ -386,7 +390,7 @@ class Cdcl:
         return not self.failed.size
 
     def _restart_if_due(self, conflicts: Long) -> None:
-        """After a few conflicts, pins are worth following. Now and then, forget some clauses.
+        """Restart to propagate pinned literals too, or to drop learnt clauses that are not used.
 
         A search that goes on keeps its clauses for longer and longer, and so comes to an end.
         """

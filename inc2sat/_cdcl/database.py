@@ -1,4 +1,8 @@
-"""The user's clauses as the CDCL search reads them, whichever model it starts from."""
+"""The user's clauses as a CDCL search reads them. Searches from different models share them.
+
+`ClauseDatabase` holds the short clauses as `Implications`, the long ones in a `ClauseStore`, and
+the `Occurrences` of each literal in those.
+"""
 
 from __future__ import annotations
 
@@ -22,25 +26,20 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, ClauseStack, edg
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, literal_count
 
-_FIRST_PLACE = 1
-
 NO_OCCURRENCE = 0
-
+_FIRST_PLACE = 1
 _WIDE = 32  # literals
-
-
-# The literals of clauses that are no edges, end to end in one table.
 
 
 @record
 class Slot:
     start: Long = 0  # among the store's literals
     size: int = 0  # zero once it is removed
-    used: Long = 0  # the last conflict that it had a part in
+    used: Long = 0  # the number of the last conflict in which it took part
 
 
 class ClauseStore:
-    """A stack of clauses, in *slots* that count from 1."""
+    """A stack of long or learnt clauses in *slots* from 1, with their literals in one table."""
 
     def __init__(self) -> None:
         self._slots = new_table(Slot)
@@ -101,7 +100,7 @@ class ClauseStore:
             self._numbers.pop()
 
     def move_down(self, slot: int, lower: int) -> None:
-        """Let a clause follow straight on the one below another slot. `truncate` must come last."""
+        """Move a clause to a lower slot, to close a gap. Call `truncate` after the last move."""
         start, size, used = self.start(slot), self._slots[slot].size, self.last_use(slot)
         end: Long = self.stop(lower - 1)
         self._numbers.put(lower - 1, self.number(slot))
@@ -123,12 +122,6 @@ class ClauseStore:
         self.literals.prefetch(self.start(slot))
 
 
-# A copy of each literal's edges in a row, which is several times quicker to read than its list.
-#
-# The rows of a first load are made together. A row is forgotten when its literal gains or loses an
-# edge, and made again when it is next read, which costs about as much as following the list.
-
-
 @record
 class Implied:
     target: int = 0
@@ -142,6 +135,12 @@ class Row:
 
 
 class Implications:
+    """A copy of each literal's edges in a row, which reads several times quicker than its list.
+
+    The rows of a first load are made together. A row is forgotten when its literal gains or loses
+    an edge, and made again when it is next read, which costs about as much as following the list.
+    """
+
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._rows = new_table(Row)  # by literal
@@ -230,9 +229,6 @@ class Implications:
             edge = self._graph.edges.next_in_list(edge)
 
 
-# For each literal, a list of the long clauses that have it. It is made when it is first needed.
-
-
 @record
 class Occurrence:
     slot: int = 0
@@ -240,7 +236,10 @@ class Occurrence:
 
 
 class Occurrences:
-    """An occurrence is one more than its place among the store's literals. The newest is first."""
+    """For each literal, the long clauses that have it, newest first. It is built when needed.
+
+    An occurrence is one more than its place among the store's literals.
+    """
 
     def __init__(self, store: ClauseStore) -> None:
         self._store = store
@@ -287,7 +286,7 @@ class Occurrences:
 
 
 class ClauseDatabase:
-    """It follows the engine's stack of clauses."""
+    """It mirrors the engine's stack of clauses, by `catch_up`, `remove` and `cut`."""
 
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
@@ -354,9 +353,10 @@ class ClauseDatabase:
 
 
 def _shuffle_if_wide(literals: Ints) -> None:
-    """A clause is read in full whenever its first true literal goes, and users go in order.
+    """Shuffle a wide clause, since users tend to rule out its literals in the order given.
 
-    Shuffled, that happens only about log n times as all its n literals go one by one.
+    A clause is read in full whenever it loses its first true literal. Shuffled, that happens only
+    about log n times as all its n literals go one by one.
     """
     state: Long = literals.size
     for index in range(1, literals.size if literals.size > _WIDE else 0):

@@ -14,26 +14,25 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Outcome, unlimited
 
+CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
+_LOADED_FOR_A_BUDGET = 100_000  # literals that python-sat takes in for about the same cost
+_EDGES_BETWEEN_CHECKS = 1 << 16
+_PASSES_FOR_A_CHANGE = 8
 _SHORTEST_PAUSE = 2  # questions
 _LONGEST_PAUSE = 512
 _CONFLICTS_A_CALL = 2  # what the fallback solver costs on a tiny formula
 _SIZE_A_CONFLICT = 1000  # variables and clauses for which it costs one more
 
-CONFLICT_BUDGET = 300  # conflicts that the CDCL search gets for a question, or for a change
-_LOADED_FOR_A_BUDGET = 100_000  # literals that python-sat takes in for about the same cost
-_EDGES_BETWEEN_CHECKS = 1 << 16
-_PASSES_FOR_A_CHANGE = 8
-
-
-# When to skip the CDCL search, and ask the fallback solver at once.
-#
-# All is counted in conflicts, so the choice is the same on every machine. The search runs up a
-# *loss* when it spends more than a call of the fallback solver would cost, and pays it off when it
-# spends less. Once the loss is two conflict budgets, it sits out some questions, and then gets
-# another turn. Each pause is twice as long as the last, until the search has paid off its loss.
-
 
 class Backoff:
+    """Decides when to skip the CDCL search, and ask the fallback solver at once.
+
+    All is counted in conflicts, so the choice is the same on every machine. The search runs up a
+    *loss* when it spends more than a call of the fallback solver would cost, and pays it off when
+    it spends less. Once the loss is two conflict budgets, it sits out some questions, and then gets
+    another turn. Each pause is twice as long as the last, until the search has paid off its loss.
+    """
+
     def __init__(self, conflict_budget: int) -> None:
         self._budget: Long = conflict_budget
         self._loss: Long = 0
@@ -65,7 +64,10 @@ class Backoff:
 
 
 class Decider:
-    """The engine must find the short clauses satisfiable, or it may not have listed them all."""
+    """Decides satisfiability under assumptions, and moves the standing model to fit new clauses.
+
+    The engine must find the short clauses satisfiable, or it may not have listed them all.
+    """
 
     def __init__(
         self, database: ClauseDatabase, model: StandingModel, conflict_budget: int
@@ -87,7 +89,7 @@ class Decider:
 
     @may_raise
     def begin(self) -> None:
-        """Take in the new long clauses, and see how far the standing model goes as it is."""
+        """Take in the new clauses, and advance `settled` over those that the model satisfies."""
         self.cdcl.begin()
         self.database.catch_up()
         self.cdcl.pools.long.catch_up()
@@ -96,7 +98,7 @@ class Decider:
             self._note_unit(self.settled)
 
     def clone(self) -> Decider:
-        """Return another for the same clauses, all settled, that moves a model of its own."""
+        """Return a decider that shares these clauses, all satisfied, but has a model of its own."""
         twin = Decider(
             self.database, self.model.copy(self.graph.nodes.variables), self._conflict_budget
         )
@@ -135,7 +137,7 @@ class Decider:
 
     @may_raise
     def settle(self) -> Outcome:
-        """Satisfy the broken clauses one by one. They share a budget."""
+        """Move the model to satisfy each clause after `settled` in turn. They share a budget."""
         graph, cdcl = self.graph, self.cdcl
         size: Long = graph.nodes.variables + self._clauses.count
         last_edge: Long = graph.scanned + _EDGES_BETWEEN_CHECKS + _PASSES_FOR_A_CHANGE * size
@@ -216,7 +218,7 @@ class Decider:
 
     @may_raise
     def _search(self, probe: int, last_conflict: Long) -> Outcome:
-        """Search while the budget lasts, and then fall back. A trace cannot do that."""
+        """Search while the budget lasts, and then fall back, unless a trace is being recorded."""
         cdcl = self.cdcl
         if self.graph.scanned > self._checked + _EDGES_BETWEEN_CHECKS:
             self._checked = self.graph.scanned
@@ -257,7 +259,7 @@ class Decider:
 
     @may_raise
     def _fall_back(self, probe: int, sets_phases: bool) -> Outcome:
-        """Without phases from the standing model, the fallback solver goes on from its own."""
+        """Ask python-sat, with the standing model as its phases or else with its own saved ones."""
         clauses, assumed, variables = self._clauses, self.cdcl.assumed, self.graph.nodes.variables
         fallback = self.database.fallback
         self.database.count_fallback()

@@ -1,4 +1,10 @@
-"""The fallback solver: python-sat takes a question that has spent its conflict budget."""
+"""The fallback solver: python-sat takes a question that has spent its conflict budget.
+
+Ctrl-C may cut any call short. So this uses `pysolvers`, which is python-sat's C module. The classes
+of `pysat.solvers` free a solver in Python code, where Ctrl-C is lost or has it freed twice, and a
+program may have replaced them by those of `inc2sat.pysat`. Here no call ever frees a solver: it
+goes with its last reference.
+"""
 
 from __future__ import annotations
 
@@ -22,20 +28,11 @@ _LONG_SLICE = 200_000_000
 _POLLING_INTERVAL = 0.01  # seconds between two looks at the clock
 _TIME_TO_STOP = 0.2  # seconds for which Ctrl-C waits for the thread
 _BLOCK = 1 << 16  # bytes of a proof
-
 _MOST_SEGMENTS = 32
 _SPARE_VARIABLES = 64
 _CHUNK = 256  # clauses that are loaded between two looks at the clock
 
 _Clauses = Callable[[int, int], list[Sequence[int]]]  # those after one number and up to another
-
-
-# The MiniSat and Glucose inside python-sat, behind calls that Ctrl-C may cut short anywhere.
-#
-# This uses `pysolvers`, which is python-sat's C module. The classes of `pysat.solvers` free a
-# solver in Python code, where Ctrl-C is lost or has it freed twice, and a program may have replaced
-# them by those of `inc2sat.pysat`. Here nothing is ever freed by a call: it goes with its last
-# reference.
 
 
 class _Resource:
@@ -72,7 +69,10 @@ class Minisat:
         return self._function(name)(self._solver.handle, *arguments)
 
     def is_usable(self) -> bool:
-        """In a garbage cycle, another object's finaliser may ask after the solver's has run."""
+        """False if a thread may still run it, or the garbage collector has already freed it.
+
+        The latter happens in a garbage cycle, where another object's finaliser may still call here.
+        """
         return not (self._may_be_running or gc.is_finalized(self._solver))
 
     def add_clauses(self, clauses: Iterable[Sequence[int]]) -> None:
@@ -225,7 +225,7 @@ def _solvers() -> Any:
 
 
 def has_fallback() -> bool:
-    """The first time that it is not, this warns."""
+    """Whether python-sat is installed. If it is not, the first call warns."""
     return _solvers() is not None
 
 
@@ -240,11 +240,11 @@ class FallbackSolver:
     def __init__(self) -> None:
         self._solver: Minisat | None = None
         self._room = 0  # the variables below the selectors
-        self._selector = 0  # the last one used, or else the room
+        self._selector = 0  # the last one used, or `_room` if none has been
         self._base = 0  # the last clause without a selector
-        self._lasting = 0  # how far the base is to go
+        self._lasting = 0  # the last clause that is to be loaded without one
         self._segments: list[tuple[int, int]] = []  # each one's last clause, and its selector
-        self._is_loading = False  # whether the clock has kept the last segment from its end
+        self._is_loading = False  # whether `load` is still adding to the last segment
         self._work: dict[str, int] = {}  # of the newest MiniSat
         self._earlier_work: Counter[str] = Counter()
         self.has_lost_its_base = False  # whether a clause without a selector has ever gone

@@ -1,4 +1,4 @@
-"""The clauses that are no edges: the long ones, the learnt ones, and the one being added.
+"""A search's pools of clauses, with their watches: long ones, learnt ones, and one being added.
 
 A long clause *watches* one literal that is true in the standing model. While that literal is not
 flipped the clause holds, and no question needs to look at it. A learnt clause watches two literals,
@@ -27,13 +27,11 @@ from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate
 
 NO_WATCH = 0
 
+# The tags of the pools within a reason, and how many there are.
 _LONG = 0
 _LEARNT = 1
 _GOAL = 2
 _POOLS = 3
-
-
-# For each literal, a list of the clauses that watch it.
 
 
 def watch_of(slot: int, which: int) -> int:
@@ -58,6 +56,8 @@ class Watch:
 
 
 class Watches:
+    """For each literal, a doubly linked list of the clauses that watch it."""
+
     def __init__(self) -> None:
         self._watches = new_table(Watch)
         self._first = Ints()  # by literal
@@ -128,7 +128,7 @@ class Pool:
         return self._known
 
     def _reset_blocker(self, slot: int) -> None:
-        """Give it one that is never true."""
+        """Give a clause a blocker that is never true."""
         self.watches.set_blocker(watch_of(slot, 0), negate(NO_LITERAL))
 
     @may_raise
@@ -153,7 +153,7 @@ class Pool:
             self._known -= 1
 
     def keep_used_since(self, conflict: Long) -> None:
-        """Drop the others, even short ones: each one slows all later questions."""
+        """Drop the clauses not used since a conflict, even short ones: each slows all questions."""
         self._known = 0
         for slot in range(1, self.store.count() + 1):
             first = self.watches.literal(watch_of(slot, 0))

@@ -20,7 +20,7 @@ _SATISFIED = -1  # as a count of free literals
 
 
 class Propagator:
-    """Its calls return the reason of a conflict, or none."""
+    """Unit propagation and decisions. Its calls return a conflict's reason, or `NO_REASON`."""
 
     def __init__(
         self, database: ClauseDatabase, model: StandingModel, assignment: Assignment, pools: Pools
@@ -30,15 +30,15 @@ class Propagator:
         self._model = model
         self._assignment = assignment
         self._pools = pools
-        self._followed: Long = 0  # how much of the trail
-        self.first_flip: Long = unlimited()  # none lies earlier on the trail
-        self.eager = FACTS  # up to this level even pins follow their edges, to settle more
+        self._followed: Long = 0  # how many literals of the trail have been propagated
+        self.first_flip: Long = unlimited()  # no flipped literal lies earlier on the trail
+        self.eager = FACTS  # up to this level pinned literals follow their edges too
         self._is_eager_everywhere = False  # whether they do so at every level
-        self._waiting = Ints()  # reasons
+        self._waiting = Ints()  # the clauses that wait for a decision, as reasons
         self._served: Long = 0  # how many of them are known to hold
         self._saved = Ints()  # for each level from 1, those two counts when it began
-        self._marks = Ints()  # for each assumption that is made, those and the trail's size before
-        self._pinned: Long = 0  # how many of the marks are older than the last `forget_waiting`
+        self._marks = Ints()  # for each assumption made, those two and the trail's size before it
+        self._pinned: Long = 0  # how many assumptions precede the last `forget_waiting`
         self.decisions: Long = 0
         self._choice = NO_LITERAL  # a free literal of the clause examined last
 
@@ -81,7 +81,7 @@ class Propagator:
         self._marks.push(self._assignment.trail.size)
 
     def keep_assumptions(self, count: Long) -> None:
-        """Go back to just before the assumption that was made after so many others."""
+        """Undo all decisions, and all assumptions but the first `count`."""
         self.backjump(ASSUMPTIONS)
         if count < self.count_assumptions():
             self._assignment.truncate(self._marks.at(3 * count + 2))
@@ -164,7 +164,7 @@ class Propagator:
         return NO_REASON
 
     def _visit_learnt(self, literal: int) -> int:
-        """Even a pin comes here, or the same clauses would be learnt again and again."""
+        """Propagate learnt clauses. Pinned literals do too, or those would be learnt again."""
         pool, assignment = self._pools.learnt, self._assignment
         following = pool.watches.first(literal)
         while following != NO_WATCH:
@@ -186,7 +186,10 @@ class Propagator:
         return False
 
     def _examine(self, pool: Pool, slot: int) -> int:
-        """Return how many literals of a clause are free, and choose the least troublesome."""
+        """Return how many literals of a clause are free, or else `_SATISFIED`.
+
+        The free literal that has been in the fewest conflicts becomes `_choice`.
+        """
         free: int = 0
         self._graph.count_scanned(1)
         if self._assignment.is_true(pool.watches.blocker(watch_of(slot, 0))):

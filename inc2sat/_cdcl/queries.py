@@ -1,7 +1,7 @@
 """Questions that take many searches, in DIMACS numbers. The formula must be satisfiable.
 
-Most of them first move the standing model to one that has the assumptions. The assumptions are then
-mere pins, which stay in place from one probe to the next, so a probe costs only its own flips.
+Most of them first move the standing model to one that has the assumptions. Those then flip nothing,
+and stay on the trail. So a *probe*, a search for one more literal, costs only its own flips.
 """
 
 from __future__ import annotations
@@ -56,7 +56,7 @@ def refused_wishes(decider: Decider, wishes: list[int]) -> list[int]:
 
 
 def nearest_to_random(decider: Decider, assumptions: list[int], rng: Any) -> list[int]:
-    """Return the model that grants a random wish for each variable, as far as it can in turn."""
+    """Return a model that takes a random value for each variable in turn, wherever it can."""
     variables = decider.graph.nodes.variables
     can_hold(decider, assumptions)
     decider.commit()
@@ -69,22 +69,23 @@ def nearest_to_random(decider: Decider, assumptions: list[int], rng: Any) -> lis
 class ModelEnumerator:
     """All assignments to some variables, with no blocking clauses and no dead ends.
 
-    For each model it probes where another could first differ from it, and keeps those places.
+    For each model it finds the variables at which another could first differ from it. Each of those
+    is a branch, which waits on a stack.
     """
 
     def __init__(self, assumptions: list[int], variables: list[int], known: int) -> None:
         self._assumptions = assumptions
         self._variables = variables
         self._known = known  # the variables above this one are in no clause
-        # Each is a model, and how many of its literals to take, the last one negated.
+        # The branches: a model, and how many of its literals to take, the last one negated.
         self._open: list[tuple[list[int], int]] = []
-        # The newest assignment's position, the place that it came from, and how many lay below.
+        # The newest assignment's position, its branch, and how many branches lay below that.
         self._position: Long = 0
         self._branch: tuple[list[int], int] = [], 0
         self._depth = 0
 
     def assignment_at(self, position: Long, decider: Decider) -> list[int] | None:
-        """Take the next position, or the same one again after a call that was cut short."""
+        """Return the next assignment, or the same again if `position` is that of the last call."""
         if position != self._position:
             if not self._open:
                 return None

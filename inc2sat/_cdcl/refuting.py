@@ -1,4 +1,7 @@
-"""Which of the user's clauses show that there is no model, and the proof of it."""
+"""Why there is no model: a minimal core of the assumptions, the clauses behind it, and a proof.
+
+All of these cost more searches, so `LastAnswer` keeps a verdict until one of them is asked for.
+"""
 
 from __future__ import annotations
 
@@ -26,12 +29,8 @@ from inc2sat._explain.minimal import (
 
 _FEW_ASSUMPTIONS = 16
 _WORK_A_CLAUSE = 32  # what rotation costs, counted in assumptions made
-_FIRST_CLAUSE = CAPACITY + 1  # as a key, since an assumption is a unit clause under its own number
-
+_FIRST_CLAUSE = CAPACITY + 1  # the first key of a clause, since each assumption is its own key
 _WORTH_MINIMISING = 400  # clauses
-
-
-# Minimal cores of assumptions.
 
 
 def needed_assumptions(decider: Decider, assumptions: list[int], found: list[int]) -> list[int]:
@@ -44,7 +43,11 @@ def needed_assumptions(decider: Decider, assumptions: list[int], found: list[int
 
 
 class _AssumptionTest:
-    """A solve for each assumption is quadratic. Once that has cost a pass, models are rotated."""
+    """Tells `minimal_core` whether some assumptions can hold.
+
+    One solve for each assumption takes quadratic time. So once the solves have cost about a pass
+    over the clauses, it also returns each model, for model rotation.
+    """
 
     def __init__(self, decider: Decider, core: list[int]) -> None:
         self._decider = decider
@@ -97,7 +100,7 @@ def spare_decider(clauses: Iterable[Sequence[int]], values: bytes, clock: Clock)
 def refuting_clauses(
     decider: Decider, stack: ClauseStack, core: list[int], minimal: bool
 ) -> list[int]:
-    """Return the numbers of clauses that refute a core. Unless that is hard, none is needless."""
+    """Return the numbers of clauses that refute a core; a minimal set if asked, or if cheap."""
     trace = decider.trace_refutation(core)
     if trace is not None:
         numbers = sorted(trace.clauses - {NO_CLAUSE})
@@ -153,11 +156,8 @@ def refuting_lemmas(decider: Decider, stack: ClauseStack, core: list[int]) -> li
     return [*drup_lemmas([*dimacs_between(stack, 0, stack.count), *units], decider.clock), "0"]
 
 
-# A search's last answer under assumptions.
-
-
 class LastAnswer:
-    """Most callers read only yes or no, so the rest is worked out when it is asked for."""
+    """A search's last answer under assumptions. Its model or core is worked out when it is read."""
 
     def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
         self.epoch = epoch  # that of the `SearchEngine`, when it was given

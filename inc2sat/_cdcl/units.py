@@ -29,6 +29,7 @@ class UnitPropagation:
         self._occurrences = database.occurrences
 
     def listed(self, assumptions: list[int], since: int) -> list[int]:
+        """Return what unit propagation gives, without what the scopes up to `since` give alone."""
         clauses, trail = self._clauses, self._trail
         self._occurrences.catch_up(self._graph.nodes.variables)
         self._catch_up()

@@ -1,8 +1,9 @@
 """Evidence that literals are not forced, kept from one question to the next.
 
 A *witness* is a set of literals that, laid over a model, gives another model. It shows that each of
-its literals can hold. A literal relies on just one witness, which *vouches* for it. When that one
-is spoilt, the literal's variable is *due* to be looked at again.
+its literals can hold. A literal relies on just one witness, which *vouches* for it. A witness that
+no longer gives a model is *spoilt*, and the variables that relied on it are *due* to be probed
+again. `Witnesses` stores them, and `Audit` finds those that a change has spoilt.
 """
 
 from __future__ import annotations
@@ -21,8 +22,7 @@ from inc2sat._engine.storage.literals import (
 
 NO_WITNESS = 0
 NO_ENTRY = 0
-
-_WORK_AN_ENTRY = 64  # past which it is cheaper to find all witnesses again
+_WORK_AN_ENTRY = 64  # edges; an audit that needs more costs more than finding all witnesses again
 
 
 @record
@@ -181,19 +181,19 @@ class Witnesses:
                 self._append(self._entries[entry].literal)
 
 
-# Finding the witnesses that a new clause, or a move of the model, has spoilt.
-#
-# The model satisfies every clause. So a witness breaks a clause just if it negates all of the
-# clause's true literals, and has none of its false ones. That can newly happen only in a clause
-# that is new, or that has lost a true literal. Losing a clause spoils nothing.
-
-
 @record
 class Stamp:
     round: Long = 0  # the last in which the witness was picked out
 
 
 class Audit:
+    """Finds the witnesses that a new clause, or a move of the model, has spoilt.
+
+    The model satisfies every clause. So a witness breaks a clause just if it negates all of the
+    clause's true literals, and has none of its false ones. That can newly happen only in a clause
+    that is new, or that has lost a true literal. Losing a clause spoils nothing.
+    """
+
     def __init__(
         self, database: ClauseDatabase, model: StandingModel, witnesses: Witnesses
     ) -> None:
@@ -273,7 +273,7 @@ class Audit:
 
     @may_raise
     def _follow(self, literal: int) -> None:
-        """Check the short clauses that have lost a true literal's negation, and list the long."""
+        """Check the short clauses that have a newly true literal's negation; queue the long."""
         occurrences = self._database.occurrences
         self._round += 1
         self._stamp(negate(literal), 0)
@@ -290,7 +290,7 @@ class Audit:
             occurrence = occurrences.next(occurrence)
 
     def _check(self, literals: Ints, start: Long, stop: Long) -> None:
-        """Narrow the witnesses down, round by round, to those that negate each true literal."""
+        """Spoil the witnesses that break a clause. Each true literal narrows them down."""
         first: Long = start
         for index in range(stop - 1, start - 1, -1):
             if self._model.holds(literals.at(index)):
@@ -315,7 +315,10 @@ class Audit:
             entry = self._witnesses.next(entry)
 
     def _stamp(self, literal: int, earlier: Long) -> bool:
-        """Stamp the witnesses that have a literal. Given an earlier round, take only its own."""
+        """Stamp the witnesses that have a literal, and return whether there are any.
+
+        If `earlier` is not 0, only those count that were stamped in that round.
+        """
         entry, is_any = self._witnesses.first(literal), False
         while entry != NO_ENTRY:
             self._graph.count_scanned(1)

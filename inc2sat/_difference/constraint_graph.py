@@ -31,11 +31,8 @@ from inc2sat._engine.storage.literals import literal_count, negate, negate_if, p
 
 Conflict = tuple[list[int], int]
 _FEW_EDGES = 256
-_FEW_CONSTRAINTS = 4  # which can go one by one, whatever that costs
-_UNTOLD: list[Conflict] = [([], 0)]  # a conflict whose reason nobody will read
-
-
-# Estimating the slack that would be left if one constraint gave way to another.
+_FEW_CONSTRAINTS = 4  # `what_if` activates so many one by one, with no budget
+_UNTOLD: list[Conflict] = [([], 0)]  # stands for a conflict whose reason was not asked for
 
 
 @record
@@ -44,7 +41,10 @@ class Least:
 
 
 class Slack:
-    """It is given each literal's least value under the active constraints."""
+    """Estimates the slack that would be left if one constraint were replaced by another.
+
+    `put` must first give it each literal's least value under the active constraints.
+    """
 
     def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
         self._values = values
@@ -137,12 +137,13 @@ class ConstraintGraph:
 
     @exposed
     def activate(self, constraint: int, is_soft: Container[int]) -> list[Conflict]:
-        """Return no conflicts, or else change nothing and return some.
+        """Activate a constraint and return no conflicts, or else change nothing and return some.
 
-        Each is a list of constraints that cannot all hold, and by how much the last of them is
-        missed. That last one is 0 if it is the end of an integer's range, or if the others form a
-        cycle. Where only bounds in `is_soft` are passed, each gets a conflict, for as long as that
-        costs no more than a pass. Otherwise just the worst does.
+        A conflict is a list of constraints that cannot all hold, and the amount by which the last
+        of them is missed. That last one is 0 if it is the end of an integer's range, or if the
+        others form a cycle. `is_soft` holds the constraints that the caller can give up. If all
+        violated bounds are soft, each gets a conflict, for as long as that costs no more than a
+        pass. Otherwise only the worst of the other bounds does.
         """
         self._unmet.push(constraint)
         conflicts = self._push_and_pull(constraint, is_soft)
@@ -197,7 +198,7 @@ class ConstraintGraph:
     ) -> tuple[Pages | None, bool]:
         """Return the values under some more constraints, if there are any. It moves nothing.
 
-        Also return whether that is sure, as a no is not if a constraint in `is_soft` has a part.
+        Also return whether the answer is final. A no is not, if its conflict has a soft constraint.
         """
         before = self.values.freeze()
         if is_soft or len(differences) > _FEW_CONSTRAINTS or self._prefers_sweeps:
@@ -246,7 +247,7 @@ class ConstraintGraph:
         return [conflict]
 
     def _push_and_pull(self, constraint: int, is_soft: Container[int] | None) -> list[Conflict]:
-        """Given None for `is_soft`, it does not work out what the conflict is."""
+        """Activate one constraint. If `is_soft` is None, a conflict need not name its reason."""
         constraints, values, relaxation = self.constraints, self.values, self._relaxation
         edge = edge_of(constraint, 0)
         if variable_of(constraints.target(edge)) == ORIGIN:
@@ -278,6 +279,7 @@ class ConstraintGraph:
     def _give_up(
         self, constraint: int, earlier: list[int], is_soft: Container[int] | None
     ) -> list[Conflict]:
+        """Undo a failed push, and return its conflicts. If it ran out of room, try sweeps."""
         relaxation = self._relaxation
         if relaxation.cycle.edges.size:
             conflicts = [relaxation.cycle.as_conflict()]
@@ -299,7 +301,7 @@ class ConstraintGraph:
 
     @may_raise
     def _worst_violation(self, is_soft: Container[int]) -> Long:
-        """Return where the bound that is passed furthest stands among the violations, or -1."""
+        """Return the index of the worst violation of a bound that is not soft, or else -1."""
         worst: Long = -1
         for violation in range(0, self._relaxation.violations.size, 2):
             is_worse: bool = worst < 0 or self._excess(violation) > self._excess(worst)
@@ -363,7 +365,10 @@ class ConstraintGraph:
         variables: list[int],
         offsets: list[int],
     ) -> list[tuple[int, int]] | None:
-        """The same with some more constraints and without others, or None. It moves nothing."""
+        """Return `windows` with some constraints added and others dropped, or None on a conflict.
+
+        It leaves the values and the active constraints as they were.
+        """
         before = self.values.freeze()
         lifted = [each for each in without if self.constraints.is_active(each)]
         try:
@@ -402,7 +407,7 @@ class ConstraintGraph:
 
     @exposed
     def tightnesses(self, swaps: list[tuple[int, int]]) -> list[int]:
-        """Estimate how tight it gets where each constraint gives way to another (Taillard).
+        """Estimate the effect of replacing each old constraint by its new one (Taillard).
 
         The lower the number, the more slack is left. It only guides a search.
         """

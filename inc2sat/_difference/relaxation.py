@@ -15,13 +15,9 @@ from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import variable_of
 
-_LAPS_A_VISIT = 16
-
 NO_MOVE = 0
+_LAPS_A_VISIT = 16
 _SPARE_MOVES = 4096
-
-
-# The integers whose edges a push has yet to follow, as a binary heap.
 
 
 @record
@@ -31,7 +27,10 @@ class Queued:
 
 
 class GainQueue:
-    """The greatest gain comes first. An integer is in it at most once."""
+    """A binary heap of the integers whose edges a push has yet to follow, each at most once.
+
+    The one with the greatest *gain*, which is how far it has moved, comes first.
+    """
 
     def __init__(self) -> None:
         self._heap = new_table(Queued)  # from 1
@@ -63,7 +62,7 @@ class GainQueue:
             self._sift_up(self.size, variable, gain)
 
     def take(self) -> int:
-        """The hole sinks to a leaf first, which takes no branch that is hard to predict."""
+        """Pop the first. The gap sinks to a leaf before it is filled, to spare a branch."""
         first, last = self._heap[1].variable, self._heap[self.size]
         self.size -= 1
         hole: Long = 1
@@ -88,10 +87,9 @@ class GainQueue:
         self._places.put(variable, place)
 
 
-# Whether a cycle of constraints pushes its own values up for ever.
-
-
 class Cycle:
+    """A cycle of constraints, which may push its own values up for ever."""
+
     def __init__(self, values: IntegerValues, constraints: Constraints, clock: Clock) -> None:
         self._values = values
         self._constraints = constraints
@@ -110,9 +108,11 @@ class Cycle:
 
     @may_raise
     def is_impossible(self, start: Long, visits: Long) -> bool:
-        """Whether its weight is positive, or holes drive it through a period, and so through all.
+        """Whether no values from `start` on satisfy the cycle.
 
-        A period can be very long, so this tries only a few laps for each visit so far.
+        That is so if its weight is positive. It is also so if rounding up over the holes in the
+        domains drives a value through a whole period of those holes, since that then repeats. A
+        period can be very long, so this tries only a few laps for each of the `visits` so far.
         """
         if self.weight() > 0:
             return True
@@ -163,7 +163,7 @@ class Relaxation:
         self.count = 0  # of moves
         self.scanned: Long = 0  # how many edges all pushes have looked at
         self._room: Long = 0  # for moves
-        self.violations = Ints()  # for each bound that was passed, the move and the edge, if any
+        self.violations = Ints()  # pairs: a move past a bound, and the bound's edge if it has one
         self.cycle = Cycle(values, constraints, clock)  # if it has edges, no values satisfy it
 
     def __dealloc__(self) -> None:
@@ -186,7 +186,7 @@ class Relaxation:
         self._room = self.count + _SPARE_MOVES + 4 * (self._values.count + self._constraints.count)
 
     def is_full(self) -> bool:
-        """Whether the push was given up, since holes made it take more moves than can be kept."""
+        """Whether holes in the domains have made this push take more moves than may be logged."""
         return self.count > self._room
 
     def keep(self) -> None:
@@ -209,7 +209,7 @@ class Relaxation:
 
     @may_raise
     def place(self, literal: int, value: Long, edge: int, cause: int) -> None:
-        """Give a literal its least value from this one on. `propagate` will follow its edges."""
+        """Move a literal to its least value at or above `value`, and queue it for `propagate`."""
         value = self._values.rounded_up(literal, value)
         visit = self._visits[variable_of(literal)]
         if self._queue.has(variable_of(literal)):  # so its last move has caused no other

@@ -43,7 +43,7 @@ class Sweeps:
         self._order = Ints()  # literals, each after those that it leads to
         self._stack = Ints()
         self._cycle = Cycle(values, constraints, clock)
-        self._parents: set[int] = set()  # every edge between two integers that has been one
+        self._parents: set[int] = set()  # with holes: all parent edges so far, bounds aside
         self._failed = NO_EDGE  # the edge that went past a bound
         self.scanned: Long = 0
 
@@ -71,7 +71,11 @@ class Sweeps:
 
     @may_raise
     def push(self, sign: int, may_fail: bool) -> bool:
-        """Push one sign's literals. Return False at an impossible cycle, or perhaps a bound."""
+        """Push the literals of one sign until nothing moves.
+
+        Return False at an impossible cycle. At a bound, return False if `may_fail`, and otherwise
+        leave the value there.
+        """
         self._start(sign)
         sweeps: Long = 0
         while self._due.size:
@@ -122,7 +126,7 @@ class Sweeps:
             self._stack.push(literal)
 
     def _may_push(self, edge: int) -> bool:
-        """Edges with slack and a negative weight are left out, since those close the cycles."""
+        """Whether to sort by an edge. Those with slack and a negative weight would close cycles."""
         constraints, values = self._constraints, self._values
         self.scanned += 1
         source, target = constraints.source(edge), constraints.target(edge)
@@ -206,7 +210,7 @@ class Sweeps:
             self._trace_cycle(variable)
             if self._cycle.weight() > 0:
                 return self._cycle.as_conflict()
-            # Holes have driven it round and round, by any of these edges.
+            # Rounding over holes has driven the values round a cycle, by any of these edges.
             path = [*sorted(self._parents), self._labels[last].bound]
         numbers = [clause_of(edge) for edge in [*reversed(path), self._failed] if edge != NO_EDGE]
         is_bound: bool = variable_of(self._constraints.target(self._failed)) == ORIGIN

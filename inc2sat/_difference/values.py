@@ -101,7 +101,7 @@ class IntegerValues:
         return 0 if sign_of(literal) else self._domains[variable_of(literal)].highest
 
     def rounded_up(self, literal: int, value: Long) -> Long:
-        """Return a literal's least value from this one on. Outside its range, any value will do."""
+        """Return a literal's least allowed value at or above `value`, if that is in its range."""
         domain = self._domains[variable_of(literal)]
         number = signed_like(literal, value)
         if not self.has_holes or number <= 0 or number >= domain.highest:
@@ -121,7 +121,7 @@ class IntegerValues:
         return -self._intervals[low].high if sign_of(literal) else self._intervals[high].low
 
     def common_period(self, literal: int, period: Big) -> Big:
-        """Return after how much a literal's holes and some others all repeat, or 0 if never."""
+        """Return a multiple of `period` after which a literal's holes repeat, or 0 if none does."""
         domain = self._domains[variable_of(literal)]
         return 0 if domain.intervals else lcm(period, domain.step)
 
@@ -137,7 +137,7 @@ class IntegerValues:
 
     @exposed
     def freeze(self) -> Pages:
-        """A page that has never changed may be empty or missing, and then holds zeros."""
+        """Return all values. A page that has never changed may be empty or missing: it is zeros."""
         if self._stale.size:
             pages = list(self._pages)
             pages += [()] * (self.count // VALUES_A_PAGE + 1 - len(pages))

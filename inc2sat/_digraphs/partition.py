@@ -1,4 +1,8 @@
-"""Splitting a digraph's vertices into two sets with given properties."""
+"""Splitting a digraph's vertices into two sets with given properties.
+
+Each vertex is a variable, whose value is its side. Two vertices that may not share a side give a
+clause, so the problem is 2-SAT. Lower bounds on the sides' sizes take a search on top of that.
+"""
 
 from __future__ import annotations
 
@@ -12,9 +16,8 @@ from inc2sat._base.intake import as_integer, as_iterator
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._front.solvers import Solver
 
-_BLOCK = 16
-
 _Vertex = TypeVar("_Vertex", bound=Hashable)
+_BLOCK = 16
 _ARCS_ALLOWED = {
     "complete": {2},
     "oriented": {0, 1},
@@ -26,14 +29,12 @@ _ARCS_ALLOWED = {
 _OUT, _IN = 1, 2
 
 
-# Clauses which say that one vertex rules out a whole range of others, in constant size a range.
-
-
 class Ranges:
-    """Helper variables, each implied by every literal of some range.
+    """Makes the clauses by which one vertex rules out a range of others, in constant size a range.
 
-    There is one for each prefix and suffix of a block of literals, and one for each run of 1, 2, 4
-    and so on whole blocks. Any range is a suffix, two overlapping runs and a prefix.
+    They use helper variables, each implied by every literal of some range. There is one for each
+    prefix and suffix of a block of literals, and one for each run of 1, 2, 4 and so on whole
+    blocks. Any range is a suffix, two overlapping runs and a prefix.
     """
 
     def __init__(
@@ -78,14 +79,12 @@ class Ranges:
         self._clauses += [(-literal, -cover) for cover in covers]
 
 
-# Meeting lower bounds on the sides' sizes, by choosing that many vertices under push and pop.
-
-
 class QuotaSearch:
-    """Vertex v is variable v. A side is a sign: `side * v` says that v is on it.
+    """Meets lower bounds on the sides' sizes, by choosing that many vertices with backtracking.
 
-    Each depth of the search has one scope for the candidates that it has ruled out, and one for its
-    choice. A candidate that has failed is put on the other side, which prunes all that follows.
+    Vertex v is variable v. A side is a sign: `side * v` says that v is on it. Each depth of the
+    search has one scope for the candidates that it has ruled out, and one for its choice. A
+    candidate that has failed is put on the other side, which prunes all that follows.
     """
 
     def __init__(

@@ -1,1 +1,1 @@
-"""The 2-SAT engine. It knows no files, names or literals. docs/engine.md explains how it works."""
+"""The 2-SAT engine, which knows no files or names. docs/engine.md explains how it works."""

@@ -1,8 +1,9 @@
 """The engine's changes, each of which happens whole or not at all.
 
 Every change first reserves all the memory that it could need, and only then writes. Compiled, it
-cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere, so a change keeps
-`is_torn` set while it runs, and leaves enough behind for `rewind` to get the old clauses back.
+cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere. So `is_torn` is
+set for as long as a change runs. If it is still set afterwards, the change was interrupted and the
+graph may be inconsistent. `rewind` then restores the clauses, from which a new engine can be built.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ from inc2sat._engine.update.removal import ClauseIndex, Removal
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176
 _BYTES_A_CLAUSE = 72
-# Tables are copied as they grow, until they are large enough to be mapped. So they leap to that.
+# Growing copies a table until it is memory-mapped. So past the first size, it leaps to the second.
 _SMALL_ROOM = 1 << 11
 _MAPPED_ROOM = 1 << 15
 
@@ -50,10 +51,10 @@ class Engine:
         self.admission = Admission(self.graph, self.budget, self._insertion, self._full_pass)
         self._removal: Removal | None = None  # made when it is first needed
         self.version: Long = 0  # counts the changes to the clauses
-        self.epoch: Long = 0  # counts whatever outdates the last answer
+        self.epoch: Long = 0  # counts all changes that outdate the last answer, even to the model
         self.is_torn = False  # whether a change is under way, or was cut short
         self._is_in_transaction = False
-        self._safe_variables = 0  # as they were before it
+        self._safe_variables = 0  # how many there were before the change
         self._variable_room: Long = 0  # how many variables all tables can take
         self._clause_room: Long = 0
         self.reserve(16, 16)
@@ -103,7 +104,7 @@ class Engine:
         self.reserve(variable, 0)
         self.graph.nodes.declare(variable)
 
-    # The bracket round each change.
+    # Beginning and ending a change.
 
     def _begin(self) -> None:
         if not self._is_in_transaction:
@@ -112,7 +113,10 @@ class Engine:
         self.is_torn = True
 
     def _commit(self, clauses_changed: bool) -> bool:
-        """Return whether the formula is satisfiable. A change may call nothing after this."""
+        """End a change, and return whether the formula is satisfiable.
+
+        The change may call nothing after this, since an interruption there would not be undone.
+        """
         satisfiable = self.is_satisfiable()
         self.version += clauses_changed
         self.epoch += 1
@@ -120,7 +124,10 @@ class Engine:
         return satisfiable
 
     def begin_transaction(self) -> None:
-        """Let some additions, or one pop or removal, count as torn until the caller says so."""
+        """Keep `is_torn` set until `end_transaction`, so that `rewind` comes back to this point.
+
+        The transaction may hold any number of additions, or else one pop or removal.
+        """
         self._begin()
         self._is_in_transaction = True
 
@@ -128,7 +135,7 @@ class Engine:
         self._is_in_transaction = self.is_torn = False
 
     def rewind(self) -> None:
-        """After a torn change, get the clauses and scopes back. All else has to be rebuilt."""
+        """Restore the clauses and scopes after an interrupted change. The rest must be rebuilt."""
         self.graph.nodes.rewind(self._safe_variables)
         self._clauses.rewind()
 
@@ -176,7 +183,7 @@ class Engine:
     def try_extend(self, batch: Batch) -> list[int]:
         """Try each clause of a batch in turn, and return the indices of those refused.
 
-        This may take long, so Ctrl-C can tear it even in the compiled engine.
+        This may take long, so Ctrl-C can interrupt it and leave `is_torn` set, even when compiled.
         """
         if not self.is_satisfiable():
             return list(range(batch.count))
@@ -269,7 +276,7 @@ class Engine:
 
     @may_raise
     def remove(self, clause: int) -> bool:
-        """Remove a clause on which no trail rests; return whether the formula is satisfiable."""
+        """Remove a clause that no trail depends on; return whether the formula is satisfiable."""
         if self._removal is None:
             self._removal = Removal(
                 self.graph, self._region, self.paths, self.budget, self.admission
@@ -308,7 +315,7 @@ class Engine:
 
 
 def _room(needed: Long, room: Long) -> Long:
-    """Even a bulk load leaves some to spare, so that the steps after it need not wait for more."""
+    """Return the tables' new size, with some to spare for the steps that follow a bulk load."""
     if needed <= room:
         return room
     least: Long = max(2 * room, _MAPPED_ROOM) if room >= _SMALL_ROOM else 2 * room

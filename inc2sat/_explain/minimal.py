@@ -11,18 +11,17 @@ from inc2sat._base.clock import Clock
 
 Item = TypeVar("Item", bound=Hashable)
 Move = TypeVar("Move")
-
 _MANY_CLAUSES = 32
 
 
 class Rotatable(Protocol[Item, Move]):
-    """Values that break just one item, and that can be moved."""
+    """An assignment that violates just one item of a core, and that model rotation can change."""
 
     def moves(self, item: Item) -> Iterable[Move]:
         """Return some moves that may mend an item."""
 
     def make(self, move: Move) -> Move:
-        """Return the move that undoes it."""
+        """Make a move, and return the move that undoes it."""
 
     def sole_broken(self, move: Move) -> Item | None:
         """Return the only item that is broken after a move, if there is just one."""
@@ -87,9 +86,6 @@ def _rotate(
                 values.make(undoing.pop())
 
 
-# A model of all clauses but one, in which variables can be flipped.
-
-
 def occurrences_in(clauses: Mapping[int, Sequence[int]]) -> dict[int, list[int]]:
     """Return, by literal, the keys of the clauses that have it."""
     occurrences = defaultdict(list)
@@ -100,7 +96,10 @@ def occurrences_in(clauses: Mapping[int, Sequence[int]]) -> dict[int, list[int]]
 
 
 class ClauseValues:
-    """A `Rotatable` whose items are the keys of clauses, and whose moves make a literal true."""
+    """A model of all clauses but one, in which variables can be flipped.
+
+    It is a `Rotatable` whose items are the keys of clauses, and whose moves make a literal true.
+    """
 
     def __init__(
         self,

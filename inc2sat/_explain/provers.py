@@ -1,4 +1,4 @@
-"""The steps of a proof in 2-SAT, which follow chains of implications and never split."""
+"""The provers for clauses, which turn a refutation into the steps of a story."""
 
 from __future__ import annotations
 
@@ -23,16 +23,15 @@ from inc2sat._explain.wording import (
 )
 
 MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
-
 _MOST_STEPS = 80
-_GIVEN = 0  # as the clause behind a literal
-
-
-# The clauses and assumptions that a proof starts from, and the words for them.
+_GIVEN = 0  # in place of the clause that implied a literal: none did
 
 
 class Premises:
-    """The base of the provers for clauses. `forced` is the literal to be proved, or 0."""
+    """The clauses and assumptions that a proof starts from, and the words for them.
+
+    It is the base of both provers. `forced` is the literal to be proved, or 0.
+    """
 
     most_cases = 24
 
@@ -80,6 +79,8 @@ class _Path(NamedTuple):
 
 
 class ChainProver(Premises):
+    """The steps of a proof in 2-SAT, which follow chains of implications and never split."""
+
     def __init__(self, refutation: Refutation, words: Vocabulary) -> None:
         super().__init__(refutation.clauses, refutation.assumptions, refutation.forced, words)
         self._chains = refutation.chains
@@ -127,7 +128,10 @@ class ChainProver(Premises):
         return Branch(abridged(steps), ending)
 
     def _first_conflict(self, path: _Path) -> tuple[int, str]:
-        """A chain from x to -x is told only that far, since the rest mirrors its start."""
+        """Return how many of a path's literals to tell, and what the last of those contradicts.
+
+        A chain from x to -x is told only up to its first conflict, as the rest mirrors its start.
+        """
         literals, true, end = path.literals, {path.literals[0]}, 1
         while -literals[end] not in true:
             true.add(literals[end])
@@ -146,9 +150,6 @@ class ChainProver(Premises):
         return "Either way there is a contradiction." * (len(self.openings()) == 2)
 
 
-# The steps of a proof over clauses of any length: unit propagation, and splits where it stops.
-
-
 @dataclass
 class _Case:
     given: list[int]
@@ -158,6 +159,8 @@ class _Case:
 
 
 class ClauseProver(Premises):
+    """The steps of a proof over clauses of any length: unit propagation, and case splits."""
+
     def __init__(
         self, clauses: dict[int, list[int]], assumptions: list[int], forced: int, words: Vocabulary
     ) -> None:

@@ -1,4 +1,4 @@
-"""The bare facts of an explanation, from which its words, pictures and proofs are made."""
+"""The bare facts of a 2-SAT explanation, and the DRUP or LRAT proof that they give."""
 
 from __future__ import annotations
 
@@ -8,7 +8,6 @@ from typing import NamedTuple
 from inc2sat._base.errors import InvalidValueError, shown
 
 Chain = tuple[list[int], list[int]]  # its literals, and the number of each step's clause
-
 FORMATS = ("lrat", "drup")
 
 
@@ -26,13 +25,6 @@ class Refutation(NamedTuple):
         )
 
 
-# DRUP and LRAT proofs from an refutation.
-#
-# Unit propagation along a chain from x to not x refutes x. So a contradiction takes two lemmas: not
-# x by its first chain, and then the empty clause by its second. Under assumptions, which count as
-# unit clauses after the formula's own, the empty clause follows at once.
-
-
 def check_format(format: object) -> None:
     if format not in FORMATS:
         raise InvalidValueError(f"the proof format must be 'drup' or 'lrat', not {shown(format)}")
@@ -45,7 +37,12 @@ def proof_lines(
     assumptions: list[int],
     number_of: Callable[[int], int] = int,
 ) -> list[str]:
-    """Return a proof for `count` clauses. `number_of` maps the solver's numbers to theirs."""
+    """Return a proof for `count` clauses. `number_of` maps the solver's numbers to theirs.
+
+    Unit propagation along a chain from x to not x refutes x. So a contradiction takes two lemmas:
+    not x by its first chain, and then the empty clause by its second. Under assumptions, which
+    count as unit clauses after the formula's own, the empty clause follows at once.
+    """
     chains = [
         _hints(chain, list(map(number_of, steps)), refutation.assumptions)
         for chain, steps in refutation.chains

@@ -1,6 +1,6 @@
-"""How every explanation speaks of something that is true or false.
+"""How every explanation speaks of literals, clauses, and anything that is true or false.
 
-The user *chooses* it or *leaves it out*. As a consequence, it is *needed* or *ruled out*.
+The user *chooses* a thing or *leaves it out*. As a consequence, it is *needed* or *ruled out*.
 """
 
 from __future__ import annotations
@@ -16,7 +16,6 @@ Setting = tuple[str, bool]  # a name as it is shown, and its value
 _ROOM = 60  # characters, for the names in one step
 _ROOM_FOR_CHOICES = 150
 _MOST_IN_A_HEADLINE = 2
-
 _MOST_LITERALS = 12
 _LONGEST_IN_ORDER = 500  # characters; a drawing cuts off the end of a much longer clause
 
@@ -94,11 +93,8 @@ def refusal(settings: Sequence[Setting]) -> str:
     return f"You cannot {'both ' * (len(settings) > 1)}{joined(_choosing(settings))}."
 
 
-# The words in which an explanation speaks of literals and clauses.
-
-
 class Vocabulary:
-    """Variables by name or else as x1, x2, and clauses by their literals and, if known, line."""
+    """Calls variables by name or else x1, x2, and clauses by their literals and any known line."""
 
     def __init__(
         self, names: Mapping[int, str] | None = None, line_of: Callable[[int], int] | None = None

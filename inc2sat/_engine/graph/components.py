@@ -41,7 +41,7 @@ class Components:
         self._nodes = nodes
         self._trees = new_table(Tree)  # by variable
         self._room: Long = 0
-        # Once members may leave: by variable, the one before it in the ring, xor itself.
+        # After `prepare_for_leaving`: by variable, the one before it in the ring, xor itself.
         self._before = Ints()
         self._can_leave = False
         self.has_merged = False  # whether any component has ever had two members
@@ -58,7 +58,7 @@ class Components:
 
     @may_raise
     def prepare_for_leaving(self) -> None:
-        """Link the rings backwards too, from now on."""
+        """Start to keep the rings doubly linked, which taking single members out needs."""
         if not self._can_leave:
             self._before.reserve(self._room + 1)
             for variable in range(1, self._nodes.variables + 1):
@@ -115,7 +115,10 @@ class Components:
         self._make_root(piece)
 
     def _before_stretch(self, piece: int, leader: int) -> int:
-        """Return the variable before a child's stretch. Only removal attaches out of turn."""
+        """Return the variable that precedes a child's subtree in the ring.
+
+        That is the leader if the child is its newest, as it always is until a clause is removed.
+        """
         variable = variable_of(piece)
         if not self._can_leave:
             return variable_of(leader)
@@ -137,7 +140,7 @@ class Components:
         self._make_root(literal)
 
     def isolate(self, literal: int) -> None:
-        """Make a literal a component of its own. All below it in the tree must follow."""
+        """Make a literal a component of its own. Its descendants must be isolated too."""
         variable = variable_of(literal)
         self._cross_rings(self._before.at(variable) ^ variable, variable)
         self._trees[variable].descendants = 0

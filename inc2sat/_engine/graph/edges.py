@@ -140,10 +140,10 @@ class EdgeLists:
     def _put_before(self, edge: int, head: int) -> None:
         self._clauses.edge(edge).next = head
         self._clauses.edge(edge).previous = NO_EDGE
-        self._clauses.edge(head).previous = edge  # no list reads this of `NO_EDGE`
+        self._clauses.edge(head).previous = edge  # harmless for `NO_EDGE`: nothing reads that
 
     def renumber(self, clause: int, numbers: Ints, compacted: ClauseStack) -> None:
-        """Give a listed clause's copy the same place in the lists. Go from old to new clauses."""
+        """Give a clause's copy the same place in the lists. Call this for the oldest first."""
         for side in range(2):
             edge = edge_of(clause, side)
             old, moved = self._clauses.edge(edge), _renumbered_edge(edge, numbers)

@@ -23,7 +23,7 @@ _ROUNDS_FOR_CLAUSES = 3
 class Foresight:
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._literals = Ints()  # whose records have been asked for
+        self._literals = Ints()  # those whose records have been prefetched
         self._edges = Ints()  # likewise
         self._literals.reserve(2 * _MOST)
         self._edges.reserve(2 * _MOST)
@@ -55,6 +55,7 @@ class Foresight:
             self._literals.append(b)
 
     def _rehearse(self, rounds: int, will_move: bool) -> None:
+        """Prefetch along the edges of the queued literals, one step further in each round."""
         graph = self._graph
         for _ in range(rounds):
             for index in range(self._literals.size):
@@ -78,7 +79,7 @@ class Foresight:
         self._literals.append(literal)
 
     def _ask_for_edge(self, edge: int) -> None:
-        """Keeping only real edges takes no branch, which the processor could not predict."""
+        """Prefetch an edge, and queue it if it is real. A branch for that would be mispredicted."""
         self._graph.clauses.prefetch(edge)
         self._edges.put(self._edges.size, edge)
         self._edges.resize(min(self._edges.size + (edge != NO_EDGE), _MOST))

@@ -1,4 +1,4 @@
-"""The implication graph, put together from its parts.
+"""The implication graph, put together from its parts, and two kinds of records about its nodes.
 
 Invariant: the components are exactly the strongly connected components of the admitted clauses, and
 every linked edge rises in the order. True components stand after all false ones, so nothing true
@@ -56,7 +56,7 @@ class Graph:
 
     @may_raise
     def keep_time(self) -> None:
-        """Call this between two searches of a long series. It may raise: see `Clock`."""
+        """Report the scanned edges to the `Clock`, which may raise. Call this between searches."""
         work: Long = 1 + self.scanned - self._timed
         self._timed = self.scanned
         self.clock.tick(work)
@@ -92,7 +92,7 @@ class Graph:
         self.components.prune(literal)
 
     def isolate(self, literal: int) -> None:
-        """Make a literal a true component of its own. All below it in the tree must follow."""
+        """Make a literal a true component of its own. Its descendants must be isolated too."""
         self.components.isolate(literal)
         self.edges.note_isolated(literal)
         self.order.set_aside(literal)
@@ -123,11 +123,8 @@ class Graph:
             self.clauses.prefetch(self.edges.next_in_list(edge))
 
 
-# Sets of components.
-
-
 class RootSet:
-    """The roots that have one mark. It never holds both a root and its negation."""
+    """A set of components, as the roots that have one mark. No root is in it with its negation."""
 
     def __init__(self, graph: Graph, mark: int) -> None:
         self._graph = graph
@@ -186,11 +183,11 @@ class RootSet:
         return numbers
 
 
-# Which variables the standing model has changed since the last snapshot.
-
-
 class Journal:
-    """It is kept from the first snapshot on, until it is as long as the model itself."""
+    """The variables whose values in the standing model have changed since the last snapshot.
+
+    It starts with the first snapshot, and is given up once it is as long as the model itself.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph

@@ -12,14 +12,14 @@ from inc2sat._engine.storage.literals import sign_of
 from inc2sat._engine.storage.nodes import Nodes
 
 NO_MARK = 0
-FIRST_SIDE = 1 << 0  # the search from a new clause's first literal
-SECOND_SIDE = 1 << 2  # the search from its second literal
+FIRST_SIDE = 1 << 0  # one of the two searches that take turns to add or remove a clause
+SECOND_SIDE = 1 << 2  # the other one
 LAST_ANSWER = 1 << 4  # where the model of the last `solve` departs from the standing one
 SIDE_ANSWER = 1 << 6  # the same for a question that leaves the last answer alone
 IMPLIED = 1 << 8  # what some literals imply
 FORCED = 1 << 10  # the backbone, while it is worked out afresh
 TRIAL_WALK = 1 << 12  # the walk within a trial model
-SETTLED = 1 << 14  # what a trial model has dealt with
+SETTLED = 1 << 14  # the roots that need no further try in a trial model
 FLIPPED = 1 << 16  # where a trial model differs from the standing one
 LEAVING = 1 << 18  # the members that a removal takes out of their component
 BACKBONE = 1 << 20  # the trail of forced literals

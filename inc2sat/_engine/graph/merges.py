@@ -27,9 +27,7 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, negate_if, positive, sign_of, variable_of
 
 NO_ITEM = 0
-
-FOR_GOOD = -1  # as the level of a merge that is not recorded
-
+FOR_GOOD = -1  # in place of a level: the merge is not recorded, and no pop undoes it
 _FEW_PIECES = 16
 
 # What is noted on a piece's variable.
@@ -38,19 +36,19 @@ _PRECEDES_LEADER = 2  # it stood before the piece that became the root
 _STARTS_MERGE = 4  # it was attached first
 
 
-# Lists of clauses or variables, one for each level of scope, whose items can be dropped.
-
-
 @record
 class Entry:
     height: int = 0  # one more than its level, so that zero means "in no list"
     older: int = 0
     newer: int = 0
-    note: int = 0  # the caller's own
+    note: int = 0  # flags that the caller keeps with the item
 
 
 class Ledger:
-    """Items are positive numbers, and each is in at most one list."""
+    """A doubly linked list for each level of scope, of clauses or of variables.
+
+    Items are positive numbers. Each is in at most one list, and can be dropped in constant time.
+    """
 
     def __init__(self) -> None:
         self._entries = new_table(Entry)  # by item
@@ -127,7 +125,8 @@ class Merges:
         self.pieces = Ledger()  # by variable, all but the leaders
         self._parted = Ints()  # the pieces of the merge that is being undone
         self.sealed = NO_CLAUSE  # the newest sealed clause; all older ones count as sealed
-        # Outside all scopes, records serve only removal. Until it is used, only a few are made.
+        # No pop undoes a merge outside all scopes, so its record serves only removal. Until the
+        # first removal, only this many such clauses are recorded.
         self._allowance: Long = 256
         self.reserve_level(0)
 
@@ -166,8 +165,9 @@ class Merges:
     def merge(self, pieces: Ints, start: Long, stop: Long, level: int) -> int:
         """Join `pieces[start:stop]`, given in their old order, and return the new root.
 
-        The order and the edge lists are the caller's job. Among many equals the middle one leads,
-        because a root cannot leave its component cheaply, and the outer pieces tend to go first.
+        The order and the edge lists are the caller's job. The largest piece becomes the root. Among
+        many of equal size that is the middle one, because a removal tends to split off the outer
+        pieces, and cannot split off the root cheaply.
         """
         components = self._graph.components
         largest: Long = (start + stop) // 2 if stop - start > _FEW_PIECES else start
@@ -220,7 +220,7 @@ class Merges:
             self._release(self.clauses.newest(level), kept)
 
     def undo_clause(self, clause: int) -> None:
-        """Undo the merge, if any, that the newest clause caused. It was recorded first."""
+        """Undo the newest clause's merge, if it has one. That merge's records start with it."""
         assert clause > self.sealed
         if self.clauses.has(clause):
             level = self.clauses.level_of(clause)
@@ -229,6 +229,7 @@ class Merges:
                 self._release(self.clauses.newest(level), clause - 1)
 
     def _release(self, clause: int, kept: int) -> None:
+        """Drop the record of a clause that is inner no more, and link it again if it stays."""
         self.clauses.drop(clause)
         if clause <= kept:
             self._graph.edges.unlist(clause)

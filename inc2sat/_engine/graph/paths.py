@@ -1,4 +1,8 @@
-"""Short chains of implications between single literals, one clause a step."""
+"""Breadth-first searches in the implication graph.
+
+`Paths` finds short chains of implications between single literals, one clause a step. `Reach` hands
+out one edge at a time, and leaves it to its caller which ones to follow.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +16,7 @@ from inc2sat._engine.storage.literals import literal_count, negate
 _UNREACHED = NO_EDGE
 _START = -1
 
-# Which edges it hands out.
+# Which edges a `Reach` hands out: all, those within components, or those between them.
 ALL_EDGES = 0
 INNER_EDGES = 1
 OUTER_EDGES = 2  # then it goes from root to root, and not from literal to literal
@@ -124,11 +128,11 @@ def _mirrored_path(path: list[int]) -> list[int]:
     return [mirror(edge) for edge in reversed(path)]
 
 
-# A breadth-first search that hands out one edge at a time, and leaves the rest to its caller.
-
-
 class Reach:
-    """It may hold a literal together with its negation."""
+    """The literals that a search has reached, and the edges that it has yet to hand out.
+
+    Unlike a `RootSet`, it may hold a literal together with its negation.
+    """
 
     def __init__(self, graph: Graph, mark: int) -> None:
         self._graph = graph
@@ -137,7 +141,7 @@ class Reach:
         self.literals = Ints()  # in the order added
         self._opened: Long = 0  # how many of them have begun to give their edges
         self._edge = NO_EDGE  # the next one to hand out
-        self._parked = NO_EDGE  # the list that follows its list
+        self._parked = NO_EDGE  # the same literal's parked edges, which come after its linked ones
 
     @may_raise
     def reserve(self) -> None:
@@ -154,7 +158,7 @@ class Reach:
         self.go_to(0)
 
     def cut(self, size: Long) -> None:
-        """Keep only the first so many literals, and take their edges as dealt with."""
+        """Keep only the first `size` literals, and hand out no more of their edges."""
         while self.literals.size > size:
             self._graph.marks.wipe(self.literals.last(), self._mark)
             self.literals.pop()

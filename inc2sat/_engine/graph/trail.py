@@ -16,7 +16,7 @@ from inc2sat._engine.storage.ints import Ints
 
 
 class Trail:
-    """It holds single literals and not roots, since components change under it."""
+    """A stack of forced literals. It holds no roots, since components merge and split meanwhile."""
 
     def __init__(self, graph: Graph, mark: int) -> None:
         self._graph = graph
@@ -58,7 +58,7 @@ class Trail:
         self.newest = self.done()
 
     def pass_over(self, kept: int) -> None:
-        """Note that the clauses after `kept`, which forced nothing, are gone."""
+        """Note that the clauses after `kept` are gone. They forced nothing, so no literal goes."""
         self.abandon()
         if self.newest > kept:
             while self._checkpoints.size and self.done() >= kept:

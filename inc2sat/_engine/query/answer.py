@@ -1,4 +1,4 @@
-"""A question under assumptions, and the model or core that answers it."""
+"""A question under assumptions, and the model, core or chains of implications that answer it."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _NO_EPOCH = -1
 
 
 class Answer:
-    """Once the engine's epoch has moved on, it answers for the standing formula instead."""
+    """The result of the last `ask`. After a change to the engine, that of no assumptions."""
 
     def __init__(self, engine: Engine, mark: int) -> None:
         self._engine = engine
@@ -90,6 +90,7 @@ class Answer:
         return self.walk.run()
 
     def write_off(self, edges: Long) -> None:
+        """Take some edges off `wasted`, which may become negative."""
         self.wasted -= edges
 
     def _is_current(self) -> bool:
@@ -131,7 +132,8 @@ class Answer:
     def core(self, spare: Walk) -> list[int]:
         """After a "no", return a minimal set of the assumptions that conflict.
 
-        Two walks clashed, so their two origins conflict. One of those may also fail alone.
+        The walk reached a literal and its negation, so the two assumptions that led to those
+        conflict. The `spare` walk tells whether one of them fails alone.
         """
         if not self._engine.is_satisfiable():
             return []
@@ -152,9 +154,6 @@ class Answer:
                 else:
                     other = NO_LITERAL
         return core
-
-
-# The chains of implications that show why there is no model.
 
 
 def refuting_chains(engine: Engine, core: list[int]) -> list[tuple[list[int], list[int]]]:

@@ -14,12 +14,12 @@ from inc2sat._engine.query.walk import TrialModel
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
 from inc2sat._engine.update.budget import unlimited
 
-EVERYTHING = -1  # as the level since which to list
+EVERYTHING = -1  # in place of the level `since`: leave nothing out
 _NO_VERSION = -1
 
 
 class Consequences:
-    """In 2-SAT, all that assumptions add to a trail is what they imply along edges."""
+    """Lists what is on a trail, and what some assumptions add to it by following their edges."""
 
     def __init__(self, engine: Engine, trail: Trail, forcing: Forcing, implied: RootSet) -> None:
         self._engine = engine
@@ -31,7 +31,7 @@ class Consequences:
         self._version: Long = _NO_VERSION  # the engine's, when that was made
 
     def listed(self, assumptions: list[int], since: int) -> list[int]:
-        """Return them by variable, without those that the scopes up to a level give alone."""
+        """Return what follows, by variable, without what the scopes up to `since` imply alone."""
         clauses, trail = self._graph.clauses, self._trail
         if since != EVERYTHING:
             self._forcing.catch_up(trail, clauses.last_of_level(since), unlimited())
@@ -83,10 +83,9 @@ def equal_literals(graph: Graph) -> list[list[int]]:
     return found
 
 
-# What only some questions need. A solver that is never asked one never builds it.
-
-
 class Queries:
+    """The objects that only some questions need. A solver builds them on first use."""
+
     def __init__(self, engine: Engine) -> None:
         self.aside = Answer(engine, SIDE_ANSWER)  # for questions that leave the last answer alone
         self.trial = TrialModel(engine.graph)

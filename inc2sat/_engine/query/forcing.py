@@ -36,15 +36,14 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, positive
 from inc2sat._engine.update.budget import Budget
 
-# Working out afresh the backbone, which is the literals that are true in every model.
-#
-# A true literal is forced exactly when its negation fails. So each is tried in a trial model. A try
-# that succeeds shows that all it flipped is free. A try that fails shows a forced literal, and all
-# that this implies is forced too.
-
 
 class Backbone:
-    """For a satisfiable formula only."""
+    """Computes the backbone from scratch: the literals that are true in every model.
+
+    A true literal is forced exactly when its negation fails. So each is tried in a trial model. A
+    try that succeeds shows that all it flipped is free. A try that fails shows a forced literal,
+    and all that this implies is forced too. The formula must be satisfiable.
+    """
 
     def __init__(self, graph: Graph, trial: TrialModel) -> None:
         self._graph = graph
@@ -55,7 +54,7 @@ class Backbone:
 
     @may_raise
     def add_to(self, trail: Trail, allowance: Long) -> bool:
-        """Put it on a trail, or return False after scanning more edges than the allowance.
+        """Put the backbone on a trail, or return False if that scans more edges than allowed.
 
         The true roots are tried in order: the early ones imply most, and are the cheapest to flip.
         """
@@ -77,7 +76,7 @@ class Backbone:
 
     @may_raise
     def _decide_from(self, root: int) -> None:
-        """Decide a true root, and then the successors of what that flips, as they are nearest."""
+        """Find out whether a true root is forced, and likewise for the roots near its flips."""
         settled = self._trial.settled
         self._candidates.clear()
         self._candidates.append(root)
@@ -99,11 +98,11 @@ class Backbone:
             edge = self._graph.edges.next_out(edge)
 
 
-# What both literals of a clause imply, and what the clause therefore forces.
-
-
 class Overlap:
-    """Its searches use the clauses that the trail covers, and stop at what is on the trail."""
+    """Finds what both literals of a clause imply, which is what the clause forces.
+
+    Its searches use only the clauses that the trail covers, and stop at what is on the trail.
+    """
 
     def __init__(self, graph: Graph, trail: Trail, budget: Budget) -> None:
         self._graph = graph
@@ -140,7 +139,7 @@ class Overlap:
 
     @may_raise
     def may_have_forced(self, clause: int) -> bool:
-        """Whether a clause may be part of a reason. If so, both its literals lead to the trail."""
+        """Whether a forced literal may depend on a clause, whose literals then both lead to one."""
         self._start(clause, ALL_EDGES)
         return self._may_lead_to_trail(self._first) and self._may_lead_to_trail(self._second)
 
@@ -212,7 +211,8 @@ class Forcing:
             if trail is self._engine.propagated:
                 propagate_short(self._clauses, trail)
             elif not self._extend_backbone(trail):
-                # The first fallback ends with its scope, and so outlives the next pop.
+                # Recompute only up to this scope's end, so that the result outlives the next pop.
+                # If that has been needed once already, recompute for all the rest at once.
                 trail.begin(newest if has_fallen_back else trail.newest)
                 if not self._work_out_afresh(trail, allowance):
                     return False
@@ -237,7 +237,7 @@ class Forcing:
 
     @may_raise
     def _work_out_afresh(self, trail: Trail, allowance: Long) -> bool:
-        """Later clauses would mislead the full computation, so it may need an engine of its own."""
+        """Recompute the backbone. If later clauses must not count, do so in a separate engine."""
         if trail.newest == self._clauses.count:
             return self._backbone.add_to(trail, allowance)
         batch, spare = Batch(True), Engine(self._graph.clock)
@@ -266,7 +266,7 @@ class Forcing:
 
 @may_raise
 def propagate_short(clauses: ClauseStack, trail: Trail) -> None:
-    """Look at the new clauses, or at the edges out of the trail if that is shorter."""
+    """Unit-propagate the new clauses: one by one, or from the whole trail if that is shorter."""
     if trail.newest - trail.done() <= trail.literals.size:
         for clause in range(trail.done() + 1, trail.newest + 1):
             _is_left_open(clauses, trail, clause)

@@ -1,9 +1,4 @@
-"""All models, one after another.
-
-With the backbone fixed, no literal of a 2-CNF fails: choosing any open one and propagating always
-leads on to a model. So the search never meets a dead end, and the delay between models is linear.
-Choosing only among some variables lists each of their assignments once.
-"""
+"""Finding models other than the standing one: all of them, a random one, or a preferred one."""
 
 from __future__ import annotations
 
@@ -31,10 +26,15 @@ _FEW_FAILED_EDGES = 4096
 
 
 class Enumeration:
-    """It uses no marks, so that other questions may be asked between two models."""
+    """All models, one after another. It uses no marks, so other questions may come in between.
+
+    With the backbone fixed, no literal of a 2-CNF fails: choosing any open one and propagating
+    always leads on to a model. So the search never meets a dead end, and the delay between models
+    is linear. Choosing only among some variables lists each of their assignments once.
+    """
 
     def __init__(self, graph: Graph, forced: list[int], shown: list[int] | None) -> None:
-        """List just the `shown` variables, for which there must be room, or else all."""
+        """List just the `shown` variables, for which the graph must have room, or else all."""
         self._graph = graph
         self._shown = shown
         self._variables = graph.nodes.variables
@@ -56,7 +56,7 @@ class Enumeration:
             self._chosen.put(variable_of(root), root)
 
     def model_at(self, position: Long) -> list[int] | None:
-        """Take the next position, or the same one again after a call that was cut short."""
+        """Return the next model, or the same one again if `position` is that of the last call."""
         self._graph.clock.check()
         if position != self._position:
             if not self._decisions.size:
@@ -105,13 +105,6 @@ class Enumeration:
         self._chosen.put(variable_of(root), root)
 
 
-# Random models.
-#
-# Choose an open literal, and all that it implies. If that fails, its negation is forced, and is
-# taken instead. What has been chosen never causes a failure, so a choice is final. Choosing by the
-# standing model never fails either, and that takes over once the failures have cost a few passes.
-
-
 def shuffled_literals(variables: int, rng: Any) -> Ints:
     """Return a random literal of each variable, in a random order (Fisher and Yates)."""
     literals, noise = Ints(), memoryview(rng.randbytes(8 * variables)).cast("q")
@@ -125,7 +118,13 @@ def shuffled_literals(variables: int, rng: Any) -> Ints:
 
 
 class RandomModel:
-    """One model of a satisfiable formula, under assumptions that can hold. It uses no marks."""
+    """A random model of a satisfiable formula, under assumptions that can hold. It uses no marks.
+
+    Choose an open literal, and all that it implies. If that fails, its negation is forced, and is
+    taken instead. What has been chosen never causes a failure, so a choice is final. Choosing by
+    the standing model never fails either, and that takes over once the failures have cost a few
+    passes.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
@@ -177,13 +176,10 @@ class RandomModel:
         return self._chosen.at(variable_of(root)) == root
 
 
-# Moving the standing model towards a list of wishes.
-
-
 def grant_wishes(engine: Engine, trial: TrialModel, wishes: list[int]) -> list[int]:
     """Make each DIMACS number true if the earlier ones allow it, and return those refused.
 
-    What a granted wish flips follows from it and is settled, so nothing flips twice. The standing
+    What a granted wish flips follows from it and stays fixed, so nothing flips twice. The standing
     model moves only once all is decided, so an interruption changes nothing.
     """
     trial.restart()

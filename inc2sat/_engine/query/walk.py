@@ -15,14 +15,14 @@ from inc2sat._engine.storage.literals import NO_LITERAL, negate
 
 
 class Walk:
-    """Call `reserve`, `begin`, `assume` for each root, and `run`."""
+    """One search from some assumptions: call `reserve`, `begin`, `assume` for each, and `run`."""
 
     def __init__(self, graph: Graph, mark: int, flipped: int) -> None:
         self._graph = graph
         self._flipped = flipped  # the mark of where its model differs from the standing one
         self._fixed = mark  # the marks of what may not be contradicted
         self.reached = RootSet(graph, mark)  # the roots assumed, and those that must flip
-        self._parents = Ints()  # by index, that of the root which led here; an assumption's own
+        self._parents = Ints()  # the search tree, by index; an assumption is its own parent
         self._failed: Long = 0  # after a failure, the index of the root being expanded
         self._clash = NO_LITERAL  # and the root whose negation it implies
 
@@ -86,7 +86,7 @@ class Walk:
         return self._origin(self._failed)
 
     def failed_literal(self) -> int:
-        """Return, of a walk from one root, the last root on the way that fails by itself.
+        """After a walk from one root, return the deepest root that fails by itself.
 
         That is the nearest common ancestor of the two that clashed. Parents precede their children,
         so stepping up from whichever is later finds it.
@@ -109,18 +109,17 @@ class Walk:
         return self.reached.roots.at(index)
 
 
-# A private model, laid over the standing one as marks, for trying many literals in turn.
-#
-# Each try pays only for its distance from the last one, and the standing model never moves.
-
-
 class TrialModel:
-    """For a satisfiable formula only."""
+    """A private model of a satisfiable formula, in which many literals can be tried in turn.
+
+    It lies over the standing model as marks. So each try pays only for its distance from the last
+    one, and the standing model never moves.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self._walk = Walk(graph, TRIAL_WALK, FLIPPED)
-        # It holds each root that a try has flipped, as first made true. Callers may add others.
+        # Each root that a try has flipped, with the sign of its first flip. Callers may add others.
         self.settled = RootSet(graph, SETTLED)
 
     @may_raise

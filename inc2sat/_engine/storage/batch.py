@@ -1,4 +1,4 @@
-"""Clauses that have been checked and wait to be added together."""
+"""Checked input on its way to the engine: clauses, lists of assumptions, or one long clause."""
 
 from __future__ import annotations
 
@@ -21,24 +21,26 @@ from inc2sat._engine.storage.literals import (
 )
 
 NO_LONG_CLAUSE = -1
-_MIXER = 1009
-_FEW_LITERALS = 12
-
+_MIXER = 1009  # the prime of the hash that picks a long clause's placeholder
+_FEW_LITERALS = 12  # up to here, comparing all pairs is quicker than building a set
 _MOST_LITERALS = 0x7FFF_FFFF
-
-_BITS = 16  # literals to an item of the table of those seen
+_BITS = 16  # how many literals share one integer of a bit set
 
 
 class Batch:
-    """Each clause is two literals: a unit repeats its one, and the empty clause has none twice."""
+    """Clauses that are to be added together.
+
+    Each is stored as two literals. A unit clause repeats its literal, and the empty clause has
+    `NO_LITERAL` twice. `add_numbers` says how a longer clause is stored.
+    """
 
     def __init__(self, disposable: bool = False) -> None:
         self._literals = Ints(True)
         self._disposable = disposable  # whether nobody reads it once the engine has its clauses
         self.count: Long = 0  # clauses
         self.variables = 0  # the highest variable mentioned or declared
-        self.long_clauses: dict[int, tuple[int, ...]] = {}  # by index; over two literals each
-        self.first_long: Long = NO_LONG_CLAUSE  # the index of the first that is no tautology
+        self.long_clauses: dict[int, tuple[int, ...]] = {}  # by index, those of over two literals
+        self.first_long: Long = NO_LONG_CLAUSE  # the index of the first one, tautologies aside
 
     @may_raise
     def reserve(self, clauses: Long) -> None:
@@ -75,9 +77,9 @@ class Batch:
     def add_numbers(self, distinct: tuple[int, ...]) -> None:
         """Add a clause of distinct DIMACS numbers.
 
-        One of over two literals is stored whole, and as an opposed pair, which the engine passes
-        over. For a tautology that is its lowest pair. For a long clause it is a variable that
-        depends on all of them, so that the pairs of similar clauses differ.
+        A clause of over two literals goes into `long_clauses`, and a placeholder (x or not x) takes
+        its place, which constrains nothing. For a tautology, x is its lowest variable with both
+        signs. Otherwise a hash of all its variables picks x, so that similar clauses differ in it.
         """
         if not distinct:
             self.add(NO_LITERAL, NO_LITERAL)
@@ -98,6 +100,7 @@ class Batch:
 
     @may_raise
     def _add_long(self, literals: tuple[int, ...], opposed: int) -> None:
+        """`opposed` is the variable that makes the clause a tautology, or 0 if it is none."""
         total: Long = 0
         for number in literals:
             self.declare(variable_of(from_dimacs(number)))
@@ -118,7 +121,7 @@ class Batch:
     @exposed
     @may_raise
     def attach_long(self, index: Long, literals: tuple[int, ...]) -> bool:
-        """Give a stored pair its literals back, or return False if the two do not match."""
+        """Give a placeholder its literals back, or return False if the two do not match."""
         alone = Batch()
         alone.add_numbers(literals)
         if alone.first(0) != self.first(index) or alone.second(0) != self.second(index):
@@ -212,10 +215,9 @@ def _holds_in(values: ByteTable, literal: int) -> bool:
     return values[variable_of(literal)] != sign_of(literal)
 
 
-# Lists of literals of any length, end to end in one table.
-
-
 class Rows:
+    """Lists of literals of any length, end to end in one table."""
+
     def __init__(self) -> None:
         self.literals = Ints()
         self._ends = Ints()  # by row
@@ -246,11 +248,8 @@ class Rows:
         return [to_dimacs(self.literals.at(at)) for at in range(self.start(row), self.stop(row))]
 
 
-# A clause that arrives one literal at a time, however long it gets.
-
-
 class OpenClause:
-    """It takes four bytes for each distinct literal, and nothing for a repeat."""
+    """A clause that arrives one literal at a time. It takes four bytes a distinct literal."""
 
     def __init__(self) -> None:
         self._literals = Ints()
@@ -277,7 +276,7 @@ class OpenClause:
 
     @exposed
     def numbers(self, count: Long) -> list[int]:
-        """Return its first so many distinct literals, in DIMACS numbers."""
+        """Return the first `count` distinct literals, in DIMACS numbers."""
         return [to_dimacs(self._literals.at(index)) for index in range(min(count, self.size()))]
 
     def clear(self) -> None:

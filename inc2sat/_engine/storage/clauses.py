@@ -24,7 +24,7 @@ from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause
 
 NO_CLAUSE = 0
 NO_EDGE = 0
-EVERY_CLAUSE = CAPACITY  # as the newest clause that may be used
+EVERY_CLAUSE = CAPACITY  # as a limit on clause numbers, it excludes none
 _REMOVED = -1  # the target of both edges of a hole
 
 
@@ -64,10 +64,10 @@ class ClauseStack:
         self.holes = 0
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
         self._scopes = Ints()  # for each open scope, the last clause before it
-        # A clause of over two literals is stored as one opposed pair. Here are all its literals.
+        # The literals of each clause that has over two. Its edges hold a placeholder (x or not x).
         self._long_clauses: dict[int, tuple[int, ...]] = {}
         self._safe_count = self._safe_level = 0  # what `rewind` goes back to
-        self._lost_clause = self._lost_first = self._lost_second = 0  # what it puts back
+        self._lost_clause = self._lost_first = self._lost_second = 0  # a removal for it to undo
 
     def __dealloc__(self) -> None:
         free_table(self._edges)
@@ -158,7 +158,7 @@ class ClauseStack:
             self.units.pop()
 
     def last_needed(self) -> int:
-        """Return the last clause that is not one of the holes on top of the newest scope."""
+        """Return the last clause that stays if the newest scope drops its trailing holes."""
         floor = self._scopes.last() if self._scopes.size else NO_CLAUSE
         clause = self.count
         while clause > floor and self.is_removed(clause):
@@ -200,7 +200,7 @@ class ClauseStack:
         self._lost_clause = NO_CLAUSE
 
     def rewind(self) -> None:
-        """Get back the clauses and scopes of the checkpoint, but not the holes' count or units."""
+        """Restore the clauses and scopes of the checkpoint. `holes` and `units` are left stale."""
         self.count = self._safe_count
         self._scopes.resize(self._safe_level)
         if self._lost_clause != NO_CLAUSE:
@@ -210,7 +210,7 @@ class ClauseStack:
     # Closing the holes.
 
     def new_numbers(self) -> Ints:
-        """Return, by clause, how many clauses that are no holes come up to and including it."""
+        """Return each clause's number once compacted. A hole gets that of the clause before it."""
         numbers = Ints()
         numbers.reserve(self.count + 1)
         for clause in range(1, self.count + 1):

@@ -24,7 +24,7 @@ class Ints:
 
     def __init__(self, dense: bool = False) -> None:
         self._data: IntTable = new_ints()
-        self._dense = dense  # whether it is read at random all over
+        self._dense = dense  # whether all of it is read at random, so that huge pages pay
         self.capacity: Long = 0
         self.size: Long = 0
 
@@ -90,7 +90,7 @@ class Ints:
         self.size = 0
 
     def resize(self, size: Long) -> None:
-        """Drop the items from `size` on, or take in what the table holds up to there."""
+        """Drop the items from `size` on, or grow the list over what the array already holds."""
         assert 0 <= size <= self.capacity
         self.size = size
 

@@ -15,7 +15,7 @@ def unlimited() -> Long:
 
 
 class Budget:
-    """A formula's *size* is its variables plus its clauses.
+    """The edges that a local search may still scan. A formula's *size* is variables plus clauses.
 
     Both shares lie where a full pass starts to pay, which `make bench ARGS=budget` measures. A full
     pass costs as much as searching edges worth 10 to 60 % of the size, or as adding clauses worth
@@ -43,7 +43,7 @@ class Budget:
         self._left = self.floor + size * self._percent // 100
 
     def renew_for_component(self, members: Long) -> None:
-        """Here the fallback is a pass over one component, which is worth it much sooner."""
+        """Allow less for a removal, whose fallback is a pass over just one component."""
         self._left = self.floor // 64 + members * self._percent // 100
 
     def waive(self) -> None:

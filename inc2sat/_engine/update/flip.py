@@ -14,7 +14,7 @@ from inc2sat._engine.storage.literals import negate_if, variable_of
 from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Budget, Outcome
 from inc2sat._engine.update.frontier import Frontier
 
-_ONLY_FALSE = 0  # as the bound of a search
+_ONLY_FALSE = 0  # the bound on positions that keeps a search among the false components
 
 
 class Flip:
@@ -47,7 +47,7 @@ class Flip:
             assert outcome == DONE
 
     def either(self, a: int, b: int) -> Outcome:
-        """Make true whichever of two false roots first proves to allow it (Even, Itai, Shamir)."""
+        """Search from two false roots in turns; flip the first that can (Even, Itai, Shamir)."""
         one = self._one
         other = one if a == b else self._other
         one.start(a, _ONLY_FALSE)

@@ -16,10 +16,10 @@ from inc2sat._engine.storage.clauses import NO_EDGE, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 
-# A binary heap of roots, the lowest in the order first.
-
 
 class RootHeap:
+    """A binary heap of roots, the lowest in the order first."""
+
     def __init__(self, order: Order) -> None:
         self._order = order
         self.roots = Ints()  # the children of item i are items 2i + 1 and 2i + 2

@@ -25,24 +25,22 @@ from inc2sat._engine.storage.literals import (
 from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.tarjan import Tarjan
 
-STAGE = 16  # items between one stage and the next
-
+STAGE = 16  # how many clauses lie between two stages of prefetching
 _LARGE_REGION = 1 << 18  # clauses
-
 _HUGE_PAGES_FROM = 1 << 16  # clauses
 
 
-# Numbering the components of a region from 1, so that Tarjan's tables need only be that large.
-
-
 class Pieces:
-    """The k-th piece is a true root of the graph, and its *local* literal is variable k."""
+    """Numbers the components of a region from 1, so that Tarjan's tables need only be that large.
+
+    The k-th piece is a true root of the graph, and its *local* literal is variable k.
+    """
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
         self.roots = Ints()
         self._locals = Ints()  # by root variable, the local literal of its positive literal
-        self._is_everything = False  # whether the k-th piece is simply not k, with no tables
+        self._is_everything = False  # whether piece k is variable k negated, which needs no tables
 
     @may_raise
     def reserve(self, variables: Long) -> None:
@@ -100,13 +98,13 @@ class Pieces:
         self._locals.use_huge_pages()
 
 
-# Prefetching for the loops over a region's clauses. Nothing here changes a result.
-#
-# On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
-# clause's records are asked for in stages, some clauses ahead of the one at hand.
-
-
 class Lookahead:
+    """Prefetching for the loops over a region's clauses. Nothing here changes a result.
+
+    On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
+    clause's records are asked for in stages, some clauses ahead of the one at hand.
+    """
+
     def __init__(self, graph: Graph, pieces: Pieces, clauses: Ints, tarjan: Tarjan) -> None:
         self._graph = graph
         self._pieces = pieces
@@ -183,7 +181,7 @@ class Region:
 
     @may_raise
     def reserve_for_batch(self, new: Long, clauses: Long) -> None:
-        """Make room for a quicker way through a large region. Nothing depends on having it."""
+        """Make room to sort a large batch's edges in blocks, which is quicker but not needed."""
         if new > _LARGE_REGION:
             self._tarjan.reserve_blocks(clauses)
 
@@ -246,7 +244,7 @@ class Region:
                 edges.link(clause)
 
     def merge(self, start: Long, stop: Long, level: int) -> None:
-        """Merge the pieces of each new component, record that at a level, and fill `roots`."""
+        """Merge the pieces of each new component, record that at `level`, and fill `roots`."""
         if level != FOR_GOOD:
             for index in range(start, stop):
                 if self._joins_pieces(self.clauses.at(index)):
@@ -264,7 +262,7 @@ class Region:
         assert end == 0
 
     def merge_pair(self, level: int) -> None:
-        """Do the work of all three steps for the commonest cycle, which has just two pieces.
+        """Stand in for `analyse`, `list_clauses` and `merge` on the common cycle of two pieces.
 
         The first of the clauses is new, and all of them run between the two.
         """
@@ -320,10 +318,9 @@ class Region:
                 self._graph.edges.use_huge_pages()
 
 
-# The fallback: the whole graph as one region, in linear time.
-
-
 class FullPass:
+    """The fallback from local repair: it treats the whole graph as one region, in linear time."""
+
     def __init__(self, graph: Graph, journal: Journal, region: Region) -> None:
         self._graph = graph
         self._journal = journal
@@ -351,7 +348,7 @@ class FullPass:
         self._graph.order.clear()
         self._graph.order.insert(ENDS, region.roots)
         self._journal.give_up()
-        region.pieces.clear()  # now, and not in the next small step
+        region.pieces.clear()  # here, so that the next small step does not pay for it
         return DONE
 
     def _gather_clauses(self, listed: int, newest: int) -> Outcome:

@@ -1,4 +1,4 @@
-"""Taking any clause out of the graph.
+"""Finding any clause by its literals, and taking it out of the graph.
 
 A clause between components is just unlisted, and the newest clause is taken back as by a pop. Any
 other inner clause may have held its component together. Then the members that split off are
@@ -23,11 +23,11 @@ from inc2sat._engine.update.splitting import Regrouping, Splitting
 _NO_CONFLICT = -1
 
 
-# Telling whether a conflict has survived a removal, without a search for each bystander.
-
-
 class Witness:
-    """The clauses of two paths, from a literal to its negation and back."""
+    """The clauses of two paths, from a literal to its negation and back, which prove a conflict.
+
+    Removing any other clause leaves the conflict in place, and so needs no search.
+    """
 
     def __init__(self, graph: Graph, paths: Paths, admission: Admission) -> None:
         self._graph = graph
@@ -49,6 +49,7 @@ class Witness:
         self._conflict = _NO_CONFLICT
 
     def survives(self, removed: int) -> bool:
+        """Whether the conflict still holds after a clause has been removed."""
         literal = self._admission.conflict
         if literal == NO_LITERAL:
             return self._graph.edges.empty_clause() != NO_CLAUSE
@@ -121,7 +122,7 @@ class Removal:
     # A component that may fall apart.
 
     def _split(self, tail: int, head: int, level: int) -> None:
-        """Mend the component in which the edge from `tail` to `head` was inner from a level on."""
+        """Mend a component that has lost the edge from `tail` to `head`, inner since `level`."""
         root = self._graph.order.true_side(self._graph.find(head))
         admitted = self._admission.admitted
         self._merges.seal(admitted)
@@ -131,7 +132,7 @@ class Removal:
             return
         if not (is_found and self._can_leave_alone()):
             if variable_of(self._merges.find_at(head, level)) != variable_of(root):
-                self._let_leave(head)  # the root joined later, so this whole part can go
+                self._let_leave(head)  # the root joined in a later scope, so both ends can leave
                 self._let_leave(tail)
                 is_found = True
             if is_found:
@@ -171,7 +172,8 @@ class Removal:
     def _add_dependants(self, root: int, level: int) -> None:
         """Let each member leave that may have joined the root by way of one that leaves.
 
-        A member is safe from an edge if it had joined by the given level, or before the edge came.
+        A member does not depend on an edge if it had joined the root by `level`, or in a scope
+        before the edge's own.
         """
         graph, members = self._graph, self._leaving.roots
         index: Long = 0
@@ -200,11 +202,11 @@ class Removal:
             self._leaving.add(negate_if(member, not self._graph.holds(member)))
 
 
-# Finding a clause by its literals, for removal. Nothing is indexed until an older one goes.
-
-
 class ClauseIndex:
-    """A hash table whose chains run from newer clauses to older ones."""
+    """A hash table from literals to clauses, whose chains run from newer clauses to older ones.
+
+    Nothing is indexed until a clause other than the newest is looked for.
+    """
 
     def __init__(self, clauses: ClauseStack) -> None:
         self._clauses = clauses

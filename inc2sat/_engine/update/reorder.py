@@ -74,6 +74,7 @@ class Reorder:
         backward.stop()
 
     def _pivot(self, tail: int, head: int) -> int:
+        """Return the root at which the searches crossed, or the far end if one has finished."""
         if self._forward.is_finished():
             return tail
         return head if self._backward.is_finished() else self._forward.opened.last()

@@ -1,11 +1,6 @@
-"""Finding the members that a component loses along with a clause, at about the cost of those alone.
+"""Splitting a component that has lost a clause, at about the cost of the members that it loses.
 
-What stays is the *core*, and one of its members is the *hub*. The core holds together if each
-member that has lost an edge still leads to the hub. By the mirror image, that also covers being led
-to from the hub. So for each such *doubtful* member one search goes forwards from it, and another
-backwards from the hub, in turns. If they meet, the doubt is settled. If one of them finishes first,
-it has found a set that no edge leaves, or that none enters. That set *leaves*, and the members at
-the far ends of its edges become doubtful (Henzinger, Krinninger and Loitzenbauer).
+`Splitting` finds the members that leave, and `Regrouping` gives them new components.
 """
 
 from __future__ import annotations
@@ -28,7 +23,15 @@ _HAS_FINISHED = 2
 
 
 class Splitting:
-    """It sees the component as it stood at one level. Merges in later scopes do not count."""
+    """Finds the members that leave a component, as it stood before the merges of later scopes.
+
+    What stays is the *core*, and one of its members is the *hub*. The core holds together if each
+    member that has lost an edge still leads to the hub. By the mirror image, the hub then leads to
+    them too. So for each such *doubtful* member one search goes forwards from it, and another
+    backwards from the hub, in turns. If they meet, the member can stay. If one of them finishes
+    first, it has found a set that no edge leaves, or that none enters. That set *leaves*, and the
+    members at the far ends of its edges become doubtful (Henzinger, Krinninger and Loitzenbauer).
+    """
 
     def __init__(self, graph: Graph, merges: Merges, budget: Budget) -> None:
         self._graph = graph
@@ -104,7 +107,7 @@ class Splitting:
         return _GOES_ON
 
     def _expel(self, members: Ints) -> None:
-        """Let a set leave that no edge leaves, and doubt the members that led into it."""
+        """Add a set with no outgoing edge to `leaving`, and doubt the members that led into it."""
         graph = self._graph
         for index in range(members.size):
             member = members.at(index)
@@ -120,17 +123,16 @@ class Splitting:
                 edge = graph.edges.next_in_list(edge)
 
 
-# Taking some members out of a component, and grouping them afresh where it stood.
-#
-# What stays, if anything, takes part as a single piece.
-#
-# The merges that open scopes recorded for them are then void, and are made anew. Each inner clause
-# must be assigned the level at which its ends first fall into one component. Halving the range of
-# levels finds that for all clauses at once, in O(m log levels): those inner at the middle level go
-# to the lower half, and the rest to the upper half, where the lower half's merges are already made.
-
-
 class Regrouping:
+    """Takes some members out of a component, and groups them afresh where it stood.
+
+    What stays, if anything, takes part as a single piece. The merges that open scopes recorded for
+    the others are void, and are made anew. So each inner clause must be assigned the level at which
+    its ends first fall into one component. Halving the range of levels finds that for all clauses
+    at once, in O(m log levels): those inner at the middle level go to the lower half, and the rest
+    to the upper half, where the lower half's merges are already made.
+    """
+
     def __init__(self, graph: Graph, region: Region, leaving: RootSet) -> None:
         self._graph = graph
         self._clauses = graph.clauses
@@ -172,7 +174,10 @@ class Regrouping:
         return newest
 
     def _gather_edges(self, literal: int, admitted: int) -> int:
-        """Take a clause between two members that leave only once, by its edge on the true side."""
+        """Give the region a literal's inner clauses, and return the newest.
+
+        A clause between two members that leave is taken only once, by its edge on the true side.
+        """
         newest: int = NO_CLAUSE
         edge = self._graph.edges.first_parked(literal)
         while edge != NO_EDGE:
@@ -222,7 +227,7 @@ class Regrouping:
         return start
 
     def _merge_level(self, level: int, start: Long, stop: Long) -> None:
-        """Merge as one level does, with the pieces in an order that the older levels allow."""
+        """Make one level's merges. Sort the pieces by the older clauses first, as a pop needs."""
         region = self._region
         if level > 0:
             region.analyse(start, stop, self._clauses.last_of_level(level - 1))

@@ -26,20 +26,19 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate, positive
 
 _MOST_BLOCKS = 256
-
 _UNSEEN = 0
 _VARIABLES_AHEAD = 8
 _SUCCESSORS_AHEAD = 8
 
 
-# Sorting very many edges by their sources in two steps, each of which stays within the cache.
-#
-# The first step deals the edges into *blocks* of neighbouring sources. The second sorts one block
-# at a time. Together they take under half as long as putting each edge straight in its place.
-
-
 class Blocks:
-    """Call `reset`, `expect` for each edge, `lay_out`, and `add` for each again."""
+    """Sorts very many edges by their sources in two steps, each of which stays within the cache.
+
+    The first step deals the edges into *blocks* of neighbouring sources: call `reset`, `expect` for
+    each edge, `lay_out`, and `add` for each again. The second, `Tarjan._sort_block`, sorts one
+    block at a time. Together they take under half as long as putting each edge straight in its
+    place.
+    """
 
     def __init__(self) -> None:
         self.sources = Ints(True)  # by place
@@ -122,7 +121,7 @@ class Tarjan:
         self._ends = Ints()  # by true component, how many literals were true once it completed
         self._variables = 0
         self._blocks = Blocks()
-        self.is_in_blocks = False  # whether the edges take that way
+        self.is_in_blocks = False  # whether the edges are sorted in blocks
         self.components = 0  # how many are true
 
     def __dealloc__(self) -> None:
@@ -170,7 +169,7 @@ class Tarjan:
     def lay_out(self) -> int:
         """Give each literal its share of the targets, and return the number of edges.
 
-        For now `first_edge` is where a share ends. `add_edge` fills it backwards.
+        This leaves `first_edge` at the end of each share, which `add_edge` fills backwards.
         """
         if self.is_in_blocks:
             return self._blocks.lay_out()

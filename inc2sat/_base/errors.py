@@ -10,6 +10,7 @@ from inc2sat._base.text import in_quotes
 from inc2sat._pickles import as_call
 
 _LONGEST_SHOWN = 80
+_OWN_MODULES = ("inc2sat.", "contextlib")  # whose frames lie between a user's call and a warning
 
 
 class Error(Exception):
@@ -85,9 +86,7 @@ def _reduced(usual: Any) -> tuple[Any, ...]:
 def callers_level() -> int:
     """Return the `stacklevel` at which the caller's warning points at the user's code."""
     frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith(
-        ("inc2sat.", "contextlib")
-    ):
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith(_OWN_MODULES):
         frame, level = frame.f_back, level + 1
     return level
 

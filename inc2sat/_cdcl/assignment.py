@@ -2,15 +2,7 @@
 
 from __future__ import annotations
 
-from inc2sat._base.native import (
-    Long,
-    exposed,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    record,
-)
+from inc2sat._base.native import Long, exposed, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     CAPACITY,

@@ -92,9 +92,9 @@ class ForcedLiterals:
         frame.length, frame.newest = self.literals.size, newest
         frame.choices, frame.assumptions = choices, assumptions
 
-    def drop_frame(self) -> None:
-        """Its literals stay, until they are popped."""
-        self.depth -= 1
+    def keep_frames(self, depth: int) -> None:
+        """Drop the frames above `depth`. Their literals stay until they are popped."""
+        self.depth = min(self.depth, depth)
 
     def depth_at(self, clause: int) -> int:
         """Return the newest frame that needs no choice, and no clause after this one."""
@@ -165,9 +165,6 @@ class Prober:
             self.decider.settle()
         self._audit.note_moves()
         self._cdcl.propagator.set_eager_level(ASSUMPTIONS)
-
-    def remove(self, clause: int) -> None:
-        self.decider.remove(clause)
 
     def cut(self, kept: int) -> None:
         self.decider.cut(kept)
@@ -304,7 +301,7 @@ class Backbones:
     @may_raise
     def remove(self, clause: int) -> None:
         if self.prober is not None:
-            self.prober.remove(clause)
+            self.prober.decider.remove(clause)
             self._keep_frames(self._forced.depth_at(clause - 1))
 
     @may_raise
@@ -316,8 +313,7 @@ class Backbones:
     @may_raise
     def _keep_frames(self, depth: int) -> None:
         assert self.prober is not None
-        while self._forced.depth > depth:
-            self._forced.drop_frame()
+        self._forced.keep_frames(depth)
         self.prober.reopen()
         del self._choices[self._forced.top().choices :]
 

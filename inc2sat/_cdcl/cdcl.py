@@ -147,9 +147,8 @@ class Analysis:
                     self._resolve(assignment.reason_of(literal), literal, ASSUMPTIONS)
         if self.trace is not None:
             for index in range(assignment.end_of(FACTS)):
-                self.trace.clauses.add(
-                    self._pools.clause(assignment.reason_of(assignment.trail.at(index)))
-                )
+                reason = assignment.reason_of(assignment.trail.at(index))
+                self.trace.clauses.add(self._pools.clause(reason))
 
     @may_raise
     def _resolve(self, reason: int, pivot: int, level: int) -> None:
@@ -167,10 +166,9 @@ class Analysis:
 
     def _see(self, literal: int, level: int) -> None:
         """Take in a false literal: to be resolved if it is of this level, and else to be learnt."""
-        if self._assignment.level_of(literal) != FACTS and not self._is_seen.at(
-            variable_of(literal)
-        ):
-            self._is_seen.put(variable_of(literal), True)
+        variable = variable_of(literal)
+        if self._assignment.level_of(literal) != FACTS and not self._is_seen.at(variable):
+            self._is_seen.put(variable, True)
             self._assignment.count_conflict(literal)
             if self._assignment.level_of(literal) == level:
                 self._open += 1

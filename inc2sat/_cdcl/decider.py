@@ -99,9 +99,8 @@ class Decider:
 
     def clone(self) -> Decider:
         """Return a decider that shares these clauses, all satisfied, but has a model of its own."""
-        twin = Decider(
-            self.database, self.model.copy(self.graph.nodes.variables), self._conflict_budget
-        )
+        model = self.model.copy(self.graph.nodes.variables)
+        twin = Decider(self.database, model, self._conflict_budget)
         twin.settled = self.settled
         twin.begin()
         facts = self.cdcl.assignment
@@ -114,9 +113,9 @@ class Decider:
         if clauses.is_removed(clause) or clauses.is_empty(clause):
             return clauses.is_removed(clause)
         if not clauses.is_tautology(clause):
-            return self.model.holds(clauses.first(clause)) or self.model.holds(
-                clauses.second(clause)
-            )
+            if self.model.holds(clauses.first(clause)):
+                return True
+            return self.model.holds(clauses.second(clause))
         slot = pool.store.slot_with(clause)
         return not slot or pool.is_watching(slot) or pool.watch_true(slot)
 
@@ -145,9 +144,8 @@ class Decider:
         for clause in range(self.settled + 1, self._clauses.count + 1):
             if not self._is_met(clause):
                 cdcl.set_goal(self.database.read(clause), clause)
-                outcome = self._search(
-                    NO_LITERAL, last_conflict if graph.scanned < last_edge else 0
-                )
+                limit: Long = last_conflict if graph.scanned < last_edge else 0
+                outcome = self._search(NO_LITERAL, limit)
                 if outcome != DONE:
                     return outcome
                 self.commit()

@@ -13,12 +13,7 @@ from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS
 from inc2sat._cdcl.decider import Decider
 from inc2sat._engine.query.models import shuffled_literals
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import (
-    NO_LITERAL,
-    from_dimacs,
-    negate,
-    to_dimacs,
-)
+from inc2sat._engine.storage.literals import NO_LITERAL, from_dimacs, negate, to_dimacs
 
 
 @may_raise

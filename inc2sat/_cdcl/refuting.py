@@ -68,9 +68,8 @@ class _AssumptionTest:
         if self._budget > 0 or len(assumptions) < _FEW_ASSUMPTIONS:
             return Satisfiable()
         if not self._clauses:
-            self._clauses = dict(
-                enumerate(dimacs_between(self._stack, 0, self._stack.count), _FIRST_CLAUSE)
-            )
+            clauses = dimacs_between(self._stack, 0, self._stack.count)
+            self._clauses = dict(enumerate(clauses, _FIRST_CLAUSE))
             self._clauses.update([(each, (each,)) for each in self._core])
             self._occurrences = occurrences_in(self._clauses)
         self._flips = set(map(abs, to_dimacs_list(decider.flips)))
@@ -135,9 +134,8 @@ def _with_selectors(stack: ClauseStack, numbers: list[int], core: list[int]) -> 
     """Return some clauses, of which the k-th holds only if variable k does, and a core as units."""
     names: dict[int, int] = {}  # variables are renumbered from above the selectors
     guarded = []
-    for index, clause in enumerate(
-        [stack.as_dimacs(each) for each in numbers] + [[each] for each in core]
-    ):
+    clauses = [stack.as_dimacs(each) for each in numbers] + [[each] for each in core]
+    for index, clause in enumerate(clauses):
         stay_interruptible(index)
         renamed = [-index - 1] if index < len(numbers) else []
         for number in clause:

@@ -9,13 +9,7 @@ from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.consequences import EVERYTHING
 from inc2sat._engine.query.forcing import propagate_short
 from inc2sat._engine.storage.clauses import NO_EDGE, clause_of
-from inc2sat._engine.storage.literals import (
-    NO_LITERAL,
-    by_variable,
-    from_dimacs,
-    negate,
-    to_dimacs,
-)
+from inc2sat._engine.storage.literals import NO_LITERAL, by_variable, from_dimacs, negate, to_dimacs
 
 
 class UnitPropagation:

@@ -310,20 +310,16 @@ class ConstraintGraph:
         return worst
 
     def _excess(self, violation: Long) -> Long:
-        move, edge = (
-            self._relaxation.move(self._relaxation.violations.at(violation)),
-            self._relaxation.violations.at(violation + 1),
-        )
+        move = self._relaxation.move(self._relaxation.violations.at(violation))
+        edge = self._relaxation.violations.at(violation + 1)
         if edge == NO_EDGE:
             return move.value - self.values.highest(move.literal)
         return move.value + self.constraints.weight(edge)
 
     def _path_to(self, violation: Long) -> list[int]:
         relaxation = self._relaxation
-        path, move = (
-            [clause_of(relaxation.violations.at(violation + 1))],
-            relaxation.violations.at(violation),
-        )
+        path = [clause_of(relaxation.violations.at(violation + 1))]
+        move = relaxation.violations.at(violation)
         while relaxation.move(move).cause != NO_MOVE:
             path.append(clause_of(relaxation.move(move).edge))
             move = relaxation.move(move).cause
@@ -334,9 +330,8 @@ class ConstraintGraph:
         move = self._relaxation.move(self._relaxation.violations.at(violation))
         latest: Long = move.value - self._excess(violation)
         while move.cause != NO_MOVE:
-            latest = -self.values.rounded_up(
-                negate(move.literal), -latest
-            ) - self.constraints.weight(move.edge)
+            latest = -self.values.rounded_up(negate(move.literal), -latest)
+            latest -= self.constraints.weight(move.edge)
             move = self._relaxation.move(move.cause)
         return latest
 
@@ -389,17 +384,14 @@ class ConstraintGraph:
         self._relaxation.begin()
         for variable in range(1, values.count + 1):
             literal = negate_if(positive(variable), sign)
-            if (
-                values.value(literal) > values.lowest(literal)
-                or constraints.first(literal) != NO_EDGE
-            ):
-                self._relaxation.place(literal, values.lowest(literal), NO_EDGE, NO_MOVE)
+            lowest = values.lowest(literal)
+            if values.value(literal) > lowest or constraints.first(literal) != NO_EDGE:
+                self._relaxation.place(literal, lowest, NO_EDGE, NO_MOVE)
         edge = constraints.first(negate_if(positive(ORIGIN), sign))
         while edge != NO_EDGE:
-            if constraints.weight(edge) > values.value(constraints.target(edge)):
-                self._relaxation.place(
-                    constraints.target(edge), constraints.weight(edge), edge, NO_MOVE
-                )
+            target, bound = constraints.target(edge), constraints.weight(edge)
+            if bound > values.value(target):
+                self._relaxation.place(target, bound, edge, NO_MOVE)
             edge = constraints.next(edge)
         if not self._relaxation.propagate(False):  # it has run out of room
             self._sweeps.begin()

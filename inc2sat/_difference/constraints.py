@@ -7,15 +7,7 @@ constraint is in its sources' lists.
 
 from __future__ import annotations
 
-from inc2sat._base.native import (
-    Long,
-    exposed,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    record,
-)
+from inc2sat._base.native import Long, exposed, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.storage.clauses import NO_EDGE, edge_count, edge_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import literal_count, negate, positive
@@ -78,11 +70,8 @@ class Constraints:
         for side in range(0 if self.is_active(constraint) else 2):
             edge = edge_of(constraint, side)
             entry = self._edges[edge]
-            entry.is_active, entry.next, entry.previous = (
-                True,
-                self.first(self.source(edge)),
-                NO_EDGE,
-            )
+            entry.is_active = True
+            entry.next, entry.previous = self.first(self.source(edge)), NO_EDGE
             if entry.next != NO_EDGE:
                 self._edges[entry.next].previous = edge
             self._first.put(self.source(edge), edge)

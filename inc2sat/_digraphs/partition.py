@@ -250,9 +250,7 @@ def _numbered(vertices: Iterable[_Vertex]) -> dict[_Vertex, int]:
 def _adjacency(numbers: dict[Any, int], arcs: Any) -> list[dict[int, int]]:
     """Return for each vertex, from 1, its neighbours and the directions of the arcs to them."""
     neighbours: list[dict[int, int]] = [{} for _ in range(len(numbers) + 1)]
-    is_view = type(arcs).__module__.startswith(
-        "networkx"
-    )  # an undirected one holds edges both ways
+    is_view = type(arcs).__module__.startswith("networkx")  # if undirected, it holds both arcs
     for arc in as_iterator(arcs, "arcs"):
         try:
             tail, head, *rest = arc
@@ -283,10 +281,8 @@ def _clauses(neighbours: list[dict[int, int]], sides: dict[int, set[int]]) -> li
             ranges = Ranges(range(side, side * len(neighbours), side), fresh, clauses)
             for vertex in range(1, len(neighbours)):
                 start = 0
-                for other in [
-                    *sorted(other for other in neighbours[vertex] if other < vertex),
-                    vertex,
-                ]:
+                lower = sorted(other for other in neighbours[vertex] if other < vertex)
+                for other in [*lower, vertex]:
                     if start < other - 1:
                         ranges.exclude(side * vertex, start, other - 1)
                     start = other

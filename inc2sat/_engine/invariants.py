@@ -42,11 +42,8 @@ def _promise(holds: bool, invariant: str) -> None:
 
 @may_raise
 def _check_stack(engine: Engine, live: list[int]) -> None:
-    clauses, admitted, listed = (
-        engine.graph.clauses,
-        engine.admission.admitted,
-        engine.admission.listed,
-    )
+    clauses = engine.graph.clauses
+    admitted, listed = engine.admission.admitted, engine.admission.listed
     _promise(0 <= admitted <= listed <= clauses.count, "admitted clauses are listed")
     _promise(engine.is_satisfiable() == (admitted == listed), "a conflict is listed")
     _promise(len(live) + clauses.holes == clauses.count, "holes are counted")
@@ -185,9 +182,7 @@ def _checked_ledger(ledger: Ledger, levels: int) -> set[int]:
 
 @may_raise
 def _check_trail(graph: Graph, trail: Trail) -> None:
-    _promise(
-        trail.done() <= trail.newest <= graph.clauses.count, "a trail rests on clauses in force"
-    )
+    _promise(trail.done() <= trail.newest <= graph.clauses.count, "a trail's clauses are in force")
     listed = sorted([trail.literals.at(index) for index in range(trail.literals.size)])
     marked = [each for each in range(literal_count(graph.nodes.variables)) if trail.has(each)]
     _promise(listed == marked, "just the literals on a trail are marked")

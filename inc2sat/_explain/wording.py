@@ -118,7 +118,7 @@ class Vocabulary:
             name += "'"
         return name
 
-    def setting(self, literal: int) -> tuple[str, bool]:
+    def setting(self, literal: int) -> Setting:
         return self.name(abs(literal)), literal > 0
 
     def reason(

@@ -13,14 +13,7 @@ pass, or its merge was not recorded, or the removal of an older clause may have 
 
 from __future__ import annotations
 
-from inc2sat._base.native import (
-    Long,
-    free_table,
-    grow_table,
-    may_raise,
-    new_table,
-    record,
-)
+from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints

@@ -15,13 +15,7 @@ from __future__ import annotations
 
 from inc2sat._base.native import Long, can_prefetch, exposed
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import (
-    negate_if,
-    positive,
-    sign_of,
-    signed_like,
-    variable_of,
-)
+from inc2sat._engine.storage.literals import negate_if, positive, sign_of, signed_like, variable_of
 from inc2sat._engine.storage.nodes import Nodes
 
 ENDS = 0  # the list is a ring, in which variable 0 stands after the last and before the first

@@ -53,10 +53,9 @@ class Answer:
 
     @may_raise
     def ask_row(self, rows: Rows, row: Long, foresight: Foresight) -> bool:
-        self._begin(
-            rows.stop(row) - rows.start(row), max(self._graph.nodes.variables, rows.variables)
-        )
-        for index in range(rows.start(row), rows.stop(row)):
+        start, stop = rows.start(row), rows.stop(row)
+        self._begin(stop - start, max(self._graph.nodes.variables, rows.variables))
+        for index in range(start, stop):
             foresight.for_assumption(rows.literals, index)
             self._assumed.append(rows.literals.at(index))
         return self._decide()

@@ -58,9 +58,7 @@ class Consequences:
     def _as_dimacs(self) -> list[int]:
         literals, numbers = self._trail.literals, []
         if 16 * literals.size < self._graph.nodes.variables:  # few enough to sort
-            for index in range(literals.size):
-                numbers.append(to_dimacs(literals.at(index)))
-            return by_variable(numbers)
+            return by_variable([to_dimacs(literals.at(index)) for index in range(literals.size)])
         for variable in range(1, self._graph.nodes.variables + 1):
             stay_interruptible(variable)
             if self._graph.marks.has_either(positive(variable), self._trail.mark):

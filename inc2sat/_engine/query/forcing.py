@@ -12,13 +12,7 @@ from inc2sat._base.clock import stay_interruptible
 from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph, RootSet
-from inc2sat._engine.graph.marks import (
-    BACKWARD_REACH,
-    FIRST_REACH,
-    FORCED,
-    NO_MARK,
-    SECOND_REACH,
-)
+from inc2sat._engine.graph.marks import BACKWARD_REACH, FIRST_REACH, FORCED, NO_MARK, SECOND_REACH
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.graph.paths import ALL_EDGES, OUTER_EDGES, Reach
 from inc2sat._engine.graph.trail import Trail

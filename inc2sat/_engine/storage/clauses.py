@@ -112,11 +112,9 @@ class ClauseStack:
     def as_dimacs(self, clause: int) -> list[int]:
         """Return a clause in DIMACS numbers."""
         literals = self.long_literals(clause)
-        return (
-            dimacs_clause(self.first(clause), self.second(clause))
-            if literals is None
-            else list(literals)
-        )
+        if literals is None:
+            return dimacs_clause(self.first(clause), self.second(clause))
+        return list(literals)
 
     def prefetch(self, edge: int) -> None:
         prefetch(self._edges, edge)

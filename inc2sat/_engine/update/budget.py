@@ -46,9 +46,6 @@ class Budget:
         """Allow less for a removal, whose fallback is a pass over just one component."""
         self._left = self.floor // 64 + members * self._percent // 100
 
-    def waive(self) -> None:
-        self._left = unlimited()
-
     def allow(self, edges: Long) -> None:
         self._left = edges
 

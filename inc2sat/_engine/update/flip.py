@@ -11,7 +11,7 @@ from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, variable_of
-from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Budget, Outcome
+from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Budget, Outcome, unlimited
 from inc2sat._engine.update.frontier import Frontier
 
 _ONLY_FALSE = 0  # the bound on positions that keeps a search among the false components
@@ -42,7 +42,7 @@ class Flip:
         if not self._order.is_placed(root):
             self.place(root, True)
         elif not self._order.is_true(root):
-            self._budget.waive()
+            self._budget.allow(unlimited())
             outcome = self.either(root, root)
             assert outcome == DONE
 

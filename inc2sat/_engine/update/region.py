@@ -291,9 +291,8 @@ class Region:
     def _sort_piece(self, local: int) -> None:
         component = self._tarjan.component(local)
         if not sign_of(component):
-            self._sorted.put(
-                self._tarjan.take_rank(variable_of(component)), self.pieces.root(local)
-            )
+            rank = self._tarjan.take_rank(variable_of(component))
+            self._sorted.put(rank, self.pieces.root(local))
 
     def _joins_pieces(self, clause: int) -> bool:
         """Whether a clause runs between two pieces of one new component."""
@@ -353,15 +352,13 @@ class FullPass:
 
     def _gather_clauses(self, listed: int, newest: int) -> Outcome:
         """Give the region the clauses not known to be inner, unless one of them is empty."""
-        graph = self._graph
+        graph, clauses = self._graph, self._graph.clauses
         self._region.clauses.clear()
         for clause in range(1, newest + 1):
             self._fetch_ahead(clause, listed)
-            if graph.clauses.is_empty(clause):
+            if clauses.is_empty(clause):
                 return CONFLICT
-            if not graph.clauses.is_removed(clause) and not (
-                clause <= listed and graph.is_inner(clause)
-            ):
+            if not (clauses.is_removed(clause) or (clause <= listed and graph.is_inner(clause))):
                 self._region.clauses.append(clause)
         return DONE
 

@@ -20,7 +20,7 @@ NO_REASON = 0  # that of an assumption or a decision
 
 
 @record
-class Assigned:
+class _Assigned:
     level: int = 0
     reason: int = 0  # see `pools`
     conflicts: int = 0  # how many conflicts the variable has taken part in
@@ -34,7 +34,7 @@ class Assignment:
     """
 
     def __init__(self) -> None:
-        self._table = new_table(Assigned)  # by variable
+        self._table = new_table(_Assigned)  # by variable
         self._true = Ints()  # by variable, its true literal or none; apart, since it is read most
         self.trail = Ints()
         self._starts = Ints()  # by level from 1, where it starts on the trail

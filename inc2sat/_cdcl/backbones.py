@@ -1,7 +1,7 @@
 """The backbone over all clauses, kept from one question to the next.
 
 A *choice* is an assumption that was not forced already. Each scope and each batch of choices gets a
-frame of `ForcedLiterals`, so taking one back only drops its frame. The `Prober` fills a new frame.
+frame of forced literals, so taking one back only drops its frame. A `_Prober` fills each new frame.
 """
 
 from __future__ import annotations
@@ -35,14 +35,14 @@ _WORK_AN_OLD_ENTRY = 64  # about what a move costs the witnesses of earlier ques
 
 
 @record
-class Frame:
+class _Frame:
     length: int = 0
     newest: int = 0  # clause
     choices: int = 0
     assumptions: int = 0  # how many the search had: the choices, and literals that they force
 
 
-class ForcedLiterals:
+class _ForcedLiterals:
     """The literals that are known to be forced, as a stack that is cut into frames.
 
     More clauses or choices only ever force more. A *frame* says that the clauses up to some number,
@@ -52,7 +52,7 @@ class ForcedLiterals:
     def __init__(self) -> None:
         self.literals = Ints()
         self._places = Ints()  # by variable, from 1
-        self._frames = new_table(Frame)  # frame 0 is that of no clauses
+        self._frames = new_table(_Frame)  # frame 0 is that of no clauses
         self._room: Long = 0
         self.depth = 0  # the newest frame
 
@@ -80,10 +80,10 @@ class ForcedLiterals:
         self._places.put(variable_of(self.literals.last()), 0)
         return self.literals.pop()
 
-    def frame(self, depth: int) -> Frame:
+    def frame(self, depth: int) -> _Frame:
         return self._frames[depth]
 
-    def top(self) -> Frame:
+    def top(self) -> _Frame:
         return self._frames[self.depth]
 
     def close_frame(self, newest: int, choices: int, assumptions: int) -> None:
@@ -120,7 +120,7 @@ class ForcedLiterals:
         return numbers
 
 
-class Prober:
+class _Prober:
     """Finds out which variables are forced, and looks again only at those that a change touches.
 
     It has a model of its own, which it moves to satisfy the choices. Those then flip nothing, so a
@@ -133,7 +133,7 @@ class Prober:
     lacks, or is listed in `_unrecorded`.
     """
 
-    def __init__(self, decider: Decider, forced: ForcedLiterals) -> None:
+    def __init__(self, decider: Decider, forced: _ForcedLiterals) -> None:
         self.decider = decider
         self._graph = decider.graph
         self._cdcl = decider.cdcl
@@ -292,9 +292,9 @@ class Backbones:
     def __init__(self, decider: Decider) -> None:
         self._decider = decider
         self._graph = decider.graph
-        self._forced = ForcedLiterals()
+        self._forced = _ForcedLiterals()
         self._choices: list[int] = []
-        self.prober: Prober | None = None  # until the first question
+        self.prober: _Prober | None = None  # until the first question
 
     # Following the engine's stack of clauses.
 
@@ -317,7 +317,7 @@ class Backbones:
         self.prober.reopen()
         del self._choices[self._forced.top().choices :]
 
-    def _current_prober(self) -> Prober:
+    def _current_prober(self) -> _Prober:
         count, forced, prober = self._graph.clauses.count, self._forced, self.prober
         forced.reserve(self._graph.nodes.variables)
         if prober is not None and forced.top().newest == count:
@@ -326,7 +326,7 @@ class Backbones:
             if prober is not None:
                 self._keep_frames(forced.depth_at(count))
             if prober is None or count - prober.decider.settled > _FEW_NEW_CLAUSES + count // 4:
-                self.prober = prober = Prober(self._decider.clone(), forced)
+                self.prober = prober = _Prober(self._decider.clone(), forced)
         prober.begin()
         return prober
 
@@ -368,7 +368,7 @@ class Backbones:
         self._keep_frames(depth)
 
     @may_raise
-    def _length_at(self, prober: Prober, newest: int) -> Long:
+    def _length_at(self, prober: _Prober, newest: int) -> Long:
         """Count what the clauses up to `newest` force, in a spare solver if others follow them."""
         forced, depth = self._forced, self._forced.depth_at(newest)
         if forced.frame(depth).newest == newest:
@@ -379,7 +379,7 @@ class Backbones:
         else:
             values = self._decider.model.values(0, self._graph.nodes.variables + 1)
             clauses = dimacs_between(self._graph.clauses, 0, newest)
-            older = Prober(spare_decider(clauses, values, self._graph.clock), forced)
+            older = _Prober(spare_decider(clauses, values, self._graph.clock), forced)
             older.begin()
             older.find_forced()
         self._close_frame_of(newest)

@@ -36,7 +36,7 @@ class Trace:
         self.lemmas: list[list[int]] = []
 
 
-class Analysis:
+class _Analysis:
     """Conflict analysis: it finds a clause worth learning, or the assumptions behind a conflict."""
 
     def __init__(self, assignment: Assignment, pools: Pools) -> None:
@@ -192,7 +192,7 @@ class Cdcl:
         self.assignment = Assignment()
         self.pools = Pools(self._graph.clauses, database.long, model)
         self.propagator = Propagator(database, model, self.assignment, self.pools)
-        self.analysis = Analysis(self.assignment, self.pools)
+        self.analysis = _Analysis(self.assignment, self.pools)
         self.assumed = Ints()
         self._is_wanted = Ints()  # by literal, within `assume_only`
         self.failed = Ints()  # if the probe failed by propagation alone, what it had implied

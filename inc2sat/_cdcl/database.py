@@ -1,7 +1,7 @@
 """The user's clauses as a CDCL search reads them. Searches from different models share them.
 
-`ClauseDatabase` holds the short clauses as `Implications`, the long ones in a `ClauseStore`, and
-the `Occurrences` of each literal in those.
+`ClauseDatabase` holds the short clauses as `_Implications`, the long ones in a `ClauseStore`, and
+the `_Occurrences` of each literal in those.
 """
 
 from __future__ import annotations
@@ -32,7 +32,7 @@ _WIDE = 32  # literals
 
 
 @record
-class Slot:
+class _Slot:
     start: Long = 0  # among the store's literals
     size: int = 0  # zero once it is removed
     used: Long = 0  # the number of the last conflict in which it took part
@@ -42,7 +42,7 @@ class ClauseStore:
     """A stack of long or learnt clauses in *slots* from 1, with their literals in one table."""
 
     def __init__(self) -> None:
-        self._slots = new_table(Slot)
+        self._slots = new_table(_Slot)
         self.literals = Ints()
         # Slot by slot and rising: the clause's number on the engine's stack or, if it was learnt,
         # that of the newest clause at the time.
@@ -123,18 +123,18 @@ class ClauseStore:
 
 
 @record
-class Implied:
+class _Implied:
     target: int = 0
     edge: int = 0
 
 
 @record
-class Row:
+class _Row:
     start: int = 0
     stop: int = 0  # zero until it is made
 
 
-class Implications:
+class _Implications:
     """A copy of each literal's edges in a row, which reads several times quicker than its list.
 
     The rows of a first load are made together. A row is forgotten when its literal gains or loses
@@ -143,9 +143,9 @@ class Implications:
 
     def __init__(self, graph: Graph) -> None:
         self._graph = graph
-        self._rows = new_table(Row)  # by literal
+        self._rows = new_table(_Row)  # by literal
         self._literals: Long = 0  # how many have room for a row
-        self._implied = new_table(Implied)
+        self._implied = new_table(_Implied)
         self._size: Long = _FIRST_PLACE  # with the forgotten rows
         self._room: Long = 0
 
@@ -196,13 +196,13 @@ class Implications:
             self._rows[clauses.source(edge_of(clause, side))].stop = 0
 
     @may_raise
-    def row(self, literal: int) -> Row:
+    def row(self, literal: int) -> _Row:
         """Return the places of a literal's edges, which hold until the next call."""
         if not self._rows[literal].stop:
             self._make_row(literal)
         return self._rows[literal]
 
-    def at(self, place: int) -> Implied:
+    def at(self, place: int) -> _Implied:
         return self._implied[place]
 
     @may_raise
@@ -230,12 +230,12 @@ class Implications:
 
 
 @record
-class Occurrence:
+class _Occurrence:
     slot: int = 0
     next: int = 0
 
 
-class Occurrences:
+class _Occurrences:
     """For each literal, the long clauses that have it, newest first. It is built when needed.
 
     An occurrence is one more than its place among the store's literals.
@@ -243,7 +243,7 @@ class Occurrences:
 
     def __init__(self, store: ClauseStore) -> None:
         self._store = store
-        self._occurrences = new_table(Occurrence)
+        self._occurrences = new_table(_Occurrence)
         self._first = Ints()  # by literal
         self._slots = 0  # how many are listed
         self._size: Long = 0  # the last occurrence
@@ -291,9 +291,9 @@ class ClauseDatabase:
     def __init__(self, graph: Graph) -> None:
         self.graph = graph
         self._clauses = graph.clauses
-        self.implications = Implications(graph)
+        self.implications = _Implications(graph)
         self.long = ClauseStore()
-        self.occurrences = Occurrences(self.long)
+        self.occurrences = _Occurrences(self.long)
         self.fallback: FallbackSolver = FallbackSolver()
         self.fallbacks: Long = 0  # how many questions it has been asked
         self.stored = NO_CLAUSE  # the last clause that has been taken in

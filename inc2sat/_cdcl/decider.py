@@ -24,7 +24,7 @@ _CONFLICTS_A_CALL = 2  # what the fallback solver costs on a tiny formula
 _SIZE_A_CONFLICT = 1000  # variables and clauses for which it costs one more
 
 
-class Backoff:
+class _Backoff:
     """Decides when to skip the CDCL search, and ask the fallback solver at once.
 
     All is counted in conflicts, so the choice is the same on every machine. The search runs up a
@@ -79,7 +79,7 @@ class Decider:
         self.model = model
         self._conflict_budget = conflict_budget
         self.cdcl = Cdcl(database, model)
-        self._backoff = Backoff(conflict_budget)
+        self._backoff = _Backoff(conflict_budget)
         self.settled = NO_CLAUSE  # the standing model satisfies all clauses up to this one
         self._checked: Long = 0  # the count of scanned edges at the last look at the clock
         self.flips = Ints()  # after a yes, where its model departs from the standing one

@@ -168,7 +168,7 @@ class Minisat:
         return outcome if has_started else None
 
 
-class ProvingGlucose(Minisat):
+class _ProvingGlucose(Minisat):
     """Glucose 3, which writes a DRUP proof to a file that has no name."""
 
     _PREFIX = "glucose3"
@@ -345,7 +345,7 @@ def fallback_core(clauses: list[list[int]], assumptions: list[int], clock: Clock
 
 def drup_lemmas(clauses: Sequence[Sequence[int]], clock: Clock) -> list[str]:
     """Return the lemmas of a refutation, up to but without the empty clause."""
-    solver = ProvingGlucose(_solvers())
+    solver = _ProvingGlucose(_solvers())
     _refute(solver, clauses, [], clock)
     return [line for line in solver.proof(clock) if line != "0" and not line.startswith("d")]
 

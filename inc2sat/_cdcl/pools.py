@@ -48,18 +48,18 @@ def other_watch(watch: int) -> int:
 
 
 @record
-class Watch:
+class _Watch:
     literal: int = 0
     next: int = 0
     previous: int = 0
     blocker: int = 0  # some literal of the clause; while it is true, the clause need not be read
 
 
-class Watches:
+class _Watches:
     """For each literal, a doubly linked list of the clauses that watch it."""
 
     def __init__(self) -> None:
-        self._watches = new_table(Watch)
+        self._watches = new_table(_Watch)
         self._first = Ints()  # by literal
 
     def __dealloc__(self) -> None:
@@ -113,7 +113,7 @@ class Pool:
         self.store = store
         self._model = model
         self._tag = tag
-        self.watches = Watches()
+        self.watches = _Watches()
         self._known = 0  # the last slot that has watches
 
     def reason(self, slot: int) -> int:

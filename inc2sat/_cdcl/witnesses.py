@@ -20,13 +20,13 @@ from inc2sat._engine.storage.literals import (
     variable_of,
 )
 
-NO_WITNESS = 0
-NO_ENTRY = 0
+_NO_WITNESS = 0
+_NO_ENTRY = 0
 _WORK_AN_ENTRY = 64  # edges; an audit that needs more costs more than finding all witnesses again
 
 
 @record
-class WitnessEntry:
+class _WitnessEntry:
     """One literal of one witness. Those of a witness lie in a row."""
 
     literal: int = 0
@@ -35,13 +35,13 @@ class WitnessEntry:
 
 
 @record
-class Evidence:
+class _Evidence:
     size: int = 0  # zero once it is spoilt
     first_vouched: int = 0
 
 
 @record
-class Support:
+class _Support:
     first: int = 0  # of the literal's entries, some of which may be spoilt
     voucher: int = 0
     next_vouched: int = 0  # the next literal with the same voucher
@@ -49,9 +49,9 @@ class Support:
 
 class Witnesses:
     def __init__(self) -> None:
-        self._entries = new_table(WitnessEntry)  # from 1
-        self._evidence = new_table(Evidence)  # by witness, from 1
-        self._supports = new_table(Support)  # by literal
+        self._entries = new_table(_WitnessEntry)  # from 1
+        self._evidence = new_table(_Evidence)  # by witness, from 1
+        self._supports = new_table(_Support)  # by literal
         self.size = 0  # how many entries there are
         self.count = 0  # how many witnesses
         self._entry_room: Long = 0
@@ -109,7 +109,7 @@ class Witnesses:
         entry, support = self._entries[self.size], self._supports[literal]
         entry.literal, entry.witness, entry.next = literal, self.count, support.first
         support.first = self.size
-        if support.voucher == NO_WITNESS:
+        if support.voucher == _NO_WITNESS:
             self._vouch(self.count, literal)
 
     def _vouch(self, witness: int, literal: int) -> None:
@@ -119,9 +119,9 @@ class Witnesses:
 
     def shows(self, literal: int) -> bool:
         """Whether some witness has a literal. If so, one vouches for it from now on."""
-        if self._supports[literal].voucher == NO_WITNESS and self.first(literal) != NO_ENTRY:
+        if self._supports[literal].voucher == _NO_WITNESS and self.first(literal) != _NO_ENTRY:
             self._vouch(self.witness(self.first(literal)), literal)
-        return self._supports[literal].voucher != NO_WITNESS
+        return self._supports[literal].voucher != _NO_WITNESS
 
     # The witnesses that have a literal. Spoilt ones leave the list as it is read.
 
@@ -137,7 +137,7 @@ class Witnesses:
         return self._entries[entry].witness
 
     def _unspoilt_from(self, entry: int) -> int:
-        while entry != NO_ENTRY and not self._evidence[self.witness(entry)].size:
+        while entry != _NO_ENTRY and not self._evidence[self.witness(entry)].size:
             entry = self._entries[entry].next
         return entry
 
@@ -147,18 +147,18 @@ class Witnesses:
         evidence = self._evidence[witness]
         literal = evidence.first_vouched
         while literal != NO_LITERAL:
-            self._supports[literal].voucher = NO_WITNESS
+            self._supports[literal].voucher = _NO_WITNESS
             self.make_due(variable_of(literal))
             literal = self._supports[literal].next_vouched
         self._garbage += evidence.size
         evidence.size, evidence.first_vouched = 0, NO_LITERAL
 
     def spoil_voucher(self, literal: int) -> None:
-        if self._supports[literal].voucher != NO_WITNESS:
+        if self._supports[literal].voucher != _NO_WITNESS:
             self.spoil(self._supports[literal].voucher)
 
     def spoil_all_with(self, literal: int) -> None:
-        while self.first(literal) != NO_ENTRY:
+        while self.first(literal) != _NO_ENTRY:
             self.spoil(self.witness(self.first(literal)))
 
     def compact(self, room: Long) -> None:
@@ -168,11 +168,11 @@ class Witnesses:
         size = self.size
         for entry in range(1, size + 1):
             support = self._supports[self._entries[entry].literal]
-            support.first, support.voucher = NO_ENTRY, NO_WITNESS
+            support.first, support.voucher = _NO_ENTRY, _NO_WITNESS
             if not self._evidence[self.witness(entry)].size:
                 self._entries[entry].literal = NO_LITERAL
         self.size, self.count, self._garbage = 0, 0, 0
-        last: int = NO_WITNESS
+        last: int = _NO_WITNESS
         for entry in range(1, size + 1):
             if self._entries[entry].literal != NO_LITERAL:
                 if self.witness(entry) != last:
@@ -182,7 +182,7 @@ class Witnesses:
 
 
 @record
-class Stamp:
+class _Stamp:
     round: Long = 0  # the last in which the witness was picked out
 
 
@@ -206,7 +206,7 @@ class Audit:
         self._has_moved = Ints()  # by variable
         self._slots = Ints()  # the long clauses that have lost a true literal
         self._is_listed = Ints()  # by slot
-        self._stamps = new_table(Stamp)  # by witness
+        self._stamps = new_table(_Stamp)  # by witness
         self._stamp_room: Long = 0
         self._round: Long = 0
 
@@ -295,7 +295,7 @@ class Audit:
         for index in range(stop - 1, start - 1, -1):
             if self._model.holds(literals.at(index)):
                 first = index
-                if self._witnesses.first(negate(literals.at(index))) == NO_ENTRY:
+                if self._witnesses.first(negate(literals.at(index))) == _NO_ENTRY:
                     return
         earlier: Long = 0
         for index in range(first, stop):
@@ -308,8 +308,8 @@ class Audit:
         for index in range(start, stop):
             if not self._model.holds(literals.at(index)):
                 self._stamp(literals.at(index), earlier)
-        entry = self._witnesses.first(negate(literals.at(first))) if earlier else NO_ENTRY
-        while entry != NO_ENTRY:
+        entry = self._witnesses.first(negate(literals.at(first))) if earlier else _NO_ENTRY
+        while entry != _NO_ENTRY:
             if self._stamps[self._witnesses.witness(entry)].round == earlier:
                 self._witnesses.spoil(self._witnesses.witness(entry))
             entry = self._witnesses.next(entry)
@@ -320,7 +320,7 @@ class Audit:
         If `earlier` is not 0, only those count that were stamped in that round.
         """
         entry, is_any = self._witnesses.first(literal), False
-        while entry != NO_ENTRY:
+        while entry != _NO_ENTRY:
             self._graph.count_scanned(1)
             stamp = self._stamps[self._witnesses.witness(entry)]
             if not earlier or stamp.round == earlier:
@@ -330,7 +330,7 @@ class Audit:
 
     def _spoil_unless_stamped(self, literal: int) -> None:
         entry = self._witnesses.first(literal)
-        while entry != NO_ENTRY:
+        while entry != _NO_ENTRY:
             self._graph.count_scanned(1)
             if self._stamps[self._witnesses.witness(entry)].round != self._round:
                 self._witnesses.spoil(self._witnesses.witness(entry))

@@ -36,11 +36,11 @@ _UNTOLD: list[Conflict] = [([], 0)]  # stands for a conflict whose reason was no
 
 
 @record
-class Least:
+class _Least:
     value: Long = 0
 
 
-class Slack:
+class _Slack:
     """Estimates the slack that would be left if one constraint were replaced by another.
 
     `put` must first give it each literal's least value under the active constraints.
@@ -49,7 +49,7 @@ class Slack:
     def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
         self._values = values
         self._constraints = constraints
-        self._table = new_table(Least)  # by literal
+        self._table = new_table(_Least)  # by literal
 
     def __dealloc__(self) -> None:
         free_table(self._table)
@@ -93,7 +93,7 @@ class ConstraintGraph:
         self._prefers_sweeps = False
         self._unmet = Ints()  # constraints that are being activated, and may not hold yet
         self._assumed = Ints()  # constraints that hold for one question
-        self._slack = Slack(self.values, self.constraints)
+        self._slack = _Slack(self.values, self.constraints)
         self.declare(ORIGIN, 0, 1, [], 0)
 
     @exposed

@@ -14,7 +14,7 @@ from inc2sat._engine.storage.literals import literal_count, negate, positive
 
 
 @record
-class WeightedEdge:
+class _WeightedEdge:
     weight: Long = 0
     target: int = 0
     next: int = 0
@@ -24,7 +24,7 @@ class WeightedEdge:
 
 class Constraints:
     def __init__(self) -> None:
-        self._edges = new_table(WeightedEdge)
+        self._edges = new_table(_WeightedEdge)
         self._first = Ints()  # by literal
         self._spare = Ints()  # constraints that were freed
         self.count = 0  # the highest constraint

@@ -21,19 +21,19 @@ _SPARE_MOVES = 4096
 
 
 @record
-class Queued:
+class _Queued:
     gain: Long = 0
     variable: int = 0
 
 
-class GainQueue:
+class _GainQueue:
     """A binary heap of the integers whose edges a push has yet to follow, each at most once.
 
     The one with the greatest *gain*, which is how far it has moved, comes first.
     """
 
     def __init__(self) -> None:
-        self._heap = new_table(Queued)  # from 1
+        self._heap = new_table(_Queued)  # from 1
         self._places = Ints()  # by integer
         self.size = 0
 
@@ -134,7 +134,7 @@ class Cycle:
 
 
 @record
-class Move:
+class _Move:
     literal: int = 0
     edge: int = 0  # along which it was pushed
     cause: int = 0  # the move of that edge's source
@@ -143,7 +143,7 @@ class Move:
 
 
 @record
-class Visit:
+class _Visit:
     push: Long = 0  # the push that the other fields are about
     base: Long = 0  # the value when that push began
     count: int = 0  # how often its edges have been followed
@@ -155,9 +155,9 @@ class Relaxation:
         self._clock = clock
         self._values = values
         self._constraints = constraints
-        self._moves = new_table(Move)  # from 1
-        self._visits = new_table(Visit)  # by integer
-        self._queue = GainQueue()
+        self._moves = new_table(_Move)  # from 1
+        self._visits = new_table(_Visit)  # by integer
+        self._queue = _GainQueue()
         self._capacity: Long = 0  # of the table of moves
         self._push: Long = 0
         self.count = 0  # of moves
@@ -175,7 +175,7 @@ class Relaxation:
         self._visits = grow_table(self._visits, 2 * variables + 2, False)
         self._queue.reserve_variables(variables)
 
-    def move(self, move: int) -> Move:
+    def move(self, move: int) -> _Move:
         return self._moves[move]
 
     def begin(self) -> None:

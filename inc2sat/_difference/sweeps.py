@@ -22,7 +22,7 @@ from inc2sat._engine.storage.literals import negate_if, positive, variable_of
 
 
 @record
-class Label:
+class _Label:
     old: Long = 0  # the value before `begin`
     seen: Long = 0  # the last search that has reached it
     parent: int = 0  # the edge that moved it last
@@ -36,7 +36,7 @@ class Sweeps:
         self._values = values
         self._constraints = constraints
         self._clock = clock
-        self._labels = new_table(Label)  # by integer
+        self._labels = new_table(_Label)  # by integer
         self._begun = 0  # how many integers have an old value to go back to
         self._search: Long = 0
         self._due = Ints()

@@ -28,7 +28,7 @@ Pages = tuple[tuple[int, ...], ...]
 
 
 @record
-class Domain:
+class _Domain:
     value: Long = 0
     highest: Long = 0
     step: Long = 0  # between its values, unless it has intervals
@@ -37,15 +37,15 @@ class Domain:
 
 
 @record
-class Interval:
+class _Interval:
     low: Long = 0
     high: Long = 0
 
 
 class IntegerValues:
     def __init__(self) -> None:
-        self._domains = new_table(Domain)
-        self._intervals = new_table(Interval)
+        self._domains = new_table(_Domain)
+        self._intervals = new_table(_Interval)
         self._interval_count: Long = 0
         self.count = 0  # the highest integer
         self.has_holes = False

@@ -29,7 +29,7 @@ _ARCS_ALLOWED = {
 _OUT, _IN = 1, 2
 
 
-class Ranges:
+class _Ranges:
     """Makes the clauses by which one vertex rules out a range of others, in constant size a range.
 
     They use helper variables, each implied by every literal of some range. There is one for each
@@ -79,7 +79,7 @@ class Ranges:
         self._clauses += [(-literal, -cover) for cover in covers]
 
 
-class QuotaSearch:
+class _QuotaSearch:
     """Meets lower bounds on the sides' sizes, by choosing that many vertices with backtracking.
 
     Vertex v is variable v. A side is a sign: `side * v` says that v is on it. Each depth of the
@@ -213,7 +213,7 @@ def partition(
         solver.add_clause([len(numbers), -len(numbers)])  # so that every vertex is in the model
     cliques = [side for side in sides if 0 not in sides[side]]
     needs = dict(zip(signs, bounds, strict=True))
-    if not QuotaSearch(solver, neighbours, needs, cliques).run():
+    if not _QuotaSearch(solver, neighbours, needs, cliques).run():
         return None
     one = {vertex for vertex, number in numbers.items() if solver.value(signs[0] * number)}
     return one, numbers.keys() - one
@@ -278,7 +278,7 @@ def _clauses(neighbours: list[dict[int, int]], sides: dict[int, set[int]]) -> li
                 if other < vertex and directions.bit_count() not in allowed:
                     clauses.append((-side * vertex, -side * other))
         if 0 not in allowed:  # non-adjacent pairs are many, but come in ranges between neighbours
-            ranges = Ranges(range(side, side * len(neighbours), side), fresh, clauses)
+            ranges = _Ranges(range(side, side * len(neighbours), side), fresh, clauses)
             for vertex in range(1, len(neighbours)):
                 start = 0
                 lower = sorted(other for other in neighbours[vertex] if other < vertex)

@@ -8,7 +8,7 @@ from typing import Generic, Protocol, TypeVar
 
 from inc2sat._explain.story import Branch, Step, Story
 
-Case = TypeVar("Case")
+_Case = TypeVar("_Case")
 
 
 class TooInvolved(Exception):
@@ -16,19 +16,19 @@ class TooInvolved(Exception):
 
 
 @dataclass
-class Split(Generic[Case]):
+class Split(Generic[_Case]):
     cause: str  # what leaves the cases, or empty if that goes without saying
-    cases: Sequence[tuple[str, Case]]  # each with what it supposes
+    cases: Sequence[tuple[str, _Case]]  # each with what it supposes
     steps: Callable[[], list[Step]]  # those before the split; called once the cases are told
 
 
-class Prover(Protocol[Case]):
+class Prover(Protocol[_Case]):
     most_cases: int
 
-    def openings(self) -> Iterable[Case]:
+    def openings(self) -> Iterable[_Case]:
         """Return where each branch of the story starts."""
 
-    def examine(self, case: Case) -> Branch | Split[Case]:
+    def examine(self, case: _Case) -> Branch | Split[_Case]:
         """Follow a case to its end, or to where it has to be split."""
 
     def closing(self, has_cases: bool) -> str: ...
@@ -37,10 +37,10 @@ class Prover(Protocol[Case]):
         """Return what to say if a call has raised `TooInvolved`."""
 
 
-def tell(headline: str, prover: Prover[Case]) -> Story:
+def tell(headline: str, prover: Prover[_Case]) -> Story:
     cases_left = prover.most_cases
 
-    def branch(case: Case) -> Branch:
+    def branch(case: _Case) -> Branch:
         """This recurses once for each case, of which there are few."""
         nonlocal cases_left
         outcome = prover.examine(case)

@@ -9,43 +9,43 @@ from typing import Any, Generic, Protocol, TypeVar
 
 from inc2sat._base.clock import Clock
 
-Item = TypeVar("Item", bound=Hashable)
-Move = TypeVar("Move")
+_Item = TypeVar("_Item", bound=Hashable)
+_Move = TypeVar("_Move")
 _MANY_CLAUSES = 32
 
 
-class Rotatable(Protocol[Item, Move]):
+class Rotatable(Protocol[_Item, _Move]):
     """An assignment that violates just one item of a core, and that model rotation can change."""
 
-    def moves(self, item: Item) -> Iterable[Move]:
+    def moves(self, item: _Item) -> Iterable[_Move]:
         """Return some moves that may mend an item."""
 
-    def make(self, move: Move) -> Move:
+    def make(self, move: _Move) -> _Move:
         """Make a move, and return the move that undoes it."""
 
-    def sole_broken(self, move: Move) -> Item | None:
+    def sole_broken(self, move: _Move) -> _Item | None:
         """Return the only item that is broken after a move, if there is just one."""
 
 
 # These are plain classes, since `dataclasses` would add 40 % to the time of `import inc2sat`.
-class Satisfiable(Generic[Item]):
-    def __init__(self, values: Rotatable[Item, Any] | None = None) -> None:
+class Satisfiable(Generic[_Item]):
+    def __init__(self, values: Rotatable[_Item, Any] | None = None) -> None:
         self.values = values
 
 
-class Unsatisfiable(Generic[Item]):
-    def __init__(self, core: Iterable[Item] | None = None) -> None:
+class Unsatisfiable(Generic[_Item]):
+    def __init__(self, core: Iterable[_Item] | None = None) -> None:
         self.core = core  # a smaller one, if the solver gave one
 
 
-CoreTest = Callable[[Item, Iterator[Item]], Satisfiable[Item] | Unsatisfiable[Item]]
+_CoreTest = Callable[[_Item, Iterator[_Item]], Satisfiable[_Item] | Unsatisfiable[_Item]]
 
 
-def minimal_core(core: list[Item], test: CoreTest[Item], clock: Clock) -> list[Item]:
+def minimal_core(core: list[_Item], test: _CoreTest[_Item], clock: Clock) -> list[_Item]:
     """Try to do without each item, the last first. `test` gets that item, and all the others."""
     untried, members = list(core), set(core)
-    needed: dict[Item, None] = {}
-    visited: set[Item] = set()
+    needed: dict[_Item, None] = {}
+    visited: set[_Item] = set()
     while untried:
         item = untried.pop()
         if item not in needed:
@@ -60,15 +60,15 @@ def minimal_core(core: list[Item], test: CoreTest[Item], clock: Clock) -> list[I
 
 
 def _rotate(
-    start: Item, values: Rotatable[Item, Move], visited: set[Item], clock: Clock
-) -> Iterator[Item]:
+    start: _Item, values: Rotatable[_Item, _Move], visited: set[_Item], clock: Clock
+) -> Iterator[_Item]:
     """Yield more needed items, by model rotation (Belov and Marques-Silva).
 
     Mend the one broken item by a move. If that again breaks just one, this one is needed too, and
     the walk goes on from it. So a long chain or ring takes one solve, and not one for each item.
     """
     visited.add(start)
-    untried, undoing = [iter(values.moves(start))], list[Move]()
+    untried, undoing = [iter(values.moves(start))], list[_Move]()
     while untried:
         for move in untried[-1]:
             clock.step()

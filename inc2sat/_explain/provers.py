@@ -22,12 +22,12 @@ from inc2sat._explain.wording import (
     supposed,
 )
 
-MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
+_MOST_CLAUSES = 60  # that are listed, or reasoned about case by case
 _MOST_STEPS = 80
 _GIVEN = 0  # in place of the clause that implied a literal: none did
 
 
-class Premises:
+class _Premises:
     """The clauses and assumptions that a proof starts from, and the words for them.
 
     It is the base of both provers. `forced` is the literal to be proved, or 0.
@@ -64,9 +64,9 @@ class Premises:
         count = counted(len(self._clauses), "clause")
         lines.append(f"The reason has too many steps to tell. It lies in these {count}:")
         numbers = list(self._clauses)
-        if len(numbers) > MOST_CLAUSES:  # the list is cut, so start with what was asked about
+        if len(numbers) > _MOST_CLAUSES:  # the list is cut, so start with what was asked about
             numbers.sort(key=lambda number: self._forced not in self._clauses[number])
-        lines += listed(map(self._reason, numbers), len(numbers), MOST_CLAUSES)
+        lines += listed(map(self._reason, numbers), len(numbers), _MOST_CLAUSES)
         return "\n".join(lines)
 
 
@@ -78,7 +78,7 @@ class _Path(NamedTuple):
     ending: str | None = None  # what its last literal contradicts, unless that is its first
 
 
-class ChainProver(Premises):
+class ChainProver(_Premises):
     """The steps of a proof in 2-SAT, which follow chains of implications and never split."""
 
     def __init__(self, refutation: Refutation, words: Vocabulary) -> None:
@@ -158,7 +158,7 @@ class _Case:
     used: set[int] = field(default_factory=set)  # once it is told, the given literals that it needs
 
 
-class ClauseProver(Premises):
+class ClauseProver(_Premises):
     """The steps of a proof over clauses of any length: unit propagation, and case splits."""
 
     def __init__(
@@ -169,7 +169,7 @@ class ClauseProver(Premises):
         self._steps = 0
 
     def openings(self) -> list[_Case]:
-        if len(self._clauses) > MOST_CLAUSES:
+        if len(self._clauses) > _MOST_CLAUSES:
             raise TooInvolved
         given, forced = self._assumptions, self._forced
         opening = choice_steps(self._choices)

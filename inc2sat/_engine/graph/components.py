@@ -31,7 +31,7 @@ _LEADS_OTHERS = -1
 
 
 @record
-class Tree:
+class _Tree:
     descendants: int = 0  # how many variables lie below this one
     ring: int = 0  # the component's next variable xor this one, so that zero is a ring of one
 
@@ -39,7 +39,7 @@ class Tree:
 class Components:
     def __init__(self, nodes: Nodes) -> None:
         self._nodes = nodes
-        self._trees = new_table(Tree)  # by variable
+        self._trees = new_table(_Tree)  # by variable
         self._room: Long = 0
         # After `prepare_for_leaving`: by variable, the one before it in the ring, xor itself.
         self._before = Ints()

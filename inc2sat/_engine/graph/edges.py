@@ -35,7 +35,7 @@ from inc2sat._engine.storage.nodes import Nodes
 
 
 @record
-class Member:
+class _Member:
     first_parked: int = 0
     child: int = 0  # the first child that leads out
     next: int = 0  # the next sibling that leads out
@@ -47,7 +47,7 @@ class EdgeLists:
         self._nodes = nodes
         self._clauses = clauses
         self._components = components
-        self._members = new_table(Member)  # by literal
+        self._members = new_table(_Member)  # by literal
 
     def __dealloc__(self) -> None:
         free_table(self._members)

@@ -30,7 +30,7 @@ _STARTS_MERGE = 4  # it was attached first
 
 
 @record
-class Entry:
+class _Entry:
     height: int = 0  # one more than its level, so that zero means "in no list"
     older: int = 0
     newer: int = 0
@@ -44,7 +44,7 @@ class Ledger:
     """
 
     def __init__(self) -> None:
-        self._entries = new_table(Entry)  # by item
+        self._entries = new_table(_Entry)  # by item
         self._newest = Ints()  # by level
         self.count: Long = 0  # of items in all lists; while it is 0, the table is not even read
 

@@ -18,7 +18,7 @@ EVERYTHING = -1  # in place of the level `since`: leave nothing out
 _NO_VERSION = -1
 
 
-class Consequences:
+class _Consequences:
     """Lists what is on a trail, and what some assumptions add to it by following their edges."""
 
     def __init__(self, engine: Engine, trail: Trail, forcing: Forcing, implied: RootSet) -> None:
@@ -89,5 +89,5 @@ class Queries:
         self.trial = TrialModel(engine.graph)
         self.forcing = Forcing(engine, self.trial)
         implied = RootSet(engine.graph, IMPLIED)
-        self.forced = Consequences(engine, engine.backbone, self.forcing, implied)
-        self.propagated = Consequences(engine, engine.propagated, self.forcing, implied)
+        self.forced = _Consequences(engine, engine.backbone, self.forcing, implied)
+        self.propagated = _Consequences(engine, engine.propagated, self.forcing, implied)

@@ -31,7 +31,7 @@ from inc2sat._engine.storage.literals import negate, positive
 from inc2sat._engine.update.budget import Budget
 
 
-class Backbone:
+class _Backbone:
     """Computes the backbone from scratch: the literals that are true in every model.
 
     A true literal is forced exactly when its negation fails. So each is tried in a trial model. A
@@ -92,7 +92,7 @@ class Backbone:
             edge = self._graph.edges.next_out(edge)
 
 
-class Overlap:
+class _Overlap:
     """Finds what both literals of a clause imply, which is what the clause forces.
 
     Its searches use only the clauses that the trail covers, and stop at what is on the trail.
@@ -183,8 +183,8 @@ class Forcing:
         self._graph = engine.graph
         self._clauses = engine.graph.clauses
         self._budget = engine.budget
-        self._backbone = Backbone(engine.graph, trial)
-        self._overlap = Overlap(engine.graph, engine.backbone, engine.budget)
+        self._backbone = _Backbone(engine.graph, trial)
+        self._overlap = _Overlap(engine.graph, engine.backbone, engine.budget)
         self._removal_budget: Long = 0  # edges that removals may search before the next question
 
     @may_raise
@@ -239,7 +239,7 @@ class Forcing:
             if not self._clauses.is_removed(clause):
                 batch.add(self._clauses.first(clause), self._clauses.second(clause))
         spare.extend(batch, 0, batch.count)
-        is_done = Backbone(spare.graph, TrialModel(spare.graph)).add_to(trail, allowance)
+        is_done = _Backbone(spare.graph, TrialModel(spare.graph)).add_to(trail, allowance)
         self._graph.count_scanned(spare.graph.scanned)
         return is_done
 

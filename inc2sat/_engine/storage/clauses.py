@@ -51,7 +51,7 @@ def edge_count(clauses: Long) -> Long:
 
 
 @record
-class Edge:
+class _Edge:
     target: int = 0  # the implied literal
     next: int = 0  # `EdgeLists`: the next edge in its source's list
     previous: int = 0  # `EdgeLists`: the edge before it
@@ -59,7 +59,7 @@ class Edge:
 
 class ClauseStack:
     def __init__(self) -> None:
-        self._edges = new_table(Edge)
+        self._edges = new_table(_Edge)
         self.count = 0  # the highest clause, holes counted
         self.holes = 0
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
@@ -77,7 +77,7 @@ class ClauseStack:
         self._edges = grow_table(self._edges, edge_count(clauses), True)
         self.units.reserve(clauses)
 
-    def edge(self, edge: int) -> Edge:
+    def edge(self, edge: int) -> _Edge:
         return self._edges[edge]
 
     def target(self, edge: int) -> int:

@@ -22,7 +22,7 @@ from inc2sat._engine.storage.literals import variable_of
 
 
 @record
-class Node:
+class _Node:
     position: Long = 0  # `Order`: that of the positive literal
     parent: int = 0  # `Components`: a literal that equals the positive one, unless this is a root
     marks: int = 0  # `Marks`
@@ -33,7 +33,7 @@ class Node:
 
 class Nodes:
     def __init__(self) -> None:
-        self._table = new_table(Node)
+        self._table = new_table(_Node)
         self.variables = 0  # the highest variable
 
     def __dealloc__(self) -> None:
@@ -50,10 +50,10 @@ class Nodes:
     def rewind(self, variables: int) -> None:
         self.variables = variables
 
-    def at(self, variable: int) -> Node:
+    def at(self, variable: int) -> _Node:
         return self._table[variable]
 
-    def of(self, literal: int) -> Node:
+    def of(self, literal: int) -> _Node:
         return self._table[variable_of(literal)]
 
     def prefetch(self, variable: int) -> None:

@@ -17,7 +17,7 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 
 
-class RootHeap:
+class _RootHeap:
     """A binary heap of roots, the lowest in the order first."""
 
     def __init__(self, order: Order) -> None:
@@ -55,7 +55,7 @@ class Frontier:
         self._graph = graph
         self._mark = mark  # on what it has reached
         self._bound: Long = 0  # components beyond this position are left alone
-        self._waiting = RootHeap(graph.order)  # the roots reached and not yet opened
+        self._waiting = _RootHeap(graph.order)  # the roots reached and not yet opened
         self._edge = NO_EDGE  # the next edge of the root opened last
         self._opposed = NO_MARK  # the marks found on the negations of what it has reached
         self._barrier_position: Long = 0

@@ -25,12 +25,12 @@ from inc2sat._engine.storage.literals import (
 from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.tarjan import Tarjan
 
-STAGE = 16  # how many clauses lie between two stages of prefetching
+_STAGE = 16  # how many clauses lie between two stages of prefetching
 _LARGE_REGION = 1 << 18  # clauses
 _HUGE_PAGES_FROM = 1 << 16  # clauses
 
 
-class Pieces:
+class _Pieces:
     """Numbers the components of a region from 1, so that Tarjan's tables need only be that large.
 
     The k-th piece is a true root of the graph, and its *local* literal is variable k.
@@ -98,14 +98,14 @@ class Pieces:
         self._locals.use_huge_pages()
 
 
-class Lookahead:
+class _Lookahead:
     """Prefetching for the loops over a region's clauses. Nothing here changes a result.
 
     On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
     clause's records are asked for in stages, some clauses ahead of the one at hand.
     """
 
-    def __init__(self, graph: Graph, pieces: Pieces, clauses: Ints, tarjan: Tarjan) -> None:
+    def __init__(self, graph: Graph, pieces: _Pieces, clauses: Ints, tarjan: Tarjan) -> None:
         self._graph = graph
         self._pieces = pieces
         self._clauses = clauses
@@ -115,15 +115,15 @@ class Lookahead:
         return self._graph.clauses.target(edge_of(self._clauses.at(index), side))
 
     def for_numbering(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + STAGE < stop:
+        if can_prefetch() and index + _STAGE < stop:
             for side in range(2):
-                self._pieces.prefetch(self._literal(index + STAGE, side))
+                self._pieces.prefetch(self._literal(index + _STAGE, side))
 
     def for_vertices(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * STAGE < stop:
-            self.for_numbering(index + 2 * STAGE, stop)
+        if can_prefetch() and index + 3 * _STAGE < stop:
+            self.for_numbering(index + 2 * _STAGE, stop)
             for side in range(2):
-                local = self._pieces.local(self._literal(index + 2 * STAGE, side))
+                local = self._pieces.local(self._literal(index + 2 * _STAGE, side))
                 self._tarjan.prefetch_vertex(local)
 
     def for_counting_edges(self, index: Long, stop: Long) -> None:
@@ -135,16 +135,16 @@ class Lookahead:
     def for_adding_edges(self, index: Long, stop: Long) -> None:
         if self._tarjan.is_in_blocks:
             self.for_numbering(index, stop)
-        elif can_prefetch() and index + STAGE < stop:
+        elif can_prefetch() and index + _STAGE < stop:
             self.for_vertices(index, stop)
             for side in range(2):
-                local = self._pieces.local(self._literal(index + STAGE, side))
+                local = self._pieces.local(self._literal(index + _STAGE, side))
                 self._tarjan.prefetch_edges(negate(local))
 
     def for_listing(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * STAGE < stop:
-            self.for_vertices(index + STAGE, stop)
-            far, near = index + 2 * STAGE, index + STAGE
+        if can_prefetch() and index + 3 * _STAGE < stop:
+            self.for_vertices(index + _STAGE, stop)
+            far, near = index + 2 * _STAGE, index + _STAGE
             self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
             self._graph.edges.prefetch_heads(self._clauses.at(near), self._will_be_parked(near))
 
@@ -155,8 +155,8 @@ class Lookahead:
 
     def for_sorting(self, local: int) -> None:
         """Prefetch for the pieces that come next, in falling order."""
-        if can_prefetch() and local > 4 * STAGE:
-            self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * STAGE)))
+        if can_prefetch() and local > 4 * _STAGE:
+            self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * _STAGE)))
 
 
 class Region:
@@ -164,9 +164,9 @@ class Region:
         self._graph = graph
         self.merges = merges
         self._tarjan = Tarjan()
-        self.pieces = Pieces(graph)
+        self.pieces = _Pieces(graph)
         self.clauses = Ints()
-        self._lookahead = Lookahead(graph, self.pieces, self.clauses, self._tarjan)
+        self._lookahead = _Lookahead(graph, self.pieces, self.clauses, self._tarjan)
         self._sorted = Ints()  # the newly true pieces, sorted by new component
         self.conflict = NO_LITERAL  # after a conflict, a literal that equals its own negation
         self.roots = Ints()  # after `merge`, the true roots in topological order
@@ -376,6 +376,6 @@ class FullPass:
         region.add_missing_pieces(0, region.clauses.size)
 
     def _fetch_ahead(self, clause: int, listed: int) -> None:
-        clause += STAGE
+        clause += _STAGE
         if can_prefetch() and clause <= listed and not self._graph.clauses.is_removed(clause):
             self._graph.edges.prefetch_sources(clause, False)

@@ -23,7 +23,7 @@ from inc2sat._engine.update.splitting import Regrouping, Splitting
 _NO_CONFLICT = -1
 
 
-class Witness:
+class _ConflictProof:
     """The clauses of two paths, from a literal to its negation and back, which prove a conflict.
 
     Removing any other clause leaves the conflict in place, and so needs no search.
@@ -80,7 +80,7 @@ class Removal:
         self._splitting = Splitting(graph, self._merges, budget)
         self._leaving = self._splitting.leaving
         self.regrouping = Regrouping(graph, region, self._leaving)
-        self.witness = Witness(graph, paths, admission)
+        self.witness = _ConflictProof(graph, paths, admission)
         self._merges.expect_removals()
 
     @may_raise

@@ -31,7 +31,7 @@ _VARIABLES_AHEAD = 8
 _SUCCESSORS_AHEAD = 8
 
 
-class Blocks:
+class _Blocks:
     """Sorts very many edges by their sources in two steps, each of which stays within the cache.
 
     The first step deals the edges into *blocks* of neighbouring sources: call `reset`, `expect` for
@@ -92,7 +92,7 @@ class Blocks:
 
 
 @record
-class Vertex:
+class _Vertex:
     first_edge: int = 0  # where its edges start among the targets; the next vertex's ends them
     # A vertex passes through three stages, which share one field to keep the record small: it is
     # `_UNSEEN`; it is open, and this is its depth on the stack; it is complete, and this is minus
@@ -101,7 +101,7 @@ class Vertex:
 
 
 @record
-class Suspended:
+class _Suspended:
     depth: int = 0
     low: int = 0
     edge: int = 0
@@ -114,13 +114,13 @@ class Tarjan:
     """
 
     def __init__(self) -> None:
-        self._vertices = new_table(Vertex)  # by literal
+        self._vertices = new_table(_Vertex)  # by literal
         self._targets = Ints()  # by edge
         self._stack = Ints()  # by depth, from 1, the open literals
-        self._path = new_table(Suspended)  # the literals whose edges the search will return to
+        self._path = new_table(_Suspended)  # the literals whose edges the search will return to
         self._ends = Ints()  # by true component, how many literals were true once it completed
         self._variables = 0
-        self._blocks = Blocks()
+        self._blocks = _Blocks()
         self.is_in_blocks = False  # whether the edges are sorted in blocks
         self.components = 0  # how many are true
 

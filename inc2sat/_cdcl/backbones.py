@@ -34,90 +34,108 @@ _WORTH_MOVING = 256  # a probe that repeats more work than this may move the mod
 _WORK_AN_OLD_ENTRY = 64  # about what a move costs the witnesses of earlier questions
 
 
-@record
-class _Frame:
-    length: int = 0
-    newest: int = 0  # clause
-    choices: int = 0
-    assumptions: int = 0  # how many the search had: the choices, and literals that they force
+class Backbones:
+    def __init__(self, decider: Decider) -> None:
+        self._decider = decider
+        self._graph = decider.graph
+        self._forced = _ForcedLiterals()
+        self._choices: list[int] = []
+        self.prober: _Prober | None = None  # until the first question
 
-
-class _ForcedLiterals:
-    """The literals that are known to be forced, as a stack that is cut into frames.
-
-    More clauses or choices only ever force more. A *frame* says that the clauses up to some number,
-    and so many of the choices, force exactly the stack up to some length.
-    """
-
-    def __init__(self) -> None:
-        self.literals = Ints()
-        self._places = Ints()  # by variable, from 1
-        self._frames = new_table(_Frame)  # frame 0 is that of no clauses
-        self._room: Long = 0
-        self.depth = 0  # the newest frame
-
-    def __dealloc__(self) -> None:
-        free_table(self._frames)
+    # Following the engine's stack of clauses.
 
     @may_raise
-    def reserve(self, variables: Long) -> None:
-        """Make room for all literals, and for the two frames that a question can add."""
-        self.literals.reserve(variables)
-        self._places.reserve(variables + 1)
-        if self.depth + 2 >= self._room:
-            self._frames = grow_table(self._frames, 2 * self._room + 8, False)
-            self._room = 2 * self._room + 8
+    def remove(self, clause: int) -> None:
+        if self.prober is not None:
+            self.prober.decider.remove(clause)
+            self._keep_frames(self._forced.depth_at(clause - 1))
 
-    def literal_of(self, variable: int) -> int:
-        place = self._places.at(variable)
-        return self.literals.at(place - 1) if place else NO_LITERAL
+    @may_raise
+    def cut(self, kept: int) -> None:
+        if self.prober is not None:
+            self.prober.cut(kept)
+            self._keep_frames(self._forced.depth_at(kept))
 
-    def add(self, literal: int) -> None:
-        self.literals.append(literal)
-        self._places.put(variable_of(literal), self.literals.size)
+    @may_raise
+    def _keep_frames(self, depth: int) -> None:
+        assert self.prober is not None
+        self._forced.keep_frames(depth)
+        self.prober.reopen()
+        del self._choices[self._forced.top().choices :]
 
-    def pop(self) -> int:
-        self._places.put(variable_of(self.literals.last()), 0)
-        return self.literals.pop()
+    def _current_prober(self) -> _Prober:
+        count, forced, prober = self._graph.clauses.count, self._forced, self.prober
+        forced.reserve(self._graph.nodes.variables)
+        if prober is not None and forced.top().newest == count:
+            prober.reopen()
+        else:
+            if prober is not None:
+                self._keep_frames(forced.depth_at(count))
+            if prober is None or count - prober.decider.settled > _FEW_NEW_CLAUSES + count // 4:
+                self.prober = prober = _Prober(self._decider.clone(), forced)
+        prober.begin()
+        return prober
 
-    def frame(self, depth: int) -> _Frame:
-        return self._frames[depth]
+    # Asking.
 
-    def top(self) -> _Frame:
-        return self._frames[self.depth]
+    def listed(self, assumptions: list[int], since: int) -> list[int] | None:
+        """Return the forced literals that are new since a level, or None if the assumptions fail.
 
-    def close_frame(self, newest: int, choices: int, assumptions: int) -> None:
-        self.depth += 1
-        frame = self._frames[self.depth]
-        frame.length, frame.newest = self.literals.size, newest
-        frame.choices, frame.assumptions = choices, assumptions
+        The clauses must have a model, and the decider's standing model must be one.
+        """
+        prober, forced, clauses = self._current_prober(), self._forced, self._graph.clauses
+        start: Long = 0
+        if since != EVERYTHING:
+            start = self._length_at(prober, clauses.last_of_level(since))
+        self._keep_choices_among(set(assumptions))
+        new = []
+        for number in assumptions:
+            if forced.literal_of(variable_of(from_dimacs(number))) != from_dimacs(number):
+                new.append(number)
+        if new:
+            if not prober.choose(new):
+                return None
+            prober.find_forced()
+            self._choices += new
+            forced.close_frame(clauses.count, len(self._choices), prober.decider.cdcl.assumed.size)
+        elif forced.top().newest < clauses.count:
+            prober.find_forced()
+            self._close_frame_of(clauses.count)
+        return forced.numbers_from(start, self._graph.nodes.variables)
 
-    def keep_frames(self, depth: int) -> None:
-        """Drop the frames above `depth`. Their literals stay until they are popped."""
-        self.depth = min(self.depth, depth)
+    @may_raise
+    def _keep_choices_among(self, assumed: set[int]) -> None:
+        kept: Long = 0
+        while kept < len(self._choices) and self._choices[kept] in assumed:
+            kept += 1
+        depth = self._forced.depth
+        while self._forced.frame(depth).choices > kept:
+            depth -= 1
+        self._keep_frames(depth)
 
-    def depth_at(self, clause: int) -> int:
-        """Return the newest frame that needs no choice, and no clause after this one."""
-        low: int = 0
-        high: int = self.depth
-        while low < high:
-            middle: int = (low + high + 1) // 2
-            if self._frames[middle].newest <= clause and not self._frames[middle].choices:
-                low = middle
-            else:
-                high = middle - 1
-        return low
+    @may_raise
+    def _length_at(self, prober: _Prober, newest: int) -> Long:
+        """Count what the clauses up to `newest` force, in a spare solver if others follow them."""
+        forced, depth = self._forced, self._forced.depth_at(newest)
+        if forced.frame(depth).newest == newest:
+            return forced.frame(depth).length
+        self._keep_frames(depth)
+        if newest == self._graph.clauses.count:
+            prober.find_forced()
+        else:
+            values = self._decider.model.values(0, self._graph.nodes.variables + 1)
+            clauses = dimacs_between(self._graph.clauses, 0, newest)
+            older = _Prober(spare_decider(clauses, values, self._graph.clock), forced)
+            older.begin()
+            older.find_forced()
+        self._close_frame_of(newest)
+        return forced.top().length
 
-    def numbers_from(self, start: Long, variables: int) -> list[int]:
-        """Return the stack from some length on, in DIMACS numbers and by variable."""
-        if _SCANS_A_COMPARISON * (self.literals.size - start) < variables:
-            stack = self.literals
-            return by_variable([to_dimacs(stack.at(each)) for each in range(start, stack.size)])
-        numbers = []
-        for variable in range(1, variables + 1):
-            if self._places.at(variable) > start:
-                numbers.append(to_dimacs(self.literal_of(variable)))
-        return numbers
+    def _close_frame_of(self, newest: int) -> None:
+        """Close a frame without choices. Its literals become facts, which speed up questions."""
+        for index in range(self._forced.top().length, self._forced.literals.size):
+            self._decider.cdcl.add_fact(self._forced.literals.at(index))
+        self._forced.close_frame(newest, 0, 0)
 
 
 class _Prober:
@@ -288,105 +306,87 @@ class _Prober:
                 self._unrecorded.push(variable_of(literals.at(index)))
 
 
-class Backbones:
-    def __init__(self, decider: Decider) -> None:
-        self._decider = decider
-        self._graph = decider.graph
-        self._forced = _ForcedLiterals()
-        self._choices: list[int] = []
-        self.prober: _Prober | None = None  # until the first question
+@record
+class _Frame:
+    length: int = 0
+    newest: int = 0  # clause
+    choices: int = 0
+    assumptions: int = 0  # how many the search had: the choices, and literals that they force
 
-    # Following the engine's stack of clauses.
 
-    @may_raise
-    def remove(self, clause: int) -> None:
-        if self.prober is not None:
-            self.prober.decider.remove(clause)
-            self._keep_frames(self._forced.depth_at(clause - 1))
+class _ForcedLiterals:
+    """The literals that are known to be forced, as a stack that is cut into frames.
 
-    @may_raise
-    def cut(self, kept: int) -> None:
-        if self.prober is not None:
-            self.prober.cut(kept)
-            self._keep_frames(self._forced.depth_at(kept))
+    More clauses or choices only ever force more. A *frame* says that the clauses up to some number,
+    and so many of the choices, force exactly the stack up to some length.
+    """
 
-    @may_raise
-    def _keep_frames(self, depth: int) -> None:
-        assert self.prober is not None
-        self._forced.keep_frames(depth)
-        self.prober.reopen()
-        del self._choices[self._forced.top().choices :]
+    def __init__(self) -> None:
+        self.literals = Ints()
+        self._places = Ints()  # by variable, from 1
+        self._frames = new_table(_Frame)  # frame 0 is that of no clauses
+        self._room: Long = 0
+        self.depth = 0  # the newest frame
 
-    def _current_prober(self) -> _Prober:
-        count, forced, prober = self._graph.clauses.count, self._forced, self.prober
-        forced.reserve(self._graph.nodes.variables)
-        if prober is not None and forced.top().newest == count:
-            prober.reopen()
-        else:
-            if prober is not None:
-                self._keep_frames(forced.depth_at(count))
-            if prober is None or count - prober.decider.settled > _FEW_NEW_CLAUSES + count // 4:
-                self.prober = prober = _Prober(self._decider.clone(), forced)
-        prober.begin()
-        return prober
-
-    # Asking.
-
-    def listed(self, assumptions: list[int], since: int) -> list[int] | None:
-        """Return the forced literals that are new since a level, or None if the assumptions fail.
-
-        The clauses must have a model, and the decider's standing model must be one.
-        """
-        prober, forced, clauses = self._current_prober(), self._forced, self._graph.clauses
-        start: Long = 0
-        if since != EVERYTHING:
-            start = self._length_at(prober, clauses.last_of_level(since))
-        self._keep_choices_among(set(assumptions))
-        new = []
-        for number in assumptions:
-            if forced.literal_of(variable_of(from_dimacs(number))) != from_dimacs(number):
-                new.append(number)
-        if new:
-            if not prober.choose(new):
-                return None
-            prober.find_forced()
-            self._choices += new
-            forced.close_frame(clauses.count, len(self._choices), prober.decider.cdcl.assumed.size)
-        elif forced.top().newest < clauses.count:
-            prober.find_forced()
-            self._close_frame_of(clauses.count)
-        return forced.numbers_from(start, self._graph.nodes.variables)
+    def __dealloc__(self) -> None:
+        free_table(self._frames)
 
     @may_raise
-    def _keep_choices_among(self, assumed: set[int]) -> None:
-        kept: Long = 0
-        while kept < len(self._choices) and self._choices[kept] in assumed:
-            kept += 1
-        depth = self._forced.depth
-        while self._forced.frame(depth).choices > kept:
-            depth -= 1
-        self._keep_frames(depth)
+    def reserve(self, variables: Long) -> None:
+        """Make room for all literals, and for the two frames that a question can add."""
+        self.literals.reserve(variables)
+        self._places.reserve(variables + 1)
+        if self.depth + 2 >= self._room:
+            self._frames = grow_table(self._frames, 2 * self._room + 8, False)
+            self._room = 2 * self._room + 8
 
-    @may_raise
-    def _length_at(self, prober: _Prober, newest: int) -> Long:
-        """Count what the clauses up to `newest` force, in a spare solver if others follow them."""
-        forced, depth = self._forced, self._forced.depth_at(newest)
-        if forced.frame(depth).newest == newest:
-            return forced.frame(depth).length
-        self._keep_frames(depth)
-        if newest == self._graph.clauses.count:
-            prober.find_forced()
-        else:
-            values = self._decider.model.values(0, self._graph.nodes.variables + 1)
-            clauses = dimacs_between(self._graph.clauses, 0, newest)
-            older = _Prober(spare_decider(clauses, values, self._graph.clock), forced)
-            older.begin()
-            older.find_forced()
-        self._close_frame_of(newest)
-        return forced.top().length
+    def literal_of(self, variable: int) -> int:
+        place = self._places.at(variable)
+        return self.literals.at(place - 1) if place else NO_LITERAL
 
-    def _close_frame_of(self, newest: int) -> None:
-        """Close a frame without choices. Its literals become facts, which speed up questions."""
-        for index in range(self._forced.top().length, self._forced.literals.size):
-            self._decider.cdcl.add_fact(self._forced.literals.at(index))
-        self._forced.close_frame(newest, 0, 0)
+    def add(self, literal: int) -> None:
+        self.literals.append(literal)
+        self._places.put(variable_of(literal), self.literals.size)
+
+    def pop(self) -> int:
+        self._places.put(variable_of(self.literals.last()), 0)
+        return self.literals.pop()
+
+    def frame(self, depth: int) -> _Frame:
+        return self._frames[depth]
+
+    def top(self) -> _Frame:
+        return self._frames[self.depth]
+
+    def close_frame(self, newest: int, choices: int, assumptions: int) -> None:
+        self.depth += 1
+        frame = self._frames[self.depth]
+        frame.length, frame.newest = self.literals.size, newest
+        frame.choices, frame.assumptions = choices, assumptions
+
+    def keep_frames(self, depth: int) -> None:
+        """Drop the frames above `depth`. Their literals stay until they are popped."""
+        self.depth = min(self.depth, depth)
+
+    def depth_at(self, clause: int) -> int:
+        """Return the newest frame that needs no choice, and no clause after this one."""
+        low: int = 0
+        high: int = self.depth
+        while low < high:
+            middle: int = (low + high + 1) // 2
+            if self._frames[middle].newest <= clause and not self._frames[middle].choices:
+                low = middle
+            else:
+                high = middle - 1
+        return low
+
+    def numbers_from(self, start: Long, variables: int) -> list[int]:
+        """Return the stack from some length on, in DIMACS numbers and by variable."""
+        if _SCANS_A_COMPARISON * (self.literals.size - start) < variables:
+            stack = self.literals
+            return by_variable([to_dimacs(stack.at(each)) for each in range(start, stack.size)])
+        numbers = []
+        for variable in range(1, variables + 1):
+            if self._places.at(variable) > start:
+                numbers.append(to_dimacs(self.literal_of(variable)))
+        return numbers

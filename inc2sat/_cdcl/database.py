@@ -31,6 +31,73 @@ _FIRST_PLACE = 1
 _WIDE = 32  # literals
 
 
+class ClauseDatabase:
+    """It mirrors the engine's stack of clauses, by `catch_up`, `remove` and `cut`."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self._clauses = graph.clauses
+        self.implications = _Implications(graph)
+        self.long = ClauseStore()
+        self.occurrences = _Occurrences(self.long)
+        self.fallback: FallbackSolver = FallbackSolver()
+        self.fallbacks: Long = 0  # how many questions it has been asked
+        self.stored = NO_CLAUSE  # the last clause that has been taken in
+        self._is_new = True
+        self._literals = Ints()  # of the clause at hand
+
+    @may_raise
+    def catch_up(self) -> None:
+        is_first: bool = self._is_new and self._clauses.count > NO_CLAUSE
+        if is_first:
+            self._is_new = False
+            self.implications.make_all()
+        for clause in range(self.stored + 1, self._clauses.count + 1):
+            stay_interruptible(clause)
+            numbers = self._clauses.long_literals(clause)
+            if numbers is not None:
+                set_from_dimacs(self._literals, numbers)
+                _shuffle_if_wide(self._literals)
+                self.long.add(self._literals, clause)
+            elif not is_first:
+                self.implications.forget(clause)
+            self.stored = clause
+
+    def read(self, clause: int) -> Ints:
+        """Return a clause's literals, in a list that the next call overwrites."""
+        set_from_dimacs(self._literals, _dimacs_literals(self._clauses, clause))
+        return self._literals
+
+    def size(self) -> Long:
+        """Return about how many variables and literals the formula has."""
+        return (
+            self.graph.nodes.variables + edge_count(self._clauses.count) + self.long.literals.size
+        )
+
+    def count_fallback(self) -> None:
+        self.fallbacks += 1
+
+    @may_raise
+    def remove(self, clause: int) -> None:
+        """Call this before the engine loses the clause."""
+        self.fallback.cut(clause - 1)
+        if clause <= self.stored:
+            self.implications.forget(clause)
+        slot = self.long.slot_with(clause)
+        if slot:
+            self.long.remove(slot)
+
+    @may_raise
+    def cut(self, kept: int) -> None:
+        """Call this before the engine loses the clauses after `kept`, unless they are holes."""
+        self.fallback.cut(kept)
+        for clause in range(kept + 1, min(self.stored, self._clauses.count) + 1):
+            self.implications.forget(clause)
+        self.occurrences.cut(kept)
+        self.long.cut(kept)
+        self.stored = min(self.stored, kept)
+
+
 @record
 class _Slot:
     start: Long = 0  # among the store's literals
@@ -283,73 +350,6 @@ class _Occurrences:
 
     def slot(self, occurrence: int) -> int:
         return self._occurrences[occurrence].slot
-
-
-class ClauseDatabase:
-    """It mirrors the engine's stack of clauses, by `catch_up`, `remove` and `cut`."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph = graph
-        self._clauses = graph.clauses
-        self.implications = _Implications(graph)
-        self.long = ClauseStore()
-        self.occurrences = _Occurrences(self.long)
-        self.fallback: FallbackSolver = FallbackSolver()
-        self.fallbacks: Long = 0  # how many questions it has been asked
-        self.stored = NO_CLAUSE  # the last clause that has been taken in
-        self._is_new = True
-        self._literals = Ints()  # of the clause at hand
-
-    @may_raise
-    def catch_up(self) -> None:
-        is_first: bool = self._is_new and self._clauses.count > NO_CLAUSE
-        if is_first:
-            self._is_new = False
-            self.implications.make_all()
-        for clause in range(self.stored + 1, self._clauses.count + 1):
-            stay_interruptible(clause)
-            numbers = self._clauses.long_literals(clause)
-            if numbers is not None:
-                set_from_dimacs(self._literals, numbers)
-                _shuffle_if_wide(self._literals)
-                self.long.add(self._literals, clause)
-            elif not is_first:
-                self.implications.forget(clause)
-            self.stored = clause
-
-    def read(self, clause: int) -> Ints:
-        """Return a clause's literals, in a list that the next call overwrites."""
-        set_from_dimacs(self._literals, _dimacs_literals(self._clauses, clause))
-        return self._literals
-
-    def size(self) -> Long:
-        """Return about how many variables and literals the formula has."""
-        return (
-            self.graph.nodes.variables + edge_count(self._clauses.count) + self.long.literals.size
-        )
-
-    def count_fallback(self) -> None:
-        self.fallbacks += 1
-
-    @may_raise
-    def remove(self, clause: int) -> None:
-        """Call this before the engine loses the clause."""
-        self.fallback.cut(clause - 1)
-        if clause <= self.stored:
-            self.implications.forget(clause)
-        slot = self.long.slot_with(clause)
-        if slot:
-            self.long.remove(slot)
-
-    @may_raise
-    def cut(self, kept: int) -> None:
-        """Call this before the engine loses the clauses after `kept`, unless they are holes."""
-        self.fallback.cut(kept)
-        for clause in range(kept + 1, min(self.stored, self._clauses.count) + 1):
-            self.implications.forget(clause)
-        self.occurrences.cut(kept)
-        self.long.cut(kept)
-        self.stored = min(self.stored, kept)
 
 
 def _shuffle_if_wide(literals: Ints) -> None:

@@ -34,76 +34,51 @@ _GOAL = 2
 _POOLS = 3
 
 
-def watch_of(slot: int, which: int) -> int:
-    """A clause has two watches, 0 and 1."""
-    return 2 * slot + which
-
-
-def watcher(watch: int) -> int:
-    return watch >> 1
-
-
-def other_watch(watch: int) -> int:
-    return watch ^ 1
-
-
-@record
-class _Watch:
-    literal: int = 0
-    next: int = 0
-    previous: int = 0
-    blocker: int = 0  # some literal of the clause; while it is true, the clause need not be read
-
-
-class _Watches:
-    """For each literal, a doubly linked list of the clauses that watch it."""
-
-    def __init__(self) -> None:
-        self._watches = new_table(_Watch)
-        self._first = Ints()  # by literal
-
-    def __dealloc__(self) -> None:
-        free_table(self._watches)
+class Pools:
+    def __init__(self, stack: ClauseStack, long: ClauseStore, model: StandingModel) -> None:
+        self._stack = stack
+        self.long = Pool(long, model, _LONG)
+        self.learnt = Pool(ClauseStore(), model, _LEARNT)
+        # A new clause that the standing model breaks, unwatched.
+        self.goal = Pool(ClauseStore(), model, _GOAL)
 
     @may_raise
-    def reserve_variables(self, variables: Long) -> None:
-        self._first.reserve(literal_count(variables))
+    def reserve(self, variables: Long) -> None:
+        self.long.watches.reserve_variables(variables)
+        self.learnt.watches.reserve_variables(variables)
+
+    def of(self, reason: int) -> Pool:
+        tag = -reason % _POOLS
+        return self.long if tag == _LONG else self.learnt if tag == _LEARNT else self.goal
 
     @may_raise
-    def reserve_slots(self, slots: Long) -> None:
-        self._watches = grow_table(self._watches, 2 * slots + 2, False)
+    def size(self, reason: int) -> Long:
+        if reason > 0:
+            return 2
+        store = self.of(reason).store
+        return store.stop(slot_of(reason)) - store.start(slot_of(reason))
 
-    def first(self, literal: int) -> int:
-        return self._first.at(literal)
+    @may_raise
+    def literal(self, reason: int, index: Long) -> int:
+        if reason > 0:
+            return self._stack.target(edge_of(clause_of(reason), index))
+        store = self.of(reason).store
+        return store.literals.at(store.start(slot_of(reason)) + index)
 
-    def next(self, watch: int) -> int:
-        return self._watches[watch].next
+    @may_raise
+    def clause(self, reason: int) -> int:
+        """Return a reason's number on the engine's stack, or none if it was learnt."""
+        if reason >= 0:
+            return clause_of(reason)
+        return NO_CLAUSE if is_learnt(reason) else self.of(reason).store.number(slot_of(reason))
 
-    def literal(self, watch: int) -> int:
-        return self._watches[watch].literal
 
-    def blocker(self, watch: int) -> int:
-        return self._watches[watch].blocker
+def slot_of(reason: int) -> int:
+    return -reason // _POOLS
 
-    def set_blocker(self, watch: int, literal: int) -> None:
-        self._watches[watch].blocker = literal
 
-    def move(self, watch: int, literal: int) -> None:
-        """Point a watch at another literal, or at none."""
-        entry = self._watches[watch]
-        if entry.literal != NO_LITERAL:
-            if entry.next != NO_WATCH:
-                self._watches[entry.next].previous = entry.previous
-            if entry.previous != NO_WATCH:
-                self._watches[entry.previous].next = entry.next
-            else:
-                self._first.put(entry.literal, entry.next)
-        entry.literal = literal
-        if literal != NO_LITERAL:
-            entry.next, entry.previous = self.first(literal), NO_WATCH
-            if entry.next != NO_WATCH:
-                self._watches[entry.next].previous = watch
-            self._first.put(literal, watch)
+def is_learnt(reason: int) -> bool:
+    return reason < 0 and -reason % _POOLS == _LEARNT
 
 
 class Pool:
@@ -202,48 +177,73 @@ class Pool:
             self.store.prefetch_slot(watcher(self.watches.next(watch)))
 
 
-class Pools:
-    def __init__(self, stack: ClauseStack, long: ClauseStore, model: StandingModel) -> None:
-        self._stack = stack
-        self.long = Pool(long, model, _LONG)
-        self.learnt = Pool(ClauseStore(), model, _LEARNT)
-        # A new clause that the standing model breaks, unwatched.
-        self.goal = Pool(ClauseStore(), model, _GOAL)
+@record
+class _Watch:
+    literal: int = 0
+    next: int = 0
+    previous: int = 0
+    blocker: int = 0  # some literal of the clause; while it is true, the clause need not be read
+
+
+class _Watches:
+    """For each literal, a doubly linked list of the clauses that watch it."""
+
+    def __init__(self) -> None:
+        self._watches = new_table(_Watch)
+        self._first = Ints()  # by literal
+
+    def __dealloc__(self) -> None:
+        free_table(self._watches)
 
     @may_raise
-    def reserve(self, variables: Long) -> None:
-        self.long.watches.reserve_variables(variables)
-        self.learnt.watches.reserve_variables(variables)
-
-    def of(self, reason: int) -> Pool:
-        tag = -reason % _POOLS
-        return self.long if tag == _LONG else self.learnt if tag == _LEARNT else self.goal
+    def reserve_variables(self, variables: Long) -> None:
+        self._first.reserve(literal_count(variables))
 
     @may_raise
-    def size(self, reason: int) -> Long:
-        if reason > 0:
-            return 2
-        store = self.of(reason).store
-        return store.stop(slot_of(reason)) - store.start(slot_of(reason))
+    def reserve_slots(self, slots: Long) -> None:
+        self._watches = grow_table(self._watches, 2 * slots + 2, False)
 
-    @may_raise
-    def literal(self, reason: int, index: Long) -> int:
-        if reason > 0:
-            return self._stack.target(edge_of(clause_of(reason), index))
-        store = self.of(reason).store
-        return store.literals.at(store.start(slot_of(reason)) + index)
+    def first(self, literal: int) -> int:
+        return self._first.at(literal)
 
-    @may_raise
-    def clause(self, reason: int) -> int:
-        """Return a reason's number on the engine's stack, or none if it was learnt."""
-        if reason >= 0:
-            return clause_of(reason)
-        return NO_CLAUSE if is_learnt(reason) else self.of(reason).store.number(slot_of(reason))
+    def next(self, watch: int) -> int:
+        return self._watches[watch].next
+
+    def literal(self, watch: int) -> int:
+        return self._watches[watch].literal
+
+    def blocker(self, watch: int) -> int:
+        return self._watches[watch].blocker
+
+    def set_blocker(self, watch: int, literal: int) -> None:
+        self._watches[watch].blocker = literal
+
+    def move(self, watch: int, literal: int) -> None:
+        """Point a watch at another literal, or at none."""
+        entry = self._watches[watch]
+        if entry.literal != NO_LITERAL:
+            if entry.next != NO_WATCH:
+                self._watches[entry.next].previous = entry.previous
+            if entry.previous != NO_WATCH:
+                self._watches[entry.previous].next = entry.next
+            else:
+                self._first.put(entry.literal, entry.next)
+        entry.literal = literal
+        if literal != NO_LITERAL:
+            entry.next, entry.previous = self.first(literal), NO_WATCH
+            if entry.next != NO_WATCH:
+                self._watches[entry.next].previous = watch
+            self._first.put(literal, watch)
 
 
-def slot_of(reason: int) -> int:
-    return -reason // _POOLS
+def watch_of(slot: int, which: int) -> int:
+    """A clause has two watches, 0 and 1."""
+    return 2 * slot + which
 
 
-def is_learnt(reason: int) -> bool:
-    return reason < 0 and -reason % _POOLS == _LEARNT
+def watcher(watch: int) -> int:
+    return watch >> 1
+
+
+def other_watch(watch: int) -> int:
+    return watch ^ 1

@@ -33,6 +33,32 @@ _FIRST_CLAUSE = CAPACITY + 1  # the first key of a clause, since each assumption
 _WORTH_MINIMISING = 400  # clauses
 
 
+class LastAnswer:
+    """A search's last answer under assumptions. Its model or core is worked out when it is read."""
+
+    def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
+        self.epoch = epoch  # that of the `SearchEngine`, when it was given
+        self.assumptions = assumptions
+        self.is_yes = is_yes
+        self._literals = literals  # the flips, or else a core of the assumptions
+        self._flipped: set[int] | None = None
+        self._core: list[int] | None = None
+
+    def numbers(self) -> list[int]:
+        return to_dimacs_list(self._literals)
+
+    @may_raise
+    def flips(self, variable: int) -> bool:
+        if self._flipped is None:
+            self._flipped = set(map(abs, self.numbers()))
+        return variable in self._flipped
+
+    def core(self, decider: Decider) -> list[int]:
+        if self._core is None:
+            self._core = needed_assumptions(decider, self.assumptions, self.numbers())
+        return list(self._core)
+
+
 def needed_assumptions(decider: Decider, assumptions: list[int], found: list[int]) -> list[int]:
     """Return a minimal part of a core that was found, in the order of the assumptions."""
     in_core = set(found)
@@ -152,29 +178,3 @@ def refuting_lemmas(decider: Decider, stack: ClauseStack, core: list[int]) -> li
         return [" ".join(map(str, [*lemma, 0])) for lemma in [*trace.lemmas, []]]
     units = [[number] for number in core]
     return [*drup_lemmas([*dimacs_between(stack, 0, stack.count), *units], decider.clock), "0"]
-
-
-class LastAnswer:
-    """A search's last answer under assumptions. Its model or core is worked out when it is read."""
-
-    def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
-        self.epoch = epoch  # that of the `SearchEngine`, when it was given
-        self.assumptions = assumptions
-        self.is_yes = is_yes
-        self._literals = literals  # the flips, or else a core of the assumptions
-        self._flipped: set[int] | None = None
-        self._core: list[int] | None = None
-
-    def numbers(self) -> list[int]:
-        return to_dimacs_list(self._literals)
-
-    @may_raise
-    def flips(self, variable: int) -> bool:
-        if self._flipped is None:
-            self._flipped = set(map(abs, self.numbers()))
-        return variable in self._flipped
-
-    def core(self, decider: Decider) -> list[int]:
-        if self._core is None:
-            self._core = needed_assumptions(decider, self.assumptions, self.numbers())
-        return list(self._core)

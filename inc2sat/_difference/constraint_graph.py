@@ -35,55 +35,6 @@ _FEW_CONSTRAINTS = 4  # `what_if` activates so many one by one, with no budget
 _UNTOLD: list[Conflict] = [([], 0)]  # stands for a conflict whose reason was not asked for
 
 
-@record
-class _Least:
-    value: Long = 0
-
-
-class _Slack:
-    """Estimates the slack that would be left if one constraint were replaced by another.
-
-    `put` must first give it each literal's least value under the active constraints.
-    """
-
-    def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
-        self._values = values
-        self._constraints = constraints
-        self._table = new_table(_Least)  # by literal
-
-    def __dealloc__(self) -> None:
-        free_table(self._table)
-
-    @may_raise
-    def reserve_variables(self, variables: Long) -> None:
-        self._table = grow_table(self._table, literal_count(variables), False)
-
-    def put(self, literal: int, value: Long) -> None:
-        self._table[literal].value = value
-
-    def tightness(self, old: int, new: int) -> Long:
-        """Return minus the least slack through the new constraint, or the old one's ends."""
-        constraints, edge = self._constraints, edge_of(new, 0)
-        tail, head = constraints.source(edge), constraints.target(edge)
-        tightness: Long = (
-            self._without(tail, old) + constraints.weight(edge) + self._without(negate(head), old)
-        )
-        for side in range(2):
-            end = constraints.target(edge_of(old, side))
-            tightness = max(tightness, self._without(end, old) + self._table[negate(end)].value)
-        return tightness
-
-    def _without(self, literal: int, constraint: int) -> Long:
-        """Return a literal's least value without one constraint, if nothing else moved."""
-        least, edge = self._values.lowest(literal), self._constraints.first(negate(literal))
-        while edge != NO_EDGE:
-            if clause_of(edge) != constraint:
-                source = negate(self._constraints.target(edge))
-                least = max(least, self._table[source].value + self._constraints.weight(edge))
-            edge = self._constraints.next(edge)
-        return least
-
-
 class ConstraintGraph:
     def __init__(self, clock: Clock) -> None:
         self.values = IntegerValues()
@@ -411,3 +362,52 @@ class ConstraintGraph:
                 self._slack.put(literal, self.values.value(literal))
             self.recover()
         return [self._slack.tightness(old, new) for old, new in swaps]
+
+
+@record
+class _Least:
+    value: Long = 0
+
+
+class _Slack:
+    """Estimates the slack that would be left if one constraint were replaced by another.
+
+    `put` must first give it each literal's least value under the active constraints.
+    """
+
+    def __init__(self, values: IntegerValues, constraints: Constraints) -> None:
+        self._values = values
+        self._constraints = constraints
+        self._table = new_table(_Least)  # by literal
+
+    def __dealloc__(self) -> None:
+        free_table(self._table)
+
+    @may_raise
+    def reserve_variables(self, variables: Long) -> None:
+        self._table = grow_table(self._table, literal_count(variables), False)
+
+    def put(self, literal: int, value: Long) -> None:
+        self._table[literal].value = value
+
+    def tightness(self, old: int, new: int) -> Long:
+        """Return minus the least slack through the new constraint, or the old one's ends."""
+        constraints, edge = self._constraints, edge_of(new, 0)
+        tail, head = constraints.source(edge), constraints.target(edge)
+        tightness: Long = (
+            self._without(tail, old) + constraints.weight(edge) + self._without(negate(head), old)
+        )
+        for side in range(2):
+            end = constraints.target(edge_of(old, side))
+            tightness = max(tightness, self._without(end, old) + self._table[negate(end)].value)
+        return tightness
+
+    def _without(self, literal: int, constraint: int) -> Long:
+        """Return a literal's least value without one constraint, if nothing else moved."""
+        least, edge = self._values.lowest(literal), self._constraints.first(negate(literal))
+        while edge != NO_EDGE:
+            if clause_of(edge) != constraint:
+                source = negate(self._constraints.target(edge))
+                least = max(least, self._table[source].value + self._constraints.weight(edge))
+            edge = self._constraints.next(edge)
+        return least

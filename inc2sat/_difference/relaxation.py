@@ -21,119 +21,6 @@ _SPARE_MOVES = 4096
 
 
 @record
-class _Queued:
-    gain: Long = 0
-    variable: int = 0
-
-
-class _GainQueue:
-    """A binary heap of the integers whose edges a push has yet to follow, each at most once.
-
-    The one with the greatest *gain*, which is how far it has moved, comes first.
-    """
-
-    def __init__(self) -> None:
-        self._heap = new_table(_Queued)  # from 1
-        self._places = Ints()  # by integer
-        self.size = 0
-
-    def __dealloc__(self) -> None:
-        free_table(self._heap)
-
-    @may_raise
-    def reserve_variables(self, variables: Long) -> None:
-        self._places.reserve(variables + 1)
-        self._heap = grow_table(self._heap, self._places.capacity + 2, False)
-
-    def has(self, variable: int) -> bool:
-        return self._places.at(variable) != 0
-
-    def clear(self) -> None:
-        for place in range(1, self.size + 1):
-            self._places.put(self._heap[place].variable, 0)
-        self.size = 0
-
-    def raise_to(self, variable: int, gain: Long) -> None:
-        """Add an integer, or give it a greater gain than it had."""
-        if self.has(variable):
-            self._sift_up(self._places.at(variable), variable, gain)
-        else:
-            self.size += 1
-            self._sift_up(self.size, variable, gain)
-
-    def take(self) -> int:
-        """Pop the first. The gap sinks to a leaf before it is filled, to spare a branch."""
-        first, last = self._heap[1].variable, self._heap[self.size]
-        self.size -= 1
-        hole: Long = 1
-        while 2 * hole <= self.size:
-            child: Long = 2 * hole
-            if child < self.size:
-                child += self._heap[child + 1].gain > self._heap[child].gain
-            self._put(hole, self._heap[child].variable, self._heap[child].gain)
-            hole = child
-        self._sift_up(hole, last.variable, last.gain)
-        self._places.put(first, 0)
-        return first
-
-    def _sift_up(self, hole: Long, variable: int, gain: Long) -> None:
-        while hole > 1 and self._heap[hole >> 1].gain < gain:
-            self._put(hole, self._heap[hole >> 1].variable, self._heap[hole >> 1].gain)
-            hole >>= 1
-        self._put(hole, variable, gain)
-
-    def _put(self, place: Long, variable: int, gain: Long) -> None:
-        self._heap[place].gain, self._heap[place].variable = gain, variable
-        self._places.put(variable, place)
-
-
-class Cycle:
-    """A cycle of constraints, which may push its own values up for ever."""
-
-    def __init__(self, values: IntegerValues, constraints: Constraints, clock: Clock) -> None:
-        self._values = values
-        self._constraints = constraints
-        self._clock = clock
-        self.edges = Ints()  # in the order in which they push
-
-    def weight(self) -> Long:
-        weight: Long = 0
-        for index in range(self.edges.size):
-            weight += self._constraints.weight(self.edges.at(index))
-        return weight
-
-    def as_conflict(self) -> tuple[list[int], int]:
-        numbers = [clause_of(self.edges.at(index)) for index in range(self.edges.size)]
-        return [*numbers, 0], max(self.weight(), 1)
-
-    @may_raise
-    def is_impossible(self, start: Long, visits: Long) -> bool:
-        """Whether no values from `start` on satisfy the cycle.
-
-        That is so if its weight is positive. It is also so if rounding up over the holes in the
-        domains drives a value through a whole period of those holes, since that then repeats. A
-        period can be very long, so this tries only a few laps for each of the `visits` so far.
-        """
-        if self.weight() > 0:
-            return True
-        period: Big = 1
-        for index in range(self.edges.size):
-            target = self._constraints.target(self.edges.at(index))
-            period = self._values.common_period(target, period)
-        value = start
-        for _ in range(_LAPS_A_VISIT * visits if period else 0):
-            self._clock.tick(self.edges.size)
-            before = value
-            for index in range(self.edges.size):
-                edge = self.edges.at(index)
-                value += self._constraints.weight(edge)
-                value = self._values.rounded_up(self._constraints.target(edge), value)
-            if value <= before or value - start >= period:
-                return value > before
-        return False
-
-
-@record
 class _Move:
     literal: int = 0
     edge: int = 0  # along which it was pushed
@@ -287,3 +174,116 @@ class Relaxation:
                 break
         edges.clear()
         return False
+
+
+class Cycle:
+    """A cycle of constraints, which may push its own values up for ever."""
+
+    def __init__(self, values: IntegerValues, constraints: Constraints, clock: Clock) -> None:
+        self._values = values
+        self._constraints = constraints
+        self._clock = clock
+        self.edges = Ints()  # in the order in which they push
+
+    def weight(self) -> Long:
+        weight: Long = 0
+        for index in range(self.edges.size):
+            weight += self._constraints.weight(self.edges.at(index))
+        return weight
+
+    def as_conflict(self) -> tuple[list[int], int]:
+        numbers = [clause_of(self.edges.at(index)) for index in range(self.edges.size)]
+        return [*numbers, 0], max(self.weight(), 1)
+
+    @may_raise
+    def is_impossible(self, start: Long, visits: Long) -> bool:
+        """Whether no values from `start` on satisfy the cycle.
+
+        That is so if its weight is positive. It is also so if rounding up over the holes in the
+        domains drives a value through a whole period of those holes, since that then repeats. A
+        period can be very long, so this tries only a few laps for each of the `visits` so far.
+        """
+        if self.weight() > 0:
+            return True
+        period: Big = 1
+        for index in range(self.edges.size):
+            target = self._constraints.target(self.edges.at(index))
+            period = self._values.common_period(target, period)
+        value = start
+        for _ in range(_LAPS_A_VISIT * visits if period else 0):
+            self._clock.tick(self.edges.size)
+            before = value
+            for index in range(self.edges.size):
+                edge = self.edges.at(index)
+                value += self._constraints.weight(edge)
+                value = self._values.rounded_up(self._constraints.target(edge), value)
+            if value <= before or value - start >= period:
+                return value > before
+        return False
+
+
+@record
+class _Queued:
+    gain: Long = 0
+    variable: int = 0
+
+
+class _GainQueue:
+    """A binary heap of the integers whose edges a push has yet to follow, each at most once.
+
+    The one with the greatest *gain*, which is how far it has moved, comes first.
+    """
+
+    def __init__(self) -> None:
+        self._heap = new_table(_Queued)  # from 1
+        self._places = Ints()  # by integer
+        self.size = 0
+
+    def __dealloc__(self) -> None:
+        free_table(self._heap)
+
+    @may_raise
+    def reserve_variables(self, variables: Long) -> None:
+        self._places.reserve(variables + 1)
+        self._heap = grow_table(self._heap, self._places.capacity + 2, False)
+
+    def has(self, variable: int) -> bool:
+        return self._places.at(variable) != 0
+
+    def clear(self) -> None:
+        for place in range(1, self.size + 1):
+            self._places.put(self._heap[place].variable, 0)
+        self.size = 0
+
+    def raise_to(self, variable: int, gain: Long) -> None:
+        """Add an integer, or give it a greater gain than it had."""
+        if self.has(variable):
+            self._sift_up(self._places.at(variable), variable, gain)
+        else:
+            self.size += 1
+            self._sift_up(self.size, variable, gain)
+
+    def take(self) -> int:
+        """Pop the first. The gap sinks to a leaf before it is filled, to spare a branch."""
+        first, last = self._heap[1].variable, self._heap[self.size]
+        self.size -= 1
+        hole: Long = 1
+        while 2 * hole <= self.size:
+            child: Long = 2 * hole
+            if child < self.size:
+                child += self._heap[child + 1].gain > self._heap[child].gain
+            self._put(hole, self._heap[child].variable, self._heap[child].gain)
+            hole = child
+        self._sift_up(hole, last.variable, last.gain)
+        self._places.put(first, 0)
+        return first
+
+    def _sift_up(self, hole: Long, variable: int, gain: Long) -> None:
+        while hole > 1 and self._heap[hole >> 1].gain < gain:
+            self._put(hole, self._heap[hole >> 1].variable, self._heap[hole >> 1].gain)
+            hole >>= 1
+        self._put(hole, variable, gain)
+
+    def _put(self, place: Long, variable: int, gain: Long) -> None:
+        self._heap[place].gain, self._heap[place].variable = gain, variable
+        self._places.put(variable, place)

@@ -18,6 +18,18 @@ EVERYTHING = -1  # in place of the level `since`: leave nothing out
 _NO_VERSION = -1
 
 
+class Queries:
+    """The objects that only some questions need. A solver builds them on first use."""
+
+    def __init__(self, engine: Engine) -> None:
+        self.aside = Answer(engine, SIDE_ANSWER)  # for questions that leave the last answer alone
+        self.trial = TrialModel(engine.graph)
+        self.forcing = Forcing(engine, self.trial)
+        implied = RootSet(engine.graph, IMPLIED)
+        self.forced = _Consequences(engine, engine.backbone, self.forcing, implied)
+        self.propagated = _Consequences(engine, engine.propagated, self.forcing, implied)
+
+
 class _Consequences:
     """Lists what is on a trail, and what some assumptions add to it by following their edges."""
 
@@ -79,15 +91,3 @@ def equal_literals(graph: Graph) -> list[list[int]]:
             found.append(members if members[0] > 0 else [-member for member in members])
     found.sort()
     return found
-
-
-class Queries:
-    """The objects that only some questions need. A solver builds them on first use."""
-
-    def __init__(self, engine: Engine) -> None:
-        self.aside = Answer(engine, SIDE_ANSWER)  # for questions that leave the last answer alone
-        self.trial = TrialModel(engine.graph)
-        self.forcing = Forcing(engine, self.trial)
-        implied = RootSet(engine.graph, IMPLIED)
-        self.forced = _Consequences(engine, engine.backbone, self.forcing, implied)
-        self.propagated = _Consequences(engine, engine.propagated, self.forcing, implied)

@@ -31,152 +31,6 @@ from inc2sat._engine.storage.literals import negate, positive
 from inc2sat._engine.update.budget import Budget
 
 
-class _Backbone:
-    """Computes the backbone from scratch: the literals that are true in every model.
-
-    A true literal is forced exactly when its negation fails. So each is tried in a trial model. A
-    try that succeeds shows that all it flipped is free. A try that fails shows a forced literal,
-    and all that this implies is forced too. The formula must be satisfiable.
-    """
-
-    def __init__(self, graph: Graph, trial: TrialModel) -> None:
-        self._graph = graph
-        self._trial = trial
-        self._forced = RootSet(graph, FORCED)
-        self._candidates = Ints()  # a stack of true roots to try
-        self._deadline: Long = 0  # the count of scanned edges at which to give up
-
-    @may_raise
-    def add_to(self, trail: Trail, allowance: Long) -> bool:
-        """Put the backbone on a trail, or return False if that scans more edges than allowed.
-
-        The true roots are tried in order: the early ones imply most, and are the cheapest to flip.
-        """
-        graph, order = self._graph, self._graph.order
-        self._deadline = graph.scanned + allowance
-        self._candidates.reserve(edge_count(graph.clauses.count))
-        self._forced.restart()
-        self._trial.restart()
-        variable = order.after(ENDS)
-        while variable != ENDS:
-            self._decide_from(order.true_side(positive(variable)))
-            variable = order.after(variable)
-        for index in range(self._forced.roots.size):
-            member = root = self._forced.roots.at(index)
-            for _ in range(1 if graph.components.is_alone(root) else graph.components.size(root)):
-                trail.add(member)
-                member = graph.components.next_member(member, root)
-        return graph.scanned <= self._deadline
-
-    @may_raise
-    def _decide_from(self, root: int) -> None:
-        """Find out whether a true root is forced, and likewise for the roots near its flips."""
-        settled = self._trial.settled
-        self._candidates.clear()
-        self._candidates.append(root)
-        while self._candidates.size and self._graph.scanned <= self._deadline:
-            root = self._candidates.pop()
-            if settled.has(negate(root)) or self._forced.has(root):
-                continue
-            known = settled.roots.size
-            if self._trial.try_flip(negate(root), NO_MARK):
-                for index in range(known, settled.roots.size):
-                    self._push_successors(negate(settled.roots.at(index)))
-            else:
-                self._forced.add_implied(self._trial.forced_root(), NO_MARK)
-
-    def _push_successors(self, root: int) -> None:
-        edge = self._graph.edges.first_out(root)
-        while edge != NO_EDGE:
-            self._candidates.append(self._graph.follow(edge))
-            edge = self._graph.edges.next_out(edge)
-
-
-class _Overlap:
-    """Finds what both literals of a clause imply, which is what the clause forces.
-
-    Its searches use only the clauses that the trail covers, and stop at what is on the trail.
-    """
-
-    def __init__(self, graph: Graph, trail: Trail, budget: Budget) -> None:
-        self._graph = graph
-        self._trail = trail
-        self._budget = budget
-        self._first = Reach(graph, FIRST_REACH)
-        self._second = Reach(graph, SECOND_REACH)
-        self._backward = Reach(graph, BACKWARD_REACH)  # it runs in the mirror image
-        self._kind = ALL_EDGES
-        self._clause = NO_CLAUSE  # whose own edges are not followed
-
-    @may_raise
-    def extend_trail(self, clause: int) -> bool:
-        """Add what a clause forces, or return False if the budget runs out.
-
-        The two sides are searched in turns. Once the smaller is known, the larger matters only if
-        it leads into the smaller, which a search backwards from there may rule out sooner.
-        """
-        # Components may stand for their members only if no later clause has built them.
-        is_whole: bool = self._trail.newest == self._graph.clauses.count
-        self._start(clause, OUTER_EDGES if is_whole else ALL_EDGES)
-        small = self._race(self._first, self._second)
-        large = self._second if small is self._first else self._first
-        for index in range(small.literals.size):
-            self._backward.add(negate(small.literals.at(index)))
-        if self._race(self._backward, large) is not large:
-            if not self._backward.has(negate(large.literals.at(0))):
-                return self._budget.remains()
-            self._race(large, large)
-        for index in range(small.literals.size):
-            if large.has(small.literals.at(index)):
-                self._trail.add(small.literals.at(index))
-        return self._budget.remains()
-
-    @may_raise
-    def may_have_forced(self, clause: int) -> bool:
-        """Whether a forced literal may depend on a clause, whose literals then both lead to one."""
-        self._start(clause, ALL_EDGES)
-        return self._may_lead_to_trail(self._first) and self._may_lead_to_trail(self._second)
-
-    def _may_lead_to_trail(self, search: Reach) -> bool:
-        while not self._trail.has(search.literals.last()):
-            if not self._step(search, False):
-                return not self._budget.remains()
-        return True
-
-    @may_raise
-    def _start(self, clause: int, kind: int) -> None:
-        self._clause, self._kind = clause, kind
-        self._backward.reserve()
-        self._backward.restart(kind)
-        for side in range(2):
-            search = self._second if side else self._first
-            search.reserve()
-            search.restart(kind)
-            search.add(self._node(edge_of(clause, side)))
-
-    def _node(self, edge: int) -> int:
-        target = self._graph.clauses.target(edge)
-        return self._graph.find(target) if self._kind == OUTER_EDGES else target
-
-    def _race(self, one: Reach, other: Reach) -> Reach:
-        """Return whichever search finishes first, or either if the budget runs out."""
-        while self._step(one, True):
-            one, other = other, one
-        return one
-
-    def _step(self, search: Reach, stops_at_trail: bool) -> bool:
-        edge = search.next_edge() if self._budget.remains() else NO_EDGE
-        if edge == NO_EDGE:
-            return False
-        self._budget.spend(1)
-        if self._clause != clause_of(edge) <= self._trail.newest:
-            node = self._node(edge)
-            is_known = self._trail.has(negate(node) if search is self._backward else node)
-            if not (stops_at_trail and is_known):
-                search.add(node)
-        return True
-
-
 class Forcing:
     def __init__(self, engine: Engine, trial: TrialModel) -> None:
         self._engine = engine
@@ -283,3 +137,149 @@ def _is_left_open(clauses: ClauseStack, trail: Trail, clause: int) -> bool:
         trail.add(a)
     trail.propagate()
     return not (trail.has(a) or trail.has(b))
+
+
+class _Overlap:
+    """Finds what both literals of a clause imply, which is what the clause forces.
+
+    Its searches use only the clauses that the trail covers, and stop at what is on the trail.
+    """
+
+    def __init__(self, graph: Graph, trail: Trail, budget: Budget) -> None:
+        self._graph = graph
+        self._trail = trail
+        self._budget = budget
+        self._first = Reach(graph, FIRST_REACH)
+        self._second = Reach(graph, SECOND_REACH)
+        self._backward = Reach(graph, BACKWARD_REACH)  # it runs in the mirror image
+        self._kind = ALL_EDGES
+        self._clause = NO_CLAUSE  # whose own edges are not followed
+
+    @may_raise
+    def extend_trail(self, clause: int) -> bool:
+        """Add what a clause forces, or return False if the budget runs out.
+
+        The two sides are searched in turns. Once the smaller is known, the larger matters only if
+        it leads into the smaller, which a search backwards from there may rule out sooner.
+        """
+        # Components may stand for their members only if no later clause has built them.
+        is_whole: bool = self._trail.newest == self._graph.clauses.count
+        self._start(clause, OUTER_EDGES if is_whole else ALL_EDGES)
+        small = self._race(self._first, self._second)
+        large = self._second if small is self._first else self._first
+        for index in range(small.literals.size):
+            self._backward.add(negate(small.literals.at(index)))
+        if self._race(self._backward, large) is not large:
+            if not self._backward.has(negate(large.literals.at(0))):
+                return self._budget.remains()
+            self._race(large, large)
+        for index in range(small.literals.size):
+            if large.has(small.literals.at(index)):
+                self._trail.add(small.literals.at(index))
+        return self._budget.remains()
+
+    @may_raise
+    def may_have_forced(self, clause: int) -> bool:
+        """Whether a forced literal may depend on a clause, whose literals then both lead to one."""
+        self._start(clause, ALL_EDGES)
+        return self._may_lead_to_trail(self._first) and self._may_lead_to_trail(self._second)
+
+    def _may_lead_to_trail(self, search: Reach) -> bool:
+        while not self._trail.has(search.literals.last()):
+            if not self._step(search, False):
+                return not self._budget.remains()
+        return True
+
+    @may_raise
+    def _start(self, clause: int, kind: int) -> None:
+        self._clause, self._kind = clause, kind
+        self._backward.reserve()
+        self._backward.restart(kind)
+        for side in range(2):
+            search = self._second if side else self._first
+            search.reserve()
+            search.restart(kind)
+            search.add(self._node(edge_of(clause, side)))
+
+    def _node(self, edge: int) -> int:
+        target = self._graph.clauses.target(edge)
+        return self._graph.find(target) if self._kind == OUTER_EDGES else target
+
+    def _race(self, one: Reach, other: Reach) -> Reach:
+        """Return whichever search finishes first, or either if the budget runs out."""
+        while self._step(one, True):
+            one, other = other, one
+        return one
+
+    def _step(self, search: Reach, stops_at_trail: bool) -> bool:
+        edge = search.next_edge() if self._budget.remains() else NO_EDGE
+        if edge == NO_EDGE:
+            return False
+        self._budget.spend(1)
+        if self._clause != clause_of(edge) <= self._trail.newest:
+            node = self._node(edge)
+            is_known = self._trail.has(negate(node) if search is self._backward else node)
+            if not (stops_at_trail and is_known):
+                search.add(node)
+        return True
+
+
+class _Backbone:
+    """Computes the backbone from scratch: the literals that are true in every model.
+
+    A true literal is forced exactly when its negation fails. So each is tried in a trial model. A
+    try that succeeds shows that all it flipped is free. A try that fails shows a forced literal,
+    and all that this implies is forced too. The formula must be satisfiable.
+    """
+
+    def __init__(self, graph: Graph, trial: TrialModel) -> None:
+        self._graph = graph
+        self._trial = trial
+        self._forced = RootSet(graph, FORCED)
+        self._candidates = Ints()  # a stack of true roots to try
+        self._deadline: Long = 0  # the count of scanned edges at which to give up
+
+    @may_raise
+    def add_to(self, trail: Trail, allowance: Long) -> bool:
+        """Put the backbone on a trail, or return False if that scans more edges than allowed.
+
+        The true roots are tried in order: the early ones imply most, and are the cheapest to flip.
+        """
+        graph, order = self._graph, self._graph.order
+        self._deadline = graph.scanned + allowance
+        self._candidates.reserve(edge_count(graph.clauses.count))
+        self._forced.restart()
+        self._trial.restart()
+        variable = order.after(ENDS)
+        while variable != ENDS:
+            self._decide_from(order.true_side(positive(variable)))
+            variable = order.after(variable)
+        for index in range(self._forced.roots.size):
+            member = root = self._forced.roots.at(index)
+            for _ in range(1 if graph.components.is_alone(root) else graph.components.size(root)):
+                trail.add(member)
+                member = graph.components.next_member(member, root)
+        return graph.scanned <= self._deadline
+
+    @may_raise
+    def _decide_from(self, root: int) -> None:
+        """Find out whether a true root is forced, and likewise for the roots near its flips."""
+        settled = self._trial.settled
+        self._candidates.clear()
+        self._candidates.append(root)
+        while self._candidates.size and self._graph.scanned <= self._deadline:
+            root = self._candidates.pop()
+            if settled.has(negate(root)) or self._forced.has(root):
+                continue
+            known = settled.roots.size
+            if self._trial.try_flip(negate(root), NO_MARK):
+                for index in range(known, settled.roots.size):
+                    self._push_successors(negate(settled.roots.at(index)))
+            else:
+                self._forced.add_implied(self._trial.forced_root(), NO_MARK)
+
+    def _push_successors(self, root: int) -> None:
+        edge = self._graph.edges.first_out(root)
+        while edge != NO_EDGE:
+            self._candidates.append(self._graph.follow(edge))
+            edge = self._graph.edges.next_out(edge)

@@ -105,18 +105,6 @@ class Enumeration:
         self._chosen.put(variable_of(root), root)
 
 
-def shuffled_literals(variables: int, rng: Any) -> Ints:
-    """Return a random literal of each variable, in a random order (Fisher and Yates)."""
-    literals, noise = Ints(), memoryview(rng.randbytes(8 * variables)).cast("q")
-    literals.reserve(variables)
-    for index in range(variables):
-        bits: Long = noise[index]
-        place: Long = ((bits >> 1) & 0xFFFFFFFFFFFF) % (index + 1)
-        literals.append(literals.at(place))
-        literals.put(place, negate_if(positive(index + 1), bits & 1))
-    return literals
-
-
 class RandomModel:
     """A random model of a satisfiable formula, under assumptions that can hold. It uses no marks.
 
@@ -174,6 +162,18 @@ class RandomModel:
             self._chosen.put(variable_of(root), root)
             self._trail.append(root)
         return self._chosen.at(variable_of(root)) == root
+
+
+def shuffled_literals(variables: int, rng: Any) -> Ints:
+    """Return a random literal of each variable, in a random order (Fisher and Yates)."""
+    literals, noise = Ints(), memoryview(rng.randbytes(8 * variables)).cast("q")
+    literals.reserve(variables)
+    for index in range(variables):
+        bits: Long = noise[index]
+        place: Long = ((bits >> 1) & 0xFFFFFFFFFFFF) % (index + 1)
+        literals.append(literals.at(place))
+        literals.put(place, negate_if(positive(index + 1), bits & 1))
+    return literals
 
 
 def grant_wishes(engine: Engine, trial: TrialModel, wishes: list[int]) -> list[int]:

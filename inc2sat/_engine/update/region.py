@@ -30,135 +30,6 @@ _LARGE_REGION = 1 << 18  # clauses
 _HUGE_PAGES_FROM = 1 << 16  # clauses
 
 
-class _Pieces:
-    """Numbers the components of a region from 1, so that Tarjan's tables need only be that large.
-
-    The k-th piece is a true root of the graph, and its *local* literal is variable k.
-    """
-
-    def __init__(self, graph: Graph) -> None:
-        self._graph = graph
-        self.roots = Ints()
-        self._locals = Ints()  # by root variable, the local literal of its positive literal
-        self._is_everything = False  # whether piece k is variable k negated, which needs no tables
-
-    @may_raise
-    def reserve(self, variables: Long) -> None:
-        self.roots.reserve(variables + 1)
-        self._locals.reserve(variables + 1)
-
-    def count(self) -> int:
-        return self._graph.nodes.variables if self._is_everything else self.roots.size
-
-    def clear(self) -> None:
-        for index in range(self.roots.size):
-            self._locals.put(variable_of(self.roots.at(index)), NO_LITERAL)
-        self.roots.clear()
-        self._is_everything = False
-
-    def add_everything(self) -> None:
-        """Take each variable as a piece. All must be unplaced, and so alone and false."""
-        self._is_everything = True
-
-    def add(self, root: int) -> None:
-        assert self._graph.order.is_true(root) and not self.contains(root)
-        self.roots.append(root)
-        self._locals.put(variable_of(root), negate_if(positive(self.roots.size), sign_of(root)))
-
-    def contains(self, root: int) -> bool:
-        return self._locals.at(variable_of(root)) != NO_LITERAL
-
-    def local(self, literal: int) -> int:
-        """Return the local literal of a literal's component, which is added if it is new."""
-        if self._is_everything:
-            return negate(literal)
-        if not self.contains(literal):
-            literal = self._add_component(literal)
-        return negate_if(self._locals.at(variable_of(literal)), sign_of(literal))
-
-    def _add_component(self, literal: int) -> int:
-        root = self._graph.find(literal)
-        if not self.contains(root):
-            self.add(self._graph.order.true_side(root))
-        return root
-
-    def root(self, local: int) -> int:
-        """Return the root that a local literal stands for."""
-        if self._is_everything:
-            return negate(local)
-        return negate_if(self.roots.at(variable_of(local) - 1), sign_of(local))
-
-    # Speed only.
-
-    def prefetch(self, literal: int) -> None:
-        if not self._is_everything:
-            self._locals.prefetch(variable_of(literal))
-
-    def use_huge_pages(self) -> None:
-        self._locals.use_huge_pages()
-
-
-class _Lookahead:
-    """Prefetching for the loops over a region's clauses. Nothing here changes a result.
-
-    On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
-    clause's records are asked for in stages, some clauses ahead of the one at hand.
-    """
-
-    def __init__(self, graph: Graph, pieces: _Pieces, clauses: Ints, tarjan: Tarjan) -> None:
-        self._graph = graph
-        self._pieces = pieces
-        self._clauses = clauses
-        self._tarjan = tarjan
-
-    def _literal(self, index: Long, side: int) -> int:
-        return self._graph.clauses.target(edge_of(self._clauses.at(index), side))
-
-    def for_numbering(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + _STAGE < stop:
-            for side in range(2):
-                self._pieces.prefetch(self._literal(index + _STAGE, side))
-
-    def for_vertices(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * _STAGE < stop:
-            self.for_numbering(index + 2 * _STAGE, stop)
-            for side in range(2):
-                local = self._pieces.local(self._literal(index + 2 * _STAGE, side))
-                self._tarjan.prefetch_vertex(local)
-
-    def for_counting_edges(self, index: Long, stop: Long) -> None:
-        if self._tarjan.is_in_blocks:
-            self.for_numbering(index, stop)
-        else:
-            self.for_vertices(index, stop)
-
-    def for_adding_edges(self, index: Long, stop: Long) -> None:
-        if self._tarjan.is_in_blocks:
-            self.for_numbering(index, stop)
-        elif can_prefetch() and index + _STAGE < stop:
-            self.for_vertices(index, stop)
-            for side in range(2):
-                local = self._pieces.local(self._literal(index + _STAGE, side))
-                self._tarjan.prefetch_edges(negate(local))
-
-    def for_listing(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * _STAGE < stop:
-            self.for_vertices(index + _STAGE, stop)
-            far, near = index + 2 * _STAGE, index + _STAGE
-            self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
-            self._graph.edges.prefetch_heads(self._clauses.at(near), self._will_be_parked(near))
-
-    def _will_be_parked(self, index: Long) -> bool:
-        source = negate(self._pieces.local(self._literal(index, 0)))
-        target = self._pieces.local(self._literal(index, 1))
-        return self._tarjan.component(source) == self._tarjan.component(target)
-
-    def for_sorting(self, local: int) -> None:
-        """Prefetch for the pieces that come next, in falling order."""
-        if can_prefetch() and local > 4 * _STAGE:
-            self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * _STAGE)))
-
-
 class Region:
     def __init__(self, graph: Graph, merges: Merges) -> None:
         self._graph = graph
@@ -379,3 +250,132 @@ class FullPass:
         clause += _STAGE
         if can_prefetch() and clause <= listed and not self._graph.clauses.is_removed(clause):
             self._graph.edges.prefetch_sources(clause, False)
+
+
+class _Pieces:
+    """Numbers the components of a region from 1, so that Tarjan's tables need only be that large.
+
+    The k-th piece is a true root of the graph, and its *local* literal is variable k.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self.roots = Ints()
+        self._locals = Ints()  # by root variable, the local literal of its positive literal
+        self._is_everything = False  # whether piece k is variable k negated, which needs no tables
+
+    @may_raise
+    def reserve(self, variables: Long) -> None:
+        self.roots.reserve(variables + 1)
+        self._locals.reserve(variables + 1)
+
+    def count(self) -> int:
+        return self._graph.nodes.variables if self._is_everything else self.roots.size
+
+    def clear(self) -> None:
+        for index in range(self.roots.size):
+            self._locals.put(variable_of(self.roots.at(index)), NO_LITERAL)
+        self.roots.clear()
+        self._is_everything = False
+
+    def add_everything(self) -> None:
+        """Take each variable as a piece. All must be unplaced, and so alone and false."""
+        self._is_everything = True
+
+    def add(self, root: int) -> None:
+        assert self._graph.order.is_true(root) and not self.contains(root)
+        self.roots.append(root)
+        self._locals.put(variable_of(root), negate_if(positive(self.roots.size), sign_of(root)))
+
+    def contains(self, root: int) -> bool:
+        return self._locals.at(variable_of(root)) != NO_LITERAL
+
+    def local(self, literal: int) -> int:
+        """Return the local literal of a literal's component, which is added if it is new."""
+        if self._is_everything:
+            return negate(literal)
+        if not self.contains(literal):
+            literal = self._add_component(literal)
+        return negate_if(self._locals.at(variable_of(literal)), sign_of(literal))
+
+    def _add_component(self, literal: int) -> int:
+        root = self._graph.find(literal)
+        if not self.contains(root):
+            self.add(self._graph.order.true_side(root))
+        return root
+
+    def root(self, local: int) -> int:
+        """Return the root that a local literal stands for."""
+        if self._is_everything:
+            return negate(local)
+        return negate_if(self.roots.at(variable_of(local) - 1), sign_of(local))
+
+    # Speed only.
+
+    def prefetch(self, literal: int) -> None:
+        if not self._is_everything:
+            self._locals.prefetch(variable_of(literal))
+
+    def use_huge_pages(self) -> None:
+        self._locals.use_huge_pages()
+
+
+class _Lookahead:
+    """Prefetching for the loops over a region's clauses. Nothing here changes a result.
+
+    On a large region the time goes to cache misses. Each miss reveals the address of the next, so a
+    clause's records are asked for in stages, some clauses ahead of the one at hand.
+    """
+
+    def __init__(self, graph: Graph, pieces: _Pieces, clauses: Ints, tarjan: Tarjan) -> None:
+        self._graph = graph
+        self._pieces = pieces
+        self._clauses = clauses
+        self._tarjan = tarjan
+
+    def _literal(self, index: Long, side: int) -> int:
+        return self._graph.clauses.target(edge_of(self._clauses.at(index), side))
+
+    def for_numbering(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + _STAGE < stop:
+            for side in range(2):
+                self._pieces.prefetch(self._literal(index + _STAGE, side))
+
+    def for_vertices(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + 3 * _STAGE < stop:
+            self.for_numbering(index + 2 * _STAGE, stop)
+            for side in range(2):
+                local = self._pieces.local(self._literal(index + 2 * _STAGE, side))
+                self._tarjan.prefetch_vertex(local)
+
+    def for_counting_edges(self, index: Long, stop: Long) -> None:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        else:
+            self.for_vertices(index, stop)
+
+    def for_adding_edges(self, index: Long, stop: Long) -> None:
+        if self._tarjan.is_in_blocks:
+            self.for_numbering(index, stop)
+        elif can_prefetch() and index + _STAGE < stop:
+            self.for_vertices(index, stop)
+            for side in range(2):
+                local = self._pieces.local(self._literal(index + _STAGE, side))
+                self._tarjan.prefetch_edges(negate(local))
+
+    def for_listing(self, index: Long, stop: Long) -> None:
+        if can_prefetch() and index + 3 * _STAGE < stop:
+            self.for_vertices(index + _STAGE, stop)
+            far, near = index + 2 * _STAGE, index + _STAGE
+            self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
+            self._graph.edges.prefetch_heads(self._clauses.at(near), self._will_be_parked(near))
+
+    def _will_be_parked(self, index: Long) -> bool:
+        source = negate(self._pieces.local(self._literal(index, 0)))
+        target = self._pieces.local(self._literal(index, 1))
+        return self._tarjan.component(source) == self._tarjan.component(target)
+
+    def for_sorting(self, local: int) -> None:
+        """Prefetch for the pieces that come next, in falling order."""
+        if can_prefetch() and local > 4 * _STAGE:
+            self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * _STAGE)))

@@ -23,52 +23,6 @@ from inc2sat._engine.update.splitting import Regrouping, Splitting
 _NO_CONFLICT = -1
 
 
-class _ConflictProof:
-    """The clauses of two paths, from a literal to its negation and back, which prove a conflict.
-
-    Removing any other clause leaves the conflict in place, and so needs no search.
-    """
-
-    def __init__(self, graph: Graph, paths: Paths, admission: Admission) -> None:
-        self._graph = graph
-        self._paths = paths
-        self._admission = admission
-        self._clauses = Ints()
-        self._is_cited = Ints()  # by clause
-        self._conflict: Long = _NO_CONFLICT  # which of the admission's conflicts they show
-
-    @may_raise
-    def reserve(self) -> None:
-        self._paths.reserve()
-        self._clauses.reserve(self._graph.clauses.count + 1)
-        self._is_cited.reserve(self._graph.clauses.count + 1)
-
-    def forget(self) -> None:
-        while self._clauses.size:
-            self._is_cited.put(self._clauses.pop(), False)
-        self._conflict = _NO_CONFLICT
-
-    def survives(self, removed: int) -> bool:
-        """Whether the conflict still holds after a clause has been removed."""
-        literal = self._admission.conflict
-        if literal == NO_LITERAL:
-            return self._graph.edges.empty_clause() != NO_CLAUSE
-        if self._conflict == self._admission.conflicts and not self._is_cited.at(removed):
-            return True
-        self.forget()
-        if not (self._cite_path(literal) and self._cite_path(negate(literal))):
-            return False
-        self._conflict = self._admission.conflicts
-        return True
-
-    def _cite_path(self, literal: int) -> bool:
-        """Cite a path from a literal to its negation, if there is one."""
-        if not self._paths.connect(literal, literal, self._admission.listed):
-            return False
-        self._paths.cite(self._clauses, self._is_cited)
-        return True
-
-
 class Removal:
     def __init__(
         self, graph: Graph, region: Region, paths: Paths, budget: Budget, admission: Admission
@@ -200,6 +154,52 @@ class Removal:
     def _let_leave(self, member: int) -> None:
         if not self._leaving.has_either(member):
             self._leaving.add(negate_if(member, not self._graph.holds(member)))
+
+
+class _ConflictProof:
+    """The clauses of two paths, from a literal to its negation and back, which prove a conflict.
+
+    Removing any other clause leaves the conflict in place, and so needs no search.
+    """
+
+    def __init__(self, graph: Graph, paths: Paths, admission: Admission) -> None:
+        self._graph = graph
+        self._paths = paths
+        self._admission = admission
+        self._clauses = Ints()
+        self._is_cited = Ints()  # by clause
+        self._conflict: Long = _NO_CONFLICT  # which of the admission's conflicts they show
+
+    @may_raise
+    def reserve(self) -> None:
+        self._paths.reserve()
+        self._clauses.reserve(self._graph.clauses.count + 1)
+        self._is_cited.reserve(self._graph.clauses.count + 1)
+
+    def forget(self) -> None:
+        while self._clauses.size:
+            self._is_cited.put(self._clauses.pop(), False)
+        self._conflict = _NO_CONFLICT
+
+    def survives(self, removed: int) -> bool:
+        """Whether the conflict still holds after a clause has been removed."""
+        literal = self._admission.conflict
+        if literal == NO_LITERAL:
+            return self._graph.edges.empty_clause() != NO_CLAUSE
+        if self._conflict == self._admission.conflicts and not self._is_cited.at(removed):
+            return True
+        self.forget()
+        if not (self._cite_path(literal) and self._cite_path(negate(literal))):
+            return False
+        self._conflict = self._admission.conflicts
+        return True
+
+    def _cite_path(self, literal: int) -> bool:
+        """Cite a path from a literal to its negation, if there is one."""
+        if not self._paths.connect(literal, literal, self._admission.listed):
+            return False
+        self._paths.cite(self._clauses, self._is_cited)
+        return True
 
 
 class ClauseIndex:

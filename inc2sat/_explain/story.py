@@ -1,10 +1,12 @@
-"""An explanation retold for people: a headline, and branches of steps."""
+"""An explanation retold for people, and its three forms: sentences, DOT and a picture.
+
+A `Story` is a headline and branches of steps. `Narrated` gives an explanation the calls that show
+it.
+"""
 
 from __future__ import annotations
 
-import shutil
-import subprocess
-import textwrap
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -13,13 +15,14 @@ from inc2sat._base.text import counted
 
 KNOWN, SUPPOSED = "We know that", "Suppose that"  # as the lead of a step
 _KEPT_AT_EACH_END = 6
+_LONGEST_LABEL = 1000
+_MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
+# How the nodes of a drawing are coloured.
 _START = ', fillcolor="#dbeafe", color="#2563eb"'
 _CONCLUSION = ', fillcolor="#dcfce7", color="#16a34a"'
 _SPLIT = ', fillcolor="#fef3c7", color="#d97706"'
 _CONFLICT = ', fillcolor="#fee2e2", color="#dc2626"'
-_LONGEST_LABEL = 1000
-_MARGIN = "&nbsp;" * 2  # keeps a label off its arrow; plain spaces would be dropped
 
 
 class Step(NamedTuple):
@@ -58,10 +61,53 @@ def branches_in(story: Story) -> list[Branch]:
     return found
 
 
-# Drawing a story with Graphviz.
+class Narrated(ABC):
+    """The base of the explanations that users see. Long chains are abridged in every form."""
+
+    @abstractmethod
+    def _story(self) -> Story: ...
+
+    def __str__(self) -> str:
+        story = self._story()
+        lines = [story.headline]
+        for branch in story.branches:
+            lines += _sentences(branch)
+        return "\n".join([*lines, story.closing] if story.closing else lines)
+
+    def to_dot(self) -> str:
+        """Return a drawing in Graphviz's DOT language."""
+        return _dot(self._story())
+
+    def to_svg(self) -> str:
+        """Return that drawing as SVG. It needs Graphviz's `dot` program."""
+        return _svg(self.to_dot())
+
+    def _repr_mimebundle_(self, include: object = None, exclude: object = None) -> dict[str, str]:
+        try:
+            return {"text/plain": str(self), "image/svg+xml": self.to_svg()}
+        except UsageError as error:
+            return {"text/plain": f"{self}\n({error})"}
 
 
-def dot(story: Story) -> str:
+def _sentences(branch: Branch) -> list[str]:
+    """This recurses into cases, of which a story has few."""
+    lines = []
+    for index, step in enumerate(branch.steps):
+        if step.skipped:
+            lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
+        indent = "  " if index and step.lead == "Then" else ""
+        lines.append(f"{indent}{step.lead} {step.statement}{_because(step)}.")
+    if branch.split:
+        lines.append(f"{'  ' if lines else ''}{branch.split}.")
+        lines += [f"  {line}" for case in branch.cases for line in _sentences(case)]
+    return [*lines, f"  But {branch.conflict}."] if branch.conflict else lines
+
+
+def _because(step: Step) -> str:
+    return f", by {step.reason}" if step.reason else ""
+
+
+def _dot(story: Story) -> str:
     lines = [
         "digraph explanation {",
         f'  graph [label={_label(story.headline, 70)}, labelloc=t, fontname="Helvetica-Bold",',
@@ -84,7 +130,7 @@ def _branch(prefix: str, branch: Branch, tail: str = "") -> list[str]:
     for index, step in enumerate(branch.steps):
         head, text, reason, colour = f"{prefix}{index}", step.statement, step.reason, ""
         if step.lead != "Then":
-            text = f"{step.lead} {text}" + (f", by {reason}" if reason else "")
+            text = f"{step.lead} {text}{_because(step)}"
             reason, colour = "", _START
         elif index == len(branch.steps) - 1 and not (branch.conflict or branch.split):
             colour = _CONCLUSION
@@ -112,6 +158,8 @@ def _node(name: str, text: str, colour: str, tail: str, arrow: str) -> list[str]
 
 def _label(text: str, width: int, margin: str = "") -> str:
     """Quote text so that Graphviz finds no escape, entity or markup in it."""
+    import textwrap  # late, as it is slow to load
+
     if len(text) > _LONGEST_LABEL:
         text = text[:_LONGEST_LABEL] + "..."
     lines = [
@@ -121,7 +169,10 @@ def _label(text: str, width: int, margin: str = "") -> str:
     return '"' + ("".join(line + "\\l" for line in lines) if margin else "\\n".join(lines)) + '"'
 
 
-def svg(source: str) -> str:
+def _svg(source: str) -> str:
+    import shutil  # late, as these are slow to load
+    import subprocess
+
     program = shutil.which("dot")
     if program is None:
         raise UsageError("drawing needs Graphviz: install it, so that its `dot` program is on PATH")

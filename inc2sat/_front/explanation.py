@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from inc2sat._base.intake import as_names
 from inc2sat._base.text import exact
 from inc2sat._explain.refutation import Chain, Refutation
-from inc2sat._explain.sentences import Narrated
+from inc2sat._explain.story import Narrated
 from inc2sat._explain.wording import Vocabulary
 from inc2sat._pickles import as_call
 

@@ -8,8 +8,7 @@ from functools import cached_property
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError
-from inc2sat._explain.sentences import Narrated
-from inc2sat._explain.story import Story
+from inc2sat._explain.story import Narrated, Story
 from inc2sat._problem.explain.cores import Core, Question, needed, rule_core, scratch_loop
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule

@@ -118,6 +118,7 @@ def as_items(values: Any, role: str) -> Iterator[Any]:
 
 @may_raise
 def _has_telling_value(mapping: Any) -> bool:
+    """Whether a mapping has a value other than None, True or 1."""
     for value in mapping.values():
         is_number = type(value).__name__.startswith(("bool", "int"))  # NumPy's too
         if not (value is None or (is_number and value == 1)):

@@ -144,8 +144,7 @@ class _Prober:
     It has a model of its own, which it moves to satisfy the choices. Those then flip nothing, so a
     *probe*, which tries to flip one literal, costs only its own flips. A probe that fails has found
     a forced literal, and one that succeeds has found a witness. Probes read each long clause
-    several times, so on a formula of mostly long clauses the first backbone is bound by memory
-    latency.
+    several times, so on a formula of mostly long clauses cache misses slow the first backbone.
 
     Invariant: each variable is forced, or is due, or has a witness for the value that the model
     lacks, or is listed in `_unrecorded`.

@@ -191,6 +191,7 @@ class Cdcl:
 
     @may_raise
     def tell_clock(self, conflicts: int) -> None:
+        """Charge some conflicts, and the edges scanned since the last time, to the clock."""
         self._graph.clock.spend(conflicts, self._graph.scanned - self._scanned)
         self._scanned = self._graph.scanned
 

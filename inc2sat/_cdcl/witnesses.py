@@ -85,6 +85,7 @@ class Witnesses:
 
     @may_raise
     def add(self, literals: Ints, negated: bool) -> None:
+        """Store a witness. If `negated`, it has the negations of these literals."""
         variables = self._is_due.capacity  # most witnesses are short, and each variable needs one
         if self.size + literals.size >= self._entry_room:
             room: Long = 2 * max(self.size + literals.size, variables)

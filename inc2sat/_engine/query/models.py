@@ -110,8 +110,7 @@ class RandomModel:
 
     Choose an open literal, and all that it implies. If that fails, its negation is forced, and is
     taken instead. What has been chosen never causes a failure, so a choice is final. Choosing by
-    the standing model never fails either, and that takes over once the failures have cost a few
-    passes.
+    the standing model never fails either, and takes over once failures have cost a few passes.
     """
 
     def __init__(self, graph: Graph) -> None:

@@ -24,7 +24,7 @@ class Walk:
         self.reached = RootSet(graph, mark)  # the roots assumed, and those that must flip
         self._parents = Ints()  # the search tree, by index; an assumption is its own parent
         self._failed: Long = 0  # after a failure, the index of the root being expanded
-        self._clash = NO_LITERAL  # and the root whose negation it implies
+        self._clash = NO_LITERAL  # and the earlier root whose negation that one implies
 
     @may_raise
     def reserve(self, variables: int) -> None:

@@ -77,6 +77,7 @@ class Flip:
                 return
 
     def _has_won_or_steps(self, search: Frontier) -> bool:
+        """Return True if a search has finished without failing. If it can go on, take one step."""
         if not search.has_failed():
             if search.is_finished():
                 return True

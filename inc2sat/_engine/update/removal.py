@@ -63,6 +63,7 @@ class Removal:
             self._admission.readmit()
 
     def _is_like_pop(self, clause: int) -> bool:
+        """Whether a clause is the newest, and its merge can be undone from the records."""
         return clause == self._clauses.count and clause > self._merges.sealed
 
     def _may_split(self, clause: int) -> bool:

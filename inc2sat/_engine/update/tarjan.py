@@ -293,8 +293,7 @@ class _Blocks:
 
     The first step deals the edges into *blocks* of neighbouring sources: call `reset`, `expect` for
     each edge, `lay_out`, and `add` for each again. The second, `Tarjan._sort_block`, sorts one
-    block at a time. Together they take under half as long as putting each edge straight in its
-    place.
+    block at a time. Together they take under half as long as placing each edge directly.
     """
 
     def __init__(self) -> None:

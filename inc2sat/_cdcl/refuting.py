@@ -36,8 +36,7 @@ _WORTH_MINIMISING = 400  # clauses
 class LastAnswer:
     """A search's last answer under assumptions. Its model or core is worked out when it is read."""
 
-    def __init__(self, epoch: Long, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
-        self.epoch = epoch  # that of the `SearchEngine`, when it was given
+    def __init__(self, assumptions: list[int], is_yes: bool, literals: Ints) -> None:
         self.assumptions = assumptions
         self.is_yes = is_yes
         self._literals = literals  # the flips, or else a core of the assumptions

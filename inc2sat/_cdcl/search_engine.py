@@ -150,9 +150,10 @@ class SearchEngine:
             self._finish()
             return
         engine = self.engine
-        if not engine.is_torn:
+        if not engine.is_changing:
             engine.propagated.abandon()
-        is_in_order: bool = engine.graph.clock.has_run_out and not (engine.is_torn or self.conflict)
+        has_run_out: bool = engine.graph.clock.has_run_out
+        is_in_order: bool = has_run_out and not (engine.is_changing or self.conflict)
         if is_in_order and self.decider.settled < engine.graph.clauses.count:
             self.model.keep()  # the next question goes on from here
         elif is_in_order:
@@ -161,7 +162,7 @@ class SearchEngine:
             self.model.take_back()
             self.model.forget_moves()
             self.conflict = self._safe_conflict
-            if engine.is_torn:
+            if engine.is_changing:
                 engine.rewind()
                 return
             self._start_deciding()

@@ -1,9 +1,9 @@
 """The engine's changes, each of which happens whole or not at all.
 
 Every change first reserves all the memory that it could need, and only then writes. Compiled, it
-cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere. So `is_torn` is
-set for as long as a change runs. If it is still set afterwards, the change was interrupted and the
-graph may be inconsistent. `rewind` then restores the clauses, from which a new engine can be built.
+cannot fail after that. Interpreted, Ctrl-C or `MemoryError` can strike anywhere. So `is_changing`
+is set for as long as a change runs. If it is still set afterwards, the change was interrupted and
+the graph may be inconsistent. `rewind` then restores the clauses, from which to build a new engine.
 """
 
 from __future__ import annotations
@@ -52,7 +52,7 @@ class Engine:
         self._removal: Removal | None = None  # made when it is first needed
         self.version: Long = 0  # counts the changes to the clauses
         self.epoch: Long = 0  # counts all changes that outdate the last answer, even to the model
-        self.is_torn = False  # whether a change is under way, or was cut short
+        self.is_changing = False  # whether a change is under way, or was cut short
         self._is_in_transaction = False
         self._safe_variables = 0  # how many there were before the change
         self._variable_room: Long = 0  # how many variables all tables can take
@@ -110,7 +110,7 @@ class Engine:
         if not self._is_in_transaction:
             self._safe_variables = self.graph.nodes.variables
             self._clauses.checkpoint()
-        self.is_torn = True
+        self.is_changing = True
 
     def _commit(self, clauses_changed: bool) -> bool:
         """End a change, and return whether the formula is satisfiable.
@@ -120,11 +120,11 @@ class Engine:
         satisfiable = self.is_satisfiable()
         self.version += clauses_changed
         self.epoch += 1
-        self.is_torn = self._is_in_transaction
+        self.is_changing = self._is_in_transaction
         return satisfiable
 
     def begin_transaction(self) -> None:
-        """Keep `is_torn` set until `end_transaction`, so that `rewind` comes back to this point.
+        """Keep `is_changing` set until `end_transaction`, so that `rewind` comes back to here.
 
         The transaction may hold any number of additions, or else one pop or removal.
         """
@@ -132,7 +132,7 @@ class Engine:
         self._is_in_transaction = True
 
     def end_transaction(self) -> None:
-        self._is_in_transaction = self.is_torn = False
+        self._is_in_transaction = self.is_changing = False
 
     def rewind(self) -> None:
         """Restore the clauses and scopes after an interrupted change. The rest must be rebuilt."""
@@ -156,7 +156,7 @@ class Engine:
         self._begin_adding(first, second)
         if self._try_append(first, second):
             return self._commit(True)
-        self.is_torn = False
+        self.is_changing = False
         return False
 
     @may_raise
@@ -183,7 +183,7 @@ class Engine:
     def try_extend(self, batch: Batch) -> list[int]:
         """Try each clause of a batch in turn, and return the indices of those refused.
 
-        This may take long, so Ctrl-C can interrupt it and leave `is_torn` set, even when compiled.
+        This may take long, so Ctrl-C can stop it and leave `is_changing` set, even when compiled.
         """
         if not self.is_satisfiable():
             return list(range(batch.count))
@@ -201,7 +201,7 @@ class Engine:
                 refused.append(index)
         if len(refused) < batch.count:
             self._commit(True)
-        self.is_torn = False
+        self.is_changing = False
         return refused
 
     @may_raise
@@ -311,7 +311,7 @@ class Engine:
             self._removal.witness.forget()
         self.admission.renumber(numbers)
         self._clauses.become(compacted)
-        self.is_torn = False  # no commit, since the last answer still stands
+        self.is_changing = False  # no commit, since the last answer still stands
 
 
 def _room(needed: Long, room: Long) -> Long:

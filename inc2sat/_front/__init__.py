@@ -1,1 +1,1 @@
-"""What the public solver classes share: their calls, and the state behind those."""
+"""`Solver`, `Search`, `Snapshot` and `Explanation`, and the backends behind the two solvers."""

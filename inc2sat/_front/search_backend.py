@@ -51,13 +51,15 @@ class SearchBackend(Backend):
         self.takes_long_clauses = True
         self._clock = clock
         self._answer: LastAnswer | None = None
+        self._answer_epoch: Long = 0  # that of the search, when the answer was given
         self._loading: State | None = None  # what `load` has begun and not finished
         self._snapshot: Snapshot | None = None  # the last one taken
 
     def _ask(self, question: _Question[_Answer], numbers: list[int], detail: Any) -> _Answer:
         """Every question enters and leaves the search here. If it raises, `recover` undoes it."""
-        answer = question(self.search, self.search.enter(numbers), numbers, detail)
-        self.search.leave()
+        search = self.search
+        answer = question(search, search.enter(numbers), numbers, detail)
+        search.leave()
         return answer
 
     # Changes.
@@ -121,8 +123,7 @@ class SearchBackend(Backend):
 
     def _last(self) -> LastAnswer | None:
         """Return it, if it had assumptions and nothing has changed since."""
-        answer = self._answer
-        return answer if answer is not None and answer.epoch == self.search.epoch else None
+        return self._answer if self._answer_epoch == self.search.epoch else None
 
     @may_raise
     def solve(self, assumptions: list[int]) -> bool:
@@ -130,8 +131,9 @@ class SearchBackend(Backend):
             is_yes: bool = self._ask(_has_model, assumptions, None)
             self._answer = None
             return is_yes
-        self._answer = self._ask(_answer_under, assumptions, None)
-        return self._answer.is_yes
+        answer: LastAnswer = self._ask(_answer_under, assumptions, None)
+        self._answer, self._answer_epoch = answer, self.search.epoch
+        return answer.is_yes
 
     @may_raise
     def has_model(self) -> bool:
@@ -233,8 +235,8 @@ class SearchBackend(Backend):
         self._clock.set_limit(known.time_limit)
         literals = Ints()
         set_from_dimacs(literals, known.numbers)
-        answer = LastAnswer(self.search.epoch, state.assumptions, known.is_yes, literals)
-        self._answer = answer if state.assumptions else None
+        answer = LastAnswer(state.assumptions, known.is_yes, literals)
+        self._answer, self._answer_epoch = answer if state.assumptions else None, self.search.epoch
         self._loading = None
 
     @may_raise
@@ -245,7 +247,7 @@ class SearchBackend(Backend):
     def recover(self) -> None:
         if self._loading is None:
             self.search.take_back()
-            if not self.engine.is_torn:
+            if not self.engine.is_changing:
                 return
             self._loading = self.export()
         self.load(self._loading)
@@ -285,7 +287,7 @@ def _answer_under(search: SearchEngine, is_yes: bool, assumptions: list[int], _:
     if is_yes:
         is_yes = can_hold(search.decider, assumptions)
         literals.extend(search.decider.flips if is_yes else search.decider.core)
-    return LastAnswer(search.epoch, assumptions, is_yes, literals)
+    return LastAnswer(assumptions, is_yes, literals)
 
 
 @callback

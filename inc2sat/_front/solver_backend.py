@@ -223,7 +223,7 @@ class SolverBackend(Backend):
 
     @may_raise
     def is_cut_short(self) -> bool:
-        return self.engine.is_torn or self._loading is not None
+        return self.engine.is_changing or self._loading is not None
 
     @may_raise
     def recover(self) -> None:

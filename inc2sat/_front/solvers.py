@@ -90,26 +90,14 @@ class BaseSolver:
         self._backend = backend
         self._claimed: Claim = False
 
-    def _own_backend(self) -> Backend:
-        """Return the backend, which a subclass that skipped `__init__` does not have."""
-        if self._backend is None:
-            raise UsageError(
-                f"the base class's __init__ has not been called on this {type(self).__name__}"
-            )
-        return self._backend
-
-    @may_raise
-    def _limit(self) -> int:
-        return self._own_backend().max_vars
-
     def _batch(self, clauses: object) -> Batch:
-        return as_batch(clauses, self._limit(), self._own_backend().takes_long_clauses)
+        return as_batch(clauses, _limit_of(self), _backend_of(self).takes_long_clauses)
 
     def _new_backend(self, max_vars: int) -> Backend:
         raise NotImplementedError
 
     def _claim(self) -> Backend:
-        backend = self._own_backend()
+        backend = _backend_of(self)
         claim: Claim = new_claim()
         held: Claim
         held, self._claimed = self._claimed, self._claimed or claim  # no thread can come between
@@ -142,7 +130,7 @@ class BaseSolver:
         >>> solver.add_clause([1]), solver.add_clause([-1])
         (True, False)
         """
-        limit = self._limit()
+        limit = _limit_of(self)
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         if not (first and second):
             return self._extend(self._batch([clause]))
@@ -182,7 +170,7 @@ class BaseSolver:
         >>> solver.try_clause([-1, 2]), solver.try_clause([-2]), solver.clauses()
         (True, False, [[1], [-1, 2]])
         """
-        limit = self._limit()
+        limit = _limit_of(self)
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         batch = None if first and second else self._batch([clause])
         backend = self._claim()
@@ -222,7 +210,7 @@ class BaseSolver:
         >>> solver.remove_clause([2, 1])
         True
         """
-        limit = self._limit()
+        limit = _limit_of(self)
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         batch = None if first and second else self._batch([clause])
         backend = self._claim()
@@ -353,7 +341,7 @@ class BaseSolver:
         >>> solver.solve([1]), solver.solve([1, -2])
         (True, False)
         """
-        numbers = as_literals(assumptions, self._limit())
+        numbers = as_literals(assumptions, _limit_of(self))
         backend = self._claim()
         try:
             return backend.solve(numbers)
@@ -383,10 +371,10 @@ class BaseSolver:
         >>> Solver([[1], [-1, -2]]).value(-2)
         True
         """
-        literal = from_dimacs(as_literal(lit, self._limit()))
+        literal = from_dimacs(as_literal(lit, _limit_of(self)))
         backend = self._claim()
         try:
-            require_model(backend, backend.has_model())
+            _require_model(backend, backend.has_model())
             return backend.holds(literal)
         finally:
             self._claimed = False
@@ -406,7 +394,7 @@ class BaseSolver:
         """
         backend = self._claim()
         try:
-            require_model(backend, backend.has_model())
+            _require_model(backend, backend.has_model())
             return backend.freeze(backend.changes())
         finally:
             self._claimed = False
@@ -485,7 +473,7 @@ class BaseSolver:
         >>> Solver([[-1, 2]]).solve_many([[1], [1, -2], []])
         [True, False, True]
         """
-        rows = as_rows(queries, self._limit())
+        rows = as_rows(queries, _limit_of(self))
         backend = self._claim()
         try:
             return backend.allows_each(rows)
@@ -500,7 +488,7 @@ class BaseSolver:
         >>> Solver([[-1, 2], [-2, 3]]).entails([-1, 3])
         True
         """
-        negated = {-number for number in as_literals(clause, self._limit())}
+        negated = {-number for number in as_literals(clause, _limit_of(self))}
         if not negated.isdisjoint([-number for number in negated]):
             return True
         backend = self._claim()
@@ -523,7 +511,7 @@ class BaseSolver:
         >>> Solver([[-1, 2], [3]]).propagate([1])
         (True, [1, 2, 3])
         """
-        numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
+        numbers, level = as_literals(assumptions, _limit_of(self)), _as_since(since)
         backend = self._claim()
         try:
             implied = backend.propagate(numbers, _checked_since(level, backend))
@@ -552,7 +540,7 @@ class BaseSolver:
         >>> solver.backbone([3]), solver.backbone([3], since=0)
         ([1, 3, 4], [3, 4])
         """
-        numbers, level = as_literals(assumptions, self._limit()), _as_since(since)
+        numbers, level = as_literals(assumptions, _limit_of(self)), _as_since(since)
         backend = self._claim()
         try:
             return backend.backbone(numbers, _checked_since(level, backend))
@@ -574,8 +562,8 @@ class BaseSolver:
         >>> sorted(Solver([[1, 2], [3, 4]]).enum_models(projection=[2, 1]))
         [[-1, 2], [1, -2], [1, 2]]
         """
-        numbers = as_literals(assumptions, self._limit())
-        variables = None if projection is None else as_variables(projection, self._limit())
+        numbers = as_literals(assumptions, _limit_of(self))
+        variables = None if projection is None else as_variables(projection, _limit_of(self))
         backend = self._claim()
         try:
             models, engine = backend.enumerator(numbers, variables), backend.engine
@@ -610,7 +598,7 @@ class BaseSolver:
         [(-1, 2), (1, -2), (1, 2)]
         """
         size, rng = as_sample_size(count), as_random(seed)
-        numbers = as_literals(assumptions, self._limit())
+        numbers = as_literals(assumptions, _limit_of(self))
         backend = self._claim()
         try:
             if not backend.allows(numbers):
@@ -630,7 +618,7 @@ class BaseSolver:
         >>> solver.prefer([1, 2]), solver.get_model()
         ([2], [1, -2])
         """
-        numbers = as_literals(literals, self._limit())
+        numbers = as_literals(literals, _limit_of(self))
         backend = self._claim()
         try:
             return backend.prefer(numbers)
@@ -645,8 +633,8 @@ class BaseSolver:
         >>> Solver([[-1, 2], [-2, 3]]).why(3, [1]).clauses
         [[-1, 2], [-2, 3]]
         """
-        number = as_literal(lit, self._limit())
-        numbers = as_literals(assumptions, self._limit())
+        number = as_literal(lit, _limit_of(self))
+        numbers = as_literals(assumptions, _limit_of(self))
         backend = self._claim()
         try:
             return backend.why(number, numbers)
@@ -664,10 +652,10 @@ class BaseSolver:
     @property
     def stats(self) -> Stats:
         """The work done so far, as exact counts."""
-        return Stats(*self._own_backend().work_done())
+        return Stats(*_backend_of(self).work_done())
 
     def __repr__(self) -> str:
-        name = "Search" if self._own_backend().takes_long_clauses else "Solver"
+        name = "Search" if _backend_of(self).takes_long_clauses else "Solver"
         if is_held(self._claimed):
             return f"<{name}, in use>"
         counts = f"{self.nof_vars()} variables, {self.nof_clauses()} clauses, level {self.level}"
@@ -779,10 +767,10 @@ class Solver(BaseSolver):
         >>> solver.component(1) == solver.component(-2) == -solver.component(2)
         True
         """
-        number = as_literal(lit, self._limit())
+        number = as_literal(lit, _limit_of(self))
         backend = self._claim()
         try:
-            require_model(backend, backend.engine.is_satisfiable())
+            _require_model(backend, backend.engine.is_satisfiable())
             if not backend.engine.knows(number):
                 return number
             return to_dimacs(backend.engine.graph.find(from_dimacs(number)))
@@ -800,7 +788,7 @@ class Solver(BaseSolver):
         """
         backend = self._claim()
         try:
-            require_model(backend, backend.engine.is_satisfiable())
+            _require_model(backend, backend.engine.is_satisfiable())
             return equal_literals(backend.engine.graph)
         finally:
             self._claimed = False
@@ -847,12 +835,12 @@ class Search(BaseSolver):
 
     @exposed
     def _search(self) -> SearchEngine:
-        backend: SearchBackend = self._own_backend()  # type: ignore[assignment]
+        backend: SearchBackend = _backend_of(self)  # type: ignore[assignment]
         return backend.search
 
     @exposed
     def _clock(self) -> Clock:
-        return self._own_backend().engine.graph.clock
+        return _backend_of(self).engine.graph.clock
 
     @exposed
     def _propagate_in_order(self, assumptions: list[int]) -> tuple[bool, list[int]]:
@@ -891,16 +879,30 @@ class Search(BaseSolver):
         self._clock().set_limit(seconds)
 
 
+def _backend_of(solver: BaseSolver) -> Backend:
+    """A subclass that has skipped `__init__` has none."""
+    if solver._backend is None:
+        raise UsageError(
+            f"the base class's __init__ has not been called on this {type(solver).__name__}"
+        )
+    return solver._backend
+
+
 @may_raise
-def require_model(backend: Backend, exists: bool) -> None:
+def _limit_of(solver: BaseSolver) -> int:
+    return _backend_of(solver).max_vars
+
+
+@may_raise
+def _require_model(backend: Backend, exists: bool) -> None:
     if not exists:
         under = " under the last assumptions" if backend.is_satisfiable() else ""
         raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
 
 
-def _as_since(since: object) -> Big:
+def _as_since(since: object) -> Big | None:
     if since is None:
-        return EVERYTHING
+        return None
     level = as_integer(since, "since")
     if level < 0:
         raise InvalidValueError(f"since must be a level from 0 up, not {shown(level)}")
@@ -908,7 +910,9 @@ def _as_since(since: object) -> Big:
 
 
 @may_raise
-def _checked_since(level: Big, backend: Backend) -> int:
+def _checked_since(level: Big | None, backend: Backend) -> int:
+    if level is None:
+        return EVERYTHING
     top = backend.engine.graph.clauses.level()
     if level > top:
         raise InvalidValueError(f"since must be a level from 0 to {top}, not {shown(level)}")

@@ -46,7 +46,6 @@ from inc2sat._problem.language.wishes import (
     of_costs,
     of_sum,
 )
-from inc2sat._problem.queries.bounds import bounds
 from inc2sat._problem.queries.optimisation import Best
 from inc2sat._problem.results import Names, Result, look_up
 from inc2sat._problem.session import Session
@@ -179,7 +178,8 @@ class Problem:
             check_owner(as_condition(condition), self)
         if not (label is None or isinstance(label, str)):
             raise InvalidTypeError(f"a label must be a string, not {shown(label)}")
-        return self._session.call(self._session.state.require, condition, label)
+        session = self._session
+        return session.call(session.state.require, condition, label)
 
     def retract(self, rule: Rule) -> None:
         """Take a rule out, whichever scope it came from. A later `pop` does not bring it back.
@@ -217,7 +217,8 @@ class Problem:
     # Questions.
 
     def _parse(self, wishes: Wishes) -> list[Condition]:
-        conditions = [*wishes] if type(wishes) is list else as_wishes(wishes, self.__getitem__)
+        is_plain = type(wishes) is list or type(wishes) is tuple
+        conditions = [*wishes] if is_plain else as_wishes(wishes, self.__getitem__)
         for condition in conditions:
             if not (isinstance(condition, Condition) and condition._owner is self):
                 check_owner(as_condition(condition), self)
@@ -284,7 +285,7 @@ class Problem:
         (4, 47)
         """
         goal, session = self._goal(variable), self._session
-        found, _ = session.query(bounds, self._parse(assume), goal._terms)
+        found = session.call(session.bounds, self._parse(assume), goal._terms)
         return found and (found[0] + goal._constant, found[1] + goal._constant)
 
     def windows(self, assume: Wishes = ()) -> dict[str, tuple[int, int]] | None:

@@ -23,9 +23,9 @@ from inc2sat._problem.explain.cores import Core, Question, rule_core
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.variables import Domains, IntVar, Variable
+from inc2sat._problem.language.variables import Domains, IntVar, Terms, Variable
 from inc2sat._problem.language.wishes import Objective
-from inc2sat._problem.queries.bounds import counterexamples, entails, forced, windows
+from inc2sat._problem.queries.bounds import bounds, counterexamples, entails, forced, windows
 from inc2sat._problem.queries.optimisation import Best, minimise_losses, minimise_sum
 from inc2sat._problem.queries.preferences import correction_set, grant
 from inc2sat._problem.queries.solutions import Enumeration, given_values, sample_solutions
@@ -37,6 +37,7 @@ from inc2sat._problem.state import BUSY, SOLVED, State
 from inc2sat._problem.storage import Contents
 
 _Outcome = TypeVar("_Outcome")
+_Query = Callable[[TheoryLoop, list[Parts]], _Outcome]
 
 
 class Session:
@@ -90,21 +91,16 @@ class Session:
 
     # Questions.
 
-    def query(
-        self, query: Callable[..., _Outcome], assumed: Sequence[Condition], *arguments: Any
+    def _query(
+        self, query: _Query[_Outcome], assumed: Sequence[Condition]
     ) -> tuple[_Outcome, Version]:
         """Ask the theory loop, and say which version of the rules it was asked of."""
-        return self.call(self._query, query, assumed, arguments)
-
-    def _query(
-        self, query: Callable[..., _Outcome], assumed: Sequence[Condition], arguments: Sequence[Any]
-    ) -> tuple[_Outcome, Version]:
         state, parts = self.state, self._parts(assumed)
         is_hard = parts and self.searches and state.is_hard()
-        if is_hard and (outcomes := state.ask(_if_refuted, query, parts, arguments)):
+        if is_hard and (outcomes := state.ask(partial(_if_refuted, query), parts)):
             return outcomes[0], state.version
         state.solve()
-        return state.ask(query, parts, *arguments), state.version
+        return state.ask(query, parts), state.version
 
     def _parts(self, conditions: Sequence[Condition]) -> list[Parts]:
         searches, clock = self.searches, self.clock
@@ -121,36 +117,44 @@ class Session:
 
     def solve(self, assumed: Sequence[Condition]) -> tuple[Solution | None, Version]:
         state = self.state
-        if not assumed and (solution := state.solution()):
-            return solution, state.version
+        if not assumed:
+            if (solution := state.solution()) is None:
+                state.solve()
+            return solution or state.solution(), state.version
         found = state.ask(TheoryLoop.ask_if_simple, assumed) if state.phase is SOLVED else UNKNOWN
         if found is UNKNOWN and (found := self._evaluated(assumed)) is UNKNOWN:
-            return self._query(TheoryLoop.ask, assumed, ())
+            return self._query(TheoryLoop.ask, assumed)
         return found, state.version
 
     def forced(self, assumed: Sequence[Condition]) -> dict[str, int] | None:
         state = self.state
-        found = (
-            state.ask(TheoryLoop.forced_if_simple, assumed) if state.phase is SOLVED else UNKNOWN
-        )
-        return self._query(forced, assumed, ())[0] if found is UNKNOWN else found
+        if state.phase is SOLVED:
+            found = state.ask(TheoryLoop.forced_if_simple, assumed)
+            if found is not UNKNOWN:
+                return found
+        return self._query(forced, assumed)[0]
 
     def entails(
         self, assumed: Sequence[Condition], conclusion: Condition
     ) -> tuple[tuple[bool, bool], Version]:
         opposites = counterexamples(conclusion, self.searches, self.clock)  # it may be refused
-        return self._query(entails, assumed, (opposites,))
+        return self._query(partial(entails, opposites=opposites), assumed)
+
+    def bounds(self, assumed: Sequence[Condition], terms: Terms) -> Window | None:
+        return self._query(partial(bounds, terms=terms), assumed)[0]
 
     def windows(self, assumed: Sequence[Condition]) -> dict[str, Window] | None:
-        return self._query(windows, assumed, ())[0]
+        return self._query(windows, assumed)[0]
 
     def minimise(self, assumed: Sequence[Condition], goal: Objective, best: Best) -> Version | None:
         """Return None if the time limit has cut it short after a first solution."""
-        try:
-            if goal.weights is None:
-                return self._query(minimise_sum, assumed, (goal.terms, best))[1]
+        if goal.weights is None:
+            query = partial(minimise_sum, terms=goal.terms, best=best)
+        else:
             self._check_for_cp_sat("a goal of costs")
-            return self._query(minimise_losses, assumed, (goal.weights, best))[1]
+            query = partial(minimise_losses, weights=goal.weights, best=best)
+        try:
+            return self._query(query, assumed)[1]
         except TimeLimitError:
             if best.solution is None or not self.clock.has_run_out:
                 raise
@@ -172,8 +176,9 @@ class Session:
             self.state.check_in_force(rule)
         if weights is not None:
             self._check_for_cp_sat("relax with weights")
-        arguments = rules, rules if optional is None else optional, weights
-        return self._query(correction_set, assumed, arguments)[0]
+        optional = rules if optional is None else optional
+        query = partial(correction_set, rules=rules, optional=optional, weights=weights)
+        return self._query(query, assumed)[0]
 
     def solutions(
         self, assumed: Sequence[Condition], variables: list[Variable]
@@ -210,7 +215,7 @@ class Session:
         """Integers start from their least values, so that only the seed decides the outcome."""
         if any(isinstance(each, Integer) for each in self.state.names.values()):
             return sample_solutions(self._own_loop(assumed, lowest), (), count, rng)
-        return self._query(sample_solutions, assumed, (count, rng))[0]
+        return self._query(partial(sample_solutions, count=count, rng=rng), assumed)[0]
 
     def to_cp_sat(self) -> tuple[Any, dict[str, Any]]:
         """Rules that are hard to solve are a usual reason to ask, so it does not wait for those."""
@@ -235,7 +240,7 @@ class Session:
             return [True] * len(wishes)
         parts = self._parts(wishes)
         self.state.solve()
-        return self.state.prefer(grant, parts, targets)
+        return self.state.ask(lambda smt, given: grant(smt, given, targets), parts, moves=True)
 
     # Copying and storing.
 
@@ -271,9 +276,7 @@ class Session:
         return placed
 
 
-def _if_refuted(
-    smt: Smt, query: Callable[..., _Outcome], assumed: Sequence[Parts], arguments: Sequence[Any]
-) -> list[_Outcome]:
+def _if_refuted(query: _Query[_Outcome], loop: TheoryLoop, assumed: list[Parts]) -> list[_Outcome]:
     """Hard rules may well be easy to refute under assumptions. Only then is the query answered."""
-    with smt.supposing(assumed) as is_met:
-        return [] if is_met else [query(smt, assumed, *arguments)]
+    with loop.supposing(assumed) as is_met:
+        return [] if is_met else [query(loop, assumed)]

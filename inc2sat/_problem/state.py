@@ -18,9 +18,9 @@ The usual moves between the phases are these:
       |                 v                    |
       +--GO_BACK--- DISPLACED <--------------+
 
-`_MOVES` has all the moves, and no other module sets the phase. A method takes its move from there
-with `_begin`, which also makes the phase `BUSY`. Its last statement sets the phase that the move
-leads to. So whatever cuts a method short, such as Ctrl-C, leaves `BUSY` behind.
+`_MOVES` has all the moves, and no other module sets the phase. A method first looks up its move and
+makes the phase `BUSY`. Its last statement sets the phase that the move leads to. So whatever cuts a
+method short, such as Ctrl-C, leaves `BUSY` behind.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from itertools import islice, takewhile
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, shown
@@ -46,6 +46,7 @@ from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
 from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution
 
+_Given = TypeVar("_Given")
 _Outcome = TypeVar("_Outcome")
 _Variable = TypeVar("_Variable", Boolean, Integer)
 
@@ -97,6 +98,10 @@ _MOVES: dict[Event, tuple[Phase | None, ...]] = {
     GO_BACK:  (STALE,   None,      None,     STALE,     STALE,     STALE),
 }
 # fmt: on
+_NEXT = {  # the same without the illegal moves, so that those raise `KeyError`
+    event: {phase: after for phase, after in zip(Phase, row, strict=True) if after is not None}
+    for event, row in _MOVES.items()
+}
 
 
 class State:
@@ -122,13 +127,6 @@ class State:
         self.names, self.version = names, self.version.changed(rules, (), level)
         self._last = None if solution is None else (solution, self.version.number)
         self.rebuild()
-
-    def _begin(self, event: Event) -> Phase:
-        """Return the phase that an event leads to, which the caller sets once it is done."""
-        phase, self.phase = self.phase, BUSY
-        if (after := _MOVES[event][phase]) is None:
-            raise _illegal(phase, event)
-        return after
 
     # Reading.
 
@@ -156,7 +154,7 @@ class State:
         if name in self.names:
             raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
         variable = make(len(self.names))
-        phase = self._begin(EXTEND)
+        phase, self.phase = _NEXT[EXTEND][self.phase], BUSY
         if self._undeclared:
             self._undeclared.append(variable._variable)
         else:
@@ -166,29 +164,38 @@ class State:
         return variable
 
     def push(self) -> None:
-        phase, old = self._begin(EXTEND), self.version
+        phase, self.phase = _NEXT[EXTEND][self.phase], BUSY
+        old = self.version
         if phase is not STALE:
             self._loop.push()
         self.version = Version(old.history, old.number, old.level + 1, old.size)
         self.phase = phase
 
     def require(self, condition: Condition, label: str | None) -> Rule:
-        rule, parts = Rule(condition, label, self.version.level), None
-        if not (condition._difference or condition._clause or condition._literal):
-            parts = clausify(condition, self._loop.searches, self._loop.clock, True)
-            if parts.helpers:
-                self._solve_early(parts)
-        phase = self._begin(ADD)
-        if phase is STALE:
-            self._unencoded[rule] = None
-        elif parts is None:
-            self._loop.add_if_simple(rule)
-        else:
-            self._timed(phase, self._loop.add, rule, parts)
+        rule, before = Rule(condition, label, self.version.level), self.phase
+        phase, self.phase = _NEXT[ADD][before], BUSY
+        if phase is STALE or not self._loop.add_if_simple(rule):
+            self.phase = before  # nothing has changed yet, and the condition may still be refused
+            phase = self._add(rule)
         self._new_rules += 1
         self.version = self.version.with_rule(rule)
         self.phase = phase
         return rule
+
+    def _add(self, rule: Rule) -> Phase:
+        parts = clausify(rule._condition, self._loop.searches, self._loop.clock, True)
+        if parts.helpers:
+            self._solve_early(parts)
+        phase, self.phase = _NEXT[ADD][self.phase], BUSY
+        try:
+            if phase is STALE:
+                self._unencoded[rule] = None
+            else:
+                self._loop.add(rule, parts)
+        except TimeLimitError:
+            self._time_out(phase)
+            raise
+        return phase
 
     def _solve_early(self, parts: Parts) -> None:
         """A rule that chooses between two orders starts with the one that the values suggest.
@@ -237,7 +244,7 @@ class State:
         is_undo = bool(new) and (
             self.phase in (UNSOLVED, DISPLACED) or any(map(loop.stack.has_reached_solver, new))
         )
-        phase = self._begin(UNDO if is_undo else DROP)
+        phase, self.phase = _NEXT[UNDO if is_undo else DROP][self.phase], BUSY
         if level < self.version.level:
             loop.pop_to(level)
         elif loop.stack.has(rules[0]):
@@ -257,13 +264,17 @@ class State:
     def encode(self) -> None:
         """Give a stale loop what it lacks. After a time-out, this goes on where it has stopped."""
         if self.phase is STALE:
-            phase = self._begin(ENCODE)
-            self._timed(STALE, self._encode)
+            phase, self.phase = _NEXT[ENCODE][self.phase], BUSY
+            try:
+                self._encode()
+            except TimeLimitError:
+                self._time_out(STALE)
+                raise
             self.phase = phase
 
     def _encode(self) -> None:
         loop, value = self._loop, self.warm_start()
-        while self._undeclared:
+        for _ in range(len(self._undeclared)):
             loop.clock.step()
             loop.declare(self._undeclared[0], value(self._undeclared[0]))
             self._undeclared.popleft()
@@ -294,8 +305,13 @@ class State:
         """
         while self.phase is not SOLVED:
             self.encode()
-            phase = self._begin(SEARCH)
-            if not self._timed(phase, self._loop.settle):
+            phase, self.phase = _NEXT[SEARCH][self.phase], BUSY
+            try:
+                is_met = self._loop.settle()
+            except TimeLimitError:
+                self._time_out(phase)
+                raise
+            if not is_met:
                 self.phase = phase
                 return
             if phase is DISPLACED:
@@ -309,36 +325,48 @@ class State:
         if self.solution():
             return False
         self.encode()
-        phase, loop = self._begin(SEARCH), self._loop
+        phase, self.phase = _NEXT[SEARCH][self.phase], BUSY
+        loop = self._loop
         if self._hard_version != self.version.number:
-            self._timed(phase, loop.settle_within, loop.budget())
+            try:
+                loop.settle_within(loop.budget())
+            except TimeLimitError:
+                self._time_out(phase)
+                raise
             self._hard_version = self.version.number
         self.phase = phase
         return loop.verdict is None
 
-    def ask(self, query: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
-        """After `solve` or `is_hard`, lend the loop to a query that leaves it as it was."""
-        phase = self._begin(ASK)
-        outcome = self._timed(phase, query, self._loop, *arguments)
-        self.phase = phase
-        return outcome
+    def ask(
+        self, query: Callable[[TheoryLoop, _Given], _Outcome], given: _Given, moves: bool = False
+    ) -> _Outcome:
+        """After `solve` or `is_hard`, lend the loop to a query.
 
-    def prefer(self, query: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
-        """After `solve`, lend the loop to a query that moves it to another solution."""
-        phase = self._begin(ASK)
-        outcome = self._timed(phase, query, self._loop, *arguments)
-        self.phase = self._keep(phase) if phase is SOLVED else phase
+        The query must leave the loop as it was. Only one that `moves` may leave it on another
+        solution, which is then kept.
+        """
+        phase, self.phase = _NEXT[ASK][self.phase], BUSY
+        try:
+            outcome = query(self._loop, given)
+        except TimeLimitError:
+            self._time_out(phase)
+            raise
+        self.phase = self._keep(phase) if moves and phase is SOLVED else phase
         return outcome
 
     def adopt(self, solution: Solution) -> None:
         """Make some values that meet every rule the last solution."""
         self.encode()
-        phase = self._begin(SEARCH)
-        self._timed(phase, self._loop.adopt, solution)
+        phase, self.phase = _NEXT[SEARCH][self.phase], BUSY
+        try:
+            self._loop.adopt(solution)
+        except TimeLimitError:
+            self._time_out(phase)
+            raise
         self.phase = self._keep(phase)
 
     def _keep(self, phase: Phase) -> Phase:
-        phase = _after(phase, KEEP)
+        phase = _NEXT[KEEP][phase]
         self._last, self._new_rules = (self._loop.mark(), self.version.number), 0
         return phase
 
@@ -347,21 +375,22 @@ class State:
     def _go_back(self, phase: Phase, version: Version) -> Phase:
         """Put the loop on the last solution, and leave the new rules to be encoded again.
 
-        Every way back comes here: an undo, a time-out, and the first call after Ctrl-C. A loop that
-        cannot be trusted, or has never stood on that solution, gives way to a new one.
+        An undo, a time-out and the first call after Ctrl-C all come here. `TheoryLoop.go_back`
+        restores the SAT solver and the theory solver together, as it does after a what-if. A loop
+        that cannot be trusted, or has not found that solution itself, gives way to a new one.
         """
-        loop, is_trusted, phase = self._loop, phase is not BUSY, _after(phase, GO_BACK)
+        loop, is_trusted, phase = self._loop, phase is not BUSY, _NEXT[GO_BACK][phase]
         self._hard_version = -1
-        if not (is_trusted and loop.marked):
+        if not (is_trusted and self._last and loop.has_found(self._last[0])):
             self._loop, rules = TheoryLoop(loop.searches, loop.clock), version.rules()
             self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
             self._new_rules = len(self._new_among(rules))
             return phase
         if count := self._new_rules - len(self._unencoded):
             self._unencoded = OrderedDict.fromkeys([*loop.drop_newest(count), *self._unencoded])
-        loop.go_back(loop.stack.level, loop.marked)
+        loop.go_back(loop.stack.level, self._last[0], is_marked=True)
         lacks_nothing = not self._unencoded and loop.stack.level == version.level
-        return _after(phase, ENCODE) if lacks_nothing else phase
+        return _NEXT[ENCODE][phase] if lacks_nothing else phase
 
     def rebuild(self) -> None:
         """Throw the loop away: after Ctrl-C, or once retracted rules have left much garbage."""
@@ -369,20 +398,16 @@ class State:
         self.version.tidy()
         self.phase = self._go_back(BUSY, self.version)
 
-    def _timed(self, phase: Phase, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
-        """Do the part of a move that the clock may end, which it does only where that is safe.
+    def _time_out(self, phase: Phase) -> None:
+        """End a move that the clock has cut short, which it does only where that is safe.
 
         A signal handler could raise the same error, but at any point. Then the phase stays `BUSY`.
         """
-        try:
-            return action(*arguments)
-        except TimeLimitError:
-            if self._loop.clock.has_run_out:
-                self._loop.recover(self.version.level)
-                phase = _after(phase, TIME_OUT)
-                can_go_back = phase is not STALE and self.solution()
-                self.phase = self._go_back(phase, self.version) if can_go_back else phase
-            raise
+        if self._loop.clock.has_run_out:
+            self._loop.recover(self.version.level)
+            phase = _NEXT[TIME_OUT][phase]
+            can_go_back = phase is not STALE and self.solution()
+            self.phase = self._go_back(phase, self.version) if can_go_back else phase
 
     def within_limit(self, action: Callable[[], None]) -> bool:
         """Call `encode` or `solve`, and return False if the time limit leaves it to later calls."""
@@ -407,7 +432,6 @@ class State:
         assert self._new_rules == len(new)
         assert [*loop.stack.rules_above(-1), *self._unencoded] == rules
         assert {*loop.variables(), *self._undeclared} == {*variables}
-        assert loop.marked is None or (self._last and loop.marked is self._last[0])
         loop.check()
         if phase is STALE:
             return
@@ -416,15 +440,4 @@ class State:
             assert phase in (ENCODED, SOLVED), "it has not gone back"
             assert values == {each: loop.standing().value(each) for each in variables}
         assert phase is not ENCODED or loop.verdict is not False
-        assert phase is not SOLVED or (loop.verdict and loop.marked and not new)
-
-
-def _after(phase: Phase, event: Event) -> Phase:
-    """Return where a further event leads, within a move that is under way."""
-    if (after := _MOVES[event][phase]) is None:
-        raise _illegal(phase, event)
-    return after
-
-
-def _illegal(phase: Phase, event: Event) -> AssertionError:
-    return AssertionError(f"a problem has no move {event.name} from the phase {phase.name}")
+        assert phase is not SOLVED or (loop.verdict and self.solution())

@@ -7,7 +7,6 @@ import pytest
 import inc2sat
 from inc2sat import Problem
 from inc2sat._problem.smt.theory import TheorySolver
-from inc2sat._problem.state import Event, Phase
 from support.checks import check_state
 from support.interruptions import time_is_up
 from support.measures import loop_of
@@ -89,14 +88,9 @@ def test_bad_input_moves_nothing():
 def test_an_illegal_move_raises_and_the_next_call_still_answers():
     problem, _, cut, _ = plan()
     problem.require(cut >= 2)
-    with pytest.raises(AssertionError, match="no move ASK from the phase ENCODED"):
-        problem._session.state.ask(lambda loop: None)
+    with pytest.raises(KeyError, match="ENCODED"):
+        problem._session.state.ask(lambda loop, given: None, None)
     assert problem.solve().as_dict() == {"rush": False, "cut": 2, "weld": 5}
-
-
-def test_the_table_has_a_row_for_each_event_and_a_column_for_each_phase():
-    moves = inc2sat._problem.state._MOVES
-    assert list(moves) == list(Event) and {len(row) for row in moves.values()} == {len(Phase)}
 
 
 def test_the_check_sees_a_theory_that_follows_another_model():

@@ -16,6 +16,8 @@ from inc2sat._problem.language.logic import Any as AnyOf
 from inc2sat._problem.language.nodes import ValueOf, evaluate
 from inc2sat._problem.language.variables import IntVar, Variable
 
+_allocate = object.__new__
+
 
 class Rule:
     """A requirement, as `Problem.require` returns it and `Problem.retract` takes it.
@@ -156,7 +158,10 @@ class Version:
         """Return the next version, with one more rule. It is a quicker case of `changed`."""
         rule._born = number = self.number + 1
         self.history.append(rule)
-        return Version(self.history, number, self.level, self.size + 1)
+        version = _allocate(Version)  # a call of `__init__` would be a twentieth of `require`
+        version.history, version.number = self.history, number
+        version.level, version.size = self.level, self.size + 1
+        return version
 
     def tidy(self) -> None:
         """Undo the marks on rules of a next version that never became the current one."""

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 
 from inc2sat._front.embedded import UNKNOWN, Unknown
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.parts import Parts
-from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.variables import Difference
 from inc2sat._problem.smt.machines import Machines
 from inc2sat._problem.smt.owners import Owner
+from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
 from inc2sat._problem.smt.solution import Solution
 from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Translator
@@ -34,24 +34,8 @@ def plain_assumptions(
     return literals, constraints
 
 
-def simple_assumptions(
-    translator: Translator, assumed: Sequence[Condition]
-) -> tuple[list[int], list[Difference]] | None:
-    """The same for simple conditions, which need not be taken apart first."""
-    literals: list[int] = []
-    constraints: list[Difference] = []
-    for condition in assumed:
-        if literal := condition._literal:
-            literals.append(translator.renumbered.get(literal, literal))
-        elif difference := condition._difference:
-            constraints.append(difference)
-        else:
-            return None
-    return literals, constraints
-
-
 def ask_once(
-    solve: Callable[[list[int]], list[int] | Unknown | None],
+    solver: SatSolver | ConflictBudget,
     theory: TheorySolver,
     machines: Machines,
     standing: Solution,
@@ -61,7 +45,7 @@ def ask_once(
     """Try just the SAT solver's first model. The answer is unknown if another might do better."""
     model = standing.model
     if literals:
-        changes = solve(literals)
+        changes = solver.solve(literals)
         if changes is None or changes is UNKNOWN:
             return changes
         model = Snapshot(model._pages, changes) if changes else model

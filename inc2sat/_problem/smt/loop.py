@@ -22,7 +22,7 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
-from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions, simple_assumptions
+from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
 from inc2sat._problem.smt.interface import Smt, Window
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.owners import Lemma
@@ -56,7 +56,6 @@ class TheoryLoop(Smt):
         self._refutation: tuple[int, CpSat] | None = None  # by CP-SAT, with the level that it had
         self._standing: Solution | None = None  # the present values, once they have been frozen
         self._departure: Solution | None = None  # what the newest search has set out from
-        self.marked: Solution | None = None  # see `mark`
 
     # Variables, rules and scopes. No change moves a value before the next search, except that the
     # SAT solver may move its model for clauses that reach it.
@@ -127,22 +126,25 @@ class TheoryLoop(Smt):
         return self._standing
 
     def mark(self) -> Solution:
-        """Return the standing solution, and let `go_back` take it even after rules were added."""
-        self.marked = self._departure = self.standing()
+        """Return the standing solution, and keep track of the literals that are made after it."""
+        self._departure = self.standing()
         self._translator.mark()
-        return self.marked
+        return self._departure
 
-    def go_back(self, level: int, solution: Solution) -> None:
+    def has_found(self, solution: Solution) -> bool:
+        return solution.numbers is self._translator.numbers
+
+    def go_back(self, level: int, solution: Solution, is_marked: bool = False) -> None:
         """Pop down to a level, and put both solvers back on a solution that was found there.
 
-        This is the only way back. All rules added since the solution must be gone by then. If one
-        was retracted, it has left new literals behind, so the solution must be the marked one.
+        This is the only way back. All rules added since the solution must be gone by then. A rule
+        that was retracted leaves literals behind, so then it must be the solution of `mark`.
         """
         self.pop_to(level)
         self.stack.flush()
         solver, model = self._solver, solution.model
         truths = {each: model._holds(each) for each in solver.model()._differences(model)}
-        if solution is self.marked:
+        if is_marked:
             newer = self._translator.literals_since_mark(solution)
             truths |= {abs(each): each > 0 for each in newer}
         if flips := [
@@ -159,7 +161,7 @@ class TheoryLoop(Smt):
         model = model_for(solution, self._translator, self._theory, self.stack.footprints())
         self._solver.flip([each for each in model if not self._solver.holds(each)])
         self._take_values(solution)
-        self._search(math.inf, self._solver.solve)
+        self._search(math.inf, self._solver)
 
     def _take_values(self, solution: Solution) -> None:
         """Call this when the SAT solver's model has been moved to a solution."""
@@ -197,7 +199,7 @@ class TheoryLoop(Smt):
             with unless_unfit():
                 self._hand_over()
             if self.verdict is None:
-                self._search(math.inf, self._solver.solve)
+                self._search(math.inf, self._solver)
         return bool(self.verdict)
 
     def settle_within(self, rounds: float) -> bool | None:
@@ -206,19 +208,17 @@ class TheoryLoop(Smt):
             self.verdict = False
         if self.searches and self._departure is None:
             self._departure = self.standing()
-        self._search(rounds, self._budget.solve if self.stack.counts else self._solver.solve)
+        self._search(rounds, self._budget if self.stack.counts else self._solver)
         return self.verdict
 
-    def _search(
-        self, most_rounds: float, solve: Callable[[list[int]], list[int] | Unknown | None]
-    ) -> None:
+    def _search(self, most_rounds: float, solver: SatSolver | ConflictBudget) -> None:
         """Go on from the standing values, by turns in the solver and in the graph."""
         theory, graph, verdict = self._theory, self._theory.graph, self.verdict
         rounds, checks, start = 0, 0, graph.scanned()
         while verdict is None and rounds <= most_rounds:
             self._standing = None
             self.stack.flush()
-            if (changes := solve([])) is UNKNOWN:
+            if (changes := solver.solve([])) is UNKNOWN:
                 return
             if changes is None:
                 verdict = False
@@ -322,8 +322,8 @@ class TheoryLoop(Smt):
         if (plain := plain_assumptions(self._translator, assumed)) is not None:
             graph, machines = self._theory.graph, self._machines
             before = graph.scanned()
-            solve = self._budget.solve if self.stack.counts else self._solver.solve
-            found = ask_once(solve, self._theory, machines, self.standing(), *plain)
+            solver = self._budget if self.stack.counts else self._solver
+            found = ask_once(solver, self._theory, machines, self.standing(), *plain)
             if found is not UNKNOWN:
                 return found
             is_far_reaching = _PARTS_OF_A_PASS * (graph.scanned() - before) > graph.one_pass()
@@ -333,13 +333,17 @@ class TheoryLoop(Smt):
             return self.standing() if is_met else None
 
     def ask_if_simple(self, assumed: Sequence[Condition]) -> Solution | Unknown | None:
-        simple = simple_assumptions(self._translator, assumed)
-        if simple is None:
-            return UNKNOWN
-        literals, constraints = simple
-        solve = self._budget.solve if self.stack.counts else self._solver.solve
+        literals, constraints = [], []
+        for condition in assumed:
+            if literal := condition._literal:
+                literals.append(self._translator.renumbered.get(literal, literal))
+            elif difference := condition._difference:
+                constraints.append(difference)
+            else:
+                return UNKNOWN
+        solver = self._budget if self.stack.counts else self._solver
         standing = self._standing or self.standing()
-        return ask_once(solve, self._theory, self._machines, standing, literals, constraints)
+        return ask_once(solver, self._theory, self._machines, standing, literals, constraints)
 
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
@@ -354,12 +358,12 @@ class TheoryLoop(Smt):
         self._suppose(assumed)
         if not (verdict := self.settle() if rounds is None else self.settle_within(rounds)):
             self.go_back(level, before)
-            self._search(math.inf, self._solver.solve)
+            self._search(math.inf, self._solver)
         return verdict
 
     def leave(self, level: int) -> None:
         self.pop_to(level)
-        self._search(math.inf, self._solver.solve)
+        self._search(math.inf, self._solver)
 
     @contextmanager
     def trial(self, assumed: Sequence[Parts]) -> Iterator[bool]:
@@ -371,7 +375,7 @@ class TheoryLoop(Smt):
         self._suppose(assumed)
         yield self.settle()
         self.go_back(level, before)
-        self._search(math.inf, self._solver.solve)
+        self._search(math.inf, self._solver)
 
     @contextmanager
     def supposing(self, assumed: Sequence[Parts]) -> Iterator[bool]:
@@ -401,10 +405,10 @@ class TheoryLoop(Smt):
         return values_in(set(self._solver.propagate())), self._translator.numbers
 
     def forced_if_simple(self, assumed: Sequence[Condition]) -> dict[str, int] | Unknown | None:
-        translator = self._translator
-        simple = not self._theory.integers.integers and simple_assumptions(translator, assumed)
-        literals = self._backbone(simple[0]) if simple else UNKNOWN
-        return literals if literals is None or literals is UNKNOWN else translator.named(literals)
+        if self._theory.integers.integers or not all(given := [x._literal for x in assumed]):
+            return UNKNOWN
+        found = self._backbone(list(map(self._translator.renumbered.get, given, given)))
+        return found if found is None or found is UNKNOWN else self._translator.named(found)
 
     def _backbone(self, assumptions: list[int]) -> list[int] | Unknown | None:
         return self._limited(self._solver.backbone, assumptions, len(self._translator.numbers))

@@ -15,12 +15,6 @@ from inc2sat._problem.smt.translation import Footprint, Translator
 _Kept = Footprint | int | tuple[int, ...]  # or for a simple rule just its constraint, or its clause
 
 
-class _Scope:
-    def __init__(self) -> None:
-        self.rules: dict[Rule, _Kept] = {}
-        self.lemmas: list[Lemma] = []
-
-
 class AssertionStack:
     """It adds and removes, and never searches. Only its `TheoryLoop` may change it.
 
@@ -31,52 +25,51 @@ class AssertionStack:
         self._solver = solver
         self._theory = theory
         self._translator = translator
-        self._scopes = [_Scope()]
         self.level = 0
+        self._rules: list[dict[Rule, _Kept]] = [{}]  # these two are by level
+        self._lemmas: dict[int, list[Lemma]] = {}
         # The clauses that the solver has not been given yet. All are from the newest scope.
         self._queue: dict[Rule, Sequence[Sequence[int]]] = {}
-        self._has_lemmas = False
         self.counts = False  # whether any rule has had a cardinality constraint
         self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
 
     # Reading.
 
     def has(self, rule: Rule) -> bool:
-        return rule._level <= self.level and rule in self._scopes[rule._level].rules
+        return rule._level <= self.level and rule in self._rules[rule._level]
 
     def has_reached_solver(self, rule: Rule) -> bool:
         """Whether the SAT solver has been given any of a rule's clauses, and so may have moved."""
         if not self.has(rule):
             return False
-        footprint = _footprint(self._scopes[rule._level].rules[rule])
+        footprint = _footprint(self._rules[rule._level][rule])
         return bool(footprint.pairs or (footprint.clauses and rule not in self._queue))
 
     def rules_above(self, level: int) -> list[Rule]:
-        return [rule for scope in self._scopes[level + 1 :] for rule in scope.rules]
+        return [rule for scope in self._rules[level + 1 :] for rule in scope]
 
     def newest(self, count: int) -> list[Rule]:
         """Return so many rules, the newest first."""
-        rules = (rule for scope in reversed(self._scopes) for rule in reversed(scope.rules))
+        rules = (rule for scope in reversed(self._rules) for rule in reversed(scope))
         return list(islice(rules, count))
 
     def footprints(self) -> Iterator[Footprint]:
         """Yield those of the rules that are not simple."""
-        kept = (each for scope in self._scopes for each in scope.rules.values())
+        kept = (each for scope in self._rules for each in scope.values())
         return (each for each in kept if isinstance(each, Footprint))
 
     def core(self) -> list[Rule]:
         """If the SAT solver has no model, return some rules that have none by themselves."""
         self.flush()
         clauses = set(map(frozenset, self._solver.core()))
-        lemmas = [lemma for scope in self._scopes for lemma in scope.lemmas]
         constraints = {
             constraint
-            for each in lemmas
+            for each in chain.from_iterable(self._lemmas.values())
             if frozenset(each.clause) in clauses
             for constraint in each.constraints
         } - {0}
         footprints = (
-            (rule, _footprint(kept)) for scope in self._scopes for rule, kept in scope.rules.items()
+            (rule, _footprint(kept)) for scope in self._rules for rule, kept in scope.items()
         )
         return [
             rule
@@ -88,7 +81,7 @@ class AssertionStack:
     # Adding. The clauses wait in the queue, so that the solver takes many of them at once.
 
     def add(self, rule: Rule, parts: Parts) -> None:
-        footprint = self._scopes[self.level].rules[rule] = self._translator.translate(parts)
+        footprint = self._rules[self.level][rule] = self._translator.translate(parts)
         self._queue[rule] = footprint.clauses
         self.size += footprint.size()
         self.counts |= parts.counts
@@ -97,13 +90,13 @@ class AssertionStack:
         """Add a rule whose condition is simple. Return False for any other."""
         condition = rule._condition
         if difference := condition._difference:
-            self._scopes[self.level].rules[rule] = self._theory.add_constraint(difference)
+            self._rules[self.level][rule] = self._theory.add_constraint(difference)
             self.size += 1
-        elif condition._clause or condition._literal:
-            clause: tuple[int, ...] = condition._clause or (condition._literal,)
+        elif (pair := condition._clause) or (literal := condition._literal):
+            clause: tuple[int, ...] = pair or (literal,)
             if renumbered := self._translator.renumbered:
                 clause = tuple(map(renumbered.get, clause, clause))
-            self._scopes[self.level].rules[rule] = clause
+            self._rules[self.level][rule] = clause
             self._queue[rule] = (clause,)
             self.size += 2
         else:
@@ -114,7 +107,7 @@ class AssertionStack:
         clauses = [rule._numbers for rule in rules]
         if renumbered := self._translator.renumbered:
             clauses = [tuple(map(renumbered.get, clause, clause)) for clause in clauses]
-        self._scopes[self.level].rules.update(zip(rules, clauses, strict=True))
+        self._rules[self.level].update(zip(rules, clauses, strict=True))
         self._queue.update(zip(rules, zip(clauses), strict=True))
         self.size += 2 * len(rules)
 
@@ -127,25 +120,24 @@ class AssertionStack:
     def learn(self, lemmas: list[Lemma]) -> None:
         if lemmas:
             self._solver.add_clauses([lemma.clause for lemma in lemmas])
-            self._scopes[self.level].lemmas += lemmas
-            self._has_lemmas = True
+            self._lemmas.setdefault(self.level, []).extend(lemmas)
 
     def push(self) -> None:
         self.flush()
         self._solver.push()
         self._translator.push()
-        self._scopes.append(_Scope())
+        self._rules.append({})
         self.level += 1
 
     # Removing.
 
     def retract(self, rule: Rule) -> None:
         """Any lemma may have followed from the rule, so they all go."""
-        for level, scope in enumerate(self._scopes if self._has_lemmas else ()):
-            while scope.lemmas:
-                self._solver.remove_clause(scope.lemmas.pop().clause, level)
-        self._has_lemmas = False
-        footprint = _footprint(self._scopes[rule._level].rules.pop(rule))
+        for level, lemmas in self._lemmas.items():
+            for lemma in reversed(lemmas):
+                self._solver.remove_clause(lemma.clause, level)
+        self._lemmas = {}
+        footprint = _footprint(self._rules[rule._level].pop(rule))
         given = footprint._replace(clauses=()) if self._queue.pop(rule, None) else footprint
         for clause in reversed(list(given.all_clauses())):
             self._solver.remove_clause(clause, rule._level)
@@ -159,8 +151,9 @@ class AssertionStack:
         self._queue = {}
         self._solver.pop(self.level - level)
         while self.level > level:
+            self._lemmas.pop(self.level, None)
             self.level -= 1
-            for kept in self._scopes.pop().rules.values():
+            for kept in self._rules.pop().values():
                 self._release(_footprint(kept))
             self._translator.pop()
 

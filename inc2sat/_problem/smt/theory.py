@@ -144,7 +144,8 @@ class TheorySolver:
 
     def add_constraint(self, difference: Difference) -> int:
         """It is activated by the next `catch_up`."""
-        constraint = self.graph.constraints.new(*difference)
+        tail, head, weight = difference
+        constraint = self.graph.constraints.new(tail, head, weight)
         self._pending[constraint] = None
         return constraint
 

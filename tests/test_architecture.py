@@ -63,11 +63,25 @@ def imports(module, tree=None):
     return (names | {home.removeprefix("inc2sat.") for home in homes}) & SOURCES.keys()
 
 
+def loaded_by(statement):
+    code = f"import sys; old = {{*sys.modules}}; {statement}; print(*sys.modules.keys() - old)"
+    return set(python("-c", code).stdout.split())
+
+
 def test_imports_point_down_the_layers():
     upward = {
         (one, other) for one in SOURCES for other in imports(one) if depth(other) < depth(one)
     }
-    assert {one for one, _ in upward} <= {"_problem.problem", "_features.model"}, upward
+    assert {(one, other.rpartition(".")[0]) for one, other in upward} == {
+        ("_problem.problem", "_apps.explorer")  # for `Problem.explore`
+    }
+
+
+def test_the_apps_take_the_solvers_and_problems_from_the_package_itself():
+    apps = [tree for module, tree in SOURCES.items() if module.startswith("_apps")]
+    nodes = (node for tree in apps for node in ast.walk(tree) if isinstance(node, ast.ImportFrom))
+    layers = {node.module.split(".")[1] for node in nodes if node.module.startswith("inc2sat.")}
+    assert layers == {"_apps", "_base", "_files"}
 
 
 @pytest.mark.parametrize(
@@ -107,8 +121,11 @@ def test_there_is_no_import_circle():
 
 @pytest.mark.skipif(not inc2sat.COMPILED, reason="the interpreted tables are made of dataclasses")
 def test_importing_the_package_loads_nothing_that_is_slow_to_load():
-    code = "import sys; old = {*sys.modules}; import inc2sat; print(*sys.modules.keys() - old)"
-    loaded = set(python("-c", code).stdout.split())
-    slow = {"dataclasses", "inspect", "json", "pysat", "sortedcontainers", "inc2sat._problem"}
-    assert "inc2sat" in loaded
-    assert not loaded & slow
+    slow = "dataclasses inspect json pysat sortedcontainers subprocess inc2sat._problem"
+    loaded = loaded_by("import inc2sat")
+    assert "inc2sat" in loaded and loaded.isdisjoint(slow.split())
+
+
+def test_a_problem_loads_the_page_only_to_explore():
+    loaded = loaded_by("from inc2sat import FeatureModel, Problem")
+    assert "inc2sat._problem" in loaded and "inc2sat._apps" not in loaded

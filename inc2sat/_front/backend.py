@@ -1,4 +1,4 @@
-"""What the front needs of a backend. `SolverBackend` and `SearchBackend` are the two there are.
+"""What a solver needs of its backend, and what `SolverBackend` and `SearchBackend` share.
 
 A backend serves one call at a time, and takes only checked input: a `literal` is packed as in the
 engine, and all else is in DIMACS numbers. Most calls mean what the public call of that name means.
@@ -80,9 +80,6 @@ class Backend(Protocol):
     def work_done(self) -> tuple[int, int, int, int]: ...
 
 
-# Removing a clause that is given by its literals, from either backend.
-
-
 @may_raise
 def remove_batch(backend: Backend, batch: Batch, level: int) -> bool:
     """Remove a batch's only clause."""
@@ -104,11 +101,11 @@ def remove_newest(
     return backend.remove(clause)
 
 
-# Refutations by chains of implications, which the engine finds among the short clauses.
-
-
 def chain_refutation(engine: Engine, core: list[int], forced: int) -> Refutation:
-    """Refute a core, or else the formula. The core may deny the literal that is `forced`."""
+    """Refute a core, or else the formula, by chains of implications among the short clauses.
+
+    The core may deny the literal that is `forced`.
+    """
     chains, stack = refuting_chains(engine, core), engine.graph.clauses
     clauses = {clause: stack.as_dimacs(clause) for _, steps in chains for clause in steps}
     return Refutation(chains, clauses, [each for each in core if each != -forced], forced)

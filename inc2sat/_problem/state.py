@@ -1,26 +1,28 @@
 """The state of a problem: its phases, the moves between them, and the one way back.
 
-Three things are the truth: the variables, the rules in force, and the last solution. Each changes
-by one assignment. The theory loop is only a cache of them. It holds the rules in encoded form, and
-one value for each variable, from which its next search starts.
+A problem is its variables, its rules in force, and its last solution. Each of those is updated in
+one step, so that Ctrl-C cannot leave it half changed. All else is a cache, which can be thrown
+away. That is the *theory loop*: a SAT solver together with a solver for the integers. It holds the
+rules in encoded form, and one value for each variable, from which its next search starts.
 
-A rule is *new* if it came after the last solution. It is encoded at once, but a search waits until
-a solution is needed. So many rules are solved in one go, and their order does not decide the cost.
-While no new rule is in force, the last solution holds, and it is the answer without any search.
+A rule is *new* if it came after the last solution, or if there has never been one. It is encoded at
+once, but a search waits until a solution is needed. So many rules are solved in one go, and their
+order does not decide the cost. While no rule is new, `solution` answers without any search.
 
 The usual moves between the phases are these:
 
                         +-------------- ADD, DROP ---------------+
                         v                                        |
-    STALE --ENCODE--> ENCODED --SEARCH--> UNSOLVED ---KEEP---> SOLVED
+    STALE --ENCODE--> ENCODED --SEARCH--> SEARCHED ---KEEP---> SOLVED
       ^                 |                    |
       |                UNDO                 UNDO
       |                 v                    |
       +--GO_BACK--- DISPLACED <--------------+
 
-`_MOVES` has all the moves, and no other module sets the phase. A method first looks up its move and
-makes the phase `BUSY`. Its last statement sets the phase that the move leads to. So whatever cuts a
-method short, such as Ctrl-C, leaves `BUSY` behind.
+A loop that has gone back and lacks nothing passes straight on to `ENCODED`. `_MOVES` has all the
+moves, and no other module sets the phase. A method first looks up its move and makes the phase
+`BUSY`. Its last statement sets the phase that the move leads to. So Ctrl-C or an error leaves
+`BUSY` behind, and the next call starts with `rebuild`. Only a time-out is taken back on the spot.
 """
 
 from __future__ import annotations
@@ -30,7 +32,7 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from itertools import islice, takewhile
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, shown
@@ -56,12 +58,12 @@ _PASSES_TO_SOLVE_EARLY = 256
 
 
 class Phase(IntEnum):
-    """How the theory loop stands to the truth. `State.check` asserts what each phase promises."""
+    """How the theory loop stands to the problem. `State.check` asserts what each phase promises."""
 
     STALE = 0  # it lacks some variables, rules or scopes, which wait to be encoded
     ENCODED = 1  # it has them all, and has not searched since they changed
     SOLVED = 2  # its values are the last solution, and it knows that they meet every rule
-    UNSOLVED = 3  # a search has moved its values; it stays so if that finds no solution
+    SEARCHED = 3  # a search has moved its values, and no solution has been kept from it
     DISPLACED = 4  # its values may have moved for a new rule that is no longer in force
     BUSY = 5  # a move is under way; if a call finds this phase, the loop cannot be trusted
 
@@ -69,32 +71,32 @@ class Phase(IntEnum):
 class Event(IntEnum):
     EXTEND = 0  # a variable is declared, or a scope is opened
     ADD = 1  # a rule is required
-    DROP = 2  # rules are retracted or popped, and the values have not moved for them
-    UNDO = 3  # the same, but a new rule among them has been searched or given to the SAT solver
+    DROP = 2  # rules are retracted or popped
+    UNDO = 3  # the same, where a new rule among them may have moved the loop's values
     ENCODE = 4  # the loop takes in all that it lacks
     SEARCH = 5  # the loop looks for a solution of the rules in force
-    KEEP = 6  # the loop's values become the last solution
+    KEEP = 6  # the loop's values become the last solution; if it is displaced, only by `adopt`
     ASK = 7  # a query uses the loop, and takes back its own assumptions
     TIME_OUT = 8  # the clock has ended one of the moves above
     GO_BACK = 9  # the loop returns to the last solution, without the new rules
 
 
-STALE, ENCODED, SOLVED, UNSOLVED, DISPLACED, BUSY = Phase
+STALE, ENCODED, SOLVED, SEARCHED, DISPLACED, BUSY = Phase
 EXTEND, ADD, DROP, UNDO, ENCODE, SEARCH, KEEP, ASK, TIME_OUT, GO_BACK = Event
 
 # The phase that each event leads to. None marks a move that is illegal.
 # fmt: off
 _MOVES: dict[Event, tuple[Phase | None, ...]] = {
-    # From:    STALE    ENCODED    SOLVED    UNSOLVED   DISPLACED  BUSY
-    EXTEND:   (STALE,   ENCODED,   SOLVED,   UNSOLVED,  DISPLACED, None),
-    ADD:      (STALE,   ENCODED,   ENCODED,  UNSOLVED,  DISPLACED, None),
-    DROP:     (STALE,   ENCODED,   ENCODED,  UNSOLVED,  DISPLACED, None),
+    # From:    STALE    ENCODED    SOLVED    SEARCHED   DISPLACED  BUSY
+    EXTEND:   (STALE,   ENCODED,   SOLVED,   SEARCHED,  DISPLACED, None),
+    ADD:      (STALE,   ENCODED,   ENCODED,  SEARCHED,  DISPLACED, None),
+    DROP:     (STALE,   ENCODED,   ENCODED,  SEARCHED,  DISPLACED, None),
     UNDO:     (STALE,   DISPLACED, None,     DISPLACED, DISPLACED, None),
     ENCODE:   (ENCODED, None,      None,     None,      None,      None),
-    SEARCH:   (None,    UNSOLVED,  UNSOLVED, UNSOLVED,  DISPLACED, None),
+    SEARCH:   (None,    SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, None),
     KEEP:     (None,    None,      SOLVED,   SOLVED,    SOLVED,    None),
-    ASK:      (None,    None,      SOLVED,   UNSOLVED,  DISPLACED, None),
-    TIME_OUT: (STALE,   UNSOLVED,  UNSOLVED, UNSOLVED,  DISPLACED, None),
+    ASK:      (None,    None,      SOLVED,   SEARCHED,  DISPLACED, None),
+    TIME_OUT: (STALE,   SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, None),
     GO_BACK:  (STALE,   None,      None,     STALE,     STALE,     STALE),
 }
 # fmt: on
@@ -104,12 +106,17 @@ _NEXT = {  # the same without the illegal moves, so that those raise `KeyError`
 }
 
 
+class _Last(NamedTuple):
+    solution: Solution
+    number: int  # of the version of the rules that it solved
+
+
 class State:
     def __init__(self, searches: bool, clock: Clock, first_values: WarmStart) -> None:
-        # The truth.
+        # The problem itself.
         self.names: Names = {}
-        self.version = Version([], 0, 0, 0)  # the rules in force, and the scopes
-        self._last: tuple[Solution, int] | None = None  # with the number of the version it solved
+        self.version = Version([], number=0, level=0, size=0)  # the rules in force, and the scopes
+        self._last: _Last | None = None
         self._first_values = first_values  # where searches start until there is a solution
         # The cache.
         self.phase = ENCODED
@@ -118,14 +125,14 @@ class State:
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
         self._new_rules = 0  # how many are in force
         self._hard_version = -1  # the last one on which `is_hard` has spent its budget
-        self._spent_early: float = 0  # edges, by `_solve_early` since a question last solved
+        self._spent_early: float = 0  # edges that `_solve_early` has scanned since the last solve
 
     def start_from(
         self, names: Names, rules: Sequence[Rule], level: int, solution: Solution | None = None
     ) -> None:
         """Fill a new state. A solution that is given must meet all the rules."""
         self.names, self.version = names, self.version.changed(rules, (), level)
-        self._last = None if solution is None else (solution, self.version.number)
+        self._last = None if solution is None else _Last(solution, self.version.number)
         self.rebuild()
 
     # Reading.
@@ -135,10 +142,10 @@ class State:
 
     def solution(self) -> Solution | None:
         """Return the last solution, if no rule is new."""
-        return self._last[0] if self._last and not self._new_rules else None
+        return self._last.solution if self._last and not self._new_rules else None
 
     def warm_start(self) -> WarmStart:
-        return self._last[0].value if self._last else self._first_values
+        return self._last.solution.value if self._last else self._first_values
 
     def check_in_force(self, rule: Rule) -> None:
         if not (self._loop.stack.has(rule) or rule in self._unencoded):
@@ -146,7 +153,7 @@ class State:
 
     def _new_among(self, rules: list[Rule]) -> list[Rule]:
         last = self._last
-        return [rule for rule in rules if rule._born > last[1]] if last else rules
+        return [rule for rule in rules if rule._born > last.number] if last else rules
 
     # Adding.
 
@@ -183,7 +190,7 @@ class State:
         return rule
 
     def _add(self, rule: Rule) -> Phase:
-        parts = clausify(rule._condition, self._loop.searches, self._loop.clock, True)
+        parts = clausify(rule._condition, self._loop.searches, self._loop.clock, may_warn=True)
         if parts.helpers:
             self._solve_early(parts)
         phase, self.phase = _NEXT[ADD][self.phase], BUSY
@@ -198,17 +205,17 @@ class State:
         return phase
 
     def _solve_early(self, parts: Parts) -> None:
-        """A rule that chooses between two orders starts with the one that the values suggest.
+        """Solve the earlier rules before one such as "a ends before b starts, or b before a".
 
-        That makes for a short schedule only if the earlier rules are solved. So they are, until
-        that has cost many passes or has run out of time.
+        Such a rule starts with the order that the values suggest, which is a good one only if they
+        meet the earlier rules. This stops once it has cost many passes over the constraints.
         """
         if not any(isinstance(each, HalfReified) and each.when_false for each in parts.helpers):
             return
         loop, spent = self._loop, self._spent_early
         before, one_pass = loop.work()
         if self.phase is not STALE and spent < _PASSES_TO_SOLVE_EARLY * one_pass:
-            self._spent_early = math.inf
+            self._spent_early = math.inf  # and so it stays after a time-out
             if self.within_limit(self.solve):
                 self._spent_early = spent + loop.work()[0] - before
             else:
@@ -218,7 +225,7 @@ class State:
 
     def retract(self, rule: Rule) -> None:
         self.check_in_force(rule)
-        stack = self._loop.stack
+        stack = self._loop.stack  # its garbage is what retracted rules have left in the solvers
         if stack.garbage > stack.size + len(self.names) + _GARBAGE_ALLOWED:
             self.rebuild()
             self.within_limit(self.encode)
@@ -234,20 +241,21 @@ class State:
         self._remove(rules, level)
 
     def _remove(self, rules: list[Rule], level: int) -> None:
-        """Take out all the rules above a lower level, or else one rule.
+        """Take out one retracted rule, or all those in the scopes above a level.
 
-        A rule that has gone must leave no trace in later solutions. So if the values may have moved
-        for it, the loop has to go back. It does so at once if that costs little. While other new
-        rules remain, they would have to be encoded again each time, so it is left to `solve`.
+        An older rule just goes, since the last solution holds without it too. But a new rule must
+        not affect later solutions, so if it may have moved the values, the loop has to go back. It
+        does so at once if the last solution holds again, or if it is stale. Otherwise the remaining
+        new rules would be encoded again after each removal, so it is left to `solve`.
         """
         loop, new = self._loop, self._new_among(rules)
         is_undo = bool(new) and (
-            self.phase in (UNSOLVED, DISPLACED) or any(map(loop.stack.has_reached_solver, new))
+            self.phase in (SEARCHED, DISPLACED) or any(map(loop.stack.has_reached_solver, new))
         )
         phase, self.phase = _NEXT[UNDO if is_undo else DROP][self.phase], BUSY
         if level < self.version.level:
             loop.pop_to(level)
-        elif loop.stack.has(rules[0]):
+        elif rules and loop.stack.has(rules[0]):
             loop.retract(rules[0])
         if phase is STALE:
             for rule in rules:
@@ -283,7 +291,7 @@ class State:
             first = next(iter(self._unencoded))
             while loop.stack.level < first._level:
                 loop.push()
-            if isinstance(first, ClauseRule):
+            if isinstance(first, ClauseRule):  # all of those are in the outermost scope
                 rules = islice(self._unencoded, _CLAUSES_AT_ONCE)
                 clauses = [rule for rule in rules if isinstance(rule, ClauseRule)]
                 loop.add_clauses(clauses)
@@ -298,10 +306,11 @@ class State:
             loop.push()
 
     def solve(self) -> None:
-        """Reach a verdict. The phase is then `SOLVED`, unless the rules have no solution.
+        """Search for a solution. The phase is then `SOLVED`, unless the rules have none.
 
-        A displaced loop can refute the rules. But a solution that it finds is not kept: it goes
-        back and searches again, so that only the rules in force decide what moves.
+        A displaced loop searches first, since there is no need to go back while the rules still
+        have no solution. If it finds one, it goes back and searches again, so that the rule which
+        has gone cannot affect the answer.
         """
         while self.phase is not SOLVED:
             self.encode()
@@ -321,7 +330,7 @@ class State:
                 self.phase = self._keep(phase)
 
     def is_hard(self) -> bool:
-        """Search within the budget, and return whether the rules are still without a verdict."""
+        """Search with limited effort, and return whether that has not been enough."""
         if self.solution():
             return False
         self.encode()
@@ -367,7 +376,7 @@ class State:
 
     def _keep(self, phase: Phase) -> Phase:
         phase = _NEXT[KEEP][phase]
-        self._last, self._new_rules = (self._loop.mark(), self.version.number), 0
+        self._last, self._new_rules = _Last(self._loop.mark(), self.version.number), 0
         return phase
 
     # Going back.
@@ -376,19 +385,21 @@ class State:
         """Put the loop on the last solution, and leave the new rules to be encoded again.
 
         An undo, a time-out and the first call after Ctrl-C all come here. `TheoryLoop.go_back`
-        restores the SAT solver and the theory solver together, as it does after a what-if. A loop
-        that cannot be trusted, or has not found that solution itself, gives way to a new one.
+        restores the SAT solver and the solver for integers together, as it does after a query.
+        A new loop takes over instead if this one cannot be trusted, or has not found that solution
+        itself, or if there is no last solution.
         """
-        loop, is_trusted, phase = self._loop, phase is not BUSY, _NEXT[GO_BACK][phase]
+        loop, last, is_trusted = self._loop, self._last, phase is not BUSY
+        phase = _NEXT[GO_BACK][phase]
         self._hard_version = -1
-        if not (is_trusted and self._last and loop.has_found(self._last[0])):
+        if not (is_trusted and last and loop.has_found(last.solution)):
             self._loop, rules = TheoryLoop(loop.searches, loop.clock), version.rules()
             self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
             self._new_rules = len(self._new_among(rules))
             return phase
-        if count := self._new_rules - len(self._unencoded):
-            self._unencoded = OrderedDict.fromkeys([*loop.drop_newest(count), *self._unencoded])
-        loop.go_back(loop.stack.level, self._last[0], is_marked=True)
+        if encoded := self._new_rules - len(self._unencoded):  # it has all the older rules
+            self._unencoded = OrderedDict.fromkeys([*loop.drop_newest(encoded), *self._unencoded])
+        loop.go_back(loop.stack.level, last.solution, is_marked=True)
         lacks_nothing = not self._unencoded and loop.stack.level == version.level
         return _NEXT[ENCODE][phase] if lacks_nothing else phase
 
@@ -422,7 +433,7 @@ class State:
     # Checking.
 
     def check(self) -> None:
-        """Assert what the truth and the phase promise. It is for tests, and takes linear time."""
+        """Assert what the last solution and the phase promise. It takes linear time."""
         phase, loop, rules = self.phase, self._loop, self.version.rules()
         variables, new, value = self.variables(), self._new_among(rules), self.warm_start()
         values = {each: value(each) for each in variables}

@@ -34,7 +34,7 @@ def plan(search=False):
 def test_retracting_the_only_new_rule_goes_back_at_once(search):
     problem, rush, _, weld = plan(search)
     rule, loop = problem.require(rush & (weld <= 6)), loop_of(problem)
-    assert not problem.solve() and phase_of(problem) == "UNSOLVED"
+    assert not problem.solve() and phase_of(problem) == "SEARCHED"
     problem.retract(rule)
     assert phase_of(problem) == "ENCODED" and loop_of(problem) is loop
     assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}

@@ -18,11 +18,7 @@ from inc2sat._cdcl.units import UnitPropagation
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
-from inc2sat._engine.storage.literals import (
-    from_dimacs,
-    positive,
-    variable_of,
-)
+from inc2sat._engine.storage.literals import from_dimacs, positive, variable_of
 from inc2sat._engine.transfer import restore
 from inc2sat._engine.update.budget import DONE
 

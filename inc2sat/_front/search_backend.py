@@ -9,12 +9,7 @@ from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.native import Long, callback, may_raise
 from inc2sat._cdcl.database import set_from_dimacs
-from inc2sat._cdcl.queries import (
-    ModelEnumerator,
-    can_hold,
-    nearest_to_random,
-    to_dimacs_list,
-)
+from inc2sat._cdcl.queries import ModelEnumerator, can_hold, nearest_to_random, to_dimacs_list
 from inc2sat._cdcl.refuting import (
     LastAnswer,
     fewer_clauses,
@@ -25,12 +20,7 @@ from inc2sat._cdcl.refuting import (
 from inc2sat._cdcl.search_engine import SearchEngine
 from inc2sat._engine.storage.batch import Batch, Rows
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import (
-    from_dimacs,
-    sign_of,
-    to_dimacs,
-    variable_of,
-)
+from inc2sat._engine.storage.literals import from_dimacs, sign_of, to_dimacs, variable_of
 from inc2sat._engine.transfer import export_clauses
 from inc2sat._explain.refutation import proof_lines
 from inc2sat._front.backend import Backend, chain_refutation

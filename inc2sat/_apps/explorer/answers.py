@@ -9,12 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from inc2sat import Condition
-from inc2sat._apps.explorer.subject import (
-    Choice,
-    Cost,
-    Subject,
-    integer_text,
-)
+from inc2sat._apps.explorer.subject import Choice, Cost, Subject, integer_text
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import TimeLimitError
 from inc2sat._base.text import plain

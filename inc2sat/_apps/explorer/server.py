@@ -27,13 +27,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from inc2sat._apps.explorer import answers
 from inc2sat._apps.explorer.subject import Choice, Subject
 from inc2sat._apps.explorer.worker import StoppedError, Worker
-from inc2sat._base.errors import (
-    Error,
-    InvalidValueError,
-    TimeLimitError,
-    UsageError,
-    shown,
-)
+from inc2sat._base.errors import Error, InvalidValueError, TimeLimitError, UsageError, shown
 
 _POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; "

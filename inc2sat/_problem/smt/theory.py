@@ -18,12 +18,7 @@ from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.comparisons import as_difference
-from inc2sat._problem.language.variables import (
-    Difference,
-    IntVar,
-    Terms,
-    total,
-)
+from inc2sat._problem.language.variables import Difference, IntVar, Terms, total
 from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, OrderEncoding, Owner, lemmas_of
 from inc2sat._problem.smt.solution import is_satisfied

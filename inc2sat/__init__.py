@@ -128,5 +128,5 @@ else:
         return sorted({*globals(), *_LAZY})
 
 
-_offer_former_modules(__name__)
+_offer_former_modules()
 del TYPE_CHECKING

@@ -2,7 +2,7 @@
 
 A pickle names only `call` and `new` here, and gives them one of the keys of `_PLACES`. So anything
 else can move or be renamed, as long as its entry follows it. Pickles of releases 0.1 and 0.2, and
-pickles of the classes themselves, name the modules of their day instead. Each of those still
+pickled classes and methods, name the modules of their day instead. Each of those still
 exists, or else is in `_FORMER_MODULES`.
 """
 
@@ -57,8 +57,19 @@ _PLACES = {
 }
 _KEYS = {f"inc2sat.{place}": key for key, place in _PLACES.items()}
 _FORMER_MODULES = {
-    "inc2sat": ("_errors", "_explanation", "_search", "_snapshot", "_solver", "_state"),
-    "inc2sat._problem": ("conditions", "explanation", "integers", "nodes", "rules", "wishes"),
+    "": "_errors _explanation _narrated _pysat _search _snapshot _solver _state",
+    "_explain.": "sentences",
+    "_front.": "answers changes front questions",
+    "_problem.": "changes conditions explanation integers nodes questions rules wishes",
+    "_pysat.": "calls extras",
+}
+# A pickled method names the class that defined it, which may have been a parent of today's.
+_FORMER_PARENTS = {
+    "_explain": "_explain.story.Narrated",
+    "_narrated": "_explain.story.Narrated",
+    "_front": "_front.solvers.BaseSolver",
+    "_problem": "_problem.problem.Problem",
+    "_pysat": "pysat.Solver",
 }
 
 
@@ -93,10 +104,13 @@ class _FormerModule(ModuleType):
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__"):
             raise AttributeError(name)
+        if name.endswith(("Calls", "Front", "Ignored", "Narrated", "Refused")):
+            name = _FORMER_PARENTS[self.__name__.split(".")[1]]
         return find(name)
 
 
-def offer_former_modules(package: str) -> None:
-    """Let the modules that earlier releases had in a package be imported again."""
-    for name in _FORMER_MODULES[package]:
-        sys.modules[f"{package}.{name}"] = _FormerModule(f"{package}.{name}")
+def offer_former_modules() -> None:
+    """Let the modules that earlier releases had be imported again."""
+    for package, names in _FORMER_MODULES.items():
+        for name in names.split():
+            sys.modules[f"inc2sat.{package}{name}"] = _FormerModule(f"inc2sat.{package}{name}")

@@ -54,6 +54,29 @@ def test_a_new_pickle_names_one_private_module(name):
     assert stored.all_facts(name, pickle.loads(data)) == facts_of(RELEASES[-1])[name]
 
 
+@pytest.mark.parametrize(
+    ("module", "method", "today"),
+    [
+        ("_narrated", "Narrated.to_dot", "Explanation"),
+        ("_explain.sentences", "Narrated.to_dot", "RuleExplanation"),
+        ("_front.answers", "AnswerCalls.solve", "Solver"),
+        ("_front.changes", "ChangeCalls.push", "Search"),
+        ("_front.front", "Front.copy", "Solver"),
+        ("_front.questions", "QuestionCalls.why", "Solver"),
+        ("_problem.changes", "ChangeCalls.push", "Problem"),
+        ("_problem.questions", "QuestionCalls.why", "Problem"),
+        ("_pysat.calls", "Calls.solve", "pysat.Solver"),
+        ("_pysat.extras", "Ignored.configure", "pysat.Solver"),
+        ("_pysat.extras", "Refused.observe", "pysat.Solver"),
+    ],
+)
+def test_a_pickled_method_of_a_former_parent_class_opens(module, method, today):
+    data = pickle.PROTO + b"\4" + f"cinc2sat.{module}\n{method}\n.".encode()
+    wanted = f"inc2sat.{today}.{method.partition('.')[2]}"
+    code = f"import pickle; it = pickle.loads({data}); import inc2sat.pysat; print(it is {wanted})"
+    assert python("-c", code).stdout == "True\n"
+
+
 def test_version_1_opens():
     saved = ROOT / "tests/fixtures/problem1.json"
     for problem in (Problem.load(saved), pickle.loads(saved.with_suffix(".pickle").read_bytes())):

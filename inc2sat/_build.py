@@ -15,10 +15,15 @@ def _load_compiled() -> bool:
         return False
     try:
         import_module(_UNIT)
-    except ModuleNotFoundError as error:
-        if error.name != _UNIT:
-            raise
-        return False
+    except ImportError as error:
+        if error.name == _UNIT and isinstance(error, ModuleNotFoundError):
+            return False
+        if (error.name or "").startswith("inc2sat."):
+            raise ImportError(
+                "the compiled engine was built from other source than this: "
+                "run `make build`, or install inc2sat again"
+            ) from error
+        raise
     return True
 
 

@@ -6,8 +6,8 @@ away. That is the *theory loop*: a SAT solver together with a solver for the int
 rules in encoded form, and one value for each variable, from which its next search starts.
 
 A rule is *new* if it came after the last solution, or if there has never been one. It is encoded at
-once, but a search waits until a solution is needed. So many rules are solved in one go, and their
-order does not decide the cost. While no rule is new, `solution` answers without any search.
+once, but a search mostly waits until a solution is needed. So many rules are solved in one go, and
+their order does not decide the cost. While no rule is new, `solution` answers without any search.
 
 The usual moves between the phases are these:
 
@@ -65,7 +65,8 @@ class Phase(IntEnum):
     SOLVED = 2  # its values are the last solution, and it knows that they meet every rule
     SEARCHED = 3  # a search has moved its values, and no solution has been kept from it
     DISPLACED = 4  # its values may have moved for a new rule that is no longer in force
-    BUSY = 5  # a move is under way; if a call finds this phase, the loop cannot be trusted
+    STALE_DISPLACED = 5  # both at once, which takes a time-out in the middle of encoding
+    BUSY = 6  # a move is under way; if a call finds this phase, the loop cannot be trusted
 
 
 class Event(IntEnum):
@@ -81,23 +82,25 @@ class Event(IntEnum):
     GO_BACK = 9  # the loop returns to the last solution, without the new rules
 
 
-STALE, ENCODED, SOLVED, SEARCHED, DISPLACED, BUSY = Phase
+STALE, ENCODED, SOLVED, SEARCHED, DISPLACED, STALE_DISPLACED, BUSY = Phase
 EXTEND, ADD, DROP, UNDO, ENCODE, SEARCH, KEEP, ASK, TIME_OUT, GO_BACK = Event
+_STALE_PHASES = STALE, STALE_DISPLACED
+_MOVED_PHASES = SEARCHED, DISPLACED, STALE_DISPLACED  # the values are not the last solution's
 
 # The phase that each event leads to. None marks a move that is illegal.
 # fmt: off
 _MOVES: dict[Event, tuple[Phase | None, ...]] = {
-    # From:    STALE    ENCODED    SOLVED    SEARCHED   DISPLACED  BUSY
-    EXTEND:   (STALE,   ENCODED,   SOLVED,   SEARCHED,  DISPLACED, None),
-    ADD:      (STALE,   ENCODED,   ENCODED,  SEARCHED,  DISPLACED, None),
-    DROP:     (STALE,   ENCODED,   ENCODED,  SEARCHED,  DISPLACED, None),
-    UNDO:     (STALE,   DISPLACED, None,     DISPLACED, DISPLACED, None),
-    ENCODE:   (ENCODED, None,      None,     None,      None,      None),
-    SEARCH:   (None,    SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, None),
-    KEEP:     (None,    None,      SOLVED,   SOLVED,    SOLVED,    None),
-    ASK:      (None,    None,      SOLVED,   SEARCHED,  DISPLACED, None),
-    TIME_OUT: (STALE,   SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, None),
-    GO_BACK:  (STALE,   None,      None,     STALE,     STALE,     STALE),
+    # From:    STALE            ENCODED    SOLVED    SEARCHED   DISPLACED  STALE_DISPLACED  BUSY
+    EXTEND:   (STALE,           ENCODED,   SOLVED,   SEARCHED,  DISPLACED, STALE_DISPLACED, None),
+    ADD:      (STALE,           ENCODED,   ENCODED,  SEARCHED,  DISPLACED, STALE_DISPLACED, None),
+    DROP:     (STALE,           ENCODED,   ENCODED,  SEARCHED,  DISPLACED, STALE_DISPLACED, None),
+    UNDO:     (STALE_DISPLACED, DISPLACED, None,     DISPLACED, DISPLACED, STALE_DISPLACED, None),
+    ENCODE:   (ENCODED,         None,      None,     None,      None,      DISPLACED,       None),
+    SEARCH:   (None,            SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, None,            None),
+    KEEP:     (None,            None,      SOLVED,   SOLVED,    SOLVED,    None,            None),
+    ASK:      (None,            None,      SOLVED,   SEARCHED,  DISPLACED, None,            None),
+    TIME_OUT: (STALE,           SEARCHED,  SEARCHED, SEARCHED,  DISPLACED, STALE_DISPLACED, None),
+    GO_BACK:  (None,            None,      None,     STALE,     STALE,     STALE,           STALE),
 }
 # fmt: on
 _NEXT = {  # the same without the illegal moves, so that those raise `KeyError`
@@ -173,7 +176,7 @@ class State:
     def push(self) -> None:
         phase, self.phase = _NEXT[EXTEND][self.phase], BUSY
         old = self.version
-        if phase is not STALE:
+        if phase is not STALE and phase is not STALE_DISPLACED:
             self._loop.push()
         self.version = Version(old.history, old.number, old.level + 1, old.size)
         self.phase = phase
@@ -181,7 +184,7 @@ class State:
     def require(self, condition: Condition, label: str | None) -> Rule:
         rule, before = Rule(condition, label, self.version.level), self.phase
         phase, self.phase = _NEXT[ADD][before], BUSY
-        if phase is STALE or not self._loop.add_if_simple(rule):
+        if phase is STALE or phase is STALE_DISPLACED or not self._loop.add_if_simple(rule):
             self.phase = before  # nothing has changed yet, and the condition may still be refused
             phase = self._add(rule)
         self._new_rules += 1
@@ -195,7 +198,7 @@ class State:
             self._solve_early(parts)
         phase, self.phase = _NEXT[ADD][self.phase], BUSY
         try:
-            if phase is STALE:
+            if phase is STALE or phase is STALE_DISPLACED:
                 self._unencoded[rule] = None
             else:
                 self._loop.add(rule, parts)
@@ -214,7 +217,7 @@ class State:
             return
         loop, spent = self._loop, self._spent_early
         before, one_pass = loop.work()
-        if self.phase is not STALE and spent < _PASSES_TO_SOLVE_EARLY * one_pass:
+        if self.phase not in _STALE_PHASES and spent < _PASSES_TO_SOLVE_EARLY * one_pass:
             self._spent_early = math.inf  # and so it stays after a time-out
             if self.within_limit(self.solve):
                 self._spent_early = spent + loop.work()[0] - before
@@ -245,24 +248,24 @@ class State:
 
         An older rule just goes, since the last solution holds without it too. But a new rule must
         not affect later solutions, so if it may have moved the values, the loop has to go back. It
-        does so at once if the last solution holds again, or if it is stale. Otherwise the remaining
-        new rules would be encoded again after each removal, so it is left to `solve`.
+        does so at once if the last solution holds again. Otherwise the remaining new rules would be
+        encoded again after each removal, so it is left to `solve`.
         """
         loop, new = self._loop, self._new_among(rules)
         is_undo = bool(new) and (
-            self.phase in (SEARCHED, DISPLACED) or any(map(loop.stack.has_reached_solver, new))
+            self.phase in _MOVED_PHASES or any(map(loop.stack.has_reached_solver, new))
         )
         phase, self.phase = _NEXT[UNDO if is_undo else DROP][self.phase], BUSY
         if level < self.version.level:
             loop.pop_to(level)
         elif rules and loop.stack.has(rules[0]):
             loop.retract(rules[0])
-        if phase is STALE:
+        if self._unencoded:
             for rule in rules:
                 self._unencoded.pop(rule, None)
         self._new_rules -= len(new)
         version = self.version.changed((), rules, level)
-        if is_undo and (phase is STALE or self.solution()):
+        if is_undo and self.solution():
             phase = self._go_back(phase, version)
         self.version = version
         self.phase = phase
@@ -271,12 +274,12 @@ class State:
 
     def encode(self) -> None:
         """Give a stale loop what it lacks. After a time-out, this goes on where it has stopped."""
-        if self.phase is STALE:
-            phase, self.phase = _NEXT[ENCODE][self.phase], BUSY
+        if (before := self.phase) is STALE or before is STALE_DISPLACED:
+            phase, self.phase = _NEXT[ENCODE][before], BUSY
             try:
                 self._encode()
             except TimeLimitError:
-                self._time_out(STALE)
+                self._time_out(before)
                 raise
             self.phase = phase
 
@@ -397,8 +400,8 @@ class State:
             self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
             self._new_rules = len(self._new_among(rules))
             return phase
-        if encoded := self._new_rules - len(self._unencoded):  # it has all the older rules
-            self._unencoded = OrderedDict.fromkeys([*loop.drop_newest(encoded), *self._unencoded])
+        if self._new_rules:
+            self._unencoded = OrderedDict.fromkeys(loop.drop_newest(self._new_rules))
         loop.go_back(loop.stack.level, last.solution, is_marked=True)
         lacks_nothing = not self._unencoded and loop.stack.level == version.level
         return _NEXT[ENCODE][phase] if lacks_nothing else phase
@@ -444,11 +447,11 @@ class State:
         assert [*loop.stack.rules_above(-1), *self._unencoded] == rules
         assert {*loop.variables(), *self._undeclared} == {*variables}
         loop.check()
-        if phase is STALE:
+        assert phase not in _MOVED_PHASES or not self.solution(), "it has not gone back"
+        if phase in _STALE_PHASES:
             return
         assert not (self._undeclared or self._unencoded) and loop.stack.level == self.version.level
         if self.solution():
-            assert phase in (ENCODED, SOLVED), "it has not gone back"
             assert values == {each: loop.standing().value(each) for each in variables}
         assert phase is not ENCODED or loop.verdict is not False
         assert phase is not SOLVED or (loop.verdict and self.solution())

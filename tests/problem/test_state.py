@@ -1,5 +1,6 @@
 """The phases of a problem, the moves between them, and the check of what each promises."""
 
+import itertools
 from unittest import mock
 
 import pytest
@@ -70,6 +71,58 @@ def test_a_time_out_goes_back_and_ctrl_c_leaves_the_loop_to_be_replaced():
     assert phase_of(problem) == "BUSY"
     assert problem.solve().as_dict() == {"rush": False, "cut": 0, "weld": 3}
     assert phase_of(problem) == "STALE" and loop_of(problem) is not loop
+
+
+def partly_encoded(search):
+    """Return a problem whose loop lacks most of its rules, though its solver has the first few."""
+    problem = Problem(search=search)
+    x = [problem.boolean(f"x{i}") for i in range(1500)]
+    for each in x[:5]:
+        problem.require(each)
+    problem.push()
+    for one, other in itertools.pairwise(x[5:]):
+        problem.require(one.implies(other))
+    problem._session.state.rebuild()  # as after Ctrl-C
+    problem.time_limit = 0
+    while not loop_of(problem).stack.level:
+        with pytest.raises(TimeoutError):
+            problem.solve()
+    assert phase_of(problem) == "STALE"
+    return problem
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_a_retraction_keeps_what_has_been_encoded_before_a_time_out(search):
+    problem = partly_encoded(search)
+    loop = loop_of(problem)
+    for rule in problem.rules[:2]:
+        problem.retract(rule)
+        problem.push()
+        problem.retract(problem.require(problem["x0"] | problem["x1"]))
+        with pytest.raises(TimeoutError):
+            problem.solve()
+        assert phase_of(problem) == "STALE_DISPLACED" and loop_of(problem) is loop
+    problem.time_limit = None
+    values = problem.solve().as_dict()
+    assert [name for name in values if values[name]] == ["x2", "x3", "x4"]
+    assert phase_of(problem) == "SOLVED" and problem.level == 3
+
+
+def test_a_displaced_problem_takes_a_time_out_and_a_whole_solution():
+    problem, rush, cut, weld = plan(search=True)
+    rule = problem.require(rush)
+    problem.require(weld <= 6)
+    assert not problem.solve()
+    problem.retract(rule)
+    problem.require((cut >= 7) | (cut + 5 <= weld))
+    problem.require(cut >= 2)
+    with time_is_up(problem, 0), pytest.raises(TimeoutError):
+        problem.solve()
+    assert phase_of(problem) == "DISPLACED"
+    problem.retract(problem.rules[-1])
+    wanted = {"rush": False, "cut": 1, "weld": 6}
+    assert problem.prefer(wanted) == [] and phase_of(problem) == "SOLVED"
+    assert problem.solve().as_dict() == wanted
 
 
 def test_bad_input_moves_nothing():

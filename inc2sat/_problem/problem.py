@@ -217,8 +217,10 @@ class Problem:
     # Questions.
 
     def _parse(self, wishes: Wishes) -> list[Condition]:
-        is_plain = type(wishes) is list or type(wishes) is tuple
-        conditions = [*wishes] if is_plain else as_wishes(wishes, self.__getitem__)
+        if type(wishes) is list or type(wishes) is tuple:
+            conditions = [*wishes]
+        else:
+            conditions = as_wishes(wishes, self.__getitem__)
         for condition in conditions:
             if not (isinstance(condition, Condition) and condition._owner is self):
                 check_owner(as_condition(condition), self)

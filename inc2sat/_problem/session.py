@@ -121,10 +121,12 @@ class Session:
             if (solution := state.solution()) is None:
                 state.solve()
             return solution or state.solution(), state.version
-        found = state.ask(TheoryLoop.ask_if_simple, assumed) if state.phase is SOLVED else UNKNOWN
-        if found is UNKNOWN and (found := self._evaluated(assumed)) is UNKNOWN:
-            return self._query(TheoryLoop.ask, assumed)
-        return found, state.version
+        if state.phase is SOLVED:
+            found = state.ask(TheoryLoop.ask_if_simple, assumed)
+            if found is not UNKNOWN:
+                return found, state.version
+        found = self._evaluated(assumed)
+        return self._query(TheoryLoop.ask, assumed) if found is UNKNOWN else (found, state.version)
 
     def forced(self, assumed: Sequence[Condition]) -> dict[str, int] | None:
         state = self.state

@@ -32,7 +32,7 @@ from collections import OrderedDict, deque
 from collections.abc import Callable, Sequence
 from enum import IntEnum
 from itertools import islice, takewhile
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, shown
@@ -109,17 +109,13 @@ _NEXT = {  # the same without the illegal moves, so that those raise `KeyError`
 }
 
 
-class _Last(NamedTuple):
-    solution: Solution
-    number: int  # of the version of the rules that it solved
-
-
 class State:
     def __init__(self, searches: bool, clock: Clock, first_values: WarmStart) -> None:
         # The problem itself.
         self.names: Names = {}
         self.version = Version([], number=0, level=0, size=0)  # the rules in force, and the scopes
-        self._last: _Last | None = None
+        self._last: Solution | None = None
+        self._solved_version = -1  # the number of the version that `_last` is a solution of
         self._first_values = first_values  # where searches start until there is a solution
         # The cache.
         self.phase = ENCODED
@@ -135,7 +131,7 @@ class State:
     ) -> None:
         """Fill a new state. A solution that is given must meet all the rules."""
         self.names, self.version = names, self.version.changed(rules, (), level)
-        self._last = None if solution is None else _Last(solution, self.version.number)
+        self._last, self._solved_version = solution, self.version.number
         self.rebuild()
 
     # Reading.
@@ -145,18 +141,18 @@ class State:
 
     def solution(self) -> Solution | None:
         """Return the last solution, if no rule is new."""
-        return self._last.solution if self._last and not self._new_rules else None
+        return None if self._new_rules else self._last
 
     def warm_start(self) -> WarmStart:
-        return self._last.solution.value if self._last else self._first_values
+        return self._last.value if self._last else self._first_values
 
     def check_in_force(self, rule: Rule) -> None:
         if not (self._loop.stack.has(rule) or rule in self._unencoded):
             raise InvalidValueError(f"{rule!r} is not in force in this problem")
 
     def _new_among(self, rules: list[Rule]) -> list[Rule]:
-        last = self._last
-        return [rule for rule in rules if rule._born > last.number] if last else rules
+        solved = self._solved_version
+        return [rule for rule in rules if rule._born > solved] if self._last else rules
 
     # Adding.
 
@@ -379,7 +375,8 @@ class State:
 
     def _keep(self, phase: Phase) -> Phase:
         phase = _NEXT[KEEP][phase]
-        self._last, self._new_rules = _Last(self._loop.mark(), self.version.number), 0
+        self._last, self._solved_version = self._loop.mark(), self.version.number
+        self._new_rules = 0
         return phase
 
     # Going back.
@@ -395,14 +392,14 @@ class State:
         loop, last, is_trusted = self._loop, self._last, phase is not BUSY
         phase = _NEXT[GO_BACK][phase]
         self._hard_version = -1
-        if not (is_trusted and last and loop.has_found(last.solution)):
+        if not (is_trusted and last and loop.has_found(last)):
             self._loop, rules = TheoryLoop(loop.searches, loop.clock), version.rules()
             self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
             self._new_rules = len(self._new_among(rules))
             return phase
         if self._new_rules:
             self._unencoded = OrderedDict.fromkeys(loop.drop_newest(self._new_rules))
-        loop.go_back(loop.stack.level, last.solution, is_marked=True)
+        loop.go_back(loop.stack.level, last, is_marked=True)
         lacks_nothing = not self._unencoded and loop.stack.level == version.level
         return _NEXT[ENCODE][phase] if lacks_nothing else phase
 

@@ -1,6 +1,7 @@
 """A call that times out changes nothing, at whichever reading of the clock the limit is reached."""
 
 import itertools
+import random
 import threading
 from unittest import mock
 
@@ -93,6 +94,24 @@ def test_short_histories_with_time_outs_and_ctrl_c(package, kind, block):
             problem_histories.run_random(package, seed, kind != "Problem", mishaps)
         else:
             solver_histories.run_random(getattr(package, kind), seed, mishaps)
+
+
+@pytest.mark.parametrize("search", [False, True])
+def test_undoing_after_a_time_out_in_the_middle_of_encoding(package, search):
+    rules = ["a", "~a | (x >= 3)", "b & (x + 2 <= y)"]
+    start = [("add", rules[0]), ("add", rules[1]), ("push",), ("add", rules[2]), ("add", "~b")]
+    steps = [*(("remove", each) for each in rules), ("pop",), ("push",), ("add", "y >= 4")]
+    steps += [("time_out", 0, "solve", ()), ("prefer", ("a", "~b", "x == 3", "y == 5"))]
+    for checks in range(12):  # after its last two steps, the last solution holds again
+        history = [start[0], ("solve", ()), *start[1:], ("rebuild",)]
+        history += [("time_out", checks, "solve", ()), steps[1], ("pop",)]
+        problem_histories.ProblemReplay(package, search).run(history)
+    for seed in range(3000 if LONG else 150):
+        rng = random.Random(seed)
+        solved = rng.randrange(3)  # so many rules are older than the last solution
+        history = start[:solved] + [("solve", ())] * bool(solved) + start[solved:]
+        history += [("rebuild",), ("time_out", rng.randrange(12), "solve", ())]
+        problem_histories.ProblemReplay(package, search).run(history + rng.choices(steps, k=7))
 
 
 def test_another_thread_stops_a_call_with_a_limit_of_zero():

@@ -83,6 +83,10 @@ class ProblemReplay(Replay):
     def remove(self, rule):
         self.subject.retract(self.subject.rules[self.place_of(rule)])
 
+    def rebuild(self):
+        """Throw the encoding away, as the first call after Ctrl-C does."""
+        self.subject._session.state.rebuild()
+
     def prefer(self, wishes):
         (left, refused), conditions = self.granted(wishes), self.conditions(wishes)
         self.may_settle()

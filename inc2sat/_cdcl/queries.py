@@ -79,13 +79,18 @@ class ModelEnumerator:
         self._branch: tuple[list[int], int] = [], 0
         self._depth = 0
 
-    def assignment_at(self, position: Long, decider: Decider) -> list[int] | None:
+    @may_raise
+    def seek(self, position: Long) -> bool:
         """Return the next assignment, or the same again if `position` is that of the last call."""
         if position != self._position:
             if not self._open:
-                return None
+                return False
             self._branch, self._depth = self._open[-1], len(self._open) - 1
             self._position = position
+        return True
+
+    def assignment(self, decider: Decider) -> list[int] | None:
+        """Return the one at the position that `seek` has found."""
         del self._open[self._depth :]
         parent, length = self._branch
         start = [*parent[: length - 1], -parent[length - 1]] if length else []

@@ -196,7 +196,8 @@ class SearchBackend(Backend):
         return ModelEnumerator(assumptions, variables, count)
 
     def model_at(self, enumerator: Any, position: Long) -> list[int] | None:
-        return self._ask(_enumerated, [], (enumerator, position))
+        models: ModelEnumerator = enumerator
+        return self._ask(_enumerated, [], models) if models.seek(position) else None
 
     def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
         return self._ask(_drawn, assumptions, rng)
@@ -296,9 +297,9 @@ def _forced_by(
 
 
 @callback
-def _enumerated(search: SearchEngine, _: bool, __: list[int], place: Any) -> list[int] | None:
-    models: ModelEnumerator = place[0]
-    return models.assignment_at(place[1], search.decider)
+def _enumerated(search: SearchEngine, _: bool, __: list[int], enumerator: Any) -> list[int] | None:
+    models: ModelEnumerator = enumerator
+    return models.assignment(search.decider)
 
 
 @callback

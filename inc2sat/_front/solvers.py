@@ -488,8 +488,9 @@ class BaseSolver:
         >>> Solver([[-1, 2], [-2, 3]]).entails([-1, 3])
         True
         """
-        negated = {-number for number in as_literals(clause, _limit_of(self))}
-        if not negated.isdisjoint([-number for number in negated]):
+        numbers = as_literals(clause, _limit_of(self))
+        negated = {-number for number in numbers}
+        if not negated.isdisjoint(numbers):
             return True
         backend = self._claim()
         try:

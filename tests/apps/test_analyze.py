@@ -265,7 +265,8 @@ def test_the_readers_point_to_each_other(plan, read):
 def test_solve_imports_nothing_of_the_analysis():
     code = "import sys, inc2sat._apps.cli.main as m; m.main(sys.argv[1:]); print(*sys.modules)"
     output = python("-c", code, "solve", ROOT / "examples" / "rota.cnf").stdout
-    assert "s SATISFIABLE" in output and not re.search(r"inc2sat\._(problem|features)", output)
+    assert "s SATISFIABLE" in output and "inc2sat._files" in output.split()
+    assert {"inc2sat._problem", "inc2sat._features"}.isdisjoint(output.split())
 
 
 def on_terminal(*arguments):

@@ -105,7 +105,7 @@ class _FormerModule(ModuleType):
         if name.startswith("__"):
             raise AttributeError(name)
         if name.endswith(("Calls", "Front", "Ignored", "Narrated", "Refused")):
-            name = _FORMER_PARENTS[self.__name__.split(".")[1]]
+            name = _FORMER_PARENTS.get(self.__name__.split(".")[1], name)
         return find(name)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 
 _MOST_COMPARED = 200  # names, and characters of each, when looking for the nearest
+_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 
 # Controls, line and paragraph separators, what steers the direction of text, and what is no text.
 # The spaces and joiners that scripts and emoji need are not among them.
@@ -84,3 +85,8 @@ def suggestion(name: str, names: Iterable[str]) -> str:
     likely = nlargest(_MOST_COMPARED, known, key=lambda each: sum(map(each.__contains__, pieces)))
     close = [wanted] if wanted in known else get_close_matches(wanted, likely, 1)
     return f"did you mean {in_quotes(known[close[0]])}?" if close else ""
+
+
+def text_of(item: object) -> str:
+    """As `str`, but an integer with too many digits for that comes in hexadecimal."""
+    return hex(item) if isinstance(item, int) and item.bit_length() > _MOST_BITS else str(item)

@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import Any
 
 from inc2sat import Condition
-from inc2sat._apps.explorer.subject import Choice, Cost, Subject, integer_text
+from inc2sat._apps.explorer.subject import Choice, Cost, Subject
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import TimeLimitError
-from inc2sat._base.text import plain
+from inc2sat._base.text import plain, text_of
 
 _Answer = dict[str, Any]
 _BRIEF = 0.5  # seconds for which a click waits for what follows from it
@@ -29,7 +29,7 @@ def consequences(
     assumed = subject.conditions_of(choices)
     if not (plan := subject.problem.solve(assumed)):
         return None
-    values = [integer_text(plan[subject.variables[place]]) for place in subject.integers]
+    values = [text_of(plan[subject.variables[place]]) for place in subject.integers]
     if not is_brief:
         return {"values": values, "implied": _implied(subject, assumed)}
     with suppress(TimeLimitError), worker.limited(_BRIEF):
@@ -45,7 +45,7 @@ def _implied(subject: Subject, assumed: list[Condition]) -> _Answer:
         forced.pop(name, None)
     return {
         "booleans": "".join([_DIGITS[forced.get(name)] for name in names]),
-        "windows": [list(map(integer_text, windows[names[place]])) for place in integers],
+        "windows": [list(map(text_of, windows[names[place]])) for place in integers],
     }
 
 
@@ -64,7 +64,7 @@ def reason(subject: Subject, choices: list[Choice], wanted: Choice | None) -> _A
     ):
         side = "below" if fact.relation == "min" else "above"
         name = plain(subject.names[wanted.variable])
-        text = f'"{name}" was declared with no value {side} {integer_text(fact.value)}.'
+        text = f'"{name}" was declared with no value {side} {text_of(fact.value)}.'
     return {"text": text, "obstacles": _obstacles(subject, assumed, condition)}
 
 
@@ -106,7 +106,7 @@ def completion(subject: Subject, choices: list[Choice], goal: Cost | None) -> _A
     solution, integers = result.as_dict(), set(subject.integers)
     return {
         "values": [
-            integer_text(solution[name]) if place in integers else bool(solution[name])
+            text_of(solution[name]) if place in integers else bool(solution[name])
             for place, name in enumerate(subject.names)
         ],
         "totals": [cost.total(solution) for cost in subject.costs],

@@ -17,7 +17,6 @@ from inc2sat._base.text import plain, shortened
 
 _EXACT = Context(prec=MAX_PREC)
 _LONGEST_ATTRIBUTES = 500  # characters
-_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 
 
 class Explorable(Protocol):
@@ -151,11 +150,6 @@ class Subject:
         return mapping
 
 
-def integer_text(number: int) -> str:
-    """Return an integer as the page gets it: in hexadecimal if it is too long for `str`."""
-    return hex(number) if number.bit_length() > _MOST_BITS else str(number)
-
-
 def _root_of(problem: object) -> Feature | None:
     """Return the root of a `FeatureModel`, which is the only problem whose class defines one."""
     root = hasattr(type(problem), "root") and getattr(problem, "root", None)
@@ -212,12 +206,12 @@ def _in_units(attribute: str, values: dict[str, Decimal]) -> Cost:
 def _summary(attributes: Mapping[str, Any]) -> str:
     """Return attributes as one line, without "abstract", which only matters to modellers."""
     parts = [
-        key if value is True else f"{key} {_text_of(value)}"
+        key if value is True else f"{key} {_attribute_text(value)}"
         for key, value in attributes.items()
         if key != "abstract"
     ]
     return plain(shortened(", ".join(parts), _LONGEST_ATTRIBUTES))
 
 
-def _text_of(value: object) -> str:
+def _attribute_text(value: object) -> str:
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

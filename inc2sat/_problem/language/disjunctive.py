@@ -9,7 +9,7 @@ from typing import Any as Anything
 from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
-from inc2sat._base.text import joined
+from inc2sat._base.text import joined, text_of
 from inc2sat._problem.language.logic import All, Any, LinearInequality, load_terms, save_terms
 from inc2sat._problem.language.nodes import (
     Encoded,
@@ -29,7 +29,6 @@ from inc2sat._problem.language.variables import (
     combined_terms,
     negated_terms,
     sum_text,
-    text_of,
     total,
 )
 

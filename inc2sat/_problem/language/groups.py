@@ -8,13 +8,14 @@ from typing import SupportsIndex
 
 from inc2sat._base.errors import InvalidTypeError, InvalidValueError, shown
 from inc2sat._base.intake import as_integer, as_items
+from inc2sat._base.text import text_of
 from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
 from inc2sat._problem.language.counting import AtMost, AtMostOne
 from inc2sat._problem.language.disjunctive import NoOverlap, too_wide
 from inc2sat._problem.language.logic import All, Any, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.sums import Sum, as_sum, too_many_terms
-from inc2sat._problem.language.variables import Task, text_of
+from inc2sat._problem.language.variables import Task
 
 
 def _called(

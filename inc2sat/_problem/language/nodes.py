@@ -15,8 +15,8 @@ from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import shown
-from inc2sat._base.text import exact
-from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable, text_of
+from inc2sat._base.text import exact, text_of
+from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Variable
 
 Goal = tuple["Node", bool]  # a node and its polarity: whether it is to hold, or to fail
 ValueOf = Callable[[Variable], int]

@@ -11,11 +11,10 @@ from typing import NamedTuple, SupportsIndex
 
 from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.intake import as_runs
-from inc2sat._base.text import in_quotes, plain
+from inc2sat._base.text import in_quotes, plain, text_of
 
 Values = Iterable[SupportsIndex | range]
 _REMEMBERED = 8  # recent lists of ranges, such as one calendar for each shift
-_MOST_BITS = 14_000  # Python prints integers of up to 4,300 digits
 MOST_VALUES = 1_000_000  # of an integer in a comparison that takes a clause for each of them
 WIDEST = 1 << 60  # an integer whose values span so much does not fit the graph
 
@@ -165,11 +164,6 @@ def negated_terms(terms: Terms) -> Terms:
 
 def total(terms: Terms, value_of: Callable[[IntVar], int]) -> int:
     return sum(factor * value_of(integer) for integer, factor in terms.items())
-
-
-def text_of(item: object) -> str:
-    """As `str`, but an integer with too many digits for that comes in hexadecimal."""
-    return hex(item) if isinstance(item, int) and item.bit_length() > _MOST_BITS else str(item)
 
 
 def sum_text(terms: Terms, constant: int) -> str:

@@ -27,6 +27,7 @@ from inc2sat._base.native import (
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch, Rows
 from inc2sat._engine.storage.literals import CAPACITY
 
+PROOF_FORMATS = ("lrat", "drup")
 _TEXT = (str, bytes, bytearray)
 _MOST_STEPS = 1_000_000
 _ITEMS_AT_ONCE = 1 << 15
@@ -342,3 +343,9 @@ def _unpack_rows(rows: Rows, view: Any, limit: int) -> None:
             for column in range(block.width):
                 rows.add(block.number(row * block.width + column))
             rows.end_row()
+
+
+@may_raise
+def check_proof_format(format: object) -> None:
+    if format not in PROOF_FORMATS:
+        raise InvalidValueError(f"the proof format must be 'drup' or 'lrat', not {shown(format)}")

@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from inc2sat._base.errors import InvalidValueError, shown
-
 Chain = tuple[list[int], list[int]]  # its literals, and the number of each step's clause
-FORMATS = ("lrat", "drup")
 
 
 class Refutation(NamedTuple):
@@ -23,11 +20,6 @@ class Refutation(NamedTuple):
             chains=[(chain, [numbers[step - 1] for step in steps]) for chain, steps in self.chains],
             clauses={numbers[number - 1]: clause for number, clause in self.clauses.items()},
         )
-
-
-def check_format(format: object) -> None:
-    if format not in FORMATS:
-        raise InvalidValueError(f"the proof format must be 'drup' or 'lrat', not {shown(format)}")
 
 
 def proof_lines(

@@ -31,6 +31,7 @@ from inc2sat._base.intake import (
     as_sample_size,
     as_variable_limit,
     as_variables,
+    check_proof_format,
 )
 from inc2sat._base.native import (
     Big,
@@ -50,7 +51,6 @@ from inc2sat._engine.query.consequences import EVERYTHING, equal_literals
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs, to_dimacs
 from inc2sat._engine.transfer import export_clauses
-from inc2sat._explain.refutation import check_format
 from inc2sat._front.backend import Backend, remove_batch, remove_newest
 from inc2sat._front.explanation import Explanation
 from inc2sat._front.pickling import State, attributes_of, new_object, pack, unpack
@@ -455,7 +455,7 @@ class BaseSolver:
         >>> Solver([[1], [-1]]).get_proof("lrat")
         ['3 1 0 1 0', '4 0 3 2 0']
         """
-        check_format(format)
+        check_proof_format(format)
         backend = self._claim()
         try:
             return None if backend.has_model() else backend.proof(format)

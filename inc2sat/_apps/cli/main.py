@@ -15,13 +15,13 @@ from inc2sat._apps.cli import commands
 from inc2sat._apps.cli.loading import identity
 from inc2sat._apps.cli.output import describe, report
 from inc2sat._base.clock import as_time_limit
+from inc2sat._base.intake import PROOF_FORMATS
 from inc2sat._files.reader import DEFAULT_MAX_VARS, FORMATS, HIGHEST_MAX_VARS
 
 _EXITS = (
     "Exit status: 10 satisfiable, 20 unsatisfiable, 1 an error, 2 bad usage. "
     "At the time limit, solve and analyze give 0, and explain and backbone give 1."
 )
-_PROOF_FORMATS = ("lrat", "drup")
 _HIGHEST_PORT = 65535
 _MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
 
@@ -126,7 +126,7 @@ def _parser() -> argparse.ArgumentParser:
 
     option = command("solve", "print the verdict and a model").add_argument
     option("--proof", metavar="OUT", help="if unsatisfiable, write a proof here")
-    option("--proof-format", choices=_PROOF_FORMATS, help="default: lrat, or drup with --search")
+    option("--proof-format", choices=PROOF_FORMATS, help="default: lrat, or drup with --search")
     option("--json", action="store_true", help="print one JSON object an answer")
     option("--quiet", action="store_true", help="print only the verdict: no model, no progress")
     option("--one-line", action="store_true", help="print the whole model on one v line")

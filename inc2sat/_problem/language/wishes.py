@@ -15,7 +15,6 @@ from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import (
     Boolean,
     Condition,
-    as_condition,
     as_conditions,
     check_owner,
 )
@@ -30,8 +29,6 @@ _LARGEST_TOTAL = 2**62 - 1  # which is where the integers of CP-SAT end
 
 def as_wishes(wishes: Wishes, look_up: Callable[[Any], Condition | Sum]) -> list[Condition]:
     """Return some conditions, or those that give each key of a mapping its value or bounds."""
-    if type(wishes) is list or type(wishes) is tuple:
-        return list(map(as_condition, wishes))
     if not hasattr(wishes, "items") or _holds_conditions(wishes):
         return as_conditions(wishes)
     items = list(wishes.items())

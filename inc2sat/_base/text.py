@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 
 _MOST_COMPARED = 200  # names, and characters of each, when looking for the nearest
@@ -44,6 +45,18 @@ def appearance(text: str) -> str:
 
         text = normalize("NFC", "".join(char for char in text if category(char) != "Cf"))
     return " ".join(text.split())
+
+
+def distinct_names(given: dict[int, str], variables: int) -> list[str]:
+    """Return a name for each variable. Where several would share one, add their numbers."""
+    names = [given.get(number, f"x{number}") for number in range(1, variables + 1)]
+    counts = Counter(names)
+    for index, name in enumerate(names):
+        if counts[name] > 1:
+            names[index] = f"{name} (variable {index + 1})"
+            while names[index] in counts:
+                names[index] += "'"
+    return names
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from typing import Any as Anything
 
 from inc2sat._base.errors import InvalidValueError, shown
 from inc2sat._base.intake import as_batch
+from inc2sat._base.text import distinct_names
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE
 from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._front.solvers import MAX_VARS, BaseSolver
@@ -23,7 +23,7 @@ def booleans_and_rules(
         batch = formula._export()
     else:
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)
-    names = _distinct_names(getattr(formula, "names", {}), batch.variables)
+    names = distinct_names(getattr(formula, "names", {}), batch.variables)
     booleans = [Boolean(owner, BoolVar(name, index)) for index, name in enumerate(names)]
     if batch.first_long != NO_LONG_CLAUSE and not searches:
         clause = batch.clause(batch.first_long)
@@ -33,15 +33,3 @@ def booleans_and_rules(
     clauses = map(tuple, map(batch.clause, range(batch.count)))
     rules: list[Rule] = [ClauseRule(owner, booleans, clause) for clause in clauses]
     return dict(zip(names, booleans, strict=True)), rules
-
-
-def _distinct_names(given: dict[int, str], variables: int) -> list[str]:
-    """Return a name for each variable. Where several would share one, add their numbers."""
-    names = [given.get(number, f"x{number}") for number in range(1, variables + 1)]
-    counts = Counter(names)
-    for index, name in enumerate(names):
-        if counts[name] > 1:
-            names[index] = f"{name} (variable {index + 1})"
-            while names[index] in counts:
-                names[index] += "'"
-    return names

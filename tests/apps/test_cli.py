@@ -11,6 +11,7 @@ import pexpect
 import pytest
 
 import inc2sat
+from inc2sat._apps.cli.main import main
 from support import oracles
 from support.checks import drup_is_valid
 from support.formulas import chain, dimacs
@@ -115,6 +116,88 @@ def test_backbone():
         == "b 1\nb 3\nb -4\nb 0\n"
     )
     assert cli("backbone", ROTA, "--assume=1").returncode == 20
+
+
+NAMED = ["rain", "wet road", "red, dark", "Bob's van", "Ann's van", "2", "-ish", "twin", "twin"]
+NAMED += ["x1", "1,2", "急ぎ\x1b[0m", '"big"']
+NAMES = "".join(f"c {number} {name}\n" for number, name in enumerate(NAMED, 1)) + "p cnf 15 0\n"
+
+
+def run_on_names(tmp_path, capsys, *words):
+    (tmp_path / "names.cnf").write_text(NAMES, encoding="utf-8")
+    status = main([words[0], str(tmp_path / "names.cnf"), *words[1:]])
+    return status, *capsys.readouterr()
+
+
+@pytest.mark.parametrize(
+    ("text", "literals"),
+    [
+        ("rain", [1]),
+        ("-rain", [-1]),
+        (" ~rain , !wet road,,14 -15", [-1, -2, 14, -15]),
+        ("red, dark", [3]),
+        ("-red, dark", [-3]),
+        ("""1, -"red, dark" ,'wet road'""", [1, 2, -3]),
+        ("Bob's van,-Ann's van", [4, -5]),
+        ('2,-"2"', [2, -6]),
+        ("-ish", [7]),
+        ("!-ish", [-7]),
+        ("x1,-x14", [10, -14]),
+        ("1,2", [1, 2]),
+        ('"1,2"', [11]),
+        ("+1 -2,\t003", [1, -2, 3]),
+        ("急ぎ\x1b[0m", [12]),
+        ('1,-"big"', [1, -13]),
+        ("", []),
+    ],
+)
+def test_assumptions_by_name(tmp_path, capsys, text, literals):
+    printed = "".join(f"b {literal}\n" for literal in [*literals, 0])
+    for words in (["--assume", text], [f"--assume={text}"]):
+        assert run_on_names(tmp_path, capsys, "backbone", *words) == (10, printed, "")
+
+
+@pytest.mark.parametrize("command", ["solve", "explain", "backbone"])
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("1,-wet raod", "no variable is named 'wet raod'; did you mean 'wet road'?"),
+        ("twin", "'twin' names the variables [8, 9]: use a number"),
+        ("\x1b[2J", "no variable is named '\\x1b[2J'; put commas between names"),
+        ('"rain', "did you mean 'rain'?"),
+        ("rain,-", "no variable is named ''"),
+        ("rain,0", "0 is not a literal"),
+        ("x99999999999", "beyond --max-vars"),
+        ("9" * 5000, "no variable is named"),
+    ],
+    ids=lambda each: ascii(each[:20]),
+)
+def test_a_name_that_cannot_be_assumed(tmp_path, capsys, command, text, words):
+    status, output, errors = run_on_names(tmp_path, capsys, command, f"--assume={text}")
+    assert (status, output) == (2, "") and errors.startswith("inc2sat: error: --assume: ")
+    assert words in errors and errors.count("\n") == 1
+
+
+def test_names_mean_what_their_numbers_do(tmp_path):
+    for command, *flags in (["explain"], ["solve", "--json", "--proof=-"], ["solve", "--search"]):
+        named = cli(command, ROTA, *flags, "--assume=Ann on Sunday", "--assume=Stocktake on Sunday")
+        numbered = cli(command, ROTA, *flags, "--assume=2,6")
+        assert (named.returncode, named.stdout) == (20, numbered.stdout)
+    queries = "p inccnf\nc 1 rain\n-1 2 0\na 2 0\na -2 0\n"
+    result = cli("solve", "-", "--assume=rain", input=queries)
+    assert result.stdout == "s SATISFIABLE\ns UNSATISFIABLE\n"
+    assert "the file names none" in cli("solve", "-", "--assume=rain", input="1 0").stderr
+
+
+def test_backbone_as_json(tmp_path, capsys):
+    _, output, _ = run_on_names(tmp_path, capsys, "backbone", "--json", "--assume=-2,6,9,12,14,20")
+    forced = {"wet road": False, "2": True, "twin (variable 9)": True, NAMED[11]: True}
+    forced |= {"x14": True, "x20": True}
+    assert json.loads(output) == {"satisfiable": True, "forced": forced} and "\x1b" not in output
+    result = cli("backbone", ROTA, "--json", "--assume=1")
+    assert (result.returncode, result.stdout) == (20, '{"satisfiable": false, "forced": null}\n')
+    ours, analyzed = (json.loads(cli(x, ROTA, "--json").stdout) for x in ("backbone", "analyze"))
+    assert ours["forced"] == analyzed["forced"]
 
 
 def assert_one_line(result, text):

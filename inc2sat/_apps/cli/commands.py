@@ -13,9 +13,10 @@ from typing import Any
 import inc2sat
 from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.loading import load, new_solver, open_problem, reading
+from inc2sat._apps.cli.names import Names, as_numbers
 from inc2sat._apps.cli.output import report, status_line
-from inc2sat._base.errors import TimeLimitError
-from inc2sat._base.text import counted
+from inc2sat._base.errors import InvalidValueError, TimeLimitError
+from inc2sat._base.text import counted, distinct_names
 from inc2sat._files.formula import checked_model, line_of, proof_for_file, with_names_and_lines
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
@@ -28,10 +29,39 @@ _LITERALS_AT_ONCE = 8192
 _FIRST_LOOK = 1  # seconds; a harder problem is left to the page, which shows progress
 
 
+def check_assumed(literals: list[int], max_vars: int) -> None:
+    for literal in literals:
+        if literal == 0:
+            raise argparse.ArgumentTypeError("--assume: 0 is not a literal; write, say, 1,-2")
+        if abs(literal) > max_vars:
+            raise argparse.ArgumentTypeError(
+                f"--assume: literal {literal} is beyond --max-vars={max_vars}"
+            )
+
+
+def _assumed(arguments: argparse.Namespace, formula: Formula) -> list[int]:
+    """Return the literals of `--assume`. The file's names are read only if it uses any."""
+    literals: list[int] = []
+    names = None
+    for text in arguments.assume:
+        numbers = as_numbers(text)
+        if numbers is None:
+            advice = "put commas between names" if formula.names else "the file names none"
+            names = names or Names(formula.names, advice)
+            try:
+                numbers = names.listed(text)
+            except InvalidValueError as error:
+                raise argparse.ArgumentTypeError(f"--assume: {error}") from None
+        literals += numbers
+    check_assumed(literals, arguments.max_vars)
+    return literals
+
+
 def solve(arguments: argparse.Namespace) -> int:
     started = time.perf_counter()
     solver = new_solver(arguments)
     verdict: bool | None = False
+    assumed: list[int] | None = None
     with reading(arguments.file, arguments) as (reader, progress):
         for formula, query in reader.parts():
             if arguments.proof and (reader.format == "icnf" or reader.is_series):
@@ -49,14 +79,16 @@ def solve(arguments: argparse.Namespace) -> int:
                 continue
             if reader.is_series:
                 solver = new_solver(arguments)
+            if assumed is None or reader.is_series:
+                assumed = _assumed(arguments, formula)
             progress.solving()
             solver.append_formula(formula)
             try:
-                verdict = solver.solve(arguments.assume + (query or []))
+                verdict = solver.solve(assumed + (query or []))
             except TimeLimitError:
                 verdict = None
             progress.clear()
-            _answer(solver, Part(formula, query), verdict, arguments, started)
+            _answer(solver, Part(formula, query), assumed, verdict, arguments, started)
     if arguments.proof and verdict:
         report("warning", f"satisfiable, so no proof was written to {arguments.proof}")
     return _STATUSES[verdict]
@@ -65,15 +97,16 @@ def solve(arguments: argparse.Namespace) -> int:
 def _answer(
     solver: Solver | Search,
     part: Part,
+    assumed: list[int],
     verdict: bool | None,
     arguments: argparse.Namespace,
     started: float,
 ) -> None:
     if arguments.proof and verdict is False:
-        _save_proof(solver, part.formula, arguments)
+        _save_proof(solver, part.formula, assumed, arguments)
     model = None
     if verdict and not arguments.quiet and (arguments.json or part.query is None):
-        model = checked_model(part.formula, solver, arguments.assume + (part.query or []))
+        model = checked_model(part.formula, solver, assumed + (part.query or []))
     stats = _stats(solver, started) if arguments.stats else {}
     if arguments.json:
         _print_json(solver, verdict, stats, arguments.quiet)
@@ -113,11 +146,13 @@ def _print_json(
     print(json.dumps(answer | ({"stats": stats} if stats else {})))
 
 
-def _save_proof(solver: Solver | Search, formula: Formula, arguments: argparse.Namespace) -> None:
+def _save_proof(
+    solver: Solver | Search, formula: Formula, assumed: list[int], arguments: argparse.Namespace
+) -> None:
     if arguments.search:
         lines = solver.get_proof() or []
     else:
-        lines = proof_for_file(formula, solver, arguments.proof_format or "lrat", arguments.assume)
+        lines = proof_for_file(formula, solver, arguments.proof_format or "lrat", assumed)
     _write(arguments.proof, "\n".join(lines) + "\n")
 
 
@@ -130,10 +165,11 @@ def _write(path: str, text: str) -> None:
 
 def explain(arguments: argparse.Namespace) -> int:
     solver, formula, _ = load(arguments.file, arguments)
-    solver.solve(arguments.assume)
+    assumed = _assumed(arguments, formula)
+    solver.solve(assumed)
     explanation = solver.explain(minimal=arguments.minimal)
     if explanation is None:
-        under = " under these assumptions" if arguments.assume else ""
+        under = " under these assumptions" if assumed else ""
         print(f"The formula is satisfiable{under}, so there is nothing to explain.")
         return _SATISFIABLE
     explanation = with_names_and_lines(formula, explanation)
@@ -147,12 +183,26 @@ def explain(arguments: argparse.Namespace) -> int:
 
 
 def backbone(arguments: argparse.Namespace) -> int:
-    forced = load(arguments.file, arguments)[0].backbone(arguments.assume)
-    if forced is None:
+    solver, formula, _ = load(arguments.file, arguments)
+    forced = solver.backbone(_assumed(arguments, formula))
+    if arguments.json:
+        _print_forced(forced, formula)
+    elif forced is None:
         print("s UNSATISFIABLE")
-        return _UNSATISFIABLE
-    print("b", "\nb ".join(map(str, [*forced, 0])))
-    return _SATISFIABLE
+    else:
+        print("b", "\nb ".join(map(str, [*forced, 0])))
+    return _STATUSES[forced is not None]
+
+
+def _print_forced(forced: list[int] | None, formula: Formula) -> None:
+    """Print them with the keys and the names that `analyze --json` gives."""
+    import json
+
+    values = None
+    if forced is not None:
+        names = distinct_names(formula.names, max([0, formula.nof_vars(), *map(abs, forced)]))
+        values = {names[abs(literal) - 1]: literal > 0 for literal in forced}
+    print(json.dumps({"satisfiable": forced is not None, "forced": values}))
 
 
 def analyze(arguments: argparse.Namespace) -> int:

@@ -13,6 +13,7 @@ from functools import partial
 import inc2sat
 from inc2sat._apps.cli import commands
 from inc2sat._apps.cli.loading import identity
+from inc2sat._apps.cli.names import as_numbers
 from inc2sat._apps.cli.output import describe, report
 from inc2sat._base.clock import as_time_limit
 from inc2sat._base.intake import PROOF_FORMATS
@@ -24,17 +25,6 @@ _EXITS = (
 )
 _HIGHEST_PORT = 65535
 _MOST_BOOLEANS = 2_000_000  # a variable of a `Problem` takes far more memory than a solver's
-
-
-def _assumptions(text: str) -> list[int]:
-    words = text.replace(",", " ").split()
-    for word in words:
-        digits = word[1:] if word[0] in "+-" else word
-        if not (digits.isascii() and digits.isdigit() and len(digits) < 20 and int(word)):
-            raise argparse.ArgumentTypeError(
-                f"{word!r} is not a literal; write, say, --assume=1,-2"
-            )
-    return list(map(int, words))
 
 
 def _number_up_to(most: int, text: str) -> int:
@@ -101,11 +91,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     asking.add_argument(
         "--assume",
-        type=_assumptions,
-        action="extend",
+        action="append",
         default=[],
-        metavar="1,-2",
-        help="literals that must hold",
+        metavar="1,-2,NAME",
+        help="literals that must hold, by number or by the file's names; - negates one",
     )
 
     parser = argparse.ArgumentParser(
@@ -137,7 +126,8 @@ def _parser() -> argparse.ArgumentParser:
     option("--dot", metavar="OUT", help="write a drawing in the DOT language")
     option("--svg", metavar="OUT", help="write a drawing as SVG (needs Graphviz)")
 
-    command("backbone", "print the literals that hold in every model")
+    option = command("backbone", "print the literals that hold in every model").add_argument
+    option("--json", action="store_true", help="print one JSON object, with the file's names")
 
     summary = "list core, dead and false-optional features, or what is forced"
     option = command("analyze", summary, _opening_flags()).add_argument
@@ -161,15 +151,17 @@ def _parser() -> argparse.ArgumentParser:
 def _arguments(words: Sequence[str]) -> argparse.Namespace:
     joined: list[str] = []
     for word in words:  # argparse would take the -1,2 of `--assume -1,2` for an option
-        if joined[-1:] == ["--assume"] and word[1:2].isdigit():
+        if joined[-1:] == ["--assume"] and word[:1] == "-" and word[1:2] not in ("", "-"):
             joined[-1] += f"={word}"
         else:
             joined.append(word)
     parser = _parser()
     arguments = parser.parse_args(joined)
-    for literal in getattr(arguments, "assume", ()):
-        if abs(literal) > arguments.max_vars:
-            parser.error(f"--assume: literal {literal} is beyond --max-vars={arguments.max_vars}")
+    try:
+        for text in getattr(arguments, "assume", ()):  # numbers need not wait for the file
+            commands.check_assumed(as_numbers(text) or [], arguments.max_vars)
+    except argparse.ArgumentTypeError as error:
+        parser.error(str(error))
     if arguments.search and arguments.skip_long_clauses:
         parser.error("--search keeps long clauses, so leave out --skip-long-clauses")
     if arguments.search and getattr(arguments, "proof_format", None) == "lrat":
@@ -209,6 +201,9 @@ def main(words: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         report("error", "interrupted")
         return 130
+    except argparse.ArgumentTypeError as error:
+        report("error", str(error))
+        return 2
     except (inc2sat.Error, OSError, MemoryError) as error:
         report("error", describe(error))
         _settle_output()

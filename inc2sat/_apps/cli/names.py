@@ -1,8 +1,7 @@
-"""The words of a line in the shell, and how they stand for literals by name or number."""
+"""The words of a line in the shell or of `--assume`, and the literals that they stand for."""
 
 from __future__ import annotations
 
-import difflib
 import re
 from typing import NamedTuple
 
@@ -13,6 +12,8 @@ WORD = re.compile(r"""(?:[^ \t\r\n"']+|"[^"]*"?|'[^']*'?)+""")  # its last quote
 _QUOTED = re.compile(r""""([^"]*)"?|'([^']*)'?""")
 NEGATIONS = "-~!"
 _NUMBER = re.compile(r"[x+]?([0-9]{1,18})")
+# What lies between two commas. Quotes count only round a whole name, so an apostrophe needs none.
+_ITEM = re.compile(r"""\s*(?:([-~!]?)(?:"([^"]*)"|'([^']*)')\s*(?![^,])|[^,]+)""")
 _MOST_COMPARED = 20_000  # names, when looking for a suggestion
 _LONGEST_COMPARED = 200
 
@@ -37,6 +38,13 @@ def split(line: str) -> list[Word]:
     return list(map(as_word, WORD.findall(line)))
 
 
+def as_numbers(text: str) -> list[int] | None:
+    """Return the integers of a list with commas or spaces, or None if it has anything else."""
+    words = text.replace(",", " ").split()
+    digits = (word[word[0] in "+-" :] for word in words)
+    return list(map(int, words)) if all(_is_number(x) and len(x) < 20 for x in digits) else None
+
+
 def as_typed(text: str, always_quoted: bool = False) -> str:
     if not (always_quoted or re.search(r"""[\s"']""", text)):
         return text
@@ -49,7 +57,8 @@ class Names:
     Digits are a number unless they are in quotes and some variable has that name.
     """
 
-    def __init__(self, names: dict[int, str]) -> None:
+    def __init__(self, names: dict[int, str], advice: str = "make one with: new NAME") -> None:
+        self._advice = advice  # for an unknown name that is near no other
         self.by_variable: dict[int, str] = {}
         self._variables: dict[str, list[int]] = {}  # by appearance; a file may use one name twice
         for variable, name in names.items():
@@ -94,6 +103,28 @@ class Names:
                 variable = self._variable(name)
         return -variable if negated else variable
 
+    def listed(self, text: str) -> list[int]:
+        """Return the literals of a list with commas, or of one name that may have commas itself."""
+        whole = text.strip()
+        if "," in whole and self._knows(whole):
+            return [self.literal(Word(whole, whole))]
+        literals = []
+        for found in _ITEM.finditer(text):
+            item = found[0].strip()
+            numbers = as_numbers(item)
+            if numbers is not None:
+                literals += numbers
+            elif found[1] is None or self._knows(item):
+                literals.append(self.literal(Word(item, item)))
+            else:
+                literals.append(self.literal(Word(item, found[1] + (found[2] or found[3] or ""))))
+        return literals
+
+    def _knows(self, text: str) -> bool:
+        """Whether a text is a variable's name, with or without a sign before it."""
+        names = text, text[text[:1] in NEGATIONS :]
+        return any(appearance(name) in self._variables for name in names)
+
     def _variable(self, name: str) -> int:
         variables = self._variables.get(appearance(name)) or self._refuse(name)
         variables = [each for each in variables if self.by_variable[each] == name] or variables
@@ -104,10 +135,12 @@ class Names:
         return variables[0]
 
     def _refuse(self, name: str) -> list[int]:
+        import difflib  # late, as it is slow to load
+
         known = [each for each in self._variables if len(each) <= _LONGEST_COMPARED]
         close = difflib.get_close_matches(name[:_LONGEST_COMPARED], known[:_MOST_COMPARED], 3)
         advice = " or ".join(map(in_quotes, close))
-        advice = f"did you mean {advice}?" if close else "make one with: new NAME"
+        advice = f"did you mean {advice}?" if close else self._advice
         raise InvalidValueError(f"no variable is named {in_quotes(name)}; {advice}")
 
     def word(self, literal: int, quoted: bool = False) -> str:

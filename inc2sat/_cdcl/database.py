@@ -22,7 +22,14 @@ from inc2sat._base.native import (
 )
 from inc2sat._cdcl.fallback import FallbackSolver
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, ClauseStack, edge_count, edge_of
+from inc2sat._engine.storage.clauses import (
+    NO_CLAUSE,
+    NO_EDGE,
+    ClauseStack,
+    clause_of,
+    edge_count,
+    edge_of,
+)
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, literal_count
 
@@ -290,9 +297,10 @@ class _Implications:
         while edge != NO_EDGE:
             if self._size >= self._room:
                 self._make_room(2 * self._room + 64)
-            implied = self._implied[self._size]
-            implied.target, implied.edge = self._graph.clauses.target(edge), edge
-            self._size += 1
+            if not self._graph.clauses.is_gone(clause_of(edge)):
+                implied = self._implied[self._size]
+                implied.target, implied.edge = self._graph.clauses.target(edge), edge
+                self._size += 1
             edge = self._graph.edges.next_in_list(edge)
 
 

@@ -19,12 +19,14 @@ from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, variable_of
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.insertion import Insertion
 from inc2sat._engine.update.region import FullPass, Region
 from inc2sat._engine.update.removal import ClauseIndex, Removal
+from inc2sat._engine.update.splitting import Sweep
 
 # Roughly what all tables together take.
 _BYTES_A_VARIABLE = 176
@@ -48,7 +50,10 @@ class Engine:
         self._region = Region(self.graph, self.merges)
         self._insertion = Insertion(self.graph, self.journal, self._region, self.budget)
         self._full_pass = FullPass(self.graph, self.journal, self._region)
-        self.admission = Admission(self.graph, self.budget, self._insertion, self._full_pass)
+        self._sweep = Sweep(self.graph, self._region, self.budget)
+        self.admission = Admission(
+            self.graph, self.budget, self._insertion, self._full_pass, self._sweep
+        )
         self._removal: Removal | None = None  # made when it is first needed
         self.version: Long = 0  # counts the changes to the clauses
         self.epoch: Long = 0  # counts all changes that outdate the last answer, even to the model
@@ -67,13 +72,11 @@ class Engine:
         return variable_of(from_dimacs(number)) <= self.graph.nodes.variables
 
     def count_clauses(self) -> int:
-        return self._clauses.count - self._clauses.holes
+        return self._clauses.count - self._clauses.count_removed()
 
     def work_done(self) -> tuple[int, int, int, int]:
         """Return the edges scanned, the region passes, the full passes and the positions moved."""
-        regions = self._insertion.reorder.passes
-        if self._removal is not None:
-            regions += self._removal.regrouping.passes
+        regions = self._insertion.reorder.passes + self._sweep.regrouping.passes
         return self.graph.scanned, regions, self._full_pass.passes, self.graph.order.relabelled
 
     # Room.
@@ -96,6 +99,8 @@ class Engine:
         self.merges.reserve(variables, clauses)
         self._region.reserve(variables, clauses)
         self._insertion.reserve(variables, clauses)
+        if self._removal is not None:
+            self._sweep.reserve(variables, clauses)
         self._variable_room, self._clause_room = variables, clauses
 
     @may_raise
@@ -234,6 +239,7 @@ class Engine:
     @may_raise
     def make_true(self, literals: list[int]) -> None:
         """Move the standing model so that some literals hold, given that a model has them all."""
+        self.sweep()
         self._begin()
         for literal in literals:
             self._insertion.flip.make_true(self.graph.find(literal))
@@ -254,7 +260,9 @@ class Engine:
         for closing in range(level + count, level, -1):
             self.merges.undo_level(closing, kept)
         for clause in range(newest, kept, -1):
-            if not self._clauses.is_removed(clause):
+            if self._clauses.is_gone(clause):
+                self.graph.drop_gone(clause)
+            elif not self._clauses.is_hole(clause):
                 self._drop_newest(clause)
         self.backbone.cut(kept)
         self.propagated.cut(kept)
@@ -278,8 +286,9 @@ class Engine:
     def remove(self, clause: int) -> bool:
         """Remove a clause that no trail depends on; return whether the formula is satisfiable."""
         if self._removal is None:
+            self._sweep.reserve(self._variable_room, self._clause_room)
             self._removal = Removal(
-                self.graph, self._region, self.paths, self.budget, self.admission
+                self.graph, self.merges, self.paths, self._sweep, self.admission
             )
         self._removal.reserve(clause)
         self._begin()
@@ -290,18 +299,38 @@ class Engine:
         self.propagated.pass_over(self._clauses.count)
         return self._commit(True)
 
+    # Tidying up. None of this changes the clauses, the model or the last answer.
+
+    def sweep(self) -> None:
+        """Take the gone clauses out, so that the graph is that of the clauses in force."""
+        if self._clauses.gone.size:
+            self._begin()
+            self._sweep.run(self.admission.admitted)
+            self.is_changing = self._is_in_transaction
+
+    def refresh(self, roots: Ints) -> bool:
+        """Take the gone clauses out of some components, or return False if they have none."""
+        for index in range(roots.size):
+            if self.graph.may_fall_apart(roots.at(index)):
+                self._begin()
+                self._sweep.refresh(roots, self.admission.admitted)
+                self.is_changing = self._is_in_transaction
+                return True
+        return False
+
     def has_many_holes(self) -> bool:
-        """Whether there are enough holes to pay for `compact`."""
+        """Whether enough clauses have been removed to pay for `compact`."""
         size = self.budget.floor + self._clauses.count + self._clauses.level()
-        return 2 * self._clauses.holes > size
+        return 2 * self._clauses.count_removed() > size
 
     @may_raise
     def compact(self) -> None:
         """Number the clauses 1, 2, 3 and so on, in time linear in clauses and scopes."""
+        self.sweep()
         numbers, compacted = self._clauses.new_numbers(), self._clauses.compacted(self._clause_room)
         self._begin()
         for clause in range(1, self.admission.listed + 1):
-            if not self._clauses.is_removed(clause):
+            if not self._clauses.is_hole(clause):
                 self.graph.edges.renumber(clause, numbers, compacted)
         self.merges.renumber(numbers)
         self.index.reset()
@@ -311,7 +340,7 @@ class Engine:
             self._removal.witness.forget()
         self.admission.renumber(numbers)
         self._clauses.become(compacted)
-        self.is_changing = False  # no commit, since the last answer still stands
+        self.is_changing = False
 
 
 def _room(needed: Long, room: Long) -> Long:

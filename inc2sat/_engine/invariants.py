@@ -24,8 +24,9 @@ from inc2sat._engine.storage.literals import (
 def check_invariants(engine: Engine) -> None:
     """Raise `AssertionError` if any invariant is broken."""
     clauses = engine.graph.clauses
-    live = [clause for clause in range(1, clauses.count + 1) if not clauses.is_removed(clause)]
+    live = [clause for clause in range(1, clauses.count + 1) if not clauses.is_hole(clause)]
     _check_stack(engine, live)
+    _check_gone(engine, live)
     _check_order(engine.graph)
     _check_components(engine.graph)
     _check_edges(engine, live)
@@ -52,6 +53,18 @@ def _check_stack(engine: Engine, live: list[int]) -> None:
     units = {clauses.units.at(index) for index in range(clauses.units.size)}
     short = {clause for clause in live if len(clauses.as_dimacs(clause)) < 2}
     _promise(units.intersection(live) == short, "units are listed")
+
+
+@may_raise
+def _check_gone(engine: Engine, live: list[int]) -> None:
+    graph, clauses = engine.graph, engine.graph.clauses
+    gone = [clause for clause in live if clauses.is_gone(clause)]
+    listed = sorted([clauses.gone.at(index) for index in range(clauses.gone.size)])
+    _promise(gone == listed, "gone clauses are listed")
+    for clause in gone:
+        _promise(engine.is_satisfiable(), "no clause is gone during a conflict")
+        is_stale: bool = graph.components.is_stale(graph.find(clauses.first(clause)))
+        _promise(is_stale and graph.is_inner(clause), "a gone clause lies in a stale component")
 
 
 @may_raise
@@ -150,7 +163,7 @@ def _check_merges(engine: Engine, live: list[int]) -> None:
     for variable in _checked_ledger(merges.pieces, levels):
         _promise(not graph.components.is_root(positive(variable)), "recorded pieces are attached")
     recorded = _checked_ledger(merges.clauses, levels)
-    _promise(recorded.issubset(live), "a merge's clauses are in force")
+    _promise(recorded.issubset(live), "a merge's clauses are listed")
     for clause in live:
         if clause <= engine.admission.admitted and graph.is_inner(clause):
             level = merges.level_made_inner(clause)

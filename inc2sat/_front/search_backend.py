@@ -286,6 +286,7 @@ def _implied_by(
     search: SearchEngine, is_sat: bool, assumptions: list[int], since: Any
 ) -> list[int] | None:
     is_met: bool = is_sat and can_hold(search.decider, assumptions)
+    search.engine.sweep()
     return search.units.listed(assumptions, since) if is_met else None
 
 

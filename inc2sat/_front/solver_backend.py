@@ -136,7 +136,7 @@ class SolverBackend(Backend):
 
     def proof(self, format: str) -> list[str]:
         engine = self.engine
-        if engine.graph.clauses.holes:
+        if engine.graph.clauses.count_removed():
             engine.compact()
         refutation = chain_refutation(engine, self.core(), 0)
         return proof_lines(refutation, format, engine.count_clauses(), self._answer.assumptions())
@@ -192,6 +192,7 @@ class SolverBackend(Backend):
         return self._explanation(chain_refutation(self.engine, aside.core(aside.walk), number))
 
     def enumerator(self, assumptions: list[int], variables: list[int] | None) -> object:
+        self.engine.sweep()
         forced = self.backbone(assumptions, EVERYTHING)
         self.engine.reserve(variables[-1] if variables else 0, 0)
         return None if forced is None else Enumeration(self.engine.graph, forced, variables)
@@ -202,6 +203,7 @@ class SolverBackend(Backend):
 
     def random_model(self, assumptions: list[int], rng: Any) -> list[int]:
         self.engine.graph.clock.check()
+        self.engine.sweep()
         return RandomModel(self.engine.graph).draw(assumptions, rng)
 
     # The whole state.

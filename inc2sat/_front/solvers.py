@@ -774,6 +774,7 @@ class Solver(BaseSolver):
             _require_model(backend, backend.engine.is_satisfiable())
             if not backend.engine.knows(number):
                 return number
+            backend.engine.sweep()
             return to_dimacs(backend.engine.graph.find(from_dimacs(number)))
         finally:
             self._claimed = False
@@ -790,6 +791,7 @@ class Solver(BaseSolver):
         backend = self._claim()
         try:
             _require_model(backend, backend.engine.is_satisfiable())
+            backend.engine.sweep()
             return equal_literals(backend.engine.graph)
         finally:
             self._claimed = False

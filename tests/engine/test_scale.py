@@ -93,7 +93,8 @@ def test_a_small_batch_starts_no_full_pass_where_many_variables_remain():
 def test_removal_runs_tarjan_on_one_component_at_most():
     solver = Solver([*chain(1, 50), [-50, 1], *chain(50, LARGE // 10)])
     assert work(solver, lambda: solver.remove_clause([-500, 501])) == (0, 0, 0)
-    scanned, regions, full = work(solver, lambda: solver.remove_clause([-7, 8]))
+    assert work(solver, lambda: solver.remove_clause([-7, 8])) == (0, 0, 0)
+    scanned, regions, full = work(solver, solver.components)
     assert scanned < 200 and (regions, full) == (1, 0) and solver.components() == []
 
 

@@ -7,6 +7,8 @@ the larger keeps them logarithmic.
 
 A component's variables also form a ring, in which each subtree is a stretch that ends with its top.
 The root's newest child comes first after the root.
+
+A component is *stale* if it may hold a gone clause, without which it could fall apart.
 """
 
 from __future__ import annotations
@@ -25,9 +27,10 @@ from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, positive, sign_of, variable_of
 from inc2sat._engine.storage.nodes import Nodes
 
-# What a root has in place of a parent. A literal, and so a real parent, is above both.
+# What a root has in place of a parent. A literal, and so a real parent, is above all three.
 _ALONE = 0
 _LEADS_OTHERS = -1
+_LEADS_STALE = -2
 
 
 @record
@@ -43,7 +46,7 @@ class Components:
         self._room: Long = 0
         # After `prepare_for_leaving`: by variable, the one before it in the ring, xor itself.
         self._before = Ints()
-        self._can_leave = False
+        self.can_leave = False
         self.has_merged = False  # whether any component has ever had two members
 
     def __dealloc__(self) -> None:
@@ -52,26 +55,32 @@ class Components:
     @may_raise
     def reserve(self, variables: Long) -> None:
         self._trees = grow_table(self._trees, variables + 1, False)
-        if self._can_leave:
+        if self.can_leave:
             self._before.reserve(variables + 1)
         self._room = variables
 
     @may_raise
     def prepare_for_leaving(self) -> None:
         """Start to keep the rings doubly linked, which taking single members out needs."""
-        if not self._can_leave:
-            self._before.reserve(self._room + 1)
-            for variable in range(1, self._nodes.variables + 1):
-                if not self.is_alone(positive(variable)):
-                    after = self.next_variable(variable)
-                    self._before.put(after, variable ^ after)
-            self._can_leave = True
+        self._before.reserve(self._room + 1)
+        for variable in range(1, self._nodes.variables + 1):
+            if not self.is_alone(positive(variable)):
+                after = self.next_variable(variable)
+                self._before.put(after, variable ^ after)
+        self.can_leave = True
 
     def is_root(self, literal: int) -> bool:
         return self._nodes.of(literal).parent <= _ALONE
 
     def is_alone(self, literal: int) -> bool:
         return self._nodes.of(literal).parent == _ALONE
+
+    def is_stale(self, root: int) -> bool:
+        return self._nodes.of(root).parent == _LEADS_STALE
+
+    def set_stale(self, root: int, is_stale: bool) -> None:
+        assert self.is_root(root) and not self.is_alone(root)
+        self._nodes.of(root).parent = _LEADS_STALE if is_stale else _LEADS_OTHERS
 
     def parent_of(self, literal: int) -> int:
         return negate_if(self._nodes.of(literal).parent, sign_of(literal))
@@ -100,8 +109,9 @@ class Components:
         """Join two components, of which `leader` stays the root."""
         assert self.is_root(piece) and self.is_root(leader)
         self.has_merged = True
+        kind: int = min(self._nodes.of(piece).parent, self._nodes.of(leader).parent, _LEADS_OTHERS)
         self._nodes.of(piece).parent = negate_if(leader, sign_of(piece))
-        self._nodes.of(leader).parent = _LEADS_OTHERS
+        self._nodes.of(leader).parent = kind
         self._trees[variable_of(leader)].descendants += self.size(piece)
         self._cross_rings(variable_of(piece), variable_of(leader))
 
@@ -111,8 +121,9 @@ class Components:
         assert self.is_root(leader)
         self._cross_rings(variable_of(piece), self._before_stretch(piece, leader))
         self._trees[variable_of(leader)].descendants -= self.size(piece)
-        self._make_root(leader)
-        self._make_root(piece)
+        kind: int = self._nodes.of(leader).parent
+        self._make_root(leader, kind)
+        self._make_root(piece, kind)
 
     def _before_stretch(self, piece: int, leader: int) -> int:
         """Return the variable that precedes a child's subtree in the ring.
@@ -120,7 +131,7 @@ class Components:
         That is the leader if the child is its newest, as it always is until a clause is removed.
         """
         variable = variable_of(piece)
-        if not self._can_leave:
+        if not self.can_leave:
             return variable_of(leader)
         newest = positive(self.next_variable(variable_of(leader)))
         while not self.is_root(self.parent_of(newest)):
@@ -137,24 +148,24 @@ class Components:
         while not self.is_root(literal):
             literal = self.parent_of(literal)
             self._trees[variable_of(literal)].descendants -= size
-        self._make_root(literal)
+        self._make_root(literal, self._nodes.of(literal).parent)
 
     def isolate(self, literal: int) -> None:
         """Make a literal a component of its own. Its descendants must be isolated too."""
         variable = variable_of(literal)
         self._cross_rings(self._before.at(variable) ^ variable, variable)
         self._trees[variable].descendants = 0
-        self._make_root(literal)
+        self._nodes.of(literal).parent = _ALONE
 
-    def _make_root(self, literal: int) -> None:
-        self._nodes.of(literal).parent = _LEADS_OTHERS if self.size(literal) > 1 else _ALONE
+    def _make_root(self, literal: int, kind: int) -> None:
+        self._nodes.of(literal).parent = kind if self.size(literal) > 1 else _ALONE
 
     def _cross_rings(self, one: int, other: int) -> None:
         """Swap two variables' successors, which joins two rings or parts one."""
         after_one, after_other = self.next_variable(one), self.next_variable(other)
         self._trees[one].ring = after_other ^ one
         self._trees[other].ring = after_one ^ other
-        if self._can_leave:
+        if self.can_leave:
             self._before.put(after_other, after_other ^ one)
             self._before.put(after_one, after_one ^ other)
 

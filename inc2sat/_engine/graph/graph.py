@@ -1,8 +1,9 @@
 """The implication graph, put together from its parts, and two kinds of records about its nodes.
 
-Invariant: the components are exactly the strongly connected components of the admitted clauses, and
-every linked edge rises in the order. True components stand after all false ones, so nothing true
-implies anything false, and the order is a model.
+Invariant: the components are exactly the strongly connected components of the admitted clauses, the
+gone ones among them, and every linked edge rises in the order. True components stand after all
+false ones, so nothing true implies anything false, and the order is a model. Each gone clause lies
+within a stale component.
 """
 
 from __future__ import annotations
@@ -66,6 +67,15 @@ class Graph:
         first, second = self.clauses.first(clause), self.clauses.second(clause)
         return self.find(negate(first)) == self.find(second)
 
+    def may_fall_apart(self, root: int) -> bool:
+        """Whether a component may owe some of its members to a gone clause."""
+        return self.components.is_stale(root) and self.clauses.gone.size > 0
+
+    def drop_gone(self, clause: int) -> None:
+        """Take a gone clause's edges out. The caller mends the components."""
+        self.edges.unlist(clause)
+        self.clauses.make_hole(clause)
+
     @may_raise
     def list_members(self, root: int, numbers: list[int]) -> None:
         """Append the DIMACS number of each literal in a component."""
@@ -93,9 +103,9 @@ class Graph:
 
     def isolate(self, literal: int) -> None:
         """Make a literal a true component of its own. Its descendants must be isolated too."""
+        self.order.set_aside(literal)  # first, so that no interruption finds the model changed
         self.components.isolate(literal)
         self.edges.note_isolated(literal)
-        self.order.set_aside(literal)
 
     # Speed only.
 

@@ -142,7 +142,9 @@ class Merges:
     def _release(self, clause: int, kept: int) -> None:
         """Drop the record of a clause that is inner no more, and link it again if it stays."""
         self.clauses.drop(clause)
-        if clause <= kept:
+        if self._graph.clauses.is_gone(clause):
+            self._graph.drop_gone(clause)
+        elif clause <= kept:
             self._graph.edges.unlist(clause)
             self._graph.edges.link(clause)
 

@@ -77,6 +77,14 @@ class Answer:
         return self._verdict
 
     def _can_all_hold(self) -> bool:
+        """A walk that has failed is right unless it has reached a stale component."""
+        while not self._walk_once():
+            is_sure: bool = self._dead != NO_LITERAL or not self._graph.clauses.gone.size
+            if is_sure or not self._engine.refresh(self.walk.reached.roots):
+                return False
+        return True
+
+    def _walk_once(self) -> bool:
         self._dead = NO_LITERAL
         self.walk.begin(NO_MARK)
         for index in range(self._assumed.size):
@@ -136,6 +144,7 @@ class Answer:
         """
         if not self._engine.is_satisfiable():
             return []
+        self._engine.sweep()
         if self._dead != NO_LITERAL:
             return [to_dimacs(self._dead)]
         spare.reserve(self._graph.nodes.variables)

@@ -56,6 +56,7 @@ class _Consequences:
         return by_variable(numbers) if len(numbers) > 1 else numbers
 
     def _implied_by(self, assumptions: list[int]) -> list[int]:
+        self._engine.sweep()
         self._implied.restart()
         for number in assumptions:
             self._implied.add_implied(self._graph.find(from_dimacs(number)), self._trail.mark)

@@ -50,6 +50,7 @@ class Forcing:
         self._removal_budget = self._budget.floor
         if trail.is_checkpoint(newest):
             return True
+        self._engine.sweep()
         trail.cut(min(newest, trail.done()))
         self._budget.renew(self._graph.nodes.variables + newest)
         has_fallen_back = False

@@ -181,6 +181,7 @@ def grant_wishes(engine: Engine, trial: TrialModel, wishes: list[int]) -> list[i
     What a granted wish flips follows from it and stays fixed, so nothing flips twice. The standing
     model moves only once all is decided, so an interruption changes nothing.
     """
+    engine.sweep()
     trial.restart()
     settled = trial.settled
     refused, granted = [], []

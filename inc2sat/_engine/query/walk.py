@@ -45,12 +45,16 @@ class Walk:
         return self._reach(root, self.reached.roots.size, True)
 
     def run(self) -> bool:
-        """Return whether all that was assumed can hold together."""
+        """Return whether all that was assumed can hold together, and flips no stale component."""
         graph, roots = self._graph, self.reached.roots
         index: Long = 0
         while index < roots.size:
             root = roots.at(index)
-            edge = NO_EDGE if self.holds(root) else graph.edges.first_out(root)
+            edge: int = NO_EDGE
+            if not self.holds(root):
+                if graph.may_fall_apart(root):
+                    return False
+                edge = graph.edges.first_out(root)
             while edge != NO_EDGE:
                 graph.clauses.prefetch(graph.edges.next_in_list(edge))
                 if not self._reach(graph.follow(edge), index, False):

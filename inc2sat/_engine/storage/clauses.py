@@ -5,6 +5,7 @@ not b -> a and not a -> b. Each edge is the other's *mirror* image, so an edge n
 its target: its source is the negation of its mirror's target.
 
 A removed clause leaves a *hole*, so that the others keep their numbers until `compacted` is used.
+Before it becomes a hole it may be *gone*: it is in force no more, but its edges are still listed.
 """
 
 from __future__ import annotations
@@ -62,6 +63,8 @@ class ClauseStack:
         self._edges = new_table(_Edge)
         self.count = 0  # the highest clause, holes counted
         self.holes = 0
+        self.gone = Ints()  # the gone clauses, in no special order
+        self._gone_places = Ints()  # by clause, its place in that list from 1, or else 0
         self.units = Ints()  # the clauses of one literal or none, oldest first; some are holes
         self._scopes = Ints()  # for each open scope, the last clause before it
         # The literals of each clause that has over two. Its edges hold a placeholder (x or not x).
@@ -76,6 +79,11 @@ class ClauseStack:
     def reserve(self, clauses: Long) -> None:
         self._edges = grow_table(self._edges, edge_count(clauses), True)
         self.units.reserve(clauses)
+
+    @may_raise
+    def reserve_gone(self, clauses: Long) -> None:
+        self.gone.reserve(clauses)
+        self._gone_places.reserve(clauses + 1)
 
     def edge(self, edge: int) -> _Edge:
         return self._edges[edge]
@@ -92,8 +100,17 @@ class ClauseStack:
     def second(self, clause: int) -> int:
         return self.target(edge_of(clause, 1))
 
-    def is_removed(self, clause: int) -> bool:
+    def is_hole(self, clause: int) -> bool:
         return self.first(clause) == _REMOVED
+
+    def is_gone(self, clause: int) -> bool:
+        return self.gone.size > 0 and self._gone_places.at(clause) > 0
+
+    def is_removed(self, clause: int) -> bool:
+        return self.is_hole(clause) or self.is_gone(clause)
+
+    def count_removed(self) -> int:
+        return self.holes + self.gone.size
 
     def is_empty(self, clause: int) -> bool:
         return self.first(clause) == NO_LITERAL
@@ -139,18 +156,31 @@ class ClauseStack:
         if first == second:
             self.units.append(self.count)
 
-    def remove(self, clause: int) -> None:
+    def remove(self, clause: int, stays_listed: bool) -> None:
         self._lost_first, self._lost_second = self.first(clause), self.second(clause)
         self._lost_clause = clause
+        if stays_listed:
+            self.gone.append(clause)
+            self._gone_places.put(clause, self.gone.size)
+        else:
+            self.make_hole(clause)
+
+    def make_hole(self, clause: int) -> None:
+        """Forget the literals of a removed clause, whose edges are in no list."""
         for side in range(2):
             self._edges[edge_of(clause, side)].target = _REMOVED
         self.holes += 1
+        if self.is_gone(clause):
+            place, last = self._gone_places.at(clause), self.gone.pop()
+            self.gone.put(place - 1, last)
+            self._gone_places.put(last, place)
+            self._gone_places.put(clause, 0)
 
     def truncate(self, kept: int) -> None:
-        """Drop the clauses after `kept`."""
+        """Drop the clauses after `kept`, none of which may be gone."""
         if self.holes:
             for clause in range(kept + 1, self.count + 1):
-                self.holes -= self.is_removed(clause)
+                self.holes -= self.is_hole(clause)
         self.count = kept
         while self.units.size and self.units.last() > kept:
             self.units.pop()
@@ -159,7 +189,7 @@ class ClauseStack:
         """Return the last clause that stays if the newest scope drops its trailing holes."""
         floor = self._scopes.last() if self._scopes.size else NO_CLAUSE
         clause = self.count
-        while clause > floor and self.is_removed(clause):
+        while clause > floor and self.is_hole(clause):
             clause -= 1
         return clause
 
@@ -198,21 +228,23 @@ class ClauseStack:
         self._lost_clause = NO_CLAUSE
 
     def rewind(self) -> None:
-        """Restore the clauses and scopes of the checkpoint. `holes` and `units` are left stale."""
+        """Restore the clauses and scopes of the checkpoint, but not their counts and lists."""
         self.count = self._safe_count
         self._scopes.resize(self._safe_level)
         if self._lost_clause != NO_CLAUSE:
             self._edges[edge_of(self._lost_clause, 0)].target = self._lost_first
             self._edges[edge_of(self._lost_clause, 1)].target = self._lost_second
+            if self.is_gone(self._lost_clause):
+                self._gone_places.put(self._lost_clause, 0)
 
-    # Closing the holes.
+    # Closing the holes, while no clause is gone.
 
     def new_numbers(self) -> Ints:
         """Return each clause's number once compacted. A hole gets that of the clause before it."""
         numbers = Ints()
         numbers.reserve(self.count + 1)
         for clause in range(1, self.count + 1):
-            numbers.put(clause, numbers.at(clause - 1) + (not self.is_removed(clause)))
+            numbers.put(clause, numbers.at(clause - 1) + (not self.is_hole(clause)))
         return numbers
 
     def compacted(self, room: Long) -> ClauseStack:
@@ -224,7 +256,7 @@ class ClauseStack:
             if level:
                 copy.open_scope()
             for clause in range(start, self.last_of_level(level) + 1):
-                if not self.is_removed(clause):
+                if not self.is_hole(clause):
                     copy.append(self.first(clause), self.second(clause))
                     literals = self.long_literals(clause)
                     if literals is not None:

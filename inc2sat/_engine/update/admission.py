@@ -3,7 +3,7 @@
 The graph holds a satisfiable prefix of the stack of clauses: the *admitted* ones. When the next
 clause, or the next batch, cannot be satisfied, it is parked, so that the conflict can be traced,
 and all later clauses wait outside the graph. The invariant thus survives until a pop or a removal
-lets them in.
+lets them in. A clause is refused only once no clause is gone, so every conflict is a real one.
 """
 
 from __future__ import annotations
@@ -13,20 +13,22 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
-from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, Budget, Outcome
+from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, STALE, Budget, Outcome
 from inc2sat._engine.update.insertion import Insertion
 from inc2sat._engine.update.region import FullPass
+from inc2sat._engine.update.splitting import Sweep
 
 
 class Admission:
     def __init__(
-        self, graph: Graph, budget: Budget, insertion: Insertion, full_pass: FullPass
+        self, graph: Graph, budget: Budget, insertion: Insertion, full_pass: FullPass, sweep: Sweep
     ) -> None:
         self._graph = graph
         self._clauses = graph.clauses
         self._budget = budget
         self._insertion = insertion
         self._full_pass = full_pass
+        self._sweep = sweep
         self.admitted = 0  # the last clause of the satisfiable prefix
         self.listed = 0  # the last clause that is linked or parked
         # While the formula is unsatisfiable: a literal that the listed clauses make equal to its
@@ -54,13 +56,25 @@ class Admission:
 
     def _add_up_to(self, last: int) -> Outcome:
         """Repair the affected region while the budget lasts, and then fall back on a full pass."""
-        outcome = self._insertion.add(last) if self._budget.remains() else OVER_BUDGET
+        outcome = self._insert(last) if self._budget.remains() else OVER_BUDGET
         if outcome == CONFLICT:
             self.conflict = self._graph.find(self._clauses.first(last))
         elif outcome == OVER_BUDGET:
+            self._sweep.run(self.admitted)
             outcome = self._full_pass.add(self.admitted, last)
             self.conflict = self._full_pass.conflict
         return outcome
+
+    def _insert(self, clause: int) -> Outcome:
+        """Add one clause, and try again for as long as gone clauses may be in its way."""
+        while True:
+            outcome = self._insertion.add(clause)
+            if outcome == STALE:
+                self._sweep.refresh(self._insertion.flip.stale, self.admitted)
+            elif outcome == CONFLICT and self._clauses.gone.size:
+                self._sweep.run(self.admitted)
+            else:
+                return outcome
 
     def _renew_budget(self, newest: int) -> None:
         size: Long = self._graph.nodes.variables + newest
@@ -71,13 +85,13 @@ class Admission:
 
     def _park_up_to(self, last: int) -> None:
         for clause in range(self.admitted + 1, last + 1):
-            if not self._clauses.is_removed(clause):
+            if not self._clauses.is_hole(clause):
                 self._graph.edges.park(clause)
 
     def readmit(self) -> None:
         """Try the clauses that conflicted, and those that wait, again. Go scope by scope."""
         for clause in range(self.admitted + 1, self.listed + 1):
-            if not self._clauses.is_removed(clause):
+            if not self._clauses.is_hole(clause):
                 self._graph.edges.unlist(clause)
         self.listed = self.admitted
         while self.listed == self.admitted < self._clauses.count:

@@ -8,6 +8,7 @@ Outcome = int
 DONE = 0
 CONFLICT = 1  # the clauses cannot be satisfied, and have been left out
 OVER_BUDGET = 2  # nothing is decided, and the invariant still holds without them
+STALE = 3  # likewise, since the flips that would satisfy them may follow from a gone clause
 
 
 def unlimited() -> Long:
@@ -27,7 +28,7 @@ class Budget:
         self._percent: Long = 50  # and beyond those, as a share of the size
         self._batch_floor: Long = 64  # a batch of fewer clauses is added one by one
         self._batch_percent: Long = 10  # and so is one below this share of the size
-        self._left: Long = 0  # edges
+        self.left: Long = 0  # edges
 
     @exposed
     def set_search_limit(self, floor: Long, percent: Long) -> None:
@@ -40,22 +41,22 @@ class Budget:
         self._batch_floor, self._batch_percent = floor, percent
 
     def renew(self, size: Long) -> None:
-        self._left = self.floor + size * self._percent // 100
+        self.left = self.floor + size * self._percent // 100
 
     def renew_for_component(self, members: Long) -> None:
         """Allow less for a removal, whose fallback is a pass over just one component."""
-        self._left = self.floor // 64 + members * self._percent // 100
+        self.left = self.floor // 64 + members * self._percent // 100
 
     def allow(self, edges: Long) -> None:
-        self._left = edges
+        self.left = edges
 
     def spend_on_batch(self, clauses: Long, size: Long) -> None:
         """Leave nothing if adding so many clauses one by one would cost more than a full pass."""
         if clauses >= self._batch_floor + size * self._batch_percent // 100:
-            self._left = 0
+            self.left = 0
 
     def spend(self, edges: int) -> None:
-        self._left -= edges
+        self.left -= edges
 
     def remains(self) -> bool:
-        return self._left > 0
+        return self.left > 0

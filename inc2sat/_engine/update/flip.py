@@ -3,24 +3,37 @@
 A literal can be made true unless it implies some x and also not x. All that it implies must then be
 true too, so the false components that it reaches are *flipped*. That is safe: a clause that loses a
 true literal is an edge out of a flipped component, so its other literal is true or flipped.
+
+No stale component is flipped, since some of its members may not need it.
 """
 
 from __future__ import annotations
 
+from inc2sat._base.native import Long
 from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate_if, variable_of
-from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, Budget, Outcome, unlimited
+from inc2sat._engine.update.budget import (
+    CONFLICT,
+    DONE,
+    OVER_BUDGET,
+    STALE,
+    Budget,
+    Outcome,
+    unlimited,
+)
 from inc2sat._engine.update.frontier import Frontier
 
 _ONLY_FALSE = 0  # the bound on positions that keeps a search among the false components
+_EDGES_A_GONE_CLAUSE = 16  # a race stops there, since one that a gone clause misleads can be long
 
 
 class Flip:
     def __init__(
         self, graph: Graph, journal: Journal, budget: Budget, one: Frontier, other: Frontier
     ) -> None:
+        self._graph = graph
         self._order = graph.order
         self._journal = journal
         self._budget = budget
@@ -28,6 +41,7 @@ class Flip:
         self._other = other
         self._newcomer = Ints()
         self._newcomer.reserve(1)
+        self.stale = one.opened  # after `STALE`, the roots that would have flipped
 
     def place(self, literal: int, value: bool) -> None:
         """Give an unplaced literal a value, and the highest position that this value allows."""
@@ -38,7 +52,7 @@ class Flip:
         self._order.insert(self._order.before(ENDS) if value else ENDS, self._newcomer)
 
     def make_true(self, root: int) -> None:
-        """Move the model so that a root holds, given that some model has it."""
+        """Move the model so that a root holds, given that a model has it and no clause is gone."""
         if not self._order.is_placed(root):
             self.place(root, True)
         elif not self._order.is_true(root):
@@ -47,30 +61,51 @@ class Flip:
             assert outcome == DONE
 
     def either(self, a: int, b: int) -> Outcome:
-        """Search from two false roots in turns; flip the first that can (Even, Itai, Shamir)."""
+        """Search from two false roots in turns; flip the first that can (Even, Itai, Shamir).
+
+        While any clause is gone, `CONFLICT` says only that no flip was found.
+        """
         one = self._one
         other = one if a == b else self._other
         one.start(a, _ONLY_FALSE)
         if other is not one:
             other.start(b, _ONLY_FALSE)
         self._race(one, other)
+        if not one.has_succeeded():
+            one, other = other, one
+        stale: Long = self._stale_members(one) if self._graph.clauses.gone.size else 0
+        if stale:  # the other one may cost less to refresh, or nothing
+            self._race(other, other)
+            if other.has_succeeded() and self._stale_members(other) < stale:
+                one, other, stale = other, one, self._stale_members(other)
         one.stop()
         if other is not one:
             other.stop()
-        if one.is_finished() and not one.has_failed():
-            self._flip_opened(one)
-        elif other.is_finished() and not other.has_failed():
-            self._flip_opened(other)
-        else:
+        if not one.has_succeeded():
             return CONFLICT if self._budget.remains() else OVER_BUDGET
+        if stale:
+            self.stale = one.opened
+            return STALE
+        self._flip_opened(one)
         return DONE
+
+    def _stale_members(self, search: Frontier) -> Long:
+        """Return how many members of stale components a search would flip."""
+        components = self._graph.components
+        members: Long = 0
+        for index in range(search.opened.size if search.has_succeeded() else 0):
+            if components.is_stale(search.opened.at(index)):
+                members += components.size(search.opened.at(index))
+        return members
 
     def _race(self, one: Frontier, other: Frontier) -> None:
         """Run both until one finishes without failing, or both fail, or the budget is spent.
 
         Taking turns bounds the work on the loser by the work on the winner.
         """
-        while self._budget.remains() and not (one.has_failed() and other.has_failed()):
+        gone: Long = self._graph.clauses.gone.size
+        floor: Long = max(self._budget.left - _EDGES_A_GONE_CLAUSE * gone, 0) if gone else 0
+        while self._budget.left > floor and not (one.has_failed() and other.has_failed()):
             one.prefetch()
             other.prefetch()
             if self._has_won_or_steps(one) or self._has_won_or_steps(other):

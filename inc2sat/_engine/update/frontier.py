@@ -52,6 +52,9 @@ class Frontier:
         """Whether it has reached some literal and its negation."""
         return self._opposed & self._mark != 0
 
+    def has_succeeded(self) -> bool:
+        return self.is_finished() and not self.has_failed()
+
     def has_met(self, other: Frontier) -> bool:
         """Whether one search has reached a literal and the other its negation."""
         return self._opposed & other._mark != 0 or other._opposed & self._mark != 0

@@ -36,7 +36,7 @@ class Insertion:
     def add(self, clause: int) -> Outcome:
         """List the next clause. Unless the outcome is `DONE`, it is left out."""
         graph, order = self._graph, self._order
-        if graph.clauses.is_removed(clause):
+        if graph.clauses.is_hole(clause):
             return DONE
         if graph.clauses.is_empty(clause):
             return CONFLICT

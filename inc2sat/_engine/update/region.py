@@ -229,7 +229,7 @@ class FullPass:
             self._fetch_ahead(clause, listed)
             if clauses.is_empty(clause):
                 return CONFLICT
-            if not (clauses.is_removed(clause) or (clause <= listed and graph.is_inner(clause))):
+            if not (clauses.is_hole(clause) or (clause <= listed and graph.is_inner(clause))):
                 self._region.clauses.append(clause)
         return DONE
 
@@ -248,7 +248,7 @@ class FullPass:
 
     def _fetch_ahead(self, clause: int, listed: int) -> None:
         clause += _STAGE
-        if can_prefetch() and clause <= listed and not self._graph.clauses.is_removed(clause):
+        if can_prefetch() and clause <= listed and not self._graph.clauses.is_hole(clause):
             self._graph.edges.prefetch_sources(clause, False)
 
 

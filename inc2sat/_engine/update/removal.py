@@ -1,9 +1,8 @@
 """Finding any clause by its literals, and taking it out of the graph.
 
 A clause between components is just unlisted, and the newest clause is taken back as by a pop. Any
-other inner clause may have held its component together. Then the members that split off are
-regrouped, and the whole component only if they cannot be found cheaply. While the formula is
-unsatisfiable, losing a listed clause may also end the conflict.
+other inner clause may have held its component together, and is left to the `Sweep`. While the
+formula is unsatisfiable, losing a listed clause may also end the conflict.
 """
 
 from __future__ import annotations
@@ -12,55 +11,49 @@ from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
-from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, ClauseStack, clause_of
+from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate, negate_if, variable_of
+from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.admission import Admission
-from inc2sat._engine.update.budget import Budget
-from inc2sat._engine.update.region import Region
-from inc2sat._engine.update.splitting import Regrouping, Splitting
+from inc2sat._engine.update.splitting import Sweep
 
 _NO_CONFLICT = -1
 
 
 class Removal:
     def __init__(
-        self, graph: Graph, region: Region, paths: Paths, budget: Budget, admission: Admission
+        self, graph: Graph, merges: Merges, paths: Paths, sweep: Sweep, admission: Admission
     ) -> None:
         self._graph = graph
         self._clauses = graph.clauses
-        self._merges: Merges = region.merges
+        self._merges = merges
+        self._sweep = sweep
         self._admission = admission
-        self._splitting = Splitting(graph, self._merges, budget)
-        self._leaving = self._splitting.leaving
-        self.regrouping = Regrouping(graph, region, self._leaving)
         self.witness = _ConflictProof(graph, paths, admission)
         self._merges.expect_removals()
 
     @may_raise
     def reserve(self, clause: int) -> None:
-        if self._may_split(clause):
+        if not self._graph.components.can_leave and self._may_split(clause):
             self._graph.components.prepare_for_leaving()
-            self._splitting.reserve()
         if self._may_end_conflict(clause):
             self.witness.reserve()
 
     def remove(self, clause: int) -> None:
-        tail, head = negate(self._clauses.first(clause)), self._clauses.second(clause)
-        may_split, may_end_conflict = self._may_split(clause), self._may_end_conflict(clause)
-        is_conflicting: bool = self._admission.admitted + 1 == clause == self._admission.listed
-        level = self._merges.level_made_inner(clause) if may_split else 0
-        if may_split:
-            self._merges.clauses.drop(clause)
-        elif self._is_like_pop(clause):
-            self._merges.undo_clause(clause)
-        if clause <= self._admission.listed:
-            self._graph.edges.unlist(clause)
-        self._clauses.remove(clause)
-        if may_split:
-            self._split(tail, head, level)
-        if may_end_conflict and (is_conflicting or not self.witness.survives(clause)):
-            self._admission.readmit()
+        admission, may_end_conflict = self._admission, self._may_end_conflict(clause)
+        is_conflicting: bool = admission.admitted + 1 == clause == admission.listed
+        if self._may_split(clause):
+            self._sweep.defer(clause)
+        else:
+            if self._is_like_pop(clause):
+                self._merges.undo_clause(clause)
+            if clause <= admission.listed:
+                self._graph.edges.unlist(clause)
+            self._clauses.remove(clause, False)
+        if may_end_conflict:
+            self._sweep.run(admission.admitted)  # a conflict never rests on a gone clause
+            if is_conflicting or not self.witness.survives(clause):
+                admission.readmit()
 
     def _is_like_pop(self, clause: int) -> bool:
         """Whether a clause is the newest, and its merge can be undone from the records."""
@@ -73,88 +66,6 @@ class Removal:
 
     def _may_end_conflict(self, clause: int) -> bool:
         return not self._admission.is_satisfiable() and clause <= self._admission.listed
-
-    # A component that may fall apart.
-
-    def _split(self, tail: int, head: int, level: int) -> None:
-        """Mend a component that has lost the edge from `tail` to `head`, inner since `level`."""
-        root = self._graph.order.true_side(self._graph.find(head))
-        admitted = self._admission.admitted
-        self._merges.seal(admitted)
-        newest = min(self._clauses.last_of_level(level), admitted)
-        is_found = self._splitting.search(tail, head, level, newest)
-        if is_found and not self._leaving.roots.size:
-            return
-        if not (is_found and self._can_leave_alone()):
-            if variable_of(self._merges.find_at(head, level)) != variable_of(root):
-                self._let_leave(head)  # the root joined in a later scope, so both ends can leave
-                self._let_leave(tail)
-                is_found = True
-            if is_found:
-                self._add_dependants(root, level)
-            if not (is_found and self._is_minority(root) and self._are_whole_subtrees()):
-                self._add_all_members(root)
-        self.regrouping.regroup(root, admitted)
-
-    def _can_leave_alone(self) -> bool:
-        """Whether the merges of later scopes can stay, as none touches a member that leaves."""
-        edges = self._graph.edges
-        for index in range(self._leaving.roots.size):
-            for sign in range(2):
-                edge = edges.first_parked(negate_if(self._leaving.roots.at(index), sign))
-                while edge != NO_EDGE:
-                    if not self._splitting.stays_within(edge):
-                        return False
-                    edge = edges.next_in_list(edge)
-        return self._are_whole_subtrees()
-
-    def _are_whole_subtrees(self) -> bool:
-        """Whether the root stays, and no member that stays lies below one that leaves."""
-        components = self._graph.components
-        total: Long = 0
-        for index in range(self._leaving.roots.size):
-            member = self._leaving.roots.at(index)
-            if components.is_root(member):
-                return False
-            if not self._leaving.has(components.parent_of(member)):
-                total += components.size(member)
-        return total == self._leaving.roots.size
-
-    def _is_minority(self, root: int) -> bool:
-        """Whether the root would lead every merge with the members that leave."""
-        return 2 * self._leaving.roots.size < self._graph.components.size(root)
-
-    def _add_dependants(self, root: int, level: int) -> None:
-        """Let each member leave that may have joined the root by way of one that leaves.
-
-        A member does not depend on an edge if it had joined the root by `level`, or in a scope
-        before the edge's own.
-        """
-        graph, members = self._graph, self._leaving.roots
-        index: Long = 0
-        while index < members.size and self._is_minority(root):
-            for sign in range(2):
-                edge = graph.edges.first_parked(negate_if(members.at(index), sign))
-                while edge != NO_EDGE:
-                    graph.count_scanned(1)
-                    target, clause = self._clauses.target(edge), clause_of(edge)
-                    safe: int = max(level, self._clauses.level_of(clause) - 1)
-                    is_safe: bool = self._merges.find_at(target, safe) == negate_if(root, sign)
-                    if clause <= self._admission.admitted and not is_safe:
-                        self._let_leave(target)
-                    edge = graph.edges.next_in_list(edge)
-            index += 1
-
-    def _add_all_members(self, root: int) -> None:
-        member = root
-        for _ in range(self._graph.components.size(root)):
-            if not self._leaving.has(member):
-                self._leaving.add(member)
-            member = self._graph.components.next_member(member, root)
-
-    def _let_leave(self, member: int) -> None:
-        if not self._leaving.has_either(member):
-            self._leaving.add(negate_if(member, not self._graph.holds(member)))
 
 
 class _ConflictProof:
@@ -232,7 +143,7 @@ class ClauseIndex:
     def _matches(
         self, clause: int, first: int, second: int, literals: tuple[int, ...] | None
     ) -> bool:
-        if not self._clauses.is_pair(clause, first, second):
+        if not self._clauses.is_pair(clause, first, second) or self._clauses.is_gone(clause):
             return False
         if first != negate(second):
             return True

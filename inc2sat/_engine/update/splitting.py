@@ -1,6 +1,8 @@
-"""Splitting a component that has lost a clause, at about the cost of the members that it loses.
+"""Splitting the components that have lost clauses, at about the cost of the members that they lose.
 
-`Splitting` finds the members that leave, and `Regrouping` gives them new components.
+Losing a clause never spoils the model, so this waits until an answer would rest on a gone clause.
+Then `Sweep` takes those out, `_Splitting` finds the members that leave, and `_Regrouping` gives
+them new components.
 """
 
 from __future__ import annotations
@@ -12,7 +14,13 @@ from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.graph.paths import INNER_EDGES, Reach
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_count
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate, negate_if
+from inc2sat._engine.storage.literals import (
+    NO_LITERAL,
+    literal_count,
+    negate,
+    negate_if,
+    variable_of,
+)
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.region import Region
 
@@ -21,8 +29,158 @@ _GOES_ON = 0
 _HAS_MET = 1
 _HAS_FINISHED = 2
 
+_MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
+_LEAST_SEARCH = 16  # edges
 
-class Splitting:
+
+class Sweep:
+    """Takes gone clauses out of the graph. Its calls get the last admitted clause.
+
+    Each removal earns some *credit*, which pays for regrouping small components whole. Past that,
+    all gone clauses are taken out: one by one, or together if that looks cheaper. So no series of
+    removals costs much more than if each had been taken out at once.
+    """
+
+    def __init__(self, graph: Graph, region: Region, budget: Budget) -> None:
+        self._graph = graph
+        self._clauses = graph.clauses
+        self._merges: Merges = region.merges
+        self._budget = budget
+        self._splitting = _Splitting(graph, self._merges, budget)
+        self._leaving = self._splitting.leaving
+        self.regrouping = _Regrouping(graph, region, self._leaving)
+        self._credit: Long = 0  # members
+
+    @may_raise
+    def reserve(self, variables: Long, clauses: Long) -> None:
+        self._clauses.reserve_gone(clauses)
+        self._splitting.reserve(variables, clauses)
+
+    def defer(self, clause: int) -> None:
+        """Remove an admitted inner clause, but leave its edges in the graph."""
+        self._graph.components.set_stale(self._graph.find(self._clauses.first(clause)), True)
+        self._clauses.remove(clause, True)
+        self._credit += _MEMBERS_A_GONE_CLAUSE
+
+    def refresh(self, roots: Ints, admitted: int) -> None:
+        """Take out at least the gone clauses of some components."""
+        graph = self._graph
+        self._credit -= roots.size  # for the search that found them, which has to start again
+        for index in range(roots.size):
+            if graph.may_fall_apart(roots.at(index)):
+                self._credit -= graph.components.size(roots.at(index))
+                if self._credit < 0:
+                    self.run(admitted)
+                else:
+                    self._regroup_whole(graph.order.true_side(roots.at(index)), admitted)
+
+    def run(self, admitted: int) -> None:
+        """Take out all gone clauses."""
+        graph, gone, left = self._graph, self._clauses.gone, self._budget.left
+        one_pass: Long = graph.nodes.variables + self._clauses.count
+        start: Long = graph.scanned - _LEAST_SEARCH
+        searches: Long = 1
+        while gone.size and (gone.size - 1) * ((graph.scanned - start) // searches) < one_pass:
+            self._split(gone.last(), admitted)
+            searches += 1
+        while gone.size:
+            self._regroup_whole(self._true_root(gone.last()), admitted)
+        self._credit = 0
+        self._budget.allow(left)  # a clause that is being added goes on with it
+
+    def _true_root(self, clause: int) -> int:
+        return self._graph.order.true_side(self._graph.find(self._clauses.second(clause)))
+
+    def _regroup_whole(self, root: int, admitted: int) -> None:
+        self._merges.seal(admitted)
+        self._add_all_members(root)
+        self.regrouping.regroup(root, admitted)
+
+    def _split(self, clause: int, admitted: int) -> None:
+        """Take out one gone clause, and regroup the members that it held in their component."""
+        tail, head = negate(self._clauses.first(clause)), self._clauses.second(clause)
+        root, level = self._true_root(clause), self._merges.level_made_inner(clause)
+        self._merges.seal(admitted)
+        self._merges.clauses.drop(clause)
+        self._graph.drop_gone(clause)
+        self._graph.components.set_stale(root, False)  # its other gone clauses follow
+        newest = min(self._clauses.last_of_level(level), admitted)
+        is_found = self._splitting.search(tail, head, level, newest)
+        if is_found and not self._leaving.roots.size:
+            return
+        if not (is_found and self._can_leave_alone()):
+            if variable_of(self._merges.find_at(head, level)) != variable_of(root):
+                self._let_leave(head)  # the root joined in a later scope, so both ends can leave
+                self._let_leave(tail)
+                is_found = True
+            if is_found:
+                self._add_dependants(root, level, admitted)
+            if not (is_found and self._is_minority(root) and self._are_whole_subtrees()):
+                self._add_all_members(root)
+        self.regrouping.regroup(root, admitted)
+
+    def _can_leave_alone(self) -> bool:
+        """Whether the merges of later scopes can stay, as none touches a member that leaves."""
+        edges = self._graph.edges
+        for index in range(self._leaving.roots.size):
+            for sign in range(2):
+                edge = edges.first_parked(negate_if(self._leaving.roots.at(index), sign))
+                while edge != NO_EDGE:
+                    if not self._splitting.stays_within(edge):
+                        return False
+                    edge = edges.next_in_list(edge)
+        return self._are_whole_subtrees()
+
+    def _are_whole_subtrees(self) -> bool:
+        """Whether the root stays, and no member that stays lies below one that leaves."""
+        components = self._graph.components
+        total: Long = 0
+        for index in range(self._leaving.roots.size):
+            member = self._leaving.roots.at(index)
+            if components.is_root(member):
+                return False
+            if not self._leaving.has(components.parent_of(member)):
+                total += components.size(member)
+        return total == self._leaving.roots.size
+
+    def _is_minority(self, root: int) -> bool:
+        """Whether the root would lead every merge with the members that leave."""
+        return 2 * self._leaving.roots.size < self._graph.components.size(root)
+
+    def _add_dependants(self, root: int, level: int, admitted: int) -> None:
+        """Let each member leave that may have joined the root by way of one that leaves.
+
+        A member does not depend on an edge if it had joined the root by `level`, or in a scope
+        before the edge's own.
+        """
+        graph, members = self._graph, self._leaving.roots
+        index: Long = 0
+        while index < members.size and self._is_minority(root):
+            for sign in range(2):
+                edge = graph.edges.first_parked(negate_if(members.at(index), sign))
+                while edge != NO_EDGE:
+                    graph.count_scanned(1)
+                    target, clause = self._clauses.target(edge), clause_of(edge)
+                    safe: int = max(level, self._clauses.level_of(clause) - 1)
+                    is_safe: bool = self._merges.find_at(target, safe) == negate_if(root, sign)
+                    if clause <= admitted and not is_safe:
+                        self._let_leave(target)
+                    edge = graph.edges.next_in_list(edge)
+            index += 1
+
+    def _add_all_members(self, root: int) -> None:
+        member = root
+        for _ in range(self._graph.components.size(root)):
+            if not self._leaving.has(member):
+                self._leaving.add(member)
+            member = self._graph.components.next_member(member, root)
+
+    def _let_leave(self, member: int) -> None:
+        if not self._leaving.has_either(member):
+            self._leaving.add(negate_if(member, not self._graph.holds(member)))
+
+
+class _Splitting:
     """Finds the members that leave a component, as it stood before the merges of later scopes.
 
     What stays is the *core*, and one of its members is the *hub*. The core holds together if each
@@ -47,11 +205,11 @@ class Splitting:
         self.leaving = RootSet(graph, LEAVING)  # each member by its true literal
 
     @may_raise
-    def reserve(self) -> None:
-        self._forward.reserve()
-        self._backward.reserve()
-        self._doubtful.reserve(edge_count(self._graph.clauses.count))
-        self.leaving.reserve(self._graph.nodes.variables)
+    def reserve(self, variables: Long, clauses: Long) -> None:
+        self._forward.literals.reserve(literal_count(variables))
+        self._backward.literals.reserve(literal_count(variables))
+        self._doubtful.reserve(edge_count(clauses))
+        self.leaving.reserve(variables)
 
     def search(self, tail: int, head: int, level: int, newest: int) -> bool:
         """Fill `leaving` after an edge is lost, or return False if that would cost too much."""
@@ -123,7 +281,7 @@ class Splitting:
                 edge = graph.edges.next_in_list(edge)
 
 
-class Regrouping:
+class _Regrouping:
     """Takes some members out of a component, and groups them afresh where it stood.
 
     What stays, if anything, takes part as a single piece. The merges that open scopes recorded for
@@ -174,7 +332,7 @@ class Regrouping:
         return newest
 
     def _gather_edges(self, literal: int, admitted: int) -> int:
-        """Give the region a literal's inner clauses, and return the newest.
+        """Give the region a literal's inner clauses, drop the gone ones, and return the newest.
 
         A clause between two members that leave is taken only once, by its edge on the true side.
         """
@@ -182,11 +340,14 @@ class Regrouping:
         edge = self._graph.edges.first_parked(literal)
         while edge != NO_EDGE:
             clause, target = clause_of(edge), self._clauses.target(edge)
+            edge = self._graph.edges.next_in_list(edge)
             if clause <= admitted and target != literal and not self._leaving.has(negate(target)):
                 self._merges.clauses.drop(clause)
-                self._region.clauses.append(clause)
-                newest = max(newest, clause)
-            edge = self._graph.edges.next_in_list(edge)
+                if self._clauses.is_gone(clause):
+                    self._graph.drop_gone(clause)
+                else:
+                    self._region.clauses.append(clause)
+                    newest = max(newest, clause)
         return newest
 
     def _dissolve(self, root: int) -> None:

@@ -101,7 +101,21 @@ class Backbones:
         elif forced.top().newest < clauses.count:
             prober.find_forced()
             self._close_frame_of(clauses.count)
-        return forced.numbers_from(start, self._graph.nodes.variables)
+        numbers = forced.numbers_from(start, self._graph.nodes.variables)
+        if since != EVERYTHING and numbers and clauses.has_lasting(since):
+            older = set(self._forced_by_scopes(since))
+            return [number for number in numbers if number not in older]
+        return numbers
+
+    def _forced_by_scopes(self, level: int) -> list[int]:
+        """Return what the clauses owned up to a level force, which takes a spare solver."""
+        stack, owned = self._graph.clauses, []
+        for clause in range(1, stack.count + 1):
+            if stack.owner_of(clause) <= level:
+                owned += dimacs_between(stack, clause - 1, clause)
+        values = self._decider.model.values(0, self._graph.nodes.variables + 1)
+        spare = Backbones(spare_decider(owned, values, self._graph.clock))
+        return spare.listed([], EVERYTHING) or []
 
     @may_raise
     def _keep_choices_among(self, assumed: set[int]) -> None:

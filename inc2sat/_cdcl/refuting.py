@@ -10,6 +10,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from inc2sat._base.clock import Clock, stay_interruptible
 from inc2sat._base.native import Long, exposed, may_raise
 from inc2sat._cdcl.assignment import StandingModel
+from inc2sat._cdcl.cdcl import Trace
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between
 from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.fallback import drup_lemmas, fallback_core
@@ -126,16 +127,28 @@ def refuting_clauses(
 ) -> list[int]:
     """Return the numbers of clauses that refute a core; a minimal set if asked, or if cheap."""
     trace = decider.trace_refutation(core)
-    if trace is not None:
-        numbers = sorted(trace.clauses - {NO_CLAUSE})
-    else:
-        numbers = [each for each in range(1, stack.count + 1) if not stack.is_removed(each)]
-        selectors = list(range(1, len(numbers) + 1))
-        needed = fallback_core(_with_selectors(stack, numbers, core), selectors, decider.clock)
-        numbers = [numbers[selector - 1] for selector in sorted(needed)]
+    numbers = _cited_clauses(trace, stack, core, decider.clock)
     if trace is None and not minimal:
         return numbers
     return fewer_clauses(stack, numbers, core, minimal, decider.clock)
+
+
+def refuting_levels(decider: Decider, stack: ClauseStack, core: list[int]) -> list[int]:
+    """Return the sorted levels of scopes whose clauses refute a core."""
+    numbers = _cited_clauses(decider.trace_refutation(core), stack, core, decider.clock)
+    return sorted({stack.owner_of(number) for number in numbers})
+
+
+def _cited_clauses(
+    trace: Trace | None, stack: ClauseStack, core: list[int], clock: Clock
+) -> list[int]:
+    """Return the clauses of a trace or, if there is none, those that python-sat needs."""
+    if trace is not None:
+        return sorted(trace.clauses - {NO_CLAUSE})
+    numbers = [each for each in range(1, stack.count + 1) if not stack.is_removed(each)]
+    selectors = list(range(1, len(numbers) + 1))
+    needed = fallback_core(_with_selectors(stack, numbers, core), selectors, clock)
+    return [numbers[selector - 1] for selector in sorted(needed)]
 
 
 def fewer_clauses(

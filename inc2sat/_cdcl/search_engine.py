@@ -16,6 +16,7 @@ from inc2sat._cdcl.decider import CONFLICT_BUDGET, Decider
 from inc2sat._cdcl.queries import can_hold, refused_wishes
 from inc2sat._cdcl.units import UnitPropagation
 from inc2sat._engine.engine import Engine
+from inc2sat._engine.query.levels import Bottleneck
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.literals import from_dimacs, positive, variable_of
@@ -36,6 +37,7 @@ class SearchEngine:
         self.decider = Decider(self.database, self.model, self._conflict_budget)
         self.backbones = Backbones(self.decider)
         self.units = UnitPropagation(self.database, self.engine.propagated)
+        self.bottleneck = Bottleneck(self.engine)
         self.conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
         self.is_unfinished = False  # whether a call is under way, or was cut short
         self._safe_conflict = self._safe_variables = 0  # as they were before it
@@ -110,10 +112,10 @@ class SearchEngine:
 
     @may_raise
     def leave(self) -> None:
-        self._commit(False)
+        self._close(False)
 
     @may_raise
-    def _commit(self, is_changed: bool) -> None:
+    def _close(self, is_changed: bool) -> None:
         self._next_epoch = self.epoch + is_changed
         self._finish()
 
@@ -133,7 +135,7 @@ class SearchEngine:
     @may_raise
     def _end_change(self, is_changed: bool, must_settle: bool) -> bool:
         is_satisfiable: bool = self._settle() if must_settle else True
-        self._commit(is_changed)
+        self._close(is_changed)
         return is_satisfiable
 
     @may_raise
@@ -166,11 +168,14 @@ class SearchEngine:
         self.is_unfinished = False
 
     @may_raise
-    def start_from(self, batch: Batch, scopes: list[int], model: bytes, conflict: int) -> None:
+    def start_from(
+        self, batch: Batch, scopes: list[int], owners: dict[int, int], model: bytes, conflict: int
+    ) -> None:
         """Begin again with other clauses. Nothing is searched, since their model is given."""
         self.engine, self.model = Engine(self.engine.graph.clock), StandingModel()
-        restore(self.engine, batch, scopes, bytes(len(model)))
+        restore(self.engine, batch, scopes, owners, bytes(len(model)))
         self.model.start_from(model)
+        self.bottleneck = Bottleneck(self.engine)
         self._start_deciding()
         self.decider.begin()
         self.conflict, self.is_unfinished = conflict, False
@@ -186,15 +191,15 @@ class SearchEngine:
     # Changes.
 
     @may_raise
-    def add(self, first: int, second: int) -> bool:
+    def add(self, first: int, second: int, level: int) -> bool:
         self._begin_change()
-        self.engine.add(first, second)
+        self.engine.add(first, second, level)
         return self._end_change(True, not self._is_lazy)
 
     @may_raise
-    def extend(self, batch: Batch) -> bool:
+    def extend(self, batch: Batch, level: int) -> bool:
         self._begin_change()
-        self.engine.extend(batch, 0, batch.count)
+        self.engine.extend_level(batch, 0, batch.count, level)
         return self._end_change(batch.count > 0, not self._is_lazy)
 
     def try_each(self, batch: Batch) -> list[int]:
@@ -246,21 +251,27 @@ class SearchEngine:
         self.engine.remove(clause)
         self.database.cut(self.engine.graph.clauses.count)
         self.conflict = NO_CLAUSE if clause <= self.conflict else self.conflict
-        self._follow_cut()
+        self._follow_cut(self.engine.graph.clauses.count)
         return self._end_change(True, not self._is_lazy)
 
     @may_raise
     def pop(self, count: int) -> None:
         self._begin_change()
         clauses = self.engine.graph.clauses
-        self.database.cut(clauses.last_of_level(clauses.level() - count))
+        kept = clauses.last_of_level(clauses.level() - count)  # lasting clauses come again as new
+        self.database.cut(kept)
         self.engine.pop(count)
-        self._follow_cut()
+        self._follow_cut(kept)
         self._end_change(True, not self._is_lazy)
 
     @may_raise
-    def _follow_cut(self) -> None:
-        kept = self.engine.graph.clauses.count
+    def commit(self, count: int) -> None:
+        self._begin_change()
+        self.engine.commit(count)
+        self._end_change(False, False)
+
+    @may_raise
+    def _follow_cut(self, kept: int) -> None:
         self.conflict = NO_CLAUSE if self.conflict > kept else self.conflict
         self.decider.cut(kept)
         self.backbones.cut(kept)
@@ -269,9 +280,9 @@ class SearchEngine:
     def flip(self, numbers: list[int]) -> None:
         self._open()
         self.decider.adopt(numbers)
-        self._commit(True)
+        self._close(True)
 
     def prefer(self, wishes: list[int]) -> list[int]:
         refused = refused_wishes(self.decider, wishes) if self.enter(wishes) else wishes
-        self._commit(True)
+        self._close(True)
         return refused

@@ -28,14 +28,31 @@ class UnitPropagation:
         self._occurrences.catch_up(self._graph.nodes.variables)
         self._catch_up()
         start: Long = 0 if since == EVERYTHING else trail.length_at(clauses.last_of_level(since))
+        older = (
+            self._from_lasting(since)
+            if since != EVERYTHING and clauses.has_lasting(since)
+            else None
+        )
         known = trail.literals.size
         trail.begin(clauses.count)
         for number in assumptions:
             trail.add(from_dimacs(number))
         self._propagate(known)
-        numbers = [to_dimacs(trail.literals.at(each)) for each in range(start, trail.literals.size)]
+        numbers = trail.numbers_from(start)
         trail.abandon()
-        return by_variable(numbers)
+        return by_variable([each for each in numbers if each not in older] if older else numbers)
+
+    def _from_lasting(self, level: int) -> set[int]:
+        """Return what a level's lasting clauses add to its checkpoint, and catch up again."""
+        trail = self._trail
+        trail.cut(self._clauses.last_of_level(level))
+        known = trail.literals.size
+        trail.begin(self._clauses.count)
+        trail.leave_out_above(level)
+        self._extend()
+        numbers = set(trail.numbers_from(known))
+        self._catch_up()
+        return numbers
 
     def in_order(self, assumptions: list[int]) -> list[int]:
         """Return what the assumptions add, as it would lie on MiniSat's trail. Call `listed` first.
@@ -115,23 +132,28 @@ class UnitPropagation:
 
     @may_raise
     def _catch_up(self) -> None:
-        clauses, trail, store = self._clauses, self._trail, self._store
+        clauses, trail = self._clauses, self._trail
         trail.abandon()
         while trail.done() < clauses.count:
             self._graph.keep_time()
-            known = trail.literals.size
             trail.begin(clauses.last_of_level(clauses.level_of(trail.done() + 1)))
-            propagate_short(clauses, trail)
-            for slot in range(store.slots_up_to(trail.done()), store.slots_up_to(trail.newest)):
-                self._examine(slot + 1)
-            self._propagate(known)
+            self._extend()
             trail.commit()
+
+    @may_raise
+    def _extend(self) -> None:
+        """Propagate the clauses that the trail covers after its last checkpoint."""
+        trail, store = self._trail, self._store
+        known = trail.literals.size
+        propagate_short(self._clauses, trail)
+        for slot in range(store.slots_up_to(trail.done()), store.slots_up_to(trail.newest)):
+            self._examine(slot + 1)
+        self._propagate(known)
 
     @may_raise
     def _propagate(self, index: Long) -> None:
         """Follow the literals on the trail from an index on, through short and long clauses."""
         trail = self._trail
-        last = self._store.slots_up_to(trail.newest)
         while index < trail.literals.size:
             trail.propagate()
             due: dict[int, None] = {}  # so that a wide clause is read once for many literals
@@ -140,10 +162,11 @@ class UnitPropagation:
                     due[slot] = None
                 index += 1
             for slot in due:
-                if slot <= last:
-                    self._examine(slot)
+                self._examine(slot)
 
     def _examine(self, slot: int) -> None:
+        if not self._trail.covers(self._store.number(slot)):
+            return
         free: int = NO_LITERAL
         for index in range(self._store.start(slot), self._store.stop(slot)):
             literal = self._store.literals.at(index)

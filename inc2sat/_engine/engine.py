@@ -18,7 +18,7 @@ from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.storage.batch import Batch
-from inc2sat._engine.storage.clauses import NO_CLAUSE
+from inc2sat._engine.storage.clauses import NEWEST_SCOPE, NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs, variable_of
 from inc2sat._engine.update.admission import Admission
@@ -117,7 +117,7 @@ class Engine:
             self._clauses.checkpoint()
         self.is_changing = True
 
-    def _commit(self, clauses_changed: bool) -> bool:
+    def _end(self, clauses_changed: bool) -> bool:
         """End a change, and return whether the formula is satisfiable.
 
         The change may call nothing after this, since an interruption there would not be undone.
@@ -131,7 +131,7 @@ class Engine:
     def begin_transaction(self) -> None:
         """Keep `is_changing` set until `end_transaction`, so that `rewind` comes back to here.
 
-        The transaction may hold any number of additions, or else one pop or removal.
+        The transaction may hold any number of additions, or else one pop, commit or removal.
         """
         self._begin()
         self._is_in_transaction = True
@@ -139,6 +139,7 @@ class Engine:
     def end_transaction(self) -> None:
         self._is_in_transaction = self.is_changing = False
 
+    @may_raise
     def rewind(self) -> None:
         """Restore the clauses and scopes after an interrupted change. The rest must be rebuilt."""
         self.graph.nodes.rewind(self._safe_variables)
@@ -147,11 +148,16 @@ class Engine:
     # Adding.
 
     @may_raise
-    def add(self, first: int, second: int) -> bool:
-        """Add one clause, and return whether the formula is satisfiable."""
+    def add(self, first: int, second: int, level: int) -> bool:
+        """Add one clause to a level, and return whether the formula is satisfiable."""
+        is_lasting: bool = level < self._clauses.level()
+        if is_lasting:
+            self._clauses.reserve_owners(self._clauses.count + 1)
         self._begin_adding(first, second)
         self._append(first, second)
-        return self._commit(True)
+        if is_lasting:
+            self._clauses.give_to(level, self._clauses.count)
+        return self._end(True)
 
     @may_raise
     def try_add(self, first: int, second: int) -> bool:
@@ -160,7 +166,7 @@ class Engine:
             return False
         self._begin_adding(first, second)
         if self._try_append(first, second):
-            return self._commit(True)
+            return self._end(True)
         self.is_changing = False
         return False
 
@@ -205,18 +211,25 @@ class Engine:
             if not self._try_append(batch.first(index), batch.second(index)):
                 refused.append(index)
         if len(refused) < batch.count:
-            self._commit(True)
+            self._end(True)
         self.is_changing = False
         return refused
 
     @may_raise
     def extend(self, batch: Batch, start: Long, stop: Long) -> bool:
+        return self.extend_level(batch, start, stop, NEWEST_SCOPE)
+
+    @may_raise
+    def extend_level(self, batch: Batch, start: Long, stop: Long, level: int) -> bool:
         """Add some of a batch's clauses, and return whether the formula is satisfiable."""
         if start == stop:
             self.declare(batch.variables)
             return self.is_satisfiable()
         self.reserve(batch.variables, self._clauses.count + stop - start)
         self._region.reserve_for_batch(stop - start, self._clauses.count + stop - start)
+        is_lasting: bool = level < self._clauses.level()
+        if is_lasting:
+            self._clauses.reserve_owners(self._clauses.count + stop - start)
         self._clauses.prepare_to_append()
         if batch.long_clauses:
             self._announce_long(batch, start, stop)
@@ -224,10 +237,12 @@ class Engine:
         self.graph.nodes.declare(batch.variables)
         for index in range(start, stop):
             self._clauses.append(batch.first(index), batch.second(index))
+            if is_lasting:
+                self._clauses.give_to(level, self._clauses.count)
         if stop - start == batch.count:
             batch.dispose()
         self.admission.admit(self._clauses.count)
-        return self._commit(True)
+        return self._end(True)
 
     @may_raise
     def _announce_long(self, batch: Batch, start: Long, stop: Long) -> None:
@@ -243,19 +258,31 @@ class Engine:
         self._begin()
         for literal in literals:
             self._insertion.flip.make_true(self.graph.find(literal))
-        self._commit(False)
+        self._end(False)
 
-    # Taking away.
+    # Scopes, and taking away.
 
     @may_raise
     def push(self) -> None:
         self.merges.reserve_level(self._clauses.level() + 1)
         self._clauses.open_scope()
 
+    def commit(self, count: int) -> None:
+        """Close the newest scopes, and keep their clauses. The last answer still stands."""
+        level = self._clauses.level() - count
+        self._begin()
+        self.merges.pass_down(level)
+        self._clauses.close_scopes(level)
+        self.is_changing = self._is_in_transaction
+
+    @may_raise
     def pop(self, count: int) -> None:
         """Drop the newest scopes. Losing an edge breaks neither the model nor the order."""
         level = self._clauses.level() - count
         newest, kept = self._clauses.count, self._clauses.last_of_level(level)
+        has_lasting: bool = self._clauses.has_lasting(level)
+        if has_lasting:
+            self._clauses.copy_popped(level)
         self._begin()
         for closing in range(level + count, level, -1):
             self.merges.undo_level(closing, kept)
@@ -268,7 +295,10 @@ class Engine:
         self.propagated.cut(kept)
         self._truncate(kept)
         self._clauses.close_scopes(level)
-        self._commit(newest > kept)
+        if has_lasting:
+            self._clauses.append_lasting()
+            self.admission.admit(self._clauses.count)
+        self._end(newest > kept)
 
     def _drop_newest(self, clause: int) -> None:
         self.index.forget(clause)
@@ -297,7 +327,7 @@ class Engine:
         self._truncate(self._clauses.last_needed())
         self.backbone.pass_over(self._clauses.count)
         self.propagated.pass_over(self._clauses.count)
-        return self._commit(True)
+        return self._end(True)
 
     # Tidying up. None of this changes the clauses, the model or the last answer.
 

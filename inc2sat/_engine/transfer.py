@@ -32,6 +32,19 @@ def export_clauses(engine: Engine) -> tuple[Batch, list[int]]:
     return batch, scopes[:-1]
 
 
+def export_owners(engine: Engine) -> dict[int, int]:
+    """Return the level of each lasting clause, by its index among the clauses in force."""
+    clauses, owners = engine.graph.clauses, {}
+    index: Long = 0
+    for clause in range(1, clauses.newest_lasting + 1):
+        stay_interruptible(clause)
+        if not clauses.is_removed(clause):
+            if clauses.owner_of(clause) < clauses.level_of(clause):
+                owners[index] = clauses.owner_of(clause)
+            index += 1
+    return owners
+
+
 @exposed
 def export_model(engine: Engine, start: int, stop: int) -> bytes:
     """Return the standing values, 0 or 1, of the variables in a range. Unknown ones are 0."""
@@ -64,7 +77,9 @@ def export_order(engine: Engine) -> list[list[int]]:
 
 
 @may_raise
-def restore(engine: Engine, batch: Batch, scopes: list[int], model: bytes) -> None:
+def restore(
+    engine: Engine, batch: Batch, scopes: list[int], owners: dict[int, int], model: bytes
+) -> None:
     """Fill an empty engine. Clauses that the model satisfies never move it, so it is kept."""
     engine.reserve(batch.variables, batch.count)
     engine.declare(batch.variables)
@@ -76,3 +91,6 @@ def restore(engine: Engine, batch: Batch, scopes: list[int], model: bytes) -> No
         engine.push()
         start = stop
     engine.extend(batch, start, batch.count)
+    for index, level in owners.items():
+        engine.graph.clauses.reserve_owners(index + 1)
+        engine.graph.clauses.give_to(level, index + 1)

@@ -11,6 +11,7 @@ from inc2sat._base.clock import Clock, OverBudgetError
 from inc2sat._base.intake import as_batch
 from inc2sat._base.native import public
 from inc2sat._engine.query.consequences import EVERYTHING
+from inc2sat._engine.storage.clauses import NEWEST_SCOPE
 from inc2sat._engine.storage.literals import CAPACITY, from_dimacs
 from inc2sat._front.backend import Backend, remove_batch
 from inc2sat._front.search_backend import SearchBackend
@@ -66,11 +67,11 @@ class EmbeddedSolver:
 
     def add_clause(self, clause: Sequence[int]) -> bool:
         if 0 < len(clause) <= 2:
-            return self.backend.add_pair(clause[0], clause[-1])
-        return self.backend.extend(as_batch([clause], CAPACITY, True))
+            return self.backend.add_pair(clause[0], clause[-1], NEWEST_SCOPE)
+        return self.backend.extend(as_batch([clause], CAPACITY, True), NEWEST_SCOPE)
 
     def add_clauses(self, clauses: Iterable[Sequence[int]] | memoryview) -> None:
-        self.backend.extend(as_batch(clauses, CAPACITY, True))
+        self.backend.extend(as_batch(clauses, CAPACITY, True), NEWEST_SCOPE)
 
     def remove_clause(self, clause: Sequence[int], level: int) -> None:
         remove_batch(self.backend, as_batch([clause], CAPACITY, True), level)

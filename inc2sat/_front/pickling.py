@@ -14,6 +14,9 @@ A clause of over two literals has the pair that `Batch.add_numbers` gives it. In
 be a tautology. Version 1 of a `Search` adds `time_limit`, `findings` and `findings_checksum`. Its
 findings are integers too: how many clauses are known to have no model, or 0; whether the last
 answer was yes; and that answer's changes, or else a core of its assumptions.
+
+Version 2 is written only if some clause was given to an outer scope. It adds `owners` and
+`owners_checksum`. The owners are integers too: each such clause's index, rising, and its level.
 """
 
 from __future__ import annotations
@@ -29,7 +32,7 @@ from inc2sat._base.intake import as_literals
 from inc2sat._engine.storage.batch import NO_LONG_CLAUSE, Batch
 from inc2sat._engine.storage.literals import CAPACITY
 
-_VERSION = 1
+_VERSION = 2
 _HEADER = 6
 _Object = TypeVar("_Object")
 
@@ -47,6 +50,7 @@ class State(NamedTuple):
     max_vars: int
     batch: Batch
     scopes: list[int]
+    owners: dict[int, int]  # by index, the level of each clause that an outer scope owns
     model: bytes  # by variable, from 0
     assumptions: list[int]
     search: SearchState | None = None
@@ -75,7 +79,10 @@ def pack(state: State, attributes: dict[str, Any]) -> dict[str, Any]:
     words += batch.to_numbers()
     words.extend([*state.scopes, *state.assumptions, *long])
     data = _bytes(words) + state.model[1:]
-    packed = {"version": _VERSION, "data": data, "checksum": crc32(data), "attributes": attributes}
+    packed = {"version": 1, "data": data, "checksum": crc32(data), "attributes": attributes}
+    if state.owners:
+        data = _bytes(array("i", [word for pair in state.owners.items() for word in pair]))
+        packed |= {"version": 2, "owners": data, "owners_checksum": crc32(data)}
     if state.search is not None:
         limit, conflict, is_yes, numbers = state.search
         data = _bytes(array("i", (conflict, is_yes, *numbers)))
@@ -111,6 +118,8 @@ def unpack(packed: Any, is_search: bool) -> State:
         _require(isinstance(attributes, dict), "its attributes are missing")
         _require(all(isinstance(name, str) for name in attributes), "an attribute has no name")
         state = _parse(data)
+        if packed["version"] >= 2:
+            state = state._replace(owners=_parse_owners(packed, state))
         if is_search:
             return state._replace(search=_parse_search_state(packed, state))
         _require(state.batch.first_long == NO_LONG_CLAUSE, "a clause is too long for 2-SAT")
@@ -150,7 +159,7 @@ def _parse(data: bytes) -> State:
     _require(bounds == sorted(bounds), "its scopes do not nest")
     assumptions = as_literals(rest[scopes : scopes + assumed], variables)
     _parse_long_clauses(rest[scopes + assumed :], batch)
-    return State(max_vars, batch, rest[:scopes], model, assumptions)
+    return State(max_vars, batch, rest[:scopes], {}, model, assumptions)
 
 
 def _parse_long_clauses(words: list[int], batch: Batch) -> None:
@@ -164,12 +173,32 @@ def _parse_long_clauses(words: list[int], batch: Batch) -> None:
         start += 2 + length
 
 
-def _parse_search_state(packed: dict[str, Any], state: State) -> SearchState:
-    data, limit = packed.get("findings"), packed.get("time_limit")
-    _require(isinstance(data, bytes) and len(data) >= 8, "its findings are missing")
+def _checked_words(packed: dict[str, Any], key: str) -> array[int]:
+    """Return a part that has a checksum of its own, and at least two integers."""
+    data = packed.get(key)
+    _require(isinstance(data, bytes) and len(data) >= 8, f"its {key} are missing")
     assert isinstance(data, bytes)
-    _require(crc32(data) == packed.get("findings_checksum"), "its checksum does not match")
+    _require(crc32(data) == packed.get(f"{key}_checksum"), "its checksum does not match")
+    return _words(data, 0, len(data) // 4)
+
+
+def _parse_owners(packed: dict[str, Any], state: State) -> dict[int, int]:
+    words = _checked_words(packed, "owners")
+    owners = dict(zip(words[::2], words[1::2], strict=False))
+    _require(
+        2 * len(owners) == len(words) and list(owners) == sorted(owners), "its owners are invalid"
+    )
+    for index, level in owners.items():
+        is_outer = (
+            0 <= level < len(state.scopes) and state.scopes[level] <= index < state.batch.count
+        )
+        _require(is_outer, "its owners are invalid")
+    return owners
+
+
+def _parse_search_state(packed: dict[str, Any], state: State) -> SearchState:
+    conflict, is_yes, *numbers = _checked_words(packed, "findings")
+    limit = packed.get("time_limit")
     _require(limit is None or (type(limit) is float and limit >= 0), "its time limit is invalid")
-    conflict, is_yes, *numbers = _words(data, 0, len(data) // 4)
     _require(0 <= conflict <= state.batch.count, "a count is out of range")
     return SearchState(limit, conflict, bool(is_yes), as_literals(numbers, state.batch.variables))

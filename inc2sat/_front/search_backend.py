@@ -16,12 +16,13 @@ from inc2sat._cdcl.refuting import (
     needed_assumptions,
     refuting_clauses,
     refuting_lemmas,
+    refuting_levels,
 )
 from inc2sat._cdcl.search_engine import SearchEngine
 from inc2sat._engine.storage.batch import Batch, Rows
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import from_dimacs, sign_of, to_dimacs, variable_of
-from inc2sat._engine.transfer import export_clauses
+from inc2sat._engine.transfer import export_clauses, export_owners
 from inc2sat._explain.refutation import proof_lines
 from inc2sat._front.backend import Backend, chain_refutation
 from inc2sat._front.explanation import CaseExplanation, Explanation
@@ -55,12 +56,12 @@ class SearchBackend(Backend):
     # Changes.
 
     @may_raise
-    def add_pair(self, first: int, second: int) -> bool:
-        return self.search.add(from_dimacs(first), from_dimacs(second))
+    def add_pair(self, first: int, second: int, level: int) -> bool:
+        return self.search.add(from_dimacs(first), from_dimacs(second), level)
 
     @may_raise
-    def extend(self, batch: Batch) -> bool:
-        return self.search.extend(batch)
+    def extend(self, batch: Batch, level: int) -> bool:
+        return self.search.extend(batch, level)
 
     @may_raise
     def try_pair(self, first: int, second: int) -> bool:
@@ -82,6 +83,10 @@ class SearchBackend(Backend):
     @may_raise
     def pop(self, count: int) -> None:
         self.search.pop(count)
+
+    @may_raise
+    def commit(self, count: int) -> None:
+        self.search.commit(count)
 
     # The standing model.
 
@@ -159,6 +164,9 @@ class SearchBackend(Backend):
     def core(self) -> list[int]:
         return self._ask(_core_of, [], self._last())
 
+    def levels(self) -> list[int]:
+        return self._ask(_levels_of, [], self._last())
+
     def explain(self, minimal: bool) -> Explanation:
         return self._ask(_explanation_of, [], (self._last(), minimal))
 
@@ -214,14 +222,15 @@ class SearchBackend(Backend):
         if answer is not None:
             known.numbers.extend(answer.numbers())
         model = self.search.model.values(0, self.engine.graph.nodes.variables + 1)
-        return State(self.max_vars, batch, scopes, model, self._assumptions(), known)
+        owners = export_owners(self.engine)
+        return State(self.max_vars, batch, scopes, owners, model, self._assumptions(), known)
 
     @may_raise
     def load(self, state: State) -> None:
         known = state.search
         assert known is not None
         self._loading = state
-        self.search.start_from(state.batch, state.scopes, state.model, known.conflict)
+        self.search.start_from(state.batch, state.scopes, state.owners, state.model, known.conflict)
         self.engine, self._snapshot = self.search.engine, None
         self._clock.set_limit(known.time_limit)
         literals = Ints()
@@ -316,6 +325,15 @@ def _core_of(search: SearchEngine, is_sat: bool, _: list[int], last: Any) -> lis
 
 
 @callback
+def _levels_of(search: SearchEngine, is_sat: bool, _: list[int], last: Any) -> list[int]:
+    if not search.engine.is_satisfiable():
+        return search.bottleneck.of_conflict()
+    answer: LastAnswer | None = last
+    core = answer.numbers() if is_sat and answer is not None else []
+    return refuting_levels(search.decider, search.engine.graph.clauses, core)
+
+
+@callback
 def _proof_under(search: SearchEngine, is_sat: bool, _: list[int], assumptions: Any) -> list[str]:
     stack = search.engine.graph.clauses
     return refuting_lemmas(search.decider, stack, assumptions if is_sat else [])
@@ -351,5 +369,5 @@ def _by_cases(search: SearchEngine, core: list[int], forced: int, minimal: bool)
         numbers = sorted(chain_refutation(engine, [], 0).clauses)
         numbers = fewer_clauses(stack, numbers, [], minimal, engine.graph.clock)
     clauses = {number: stack.as_dimacs(number) for number in numbers}
-    levels = [stack.level_of(number) for number in numbers]
+    levels = [stack.owner_of(number) for number in numbers]
     return CaseExplanation(clauses, [each for each in core if each != -forced], forced, levels)

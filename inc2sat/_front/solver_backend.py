@@ -15,7 +15,7 @@ from inc2sat._engine.query.consequences import EVERYTHING, Queries
 from inc2sat._engine.query.models import Enumeration, RandomModel, grant_wishes
 from inc2sat._engine.storage.batch import Batch, Rows
 from inc2sat._engine.storage.literals import from_dimacs
-from inc2sat._engine.transfer import export_clauses, export_model, restore
+from inc2sat._engine.transfer import export_clauses, export_model, export_owners, restore
 from inc2sat._explain.refutation import Refutation, proof_lines
 from inc2sat._front.backend import Backend, chain_refutation, minimal_refutation
 from inc2sat._front.explanation import Explanation
@@ -43,12 +43,12 @@ class SolverBackend(Backend):
     # Changes.
 
     @may_raise
-    def add_pair(self, first: int, second: int) -> bool:
-        return self.engine.add(from_dimacs(first), from_dimacs(second))
+    def add_pair(self, first: int, second: int, level: int) -> bool:
+        return self.engine.add(from_dimacs(first), from_dimacs(second), level)
 
     @may_raise
-    def extend(self, batch: Batch) -> bool:
-        return self.engine.extend(batch, 0, batch.count)
+    def extend(self, batch: Batch, level: int) -> bool:
+        return self.engine.extend_level(batch, 0, batch.count, level)
 
     @may_raise
     def try_pair(self, first: int, second: int) -> bool:
@@ -70,6 +70,10 @@ class SolverBackend(Backend):
     @may_raise
     def pop(self, count: int) -> None:
         self.engine.pop(count)
+
+    @may_raise
+    def commit(self, count: int) -> None:
+        self.engine.commit(count)
 
     # The standing model.
 
@@ -124,6 +128,11 @@ class SolverBackend(Backend):
     def core(self) -> list[int]:
         return self._answer.core(self._queries().aside.walk)
 
+    def levels(self) -> list[int]:
+        if self.engine.is_satisfiable():
+            return self._queries().bottleneck.of_assumptions(self._answer.assumptions())
+        return self._queries().bottleneck.of_conflict()
+
     def explain(self, minimal: bool) -> Explanation:
         refutation = chain_refutation(self.engine, self.core(), 0)
         if minimal:
@@ -132,7 +141,7 @@ class SolverBackend(Backend):
 
     def _explanation(self, refutation: Refutation) -> Explanation:
         stack = self.engine.graph.clauses
-        return Explanation(*refutation, [stack.level_of(clause) for clause in refutation.clauses])
+        return Explanation(*refutation, [stack.owner_of(clause) for clause in refutation.clauses])
 
     def proof(self, format: str) -> list[str]:
         engine = self.engine
@@ -211,7 +220,8 @@ class SolverBackend(Backend):
     def export(self) -> State:
         batch, scopes = export_clauses(self.engine)
         model = export_model(self.engine, 0, self.engine.graph.nodes.variables + 1)
-        return State(self.max_vars, batch, scopes, model, self._answer.assumptions())
+        owners = export_owners(self.engine)
+        return State(self.max_vars, batch, scopes, owners, model, self._answer.assumptions())
 
     @may_raise
     def load(self, state: State) -> None:
@@ -219,7 +229,7 @@ class SolverBackend(Backend):
         self.engine = Engine(self.engine.graph.clock)
         self._answer = Answer(self.engine, LAST_ANSWER)
         self._made_queries = self._snapshot = None
-        restore(self.engine, state.batch, state.scopes, state.model)
+        restore(self.engine, state.batch, state.scopes, state.owners, state.model)
         self._answer.ask(state.assumptions)
         self._loading = None
 

@@ -49,6 +49,7 @@ from inc2sat._cdcl.search_engine import SearchEngine
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.consequences import EVERYTHING, equal_literals
 from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.clauses import NEWEST_SCOPE
 from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs, to_dimacs
 from inc2sat._engine.transfer import export_clauses
 from inc2sat._front.backend import Backend, remove_batch, remove_newest
@@ -119,44 +120,55 @@ class BaseSolver:
 
     # Changing the formula, and reading it.
 
-    def add_clause(self, clause: Literals) -> bool:
+    def add_clause(self, clause: Literals, *, level: SupportsIndex | None = None) -> bool:
         """Add a clause, and return whether the formula is still satisfiable.
 
         A `Solver` takes at most two distinct literals, or a tautology of any length. The empty
         clause is false. A clause that the standing model satisfies never changes that model. The
         call costs the region that the clause affects, and at worst about one pass over the formula.
 
+        The clause belongs to the newest scope, or else to the open scope that `level` names, where
+        0 is outside all scopes. It stays until that scope is popped.
+
         >>> solver = Solver()
-        >>> solver.add_clause([1]), solver.add_clause([-1])
+        >>> solver.push()
+        >>> solver.add_clause([1], level=0), solver.add_clause([-1])
         (True, False)
+        >>> solver.pop()
+        >>> solver.clauses()
+        [[1]]
         """
+        wanted = _as_level(level)
         limit = _limit_of(self)
         first, second = plain_item(clause, False, limit), plain_item(clause, True, limit)
         if not (first and second):
-            return self._extend(self._batch([clause]))
+            return self._extend(self._batch([clause]), wanted)
         backend = self._claim()
         try:
-            return backend.add_pair(first, second)
+            return backend.add_pair(first, second, _open_level(wanted, backend))
         finally:
             self._claimed = False
 
-    def append_formula(self, formula: Iterable[Literals]) -> bool:
+    def append_formula(
+        self, formula: Iterable[Literals], *, level: SupportsIndex | None = None
+    ) -> bool:
         """Add many clauses, all or none, and return whether the formula is still satisfiable.
 
         It takes any iterable of clauses, a `Formula`, or an integer array or data frame of two
         columns, in which a unit clause repeats its literal. It costs at worst about one pass over
-        the formula.
+        the formula. The clauses go to a `level` as in `add_clause`.
 
         >>> Solver().append_formula([[1, 2], [-1], [-2]])
         False
         """
-        return self._extend(self._batch(formula))
+        wanted = _as_level(level)
+        return self._extend(self._batch(formula), wanted)
 
     @may_raise
-    def _extend(self, batch: Batch) -> bool:
+    def _extend(self, batch: Batch, level: Big | None) -> bool:
         backend = self._claim()
         try:
-            return backend.extend(batch)
+            return backend.extend(batch, _open_level(level, backend))
         finally:
             self._claimed = False
 
@@ -200,11 +212,11 @@ class BaseSolver:
 
         Of several copies it removes the newest. A later `pop` does not bring the clause back.
 
-        The newest clause costs what `pop` would, and a clause between components takes constant
-        time. A clause inside a component costs a search for another way round, plus the members
-        that split off. At worst that is a pass over the component, times the logarithm of the
-        number of scopes that built it. The first removal of an older clause also indexes all
-        clauses, and a removal from an unsatisfiable formula can cost a pass for each scope.
+        The newest clause costs what `pop` would, and any other takes about constant time. If it lay
+        inside a component, the first call whose answer could rest on it pays for a search for
+        another way round. Many such searches together cost about a pass at most, times the
+        logarithm of the number of scopes. The first removal of an older clause also indexes all
+        clauses. A removal that ends a conflict pays for adding the clauses that came after it.
 
         >>> solver = Solver([[1, 2], [-1], [-2]])
         >>> solver.remove_clause([2, 1])
@@ -232,6 +244,8 @@ class BaseSolver:
     def pop(self, n: SupportsIndex = 1) -> None:
         """Close `n` scopes, and drop their clauses. It costs what it undoes, and searches nothing.
 
+        A clause that was given to an outer scope by `level=` stays, and costs as much as adding it.
+
         >>> solver = Solver([[1]])
         >>> solver.push()
         >>> solver.add_clause([-1])
@@ -240,16 +254,32 @@ class BaseSolver:
         >>> solver.solve()
         True
         """
-        count = n if type(n) is int else as_integer(n, "the number of scopes")
-        if count < 0:
-            raise InvalidValueError(f"cannot pop a negative number of scopes: {shown(count)}")
+        wanted = n if type(n) is int else as_integer(n, "the number of scopes")
         backend = self._claim()
         try:
-            level = backend.engine.graph.clauses.level()
-            if count > level:
-                raise ScopeError(f"cannot pop {shown(count)} scope(s): {level} open")
-            if count:
+            if count := _open_scopes(wanted, "pop", backend):
                 backend.pop(count)
+        finally:
+            self._claimed = False
+
+    def commit(self, n: SupportsIndex = 1) -> None:
+        """Close `n` scopes and keep their clauses, which now belong to the scope below.
+
+        It leaves the last answer alone, and costs no more than `pop` would.
+
+        >>> solver = Solver()
+        >>> solver.push()
+        >>> solver.add_clause([1])
+        True
+        >>> solver.commit()
+        >>> solver.level, solver.clauses()
+        (0, [[1]])
+        """
+        wanted = as_integer(n, "the number of scopes")
+        backend = self._claim()
+        try:
+            if count := _open_scopes(wanted, "commit", backend):
+                backend.commit(count)
         finally:
             self._claimed = False
 
@@ -330,8 +360,8 @@ class BaseSolver:
         """Return whether some model makes all the assumptions true.
 
         The standing model stays as it is. `get_model`, `value`, `get_changes`, `get_core`,
-        `explain` and `get_proof` describe this *last answer*, until the next `solve` or until the
-        formula changes.
+        `get_levels`, `explain` and `get_proof` describe this *last answer*, until the next `solve`
+        or until the formula changes.
 
         Without assumptions it takes constant time. With them, it costs the implications of the
         literals that have to flip. Once answers of no have together cost a pass, one call spends a
@@ -427,6 +457,29 @@ class BaseSolver:
         backend = self._claim()
         try:
             return None if backend.has_model() else backend.core()
+        finally:
+            self._claimed = False
+
+    def get_levels(self) -> list[int] | None:
+        """Return the sorted levels of scopes whose clauses are enough for the last answer of no.
+
+        It is None if the last answer was yes. Level 0 stands for the clauses outside all scopes,
+        and the last assumptions count too. It costs about the search that found the conflict.
+
+        On a `Solver`, if one clause of the newest scope ended satisfiability, then the next highest
+        level is as low as it can be, and so is where a search can jump back to. If assumptions
+        failed, the same holds for the highest level.
+
+        >>> solver = Solver([[-1, -3]])
+        >>> for choice in (1, 2, 3):
+        ...     solver.push()
+        ...     allowed = solver.add_clause([choice])
+        >>> allowed, solver.get_levels()
+        (False, [0, 1, 3])
+        """
+        backend = self._claim()
+        try:
+            return None if backend.has_model() else backend.levels()
         finally:
             self._claimed = False
 
@@ -901,6 +954,30 @@ def _require_model(backend: Backend, exists: bool) -> None:
     if not exists:
         under = " under the last assumptions" if backend.is_satisfiable() else ""
         raise UnsatisfiableError(f"the formula is unsatisfiable{under}; explain() says why")
+
+
+@may_raise
+def _open_scopes(count: Big, verb: str, backend: Backend) -> int:
+    level = backend.engine.graph.clauses.level()
+    if count < 0:
+        raise InvalidValueError(f"cannot {verb} a negative number of scopes: {shown(count)}")
+    if count > level:
+        raise ScopeError(f"cannot {verb} {shown(count)} scope(s): {level} open")
+    return count
+
+
+def _as_level(level: object) -> Big | None:
+    return None if level is None else as_integer(level, "level")
+
+
+@may_raise
+def _open_level(level: Big | None, backend: Backend) -> int:
+    if level is None:
+        return NEWEST_SCOPE
+    top = backend.engine.graph.clauses.level()
+    if not 0 <= level <= top:
+        raise InvalidValueError(f"level {shown(level)} is not open: the levels are 0 to {top}")
+    return level
 
 
 def _as_since(since: object) -> Big | None:

@@ -97,6 +97,12 @@ class Merges:
                     note = 0
         return pieces.at(largest)
 
+    def pass_down(self, level: int) -> None:
+        """Give a level the merges of all scopes above it, to be undone in the same order."""
+        for higher in range(level + 1, self._graph.clauses.level() + 1):
+            self.clauses.move_all(higher, level)
+            self.pieces.move_all(higher, level)
+
     # What removal needs.
 
     def level_made_inner(self, clause: int) -> int:
@@ -250,6 +256,17 @@ class Ledger:
             self._join(self.level_of(item), self.older(item), self.newer(item))
             self._entries[item].height = 0
             self.count -= 1
+
+    def move_all(self, level: int, lower: int) -> None:
+        """Put a level's items at the end of another level's list."""
+        newest = oldest = item = self.newest(level)
+        while item != NO_ITEM:
+            self._entries[item].height = lower + 1
+            oldest, item = item, self.older(item)
+        if newest != NO_ITEM:
+            self._join(lower, self.newest(lower), oldest)
+            self._newest.put(lower, newest)
+            self._newest.put(level, NO_ITEM)
 
     def rename(self, item: int, name: int) -> None:
         """Let a number that is in no list take an item's place."""

@@ -11,8 +11,9 @@ from __future__ import annotations
 from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.paths import Reach
-from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of
+from inc2sat._engine.storage.clauses import NEWEST_SCOPE, NO_CLAUSE, NO_EDGE, clause_of
 from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import to_dimacs
 
 
 class Trail:
@@ -26,9 +27,19 @@ class Trail:
         self._checkpoints = Ints()  # their last clauses, rising
         self._lengths = Ints()  # by checkpoint
         self.newest = NO_CLAUSE  # the last clause that any literal may follow from
+        self._highest = NEWEST_SCOPE  # the clauses that a higher level owns do not count
 
     def has(self, literal: int) -> bool:
         return self._reach.has(literal)
+
+    def covers(self, clause: int) -> bool:
+        """Whether the literals that are being added may follow from a clause."""
+        if self._highest != NEWEST_SCOPE and self._graph.clauses.owner_of(clause) > self._highest:
+            return False
+        return clause <= self.newest
+
+    def covers_all(self) -> bool:
+        return self.newest == self._graph.clauses.count and self._highest == NEWEST_SCOPE
 
     def done(self) -> int:
         """Return the last clause of the last checkpoint."""
@@ -55,7 +66,7 @@ class Trail:
         """Drop what has been added since the last checkpoint."""
         count = self._checkpoints.size
         self._reach.cut(self._lengths.at(count - 1) if count else 0)
-        self.newest = self.done()
+        self.newest, self._highest = self.done(), NEWEST_SCOPE
 
     def pass_over(self, kept: int) -> None:
         """Note that the clauses after `kept` are gone. They forced nothing, so no literal goes."""
@@ -75,6 +86,10 @@ class Trail:
         self._lengths.reserve(self._checkpoints.size + 1)
         self.newest = newest
 
+    def leave_out_above(self, level: int) -> None:
+        """Until `abandon`, which must follow, count only the clauses owned up to a level."""
+        self._highest = level
+
     def add(self, literal: int) -> None:
         self._reach.add(literal)
 
@@ -82,13 +97,17 @@ class Trail:
         """Add all that the literals added since the last time imply."""
         edge = self._reach.next_edge()
         while edge != NO_EDGE:
-            if clause_of(edge) <= self.newest:
+            if self.covers(clause_of(edge)):
                 self.add(self._graph.clauses.target(edge))
             edge = self._reach.next_edge()
 
     def propagate_all(self) -> None:
         self._reach.go_to(0)
         self.propagate()
+
+    def numbers_from(self, start: Long) -> list[int]:
+        """Return the DIMACS numbers of the literals from an index on."""
+        return [to_dimacs(self.literals.at(index)) for index in range(start, self.literals.size)]
 
     def commit(self) -> None:
         self._reach.go_to(self.literals.size)

@@ -10,6 +10,7 @@ from inc2sat._engine.graph.marks import IMPLIED, SIDE_ANSWER
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.answer import Answer
 from inc2sat._engine.query.forcing import Forcing
+from inc2sat._engine.query.levels import Bottleneck
 from inc2sat._engine.query.walk import TrialModel
 from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
 from inc2sat._engine.update.budget import unlimited
@@ -23,6 +24,7 @@ class Queries:
 
     def __init__(self, engine: Engine) -> None:
         self.aside = Answer(engine, SIDE_ANSWER)  # for questions that leave the last answer alone
+        self.bottleneck = Bottleneck(engine)
         self.trial = TrialModel(engine.graph)
         self.forcing = Forcing(engine, self.trial)
         implied = RootSet(engine.graph, IMPLIED)
@@ -45,14 +47,19 @@ class _Consequences:
     def listed(self, assumptions: list[int], since: int) -> list[int]:
         """Return what follows, by variable, without what the scopes up to `since` imply alone."""
         clauses, trail = self._graph.clauses, self._trail
+        older: set[int] | None = None
         if since != EVERYTHING:
             self._forcing.catch_up(trail, clauses.last_of_level(since), unlimited())
+            if clauses.has_lasting(since):
+                older = self._forcing.from_lasting(trail, since)
         self._forcing.catch_up(trail, clauses.count, unlimited())
         numbers = self._implied_by(assumptions) if assumptions else []
         if since == EVERYTHING:
             return by_variable(self._sorted() + numbers) if numbers else list(self._sorted())
         for index in range(trail.length_at(clauses.last_of_level(since)), trail.literals.size):
-            numbers.append(to_dimacs(trail.literals.at(index)))
+            number = to_dimacs(trail.literals.at(index))
+            if older is None or number not in older:
+                numbers.append(number)
         return by_variable(numbers) if len(numbers) > 1 else numbers
 
     def _implied_by(self, assumptions: list[int]) -> list[int]:
@@ -69,9 +76,9 @@ class _Consequences:
         return self._whole
 
     def _as_dimacs(self) -> list[int]:
-        literals, numbers = self._trail.literals, []
-        if 16 * literals.size < self._graph.nodes.variables:  # few enough to sort
-            return by_variable([to_dimacs(literals.at(index)) for index in range(literals.size)])
+        if 16 * self._trail.literals.size < self._graph.nodes.variables:  # few enough to sort
+            return by_variable(self._trail.numbers_from(0))
+        numbers = []
         for variable in range(1, self._graph.nodes.variables + 1):
             stay_interruptible(variable)
             if self._graph.marks.has_either(positive(variable), self._trail.mark):

@@ -28,7 +28,7 @@ from inc2sat._engine.storage.clauses import (
 )
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import negate, positive
-from inc2sat._engine.update.budget import Budget
+from inc2sat._engine.update.budget import Budget, unlimited
 
 
 class Forcing:
@@ -70,6 +70,22 @@ class Forcing:
             trail.commit()
         return True
 
+    def from_lasting(self, trail: Trail, level: int) -> set[int]:
+        """Return what a level's lasting clauses add to its checkpoint, in DIMACS numbers."""
+        self._engine.sweep()
+        trail.cut(self._clauses.last_of_level(level))
+        known = trail.literals.size
+        self._budget.renew(self._graph.nodes.variables + self._clauses.count)
+        trail.begin(self._clauses.count)
+        trail.leave_out_above(level)
+        if trail is self._engine.propagated:
+            propagate_short(self._clauses, trail)
+        elif not self._extend_backbone(trail):
+            self._work_out_afresh(trail, unlimited())
+        numbers = set(trail.numbers_from(known))
+        trail.abandon()
+        return numbers
+
     @may_raise
     def _extend_backbone(self, trail: Trail) -> bool:
         size: Long = self._graph.nodes.variables + trail.newest
@@ -86,12 +102,12 @@ class Forcing:
 
     @may_raise
     def _work_out_afresh(self, trail: Trail, allowance: Long) -> bool:
-        """Recompute the backbone. If later clauses must not count, do so in a separate engine."""
-        if trail.newest == self._clauses.count:
+        """Recompute the backbone. If some clauses must not count, do so in a separate engine."""
+        if trail.covers_all():
             return self._backbone.add_to(trail, allowance)
         batch, spare = Batch(True), Engine(self._graph.clock)
         for clause in range(1, trail.newest + 1):
-            if not self._clauses.is_removed(clause):
+            if trail.covers(clause) and not self._clauses.is_removed(clause):
                 batch.add(self._clauses.first(clause), self._clauses.second(clause))
         spare.extend(batch, 0, batch.count)
         is_done = _Backbone(spare.graph, TrialModel(spare.graph)).add_to(trail, allowance)
@@ -102,6 +118,7 @@ class Forcing:
     def prepare_removal(self, clause: int) -> None:
         """Cut from each trail what may follow from a clause that is about to go."""
         units, backbone = self._engine.propagated, self._engine.backbone
+        backbone.abandon()  # what a question that was cut short has left
         a, b = self._clauses.first(clause), self._clauses.second(clause)
         if units.has(negate(a)) or units.has(negate(b)) or a == b:
             units.cut(clause - 1)
@@ -122,14 +139,14 @@ def propagate_short(clauses: ClauseStack, trail: Trail) -> None:
         return
     units = clauses.units
     for index in range(units.count_below(trail.done() + 1), units.count_below(trail.newest + 1)):
-        if not clauses.is_removed(units.at(index)):
+        if trail.covers(units.at(index)) and not clauses.is_removed(units.at(index)):
             trail.add(clauses.first(units.at(index)))
     trail.propagate_all()
 
 
 def _is_left_open(clauses: ClauseStack, trail: Trail, clause: int) -> bool:
     """Propagate a clause, and return whether both its literals are still open."""
-    if clauses.is_removed(clause) or clauses.is_tautology(clause):
+    if clauses.is_removed(clause) or clauses.is_tautology(clause) or not trail.covers(clause):
         return False
     a, b = clauses.first(clause), clauses.second(clause)
     if a == b or trail.has(negate(a)):
@@ -164,8 +181,7 @@ class _Overlap:
         it leads into the smaller, which a search backwards from there may rule out sooner.
         """
         # Components may stand for their members only if no later clause has built them.
-        is_whole: bool = self._trail.newest == self._graph.clauses.count
-        self._start(clause, OUTER_EDGES if is_whole else ALL_EDGES)
+        self._start(clause, OUTER_EDGES if self._trail.covers_all() else ALL_EDGES)
         small = self._race(self._first, self._second)
         large = self._second if small is self._first else self._first
         for index in range(small.literals.size):
@@ -217,7 +233,7 @@ class _Overlap:
         if edge == NO_EDGE:
             return False
         self._budget.spend(1)
-        if self._clause != clause_of(edge) <= self._trail.newest:
+        if clause_of(edge) != self._clause and self._trail.covers(clause_of(edge)):
             node = self._node(edge)
             is_known = self._trail.has(negate(node) if search is self._backward else node)
             if not (stops_at_trail and is_known):

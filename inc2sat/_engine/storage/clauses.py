@@ -6,6 +6,9 @@ its target: its source is the negation of its mirror's target.
 
 A removed clause leaves a *hole*, so that the others keep their numbers until `compacted` is used.
 Before it becomes a hole it may be *gone*: it is in force no more, but its edges are still listed.
+
+A clause lies in the scope that was newest when it came. A *lasting* one is owned by an outer scope,
+and so outlives the one that it lies in: a pop appends it again.
 """
 
 from __future__ import annotations
@@ -26,6 +29,7 @@ from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause
 NO_CLAUSE = 0
 NO_EDGE = 0
 EVERY_CLAUSE = CAPACITY  # as a limit on clause numbers, it excludes none
+NEWEST_SCOPE = CAPACITY  # in place of the level that is to own a clause
 _REMOVED = -1  # the target of both edges of a hole
 
 
@@ -69,7 +73,10 @@ class ClauseStack:
         self._scopes = Ints()  # for each open scope, the last clause before it
         # The literals of each clause that has over two. Its edges hold a placeholder (x or not x).
         self._long_clauses: dict[int, tuple[int, ...]] = {}
-        self._safe_count = self._safe_level = 0  # what `rewind` goes back to
+        self._owners = Ints()  # by clause up to the next, the level that was given with it
+        self.newest_lasting = NO_CLAUSE  # no later clause is lasting
+        self._popped = _Popped()
+        self._safe_count = self._safe_level = self._safe_lasting = 0  # what `rewind` goes back to
         self._lost_clause = self._lost_first = self._lost_second = 0  # a removal for it to undo
 
     def __dealloc__(self) -> None:
@@ -114,6 +121,10 @@ class ClauseStack:
 
     def is_empty(self, clause: int) -> bool:
         return self.first(clause) == NO_LITERAL
+
+    def is_unit(self, clause: int) -> bool:
+        """Whether a clause has one literal, or none."""
+        return self.first(clause) == self.second(clause)
 
     def is_tautology(self, clause: int) -> bool:
         return self.first(clause) == negate(self.second(clause))
@@ -181,7 +192,7 @@ class ClauseStack:
         if self.holes:
             for clause in range(kept + 1, self.count + 1):
                 self.holes -= self.is_hole(clause)
-        self.count = kept
+        self.count, self.newest_lasting = kept, min(self.newest_lasting, kept)
         while self.units.size and self.units.last() > kept:
             self.units.pop()
 
@@ -200,7 +211,7 @@ class ClauseStack:
         return self._scopes.size
 
     def level_of(self, clause: int) -> int:
-        """Return how many scopes were open when a clause was added."""
+        """Return the level of the scope in which a clause lies."""
         if not self._scopes.size or clause > self._scopes.last():
             return self._scopes.size
         return self._scopes.count_below(clause)
@@ -218,24 +229,95 @@ class ClauseStack:
         self._scopes.append(self.count)
 
     def close_scopes(self, level: int) -> None:
-        """Keep `level` scopes open. The others' clauses must have been dropped."""
+        """Keep `level` scopes open. The others' clauses, unless dropped, pass to the last one."""
         self._scopes.resize(level)
+
+    # Lasting clauses.
+
+    def owner_of(self, clause: int) -> int:
+        """Return the level of the scope whose pop drops a clause."""
+        return min(self.level_of(clause), self._given_level(clause))
+
+    def _given_level(self, clause: int) -> int:
+        return self._owners.at(clause) if clause <= self.newest_lasting else NEWEST_SCOPE
+
+    def has_lasting(self, level: int) -> bool:
+        """Whether a clause that lies above a level would outlive a pop down to it."""
+        for clause in range(self.newest_lasting, self.last_of_level(level), -1):
+            if self._owners.at(clause) <= level and not self.is_removed(clause):
+                return True
+        return False
+
+    @may_raise
+    def reserve_owners(self, clauses: Long) -> None:
+        self._owners.reserve(clauses + 1)
+
+    def give_to(self, level: int, clause: int) -> None:
+        """Let an outer scope own a clause, which must be newer than all lasting ones."""
+        for older in range(self.newest_lasting + 1, clause):
+            self._owners.put(older, NEWEST_SCOPE)
+        self._owners.put(clause, level)
+        self.newest_lasting = clause
+
+    @may_raise
+    def copy_popped(self, level: int) -> None:
+        """Before a pop down to a level, copy its clauses for `append_lasting` and `rewind`."""
+        popped = self._popped
+        popped.restart(self.last_of_level(level), self.count)
+        for clause in range(popped.kept + 1, self.count + 1):
+            copied = popped.at(clause)
+            copied.first = _REMOVED if self.is_removed(clause) else self.first(clause)
+            copied.second, copied.owner = self.second(clause), self._given_level(clause)
+            literals = self.long_literals(clause)
+            if literals is not None:
+                popped.long_clauses[clause] = literals
+
+    @may_raise
+    def append_lasting(self) -> None:
+        """After that pop, append the clauses that outlive it."""
+        popped = self._popped
+        popped.is_overwritten = True
+        self.prepare_to_append()
+        for clause in range(popped.kept + 1, popped.newest + 1):
+            copied = popped.at(clause)
+            if copied.owner <= self.level() and copied.first != _REMOVED:
+                self.append(copied.first, copied.second)
+                if copied.owner < self.level():
+                    self.give_to(copied.owner, self.count)
+                if popped.long_clauses and clause in popped.long_clauses:
+                    self.announce_long(self.count, popped.long_clauses[clause])
 
     # Recovering from a change that was cut short.
 
     def checkpoint(self) -> None:
         self._safe_count, self._safe_level = self.count, self.level()
-        self._lost_clause = NO_CLAUSE
+        self._safe_lasting, self._lost_clause = self.newest_lasting, NO_CLAUSE
+        self._popped.is_overwritten = False
 
+    @may_raise
     def rewind(self) -> None:
         """Restore the clauses and scopes of the checkpoint, but not their counts and lists."""
-        self.count = self._safe_count
+        self.count, self.newest_lasting = self._safe_count, self._safe_lasting
         self._scopes.resize(self._safe_level)
+        if self._popped.is_overwritten:
+            self._write_popped_back()
         if self._lost_clause != NO_CLAUSE:
             self._edges[edge_of(self._lost_clause, 0)].target = self._lost_first
             self._edges[edge_of(self._lost_clause, 1)].target = self._lost_second
             if self.is_gone(self._lost_clause):
                 self._gone_places.put(self._lost_clause, 0)
+
+    @may_raise
+    def _write_popped_back(self) -> None:
+        popped = self._popped
+        for clause in range(popped.kept + 1, popped.newest + 1):
+            copied = popped.at(clause)
+            self._edges[edge_of(clause, 0)].target = copied.first
+            self._edges[edge_of(clause, 1)].target = copied.second
+            if clause <= self.newest_lasting:
+                self._owners.put(clause, copied.owner)
+            self._long_clauses.pop(clause, None)
+        self._long_clauses.update(popped.long_clauses)
 
     # Closing the holes, while no clause is gone.
 
@@ -251,6 +333,7 @@ class ClauseStack:
         """Return a copy without holes. Its edges are in no lists yet."""
         copy = ClauseStack()
         copy.reserve(room)
+        copy.reserve_owners(self.newest_lasting)
         start = 1
         for level in range(self.level() + 1):
             if level:
@@ -258,6 +341,8 @@ class ClauseStack:
             for clause in range(start, self.last_of_level(level) + 1):
                 if not self.is_hole(clause):
                     copy.append(self.first(clause), self.second(clause))
+                    if self._given_level(clause) < level:
+                        copy.give_to(self._given_level(clause), copy.count)
                     literals = self.long_literals(clause)
                     if literals is not None:
                         copy.announce_long(copy.count, literals)
@@ -270,3 +355,35 @@ class ClauseStack:
         self._scopes, self._long_clauses = copy._scopes, copy._long_clauses
         self.units, self.holes = copy.units, 0
         self.count = self._safe_count = copy.count
+        self._owners = copy._owners
+        self.newest_lasting = self._safe_lasting = copy.newest_lasting
+
+
+@record
+class _Copied:
+    first: int = 0
+    second: int = 0
+    owner: int = 0
+
+
+class _Popped:
+    """A copy of the clauses of a pop, which the lasting ones among them overwrite."""
+
+    def __init__(self) -> None:
+        self.kept = NO_CLAUSE  # the last clause before them
+        self.newest = NO_CLAUSE
+        self._table = new_table(_Copied)
+        self.long_clauses: dict[int, tuple[int, ...]] = {}
+        self.is_overwritten = False
+
+    def __dealloc__(self) -> None:
+        free_table(self._table)
+
+    @may_raise
+    def restart(self, kept: int, newest: int) -> None:
+        self.kept, self.newest, self.is_overwritten = kept, newest, False
+        self.long_clauses.clear()
+        self._table = grow_table(self._table, newest - kept, False)
+
+    def at(self, clause: int) -> _Copied:
+        return self._table[clause - self.kept - 1]

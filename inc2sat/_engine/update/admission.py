@@ -4,6 +4,10 @@ The graph holds a satisfiable prefix of the stack of clauses: the *admitted* one
 clause, or the next batch, cannot be satisfied, it is parked, so that the conflict can be traced,
 and all later clauses wait outside the graph. The invariant thus survives until a pop or a removal
 lets them in. A clause is refused only once no clause is gone, so every conflict is a real one.
+
+A batch that conflicts gets one more full pass after a removal. If that fails too, the batch may
+have many conflicts. It is then admitted clause by clause, so that each conflict stops at a single
+clause, and mending it costs only the way to the next.
 """
 
 from __future__ import annotations
@@ -35,6 +39,7 @@ class Admission:
         # own negation, or none if the trouble is an empty clause.
         self.conflict = NO_LITERAL
         self.conflicts: Long = 0  # how many there have been
+        self._failed_passes = 0  # over the clauses that now wait
 
     def is_satisfiable(self) -> bool:
         return self.admitted == self._clauses.count
@@ -63,6 +68,7 @@ class Admission:
             self._sweep.run(self.admitted)
             outcome = self._full_pass.add(self.admitted, last)
             self.conflict = self._full_pass.conflict
+            self._failed_passes += outcome == CONFLICT
         return outcome
 
     def _insert(self, clause: int) -> Outcome:
@@ -78,6 +84,9 @@ class Admission:
 
     def _renew_budget(self, newest: int) -> None:
         size: Long = self._graph.nodes.variables + newest
+        if self._failed_passes > 1:
+            self._budget.renew(size * self._failed_passes)  # it grows, so that few more passes fail
+            return
         self._budget.renew(size)
         if self._graph.order.after(ENDS) == ENDS:
             size = newest  # a first pass need not visit the variables that no clause has
@@ -99,6 +108,8 @@ class Admission:
 
     def truncate(self, kept: int) -> None:
         self.admitted, self.listed = min(self.admitted, kept), min(self.listed, kept)
+        if self.admitted == kept:
+            self._failed_passes = 0
 
     def renumber(self, numbers: Ints) -> None:
         self.admitted, self.listed = numbers.at(self.admitted), numbers.at(self.listed)

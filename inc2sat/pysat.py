@@ -379,7 +379,7 @@ class Solver:
         if self._kept_model is None:
             return self._live.get_model()
         snapshot, count = self._kept_model
-        values = snapshot._values(count)
+        values = snapshot.to_bytes().ljust(count + 1, b"\0")  # an old pickle may stop short
         return [each if values[each] else -each for each in range(1, count + 1)]
 
     def get_core(self) -> list[int] | None:

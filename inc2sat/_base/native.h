@@ -144,4 +144,20 @@ static inline int packed_int(const unsigned char *data, Py_ssize_t offset, int s
     return number > limit || number < (is_signed ? -limit : 0) ? 0 : (int)number;
 }
 
+static inline int next_difference(const unsigned char *one, const unsigned char *other, int start,
+                                  int stop) {
+    uint64_t left, right, differing = 0;
+    if (start < stop && one[start] != other[start]) return start;
+    for (; stop - start >= 64; start += 64) { /* a cache line at a time, with one branch */
+        for (int i = 0; i < 64; i += 8) {
+            memcpy(&left, one + start + i, 8);
+            memcpy(&right, other + start + i, 8);
+            differing |= left ^ right;
+        }
+        if (differing) break;
+    }
+    while (start < stop && one[start] == other[start]) start++;
+    return start;
+}
+
 #endif

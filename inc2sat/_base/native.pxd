@@ -10,6 +10,7 @@ cdef extern from "native.h":
     int plain_int(object value, int limit) noexcept
     int plain_item(object clause, bint last, int limit) noexcept
     int packed_int(const unsigned char* data, Py_ssize_t offset, int size, bint is_signed, bint little, int limit) noexcept
+    int next_difference(const unsigned char* one, const unsigned char* other, int start, int stop) noexcept
 
 cdef inline int* new_ints() noexcept:
     return NULL

@@ -15,6 +15,7 @@ from typing import TypeVar
 
 _Anything = TypeVar("_Anything")
 _MAPPED_FROM = 1 << 17
+_LINE = 64  # bytes that are compared at once
 
 # Compiled, `int` has 32 bits.
 Long = int  # 64 bits
@@ -140,3 +141,12 @@ def packed_int(data: bytes, offset: int, size: int, signed: bool, little: bool, 
     """Return the machine integer at `offset` if it is within ±`limit`, and otherwise 0."""
     raw = data[offset : offset + size]
     return plain_int(int.from_bytes(raw, "little" if little else "big", signed=signed), limit)
+
+
+def next_difference(one: ByteTable, other: ByteTable, start: int, stop: int) -> int:
+    """Return the first index from `start` at which two tables differ, or else `stop`."""
+    while stop - start >= _LINE and one[start : start + _LINE] == other[start : start + _LINE]:
+        start += _LINE
+    while start < stop and one[start] == other[start]:
+        start += 1
+    return start

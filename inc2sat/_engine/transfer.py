@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from inc2sat._base.clock import let_signals_in, stay_interruptible
-from inc2sat._base.native import ByteTable, Long, exposed, may_raise
+from inc2sat._base.native import ByteTable, Long, exposed, may_raise, next_difference
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.batch import Batch
@@ -55,12 +55,38 @@ def export_model(engine: Engine, start: int, stop: int) -> bytes:
 
 
 @exposed
-def differing_bytes(one: bytes, other: bytes, start: int) -> list[int]:
-    """Return the variables on which two exports of the same range differ."""
-    first: ByteTable = one
-    second: ByteTable = other
-    size: Long = len(one)
-    return [start + index for index in range(size) if first[index] != second[index]]
+def differing_literals(new: tuple[bytes, ...], old: tuple[bytes, ...], blank: bytes) -> list[int]:
+    """Return the DIMACS numbers that hold in one export and not in another, by variable.
+
+    Each export is cut into pages, and goes on with `blank` ones. A shared page is not read.
+    """
+    numbers: list[int] = []
+    for page in range(0 if new is old else max(len(new), len(old))):
+        one: bytes = new[page] if page < len(new) else blank
+        other: bytes = old[page] if page < len(old) else blank
+        if one is not other:
+            values: ByteTable = one
+            before: ByteTable = other
+            start: Long = page * len(blank)
+            stop: int = min(len(one), len(other))
+            index = next_difference(values, before, 0, stop)
+            while index < stop:
+                stay_interruptible(len(numbers))
+                numbers.append(start + index if values[index] else -start - index)
+                index = next_difference(values, before, index + 1, stop)
+    return numbers
+
+
+@exposed
+def net_flips(undone: list[int], flips: list[int], more: list[int]) -> list[int]:
+    """Take some flips back, make two rounds of others, and return what is left, by variable."""
+    left = {-number for number in undone}
+    for number in flips + more:
+        if -number in left:
+            left.remove(-number)
+        else:
+            left.add(number)
+    return by_variable(list(left))
 
 
 @exposed

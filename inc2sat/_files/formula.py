@@ -118,7 +118,7 @@ def line_of(formula: Formula, number: int) -> int:
 
 def checked_model(formula: Formula, solver: Solver | Search, assumptions: list[int]) -> bytes:
     """Return a 0 or 1 for each variable from 0, having checked them against the clauses as read."""
-    values = solver.snapshot()._values(solver.nof_vars())
+    values = solver.snapshot().to_bytes()
     assumed = all(values[abs(literal)] == (literal > 0) for literal in assumptions)
     if not (assumed and formula._batch.is_satisfied_by(values)):
         raise AssertionError("the model fails its check; this is a bug in inc2sat")

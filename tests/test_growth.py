@@ -31,7 +31,7 @@ pytestmark = [
 @pytest.fixture(scope="module")
 def package(source):
     """Smaller pages, since the fixed cost of comparing one would hide all else."""
-    with mock.patch.object(source("_front.snapshot"), "_PAGE", 256):
+    with mock.patch.multiple(source("_front.snapshot"), _PAGE=256, _BLANK=bytes(256)):
         yield sys.modules["inc2sat"]
 
 
@@ -110,6 +110,7 @@ SOLVER_CALLS = {
     "add_clause": (CONSTANT, lambda f: f.solver.add_clause([f.a, f.b])),
     "add_clause, each": (LINEAR, lambda f: list(map(f.kind().add_clause, f.clauses))),
     "append_formula": (LINEAR, lambda f: f.kind().append_formula(f.clauses)),
+    "add_at_most_one": (LINEAR, lambda f: f.solver.add_at_most_one(range(1, f.b))),
     "try_clause": (CONSTANT, lambda f: f.solver.try_clause([f.a, f.b])),
     "try_formula": (LINEAR, lambda f: f.solver.try_formula([each] for each in f.against)),
     "remove_clause": (
@@ -133,6 +134,11 @@ SOLVER_CALLS = {
     "get_model": (LINEAR, lambda f: f.solver.get_model()),
     "value": (CONSTANT, lambda f: f.asked().value(f.b)),
     "snapshot": (CONSTANT, lambda f: f.asked().snapshot()),
+    "snapshot, changes_since": (
+        CONSTANT,
+        lambda f: f.solver.snapshot().changes_since(f.asked().snapshot()),
+    ),
+    "snapshot, to_bytes": (LINEAR, lambda f: f.asked().snapshot().to_bytes()),
     "get_changes": (CONSTANT, lambda f: f.asked().get_changes()),
     "get_core": (LINEAR, lambda f: f.failed().get_core()),
     "explain": (LINEAR, lambda f: str(f.failed().explain())),
@@ -156,9 +162,11 @@ SOLVER_CALLS = {
     "prefer, all true": (LINEAR, lambda f: f.solver.prefer(range(1, f.b))),
     "component": (CONSTANT, lambda f: f.solver.component(1)),
     "components": (LINEAR, lambda f: f.solver.components()),
+    "condensation": (LINEAR, lambda f: f.solver.condensation()),
     "copy": (LINEAR, lambda f: pickle.loads(pickle.dumps(f.solver.copy()))),
 }
-ONLY_FOR = {"time_limit": "Search", "component": "Solver", "components": "Solver"}
+ONLY_FOR = {"time_limit": "Search"}
+ONLY_FOR |= dict.fromkeys(["component", "components", "condensation"], "Solver")
 SHAPES = ["deep", "wide", "independent"]
 
 

@@ -47,7 +47,7 @@ from inc2sat._base.native import (
 from inc2sat._base.stream import Stream
 from inc2sat._cdcl.search_engine import SearchEngine
 from inc2sat._engine.engine import Engine
-from inc2sat._engine.query.consequences import EVERYTHING, equal_literals
+from inc2sat._engine.query.consequences import EVERYTHING, condense, equal_literals
 from inc2sat._engine.storage.batch import Batch
 from inc2sat._engine.storage.clauses import NEWEST_SCOPE
 from inc2sat._engine.storage.literals import CAPACITY, by_variable, from_dimacs, to_dimacs
@@ -169,6 +169,34 @@ class BaseSolver:
         backend = self._claim()
         try:
             return backend.extend(batch, _open_level(level, backend))
+        finally:
+            self._claimed = False
+
+    def add_at_most_one(self, literals: Literals) -> bool:
+        """Let at most one of some literals hold, and return whether the formula is satisfiable.
+
+        For n literals it adds about 2n clauses of two literals, all or none. Above six, it also
+        makes helper variables: about 3√n, or a tenth of n once that is in the thousands. They are
+        numbered as by `new_var`, after the literals' own. Choosing one of the literals in a what-if
+        then costs at most about √n.
+
+        A literal that is given twice counts twice, and so must be false. If at most one of the
+        literals is true in the standing model, that model stays as it is. The helpers' signs depend
+        on it. Their values mean nothing, so leave them out of a `projection`.
+
+        >>> solver = Solver()
+        >>> solver.add_at_most_one(range(1, 101))
+        True
+        >>> solver.solve([7]), solver.solve([7, 70])
+        (True, False)
+        """
+        numbers = as_literals(literals, _limit_of(self))
+        backend = self._claim()
+        try:
+            batch = Batch(True)
+            batch.declare(backend.engine.graph.nodes.variables)
+            batch.add_at_most_one(numbers, _first_standing(backend, numbers), backend.max_vars)
+            return backend.extend(batch, NEWEST_SCOPE)
         finally:
             self._claimed = False
 
@@ -849,12 +877,33 @@ class Solver(BaseSolver):
         finally:
             self._claimed = False
 
+    def condensation(self) -> tuple[list[list[int]], list[tuple[int, int]]]:
+        """Return the graph of implications between components, as `(members, edges)`.
+
+        `members` has the literals of every component, in topological order, so each literal of each
+        variable is in it once. `edges` has each edge between components once, as a pair of indexes
+        `(a, b)` with `a < b`, and is sorted. The negation of `members[i]` is `members[-1 - i]`, and
+        the second half is the standing model.
+
+        It takes one pass, and raises `UnsatisfiableError` if there is no model.
+
+        >>> Solver([[-1, 2], [-2, 1], [-2, 3]]).condensation()
+        ([[1, 2], [3], [-3], [-1, -2]], [(0, 1), (2, 3)])
+        """
+        backend = self._claim()
+        try:
+            _require_model(backend, backend.engine.is_satisfiable())
+            backend.engine.sweep()
+            return condense(backend.engine.graph)
+        finally:
+            self._claimed = False
+
 
 @public
 class Search(BaseSolver):
     """An exact, incremental solver for formulas that also have long clauses.
 
-    It has the calls of `Solver` with the same meanings, except for `component` and `components`. It
+    It has the calls of `Solver` with the same meanings, except for the three about components. It
     suits formulas in which most clauses are short, or most changes are local: it keeps one model,
     and searches only where a question departs from it. So the costs that the calls state are the
     usual ones here, and no bounds. In particular, a step that takes away a long clause's true
@@ -978,6 +1027,15 @@ def _open_level(level: Big | None, backend: Backend) -> int:
     if not 0 <= level <= top:
         raise InvalidValueError(f"level {shown(level)} is not open: the levels are 0 to {top}")
     return level
+
+
+@may_raise
+def _first_standing(backend: Backend, numbers: list[int]) -> int:
+    """Return the first of some DIMACS numbers that is true in the standing model, or else 0."""
+    for number in numbers:
+        if backend.stands(from_dimacs(number)) if backend.engine.knows(number) else number < 0:
+            return number
+    return 0
 
 
 def _as_since(since: object) -> Big | None:

@@ -118,6 +118,7 @@ def test_ctrl_c_interrupts_a_long_query_and_leaves_the_solver_usable(no_gc_callb
         lambda solver: Solver(chain(1, 30_000)).solve_many([[1]] * 100_000),
         lambda solver: deque(map(Solver.get_model, itertools.repeat(Solver([[9000]]))), 0),
         lambda solver: deque(map(Solver.clauses, itertools.repeat(Solver(chain(1, 9000)))), 0),
+        lambda solver: deque(map(Solver.condensation, itertools.repeat(Solver([[9000]]))), 0),
     ],
 )
 def test_ctrl_c_stops_loops_that_run_no_python_code(no_gc_callbacks, endless):

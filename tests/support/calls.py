@@ -20,6 +20,7 @@ def solver_of(kind):
 SOLVER_CHANGES = {
     "add_clause": lambda s: s.add_clause([1, 2]),
     "append_formula": lambda s: s.append_formula([[5], [3, 11], [-11]]),
+    "add_at_most_one": lambda s: s.add_at_most_one([4, 5, 9, 9, -8, -8, 10]),
     "try_formula": lambda s: s.try_formula([[-8], [5], [4]]),
     "remove_clause": lambda s: s.remove_clause([-2, 3]),
     "push": lambda s: s.push(),
@@ -34,7 +35,7 @@ SOLVER_QUESTIONS = {
     "enum_models": lambda s: list(s.enum_models(projection=[1, 9])),
     "sample": lambda s: s.sample(2, [2], seed=1),
     "why": lambda s: str(s.why(-10)),
-    "snapshot": lambda s: s.snapshot(),
+    "snapshot": lambda s: s.snapshot().changes_since(s.snapshot()),
     "copy": lambda s: pickle.dumps(s.copy()),
 }
 

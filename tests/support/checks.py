@@ -14,6 +14,24 @@ def check(solver):
     check_invariants(solver._engine())
 
 
+def check_condensation(solver):
+    """It has Kosaraju's components, in an order that is a model, and each of their edges once."""
+    members, edges = solver.condensation()
+    clauses, variables = solver.clauses(), solver.nof_vars()
+    labels = oracles.kosaraju(clauses, variables)
+    groups = [[each for each in labels if labels[each] == label] for label in set(labels.values())]
+    assert sorted(members) == sorted(sorted(group, key=abs) for group in groups)
+    index = {literal: place for place, group in enumerate(members) for literal in group}
+    successors = oracles.implications(clauses)
+    pairs = {(index[a], index[b]) for a in successors for b in successors[a]}
+    assert edges == sorted((a, b) for a, b in pairs if a != b)
+    assert all(a < b for a, b in edges)
+    assert members[::-1] == [[-literal for literal in group] for group in members]
+    twin = solver.copy()
+    twin.solve()
+    assert all(2 * index[literal] >= len(members) for literal in twin.get_model())
+
+
 def drup_is_valid(clauses, lines):
     return dratify.check_proof(dratify.parse_dimacs(dimacs(clauses)), "\n".join(lines) + "\n").ok
 

@@ -7,12 +7,22 @@ from inc2sat._base.native import Long
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.graph.graph import Graph, RootSet
 from inc2sat._engine.graph.marks import IMPLIED, SIDE_ANSWER
+from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.graph.trail import Trail
 from inc2sat._engine.query.answer import Answer
 from inc2sat._engine.query.forcing import Forcing
 from inc2sat._engine.query.levels import Bottleneck
 from inc2sat._engine.query.walk import TrialModel
-from inc2sat._engine.storage.literals import by_variable, from_dimacs, positive, to_dimacs
+from inc2sat._engine.storage.clauses import NO_EDGE
+from inc2sat._engine.storage.ints import Ints
+from inc2sat._engine.storage.literals import (
+    by_variable,
+    from_dimacs,
+    literal_count,
+    negate,
+    positive,
+    to_dimacs,
+)
 from inc2sat._engine.update.budget import unlimited
 
 EVERYTHING = -1  # in place of the level `since`: leave nothing out
@@ -99,3 +109,48 @@ def equal_literals(graph: Graph) -> list[list[int]]:
             found.append(members if members[0] > 0 else [-member for member in members])
     found.sort()
     return found
+
+
+def condense(graph: Graph) -> tuple[list[list[int]], list[tuple[int, int]]]:
+    """Return every component in topological order, and the edges between them, by their indexes."""
+    roots, indexes = _roots_in_order(graph), Ints()
+    indexes.reserve(literal_count(graph.nodes.variables))
+    components = []
+    for index in range(roots.size):
+        stay_interruptible(index)
+        indexes.put(roots.at(index), index)
+        members: list[int] = []
+        graph.list_members(roots.at(index), members)
+        components.append(by_variable(members) if len(members) > 1 else members)
+    edges = []
+    targets: set[int] = set()
+    for index in range(roots.size):
+        stay_interruptible(index)
+        edge = graph.edges.first_out(roots.at(index))
+        while edge != NO_EDGE:
+            stay_interruptible(graph.scanned)
+            targets.add(indexes.at(graph.follow(edge)))
+            edge = graph.edges.next_out(edge)
+        if targets:
+            for target in sorted(targets):
+                edges.append((index, target))
+            targets.clear()
+    return components, edges
+
+
+def _roots_in_order(graph: Graph) -> Ints:
+    """Return the roots of the false half and then of the true one, with the unplaced in between."""
+    order, true, roots = graph.order, Ints(), Ints()
+    for variable in range(1, graph.nodes.variables + 1):
+        stay_interruptible(variable)
+        if graph.components.is_root(positive(variable)) and not order.is_placed(positive(variable)):
+            true.push(negate(positive(variable)))
+    variable = order.after(ENDS)
+    while variable != ENDS:
+        stay_interruptible(true.size)
+        true.push(order.true_side(positive(variable)))
+        variable = order.after(variable)
+    for index in range(true.size - 1, -1, -1):
+        roots.push(negate(true.at(index)))
+    roots.extend(true)
+    return roots

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from array import array
+from math import isqrt
 
 from inc2sat._base.clock import stay_interruptible
 from inc2sat._base.errors import InvalidValueError
@@ -23,6 +24,8 @@ from inc2sat._engine.storage.literals import (
 NO_LONG_CLAUSE = -1
 _MIXER = 1009  # the prime of the hash that picks a long clause's placeholder
 _FEW_LITERALS = 12  # up to here, comparing all pairs is quicker than building a set
+_MOST_PAIRWISE = 6  # for more literals than this, a grid takes fewer clauses than all pairs do
+_STRETCH = 24  # how many literals of a grid's long line share a helper
 _MOST_LITERALS = 0x7FFF_FFFF
 _BITS = 16  # how many literals share one integer of a bit set
 
@@ -120,6 +123,58 @@ class Batch:
 
     @exposed
     @may_raise
+    def add_at_most_one(self, numbers: list[int], standing: int, limit: int) -> None:
+        """Add clauses by which at most one of some DIMACS numbers holds (Chen's product encoding).
+
+        The literals lie on a square grid, and each implies a helper for its row and one for its
+        column. At most one row and one column may hold, which is encoded in the same way.
+
+        The helpers follow all variables so far, up to `limit`. Their signs are such that a model
+        in which only the number `standing` holds, or none if that is 0, satisfies every clause
+        with the new variables false. So adding the clauses does not move that model.
+        """
+        for number in numbers:
+            self.declare(variable_of(from_dimacs(number)))
+        groups = [(numbers, standing)]
+        while groups:
+            group, standing = groups.pop()
+            size = len(group)
+            if size <= _MOST_PAIRWISE:
+                for later in range(size):
+                    for earlier in range(later):
+                        self.add_pair(-group[earlier], -group[later])
+            else:
+                width = isqrt(size - 1) + 1
+                groups.append(self._add_helpers(_cut_into(group, width), standing, limit))
+                columns = [group[start::width] for start in range(width)]
+                groups.append(self._add_helpers(columns, standing, limit))
+
+    def _add_helpers(
+        self, lines: list[list[int]], standing: int, limit: int
+    ) -> tuple[list[int], int]:
+        """Let each line's literals imply a helper. Return the helpers, and the one that stands.
+
+        A helper that turns false must look at all that imply it. So a long line goes by way of a
+        helper for each stretch, which for 4 % more clauses halves a what-if among 20,000 literals.
+        """
+        helpers: list[int] = []
+        for line in lines:
+            true = standing
+            while len(line) > 2 * _STRETCH:
+                line, true = self._add_helpers(_cut_into(line, _STRETCH), true, limit)
+            if self.variables >= limit:
+                raise InvalidValueError(
+                    f"at most one of these needs helper variables beyond max_vars={limit}"
+                )
+            helper: int = -self.variables - 1 if true in line else self.variables + 1
+            helpers.append(helper)
+            for number in line:
+                stay_interruptible(self.count)
+                self.add_pair(-number, helper)
+        return helpers, min(0, min(helpers))
+
+    @exposed
+    @may_raise
     def attach_long(self, index: Long, literals: tuple[int, ...]) -> bool:
         """Give a placeholder its literals back, or return False if the two do not match."""
         alone = Batch()
@@ -191,6 +246,10 @@ class Batch:
                 return False
             self.add_pair(first, second)
         return True
+
+
+def _cut_into(numbers: list[int], length: int) -> list[list[int]]:
+    return [numbers[start : start + length] for start in range(0, len(numbers), length)]
 
 
 @may_raise

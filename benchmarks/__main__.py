@@ -14,6 +14,7 @@ from benchmarks.timing import Settings
 
 SECTIONS = (
     "steps",
+    "edits",
     "whole",
     "footprint",
     "answers",

@@ -61,6 +61,13 @@ class ModelRepair:
             self.trail += (-a, -b)
         return True
 
+    def remove_clause(self, clause: Sequence[int]) -> bool:
+        """The model still holds. No scope may be open, and the formula must be satisfiable."""
+        a, b = clause[0], clause[-1]
+        self.implied[-a].remove(b)
+        self.implied[-b].remove(a)
+        return True
+
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
         return self.satisfiable and None not in self._walk(assumptions)
 

@@ -24,13 +24,14 @@ class Selectors:
         self._add, self._ask = add, ask
         self._variables = variables
         self._open: list[int] = []
+        self.assumed: list[int] = []  # in every question
 
     def add_clause(self, clause: Clause) -> bool:
         self._add([*clause, -self._open[-1]] if self._open else clause)
         return self.solve()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        return bool(self._ask([*self._open, *assumptions]))
+        return bool(self._ask([*self.assumed, *self._open, *assumptions]))
 
     def push(self) -> None:
         self._variables += 1
@@ -53,7 +54,7 @@ def _cryptominisat(base: list[Clause], variables: int) -> Selectors:
 
 
 def dimacs(clauses: list[Clause], variables: int) -> str:
-    rows = "".join(f"{clause[0]} {clause[-1]} 0\n" for clause in clauses)
+    rows = "".join(f"{' '.join(map(str, clause))} 0\n" for clause in clauses)
     return f"p cnf {variables} {len(clauses)}\n{rows}"
 
 
@@ -62,13 +63,15 @@ class Z3:
         self._solver = z3.SolverFor("QF_FD")
         self._solver.from_string(dimacs(base, variables))
         self.push, self.pop = self._solver.push, self._solver.pop
+        self.assumed: list[int] = []  # in every question
 
     def add_clause(self, clause: Clause) -> bool:
         self._solver.add(z3.Or(*map(self._term, clause)))
         return self.solve()
 
     def solve(self, assumptions: Sequence[int] = ()) -> bool:
-        return bool(self._solver.check(*map(self._term, assumptions)) == z3.sat)
+        terms = map(self._term, [*self.assumed, *assumptions])
+        return bool(self._solver.check(*terms) == z3.sat)
 
     @staticmethod
     def _term(literal: int) -> Any:
@@ -83,6 +86,25 @@ PEERS: dict[str, Factory] = {
     "CryptoMiniSat": _cryptominisat,
     "z3": Z3,
 }
+
+
+class Expiring:
+    """A peer from which the first few clauses can be removed, oldest first.
+
+    Only those have a selector, so its user must load it afresh when they are gone. That load is not
+    timed, and a removal asks nothing, since it cannot spoil a yes.
+    """
+
+    def __init__(self, make: Factory, few: int, base: list[Clause], variables: int) -> None:
+        selectors = list(range(variables + few, variables, -1))
+        guarded = [[*clause, -each] for clause, each in zip(base, selectors[::-1], strict=False)]
+        self._solver = make(guarded + base[few:], variables + few)
+        self._solver.assumed = selectors
+        self.add_clause, self.solve = self._solver.add_clause, self._solver.solve
+
+    def remove_clause(self, clause: Clause) -> bool:
+        self._solver.assumed.pop()
+        return True
 
 
 def _refusals(steps: list[Step], verdicts: list[bool]) -> list[Clause]:

@@ -1,0 +1,261 @@
+"""Removing clauses, in sliding windows and to mend conflicts, and the small calls of a search."""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import pairwise
+from typing import Any
+
+from pysat.solvers import Solver as PySatSolver
+
+from benchmarks.baseline import ModelRepair
+from benchmarks.peers import PEERS, Expiring, Factory
+from benchmarks.timing import Settings, agree, in_turns, play, table, timed
+from benchmarks.workloads import WINDOWS, WORKLOADS, Clause, Slide, Window
+from inc2sat import Search, Solver
+
+Job = Callable[[Any, list[Slide]], list[bool]]
+_WITH_CORES = {"MiniSat": "minisat22", "Glucose": "glucose4", "CaDiCaL": "cadical195"}
+_SAMPLED_CONFLICTS = 6
+
+# Sliding windows. Each job takes one step for each slide, and returns one verdict for it.
+
+
+def _slide(solver: Any, slides: list[Slide]) -> list[bool]:
+    remove, add, verdicts = solver.remove_clause, solver.add_clause, []
+    for old, new in slides:
+        remove(old)
+        verdicts.append(add(new))
+    return verdicts
+
+
+def _deny_by_assuming(solver: Any, slides: list[Slide]) -> list[bool]:
+    """After each removal, ask whether the clause can be false, which only its absence allows."""
+    verdicts = []
+    for old, new in slides:
+        solver.remove_clause(old)
+        verdicts.append(solver.solve([-old[0], -old[1]]))
+        solver.add_clause(new)
+    return verdicts
+
+
+def _deny_in_a_scope(solver: Any, slides: list[Slide]) -> list[bool]:
+    verdicts = []
+    for old, new in slides:
+        solver.remove_clause(old)
+        solver.push()
+        verdicts.append(solver.add_clause([-old[0]]) and solver.add_clause([-old[1]]))
+        solver.pop()
+        solver.add_clause(new)
+    return verdicts
+
+
+def _on_all(settings: Settings, job: Job, window: Window, size: int) -> list[float]:
+    """Return the µs a step of inc2sat and of plain Python."""
+    base, slides = window
+    seconds = in_turns(
+        settings,
+        lambda: timed(job, Solver(base), slides),
+        lambda: timed(job, ModelRepair(base, size), slides),
+    )
+    return [1e6 * each / len(slides) for each in seconds]
+
+
+def _fastest_peer(settings: Settings, job: Job, window: Window, size: int) -> tuple[float, str]:
+    """Time the steps that follow 10, 30, 50, 70 and 90 % of the slides, and return the best µs."""
+    base, slides = window
+    clauses, verdicts = base + [new for _, new in slides], job(Solver(base), slides)
+    few, starts = 2 if settings.quick else 20, [len(slides) * k // 10 for k in range(1, 10, 2)]
+    starts = starts[:1] if settings.quick else starts
+
+    def cost(make: Factory) -> float:
+        total = 0.0
+        for start in starts:
+            peer = Expiring(make, few, clauses[start : start + len(base)], size)
+            peer.solve()  # the first search is part of loading
+            seconds, theirs = timed(job, peer, slides[start : start + few])
+            if theirs != verdicts[start : start + few]:
+                return math.inf  # as a warm MiniSat can be wrong once its assumptions change
+            total += seconds
+        return 1e6 * total / (few * len(starts))
+
+    return min((cost(make), name) for name, make in PEERS.items())
+
+
+def _windows(settings: Settings) -> None:
+    size, sliding, denying = settings.size(100_000), [], []
+    for name, build in WINDOWS.items():
+        window = base, slides = build(settings.rng(), size)
+        ours, plain = _on_all(settings, _slide, window, size)
+        best, peer = _fastest_peer(settings, _slide, window, size)
+        sliding.append([name, ours, best, peer, best / ours, plain, plain / ours])
+        # Such a question can take a pass, so there are few of them.
+        window = base, slides[: 40 if settings.quick else 300]
+        verdicts = _deny_by_assuming(Solver(base), window[1])
+        agree(name, verdicts, _deny_in_a_scope(Solver(base), window[1]))
+        briefly = settings._replace(quick=True)
+        denying.append(
+            [
+                name,
+                100 * sum(verdicts) // len(verdicts),
+                *_on_all(briefly, _deny_by_assuming, window, size),
+                *_on_all(briefly, _deny_in_a_scope, window, size),
+                *_fastest_peer(settings, _deny_by_assuming, window, size),
+            ]
+        )
+    plain, peer = "Plain Python, µs", ["Fastest peer, µs", "Which"]
+    table(["Window", "inc2sat, µs", *peer, "Ratio", plain, "Ratio"], sliding)
+    table(
+        [
+            "Deny the removed clause",
+            "Yes, %",
+            "Assuming, µs",
+            plain,
+            "In a scope, µs",
+            plain,
+            *peer,
+        ],
+        denying,
+    )
+
+
+# Mending a formula that has many separate conflicts. Each job returns how many clauses it dropped.
+
+
+def _with_conflicts(
+    base: list[Clause], firsts: range, rng: random.Random, is_scattered: bool
+) -> list[Clause]:
+    """Each conflict has three clauses, on a variable of `firsts` and the next one."""
+    clauses = base + [clause for v in firsts for clause in ([v], [-v, v + 1], [-v - 1])]
+    if is_scattered:
+        rng.shuffle(clauses)
+    return clauses
+
+
+def _mend(solver: Solver) -> int:
+    dropped = 0
+    while (explanation := solver.explain()) is not None:
+        solver.remove_clause(explanation.clauses[0])
+        dropped += 1
+    return dropped
+
+
+def _skip_conflicts(clauses: list[Clause], variables: int) -> int:
+    """Plain Python has no explanations, so it loads afresh and leaves out what does not fit."""
+    solver, dropped = ModelRepair([], variables), 0
+    for clause in clauses:
+        if not solver.add_clause(clause):
+            solver.satisfiable = True
+            dropped += 1
+    return dropped
+
+
+def _mend_by_cores(peer: Any, selectors: list[int]) -> int:
+    dropped = 0
+    while not peer.solve(selectors):
+        selectors.remove(peer.get_core()[0])
+        dropped += 1
+    return dropped
+
+
+def _peer_on_conflicts(clauses: list[Clause], variables: int, count: int) -> tuple[float, str]:
+    """Return the best seconds a conflict. Any clause may be to blame, so each has a selector."""
+    selectors = range(variables + 1, variables + 1 + len(clauses))
+    guarded, costs = [[*clause, -each] for clause, each in zip(clauses, selectors, strict=True)], []
+    for name, key in _WITH_CORES.items():
+        with PySatSolver(name=key, bootstrap_with=guarded) as peer:
+            seconds, dropped = timed(_mend_by_cores, peer, list(selectors))
+        agree(name, dropped, count)
+        costs.append((seconds / count, name))
+    return min(costs)
+
+
+def _mending(settings: Settings, name: str, is_scattered: bool) -> list[Any]:
+    size, count, rng = settings.size(100_000), settings.size(300), settings.rng()
+    base = [clause for _, clause in WORKLOADS[name](rng, size)[1]]
+    refused = set(Solver().try_formula(base))  # a sparse formula can have a conflict of its own
+    base = [clause for index, clause in enumerate(base) if index not in refused]
+    variables = size + 2 * count
+    firsts = range(size + 1, variables, 2)
+    clauses = _with_conflicts(base, firsts, rng, is_scattered)
+    load, ours, plain = in_turns(
+        settings,
+        lambda: (timed(Solver, clauses)[0], count),
+        lambda: timed(_mend, Solver(clauses)),
+        lambda: timed(_skip_conflicts, clauses, variables),
+    )
+    few = _with_conflicts(base, firsts[:_SAMPLED_CONFLICTS], rng, is_scattered)
+    best, peer = _peer_on_conflicts(few, variables, _SAMPLED_CONFLICTS)
+    shape = f"{name}, {'scattered' if is_scattered else 'at the end'}"
+    return [shape, 1e3 * load, 1e3 * ours, ours / load, 1e3 * best * count, peer, 1e3 * plain]
+
+
+# The small calls. Each gives its name and its seconds.
+
+
+def _each(settings: Settings, call: Callable[..., Any], *columns: list[Any]) -> float:
+    job = partial(timed, lambda: list(map(call, *columns)))
+    return in_turns(settings, job)[0] / len(columns[0])
+
+
+def _changes(settings: Settings, base: list[Clause], size: int) -> tuple[str, float]:
+    """Each step flips a variable, since two snapshots with no change between them cost less."""
+    solver = Solver(base)
+    snapshots, models = [solver.snapshot()], [solver.get_model() or []]
+    for variable in settings.rng().sample(range(1, size + 1), 200):
+        if solver.try_clause([-variable if solver.value(variable) else variable]):
+            snapshots.append(solver.snapshot())
+            if len(models) < 5:
+                models.append(solver.get_model() or [])
+    for (older, newer), (old, new) in zip(pairwise(snapshots), pairwise(models), strict=False):
+        agree("changes_since", newer.changes_since(older), sorted(set(new) - set(old), key=abs))
+    call = type(snapshots[0]).changes_since
+    return "`changes_since`, one step apart", _each(settings, call, snapshots[1:], snapshots)
+
+
+def _picks(settings: Settings) -> Iterator[tuple[str, float]]:
+    size, rng = settings.size(20_000), settings.rng()
+    picks = [[rng.randint(1, size)] for _ in range(size)]
+    for kind in (Solver, Search):
+        solver = kind()
+        solver.add_at_most_one(range(1, size + 1))
+        for standing, words in (([], "none"), ([size // 3], "another")):
+            agree("at most one", solver.prefer(standing), [])
+            agree("at most one", solver.solve_many([[1], [size], [1, size]]), [True, True, False])
+            name = f"Pick one of {size:,} on a `{kind.__name__}`, while {words} holds"
+            yield name, _each(settings, solver.solve, picks)
+
+
+def _small_calls(settings: Settings) -> Iterator[list[Any]]:
+    size = settings.size(100_000)
+    steps = WORKLOADS["sparse"](settings.rng(), size)[1]
+    step = in_turns(settings, lambda: timed(play, Solver(), steps))[0] / len(steps)
+    base = WORKLOADS["backtrack"](settings.rng(), size)[0]
+    calls = [("A step of `sparse`", step), _changes(settings, base, size)]
+    for name, seconds in (*calls, *_picks(settings)):
+        yield [name, 1e6 * seconds, seconds / step]
+
+
+def report(settings: Settings) -> None:
+    _windows(settings)
+    mended = f"Mend {settings.size(300)} conflicts"
+    table(
+        [
+            mended,
+            "Load, ms",
+            "inc2sat, ms",
+            "Loads",
+            "Fastest peer, ms",
+            "Which",
+            "Plain Python, ms",
+        ],
+        (
+            _mending(settings, name, each)
+            for name in ("sparse", "planted")
+            for each in (False, True)
+        ),
+    )
+    table(["Call", "µs", "Steps"], _small_calls(settings))

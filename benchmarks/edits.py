@@ -4,16 +4,17 @@ from __future__ import annotations
 
 import math
 import random
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import pairwise
+from statistics import fmean
 from typing import Any
 
 from pysat.solvers import Solver as PySatSolver
 
 from benchmarks.baseline import ModelRepair
 from benchmarks.peers import PEERS, Expiring, Factory
-from benchmarks.timing import Settings, agree, in_turns, play, table, timed
+from benchmarks.timing import Settings, agree, collector_paused, in_turns, play, table, timed
 from benchmarks.workloads import WINDOWS, WORKLOADS, Clause, Slide, Window
 from inc2sat import Search, Solver
 
@@ -196,29 +197,28 @@ def _mending(settings: Settings, name: str, is_scattered: bool) -> list[Any]:
 # The small calls. Each gives its name and its seconds.
 
 
-def _each(settings: Settings, call: Callable[..., Any], *columns: list[Any]) -> float:
-    job = partial(timed, lambda: list(map(call, *columns)))
-    return in_turns(settings, job)[0] / len(columns[0])
-
-
 def _changes(settings: Settings, base: list[Clause], size: int) -> tuple[str, float]:
-    """Each step flips a variable, since two snapshots with no change between them cost less."""
-    solver = Solver(base)
-    snapshots, models = [solver.snapshot()], [solver.get_model() or []]
-    for variable in settings.rng().sample(range(1, size + 1), 200):
-        if solver.try_clause([-variable if solver.value(variable) else variable]):
-            snapshots.append(solver.snapshot())
-            if len(models) < 5:
-                models.append(solver.get_model() or [])
-    for (older, newer), (old, new) in zip(pairwise(snapshots), pairwise(models), strict=False):
-        agree("changes_since", newer.changes_since(older), sorted(set(new) - set(old), key=abs))
-    call = type(snapshots[0]).changes_since
-    return "`changes_since`, one step apart", _each(settings, call, snapshots[1:], snapshots)
+    """Each step flips a variable, and the call follows its snapshot, as it would in a search."""
+    solver, seconds = Solver(base), []
+    older, old = solver.snapshot(), solver.get_model() or []
+    first, flips = older, set()
+    with collector_paused():
+        for variable in settings.rng().sample(range(1, size + 1), size // 20):
+            if solver.try_clause([-variable if solver.value(variable) else variable]):
+                newer, start = solver.snapshot(), time.perf_counter()
+                changes = newer.changes_since(older)
+                seconds.append(time.perf_counter() - start)
+                flips ^= set(map(abs, changes))
+                older = newer
+    moved = sorted(set(solver.get_model() or ()) - set(old), key=abs)
+    agree("changes_since", older.changes_since(first), moved)
+    agree("changes_since", flips, set(map(abs, moved)))
+    return "`changes_since`, one step apart", fmean(seconds)
 
 
 def _picks(settings: Settings) -> Iterator[tuple[str, float]]:
     size, rng = settings.size(20_000), settings.rng()
-    picks = [[rng.randint(1, size)] for _ in range(size)]
+    picks = [("ask", [rng.randint(1, size)]) for _ in range(size)]
     for kind in (Solver, Search):
         solver = kind()
         solver.add_at_most_one(range(1, size + 1))
@@ -226,7 +226,7 @@ def _picks(settings: Settings) -> Iterator[tuple[str, float]]:
             agree("at most one", solver.prefer(standing), [])
             agree("at most one", solver.solve_many([[1], [size], [1, size]]), [True, True, False])
             name = f"Pick one of {size:,} on a `{kind.__name__}`, while {words} holds"
-            yield name, _each(settings, solver.solve, picks)
+            yield name, in_turns(settings, partial(timed, play, solver, picks))[0] / size
 
 
 def _small_calls(settings: Settings) -> Iterator[list[Any]]:

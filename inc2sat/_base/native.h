@@ -146,16 +146,9 @@ static inline int packed_int(const unsigned char *data, Py_ssize_t offset, int s
 
 static inline int next_difference(const unsigned char *one, const unsigned char *other, int start,
                                   int stop) {
-    uint64_t left, right, differing = 0;
     if (start < stop && one[start] != other[start]) return start;
-    for (; stop - start >= 64; start += 64) { /* a cache line at a time, with one branch */
-        for (int i = 0; i < 64; i += 8) {
-            memcpy(&left, one + start + i, 8);
-            memcpy(&right, other + start + i, 8);
-            differing |= left ^ right;
-        }
-        if (differing) break;
-    }
+    while (stop - start >= 256 && !memcmp(one + start, other + start, 256)) start += 256;
+    while (stop - start >= 8 && !memcmp(one + start, other + start, 8)) start += 8;
     while (start < stop && one[start] == other[start]) start++;
     return start;
 }

@@ -227,6 +227,20 @@ class BaseSolver:
 
         >>> Solver().try_formula([[1], [-1, 2], [-2], [3]])
         [2]
+
+        It keeps each clause that fits, so it can keep half of a constraint, such as an XOR. To keep
+        all or nothing, add the clauses in a scope, and then commit or pop it.
+
+        >>> solver, xor = Solver([[1], [2]]), [[1, 2], [-1, -2]]
+        >>> solver.copy().try_formula(xor)
+        [1]
+        >>> solver.push()
+        >>> if solver.append_formula(xor):
+        ...     solver.commit()
+        ... else:
+        ...     solver.pop()
+        >>> solver.clauses()
+        [[1], [2]]
         """
         batch = self._batch(formula)
         backend = self._claim()

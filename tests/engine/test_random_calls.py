@@ -10,7 +10,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, pr
 
 from inc2sat import Search, Solver, UnsatisfiableError
 from support import oracles
-from support.checks import check, check_cases, check_explanation, drup_is_valid
+from support.checks import check, check_cases, check_condensation, check_explanation, drup_is_valid
 from support.interruptions import time_is_up
 from support.limits import shrink
 from support.settings import FAST, LONG
@@ -83,6 +83,16 @@ class Machine(RuleBasedStateMachine):
     @rule(new=st.lists(any_clause, min_size=1, max_size=7))
     def append_formula(self, new):
         self.added(new, self.solver.append_formula(new))
+
+    @rule(group=st.lists(literals, max_size=4))
+    def add_at_most_one(self, group):
+        """So few need no helper variables, which would be too many for brute force."""
+        self.mention(group)
+        new = [[-a, -b] for index, b in enumerate(group) for a in group[:index]]
+        verdict = self.solver.add_at_most_one(group)
+        assert verdict == bool(oracles.all_models([*self.clauses, *new], VARIABLES))
+        if new:
+            self.added(new, verdict)
 
     @rule(new=st.lists(any_clause, max_size=6), at_once=st.booleans())
     def try_clauses(self, new, at_once):
@@ -246,7 +256,11 @@ class Machine(RuleBasedStateMachine):
     @precondition(lambda self: self.models(self.assumed))
     @rule()
     def snapshot(self):
-        self.snapshots.append((self.solver.snapshot(), self.solver.get_model()))
+        snapshot, model = self.solver.snapshot(), self.solver.get_model()
+        assert list(snapshot.to_bytes()) == [0, *(x > 0 for x in model)]
+        for older, old in self.snapshots:
+            assert snapshot.changes_since(older) == [x for x in model if (abs(x) in old) != (x > 0)]
+        self.snapshots.append((snapshot, model))
 
     @precondition(lambda self: self.repeated is not None)
     @rule(choice=literals)
@@ -302,6 +316,11 @@ class SolverMachine(Machine):
     def check_explanation(self, explanation, assumed, forced, minimal):
         check_explanation(explanation, self.clauses, assumed, forced, minimal)
         assert not forced or explanation.chains[0][-1] == forced
+
+    @precondition(lambda self: self.standing is not None)
+    @rule()
+    def condensation(self):
+        check_condensation(self.solver)
 
     @invariant()
     def has_exact_components(self):

@@ -7,6 +7,7 @@ import random
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import product
 from statistics import fmean
 from typing import Any
 
@@ -15,7 +16,7 @@ from pysat.solvers import Solver as PySatSolver
 from benchmarks.baseline import ModelRepair
 from benchmarks.peers import PEERS, Expiring, Factory
 from benchmarks.timing import Settings, agree, collector_paused, in_turns, play, table, timed
-from benchmarks.workloads import WINDOWS, WORKLOADS, Clause, Slide, Window
+from benchmarks.workloads import WINDOWS, WORKLOADS, Clause, Slide, Step, Window, Workload
 from inc2sat import Search, Solver
 
 Job = Callable[[Any, list[Slide]], list[bool]]
@@ -194,10 +195,10 @@ def _mending(settings: Settings, name: str, is_scattered: bool) -> list[Any]:
     return [shape, 1e3 * load, 1e3 * ours, ours / load, 1e3 * best * count, peer, 1e3 * plain]
 
 
-# The small calls. Each gives its name and its seconds.
+# The small calls. Each job returns the mean seconds of one.
 
 
-def _changes(settings: Settings, base: list[Clause], size: int) -> tuple[str, float]:
+def _changes(settings: Settings, base: list[Clause], size: int) -> float:
     """Each step flips a variable, and the call follows its snapshot, as it would in a search."""
     solver, seconds = Solver(base), []
     older, old = solver.snapshot(), solver.get_model() or []
@@ -213,30 +214,56 @@ def _changes(settings: Settings, base: list[Clause], size: int) -> tuple[str, fl
     moved = sorted(set(solver.get_model() or ()) - set(old), key=abs)
     agree("changes_since", older.changes_since(first), moved)
     agree("changes_since", flips, set(map(abs, moved)))
-    return "`changes_since`, one step apart", fmean(seconds)
+    return fmean(seconds)
 
 
-def _picks(settings: Settings) -> Iterator[tuple[str, float]]:
+def _levels(settings: Settings, workload: Workload) -> float:
+    """At points of a search, a new scope denies a literal that the open scopes imply."""
+    base, steps = workload
+    solver, rng, seconds = Solver(base), settings.rng(), []
+    for start in range(0, settings.size(len(steps)), 100):
+        play(solver, steps[start : start + 100])
+        if implied := solver.propagate(since=0)[1]:
+            with solver.scope(), collector_paused():
+                solver.add_clause([-rng.choice(implied)])
+                began = time.perf_counter()
+                levels = solver.get_levels()
+                seconds.append(time.perf_counter() - began)
+                explanation = solver.explain()
+                assert levels and explanation
+                agree("get_levels", levels[::-1][:2] <= explanation.levels[::-1][:2], True)
+    return fmean(seconds)
+
+
+def _a_step(solver: Solver | Search, steps: list[Step]) -> float:
+    return timed(play, solver, steps)[0] / len(steps)
+
+
+def _picks(settings: Settings) -> Iterator[tuple[str, Callable[[], float]]]:
     size, rng = settings.size(20_000), settings.rng()
     picks = [("ask", [rng.randint(1, size)]) for _ in range(size)]
-    for kind in (Solver, Search):
+    for kind, standing in product((Solver, Search), ([], [size // 3])):
         solver = kind()
         solver.add_at_most_one(range(1, size + 1))
-        for standing, words in (([], "none"), ([size // 3], "another")):
-            agree("at most one", solver.prefer(standing), [])
-            agree("at most one", solver.solve_many([[1], [size], [1, size]]), [True, True, False])
-            name = f"Pick one of {size:,} on a `{kind.__name__}`, while {words} holds"
-            yield name, in_turns(settings, partial(timed, play, solver, picks))[0] / size
+        agree("at most one", solver.prefer(standing), [])
+        agree("at most one", solver.solve_many([[1], [size], [1, size]]), [True, True, False])
+        holds = "another holds" if standing else "none holds"
+        name = f"Pick one of {size:,} on a `{kind.__name__}`, while {holds}"
+        yield name, partial(_a_step, solver, picks)
 
 
-def _small_calls(settings: Settings) -> Iterator[list[Any]]:
+def _small_calls(settings: Settings) -> list[list[Any]]:
     size = settings.size(100_000)
     steps = WORKLOADS["sparse"](settings.rng(), size)[1]
-    step = in_turns(settings, lambda: timed(play, Solver(), steps))[0] / len(steps)
-    base = WORKLOADS["backtrack"](settings.rng(), size)[0]
-    calls = [("A step of `sparse`", step), _changes(settings, base, size)]
-    for name, seconds in (*calls, *_picks(settings)):
-        yield [name, 1e6 * seconds, seconds / step]
+    search = WORKLOADS["backtrack"](settings.rng(), size)
+    jobs = {
+        "A step of `sparse`": lambda: _a_step(Solver(), steps),
+        "`changes_since`, one step apart": partial(_changes, settings, search[0], size),
+        "`get_levels`, in a scope of `backtrack`": partial(_levels, settings, search),
+        **dict(_picks(settings)),
+    }
+    times = in_turns(settings, *(lambda job=job: (job(), None) for job in jobs.values()))
+    return [[name, 1e6 * each, each / times[0]] for name, each in zip(jobs, times, strict=True)]
 
 
 def report(settings: Settings) -> None:

@@ -41,7 +41,6 @@ class Removal:
 
     def remove(self, clause: int) -> None:
         admission, may_end_conflict = self._admission, self._may_end_conflict(clause)
-        is_conflicting: bool = admission.admitted + 1 == clause == admission.listed
         if self._may_split(clause):
             self._sweep.defer(clause)
         else:
@@ -52,8 +51,23 @@ class Removal:
             self._clauses.remove(clause, False)
         if may_end_conflict:
             self._sweep.run(admission.admitted)  # a conflict never rests on a gone clause
-            if is_conflicting or not self.witness.survives(clause):
+            if not self.witness.survives(clause):
+                self._retry()
+
+    def _retry(self) -> None:
+        """Try what conflicted again, or else find a proof that spares the next removals that.
+
+        A search for a proof that is not there can be long. So it comes first only for a batch,
+        which would take a full pass.
+        """
+        admission, listed = self._admission, self._admission.listed
+        if listed > admission.admitted + 1:
+            if not self.witness.find():
                 admission.readmit()
+        else:
+            admission.readmit()
+            if admission.admitted < admission.listed == listed:
+                self.witness.find()
 
     def _is_like_pop(self, clause: int) -> bool:
         """Whether a clause is the newest, and its merge can be undone from the records."""
@@ -94,13 +108,15 @@ class _ConflictProof:
         self._conflict = _NO_CONFLICT
 
     def survives(self, removed: int) -> bool:
-        """Whether the conflict still holds after a clause has been removed."""
+        """Whether the conflict is known to hold without a clause."""
+        return self._conflict == self._admission.conflicts and not self._is_cited.at(removed)
+
+    def find(self) -> bool:
+        """Look for a proof, and return whether there is one."""
         literal = self._admission.conflict
+        self.forget()
         if literal == NO_LITERAL:
             return self._graph.edges.empty_clause() != NO_CLAUSE
-        if self._conflict == self._admission.conflicts and not self._is_cited.at(removed):
-            return True
-        self.forget()
         if not (self._cite_path(literal) and self._cite_path(negate(literal))):
             return False
         self._conflict = self._admission.conflicts

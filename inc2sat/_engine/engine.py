@@ -46,7 +46,7 @@ class Engine:
         self.backbone = Trail(self.graph, BACKBONE)
         self.propagated = Trail(self.graph, PROPAGATED)
         self.budget = Budget()
-        self.index = ClauseIndex(self._clauses)
+        self.index = ClauseIndex(self.graph)
         self._region = Region(self.graph, self.merges)
         self._insertion = Insertion(self.graph, self.journal, self._region, self.budget)
         self._full_pass = FullPass(self.graph, self.journal, self._region)
@@ -181,6 +181,7 @@ class Engine:
     def _append(self, first: int, second: int) -> None:
         self.graph.nodes.declare(variable_of(max(first, second)))
         self._clauses.append(first, second)
+        self.index.prefetch_bucket(self._clauses.count)
         self.admission.admit(self._clauses.count)
 
     def _try_append(self, first: int, second: int) -> bool:

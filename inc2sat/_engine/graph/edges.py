@@ -228,6 +228,13 @@ class EdgeLists:
         for side in range(2):
             self.prefetch_head(self._clauses.source(edge_of(clause, side)), parked)
 
+    def prefetch_neighbours(self, clause: int) -> None:
+        """Prefetch the edges that `unlist` will join."""
+        for side in range(2):
+            edge = self._clauses.edge(edge_of(clause, side))
+            self._clauses.prefetch(edge.previous)
+            self._clauses.prefetch(edge.next)
+
     def prefetch_head(self, literal: int, parked: bool) -> None:
         self._clauses.prefetch(self.first_parked(literal) if parked else self.first_linked(literal))
 

@@ -7,17 +7,18 @@ formula is unsatisfiable, losing a listed clause may also end the conflict.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, can_prefetch, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.merges import Merges
 from inc2sat._engine.graph.paths import Paths
-from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack
+from inc2sat._engine.storage.clauses import NO_CLAUSE, edge_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.admission import Admission
 from inc2sat._engine.update.splitting import Sweep
 
 _NO_CONFLICT = -1
+_REMOVALS_AHEAD = 4  # how many clauses lie between two stages of prefetching
 
 
 class Removal:
@@ -136,12 +137,14 @@ class ClauseIndex:
     Nothing is indexed until a clause other than the newest is looked for.
     """
 
-    def __init__(self, clauses: ClauseStack) -> None:
-        self._clauses = clauses
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        self._clauses = graph.clauses
         self._heads = Ints(True)  # by bucket, its newest clause
         self._older = Ints()  # by clause, the next in its bucket
         self._buckets: Long = 0  # a power of two, or 0 if the table must be rebuilt
         self._newest = NO_CLAUSE  # the last clause indexed
+        self._found = NO_CLAUSE  # the last clause looked up
 
     @may_raise
     def find(self, first: int, second: int, literals: tuple[int, ...] | None, newest: int) -> int:
@@ -153,6 +156,9 @@ class ClauseIndex:
         clause = self._heads.at(self._bucket(first, second))
         while clause > newest or (clause and not self._matches(clause, first, second, literals)):
             clause = self._older.at(clause)
+        if can_prefetch() and 0 < clause - self._found <= _REMOVALS_AHEAD:
+            self._fetch_ahead(clause)
+        self._found = clause
         return clause
 
     @may_raise
@@ -187,9 +193,11 @@ class ClauseIndex:
     @may_raise
     def _catch_up(self) -> None:
         self._older.reserve(self._clauses.count + 1)
-        if self._clauses.count >= self._buckets:
-            self._start_afresh()
+        live: int = self._clauses.count - self._clauses.count_removed()
+        if live >= self._buckets:
+            self._start_afresh(live)
         for clause in range(self._newest + 1, self._clauses.count + 1):
+            self.prefetch_bucket(clause + 4 * _REMOVALS_AHEAD)
             if not self._clauses.is_removed(clause):
                 bucket = self._bucket_of(clause)
                 self._older.put(clause, self._heads.at(bucket))
@@ -197,9 +205,9 @@ class ClauseIndex:
             self._newest = clause
 
     @may_raise
-    def _start_afresh(self) -> None:
+    def _start_afresh(self, clauses: Long) -> None:
         buckets: Long = 16
-        while buckets <= self._clauses.count:
+        while buckets <= 2 * clauses:
             buckets *= 2
         self.reset()
         self._heads.reserve(buckets)
@@ -215,3 +223,26 @@ class ClauseIndex:
         mixed: Long = min(first, second) * 1_327_217_885 ^ max(first, second) * 1_779_033_703
         mixed = ((mixed ^ mixed >> 29) & 0x7FFF_FFFF) * 1_518_500_249
         return (mixed >> 22) & (self._buckets - 1)
+
+    # Speed only.
+
+    def prefetch_bucket(self, clause: int) -> None:
+        if self._buckets and self._is_stored(clause):
+            self._heads.prefetch(self._bucket_of(clause))
+
+    def _is_stored(self, clause: int) -> bool:
+        return (
+            can_prefetch() and clause <= self._clauses.count and not self._clauses.is_hole(clause)
+        )
+
+    def _fetch_ahead(self, clause: int) -> None:
+        """Clauses often go in the order in which they came, so prefetch for the next ones."""
+        far, near = clause + 2 * _REMOVALS_AHEAD, clause + _REMOVALS_AHEAD
+        if self._is_stored(far):
+            self.prefetch_bucket(far)
+            self._graph.edges.prefetch_sources(far, False)
+        if self._is_stored(near):
+            head = self._heads.at(self._bucket_of(near))
+            self._older.prefetch(head)
+            self._clauses.prefetch(edge_of(head, 0))
+            self._graph.edges.prefetch_neighbours(near)

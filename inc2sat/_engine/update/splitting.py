@@ -7,7 +7,7 @@ them new components.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, can_prefetch, may_raise
 from inc2sat._engine.graph.graph import Graph, RootSet
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
@@ -19,6 +19,7 @@ from inc2sat._engine.storage.literals import (
     literal_count,
     negate,
     negate_if,
+    positive,
     variable_of,
 )
 from inc2sat._engine.update.budget import Budget
@@ -31,6 +32,8 @@ _HAS_FINISHED = 2
 
 _MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
 _LEAST_SEARCH = 16  # edges
+_READS_A_MISS = 16  # reading so many records in a row costs about as much as following one link
+_CLAUSES_AHEAD = 16
 
 
 class Sweep:
@@ -169,11 +172,16 @@ class Sweep:
             index += 1
 
     def _add_all_members(self, root: int) -> None:
-        member = root
-        for _ in range(self._graph.components.size(root)):
+        graph, member = self._graph, root
+        if graph.components.size(root) > graph.nodes.variables // _READS_A_MISS:
+            for variable in range(1, graph.nodes.variables + 1):
+                if variable_of(graph.find(positive(variable))) == variable_of(root):
+                    self._let_leave(positive(variable))
+            return
+        for _ in range(graph.components.size(root)):
             if not self._leaving.has(member):
                 self._leaving.add(member)
-            member = self._graph.components.next_member(member, root)
+            member = graph.components.next_member(member, root)
 
     def _let_leave(self, member: int) -> None:
         if not self._leaving.has_either(member):
@@ -297,6 +305,7 @@ class _Regrouping:
         self._merges: Merges = region.merges
         self._region = region
         self._leaving = leaving  # the true literals of whole subtrees
+        self._newest = NO_CLAUSE  # of the clauses gathered
         self.passes: Long = 0
 
     def regroup(self, root: int, admitted: int) -> None:
@@ -321,34 +330,54 @@ class _Regrouping:
                 graph.edges.link(region.clauses.at(index))
 
     def _gather_clauses(self, admitted: int, has_core: bool) -> int:
-        """Give the region the inner clauses of the members that leave, and return the newest."""
-        self._region.clauses.clear()
-        newest: int = NO_CLAUSE
-        for index in range(self._leaving.roots.size):
-            member = self._leaving.roots.at(index)
-            newest = max(newest, self._gather_edges(member, admitted))
-            if has_core:
-                newest = max(newest, self._gather_edges(negate(member), admitted))
-        return newest
+        """Give the region the inner clauses of the members that leave, and return the newest.
 
-    def _gather_edges(self, literal: int, admitted: int) -> int:
-        """Give the region a literal's inner clauses, drop the gone ones, and return the newest.
+        The gone ones among them are dropped, since nothing that stays can depend on them.
+        """
+        self._region.clauses.clear()
+        self._newest = NO_CLAUSE
+        members = self._leaving.roots
+        if not has_core and members.size > admitted // _READS_A_MISS:
+            for clause in range(1, admitted + 1):
+                self._fetch_ahead(clause + _CLAUSES_AHEAD)
+                if not self._clauses.is_hole(clause) and self._is_between_members(clause):
+                    self._gather(clause)
+        else:
+            for index in range(members.size):
+                self._gather_edges(members.at(index), admitted)
+                if has_core:
+                    self._gather_edges(negate(members.at(index)), admitted)
+        return self._newest
+
+    def _is_between_members(self, clause: int) -> bool:
+        first, second = self._clauses.first(clause), self._clauses.second(clause)
+        if self._leaving.has(first):
+            first, second = second, first
+        return (
+            self._leaving.has(negate(first))
+            and self._leaving.has(second)
+            and first != negate(second)
+        )
+
+    def _gather(self, clause: int) -> None:
+        self._merges.clauses.drop(clause)
+        if self._clauses.is_gone(clause):
+            self._graph.drop_gone(clause)
+        else:
+            self._region.clauses.append(clause)
+            self._newest = max(self._newest, clause)
+
+    def _gather_edges(self, literal: int, admitted: int) -> None:
+        """Gather a literal's inner clauses.
 
         A clause between two members that leave is taken only once, by its edge on the true side.
         """
-        newest: int = NO_CLAUSE
         edge = self._graph.edges.first_parked(literal)
         while edge != NO_EDGE:
             clause, target = clause_of(edge), self._clauses.target(edge)
             edge = self._graph.edges.next_in_list(edge)
             if clause <= admitted and target != literal and not self._leaving.has(negate(target)):
-                self._merges.clauses.drop(clause)
-                if self._clauses.is_gone(clause):
-                    self._graph.drop_gone(clause)
-                else:
-                    self._region.clauses.append(clause)
-                    newest = max(newest, clause)
-        return newest
+                self._gather(clause)
 
     def _dissolve(self, root: int) -> None:
         graph, members = self._graph, self._leaving.roots
@@ -403,3 +432,9 @@ class _Regrouping:
     def _begin_region(self, start: Long, stop: Long) -> None:
         self._region.pieces.clear()
         self._region.add_missing_pieces(start, stop)
+
+    def _fetch_ahead(self, clause: int) -> None:
+        if can_prefetch() and clause <= self._clauses.count and not self._clauses.is_hole(clause):
+            self._graph.edges.prefetch_sources(clause, False)
+            if self._clauses.is_gone(clause):
+                self._graph.edges.prefetch_neighbours(clause)

@@ -13,7 +13,15 @@ pass, or its merge was not recorded, or the removal of an older clause may have 
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
+from inc2sat._base.native import (
+    Long,
+    free_table,
+    grow_table,
+    may_raise,
+    new_table,
+    prefetch,
+    record,
+)
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.storage.clauses import NO_CLAUSE
 from inc2sat._engine.storage.ints import Ints
@@ -275,6 +283,9 @@ class Ledger:
             self._join(level, self.older(item), name)
             self._join(level, name, self.newer(item))
             self._entries[name].height, self._entries[item].height = level + 1, 0
+
+    def prefetch(self, item: int) -> None:
+        prefetch(self._entries, item)
 
     def _join(self, level: int, older: int, newer: int) -> None:
         if older != NO_ITEM:

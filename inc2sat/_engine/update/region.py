@@ -65,6 +65,7 @@ class Region:
     def add_missing_pieces(self, start: Long, stop: Long) -> None:
         """Add whatever components `clauses[start:stop]` touch."""
         for index in range(start, stop):
+            self._lookahead.for_literals(index, stop)
             self._lookahead.for_numbering(index, stop)
             self._first(self.clauses.at(index))
             self._second(self.clauses.at(index))
@@ -113,6 +114,14 @@ class Region:
                 edges.park(clause)
             elif clause > listed:
                 edges.link(clause)
+
+    def link_outer(self, start: Long, stop: Long) -> None:
+        """After `merge`, link those of some parked clauses that run between components."""
+        for index in range(start, stop):
+            self._lookahead.for_vertices(index, stop)
+            if not self.becomes_inner(self.clauses.at(index)):
+                self._graph.edges.unlist(self.clauses.at(index))
+                self._graph.edges.link(self.clauses.at(index))
 
     def merge(self, start: Long, stop: Long, level: int) -> None:
         """Merge the pieces of each new component, record that at `level`, and fill `roots`."""
@@ -341,8 +350,14 @@ class _Lookahead:
             for side in range(2):
                 self._pieces.prefetch(self._literal(index + _STAGE, side))
 
+    def for_literals(self, index: Long, stop: Long) -> None:
+        """Only a region whose clauses are out of order needs this."""
+        if can_prefetch() and index + 4 * _STAGE < stop:
+            self._graph.clauses.prefetch(edge_of(self._clauses.at(index + 4 * _STAGE), 0))
+
     def for_vertices(self, index: Long, stop: Long) -> None:
         if can_prefetch() and index + 3 * _STAGE < stop:
+            self.for_literals(index, stop)
             self.for_numbering(index + 2 * _STAGE, stop)
             for side in range(2):
                 local = self._pieces.local(self._literal(index + 2 * _STAGE, side))

@@ -33,7 +33,7 @@ _HAS_FINISHED = 2
 _MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
 _LEAST_SEARCH = 16  # edges
 _READS_A_MISS = 16  # reading so many records in a row costs about as much as following one link
-_CLAUSES_AHEAD = 16
+_EDGES_AHEAD = 16
 
 
 class Sweep:
@@ -58,6 +58,7 @@ class Sweep:
     def reserve(self, variables: Long, clauses: Long) -> None:
         self._clauses.reserve_gone(clauses)
         self._splitting.reserve(variables, clauses)
+        self.regrouping.reserve(clauses)
 
     def defer(self, clause: int) -> None:
         """Remove an admitted inner clause, but leave its edges in the graph."""
@@ -86,13 +87,20 @@ class Sweep:
         while gone.size and (gone.size - 1) * ((graph.scanned - start) // searches) < one_pass:
             self._split(gone.last(), admitted)
             searches += 1
-        while gone.size:
-            self._regroup_whole(self._true_root(gone.last()), admitted)
+        if gone.size:
+            self._take_out_together(admitted)
         self._credit = 0
         self._budget.allow(left)  # a clause that is being added goes on with it
 
-    def _true_root(self, clause: int) -> int:
-        return self._graph.order.true_side(self._graph.find(self._clauses.second(clause)))
+    def _take_out_together(self, admitted: int) -> None:
+        graph, gone = self._graph, self._clauses.gone
+        while gone.size:
+            graph.edges.prefetch_neighbours(gone.at(max(gone.size - _EDGES_AHEAD, 0)))
+            self._merges.clauses.drop(gone.last())
+            graph.drop_gone(gone.last())
+        for variable in range(1, graph.nodes.variables + 1):
+            if graph.components.is_stale(positive(variable)):
+                self._regroup_whole(graph.order.true_side(positive(variable)), admitted)
 
     def _regroup_whole(self, root: int, admitted: int) -> None:
         self._merges.seal(admitted)
@@ -102,11 +110,12 @@ class Sweep:
     def _split(self, clause: int, admitted: int) -> None:
         """Take out one gone clause, and regroup the members that it held in their component."""
         tail, head = negate(self._clauses.first(clause)), self._clauses.second(clause)
-        root, level = self._true_root(clause), self._merges.level_made_inner(clause)
+        root = self._graph.order.true_side(self._graph.find(head))
+        level = self._merges.level_made_inner(clause)
         self._merges.seal(admitted)
         self._merges.clauses.drop(clause)
         self._graph.drop_gone(clause)
-        self._graph.components.set_stale(root, False)  # its other gone clauses follow
+        self._graph.components.set_stale(root, self._clauses.gone.size > 0)
         newest = min(self._clauses.last_of_level(level), admitted)
         is_found = self._splitting.search(tail, head, level, newest)
         if is_found and not self._leaving.roots.size:
@@ -305,8 +314,12 @@ class _Regrouping:
         self._merges: Merges = region.merges
         self._region = region
         self._leaving = leaving  # the true literals of whole subtrees
-        self._newest = NO_CLAUSE  # of the clauses gathered
+        self._edges = Ints()  # their parked edges
         self.passes: Long = 0
+
+    @may_raise
+    def reserve(self, clauses: Long) -> None:
+        self._edges.reserve(edge_count(clauses))
 
     def regroup(self, root: int, admitted: int) -> None:
         """Regroup the members that leave the component of a true root, and empty their set."""
@@ -324,60 +337,47 @@ class _Regrouping:
         self._leaving.clear()
         self._merge_level(top, start, stop)
         graph.order.insert(before, region.roots)
-        for index in range(start, stop):
-            if not graph.is_inner(region.clauses.at(index)):
-                graph.edges.unlist(region.clauses.at(index))
-                graph.edges.link(region.clauses.at(index))
+        region.link_outer(start, stop)
 
     def _gather_clauses(self, admitted: int, has_core: bool) -> int:
         """Give the region the inner clauses of the members that leave, and return the newest.
 
-        The gone ones among them are dropped, since nothing that stays can depend on them.
+        A clause between two such members is taken only once, by its edge on the true side. Gone
+        clauses are dropped, since nothing that stays can depend on them.
         """
+        clauses, edges = self._clauses, self._edges
+        self._list_parked(has_core)
         self._region.clauses.clear()
-        self._newest = NO_CLAUSE
-        members = self._leaving.roots
-        if not has_core and members.size > admitted // _READS_A_MISS:
-            for clause in range(1, admitted + 1):
-                self._fetch_ahead(clause + _CLAUSES_AHEAD)
-                if not self._clauses.is_hole(clause) and self._is_between_members(clause):
-                    self._gather(clause)
-        else:
-            for index in range(members.size):
-                self._gather_edges(members.at(index), admitted)
-                if has_core:
-                    self._gather_edges(negate(members.at(index)), admitted)
-        return self._newest
+        newest: int = NO_CLAUSE
+        for index in range(edges.size):
+            self._fetch_for_gathering(index)
+            clause, target = clause_of(edges.at(index)), clauses.target(edges.at(index))
+            if clause > admitted or clauses.is_hole(clause) or clauses.is_tautology(clause):
+                continue
+            if not self._leaving.has(negate(target)):
+                self._merges.clauses.drop(clause)
+                if clauses.is_gone(clause):
+                    self._graph.drop_gone(clause)
+                else:
+                    self._region.clauses.append(clause)
+                    newest = max(newest, clause)
+        return newest
 
-    def _is_between_members(self, clause: int) -> bool:
-        first, second = self._clauses.first(clause), self._clauses.second(clause)
-        if self._leaving.has(first):
-            first, second = second, first
-        return (
-            self._leaving.has(negate(first))
-            and self._leaving.has(second)
-            and first != negate(second)
-        )
-
-    def _gather(self, clause: int) -> None:
-        self._merges.clauses.drop(clause)
-        if self._clauses.is_gone(clause):
-            self._graph.drop_gone(clause)
-        else:
-            self._region.clauses.append(clause)
-            self._newest = max(self._newest, clause)
-
-    def _gather_edges(self, literal: int, admitted: int) -> None:
-        """Gather a literal's inner clauses.
-
-        A clause between two members that leave is taken only once, by its edge on the true side.
-        """
-        edge = self._graph.edges.first_parked(literal)
-        while edge != NO_EDGE:
-            clause, target = clause_of(edge), self._clauses.target(edge)
-            edge = self._graph.edges.next_in_list(edge)
-            if clause <= admitted and target != literal and not self._leaving.has(negate(target)):
-                self._gather(clause)
+    def _list_parked(self, both_signs: bool) -> None:
+        """List the members' parked edges. Their lists take turns, so that cache misses overlap."""
+        lists, edges, members = self._graph.edges, self._edges, self._leaving.roots
+        edges.clear()
+        for index in range(members.size):
+            for sign in range(2 if both_signs else 1):
+                edge = lists.first_parked(negate_if(members.at(index), sign))
+                if edge != NO_EDGE:
+                    edges.append(edge)
+        index = 0
+        while index < edges.size:
+            self._clauses.prefetch(edges.at(min(index + _EDGES_AHEAD, edges.size - 1)))
+            if lists.next_in_list(edges.at(index)) != NO_EDGE:
+                edges.append(lists.next_in_list(edges.at(index)))
+            index += 1
 
     def _dissolve(self, root: int) -> None:
         graph, members = self._graph, self._leaving.roots
@@ -433,8 +433,8 @@ class _Regrouping:
         self._region.pieces.clear()
         self._region.add_missing_pieces(start, stop)
 
-    def _fetch_ahead(self, clause: int) -> None:
-        if can_prefetch() and clause <= self._clauses.count and not self._clauses.is_hole(clause):
-            self._graph.edges.prefetch_sources(clause, False)
-            if self._clauses.is_gone(clause):
-                self._graph.edges.prefetch_neighbours(clause)
+    def _fetch_for_gathering(self, index: Long) -> None:
+        if can_prefetch() and index + 2 * _EDGES_AHEAD < self._edges.size:
+            far = self._edges.at(index + 2 * _EDGES_AHEAD)
+            self._clauses.prefetch(far)
+            self._merges.clauses.prefetch(clause_of(far))

@@ -1,66 +1,129 @@
-"""Sudoku by backtracking. The search looks after the long clauses; the solver keeps the short ones.
+"""Frequency assignment by a search with clause learning and backjumping, on inc2sat and on PySAT.
 
-"No two of these" is binary clauses. "Each cell has some digit" has nine literals, so the search
-picks such a clause, and tries its literals in turn, each in a scope of its own. After a dead end it
-jumps straight back to the newest choice that had a part in it.
+Binary clauses keep the channels of nearby transmitters apart. "Each has some channel" is a long
+clause, so the search branches on it. A dead end gives a nogood: decisions that no solution has
+together. A `Solver` takes a nogood of one or two as a clause, and the search keeps the longer ones.
 """
 
+from collections import Counter, defaultdict
+from importlib.util import find_spec
 from itertools import combinations, product
+from math import dist
+from random import Random
+from time import process_time
 
 from inc2sat import Solver
 
-PUZZLE = [
-    "..4.9...1",
-    ".9.2..6..",
-    "2....1.9.",
-    ".4...8..2",
-    "9...1...7",
-    "1..5...4.",
-    ".6.1....9",
-    "..9..5.1.",
-    "8...7.3..",
-]
-NINE = range(9)
+
+class Scopes:
+    """The binary clauses in inc2sat, with a scope for each decision."""
+
+    def __init__(self, clauses):
+        self.solver = Solver(clauses)
+
+    def decide(self, decisions, literal):
+        """Take one more decision and return None, or else return the earlier ones in its way."""
+        self.solver.push()
+        if self.solver.add_clause([literal]):
+            return None
+        levels = self.solver.get_levels()
+        self.solver.pop()
+        return {decisions[level - 1] for level in levels if 0 < level <= len(decisions)}
+
+    def jump_back(self, level):
+        self.solver.pop(self.solver.level - level)
+
+    def learn(self, clause):
+        self.solver.add_clause(clause, level=0)  # it outlives the scopes that are still open
 
 
-def variable(row, column, digit):
-    return 81 * row + 9 * column + digit + 1
+class Assumptions:
+    """The same clauses in PySAT, with an assumption for each decision."""
+
+    def __init__(self, clauses):
+        from pysat.solvers import Minisat22
+
+        self.solver = Minisat22(bootstrap_with=clauses)
+        self.learn = self.solver.add_clause
+
+    def decide(self, decisions, literal):
+        if self.solver.solve([*decisions, literal]):
+            return None
+        return set(self.solver.get_core() or ()) - {literal}
+
+    def jump_back(self, level):
+        """The next call simply assumes less."""
 
 
-def exactly_one_groups():
-    for a, b in product(NINE, NINE):
-        yield [variable(a, b, k) for k in NINE]
-        yield [variable(a, k, b) for k in NINE]
-        yield [variable(k, a, b) for k in NINE]
-        yield [variable(a // 3 * 3 + k // 3, a % 3 * 3 + k % 3, b) for k in NINE]
-
-
-def search(solver, long_clauses, true):
-    """Return a model of the solver's clauses and the long ones, or else the levels to blame."""
-    unmet = [clause for clause in long_clauses if true.isdisjoint(clause)]
-    if not unmet:
-        return solver.get_model(), set()
-    blamed = set()
-    for literal in min(unmet, key=lambda clause: sum(-x not in true for x in clause)):
-        with solver.scope():
-            if solver.add_clause([literal]):
-                _, news = solver.propagate(since=solver.level - 1)
-                model, levels = search(solver, unmet, true.union(news))
+def search(engine, long_clauses, counts):
+    """Return a model of the engine's clauses and the long ones, or None if there is none."""
+    agenda, decisions, taken = list(long_clauses), [], set()
+    nogoods = defaultdict(list)  # for each literal, the sets of decisions that rule it out
+    while (clause := next(filter(taken.isdisjoint, agenda), None)) is not None:
+        blamed = set()
+        for literal in clause:
+            culprits = next(filter(taken.issuperset, nogoods[literal]), None)
+            if culprits is None and (culprits := engine.decide(decisions, literal)) is None:
+                decisions.append(literal)
+                taken.add(literal)
+                break
+            blamed |= culprits
+        else:  # a dead end: the blamed decisions rule out the whole clause, so they are a nogood
+            if not blamed:
+                return None
+            level = max(map(decisions.index, blamed))  # just below the newest of them
+            counts["jumps over several levels"] += len(decisions) - level > 1
+            engine.jump_back(level)
+            taken.difference_update(decisions[level:])
+            del decisions[level:]
+            if len(blamed) <= 2:
+                counts["short nogoods"] += 1
+                engine.learn([-literal for literal in blamed])
             else:
-                model, levels = None, set(solver.explain().levels)
-            if model or solver.level not in levels:  # then no other literal could do better
-                return model, levels
-            blamed |= levels - {solver.level}
-    return None, blamed
+                counts["long nogoods"] += 1
+                for literal in blamed:
+                    nogoods[literal].append(blamed - {literal})
+            agenda.insert(0, agenda.pop(agenda.index(clause)))  # what failed last goes first
+    return engine.solver.get_model() if engine.solver.solve(decisions) else None
+
+
+def network(seed):
+    """Return each transmitter's variable for each of its channels, the gaps, and the clauses."""
+    rng, solver = Random(seed), Solver()
+    sites = [(rng.uniform(0, 35), rng.uniform(0, 35)) for _ in range(300)]  # in kilometres
+    options = [{c: solver.new_var() for c in sorted(rng.sample(range(24), 6))} for _ in sites]
+    for channels in options:
+        solver.add_at_most_one(channels.values())
+    pairs = combinations(enumerate(sites), 2)
+    gaps = {(a, b): gap for (a, p), (b, q) in pairs if (gap := 4 - int(dist(p, q))) > 0}
+    for (a, b), gap in gaps.items():
+        both = product(options[a].items(), options[b].items())
+        solver.append_formula([-x, -y] for (c, x), (d, y) in both if abs(c - d) < gap)
+    return options, gaps, solver.clauses()
+
+
+def obeys_the_rules(model, options, gaps):
+    plan = [[c for c, x in channels.items() if model[x - 1] > 0] for channels in options]
+    one_each = all(len(channels) == 1 for channels in plan)
+    return one_each and all(abs(plan[a][0] - plan[b][0]) >= gap for (a, b), gap in gaps.items())
 
 
 if __name__ == "__main__":
-    groups = list(exactly_one_groups())
-    solver = Solver([-a, -b] for group in groups for a, b in combinations(group, 2))
-    for row, column in product(NINE, NINE):
-        if (given := PUZZLE[row][column]) != ".":
-            solver.add_clause([variable(row, column, int(given) - 1)])
-    model, _ = search(solver, groups, set(solver.propagate()[1]))
-    digits = [str((literal - 1) % 9 + 1) for literal in model if literal > 0]
-    for row in NINE:
-        print(*PUZZLE[row], "  ", *digits[9 * row : 9 * row + 9])
+    engines = {"inc2sat": Scopes} | ({"PySAT": Assumptions} if find_spec("pysat") else {})
+    for seed in (0, 1):
+        options, gaps, binary = network(seed)
+        long_clauses, verdicts = [list(channels.values()) for channels in options], set()
+        print(f"Network {seed}: {len(options)} transmitters, {len(binary):,} binary clauses")
+        for name, engine in engines.items():
+            counts, start = Counter(), process_time()
+            model = search(engine(binary), long_clauses, counts)
+            took = f"{'a' if model else 'no'} plan in {process_time() - start:.3f} s"
+            print(f"  {name}: {took}", *(f"{n:,} {x}" for x, n in sorted(counts.items())), sep=", ")
+            assert model is None or obeys_the_rules(model, options, gaps)
+            verdicts.add(model is None)
+        if "PySAT" in engines:
+            start = process_time()
+            verdicts.add(not Assumptions(binary + long_clauses).solver.solve())
+            print(f"  PySAT's own search, given all clauses: {process_time() - start:.3f} s")
+        assert len(verdicts) == 1
+    print("The answers agree." if "PySAT" in engines else "Install python-sat for the comparison.")

@@ -108,18 +108,6 @@ def test_house(capsys):
     assert capsys.readouterr().out.endswith("moving in   starts from day 85 to day 100\n")
 
 
-def test_backtracking():
-    rows = [line.split() for line in run("backtracking").splitlines()]
-    grid = [row[9:] for row in rows]
-    assert all(
-        given in (".", digit) for row in rows for given, digit in zip(row[:9], row[9:], strict=True)
-    )
-    boxes = [[grid[a // 3 * 3 + k // 3][a % 3 * 3 + k % 3] for k in range(9)] for a in range(9)]
-    assert all(
-        sorted(group) == list("123456789") for group in [*grid, *zip(*grid, strict=True), *boxes]
-    )
-
-
 def test_map_labels(tmp_path):
     summary, limit = run("map_labels", tmp_path / "map.svg").splitlines()
     assert "All 150 labels fit" in summary

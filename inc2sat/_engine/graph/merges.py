@@ -218,6 +218,7 @@ class Ledger:
         self._entries = new_table(_Entry)  # by item
         self._newest = Ints()  # by level
         self.count: Long = 0  # of items in all lists; while it is 0, the table is not even read
+        self._top = 0  # no higher level has an item
 
     def __dealloc__(self) -> None:
         free_table(self._entries)
@@ -240,6 +241,12 @@ class Ledger:
     def newest(self, level: int) -> int:
         return self._newest.at(level)
 
+    def highest_level(self) -> int:
+        """Return the highest level that has an item, or else 0."""
+        while self._top and self.newest(self._top) == NO_ITEM:
+            self._top -= 1
+        return self._top
+
     def older(self, item: int) -> int:
         return self._entries[item].older
 
@@ -255,6 +262,7 @@ class Ledger:
     def add(self, item: int, level: int) -> None:
         assert not self.has(item)
         self.count += 1
+        self._top = max(self._top, level)
         self._entries[item].height = level + 1
         self._join(level, self.newest(level), item)
         self._join(level, item, NO_ITEM)

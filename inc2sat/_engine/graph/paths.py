@@ -16,10 +16,9 @@ from inc2sat._engine.storage.literals import literal_count, negate
 _UNREACHED = NO_EDGE
 _START = -1
 
-# Which edges a `Reach` hands out: all, those within components, or those between them.
+# Which edges a `Reach` hands out: all, or those between components.
 ALL_EDGES = 0
-INNER_EDGES = 1
-OUTER_EDGES = 2  # then it goes from root to root, and not from literal to literal
+OUTER_EDGES = 1  # then it goes from root to root, and not from literal to literal
 
 
 class Paths:
@@ -176,10 +175,7 @@ class Reach:
         if not self.has(literal):
             self.literals.append(literal)
             self._graph.marks.put(literal, self._mark)
-            if self._kind == INNER_EDGES:
-                self._graph.edges.prefetch_member(literal)
-            else:
-                self._graph.clauses.prefetch(self._graph.edges.first_linked(literal))
+            self._graph.clauses.prefetch(self._graph.edges.first_linked(literal))
 
     def next_edge(self) -> int:
         """Return the next edge out of what has been added, or none if there are no more."""
@@ -200,7 +196,7 @@ class Reach:
         edges = self._graph.edges
         if self._kind == OUTER_EDGES:
             self._edge = edges.first_out(literal)
-        elif self._kind == ALL_EDGES:
+        else:
             self._edge = edges.first_linked(literal)
-        if self._kind != OUTER_EDGES and not self._graph.components.is_alone(literal):
-            self._parked = edges.first_parked(literal)
+            if not self._graph.components.is_alone(literal):
+                self._parked = edges.first_parked(literal)

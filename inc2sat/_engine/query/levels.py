@@ -201,14 +201,14 @@ class Bottleneck:
         """Return, by a piece's root, its members that have a parked edge to another piece."""
         clauses, ledger = self._clauses, self._merges.clauses
         exits: dict[int, list[int]] = {}
-        is_merged = False
-        for level in range(1, clauses.level() + 1):
-            is_merged = is_merged or self._merges.pieces.newest(level) != NO_LITERAL
+        if not self._merges.pieces.highest_level():
+            return exits
+        for level in range(1, ledger.highest_level() + 1):
             clause = ledger.newest(level)
             while clause != NO_CLAUSE:
                 self._note_exits(clause, exits)
                 clause = ledger.older(clause)
-        for clause in range(clauses.last_of_level(0) + 1, self._newest + 1 if is_merged else 0):
+        for clause in range(clauses.last_of_level(0) + 1, self._newest + 1):
             if not (clauses.is_hole(clause) or ledger.has(clause)) and self._graph.is_inner(clause):
                 self._note_exits(clause, exits)
         return exits

@@ -17,7 +17,7 @@ from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL
-from inc2sat._engine.update.budget import CONFLICT, OVER_BUDGET, STALE, Budget, Outcome
+from inc2sat._engine.update.budget import CONFLICT, DONE, OVER_BUDGET, STALE, Budget, Outcome
 from inc2sat._engine.update.insertion import Insertion
 from inc2sat._engine.update.region import FullPass
 from inc2sat._engine.update.splitting import Sweep
@@ -49,7 +49,10 @@ class Admission:
 
         They share one budget, so a batch never costs much more than a full pass.
         """
-        self._renew_budget(newest)
+        size: Long = self._graph.nodes.variables + newest
+        self._budget.renew(size)
+        if newest > self.admitted + 1:
+            self._renew_for_batch(newest, size)
         while self.listed == self.admitted < newest:
             last = self.admitted + 1 if self._budget.remains() else newest
             if self._add_up_to(last) == CONFLICT:
@@ -60,8 +63,19 @@ class Admission:
             self.listed = last
 
     def _add_up_to(self, last: int) -> Outcome:
-        """Repair the affected region while the budget lasts, and then fall back on a full pass."""
-        outcome = self._insert(last) if self._budget.remains() else OVER_BUDGET
+        """Repair the affected region while the budget lasts, and then fall back on a full pass.
+
+        If gone clauses may have been in the way, take those out and try again.
+        """
+        outcome = self._insertion.add(last) if self._budget.remains() else OVER_BUDGET
+        if outcome == DONE:
+            return DONE
+        while outcome == STALE or (outcome == CONFLICT and self._clauses.gone.size):
+            if outcome == STALE:
+                self._sweep.refresh(self._insertion.flip.stale, self.admitted)
+            else:
+                self._sweep.run(self.admitted)
+            outcome = self._insertion.add(last)
         if outcome == CONFLICT:
             self.conflict = self._graph.find(self._clauses.first(last))
         elif outcome == OVER_BUDGET:
@@ -71,23 +85,10 @@ class Admission:
             self._failed_passes += outcome == CONFLICT
         return outcome
 
-    def _insert(self, clause: int) -> Outcome:
-        """Add one clause, and try again for as long as gone clauses may be in its way."""
-        while True:
-            outcome = self._insertion.add(clause)
-            if outcome == STALE:
-                self._sweep.refresh(self._insertion.flip.stale, self.admitted)
-            elif outcome == CONFLICT and self._clauses.gone.size:
-                self._sweep.run(self.admitted)
-            else:
-                return outcome
-
-    def _renew_budget(self, newest: int) -> None:
-        size: Long = self._graph.nodes.variables + newest
+    def _renew_for_batch(self, newest: int, size: Long) -> None:
         if self._failed_passes > 1:
             self._budget.renew(size * self._failed_passes)  # it grows, so that few more passes fail
             return
-        self._budget.renew(size)
         if self._graph.order.after(ENDS) == ENDS:
             size = newest  # a first pass need not visit the variables that no clause has
         self._budget.spend_on_batch(newest - self.admitted, size)

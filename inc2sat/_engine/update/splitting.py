@@ -11,12 +11,10 @@ from inc2sat._base.native import Long, can_prefetch, may_raise
 from inc2sat._engine.graph.graph import Graph, RootSet
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
-from inc2sat._engine.graph.paths import INNER_EDGES, Reach
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_count
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import (
     NO_LITERAL,
-    literal_count,
     negate,
     negate_if,
     positive,
@@ -25,15 +23,11 @@ from inc2sat._engine.storage.literals import (
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.region import Region
 
-# How a step of a search can end.
-_GOES_ON = 0
-_HAS_MET = 1
-_HAS_FINISHED = 2
-
 _MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
 _LEAST_SEARCH = 16  # edges
 _READS_A_MISS = 16  # reading so many records in a row costs about as much as following one link
 _EDGES_AHEAD = 16
+_LISTS_AT_ONCE = 6
 
 
 class Sweep:
@@ -212,25 +206,27 @@ class _Splitting:
         self._graph = graph
         self._merges = merges
         self._budget = budget
-        self._forward = Reach(graph, FIRST_SIDE)
-        self._backward = Reach(graph, SECOND_SIDE)  # it runs in the mirror image
+        self._forward = _InnerSearch(graph, FIRST_SIDE)
+        self._backward = _InnerSearch(graph, SECOND_SIDE)  # it runs in the mirror image
         self._doubtful = Ints()
         self._hub = NO_LITERAL
         self._level = 0
         self._newest = NO_CLAUSE  # the last clause of that level
         self._root = NO_LITERAL  # the root of the component at that level
+        self._is_whole = False  # whether no later scope has merged anything
         self.leaving = RootSet(graph, LEAVING)  # each member by its true literal
 
     @may_raise
     def reserve(self, variables: Long, clauses: Long) -> None:
-        self._forward.literals.reserve(literal_count(variables))
-        self._backward.literals.reserve(literal_count(variables))
+        self._forward.reserve(variables, clauses)
+        self._backward.reserve(variables, clauses)
         self._doubtful.reserve(edge_count(clauses))
         self.leaving.reserve(variables)
 
     def search(self, tail: int, head: int, level: int, newest: int) -> bool:
         """Fill `leaving` after an edge is lost, or return False if that would cost too much."""
         self._level, self._newest = level, newest
+        self._is_whole = level >= self._merges.pieces.highest_level()
         self._hub, self._root = head, self._merges.find_at(head, level)
         self._budget.renew_for_component(self._graph.components.size(self._root))
         self._doubtful.clear()
@@ -247,7 +243,7 @@ class _Splitting:
         """Whether a parked edge from a member was inner at the level of the search."""
         if clause_of(edge) > self._newest:
             return False
-        if self._level == self._graph.clauses.level():
+        if self._is_whole:
             return True
         root = self._merges.find_at(self._graph.clauses.target(edge), self._level)
         return root == self._root or root == negate(self._root)
@@ -255,31 +251,33 @@ class _Splitting:
     def _settle(self, member: int) -> None:
         graph, forward, backward = self._graph, self._forward, self._backward
         goal = negate_if(self._hub, graph.find(member) != graph.find(self._hub))
-        forward.restart(INNER_EDGES)
-        backward.restart(INNER_EDGES)
-        forward.add(member)
-        backward.add(negate(goal))
-        one, other = forward, backward
-        step: int = _HAS_MET if member == goal else self._step(one, other)
-        while step == _GOES_ON and self._budget.remains():
-            one, other = other, one
-            step = self._step(one, other)
-        if step == _HAS_FINISHED:
-            self._expel(one.literals)
-            if one is backward:
+        if member == goal:
+            return
+        forward.restart(member)
+        backward.restart(negate(goal))
+        while self._budget.remains():
+            if forward.is_finished():
+                self._expel(forward.members)
+                return
+            if self._meets(forward, backward):
+                return
+            if backward.is_finished():
+                self._expel(backward.members)
                 self._hub = member
+                return
+            if self._meets(backward, forward):
+                return
 
-    def _step(self, search: Reach, other: Reach) -> int:
+    def _meets(self, search: _InnerSearch, other: _InnerSearch) -> bool:
+        """Follow one edge, and return whether it leads to what the other search has reached."""
         edge = search.next_edge()
-        if edge == NO_EDGE:
-            return _HAS_FINISHED
         self._budget.spend(1)
         target = self._graph.clauses.target(edge)
         if self.stays_within(edge) and not self.leaving.has_either(target):
             if other.has(negate(target)):
-                return _HAS_MET
+                return True
             search.add(target)
-        return _GOES_ON
+        return False
 
     def _expel(self, members: Ints) -> None:
         """Add a set with no outgoing edge to `leaving`, and doubt the members that led into it."""
@@ -296,6 +294,67 @@ class _Splitting:
                 if self.stays_within(edge) and not self.leaving.has_either(source):
                     self._doubtful.append(source)
                 edge = graph.edges.next_in_list(edge)
+
+
+class _InnerSearch:
+    """A breadth-first search within a component, which hands out one parked edge at a time.
+
+    The literals' lists take turns, so each edge is asked for long before it is read.
+    """
+
+    def __init__(self, graph: Graph, mark: int) -> None:
+        self._graph = graph
+        self._mark = mark
+        self.members = Ints()  # those reached
+        self._opened: Long = 0  # how many of them have put their first edge in the queue
+        self._edges = Ints()  # the queue
+        self._next: Long = 0  # the index of its front
+
+    @may_raise
+    def reserve(self, variables: Long, clauses: Long) -> None:
+        self.members.reserve(variables + 1)
+        self._edges.reserve(edge_count(clauses))
+
+    def clear(self) -> None:
+        while self.members.size:
+            self._graph.marks.wipe(self.members.pop(), self._mark)
+        self._edges.clear()
+        self._opened = self._next = 0
+
+    def restart(self, literal: int) -> None:
+        self.clear()
+        self.add(literal)
+
+    def has(self, literal: int) -> bool:
+        return self._graph.marks.has(literal, self._mark)
+
+    def add(self, literal: int) -> None:
+        if not self.has(literal):
+            self.members.append(literal)
+            self._graph.marks.put(literal, self._mark)
+            self._graph.edges.prefetch_member(literal)
+
+    def is_finished(self) -> bool:
+        """Open more members while few edges wait, and return whether no edge is left."""
+        while self._edges.size - self._next < _LISTS_AT_ONCE and self._opened < self.members.size:
+            self._queue(self._graph.edges.first_parked(self.members.at(self._opened)))
+            self._opened += 1
+        return self._next == self._edges.size
+
+    def next_edge(self) -> int:
+        edge = self._edges.at(self._next)
+        self._next += 1
+        self._queue(self._graph.edges.next_in_list(edge))
+        if can_prefetch() and self._next + 1 < self._edges.size:
+            target = self._graph.clauses.target(self._edges.at(self._next + 1))
+            self._graph.nodes.prefetch(variable_of(target))
+        self._graph.count_scanned(1)
+        return edge
+
+    def _queue(self, edge: int) -> None:
+        if edge != NO_EDGE:
+            self._edges.append(edge)
+            self._graph.clauses.prefetch(edge)
 
 
 class _Regrouping:

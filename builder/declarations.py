@@ -151,7 +151,7 @@ class Declarations:
         if (
             function.name.startswith("__")
             or (is_public and not function.name.startswith("_"))
-            or marks - {"callback", "exposed", "may_raise"}
+            or marks - {"callback", "exposed", "inlined", "may_raise"}
             or any(isinstance(node, ast.Yield | ast.YieldFrom) for node in ast.walk(function))
         ):
             return None
@@ -165,7 +165,7 @@ class Declarations:
             failure = f" except? {'NULL' if '*' in result else -1}" if may_raise else " noexcept"
             if result == "void" and may_raise:  # a status is cheaper to test than the error state
                 result, failure = "int", " except -1"
-        keyword = "cpdef" if "exposed" in marks else "cdef"
+        keyword = "cpdef" if "exposed" in marks else "cdef inline" if "inlined" in marks else "cdef"
         return f"{keyword} {result} {function.name}({', '.join(arguments)}){failure}"
 
     def is_final(self, name: str) -> bool:

@@ -35,6 +35,11 @@ def may_raise(function: _Anything) -> _Anything:
     return function
 
 
+def inlined(function: _Anything) -> _Anything:
+    """Mark a function of an inner loop that the C compiler would find too long to inline."""
+    return function
+
+
 def exposed(function: _Anything) -> _Anything:
     """Mark a function that code outside the compiled unit calls."""
     return function

@@ -49,8 +49,12 @@ class Assignment:
         self.trail.reserve(variables + 1)
         self._starts.reserve(variables + 3)
 
+    def true_literal(self, variable: int) -> int:
+        """Return a variable's true literal, or none if it is free."""
+        return self._true.at(variable)
+
     def is_true(self, literal: int) -> bool:
-        return self._true.at(variable_of(literal)) == literal
+        return self.true_literal(variable_of(literal)) == literal
 
     def is_false(self, literal: int) -> bool:
         return self.is_true(negate(literal))
@@ -89,8 +93,9 @@ class Assignment:
         self._starts.resize(min(level, self._starts.size))
 
     def truncate(self, size: Long) -> None:
-        while self.trail.size > size:
-            self._true.put(variable_of(self.trail.pop()), NO_LITERAL)
+        for index in range(size, self.trail.size):
+            self._true.put(variable_of(self.trail.at(index)), NO_LITERAL)
+        self.trail.resize(min(size, self.trail.size))
 
 
 class StandingModel:
@@ -129,7 +134,7 @@ class StandingModel:
         return self._values.at(variable_of(literal)) != sign_of(literal)
 
     def true_literal(self, variable: int) -> int:
-        return negate_if(positive(variable), not self._values.at(variable))
+        return negate_if(negate(positive(variable)), self._values.at(variable))
 
     @may_raise
     def make_true(self, literal: int) -> None:

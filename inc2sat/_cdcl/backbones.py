@@ -6,7 +6,7 @@ frame of forced literals, so taking one back only drops its frame. A `_Prober` f
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, free_table, grow_table, may_raise, new_table, record
+from inc2sat._base.native import Long, free_table, grow_table, inlined, may_raise, new_table, record
 from inc2sat._cdcl.assignment import ASSUMPTIONS
 from inc2sat._cdcl.database import dimacs_between
 from inc2sat._cdcl.decider import Decider
@@ -232,6 +232,7 @@ class _Prober:
         due, suspects = self.witnesses.due, self._suspects
         self._room = min(_ENTRIES_A_LITERAL * self.decider.database.size(), CAPACITY // 2)
         self._take_implied()
+        self._audit.spare_if_few(self._variables - self._forced.literals.size)
         self._audit.run()
         self._price = _WORK_AN_OLD_ENTRY * self.witnesses.unspoilt()
         self.witnesses.compact(self._room)
@@ -260,6 +261,7 @@ class _Prober:
             self._forced.add(literal)
             self.witnesses.spoil_voucher(negate(literal))
 
+    @inlined
     def _is_known(self, variable: int) -> bool:
         return (
             variable > self._variables  # declared by a call that timed out, and gone again
@@ -308,6 +310,7 @@ class _Prober:
             self.decider.commit()
             self._audit.note_moves()
 
+    @inlined
     @may_raise
     def _record(self, literals: Ints, negated: bool) -> None:
         if self.witnesses.size + literals.size <= self._room:

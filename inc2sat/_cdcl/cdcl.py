@@ -7,7 +7,7 @@ one need not propagate those that it shares.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment, StandingModel
 from inc2sat._cdcl.database import ClauseDatabase
 from inc2sat._cdcl.pools import Pools, is_learnt, slot_of
@@ -164,6 +164,8 @@ class Cdcl:
         propagator.set_eager_everywhere(False)
         self.failed.clear()
         self._first_conflict = self.analysis.conflicts
+        if self._is_ruled_out():
+            return CONFLICT
         while True:
             conflict = propagator.propagate()
             if conflict != NO_REASON:
@@ -194,6 +196,16 @@ class Cdcl:
         """Charge some conflicts, and the edges scanned since the last time, to the clock."""
         self._graph.clock.spend(conflicts, self._graph.scanned - self._scanned)
         self._scanned = self._graph.scanned
+
+    @inlined
+    @may_raise
+    def _is_ruled_out(self) -> bool:
+        """Whether a new assumption is false already, which spares propagating those before it."""
+        for index in range(self.propagator.count_assumptions(), self.assumed.size):
+            if self.assignment.is_false(self.assumed.at(index)):
+                self.analysis.core_of_literal(self.assumed.at(index))
+                return True
+        return False
 
     @may_raise
     def _make_assumption(self) -> bool:

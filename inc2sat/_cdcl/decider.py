@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._cdcl.assignment import FACTS, StandingModel
 from inc2sat._cdcl.cdcl import Cdcl, Trace
 from inc2sat._cdcl.database import ClauseDatabase, dimacs_between, set_from_dimacs
@@ -63,6 +63,7 @@ class Decider:
         model = self.model.copy(self.graph.nodes.variables)
         twin = Decider(self.database, model, self._conflict_budget)
         twin.settled = self.settled
+        twin.cdcl.pools.long.copy_watches(self.cdcl.pools.long)
         twin.begin()
         facts = self.cdcl.assignment
         for index in range(facts.end_of(FACTS)):
@@ -205,6 +206,7 @@ class Decider:
             self.core.extend(cdcl.analysis.core)
         return outcome
 
+    @inlined
     @may_raise
     def _collect_flips(self) -> None:
         trail = self.cdcl.assignment.trail

@@ -1,8 +1,9 @@
 """A search's pools of clauses, with their watches: long ones, learnt ones, and one being added.
 
 A long clause *watches* one literal that is true in the standing model. While that literal is not
-flipped the clause holds, and no question needs to look at it. A learnt clause watches two literals,
-as usual, whatever the standing model is.
+flipped the clause holds, and no question needs to look at it. Its *blocker* is the literal that is
+tried before the clause is read: the one that it watched before, or the flip that last satisfied it.
+A learnt clause watches two literals, as usual, whatever the standing model is.
 
 A *reason* names a clause of any kind. A positive one is an edge of the engine, and a negative one
 is a clause of a pool.
@@ -15,6 +16,7 @@ from inc2sat._base.native import (
     can_prefetch,
     free_table,
     grow_table,
+    inlined,
     may_raise,
     new_table,
     record,
@@ -23,7 +25,7 @@ from inc2sat._cdcl.assignment import StandingModel
 from inc2sat._cdcl.database import ClauseStore
 from inc2sat._engine.storage.clauses import NO_CLAUSE, ClauseStack, clause_of, edge_of
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, literal_count, negate
+from inc2sat._engine.storage.literals import NO_LITERAL, literal_count
 
 NO_WATCH = 0
 
@@ -88,7 +90,7 @@ class Pool:
         self.store = store
         self._model = model
         self._tag = tag
-        self.watches = _Watches()
+        self.watches = _Watches(2 if tag == _LEARNT else 1)
         self._known = 0  # the last slot that has watches
 
     def reason(self, slot: int) -> int:
@@ -99,12 +101,7 @@ class Pool:
         """Add a clause that watches nothing yet, and return its slot."""
         self._known = self.store.add(literals, number)
         self.watches.reserve_slots(self.store.capacity())
-        self._reset_blocker(self._known)
         return self._known
-
-    def _reset_blocker(self, slot: int) -> None:
-        """Give a clause a blocker that is never true."""
-        self.watches.set_blocker(watch_of(slot, 0), negate(NO_LITERAL))
 
     @may_raise
     def catch_up(self) -> None:
@@ -112,9 +109,16 @@ class Pool:
         if self._known < self.store.count():
             self.watches.reserve_slots(self.store.capacity())
             for slot in range(self._known + 1, self.store.count() + 1):
+                self.watches.set_blocker(slot, self.store.literals.at(self.store.start(slot)))
                 self.watch_true(slot)
-                self._reset_blocker(slot)
             self._known = self.store.count()
+
+    @may_raise
+    def copy_watches(self, other: Pool) -> None:
+        """Take over the watches of a pool with the same store, and an equal standing model."""
+        self._known = other._known
+        self.watches.reserve_slots(self.store.capacity())
+        self.watches.copy_from(other.watches, self._known)
 
     def forget(self, slot: int) -> None:
         if 0 < slot <= self._known:
@@ -143,38 +147,48 @@ class Pool:
     # Watching.
 
     def watch(self, slot: int, first: int, second: int) -> None:
+        assert self._tag == _LEARNT
         self.watches.move(watch_of(slot, 0), first)
         self.watches.move(watch_of(slot, 1), second)
 
     def unwatch(self, slot: int) -> None:
-        self.watch(slot, NO_LITERAL, NO_LITERAL)
+        if self._tag == _LEARNT:
+            self.watch(slot, NO_LITERAL, NO_LITERAL)
+        else:
+            self.watches.move(slot, NO_LITERAL)
 
     def has_watchers(self, literal: int) -> bool:
         return self.watches.first(literal) != NO_WATCH
 
     def is_watching(self, slot: int) -> bool:
-        return self.watches.literal(watch_of(slot, 0)) != NO_LITERAL
+        return self.watches.literal(slot) != NO_LITERAL
 
+    @inlined
     def watch_true(self, slot: int) -> bool:
         """Watch a clause's first true literal, or return False if the standing model breaks it."""
         for index in range(self.store.start(slot), self.store.stop(slot)):
             if self._model.holds(self.store.literals.at(index)):
-                self.watch(slot, self.store.literals.at(index), NO_LITERAL)
+                self.watches.move(slot, self.store.literals.at(index))
                 return True
         self.unwatch(slot)
         return False
 
     def move_watchers(self, literal: int) -> None:
         """Call this when the standing model has moved, for each literal that it may have lost."""
-        while not self._model.holds(literal) and self.watches.first(literal) != NO_WATCH:
-            self.fetch_ahead(self.watches.next(self.watches.first(literal)))
-            self.watch_true(watcher(self.watches.first(literal)))
+        while not self._model.holds(literal) and self.has_watchers(literal):
+            slot = self.watches.first(literal)
+            if self._model.holds(self.watches.blocker(slot)):
+                self.watches.move(slot, self.watches.blocker(slot))
+            else:
+                self.fetch_ahead(self.watches.next(slot))
+                self.watch_true(slot)
+            self.watches.set_blocker(slot, literal)
 
-    def fetch_ahead(self, watch: int) -> None:
-        """Prefetch the clause of the next watch of a list, and the slot of the one after it."""
-        if can_prefetch() and watch != NO_WATCH:
-            self.store.prefetch_literals(watcher(watch))
-            self.store.prefetch_slot(watcher(self.watches.next(watch)))
+    def fetch_ahead(self, slot: int) -> None:
+        """Prefetch a long clause, and the slot of the one after it in its list of watches."""
+        if can_prefetch() and slot != NO_WATCH:
+            self.store.prefetch_literals(slot)
+            self.store.prefetch_slot(self.watches.next(slot))
 
 
 @record
@@ -182,13 +196,17 @@ class _Watch:
     literal: int = 0
     next: int = 0
     previous: int = 0
-    blocker: int = 0  # some literal of the clause; while it is true, the clause need not be read
+    blocker: int = 0
 
 
 class _Watches:
-    """For each literal, a doubly linked list of the clauses that watch it."""
+    """For each literal, a doubly linked list of the clauses that watch it.
 
-    def __init__(self) -> None:
+    The one watch of a long clause has the number of its slot. For a learnt clause, see `watch_of`.
+    """
+
+    def __init__(self, watches_a_clause: int) -> None:
+        self._watches_a_clause = watches_a_clause
         self._watches = new_table(_Watch)
         self._first = Ints()  # by literal
 
@@ -201,13 +219,26 @@ class _Watches:
 
     @may_raise
     def reserve_slots(self, slots: Long) -> None:
-        self._watches = grow_table(self._watches, 2 * slots + 2, False)
+        self._watches = grow_table(self._watches, self._watches_a_clause * (slots + 1), False)
+
+    @may_raise
+    def copy_from(self, other: _Watches, last: int) -> None:
+        self._first.reserve(other._first.capacity)
+        for literal in range(other._first.capacity):
+            self._first.put(literal, other.first(literal))
+        for watch in range(1, last + 1):
+            entry = self._watches[watch]
+            entry.literal, entry.blocker = other.literal(watch), other.blocker(watch)
+            entry.next, entry.previous = other.next(watch), other.previous(watch)
 
     def first(self, literal: int) -> int:
         return self._first.at(literal)
 
     def next(self, watch: int) -> int:
         return self._watches[watch].next
+
+    def previous(self, watch: int) -> int:
+        return self._watches[watch].previous
 
     def literal(self, watch: int) -> int:
         return self._watches[watch].literal
@@ -218,6 +249,7 @@ class _Watches:
     def set_blocker(self, watch: int, literal: int) -> None:
         self._watches[watch].blocker = literal
 
+    @inlined
     def move(self, watch: int, literal: int) -> None:
         """Point a watch at another literal, or at none."""
         entry = self._watches[watch]
@@ -237,7 +269,7 @@ class _Watches:
 
 
 def watch_of(slot: int, which: int) -> int:
-    """A clause has two watches, 0 and 1."""
+    """A learnt clause has two watches, 0 and 1."""
     return 2 * slot + which
 
 

@@ -8,12 +8,12 @@ clause moves its watch, holds by another flip, forces its last free literal, is 
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._cdcl.assignment import ASSUMPTIONS, FACTS, NO_REASON, Assignment, StandingModel
-from inc2sat._cdcl.database import ClauseDatabase
-from inc2sat._cdcl.pools import NO_WATCH, Pool, Pools, other_watch, slot_of, watch_of, watcher
+from inc2sat._cdcl.database import ClauseDatabase, ClauseStore
+from inc2sat._cdcl.pools import NO_WATCH, Pools, other_watch, slot_of, watcher
 from inc2sat._engine.storage.ints import Ints
-from inc2sat._engine.storage.literals import NO_LITERAL, negate
+from inc2sat._engine.storage.literals import NO_LITERAL, negate, variable_of
 from inc2sat._engine.update.budget import unlimited
 
 _SATISFIED = -1  # as a count of free literals
@@ -48,12 +48,14 @@ class Propagator:
     def set_eager_everywhere(self, is_eager: bool) -> None:
         self._is_eager_everywhere = is_eager
 
+    @inlined
     @may_raise
     def open_level(self) -> None:
         self._saved.push(self._waiting.size)
         self._saved.push(self._served)
         self._assignment.open_level()
 
+    @inlined
     def backjump(self, level: int) -> None:
         if level < self._assignment.level():
             self._assignment.backjump(level)
@@ -106,39 +108,36 @@ class Propagator:
 
     @may_raise
     def propagate(self) -> int:
-        trail = self._assignment.trail
+        follows_pins: bool = self._is_eager_everywhere or self._assignment.level() <= self.eager
         conflict: int = NO_REASON
-        while self._followed < trail.size and conflict == NO_REASON:
-            literal = trail.at(self._followed)
-            self._followed += 1
-            is_flipped: bool = not self._model.holds(literal)
-            if is_flipped:
-                self.first_flip = min(self.first_flip, self._followed - 1)
-            if is_flipped or self._follows_pins():
-                conflict = self._follow(literal)
-            if (
-                conflict == NO_REASON
-                and is_flipped
-                and self._pools.long.has_watchers(negate(literal))
-            ):
-                conflict = self._visit_long(negate(literal))
+        while self._followed < self._assignment.trail.size and conflict == NO_REASON:
+            literal = self._assignment.trail.at(self._followed)
+            if not self._model.holds(literal):
+                self.first_flip = min(self.first_flip, self._followed)
+                conflict = self._follow(literal, follows_pins)
+                if conflict == NO_REASON and self._pools.long.has_watchers(negate(literal)):
+                    conflict = self._visit_long(negate(literal))
+            elif follows_pins:
+                conflict = self._follow(literal, True)
             if conflict == NO_REASON and self._pools.learnt.has_watchers(negate(literal)):
                 conflict = self._visit_learnt(negate(literal))
+            self._followed += 1
         return conflict
 
-    def _follows_pins(self) -> bool:
-        return self._is_eager_everywhere or self._assignment.level() <= self.eager
+    def _holds(self, literal: int) -> bool:
+        """Whether a literal is true in the standing model with the flips laid over it."""
+        assigned = self._assignment.true_literal(variable_of(literal))
+        standing = self._model.true_literal(variable_of(literal))
+        return (standing if assigned == NO_LITERAL else assigned) == literal
 
+    @inlined
     @may_raise
-    def _follow(self, literal: int) -> int:
-        row, pins = self._implications.row(literal), self._follows_pins()
+    def _follow(self, literal: int, pins: bool) -> int:
+        row = self._implications.row(literal)
         self._graph.count_scanned(row.stop - row.start)
         for place in range(row.start, row.stop):
             target = self._implications.at(place).target
-            is_new: bool = (pins | (not self._model.holds(target))) & (
-                not self._assignment.is_true(target)
-            )
-            if is_new | self._assignment.is_false(target):  # one branch, which is seldom taken
+            if not (self._assignment.is_true(target) if pins else self._holds(target)):
                 if self._assignment.is_false(target):
                     return self._implications.at(place).edge
                 self._assignment.assign(target, self._implications.at(place).edge)
@@ -147,20 +146,27 @@ class Propagator:
     @may_raise
     def _visit_long(self, literal: int) -> int:
         pool = self._pools.long
-        watch = pool.watches.first(literal)
-        while watch != NO_WATCH:
-            slot, watch = watcher(watch), pool.watches.next(watch)
-            if self._assignment.is_true(pool.watches.blocker(watch_of(slot, 0))):
-                self._graph.count_scanned(1)
-                continue
-            pool.fetch_ahead(watch)
-            free = self._examine(pool, slot)
-            if free == 0:
-                return pool.reason(slot)
-            if free == 1:
-                self._assignment.assign(self._choice, pool.reason(slot))
-            elif free > 1:
-                self._waiting.push(pool.reason(slot))
+        following = pool.watches.first(literal)
+        while following != NO_WATCH:
+            slot, following = following, pool.watches.next(following)
+            self._graph.count_scanned(1)
+            true = pool.watches.blocker(slot)
+            if not self._holds(true):
+                pool.fetch_ahead(following)
+                true = self._true_literal(pool.store, slot)
+            if true == NO_LITERAL:
+                free = self._count_free(pool.store, slot)
+                if free == 0:
+                    return pool.reason(slot)
+                if free == 1:
+                    self._assignment.assign(self._choice, pool.reason(slot))
+                else:
+                    self._waiting.push(pool.reason(slot))
+            elif self._model.holds(true):
+                pool.watches.move(slot, true)
+                pool.watches.set_blocker(slot, literal)
+            else:
+                pool.watches.set_blocker(slot, true)
         return NO_REASON
 
     def _visit_learnt(self, literal: int) -> int:
@@ -176,6 +182,7 @@ class Propagator:
                 assignment.assign(other, pool.reason(watcher(watch)))
         return NO_REASON
 
+    @inlined
     def _rewatch(self, watch: int, other: int) -> bool:
         pool = self._pools.learnt
         for index in range(pool.store.start(watcher(watch)), pool.store.stop(watcher(watch))):
@@ -185,28 +192,42 @@ class Propagator:
                 return True
         return False
 
-    def _examine(self, pool: Pool, slot: int) -> int:
+    @inlined
+    def _true_literal(self, store: ClauseStore, slot: int) -> int:
+        """Return the first literal of a clause that holds, or none."""
+        for index in range(store.start(slot), store.stop(slot)):
+            if self._holds(store.literals.at(index)):
+                return store.literals.at(index)
+        return NO_LITERAL
+
+    @inlined
+    def _count_free(self, store: ClauseStore, slot: int) -> int:
+        """Count a clause's literals that are not false, up to two. One becomes `_choice`."""
+        free: int = 0
+        for index in range(store.start(slot), store.stop(slot)):
+            if not self._assignment.is_false(store.literals.at(index)):
+                self._choice = store.literals.at(index)
+                free += 1
+                if free == 2:
+                    break
+        return free
+
+    def _examine(self, store: ClauseStore, slot: int) -> int:
         """Return how many literals of a clause are free, or else `_SATISFIED`.
 
         The free literal that has been in the fewest conflicts becomes `_choice`.
         """
         free: int = 0
+        fewest: Long = unlimited()
         self._graph.count_scanned(1)
-        if self._assignment.is_true(pool.watches.blocker(watch_of(slot, 0))):
-            return _SATISFIED
-        for index in range(pool.store.start(slot), pool.store.stop(slot)):
-            literal = pool.store.literals.at(index)
+        for index in range(store.start(slot), store.stop(slot)):
+            literal = store.literals.at(index)
+            if self._holds(literal):
+                return _SATISFIED
             if not self._assignment.is_false(literal):
-                if self._model.holds(literal):
-                    pool.watch(slot, literal, NO_LITERAL)
-                    return _SATISFIED
-                if self._assignment.is_true(literal):
-                    pool.watches.set_blocker(watch_of(slot, 0), literal)
-                    return _SATISFIED
-                conflicts = self._assignment.conflicts_of(literal)
-                if not free or conflicts < self._assignment.conflicts_of(self._choice):
-                    self._choice = literal
                 free += 1
+                if self._assignment.conflicts_of(literal) < fewest:
+                    self._choice, fewest = literal, self._assignment.conflicts_of(literal)
         return free
 
     def is_done(self) -> bool:
@@ -216,7 +237,7 @@ class Propagator:
     def serve_next(self) -> int:
         """Look at the next clause that waits, and make one of its literals true if none is."""
         reason = self._waiting.at(self._served)
-        free = self._examine(self._pools.of(reason), slot_of(reason))
+        free = self._examine(self._pools.of(reason).store, slot_of(reason))
         if free == 0:
             return reason
         if free > 1:

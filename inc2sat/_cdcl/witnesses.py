@@ -23,6 +23,7 @@ from inc2sat._engine.storage.literals import (
 _NO_WITNESS = 0
 _NO_ENTRY = 0
 _WORK_AN_ENTRY = 64  # edges; an audit that needs more costs more than finding all witnesses again
+_MOVES_A_PROBE = 8  # moved variables that can be audited for the cost of one probe
 
 
 @record
@@ -229,6 +230,11 @@ class Audit:
                 self._has_moved.put(variable, True)
                 self._moved.push(variable)
         self._model.forget_moves()
+
+    def spare_if_few(self, unforced: Long) -> None:
+        """Spoil all witnesses if so few variables are left that probing them is cheaper."""
+        if _MOVES_A_PROBE * unforced < self._moved.size:
+            self._give_up()
 
     @may_raise
     def run(self) -> None:

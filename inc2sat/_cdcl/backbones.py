@@ -232,7 +232,7 @@ class _Prober:
         due, suspects = self.witnesses.due, self._suspects
         self._room = min(_ENTRIES_A_LITERAL * self.decider.database.size(), CAPACITY // 2)
         self._take_implied()
-        self._audit.spare_if_few(self._variables - self._forced.literals.size)
+        self._audit.give_up_if_few(self._variables - self._forced.literals.size)
         self._audit.run()
         self._price = _WORK_AN_OLD_ENTRY * self.witnesses.unspoilt()
         self.witnesses.compact(self._room)

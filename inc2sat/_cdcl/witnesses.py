@@ -55,6 +55,7 @@ class Witnesses:
         self._supports = new_table(_Support)  # by literal
         self.size = 0  # how many entries there are
         self.count = 0  # how many witnesses
+        self._last_dropped = _NO_WITNESS  # all witnesses up to this one are spoilt
         self._entry_room: Long = 0
         self._witness_room: Long = 0
         self._garbage: Long = 0  # the entries of spoilt witnesses
@@ -163,6 +164,11 @@ class Witnesses:
         while self.first(literal) != _NO_ENTRY:
             self.spoil(self.witness(self.first(literal)))
 
+    def spoil_all(self) -> None:
+        for witness in range(self._last_dropped + 1, self.count + 1):
+            self.spoil(witness)
+        self._last_dropped = self.count
+
     def compact(self, room: Long) -> None:
         """Close the gaps that spoilt witnesses have left, if those fill half of the room."""
         if 2 * self._garbage <= self.size or 2 * self.size <= room:
@@ -173,7 +179,7 @@ class Witnesses:
             support.first, support.voucher = _NO_ENTRY, _NO_WITNESS
             if not self._evidence[self.witness(entry)].size:
                 self._entries[entry].literal = NO_LITERAL
-        self.size, self.count, self._garbage = 0, 0, 0
+        self.size, self.count, self._garbage, self._last_dropped = 0, 0, 0, _NO_WITNESS
         last: int = _NO_WITNESS
         for entry in range(1, size + 1):
             if self._entries[entry].literal != NO_LITERAL:
@@ -231,7 +237,7 @@ class Audit:
                 self._moved.push(variable)
         self._model.forget_moves()
 
-    def spare_if_few(self, unforced: Long) -> None:
+    def give_up_if_few(self, unforced: Long) -> None:
         """Spoil all witnesses if so few variables are left that probing them is cheaper."""
         if _MOVES_A_PROBE * unforced < self._moved.size:
             self._give_up()
@@ -270,8 +276,7 @@ class Audit:
             self._is_listed.reserve(self._database.long.count() + 1)
 
     def _give_up(self) -> None:
-        for witness in range(1, self._witnesses.count + 1):
-            self._witnesses.spoil(witness)
+        self._witnesses.spoil_all()
         while self._moved.size:
             self._has_moved.put(self._moved.pop(), False)
         while self._slots.size:

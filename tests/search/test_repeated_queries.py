@@ -80,6 +80,16 @@ def test_a_click_through_a_problem_keeps_the_witnesses_too():
     assert backbones.prober.probes - before <= 8
 
 
+def test_a_click_that_decides_everything_costs_only_its_propagation():
+    options = range(2, 202)
+    clauses = [[-1, each] for each in options] + [[-each, 202] for each in options]
+    search = Search(clauses)
+    search.prefer([-202])
+    assert search.backbone() == []
+    assert work(search, lambda: search.backbone([1]))[0] == len(clauses)
+    assert search.backbone([2]) == [2, 202] and search.backbone([-2]) == [-1, -2]
+
+
 def test_the_witnesses_stay_within_a_multiple_of_the_formula():
     """Each leaf needs one of two chains, which exclude each other, so witnesses are long."""
     length, leaves = 60, range(121, 321)
@@ -113,6 +123,13 @@ def test_a_what_if_does_not_repeat_the_work_of_the_assumptions_that_it_shares(or
             assert search.get_changes() == [x for each in [*shared, new] for x in (each - 1, each)]
         else:
             assert search.get_model() is None
+
+
+def test_an_assumption_that_is_known_to_be_false_fails_before_the_others_are_propagated():
+    search = Search([*gadgets(50), [-198]])
+    assert work(search, lambda: search.solve([2]))[0] > 0
+    assert work(search, lambda: search.solve([*range(6, 190, 4), 198]))[0] == 0
+    assert search.get_model() is None and search.get_core() == [198]
 
 
 def test_kept_assumptions_do_not_outlive_the_model_that_they_leaned_on():

@@ -38,8 +38,9 @@ def check_witnesses(session):
         {"backbones._WORTH_MOVING": 8, "backbones._ENTRIES_A_LITERAL": 0.15},
         {"witnesses._WORK_AN_ENTRY": 1, "backbones._FEW_NEW_CLAUSES": -(10**6)},
         {"_base.clock._WORK_BETWEEN_CHECKS": 1, "backbones._WORTH_MOVING": 8},
+        {"witnesses._MOVES_A_PROBE": 0.2, "backbones._ENTRIES_A_LITERAL": 0.3},
     ],
-    ids=["moving", "crowded", "giving up", "hurried"],
+    ids=["moving", "crowded", "giving up", "hurried", "few left"],
 )
 def test_no_witness_is_stale_at_the_extremes(source, monkeypatch, limits, seed):
     for name, value in limits.items():

@@ -74,7 +74,7 @@ class Flip:
         if not one.has_succeeded():
             one, other = other, one
         stale: Long = self._stale_members(one) if self._graph.clauses.gone.size else 0
-        if stale:  # the other one may cost less to refresh, or nothing
+        if stale and other is not one:  # the other may cost less to refresh, or nothing
             self._race(other, other)
             if other.has_succeeded() and self._stale_members(other) < stale:
                 one, other, stale = other, one, self._stale_members(other)

@@ -26,6 +26,7 @@ from inc2sat._engine.update.budget import CONFLICT, DONE, Outcome
 from inc2sat._engine.update.tarjan import Tarjan
 
 _STAGE = 16  # how many clauses lie between two stages of prefetching
+_CACHED_REGION = 1 << 11  # clauses; the search that found so few has left them in the cache
 _LARGE_REGION = 1 << 18  # clauses
 _HUGE_PAGES_FROM = 1 << 16  # clauses
 
@@ -346,17 +347,17 @@ class _Lookahead:
         return self._graph.clauses.target(edge_of(self._clauses.at(index), side))
 
     def for_numbering(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + _STAGE < stop:
+        if _is_worth_fetching(index + _STAGE, stop):
             for side in range(2):
                 self._pieces.prefetch(self._literal(index + _STAGE, side))
 
     def for_literals(self, index: Long, stop: Long) -> None:
         """Only a region whose clauses are out of order needs this."""
-        if can_prefetch() and index + 4 * _STAGE < stop:
+        if _is_worth_fetching(index + 4 * _STAGE, stop):
             self._graph.clauses.prefetch(edge_of(self._clauses.at(index + 4 * _STAGE), 0))
 
     def for_vertices(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * _STAGE < stop:
+        if _is_worth_fetching(index + 3 * _STAGE, stop):
             self.for_literals(index, stop)
             self.for_numbering(index + 2 * _STAGE, stop)
             for side in range(2):
@@ -372,14 +373,14 @@ class _Lookahead:
     def for_adding_edges(self, index: Long, stop: Long) -> None:
         if self._tarjan.is_in_blocks:
             self.for_numbering(index, stop)
-        elif can_prefetch() and index + _STAGE < stop:
+        elif _is_worth_fetching(index + _STAGE, stop):
             self.for_vertices(index, stop)
             for side in range(2):
                 local = self._pieces.local(self._literal(index + _STAGE, side))
                 self._tarjan.prefetch_edges(negate(local))
 
     def for_listing(self, index: Long, stop: Long) -> None:
-        if can_prefetch() and index + 3 * _STAGE < stop:
+        if _is_worth_fetching(index + 3 * _STAGE, stop):
             self.for_vertices(index + _STAGE, stop)
             far, near = index + 2 * _STAGE, index + _STAGE
             self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
@@ -394,3 +395,7 @@ class _Lookahead:
         """Prefetch for the pieces that come next, in falling order."""
         if can_prefetch() and local > 4 * _STAGE:
             self._tarjan.prefetch_rank(variable_of(self._tarjan.component(local - 4 * _STAGE)))
+
+
+def _is_worth_fetching(index: Long, stop: Long) -> bool:
+    return can_prefetch() and stop > _CACHED_REGION and index < stop

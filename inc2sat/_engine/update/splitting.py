@@ -25,7 +25,7 @@ from inc2sat._engine.update.region import Region
 
 _MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
 _LEAST_SEARCH = 16  # edges
-_READS_A_MISS = 16  # reading so many records in a row costs about as much as following one link
+_READS_A_MISS = 4  # reading so many records in a row costs about as much as following one link
 _EDGES_AHEAD = 16
 _LISTS_AT_ONCE = 6
 

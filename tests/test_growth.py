@@ -120,6 +120,14 @@ SOLVER_CALLS = {
     "remove_clause, each": (LINEAR, lambda f: list(map(f.solver.remove_clause, f.clauses))),
     "push": (CONSTANT, lambda f: f.solver.push()),
     "pop": (LINEAR, lambda f: f.in_scope(lambda s: s.append_formula([x] for x in f.many))),
+    "pop, with a clause that stays": (
+        CONSTANT,
+        lambda f: f.in_scope(lambda s: s.add_clause([f.a, f.b], level=0)),
+    ),
+    "commit": (
+        CONSTANT,
+        lambda f: (f.solver.push(), f.solver.add_clause([f.a, f.b]), f.solver.commit()),
+    ),
     "scope": (CONSTANT, lambda f: f.in_scope(lambda s: s.add_clause([f.a]))),
     "level": (CONSTANT, lambda f: f.solver.level),
     "new_var": (CONSTANT, lambda f: f.solver.new_var()),
@@ -141,6 +149,11 @@ SOLVER_CALLS = {
     "snapshot, to_bytes": (LINEAR, lambda f: f.asked().snapshot().to_bytes()),
     "get_changes": (CONSTANT, lambda f: f.asked().get_changes()),
     "get_core": (LINEAR, lambda f: f.failed().get_core()),
+    "get_levels": (LINEAR, lambda f: f.failed().get_levels()),
+    "get_levels, of a decision": (
+        CONSTANT,
+        lambda f: f.in_scope(lambda s: (s.append_formula([[f.a], [-f.b]]), s.get_levels())),
+    ),
     "explain": (LINEAR, lambda f: str(f.failed().explain())),
     "explain, minimal": (LINEAR, lambda f: f.failed().explain(minimal=True).to_dot()),
     "get_proof": (LINEAR, lambda f: f.failed().get_proof()),

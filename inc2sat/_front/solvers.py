@@ -128,7 +128,8 @@ class BaseSolver:
         call costs the region that the clause affects, and at worst about one pass over the formula.
 
         The clause belongs to the newest scope, or else to the open scope that `level` names, where
-        0 is outside all scopes. It stays until that scope is popped.
+        0 is outside all scopes. It stays until that scope is popped, and each `pop` that it outlives
+        costs as much as adding it again.
 
         >>> solver = Solver()
         >>> solver.push()
@@ -165,7 +166,7 @@ class BaseSolver:
         return self._extend(self._batch(formula), wanted)
 
     @may_raise
-    def _extend(self, batch: Batch, level: Big | None) -> bool:
+    def _extend(self, batch: Batch, level: int) -> bool:
         backend = self._claim()
         try:
             return backend.extend(batch, _open_level(level, backend))
@@ -177,8 +178,9 @@ class BaseSolver:
 
         For n literals it adds about 2n clauses of two literals, all or none. Above six, it also
         makes helper variables: about 3√n, or a tenth of n once that is in the thousands. They are
-        numbered as by `new_var`, after the literals' own. Choosing one of the literals in a what-if
-        then costs at most about √n.
+        numbered as by `new_var`, after the literals' own. So make all your own variables first, as
+        `solve([highest])` does, or take later ones from `new_var`. Choosing one of the literals in
+        a what-if then costs at most about √n.
 
         A literal that is given twice counts twice, and so must be false. If at most one of the
         literals is true in the standing model, that model stays as it is. The helpers' signs depend
@@ -286,7 +288,7 @@ class BaseSolver:
     def pop(self, n: SupportsIndex = 1) -> None:
         """Close `n` scopes, and drop their clauses. It costs what it undoes, and searches nothing.
 
-        A clause that was given to an outer scope by `level=` stays, and costs as much as adding it.
+        A clause that `level=` gave to an outer scope stays, and costs as much as adding it again.
 
         >>> solver = Solver([[1]])
         >>> solver.push()
@@ -506,7 +508,8 @@ class BaseSolver:
         """Return the sorted levels of scopes whose clauses are enough for the last answer of no.
 
         It is None if the last answer was yes. Level 0 stands for the clauses outside all scopes,
-        and the last assumptions count too. It costs about the search that found the conflict.
+        and is listed only if some of those take part. The last assumptions count too, and may be
+        enough alone. The call costs about the search that found the conflict.
 
         On a `Solver`, if one clause of the newest scope ended satisfiability, then the next highest
         level is as low as it can be, and so is where a search can jump back to. If assumptions
@@ -1029,17 +1032,21 @@ def _open_scopes(count: Big, verb: str, backend: Backend) -> int:
     return count
 
 
-def _as_level(level: object) -> Big | None:
-    return None if level is None else as_integer(level, "level")
+@may_raise
+def _as_level(level: object) -> int:
+    if level is None:
+        return NEWEST_SCOPE
+    number = as_integer(level, "level")
+    if not 0 <= number < NEWEST_SCOPE:
+        raise InvalidValueError(f"level {shown(number)} is not open: the levels count up from 0")
+    return number
 
 
 @may_raise
-def _open_level(level: Big | None, backend: Backend) -> int:
-    if level is None:
-        return NEWEST_SCOPE
-    top = backend.engine.graph.clauses.level()
-    if not 0 <= level <= top:
-        raise InvalidValueError(f"level {shown(level)} is not open: the levels are 0 to {top}")
+def _open_level(level: int, backend: Backend) -> int:
+    if level != NEWEST_SCOPE and level > backend.engine.graph.clauses.level():
+        top = backend.engine.graph.clauses.level()
+        raise InvalidValueError(f"level {level} is not open: the highest open level is {top}")
     return level
 
 

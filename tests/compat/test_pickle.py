@@ -4,6 +4,7 @@ import copy
 import multiprocessing
 import pickle
 import random
+import struct
 import zlib
 from concurrent.futures import ProcessPoolExecutor
 
@@ -35,6 +36,39 @@ def test_version_1_pickles_open():
     assert solver.clauses() == [[1, 2], [3, -3, 4]]
     with pytest.raises(ValueError, match="max_vars=99"):
         solver.add_clause([100])
+
+
+def test_version_2_pickles_open():
+    """Each has two scopes, and has given a clause to each of the outer levels."""
+    for solver in pickle.loads((ROOT / "tests/fixtures/version2.pickle").read_bytes()):
+        assert solver.clauses() == [[1, 2], [-1], [3], [4, -4, 5], [-3, 5], [6]]
+        solver.pop()
+        assert solver.clauses() == [[1, 2], [-1], [4, -4, 5], [-3, 5]]
+        solver.pop()
+        assert solver.clauses() == [[1, 2], [4, -4, 5]]
+
+
+def test_version_2_is_written_only_where_it_is_needed():
+    solver = Solver()
+    solver.push()
+    solver.add_clause([1], level=0)
+    assert solver.__getstate__()["version"] == 2
+    solver.commit()
+    assert solver.__getstate__()["version"] == 1
+
+
+@pytest.mark.parametrize(
+    "words", [[1], [1, 0, 2], [0, 0], [3, 0], [1, 1], [1, -1], [2, 0, 1, 0], [1, 0, 1, 0]]
+)
+def test_damaged_owners_are_refused(words):
+    solver = Solver([[1]])
+    solver.push()
+    solver.append_formula([[2], [3]], level=0)
+    owners = struct.pack(f"<{len(words)}i", *words)
+    state = solver.__getstate__() | {"owners": owners}
+    for damaged in state, state | {"owners_checksum": zlib.crc32(owners)}:
+        with pytest.raises(ValueError, match="damaged"):
+            solver.__setstate__(damaged)
 
 
 @pytest.mark.parametrize(
@@ -73,7 +107,7 @@ def sample_state():
 @pytest.mark.parametrize(
     ("damage", "text"),
     [
-        (lambda state: {**state, "version": 2}, "version 2, newer"),
+        (lambda state: {**state, "version": 3}, "version 3, newer"),
         (lambda state: {**state, "version": "1"}, "no format version"),
         (lambda state: 5, "no format version"),
         (lambda state: {**state, "data": None}, "data is missing"),

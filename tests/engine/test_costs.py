@@ -6,8 +6,8 @@ import numpy as np
 import pandas
 import pytest
 
-from benchmarks.workloads import WORKLOADS
-from inc2sat import Solver
+from benchmarks.workloads import WINDOWS, WORKLOADS
+from inc2sat import Search, Solver
 from support import oracles
 from support.checks import check
 from support.formulas import chain, random_clauses, random_literal
@@ -187,3 +187,84 @@ def test_a_projection_has_polynomial_delay():
     assert list(solver.enum_models(projection=[])) == [[]]
     with pytest.raises(ValueError, match="negative"):
         solver.enum_models(projection=[-1])
+
+
+def slide(solver, slides):
+    for old, new in slides:
+        assert solver.remove_clause(old) and solver.add_clause(new)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", WINDOWS)
+def test_a_sliding_window_takes_constant_work_and_bounded_room(name):
+    base, slides = WINDOWS[name](random.Random(1), SIZE)
+    solver = Solver(base)
+    assert scanned(solver, lambda: slide(solver, slides)) < 12 * len(slides)
+    assert solver._engine().graph.clauses.count < 2 * len(base) + 5000
+    assert solver.components() == oracles.components([new for _, new in slides[-len(base) :]], SIZE)
+
+
+def test_a_question_that_flips_no_stale_component_leaves_the_gone_clauses():
+    solver = Solver([*equivalences(SIZE), [-SIZE - 1, 5], [-SIZE - 2, SIZE + 3], [-SIZE - 3]])
+    solver.prefer([1])
+    assert work(solver, lambda: solver.remove_clause([-9, 10])) == (0, 0, 0)
+    questions = [[SIZE + 1, 7], [SIZE + 2]]
+    assert work(solver, lambda: solver.solve_many(questions))[1] == 0
+    assert solver.solve_many(questions) == [True, False] and solver.solve([9, -10])
+
+
+def test_a_small_component_is_refreshed_without_the_large_one():
+    a, b = SIZE + 1, SIZE + 2
+    solver = Solver([[-a, b], [a, -b], *equivalences(SIZE)])
+    solver.prefer([-a])
+    solver.remove_clause([-SIZE // 2, SIZE // 2 + 1]), solver.remove_clause([-a, b])
+    assert scanned(solver, lambda: solver.add_clause([a])) < 20
+    assert not solver.value(b)
+
+
+def test_a_gone_clause_does_not_lead_a_flip_through_a_large_component():
+    feeders = [[-SIZE - v, v] for v in range(2, SIZE)]
+    solver = Solver([*equivalences(SIZE), *feeders])
+    solver.prefer([1, *range(SIZE + 2, 2 * SIZE)])
+    solver.remove_clause([1, -2])
+    assert scanned(solver, lambda: solver.add_clause([-1])) < 50 and solver.value(2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [Solver, Search])
+@pytest.mark.parametrize("is_scattered", [False, True])
+@pytest.mark.parametrize("name", ["planted", "colouring"])
+def test_mending_many_conflicts_costs_a_few_loads(kind, is_scattered, name):
+    rng, clauses = random.Random(1), stream(name)
+    model = Solver(clauses).get_model()
+    for v in range(SIZE + 1, SIZE + 201, 2):  # each also leads into the rest of the formula
+        clauses += [[v], [-v, v + 1], [-v - 1], [v, rng.choice(model)]]
+    if is_scattered:
+        rng.shuffle(clauses)
+    solver = kind(clauses)
+    while not solver.solve():
+        solver.remove_clause(solver.explain().clauses[0])
+    assert solver.nof_clauses() == len(clauses) - 100 and solver.stats.full_passes < 8
+    assert solver.stats.edges_scanned < 20 * len(clauses)
+
+
+@pytest.mark.parametrize("is_tied_in_a_scope", [False, True])
+def test_the_levels_of_a_conflict_do_not_cost_the_components_that_it_crosses(is_tied_in_a_scope):
+    half = SIZE // 2
+    tie = [[-half, half + 1], [half, -half - 1]]
+    solver = Solver([clause for clause in equivalences(SIZE) if clause not in tie])
+    solver.append_formula(tie * (not is_tied_in_a_scope))
+    for clauses in (tie * is_tied_in_a_scope, [[1]], [[SIZE + 1]], [[-SIZE]]):
+        solver.push()
+        solver.append_formula(clauses)
+    assert scanned(solver, solver.get_levels) < 100
+    assert solver.get_levels() == ([0, 1, 2, 4] if is_tied_in_a_scope else [0, 2, 4])
+
+
+def test_what_is_new_since_a_level_does_not_cost_the_formula_for_a_lasting_clause():
+    solver = Solver([*chain(1, SIZE), [-SIZE - 1, SIZE + 2]])
+    solver.backbone()
+    solver.push()
+    solver.add_clause([SIZE + 3]), solver.add_clause([SIZE + 1], level=0)
+    assert scanned(solver, lambda: solver.backbone(since=0)) < 20
+    assert solver.backbone(since=0) == [SIZE + 3]

@@ -41,6 +41,11 @@ def hide_a_members_edges(engine):
     engine.graph.edges.note_isolated(engine.graph.find(B))
 
 
+def forget_that_it_is_stale(engine):
+    engine.remove(2)
+    engine.graph.components.set_stale(engine.graph.find(B), False)
+
+
 DAMAGE = [
     (swap_positions, "positions rise"),
     (reverse_an_edge, "linked edges rise"),
@@ -61,6 +66,7 @@ DAMAGE = [
     (lambda engine: engine.merges.clauses.drop(2), "an inner clause's merge is recorded"),
     (lambda engine: engine.merges.clauses.add(1, 1), "a merge's clauses are inner"),
     (lambda engine: engine.merges.pieces.add(1, 1), "recorded pieces are attached"),
+    (forget_that_it_is_stale, "a gone clause lies in a stale component"),
     (lambda engine: engine.graph.clauses.close_scopes(0), "only open scopes have records"),
 ]
 

@@ -1,7 +1,7 @@
 """Histories of removals, levels and commits, in which few steps ask anything.
 
-A question may sweep the gone clauses away. So each step here asks at most one, and gone clauses pile
-up under merges, pops and commits before a question meets them.
+A question may sweep the gone clauses away. So each step here asks at most one, and gone clauses
+pile up under merges, pops and commits before a question meets them.
 """
 
 import pickle
@@ -12,9 +12,8 @@ import pytest
 from inc2sat import Search, Solver
 from support import oracles
 from support.checks import check, check_explanation, drup_is_valid
-from support.formulas import chain, random_literal
+from support.formulas import random_literal
 from support.limits import shrink
-from support.measures import work
 from support.settings import FAST, LONG
 
 both_solvers = pytest.mark.parametrize("kind", [Solver, Search])
@@ -31,10 +30,11 @@ class History:
         self.hidden = [rng.choice((v, -v)) for v in range(1, self.variables + 1)]
         self.noise, self.curiosity = rng.choice([0, 0.05, 0.3]), rng.choice([0.05, 0.3, 0.9])
         self.held, self.level = [], 0  # each clause with the level that owns it
-        self.changes = [self.add] * 8 + [self.remove] * 5 + [self.append, self.carry_on_with_a_copy]
+        self.changes = [self.add] * 8 + [self.remove] * 5 + [self.append, self.now_and_then]
         self.changes += [self.push, self.push, self.close] * rng.choice([0, 1, 2])
         self.questions = [self.solve, self.solve, self.refute, self.since, self.prefer, self.list]
-        self.questions += [self.components] * (kind is Solver)
+        self.questions += [self.snapshot] + [self.components, self.condensation] * (kind is Solver)
+        self.frozen = self.solver.snapshot(), self.solver.get_model()
 
     def shrunken(self, solver):
         return shrink(solver, *self.limits) if self.limits else solver
@@ -123,12 +123,22 @@ class History:
             self.solver.commit(count)
             self.held = [(clause, min(level, self.level)) for clause, level in self.held]
 
+    def now_and_then(self):
+        if self.rng.random() < 0.3:
+            self.rng.choice([self.carry_on_with_a_copy] * 2 + [self.add_at_most_one])()
+
     def carry_on_with_a_copy(self):
-        if self.rng.random() < 0.2:
-            self.solver.solve(self.literals(1))
-            twin = pickle.loads(pickle.dumps(self.solver))
-            assert twin.get_model() == self.solver.get_model()
-            self.solver = self.shrunken(twin)
+        self.solver.solve(self.literals(1))
+        twin = pickle.loads(pickle.dumps(self.solver))
+        assert twin.get_model() == self.solver.get_model()
+        self.solver = self.shrunken(twin)
+
+    def add_at_most_one(self):
+        group = [-x for x in self.rng.sample(self.hidden, min(len(self.hidden), 7))]
+        verdict = self.solver.add_at_most_one(group)
+        self.held += [(each, self.level) for each in self.solver.clauses()[len(self.held) :]]
+        self.variables = self.solver.nof_vars()
+        assert verdict == self.is_satisfiable() and not self.is_satisfiable(group[-2:])
 
     # Questions.
 
@@ -191,6 +201,26 @@ class History:
         pairs = [[a * shown[0], b * shown[1]] for a in (-1, 1) for b in (-1, 1)]
         found = sorted(self.solver.enum_models(projection=shown))
         assert found == [pair for pair in pairs if self.is_satisfiable(pair)]
+
+    def snapshot(self):
+        if self.solver.solve(self.literals(self.rng.randint(0, 1))):
+            (older, old), model = self.frozen, self.solver.get_model()
+            self.frozen = newer, _ = self.solver.snapshot(), model
+            old = old + [-v for v in range(len(old) + 1, len(model) + 1)]
+            assert newer.changes_since(older) == [x for x in model if x not in old]
+            assert newer.to_bytes() == bytes([0, *(x > 0 for x in model)])
+
+    def condensation(self):
+        if self.is_satisfiable():
+            members, edges = self.solver.condensation()
+            places = {x: place for place, group in enumerate(members) for x in group}
+            labels = oracles.kosaraju(self.clauses(), self.variables)
+            assert len({(places[x], labels[x]) for x in labels}) == len(members)
+            assert len(members) == len(set(labels.values()))
+            successors = oracles.implications(self.clauses())
+            pairs = {(places[x], places[y]) for x in successors for y in successors[x]}
+            assert sorted(edges) == sorted((a, b) for a, b in pairs if a != b)
+            assert all(a < b for a, b in edges)
 
     def components(self):
         if self.is_satisfiable():

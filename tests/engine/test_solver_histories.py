@@ -30,6 +30,18 @@ def test_every_short_history_of_a_solver(kind, pool):
     run_every(lambda: SolverReplay(kind), *pool)
 
 
+@both_solvers
+def test_every_short_history_with_levels_and_gone_clauses(kind):
+    """One clause closes a cycle, and stays in the graph if it is removed under a newer one."""
+
+    def make():
+        replay = SolverReplay(kind)
+        replay.take(("push",))
+        return replay
+
+    run_every(make, [(-2, 3), (1, -3)], [(-1, 2), (-2, -3)], [1], has_levels=True)
+
+
 @blocks
 @both_solvers
 def test_random_histories_of_a_solver(kind, seeds):

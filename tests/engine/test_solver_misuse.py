@@ -35,6 +35,38 @@ def test_a_mapping_that_is_only_its_keys_is_taken():
         Solver({(1, 2): 5})
 
 
+@pytest.mark.parametrize("kind", [Solver, inc2sat.Search])
+@pytest.mark.parametrize(
+    ("level", "error"),
+    [(2, ValueError), (-1, ValueError), (2**30 - 2, ValueError), (10**30, ValueError)]
+    + [(each, TypeError) for each in (0.0, "0", False)],
+)
+def test_a_level_that_is_not_open_changes_nothing(kind, level, error):
+    solver = kind([[1]])
+    solver.push()
+    solver.solve([-1])
+    for call, clauses in (solver.add_clause, [5]), (solver.append_formula, [[5], [6, -6, 7]]):
+        with pytest.raises(error, match="level"):
+            call(clauses, level=level)
+    assert (solver.clauses(), solver.nof_vars(), solver.get_core()) == ([[1]], 1, [-1])
+    assert solver.add_clause([2], level=np.int64(0)) and solver.append_formula([], level=1)
+
+
+@pytest.mark.parametrize("kind", [Solver, inc2sat.Search])
+def test_a_commit_keeps_the_last_answer_and_refuses_scopes_that_are_not_open(kind):
+    solver = kind([[-1, 2]])
+    solver.push()
+    solver.add_clause([-2])
+    models = solver.enum_models()
+    assert not solver.solve([1]) and solver.get_levels() == [0, 1]
+    for count, error in (2, IndexError), (-1, ValueError), (1.0, TypeError):
+        with pytest.raises(error, match="scope"):
+            solver.commit(count)
+    solver.commit(0), solver.commit()
+    assert (solver.level, solver.get_core(), solver.get_levels()) == (0, [1], [0])
+    assert list(models) == [[-1, -2]]
+
+
 def test_help_shows_real_signatures():
     parameters = inspect.signature(Solver).parameters
     assert list(parameters)[:2] == ["bootstrap_with", "max_vars"]

@@ -11,8 +11,13 @@ def solver_of(kind):
     solver = kind([[-1, 2], [-2, 3], [-3, 1], [-4, -5], [6, 7], [-6, 8], [-7, 8]])
     if kind.__name__ == "Search":
         solver.append_formula([[-9, 1, 4], [-9, -1, 5], [-9, -4, 2], [-9, -5, -3], [4, 5, 10]])
+    solver.add_clause([-1, 3])
     solver.push()
     solver.add_clause([-8, -10])
+    solver.add_clause([6, -6, 2], level=0)
+    solver.add_clause([-2, 1], level=0)
+    solver.prefer([1])
+    solver.remove_clause([-1, 3])  # its edges stay in the graph
     solver.solve([1, 4])
     return solver
 
@@ -21,6 +26,9 @@ SOLVER_CHANGES = {
     "add_clause": lambda s: s.add_clause([1, 2]),
     "append_formula": lambda s: s.append_formula([[5], [3, 11], [-11]]),
     "add_at_most_one": lambda s: s.add_at_most_one([4, 5, 9, 9, -8, -8, 10]),
+    "add_clause, to a level": lambda s: s.add_clause([-1], level=0),
+    "append_formula, to a level": lambda s: s.append_formula([[5], [3, 11]], level=0),
+    "commit": lambda s: s.commit(),
     "try_formula": lambda s: s.try_formula([[-8], [5], [4]]),
     "remove_clause": lambda s: s.remove_clause([-2, 3]),
     "push": lambda s: s.push(),
@@ -35,13 +43,18 @@ SOLVER_QUESTIONS = {
     "enum_models": lambda s: list(s.enum_models(projection=[1, 9])),
     "sample": lambda s: s.sample(2, [2], seed=1),
     "why": lambda s: str(s.why(-10)),
+    "backbone, since": lambda s: s.backbone([2], since=0),
+    "solve_many, by a gone clause": lambda s: s.solve_many([[-3, 1], [-1]]),
     "snapshot": lambda s: s.snapshot().changes_since(s.snapshot()),
     "copy": lambda s: pickle.dumps(s.copy()),
 }
 
 
 def formula_of(solver):
-    return solver.clauses(), solver.level
+    """The clauses and the level, and the clauses that a pop would leave."""
+    popped = solver.copy()
+    popped.pop(popped.level)
+    return solver.clauses(), solver.level, popped.clauses()
 
 
 def check_answers(solver):

@@ -26,7 +26,8 @@ def engine_of(problem):
 def size_of(problem):
     """Return how many variables and clauses a problem has given to its SAT solver."""
     graph = engine_of(problem).graph
-    return graph.nodes.variables, graph.clauses.count - graph.clauses.holes
+    clauses = graph.clauses
+    return graph.nodes.variables, clauses.count - clauses.holes - clauses.gone.size
 
 
 def lines_run(package, action, most):

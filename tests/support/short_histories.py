@@ -66,7 +66,11 @@ class Replay:
 
     def after(self, verb, arguments):
         """Return the rules and the level that a step leads to."""
-        rules, level = self.rules, self.level + (verb == "push") - (verb == "pop")
+        rules, level = self.rules, self.level + (verb == "push") - (verb in ("pop", "commit"))
+        if verb == "add_outside":
+            return [*rules, (arguments[0], max(level - 1, 0))], level
+        if verb == "commit":
+            return [(rule, min(own, level)) for rule, own in rules], level
         if verb == "add":
             return [*rules, (arguments[0], level)], level
         if verb == "remove":
@@ -110,7 +114,7 @@ class Replay:
     def take(self, step):
         """Skip a step that has nothing to undo."""
         verb, *arguments = step[2:] if step[0] in ("time_out", "ctrl_c") else step
-        if verb == "pop" and not self.level:
+        if verb in ("pop", "commit") and not self.level:
             return
         if verb == "remove" and all(rule != arguments[0] for rule, _ in self.rules):
             return
@@ -141,11 +145,12 @@ class Replay:
                 raise AssertionError(f"{error!r} in {self!r} after:{steps}") from error
 
 
-def every_history(pool, length):
+def every_history(pool, length, has_levels=False):
     """Yield each history of up to so many steps, where `pool` has some rules and some what-ifs.
 
     A replay ends with a `solve`, and each start of a history is one too. So there is a check after
-    every step, as well as a history in which no check has settled anything in between.
+    every step, as well as a history in which no check has settled anything in between. With
+    `has_levels`, a rule can also go to the scope below the newest, and a scope can be committed.
     """
     rules, what_ifs = pool
     questions = [("solve", ()), *(("solve", (each,)) for each in what_ifs)]
@@ -162,6 +167,9 @@ def every_history(pool, length):
             nexts.append((("remove", rule), held[:place] + held[place + 1 :], level))
         if level:
             nexts.append((("pop",), tuple(each for each in held if each[1] < level), level - 1))
+        if level and has_levels:
+            nexts += [(("add_outside", x), (*held, (x, level - 1)), level) for x in rules]
+            nexts.append((("commit",), tuple((x, min(k, level - 1)) for x, k in held), level - 1))
         stack += [((*history, step), *state) for step, *state in nexts]
 
 
@@ -193,7 +201,7 @@ def random_history(rng, rules, assumptions, questions, mishaps=()):
     return history
 
 
-def run_every(make, first, rules, what_ifs):
+def run_every(make, first, rules, what_ifs, has_levels=False):
     start = [*(("add", rule) for rule in first), ("solve", ())]
-    for history in every_history((rules, what_ifs), LENGTH):
+    for history in every_history((rules, what_ifs), LENGTH, has_levels):
         make().run([*start, *history])

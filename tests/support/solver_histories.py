@@ -10,7 +10,8 @@ from support.short_histories import Replay, random_history
 
 VARIABLES = 4
 MODELS = oracles.all_models([], VARIABLES)
-QUESTIONS = ["backbone", "propagate", "enum_models", "sample", "why", "solve_many"]
+QUESTIONS = ["backbone", "propagate", "enum_models", "sample", "why", "solve_many", "get_levels"]
+VARIANTS = {"add": "add_outside", "pop": "commit"}
 
 
 @cache
@@ -38,7 +39,7 @@ class SolverReplay(Replay):
 
     def interrupted(self, verb):
         """A change that is stopped in the interpreted engine may leave another model standing."""
-        if verb in ("add", "remove", "pop"):
+        if verb in ("add", "add_outside", "remove", "pop", "commit"):
             self.standing = self.every
         self.is_tidy = False
 
@@ -50,6 +51,13 @@ class SolverReplay(Replay):
 
     def add(self, clause):
         assert self.subject.add_clause(clause) == bool(self.allowed([clause]))
+
+    def add_outside(self, clause):
+        verdict = self.subject.add_clause(clause, level=max(self.level - 1, 0))
+        assert verdict == bool(self.allowed([clause]))
+
+    def commit(self):
+        self.subject.commit()
 
     def remove(self, clause):
         rules, _ = self.after("remove", [clause])
@@ -73,6 +81,14 @@ class SolverReplay(Replay):
         assert found in allowed if allowed else found is None, "a wrong answer"
         if not allowed:
             assert set(solver.get_core()) <= set(assumed) and not self.allowed(solver.get_core())
+
+    def get_levels(self, assumed):
+        self.subject.solve(assumed)
+        levels = self.subject.get_levels()
+        assert (levels is None) == bool(self.allowed(assumed))
+        if levels is not None:
+            blamed = [rule for rule, level in self.rules if level in levels]
+            assert not self.every.intersection(*map(meaning, [*blamed, *assumed]))
 
     def models(self, assumed):
         return [MODELS[i] for i in sorted(self.allowed(assumed))]
@@ -118,4 +134,10 @@ def run_random(kind, seed, mishaps=()):
     ]
     literals = [*variables, *(-each for each in variables)]
     replay = SolverReplay(kind, is_shrunken=rng.random() < 0.3)
-    replay.run(random_history(rng, clauses, literals, QUESTIONS, mishaps))
+    history = random_history(rng, clauses, literals, QUESTIONS, mishaps)
+    share = rng.choice([0, 0.4])
+    replay.run([varied(step) if rng.random() < share else step for step in history])
+
+
+def varied(step):
+    return tuple(VARIANTS.get(part, part) for part in step)

@@ -33,7 +33,7 @@ class InvalidTypeError(Error, TypeError):
 
 
 class ScopeError(Error, IndexError):
-    """A pop too many."""
+    """A pop or commit too many."""
 
 
 class UnknownNameError(Error, KeyError):

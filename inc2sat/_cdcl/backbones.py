@@ -40,6 +40,7 @@ class Backbones:
         self._graph = decider.graph
         self._forced = _ForcedLiterals()
         self._choices: list[int] = []
+        self._by_scopes: dict[tuple[int, int], set[int]] = {}  # the last `_forced_by_scopes`
         self.prober: _Prober | None = None  # until the first question
 
     # Following the engine's stack of clauses.
@@ -53,6 +54,7 @@ class Backbones:
     @may_raise
     def cut(self, kept: int) -> None:
         if self.prober is not None:
+            self._by_scopes.clear()
             self.prober.cut(kept)
             self._keep_frames(self._forced.depth_at(kept))
 
@@ -103,19 +105,22 @@ class Backbones:
             self._close_frame_of(clauses.count)
         numbers = forced.numbers_from(start, self._graph.nodes.variables)
         if since != EVERYTHING and numbers and clauses.has_lasting(since):
-            older = set(self._forced_by_scopes(since))
+            older = self._forced_by_scopes(since)
             return [number for number in numbers if number not in older]
         return numbers
 
-    def _forced_by_scopes(self, level: int) -> list[int]:
+    def _forced_by_scopes(self, level: int) -> set[int]:
         """Return what the clauses owned up to a level force, which takes a spare solver."""
         stack, owned = self._graph.clauses, []
+        if (stack.count, level) in self._by_scopes:
+            return self._by_scopes[stack.count, level]
         for clause in range(1, stack.count + 1):
             if stack.owner_of(clause) <= level:
                 owned += dimacs_between(stack, clause - 1, clause)
         values = self._decider.model.values(0, self._graph.nodes.variables + 1)
         spare = Backbones(spare_decider(owned, values, self._graph.clock))
-        return spare.listed([], EVERYTHING) or []
+        self._by_scopes = {(stack.count, level): set(spare.listed([], EVERYTHING) or ())}
+        return self._by_scopes[stack.count, level]
 
     @may_raise
     def _keep_choices_among(self, assumed: set[int]) -> None:

@@ -634,6 +634,8 @@ class BaseSolver:
 
         A `Search` keeps its evidence from call to call, so one more choice usually costs only what
         it changes. Along very long chains of implications, it can cost as much as the first call.
+        So does the first `since=k` after each change, while a scope above k has given a clause to
+        a level up to k.
 
         >>> solver = Solver([[1, 2], [1, -2], [-3, 4]])
         >>> solver.backbone([3]), solver.backbone([3], since=0)

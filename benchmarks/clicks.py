@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable
+from functools import partial
 from statistics import mean, median
 from typing import Any
 
@@ -112,13 +113,25 @@ def medians(play: Callable[..., _Run], settings: Settings, *arguments: Any) -> _
 
 def faster_peer(clauses: list[Clause], steps: list[Clause], settings: Settings) -> _Run:
     """Both play the backbone and two clicks. One that takes over twice as long goes no further."""
-    trials = {name: [each for each, _ in by_peer(name, clauses, steps[:3])] for name in PEERS}
-    backbone = min(each[0] for each in trials.values())
-    clicks = {name: sum(each[1:]) for name, each in trials.items()}
+    clicks = {name: _clicking(by_peer(name, clauses, steps[:3])) for name in PEERS}
     close = [name for name in PEERS if clicks[name] <= 2 * min(clicks.values())]
-    runs = [medians(by_peer, settings, name, clauses, steps) for name in close]
-    best = min(runs, key=lambda run: sum(seconds for seconds, _ in run[1:]))
-    return [(min(backbone, *(run[0][0] for run in runs)), best[0][1]), *best[1:]]
+    return min((medians(by_peer, settings, name, clauses, steps) for name in close), key=_clicking)
+
+
+def _clicking(run: _Run) -> float:
+    return sum(seconds for seconds, _ in run[1:])
+
+
+def first_backbone(clauses: list[Clause], settings: Settings) -> tuple[float, float]:
+    """Return our median seconds and the faster peer's. All take turns, to see the same machine."""
+    plays = by_assumptions, *(partial(by_peer, name) for name in PEERS)
+    rounds, deadline = [], time.perf_counter() + _SECONDS
+    while len(rounds) < settings.repeats and time.perf_counter() < deadline:
+        seconds, answers = zip(*(play(clauses, [[]])[0] for play in plays), strict=True)
+        agree("a backbone", *answers)
+        rounds.append(seconds)
+    ours, *peers = map(median, zip(*rounds, strict=True))
+    return ours, min(peers)
 
 
 def dictionary_cost(answers: list[Clause]) -> float:
@@ -136,7 +149,7 @@ def report(settings: Settings) -> None:
         runs = [medians(way, settings, clauses, steps) for way in ways]
         runs.append(faster_peer(clauses, steps, settings))
         agree(name, *([answer for _, answer in run] for run in runs))
-        backbones.append([name, 1e3 * runs[0][0][0], 1e3 * runs[-1][0][0]])
+        backbones.append([name, *(1e3 * each for each in first_backbone(clauses, settings))])
         if len(steps) > 1:
             one, other, problem, peer = ([1e6 * each for each, _ in run[1:]] for run in runs)
             assumed.append([name, max(one), max(peer), mean(one), mean(peer)])

@@ -224,12 +224,12 @@ class _Watches:
     @may_raise
     def copy_from(self, other: _Watches, last: int) -> None:
         self._first.reserve(other._first.capacity)
-        for literal in range(other._first.capacity):
-            self._first.put(literal, other.first(literal))
         for watch in range(1, last + 1):
             entry = self._watches[watch]
             entry.literal, entry.blocker = other.literal(watch), other.blocker(watch)
             entry.next, entry.previous = other.next(watch), other.previous(watch)
+            if entry.previous == NO_WATCH and entry.literal != NO_LITERAL:
+                self._first.put(entry.literal, watch)
 
     def first(self, literal: int) -> int:
         return self._first.at(literal)

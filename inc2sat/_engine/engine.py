@@ -10,7 +10,7 @@ from __future__ import annotations
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
-from inc2sat._base.native import Long, may_raise, require_room
+from inc2sat._base.native import Long, inlined, may_raise, require_room
 from inc2sat._engine.graph.foresight import Foresight
 from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.marks import BACKBONE, PROPAGATED
@@ -81,6 +81,7 @@ class Engine:
 
     # Room.
 
+    @inlined
     @may_raise
     def reserve(self, variables: Long, clauses: Long) -> None:
         """Make room for all that a formula of this size can need. Unused room is not paged in."""
@@ -111,6 +112,7 @@ class Engine:
 
     # Beginning and ending a change.
 
+    @inlined
     def _begin(self) -> None:
         if not self._is_in_transaction:
             self._safe_variables = self.graph.nodes.variables
@@ -170,6 +172,7 @@ class Engine:
         self.is_changing = False
         return False
 
+    @inlined
     @may_raise
     def _begin_adding(self, first: int, second: int) -> None:
         self.reserve(variable_of(max(first, second)), self._clauses.count + 1)
@@ -178,6 +181,7 @@ class Engine:
         self._clauses.prepare_to_append()
         self._begin()
 
+    @inlined
     def _append(self, first: int, second: int) -> None:
         self.graph.nodes.declare(variable_of(max(first, second)))
         self._clauses.append(first, second)

@@ -128,8 +128,8 @@ class BaseSolver:
         call costs the region that the clause affects, and at worst about one pass over the formula.
 
         The clause belongs to the newest scope, or else to the open scope that `level` names, where
-        0 is outside all scopes. It stays until that scope is popped, and each `pop` that it outlives
-        costs as much as adding it again.
+        0 is outside all scopes. It stays until that scope is popped, and each `pop` that it
+        outlives costs as much as adding it again.
 
         >>> solver = Solver()
         >>> solver.push()

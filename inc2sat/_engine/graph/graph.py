@@ -9,7 +9,7 @@ within a stale component.
 from __future__ import annotations
 
 from inc2sat._base.clock import Clock
-from inc2sat._base.native import Long, can_prefetch, exposed, may_raise
+from inc2sat._base.native import Long, can_prefetch, exposed, inlined, may_raise
 from inc2sat._engine.graph.components import Components
 from inc2sat._engine.graph.edges import EdgeLists
 from inc2sat._engine.graph.marks import Marks
@@ -117,6 +117,7 @@ class Graph:
                 self.edges.prefetch_member(literal)
                 self.components.prefetch(literal)
 
+    @inlined
     def prefetch_root(self, root: int) -> None:
         """Prefetch what it takes to follow a component's edges and to move it in the order."""
         if can_prefetch():

@@ -6,7 +6,7 @@ component to the negation of something reached is walked, through false ones, in
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._engine.graph.graph import Graph, RootSet
 from inc2sat._engine.graph.marks import FLIPPED, NO_MARK, SETTLED, TRIAL_WALK
 from inc2sat._engine.storage.clauses import NO_EDGE
@@ -67,6 +67,7 @@ class Walk:
         self.begin(NO_MARK)
         return self.assume(root) and self.run()
 
+    @inlined
     def _reach(self, root: int, parent: Long, assumed: bool) -> bool:
         if self._graph.marks.has(negate(root), self._fixed):
             self._failed, self._clash = parent, negate(root)

@@ -18,6 +18,7 @@ from inc2sat._base.native import (
     Long,
     free_table,
     grow_table,
+    inlined,
     may_raise,
     new_table,
     prefetch,
@@ -149,6 +150,7 @@ class ClauseStack:
 
     # Changes.
 
+    @inlined
     @may_raise
     def prepare_to_append(self) -> None:
         """Forget the long clauses whose numbers are about to be used again."""

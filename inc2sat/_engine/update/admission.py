@@ -12,7 +12,7 @@ clause, and mending it costs only the way to the next.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long
+from inc2sat._base.native import Long, inlined
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.order import ENDS
 from inc2sat._engine.storage.ints import Ints
@@ -44,6 +44,7 @@ class Admission:
     def is_satisfiable(self) -> bool:
         return self.admitted == self._clauses.count
 
+    @inlined
     def admit(self, newest: int) -> None:
         """Let in the waiting clauses up to `newest`, which all lie in one scope.
 

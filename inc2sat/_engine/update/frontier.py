@@ -8,7 +8,7 @@ kind of search serves both.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._engine.graph.graph import Graph
 from inc2sat._engine.graph.marks import NO_MARK
 from inc2sat._engine.graph.order import Order
@@ -59,6 +59,7 @@ class Frontier:
         """Whether one search has reached a literal and the other its negation."""
         return self._opposed & other._mark != 0 or other._opposed & self._mark != 0
 
+    @inlined
     def step(self) -> None:
         """Follow the next edge."""
         assert not self.is_finished()
@@ -76,6 +77,7 @@ class Frontier:
         if self._edge == NO_EDGE:
             self._open_next()
 
+    @inlined
     def _reach(self, root: int) -> None:
         self._graph.marks.put(root, self._mark)
         self._graph.prefetch_root(root)

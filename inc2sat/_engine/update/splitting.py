@@ -7,7 +7,7 @@ them new components.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, can_prefetch, may_raise
+from inc2sat._base.native import Long, can_prefetch, inlined, may_raise
 from inc2sat._engine.graph.graph import Graph, RootSet
 from inc2sat._engine.graph.marks import FIRST_SIDE, LEAVING, SECOND_SIDE
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
@@ -268,6 +268,7 @@ class _Splitting:
             if self._meets(backward, forward):
                 return
 
+    @inlined
     def _meets(self, search: _InnerSearch, other: _InnerSearch) -> bool:
         """Follow one edge, and return whether it leads to what the other search has reached."""
         edge = search.next_edge()
@@ -334,6 +335,7 @@ class _InnerSearch:
             self._graph.marks.put(literal, self._mark)
             self._graph.edges.prefetch_member(literal)
 
+    @inlined
     def is_finished(self) -> bool:
         """Open more members while few edges wait, and return whether no edge is left."""
         while self._edges.size - self._next < _LISTS_AT_ONCE and self._opened < self.members.size:
@@ -341,6 +343,7 @@ class _InnerSearch:
             self._opened += 1
         return self._next == self._edges.size
 
+    @inlined
     def next_edge(self) -> int:
         edge = self._edges.at(self._next)
         self._next += 1

@@ -37,7 +37,7 @@ class SearchEngine:
         self.decider = Decider(self.database, self.model, self._conflict_budget)
         self.backbones = Backbones(self.decider)
         self.units = UnitPropagation(self.database, self.engine.propagated)
-        self.bottleneck = Bottleneck(self.engine)
+        self._bottleneck: Bottleneck | None = None  # made when it is first needed
         self.conflict = NO_CLAUSE  # the clauses up to this one are known to have no model
         self.is_unfinished = False  # whether a call is under way, or was cut short
         self._safe_conflict = self._safe_variables = 0  # as they were before it
@@ -175,7 +175,7 @@ class SearchEngine:
         self.engine, self.model = Engine(self.engine.graph.clock), StandingModel()
         restore(self.engine, batch, scopes, owners, bytes(len(model)))
         self.model.start_from(model)
-        self.bottleneck = Bottleneck(self.engine)
+        self._bottleneck = None
         self._start_deciding()
         self.decider.begin()
         self.conflict, self.is_unfinished = conflict, False
@@ -187,6 +187,11 @@ class SearchEngine:
         is_satisfiable = self.enter([])
         self.leave()
         return is_satisfiable
+
+    def levels_of_short_conflict(self) -> list[int]:
+        if self._bottleneck is None:
+            self._bottleneck = Bottleneck(self.engine)
+        return self._bottleneck.of_conflict()
 
     # Changes.
 

@@ -50,10 +50,7 @@ class Engine:
         self._region = Region(self.graph, self.merges)
         self._insertion = Insertion(self.graph, self.journal, self._region, self.budget)
         self._full_pass = FullPass(self.graph, self.journal, self._region)
-        self._sweep = Sweep(self.graph, self._region, self.budget)
-        self.admission = Admission(
-            self.graph, self.budget, self._insertion, self._full_pass, self._sweep
-        )
+        self.admission = Admission(self.graph, self.budget, self._insertion, self._full_pass)
         self._removal: Removal | None = None  # made when it is first needed
         self.version: Long = 0  # counts the changes to the clauses
         self.epoch: Long = 0  # counts all changes that outdate the last answer, even to the model
@@ -76,7 +73,9 @@ class Engine:
 
     def work_done(self) -> tuple[int, int, int, int]:
         """Return the edges scanned, the region passes, the full passes and the positions moved."""
-        regions = self._insertion.reorder.passes + self._sweep.regrouping.passes
+        regions = self._insertion.reorder.passes
+        if self._removal is not None:
+            regions += self._removal.sweep.regrouping.passes
         return self.graph.scanned, regions, self._full_pass.passes, self.graph.order.relabelled
 
     # Room.
@@ -101,7 +100,7 @@ class Engine:
         self._region.reserve(variables, clauses)
         self._insertion.reserve(variables, clauses)
         if self._removal is not None:
-            self._sweep.reserve(variables, clauses)
+            self._removal.sweep.reserve(variables, clauses)
         self._variable_room, self._clause_room = variables, clauses
 
     @may_raise
@@ -321,10 +320,10 @@ class Engine:
     def remove(self, clause: int) -> bool:
         """Remove a clause that no trail depends on; return whether the formula is satisfiable."""
         if self._removal is None:
-            self._sweep.reserve(self._variable_room, self._clause_room)
-            self._removal = Removal(
-                self.graph, self.merges, self.paths, self._sweep, self.admission
-            )
+            sweep = Sweep(self.graph, self._region, self.budget)
+            sweep.reserve(self._variable_room, self._clause_room)
+            self.admission.expect_removals(sweep)
+            self._removal = Removal(self.graph, self.merges, self.paths, sweep, self.admission)
         self._removal.reserve(clause)
         self._begin()
         self.index.forget(clause)
@@ -340,7 +339,7 @@ class Engine:
         """Take the gone clauses out, so that the graph is that of the clauses in force."""
         if self._clauses.gone.size:
             self._begin()
-            self._sweep.run(self.admission.admitted)
+            self.admission.sweep()
             self.is_changing = self._is_in_transaction
 
     def refresh(self, roots: Ints) -> bool:
@@ -348,7 +347,7 @@ class Engine:
         for index in range(roots.size):
             if self.graph.may_fall_apart(roots.at(index)):
                 self._begin()
-                self._sweep.refresh(roots, self.admission.admitted)
+                self.admission.refresh(roots)
                 self.is_changing = self._is_in_transaction
                 return True
         return False

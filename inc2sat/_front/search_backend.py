@@ -327,7 +327,7 @@ def _core_of(search: SearchEngine, is_sat: bool, _: list[int], last: Any) -> lis
 @callback
 def _levels_of(search: SearchEngine, is_sat: bool, _: list[int], last: Any) -> list[int]:
     if not search.engine.is_satisfiable():
-        return search.bottleneck.of_conflict()
+        return search.levels_of_short_conflict()
     answer: LastAnswer | None = last
     core = answer.numbers() if is_sat and answer is not None else []
     return refuting_levels(search.decider, search.engine.graph.clauses, core)

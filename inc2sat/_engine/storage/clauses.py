@@ -76,7 +76,8 @@ class ClauseStack:
         self._long_clauses: dict[int, tuple[int, ...]] = {}
         self._owners = Ints()  # by clause up to the next, the level that was given with it
         self.newest_lasting = NO_CLAUSE  # no later clause is lasting
-        self._popped = _Popped()
+        self._popped: _Popped | None = None  # made when a clause first outlives a pop
+        self._is_overwritten = False  # whether `rewind` needs that copy
         self._safe_count = self._safe_level = self._safe_lasting = 0  # what `rewind` goes back to
         self._lost_clause = self._lost_first = self._lost_second = 0  # a removal for it to undo
 
@@ -264,6 +265,8 @@ class ClauseStack:
     @may_raise
     def copy_popped(self, level: int) -> None:
         """Before a pop down to a level, copy its clauses for `append_lasting` and `rewind`."""
+        if self._popped is None:
+            self._popped = _Popped()
         popped = self._popped
         popped.restart(self.last_of_level(level), self.count)
         for clause in range(popped.kept + 1, self.count + 1):
@@ -278,7 +281,8 @@ class ClauseStack:
     def append_lasting(self) -> None:
         """After that pop, append the clauses that outlive it."""
         popped = self._popped
-        popped.is_overwritten = True
+        assert popped is not None
+        self._is_overwritten = True
         self.prepare_to_append()
         for clause in range(popped.kept + 1, popped.newest + 1):
             copied = popped.at(clause)
@@ -294,15 +298,15 @@ class ClauseStack:
     def checkpoint(self) -> None:
         self._safe_count, self._safe_level = self.count, self.level()
         self._safe_lasting, self._lost_clause = self.newest_lasting, NO_CLAUSE
-        self._popped.is_overwritten = False
+        self._is_overwritten = False
 
     @may_raise
     def rewind(self) -> None:
         """Restore the clauses and scopes of the checkpoint, but not their counts and lists."""
         self.count, self.newest_lasting = self._safe_count, self._safe_lasting
         self._scopes.resize(self._safe_level)
-        if self._popped.is_overwritten:
-            self._write_popped_back()
+        if self._popped is not None and self._is_overwritten:
+            self._write_back(self._popped)
         if self._lost_clause != NO_CLAUSE:
             self._edges[edge_of(self._lost_clause, 0)].target = self._lost_first
             self._edges[edge_of(self._lost_clause, 1)].target = self._lost_second
@@ -310,8 +314,7 @@ class ClauseStack:
                 self._gone_places.put(self._lost_clause, 0)
 
     @may_raise
-    def _write_popped_back(self) -> None:
-        popped = self._popped
+    def _write_back(self, popped: _Popped) -> None:
         for clause in range(popped.kept + 1, popped.newest + 1):
             copied = popped.at(clause)
             self._edges[edge_of(clause, 0)].target = copied.first
@@ -376,14 +379,13 @@ class _Popped:
         self.newest = NO_CLAUSE
         self._table = new_table(_Copied)
         self.long_clauses: dict[int, tuple[int, ...]] = {}
-        self.is_overwritten = False
 
     def __dealloc__(self) -> None:
         free_table(self._table)
 
     @may_raise
     def restart(self, kept: int, newest: int) -> None:
-        self.kept, self.newest, self.is_overwritten = kept, newest, False
+        self.kept, self.newest = kept, newest
         self.long_clauses.clear()
         self._table = grow_table(self._table, newest - kept, False)
 

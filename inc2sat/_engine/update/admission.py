@@ -25,14 +25,14 @@ from inc2sat._engine.update.splitting import Sweep
 
 class Admission:
     def __init__(
-        self, graph: Graph, budget: Budget, insertion: Insertion, full_pass: FullPass, sweep: Sweep
+        self, graph: Graph, budget: Budget, insertion: Insertion, full_pass: FullPass
     ) -> None:
         self._graph = graph
         self._clauses = graph.clauses
         self._budget = budget
         self._insertion = insertion
         self._full_pass = full_pass
-        self._sweep = sweep
+        self._sweep: Sweep | None = None  # until a clause is removed
         self.admitted = 0  # the last clause of the satisfiable prefix
         self.listed = 0  # the last clause that is linked or parked
         # While the formula is unsatisfiable: a literal that the listed clauses make equal to its
@@ -73,14 +73,14 @@ class Admission:
             return DONE
         while outcome == STALE or (outcome == CONFLICT and self._clauses.gone.size):
             if outcome == STALE:
-                self._sweep.refresh(self._insertion.flip.stale, self.admitted)
+                self.refresh(self._insertion.flip.stale)
             else:
-                self._sweep.run(self.admitted)
+                self.sweep()
             outcome = self._insertion.add(last)
         if outcome == CONFLICT:
             self.conflict = self._graph.find(self._clauses.first(last))
         elif outcome == OVER_BUDGET:
-            self._sweep.run(self.admitted)
+            self.sweep()
             outcome = self._full_pass.add(self.admitted, last)
             self.conflict = self._full_pass.conflict
             self._failed_passes += outcome == CONFLICT
@@ -107,6 +107,17 @@ class Admission:
         self.listed = self.admitted
         while self.listed == self.admitted < self._clauses.count:
             self.admit(self._clauses.last_of_level(self._clauses.level_of(self.admitted + 1)))
+
+    def expect_removals(self, sweep: Sweep) -> None:
+        self._sweep = sweep
+
+    def sweep(self) -> None:
+        if self._sweep is not None:
+            self._sweep.run(self.admitted)
+
+    def refresh(self, roots: Ints) -> None:
+        if self._sweep is not None:
+            self._sweep.refresh(roots, self.admitted)
 
     def truncate(self, kept: int) -> None:
         self.admitted, self.listed = min(self.admitted, kept), min(self.listed, kept)

@@ -8,7 +8,7 @@ result, and the caller inserts `roots` into the order.
 
 from __future__ import annotations
 
-from inc2sat._base.native import Long, can_prefetch, may_raise
+from inc2sat._base.native import Long, can_prefetch, inlined, may_raise
 from inc2sat._engine.graph.graph import Graph, Journal
 from inc2sat._engine.graph.merges import FOR_GOOD, Merges
 from inc2sat._engine.graph.order import ENDS
@@ -356,6 +356,7 @@ class _Lookahead:
         if _is_worth_fetching(index + 4 * _STAGE, stop):
             self._graph.clauses.prefetch(edge_of(self._clauses.at(index + 4 * _STAGE), 0))
 
+    @inlined
     def for_vertices(self, index: Long, stop: Long) -> None:
         if _is_worth_fetching(index + 3 * _STAGE, stop):
             self.for_literals(index, stop)
@@ -370,6 +371,7 @@ class _Lookahead:
         else:
             self.for_vertices(index, stop)
 
+    @inlined
     def for_adding_edges(self, index: Long, stop: Long) -> None:
         if self._tarjan.is_in_blocks:
             self.for_numbering(index, stop)
@@ -386,6 +388,7 @@ class _Lookahead:
             self._graph.edges.prefetch_sources(self._clauses.at(far), self._will_be_parked(far))
             self._graph.edges.prefetch_heads(self._clauses.at(near), self._will_be_parked(near))
 
+    @inlined
     def _will_be_parked(self, index: Long) -> bool:
         source = negate(self._pieces.local(self._literal(index, 0)))
         target = self._pieces.local(self._literal(index, 1))

@@ -28,7 +28,7 @@ class Removal:
         self._graph = graph
         self._clauses = graph.clauses
         self._merges = merges
-        self._sweep = sweep
+        self.sweep = sweep
         self._admission = admission
         self.witness = _ConflictProof(graph, paths, admission)
         self._merges.expect_removals()
@@ -43,7 +43,7 @@ class Removal:
     def remove(self, clause: int) -> None:
         admission, may_end_conflict = self._admission, self._may_end_conflict(clause)
         if self._may_split(clause):
-            self._sweep.defer(clause)
+            self.sweep.defer(clause)
         else:
             if self._is_like_pop(clause):
                 self._merges.undo_clause(clause)
@@ -51,7 +51,7 @@ class Removal:
                 self._graph.edges.unlist(clause)
             self._clauses.remove(clause, False)
         if may_end_conflict:
-            self._sweep.run(admission.admitted)  # a conflict never rests on a gone clause
+            admission.sweep()  # a conflict never rests on a gone clause
             if not self.witness.survives(clause):
                 self._retry()
 

@@ -12,7 +12,7 @@ from __future__ import annotations
 from heapq import heappop, heappush
 
 from inc2sat._base.clock import stay_interruptible
-from inc2sat._base.native import Long, may_raise
+from inc2sat._base.native import Long, inlined, may_raise
 from inc2sat._engine.engine import Engine
 from inc2sat._engine.query.answer import refuting_chains
 from inc2sat._engine.storage.clauses import NO_CLAUSE, NO_EDGE, clause_of, edge_of
@@ -132,6 +132,7 @@ class Bottleneck:
             if self._reached_by.at(negate(literal)) != NO_EDGE:
                 self._meeting = literal
 
+    @inlined
     @may_raise
     def _expand(self, literal: int) -> None:
         graph, root = self._graph, self._graph.find(literal)
@@ -149,6 +150,7 @@ class Bottleneck:
         elif not (is_admitted and is_alone):
             self._follow(graph.edges.first_parked(literal), NO_LITERAL)
 
+    @inlined
     @may_raise
     def _follow(self, edge: int, piece: int) -> None:
         """Follow a list of edges, or keep them for later. Skip those that lead into a piece."""
@@ -168,8 +170,12 @@ class Bottleneck:
     def _add_levels(self, literal: int, levels: set[int]) -> None:
         """Add the levels on the way from a source to a literal."""
         way = self._reached_by.at(literal)
+        last: int = _BELOW_ALL
         while way != _SOURCE:
-            levels.add(self._clauses.owner_of(clause_of(way)) if way > 0 else 0)
+            level: int = self._clauses.owner_of(clause_of(way)) if way > 0 else 0
+            if level != last:
+                levels.add(level)
+                last = level
             way = self._reached_by.at(self._clauses.source(way) if way > 0 else -way)
 
     # Crossing a large component. Its *pieces* here are the components that it has at level 0.

@@ -217,7 +217,7 @@ class ClauseStack:
         """Return the level of the scope in which a clause lies."""
         if not self._scopes.size or clause > self._scopes.last():
             return self._scopes.size
-        return self._scopes.count_below(clause)
+        return 0 if clause <= self._scopes.at(0) else self._scopes.count_below(clause)
 
     def last_of_level(self, level: int) -> int:
         """Return the last clause that a pop down to `level` would keep."""

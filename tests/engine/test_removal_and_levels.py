@@ -30,8 +30,9 @@ class History:
         self.hidden = [rng.choice((v, -v)) for v in range(1, self.variables + 1)]
         self.noise, self.curiosity = rng.choice([0, 0.05, 0.3]), rng.choice([0.05, 0.3, 0.9])
         self.held, self.level = [], 0  # each clause with the level that owns it
-        self.changes = [self.add] * 8 + [self.remove] * 5 + [self.append, self.now_and_then]
+        self.changes = [self.add_any] * 8 + [self.remove] * 5 + [self.append, self.now_and_then]
         self.changes += [self.push, self.push, self.close] * rng.choice([0, 1, 2])
+        self.changes += [self.decide] * rng.choice([0, 4])
         self.questions = [self.solve, self.solve, self.refute, self.since, self.prefer, self.list]
         self.questions += [self.snapshot] + [self.components, self.condensation] * (kind is Solver)
         self.frozen = self.solver.snapshot(), self.solver.get_model()
@@ -75,8 +76,19 @@ class History:
 
     # Changes.
 
-    def add(self):
-        solver, clause, level = self.solver, self.draw(), self.some_level()
+    def decide(self):
+        """Unit clauses in scopes of their own flip components, and make conflicts across them."""
+        count = self.rng.randint(1, 3)
+        for literal in self.literals(count):
+            self.push()
+            self.add([literal], None)
+        self.pop(count)
+
+    def add_any(self):
+        self.add(self.draw(), self.some_level())
+
+    def add(self, clause, level):
+        solver = self.solver
         before, older = solver.solve() and solver.get_model(), self.clauses()
         self.held.append((clause, self.level if level is None else level))
         assert solver.add_clause(clause, level=level) == self.is_satisfiable()
@@ -115,13 +127,17 @@ class History:
 
     def close(self):
         count = self.rng.randint(0, min(self.level, 3))
+        self.rng.choice([self.pop, self.commit])(count)
+
+    def pop(self, count):
+        self.solver.pop(count)
         self.level -= count
-        if self.rng.random() < 0.5:
-            self.solver.pop(count)
-            self.held = [each for each in self.held if each[1] <= self.level]
-        else:
-            self.solver.commit(count)
-            self.held = [(clause, min(level, self.level)) for clause, level in self.held]
+        self.held = [each for each in self.held if each[1] <= self.level]
+
+    def commit(self, count):
+        self.solver.commit(count)
+        self.level -= count
+        self.held = [(clause, min(level, self.level)) for clause, level in self.held]
 
     def now_and_then(self):
         if self.rng.random() < 0.3:
@@ -241,3 +257,28 @@ def implications(clauses):
 def test_histories_of_removals_levels_and_commits(kind, block):
     for seed in range(BLOCK * block, BLOCK * (block + 1)):
         History(kind, seed).run(150)
+
+
+def test_a_core_is_not_shortened_by_a_gone_clause():
+    """The gone clause would let 1 fail alone, which the walk that found the core never saw."""
+    solver = Solver([[-3, 4], [3, -4], [-1, 3], [-1, -4], [-1, -2]])
+    solver.remove_clause([-3, 4])
+    assert not solver.solve([1, 2]) and solver.get_core() == [1, 2]
+
+
+@pytest.mark.slow
+def test_the_lowest_levels_across_large_components_that_scopes_merge():
+    for seed in range(12 * BLOCK):
+        history = History(Solver, seed)
+        rng, history.variables = history.rng, 48
+        history.solver.solve([history.variables])
+        cycles = [[-v, v + 1 if v % 12 else v - 11] for v in range(1, 49)]
+        history.solver.append_formula(cycles)
+        history.held = [(clause, 0) for clause in cycles]
+        while history.level < 11 and history.solver.solve():
+            history.push()
+            a, b = rng.sample(range(1, 49), 2)
+            history.add([-a, b] if rng.random() < 0.8 else history.literals(1), history.level)
+            if rng.random() < 0.2:
+                history.remove()
+            history.refute()

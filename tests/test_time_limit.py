@@ -7,7 +7,7 @@ from unittest import mock
 
 import pytest
 
-from support import problem_histories, solver_histories
+from support import formulas, problem_histories, solver_histories
 from support.calls import (
     PROBLEM_CALLS,
     SOLVER_CHANGES,
@@ -112,6 +112,16 @@ def test_undoing_after_a_time_out_in_the_middle_of_encoding(package, search):
         history = start[:solved] + [("solve", ())] * bool(solved) + start[solved:]
         history += [("rebuild",), ("time_out", rng.randrange(12), "solve", ())]
         problem_histories.ProblemReplay(package, search).run(history + rng.choices(steps, k=7))
+
+
+def test_a_pop_does_not_search_the_hard_clauses_that_outlive_it(package):
+    search = package.Search(time_limit=0.01)
+    with search.scope():
+        search.append_formula([[200], [-200]])
+        search.append_formula(formulas.pigeons(11), level=0)
+    assert search.level == 0 and search.nof_clauses() == len(formulas.pigeons(11))
+    with pytest.raises(TimeoutError):
+        search.get_model()
 
 
 def test_another_thread_stops_a_call_with_a_limit_of_zero():

@@ -47,13 +47,13 @@ def appearance(text: str) -> str:
     return " ".join(text.split())
 
 
-def distinct_names(given: dict[int, str], variables: int) -> list[str]:
+def distinct_names(given: dict[int, str], variables: Sequence[int]) -> list[str]:
     """Return a name for each variable. Where several would share one, add their numbers."""
-    names = [given.get(number, f"x{number}") for number in range(1, variables + 1)]
+    names = [given.get(number, f"x{number}") for number in variables]
     counts = Counter(names)
     for index, name in enumerate(names):
         if counts[name] > 1:
-            names[index] = f"{name} (variable {index + 1})"
+            names[index] = f"{name} (variable {variables[index]})"
             while names[index] in counts:
                 names[index] += "'"
     return names

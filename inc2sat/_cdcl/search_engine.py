@@ -267,7 +267,8 @@ class SearchEngine:
         self.database.cut(kept)
         self.engine.pop(count)
         self._follow_cut(kept)
-        self._end_change(True, not self._is_lazy)
+        # Lasting clauses may be hard, and a pop must not run out of time. So they wait.
+        self._end_change(True, not self._is_lazy and clauses.count == kept)
 
     @may_raise
     def commit(self, count: int) -> None:

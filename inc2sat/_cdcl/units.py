@@ -30,7 +30,7 @@ class UnitPropagation:
         start: Long = 0 if since == EVERYTHING else trail.length_at(clauses.last_of_level(since))
         older = (
             self._from_lasting(since)
-            if since != EVERYTHING and clauses.has_lasting(since)
+            if since != EVERYTHING and start < trail.literals.size and clauses.has_lasting(since)
             else None
         )
         known = trail.literals.size

@@ -260,7 +260,7 @@ class BaseSolver:
         inside a component, the first call whose answer could rest on it pays for a search for
         another way round. Many such searches together cost about a pass at most, times the
         logarithm of the number of scopes. The first removal of an older clause also indexes all
-        clauses. A removal that ends a conflict pays for adding the clauses that came after it.
+        clauses. While the formula is unsatisfiable, a removal can cost a few passes for each scope.
 
         >>> solver = Solver([[1, 2], [-1], [-2]])
         >>> solver.remove_clause([2, 1])
@@ -509,7 +509,8 @@ class BaseSolver:
 
         It is None if the last answer was yes. Level 0 stands for the clauses outside all scopes,
         and is listed only if some of those take part. The last assumptions count too, and may be
-        enough alone. The call costs about the search that found the conflict.
+        enough alone. The call costs about the search that found the conflict. If that crosses a
+        component which scopes have merged, it may also read its members or the scopes' clauses.
 
         On a `Solver`, if one clause of the newest scope ended satisfiability, then the next highest
         level is as low as it can be, and so is where a search can jump back to. If assumptions
@@ -605,7 +606,8 @@ class BaseSolver:
 
         With `since=k`, it leaves out what the clauses up to level k give without assumptions. The
         result is kept from call to call, so a call costs only what the new clauses and the
-        assumptions imply, and the literals returned.
+        assumptions imply, and the literals returned. If a scope above k holds a clause that
+        `level=` gave to level k or below, it also costs what those scopes imply.
 
         >>> Solver([[-1, 2], [3]]).propagate([1])
         (True, [1, 2, 3])
@@ -634,8 +636,10 @@ class BaseSolver:
 
         A `Search` keeps its evidence from call to call, so one more choice usually costs only what
         it changes. Along very long chains of implications, it can cost as much as the first call.
-        So does the first `since=k` after each change, while a scope above k has given a clause to
-        a level up to k.
+
+        While a scope above k holds a clause that `level=` gave to level k or below, the first call
+        with `since=k` after each change works out those scopes again. On a `Search`, and at worst
+        on a `Solver`, that costs as much as the first call.
 
         >>> solver = Solver([[1, 2], [1, -2], [-3, 4]])
         >>> solver.backbone([3]), solver.backbone([3], since=0)
@@ -1040,7 +1044,9 @@ def _as_level(level: object) -> int:
         return NEWEST_SCOPE
     number = as_integer(level, "level")
     if not 0 <= number < NEWEST_SCOPE:
-        raise InvalidValueError(f"level {shown(number)} is not open: the levels count up from 0")
+        raise InvalidValueError(
+            f"level {shown(number)} is not open: it must be from 0 to the solver's level"
+        )
     return number
 
 

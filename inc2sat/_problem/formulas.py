@@ -23,7 +23,7 @@ def booleans_and_rules(
         batch = formula._export()
     else:
         batch = as_batch(formula, CAPACITY if hasattr(formula, "names") else MAX_VARS, True)
-    names = distinct_names(getattr(formula, "names", {}), batch.variables)
+    names = distinct_names(getattr(formula, "names", {}), range(1, batch.variables + 1))
     booleans = [Boolean(owner, BoolVar(name, index)) for index, name in enumerate(names)]
     if batch.first_long != NO_LONG_CLAUSE and not searches:
         clause = batch.clause(batch.first_long)

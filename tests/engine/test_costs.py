@@ -1,6 +1,7 @@
 """Answers cost the change and not the formula, as `stats` counts it."""
 
 import random
+from functools import partial
 
 import numpy as np
 import pandas
@@ -268,3 +269,33 @@ def test_what_is_new_since_a_level_does_not_cost_the_formula_for_a_lasting_claus
     solver.add_clause([SIZE + 3]), solver.add_clause([SIZE + 1], level=0)
     assert scanned(solver, lambda: solver.backbone(since=0)) < 20
     assert solver.backbone(since=0) == [SIZE + 3]
+
+
+def test_a_removal_that_leaves_a_short_proof_does_not_find_the_conflict_again():
+    reasons = [[-1, sign * (SIZE + j)] for j in range(1, 51) for sign in (1, -1)]
+    solver = Solver([*chain(1, SIZE), *reasons])
+    assert not solver.add_clause([1])
+    before = solver.stats.edges_scanned
+    while not solver.solve():
+        solver.remove_clause(max(solver.explain().clauses, key=len))
+    assert solver.stats.edges_scanned - before < 15_000 + 3 * SIZE
+
+
+def test_the_levels_of_a_conflict_do_not_cost_the_scopes_that_it_does_not_touch():
+    solver = Solver([*chain(1, SIZE), [-SIZE, 1]])
+    for v in range(SIZE + 1, SIZE + 1000, 2):
+        solver.push()
+        solver.append_formula([[-v, v + 1], [v, -v - 1]])
+    for unit in [5], [-SIZE // 2]:
+        solver.push()
+        solver.add_clause(unit)
+    assert scanned(solver, solver.get_levels) < 50 and solver.get_levels() == [0, 501, 502]
+
+
+@pytest.mark.parametrize("call", ["backbone", "propagate"])
+def test_what_lasting_clauses_force_is_not_worked_out_for_each_question(call):
+    solver = Solver(chain(1, SIZE))
+    solver.push()
+    solver.add_clause([1], level=0)
+    ask = partial(getattr(solver, call), since=0)
+    assert ask() == ask() in ([], (True, [])) and scanned(solver, ask) == 0

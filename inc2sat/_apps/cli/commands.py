@@ -13,7 +13,7 @@ from typing import Any
 import inc2sat
 from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.loading import load, new_solver, open_problem, reading
-from inc2sat._apps.cli.names import Names, as_numbers
+from inc2sat._apps.cli.names import Names, as_numbers, number_in
 from inc2sat._apps.cli.output import report, status_line
 from inc2sat._base.errors import InvalidValueError, TimeLimitError
 from inc2sat._base.text import counted, distinct_names
@@ -200,8 +200,12 @@ def _print_forced(forced: list[int] | None, formula: Formula) -> None:
 
     values = None
     if forced is not None:
-        names = distinct_names(formula.names, max([0, formula.nof_vars(), *map(abs, forced)]))
-        values = {names[abs(literal) - 1]: literal > 0 for literal in forced}
+        given, highest = formula.names, formula.nof_vars()
+        # A given name such as x12 clashes with that of variable 12, if that has no other.
+        clashing = [each for each in map(number_in, given.values()) if 0 < each <= highest]
+        variables = list({*map(abs, forced), *given, *clashing})
+        names = dict(zip(variables, distinct_names(given, variables), strict=True))
+        values = {names[abs(literal)]: literal > 0 for literal in forced}
     print(json.dumps({"satisfiable": forced is not None, "forced": values}))
 
 

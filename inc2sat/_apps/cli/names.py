@@ -12,6 +12,7 @@ WORD = re.compile(r"""(?:[^ \t\r\n"']+|"[^"]*"?|'[^']*'?)+""")  # its last quote
 _QUOTED = re.compile(r""""([^"]*)"?|'([^']*)'?""")
 NEGATIONS = "-~!"
 _NUMBER = re.compile(r"[x+]?([0-9]{1,18})")
+_SHARED = re.compile(r"(.*) \(variable ([1-9][0-9]{0,17})\)")  # as `distinct_names` gives it
 # What lies between two commas. Quotes count only round a whole name, so an apostrophe needs none.
 _ITEM = re.compile(r"""\s*(?:([-~!]?)(?:"([^"]*)"|'([^']*)')\s*(?![^,])|[^,]+)""")
 _MOST_COMPARED = 20_000  # names, when looking for a suggestion
@@ -43,6 +44,12 @@ def as_numbers(text: str) -> list[int] | None:
     words = text.replace(",", " ").split()
     digits = (word[word[0] in "+-" :] for word in words)
     return list(map(int, words)) if all(_is_number(x) and len(x) < 20 for x in digits) else None
+
+
+def number_in(name: str) -> int:
+    """Return the 12 of a name such as x12, or else 0."""
+    found = _NUMBER.fullmatch(name)
+    return int(found[1]) if found else 0
 
 
 def as_typed(text: str, always_quoted: bool = False) -> str:
@@ -126,6 +133,11 @@ class Names:
         return any(appearance(name) in self._variables for name in names)
 
     def _variable(self, name: str) -> int:
+        shared = _SHARED.fullmatch(name)
+        if shared and appearance(name) not in self._variables:
+            variable = int(shared[2])
+            if self.by_variable.get(variable, f"x{variable}") == shared[1]:
+                return variable
         variables = self._variables.get(appearance(name)) or self._refuse(name)
         variables = [each for each in variables if self.by_variable[each] == name] or variables
         if len(variables) > 1:

@@ -105,6 +105,13 @@ class Components:
         literal = positive(self.next_variable(variable_of(member)))
         return negate_if(literal, self.find(literal) != root)
 
+    def newest_child(self, root: int) -> int:
+        """Return the variable that was attached last to a root that is not alone."""
+        newest = positive(self.next_variable(variable_of(root)))
+        while not self.is_root(self.parent_of(newest)):
+            newest = self.parent_of(newest)
+        return variable_of(newest)
+
     def attach(self, piece: int, leader: int) -> None:
         """Join two components, of which `leader` stays the root."""
         assert self.is_root(piece) and self.is_root(leader)
@@ -133,10 +140,7 @@ class Components:
         variable = variable_of(piece)
         if not self.can_leave:
             return variable_of(leader)
-        newest = positive(self.next_variable(variable_of(leader)))
-        while not self.is_root(self.parent_of(newest)):
-            newest = self.parent_of(newest)
-        if variable_of(newest) == variable:
+        if self.newest_child(leader) == variable:
             return variable_of(leader)
         for _ in range(self.size(piece)):
             variable ^= self._before.at(variable)

@@ -126,6 +126,13 @@ class Merges:
             literal = components.parent_of(literal)
         return literal
 
+    def may_part(self, root: int) -> bool:
+        """Whether a pop may split a component. Only a removal puts its merges out of order."""
+        components = self._graph.components
+        if components.can_leave:
+            return self.pieces.highest_level() > 0
+        return self.pieces.level_of(components.newest_child(root)) > 0
+
     def forget_piece(self, literal: int) -> None:
         """Strike a member that leaves its component from the merge that brought it in."""
         variable = variable_of(literal)

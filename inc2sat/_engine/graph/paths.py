@@ -8,9 +8,10 @@ from __future__ import annotations
 
 from inc2sat._base.native import Long, may_raise
 from inc2sat._engine.graph.graph import Graph
-from inc2sat._engine.storage.clauses import EVERY_CLAUSE, NO_EDGE, clause_of, mirror
+from inc2sat._engine.storage.clauses import NO_EDGE, clause_of, mirror
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import literal_count, negate
+from inc2sat._engine.update.budget import unlimited
 
 # What a literal has in place of the edge that reached it.
 _UNREACHED = NO_EDGE
@@ -39,8 +40,11 @@ class Paths:
         self._reached_by.reserve(literal_count(self._graph.nodes.variables))
         self._queue.reserve(literal_count(self._graph.nodes.variables))
 
-    def connect(self, start: int, other: int, newest: int) -> bool:
-        """Look for a path from `start` to the negation of `other`, by clauses up to `newest`."""
+    def connect(self, start: int, other: int, deadline: Long) -> bool:
+        """Look for a path from `start` to the negation of `other`.
+
+        Give up once the count of scanned edges has passed a deadline.
+        """
         edges, queue = self._graph.edges, self._queue
         while queue.size:
             self._reached_by.put(queue.last(), _UNREACHED)
@@ -49,11 +53,11 @@ class Paths:
         if other != start:
             self._reach(other, _START)
         index = 0
-        while index < queue.size:
+        while index < queue.size and self._graph.scanned <= deadline:
             literal = queue.at(index)
-            if self._follow(edges.first_parked(literal), newest):
+            if self._follow(edges.first_parked(literal)):
                 return True
-            if self._follow(edges.first_linked(literal), newest):
+            if self._follow(edges.first_linked(literal)):
                 return True
             index += 1
         return False
@@ -65,12 +69,12 @@ class Paths:
     def _is_reached(self, literal: int) -> bool:
         return self._reached_by.at(literal) != _UNREACHED
 
-    def _follow(self, edge: int, newest: int) -> bool:
+    def _follow(self, edge: int) -> bool:
         """Follow a list of edges, and return whether the search has met itself."""
         while edge != NO_EDGE:
             self._graph.count_scanned(1)
-            target, clause = self._graph.clauses.target(edge), clause_of(edge)
-            if clause <= newest and not self._is_reached(target):
+            target = self._graph.clauses.target(edge)
+            if not self._is_reached(target):
                 if self._is_reached(negate(target)):
                     self._meeting = edge
                     return True
@@ -95,7 +99,7 @@ class Paths:
             return []
         clauses = self._graph.clauses
         self.reserve()
-        self.connect(start, other, EVERY_CLAUSE)
+        self.connect(start, other, unlimited())
         near = self._path_to(clauses.source(self._meeting))
         far = self._path_to(negate(clauses.target(self._meeting)))
         path = [*near, self._meeting, *_mirrored_path(far)]

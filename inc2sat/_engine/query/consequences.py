@@ -53,24 +53,32 @@ class _Consequences:
         self._implied = implied
         self._whole: list[int] = []  # the trail, sorted
         self._version: Long = _NO_VERSION  # the engine's, when that was made
+        self._newer: dict[tuple[int, int], list[int]] = {}  # the last `_not_from_lasting`
 
     def listed(self, assumptions: list[int], since: int) -> list[int]:
         """Return what follows, by variable, without what the scopes up to `since` imply alone."""
         clauses, trail = self._graph.clauses, self._trail
-        older: set[int] | None = None
         if since != EVERYTHING:
             self._forcing.catch_up(trail, clauses.last_of_level(since), unlimited())
-            if clauses.has_lasting(since):
-                older = self._forcing.from_lasting(trail, since)
         self._forcing.catch_up(trail, clauses.count, unlimited())
         numbers = self._implied_by(assumptions) if assumptions else []
         if since == EVERYTHING:
             return by_variable(self._sorted() + numbers) if numbers else list(self._sorted())
-        for index in range(trail.length_at(clauses.last_of_level(since)), trail.literals.size):
-            number = to_dimacs(trail.literals.at(index))
-            if older is None or number not in older:
-                numbers.append(number)
+        start: Long = trail.length_at(clauses.last_of_level(since))
+        if start < trail.literals.size and clauses.has_lasting(since):
+            return by_variable(numbers + self._not_from_lasting(start, since))
+        for index in range(start, trail.literals.size):
+            numbers.append(to_dimacs(trail.literals.at(index)))
         return by_variable(numbers) if len(numbers) > 1 else numbers
+
+    def _not_from_lasting(self, start: Long, level: int) -> list[int]:
+        """Return the trail from a level's end on, without what its lasting clauses add to it."""
+        if (self._engine.version, level) not in self._newer:
+            numbers = self._trail.numbers_from(start)
+            older = self._forcing.from_lasting(self._trail, level)
+            newer = [number for number in numbers if number not in older]
+            self._newer = {(self._engine.version, level): newer}
+        return self._newer[self._engine.version, level]
 
     def _implied_by(self, assumptions: list[int]) -> list[int]:
         self._engine.sweep()

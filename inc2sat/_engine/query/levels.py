@@ -181,9 +181,10 @@ class Bottleneck:
     # Crossing a large component. Its *pieces* here are the components that it has at level 0.
 
     def _is_large(self, root: int) -> bool:
-        """Whether `_find_exits` costs less than the component's members would."""
+        """Whether `_find_exits` is needless, or costs less than the component's members would."""
         scoped: int = self._clauses.count - self._clauses.last_of_level(0)
-        return self._threshold != _BELOW_ALL and self._graph.components.size(root) > scoped
+        is_cheaper: bool = self._graph.components.size(root) > scoped
+        return self._threshold != _BELOW_ALL and (is_cheaper or not self._merges.may_part(root))
 
     def _has_base_link(self, literal: int) -> bool:
         """Whether a literal has a parent in its own piece."""
@@ -197,7 +198,7 @@ class Bottleneck:
             if self._has_base_link(child):
                 self._reach(child, -literal)
             child = self._graph.edges.next_sibling(child)
-        if not self._has_base_link(literal):
+        if not self._has_base_link(literal) and self._merges.may_part(self._graph.find(literal)):
             if self._exits is None:
                 self._exits = self._find_exits()
             for member in self._exits.get(literal, ()):
@@ -207,8 +208,7 @@ class Bottleneck:
         """Return, by a piece's root, its members that have a parked edge to another piece."""
         clauses, ledger = self._clauses, self._merges.clauses
         exits: dict[int, list[int]] = {}
-        if not self._merges.pieces.highest_level():
-            return exits
+        self._graph.count_scanned(clauses.count - clauses.last_of_level(0))
         for level in range(1, ledger.highest_level() + 1):
             clause = ledger.newest(level)
             while clause != NO_CLAUSE:

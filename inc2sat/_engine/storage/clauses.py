@@ -29,7 +29,6 @@ from inc2sat._engine.storage.literals import CAPACITY, NO_LITERAL, dimacs_clause
 
 NO_CLAUSE = 0
 NO_EDGE = 0
-EVERY_CLAUSE = CAPACITY  # as a limit on clause numbers, it excludes none
 NEWEST_SCOPE = CAPACITY  # in place of the level that is to own a clause
 _REMOVED = -1  # the target of both edges of a hole
 

@@ -39,6 +39,7 @@ class Admission:
         # own negation, or none if the trouble is an empty clause.
         self.conflict = NO_LITERAL
         self.conflicts: Long = 0  # how many there have been
+        self.conflict_cost: Long = 0  # the edges that it took to find the last one
         self._failed_passes = 0  # over the clauses that now wait
 
     def is_satisfiable(self) -> bool:
@@ -56,9 +57,11 @@ class Admission:
             self._renew_for_batch(newest, size)
         while self.listed == self.admitted < newest:
             last = self.admitted + 1 if self._budget.remains() else newest
+            scanned = self._graph.scanned
             if self._add_up_to(last) == CONFLICT:
                 self._park_up_to(last)
                 self.conflicts += 1
+                self.conflict_cost = self._graph.scanned - scanned
             else:
                 self.admitted = last
             self.listed = last

@@ -15,9 +15,11 @@ from inc2sat._engine.storage.clauses import NO_CLAUSE, edge_of
 from inc2sat._engine.storage.ints import Ints
 from inc2sat._engine.storage.literals import NO_LITERAL, negate
 from inc2sat._engine.update.admission import Admission
+from inc2sat._engine.update.budget import unlimited
 from inc2sat._engine.update.splitting import Sweep
 
 _NO_CONFLICT = -1
+_SHORT_PROOF = 64  # edges
 _REMOVALS_AHEAD = 4  # how many clauses lie between two stages of prefetching
 
 
@@ -42,6 +44,7 @@ class Removal:
 
     def remove(self, clause: int) -> None:
         admission, may_end_conflict = self._admission, self._may_end_conflict(clause)
+        is_conflicting: bool = admission.admitted + 1 == clause == admission.listed
         if self._may_split(clause):
             self.sweep.defer(clause)
         else:
@@ -52,23 +55,22 @@ class Removal:
             self._clauses.remove(clause, False)
         if may_end_conflict:
             admission.sweep()  # a conflict never rests on a gone clause
-            if not self.witness.survives(clause):
+            if is_conflicting:
+                admission.readmit()
+            elif not self.witness.survives(clause):
                 self._retry()
 
     def _retry(self) -> None:
-        """Try what conflicted again, or else find a proof that spares the next removals that.
+        """Find a proof that the conflict remains, or else try its clauses again.
 
-        A search for a proof that is not there can be long. So it comes first only for a batch,
-        which would take a full pass.
+        The search for a proof that is not there can be long, so it first gets only as many edges as
+        the conflict took. Once the conflict is known to remain, a proof spares the next removals.
         """
         admission, listed = self._admission, self._admission.listed
-        if listed > admission.admitted + 1:
-            if not self.witness.find():
-                admission.readmit()
-        else:
+        if not self.witness.find(_SHORT_PROOF + 2 * admission.conflict_cost):
             admission.readmit()
             if admission.admitted < admission.listed == listed:
-                self.witness.find()
+                self.witness.find(unlimited())
 
     def _is_like_pop(self, clause: int) -> bool:
         """Whether a clause is the newest, and its merge can be undone from the records."""
@@ -112,20 +114,20 @@ class _ConflictProof:
         """Whether the conflict is known to hold without a clause."""
         return self._conflict == self._admission.conflicts and not self._is_cited.at(removed)
 
-    def find(self) -> bool:
-        """Look for a proof, and return whether there is one."""
-        literal = self._admission.conflict
+    def find(self, allowance: Long) -> bool:
+        """Look for a proof among so many edges, and return whether one was found."""
+        literal, deadline = self._admission.conflict, self._graph.scanned + allowance
         self.forget()
         if literal == NO_LITERAL:
             return self._graph.edges.empty_clause() != NO_CLAUSE
-        if not (self._cite_path(literal) and self._cite_path(negate(literal))):
+        if not (self._cite_path(literal, deadline) and self._cite_path(negate(literal), deadline)):
             return False
         self._conflict = self._admission.conflicts
         return True
 
-    def _cite_path(self, literal: int) -> bool:
+    def _cite_path(self, literal: int, deadline: Long) -> bool:
         """Cite a path from a literal to its negation, if there is one."""
-        if not self._paths.connect(literal, literal, self._admission.listed):
+        if not self._paths.connect(literal, literal, deadline):
             return False
         self._paths.cite(self._clauses, self._is_cited)
         return True

@@ -23,7 +23,7 @@ from inc2sat._engine.storage.literals import (
 from inc2sat._engine.update.budget import Budget
 from inc2sat._engine.update.region import Region
 
-_MEMBERS_A_GONE_CLAUSE = 16  # regrouping so many costs about as much as one search for a way round
+_MEMBERS_A_GONE_CLAUSE = 3  # regrouping so many costs about as much as one search for a way round
 _LEAST_SEARCH = 16  # edges
 _READS_A_MISS = 4  # reading so many records in a row costs about as much as following one link
 _EDGES_AHEAD = 16

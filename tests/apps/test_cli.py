@@ -134,6 +134,7 @@ def run_on_names(tmp_path, capsys, *words):
     [
         ("rain", [1]),
         ("-rain", [-1]),
+        ("twin (variable 8),-twin (variable 9)", [8, -9]),
         (" ~rain , !wet road,,14 -15", [-1, -2, 14, -15]),
         ("red, dark", [3]),
         ("-red, dark", [-3]),

@@ -146,7 +146,8 @@ class ClauseIndex:
         self._older = Ints()  # by clause, the next in its bucket
         self._buckets: Long = 0  # a power of two, or 0 if the table must be rebuilt
         self._newest = NO_CLAUSE  # the last clause indexed
-        self._found = NO_CLAUSE  # the last clause looked up
+        self._found = NO_CLAUSE  # the last clause looked up, strays aside
+        self._strays = 0  # how many in a row have not been among the next few after it
 
     @may_raise
     def find(self, first: int, second: int, literals: tuple[int, ...] | None, newest: int) -> int:
@@ -158,9 +159,8 @@ class ClauseIndex:
         clause = self._heads.at(self._bucket(first, second))
         while clause > newest or (clause and not self._matches(clause, first, second, literals)):
             clause = self._older.at(clause)
-        if can_prefetch() and 0 < clause - self._found <= _REMOVALS_AHEAD:
-            self._fetch_ahead(clause)
-        self._found = clause
+        if can_prefetch():
+            self._note_found(clause)
         return clause
 
     @may_raise
@@ -237,8 +237,17 @@ class ClauseIndex:
             can_prefetch() and clause <= self._clauses.count and not self._clauses.is_hole(clause)
         )
 
+    def _note_found(self, clause: int) -> None:
+        """Clauses often go in the order in which they came, except that a newer copy goes first."""
+        if 0 < clause - self._found <= 2 * _REMOVALS_AHEAD:
+            for passed in range(self._found + 1, clause + 1):
+                self._fetch_ahead(passed)
+        elif self._strays < _REMOVALS_AHEAD:
+            self._strays += 1
+            return
+        self._found, self._strays = clause, 0
+
     def _fetch_ahead(self, clause: int) -> None:
-        """Clauses often go in the order in which they came, so prefetch for the next ones."""
         far, near = clause + 2 * _REMOVALS_AHEAD, clause + _REMOVALS_AHEAD
         if self._is_stored(far):
             self.prefetch_bucket(far)

@@ -46,11 +46,13 @@ class Sweep:
         self._splitting = _Splitting(graph, self._merges, budget)
         self._leaving = self._splitting.leaving
         self.regrouping = _Regrouping(graph, region, self._leaving)
+        self._members = Ints()  # the variables of one component
         self._credit: Long = 0  # members
 
     @may_raise
     def reserve(self, variables: Long, clauses: Long) -> None:
         self._clauses.reserve_gone(clauses)
+        self._members.reserve(variables)
         self._splitting.reserve(variables, clauses)
         self.regrouping.reserve(clauses)
 
@@ -175,16 +177,19 @@ class Sweep:
             index += 1
 
     def _add_all_members(self, root: int) -> None:
-        graph, member = self._graph, root
+        graph, members = self._graph, self._members
         if graph.components.size(root) > graph.nodes.variables // _READS_A_MISS:
             for variable in range(1, graph.nodes.variables + 1):
                 if variable_of(graph.find(positive(variable))) == variable_of(root):
                     self._let_leave(positive(variable))
             return
-        for _ in range(graph.components.size(root)):
-            if not self._leaving.has(member):
-                self._leaving.add(member)
-            member = graph.components.next_member(member, root)
+        members.clear()
+        members.append(variable_of(root))
+        for _ in range(1, graph.components.size(root)):  # apart, so that no miss waits for another
+            members.append(graph.components.next_variable(members.last()))
+            graph.nodes.prefetch(members.last())
+        for index in range(members.size):
+            self._let_leave(positive(members.at(index)))
 
     def _let_leave(self, member: int) -> None:
         if not self._leaving.has_either(member):
@@ -500,3 +505,6 @@ class _Regrouping:
             far = self._edges.at(index + 2 * _EDGES_AHEAD)
             self._clauses.prefetch(far)
             self._merges.clauses.prefetch(clause_of(far))
+            near = self._edges.at(index + _EDGES_AHEAD)
+            if not self._clauses.is_hole(clause_of(near)):
+                self._graph.nodes.prefetch(variable_of(self._clauses.target(near)))

@@ -87,40 +87,46 @@ def _fastest_peer(settings: Settings, job: Job, window: Window, size: int) -> tu
     return min((cost(make), name) for name, make in PEERS.items())
 
 
+def _sliding(settings: Settings, name: str) -> list[Any]:
+    """A peer is loaded afresh for each sample, so it gets only the smaller window."""
+    large, small = settings.size(100_000), settings.size(10_000)
+    window = WINDOWS[name](settings.rng(), small)
+    return [
+        name,
+        *_on_all(settings, _slide, WINDOWS[name](settings.rng(), large), large),
+        *_on_all(settings, _slide, window, small),
+        *_fastest_peer(settings, _slide, window, small),
+    ]
+
+
+def _denying(settings: Settings, name: str) -> list[Any]:
+    """Such a question can take a pass over the formula, so there are few, on the smaller window."""
+    size = settings.size(10_000)
+    base, slides = WINDOWS[name](settings.rng(), size)
+    window = base, slides[: 40 if settings.quick else 300]
+    verdicts = _deny_by_assuming(Solver(base), window[1])
+    agree(name, verdicts, _deny_in_a_scope(Solver(base), window[1]))
+    briefly = settings._replace(quick=True)
+    return [
+        name,
+        100 * sum(verdicts) // len(verdicts),
+        *_on_all(briefly, _deny_by_assuming, window, size),
+        *_on_all(briefly, _deny_in_a_scope, window, size),
+        *_fastest_peer(settings, _deny_by_assuming, window, size),
+    ]
+
+
 def _windows(settings: Settings) -> None:
-    size, sliding, denying = settings.size(100_000), [], []
-    for name, build in WINDOWS.items():
-        window = base, slides = build(settings.rng(), size)
-        ours, plain = _on_all(settings, _slide, window, size)
-        best, peer = _fastest_peer(settings, _slide, window, size)
-        sliding.append([name, ours, best, peer, best / ours, plain, plain / ours])
-        # Such a question can take a pass, so there are few of them.
-        window = base, slides[: 40 if settings.quick else 300]
-        verdicts = _deny_by_assuming(Solver(base), window[1])
-        agree(name, verdicts, _deny_in_a_scope(Solver(base), window[1]))
-        briefly = settings._replace(quick=True)
-        denying.append(
-            [
-                name,
-                100 * sum(verdicts) // len(verdicts),
-                *_on_all(briefly, _deny_by_assuming, window, size),
-                *_on_all(briefly, _deny_in_a_scope, window, size),
-                *_fastest_peer(settings, _deny_by_assuming, window, size),
-            ]
-        )
     plain, peer = "Plain Python, µs", ["Fastest peer, µs", "Which"]
-    table(["Window", "inc2sat, µs", *peer, "Ratio", plain, "Ratio"], sliding)
+    large, small = (f"At {settings.size(size):,}, µs" for size in (100_000, 10_000))
     table(
-        [
-            "Deny the removed clause",
-            "Yes, %",
-            "Assuming, µs",
-            plain,
-            "In a scope, µs",
-            plain,
-            *peer,
-        ],
-        denying,
+        ["Window", large, plain, small, plain, *peer],
+        (_sliding(settings, name) for name in WINDOWS),
+    )
+    asking = ["Assuming, µs", plain, "In a scope, µs", plain]
+    table(
+        ["Deny the removed clause", "Yes, %", *asking, *peer],
+        (_denying(settings, name) for name in WINDOWS),
     )
 
 

@@ -37,6 +37,7 @@ _UNTOLD: list[Conflict] = [([], 0)]  # stands for a conflict whose reason was no
 
 class ConstraintGraph:
     def __init__(self, clock: Clock) -> None:
+        self._clock = clock
         self.values = IntegerValues()
         self.constraints = Constraints()
         self._relaxation = Relaxation(self.values, self.constraints, clock)
@@ -328,6 +329,18 @@ class ConstraintGraph:
             for constraint in lifted:
                 self.constraints.link(constraint)
 
+    @exposed
+    def narrowing_windows(self) -> NarrowingWindows:
+        """Return the windows in a form that is valid until the active constraints change."""
+        earliest, latest = IntegerValues(), IntegerValues()
+        self._propagate_from_lowest(0)
+        earliest.copy_from(self.values)
+        self.recover()
+        self._propagate_from_lowest(1)
+        latest.copy_from(self.values)
+        self.recover()
+        return NarrowingWindows(earliest, latest, self.constraints, self._clock)
+
     @may_raise
     def _propagate_from_lowest(self, sign: int) -> None:
         """Start each literal of one sign at its lower bound, and push until all is satisfied."""
@@ -362,6 +375,46 @@ class ConstraintGraph:
                 self._slack.put(literal, self.values.value(literal))
             self.recover()
         return [self._slack.tightness(old, new) for old, new in swaps]
+
+
+class NarrowingWindows:
+    """Each integer's least and greatest value, while one after another is fixed.
+
+    Fixing one costs only the windows that it narrows. Without holes, every value in a window is
+    part of a solution (Dechter, Meiri and Pearl). Where a cycle runs over holes, a value may not
+    be, and then a window can become empty. In any case `earliest` satisfies all the constraints.
+    """
+
+    def __init__(
+        self, earliest: IntegerValues, latest: IntegerValues, constraints: Constraints, clock: Clock
+    ) -> None:
+        self.earliest = earliest
+        self.latest = latest
+        self._pushing = Relaxation(earliest, constraints, clock)
+        self._pulling = Relaxation(latest, constraints, clock)
+        self._pushing.reserve_variables(earliest.count)
+        self._pulling.reserve_variables(latest.count)
+
+    @exposed
+    @may_raise
+    def fix(self, variable: int, value: Long) -> None:
+        """The value must lie in the integer's window."""
+        _push_if_possible(self._pushing, positive(variable), value)
+        _push_if_possible(self._pulling, negate(positive(variable)), -value)
+
+    @exposed
+    def scanned(self) -> Long:
+        return self._pushing.scanned + self._pulling.scanned
+
+
+@may_raise
+def _push_if_possible(relaxation: Relaxation, literal: int, value: Long) -> None:
+    relaxation.begin()
+    relaxation.place(literal, value, NO_EDGE, NO_MOVE)
+    if relaxation.propagate(True):
+        relaxation.keep()
+    else:
+        relaxation.undo(0)
 
 
 @record

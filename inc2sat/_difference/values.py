@@ -62,22 +62,40 @@ class IntegerValues:
         self, variable: int, highest: Long, step: Long, intervals: list[tuple[int, int]]
     ) -> None:
         """Let an integer have the multiples of a step up to `highest`, or else some intervals."""
-        self.count = max(self.count, variable)
-        self._is_stale.reserve(self.count // VALUES_A_PAGE + 1)
-        self._stale.reserve(self._is_stale.capacity)
-        self._domains = grow_table(self._domains, self._is_stale.capacity * VALUES_A_PAGE, False)
+        self._reserve(variable, self._interval_count + len(intervals))
         domain = self._domains[variable]
         domain.highest, domain.step = highest, step
         domain.first_interval, domain.intervals = self._interval_count, len(intervals)
         self.has_holes = self.has_holes or step > 1 or len(intervals) > 0
-        room: Long = 1
-        while room < self._interval_count + len(intervals):
-            room *= 2
-        self._intervals = grow_table(self._intervals, room, False)
         for low, high in intervals:
             interval = self._intervals[self._interval_count]
             interval.low, interval.high = low, high
             self._interval_count += 1
+
+    @may_raise
+    def _reserve(self, variable: int, intervals: Long) -> None:
+        self.count = max(self.count, variable)
+        self._is_stale.reserve(self.count // VALUES_A_PAGE + 1)
+        self._stale.reserve(self._is_stale.capacity)
+        self._domains = grow_table(self._domains, self._is_stale.capacity * VALUES_A_PAGE, False)
+        room: Long = 1
+        while room < intervals:
+            room *= 2
+        self._intervals = grow_table(self._intervals, room, False)
+
+    @may_raise
+    def copy_from(self, other: IntegerValues) -> None:
+        """Give a new table the domains and the values of another."""
+        self._reserve(other.count, other._interval_count)
+        self._interval_count, self.has_holes = other._interval_count, other.has_holes
+        for variable in range(other.count + 1):
+            domain, model = self._domains[variable], other._domains[variable]
+            domain.value, domain.highest, domain.step = model.value, model.highest, model.step
+            domain.first_interval, domain.intervals = model.first_interval, model.intervals
+            self.note_moved(positive(variable))
+        for index in range(other._interval_count):
+            self._intervals[index].low = other._intervals[index].low
+            self._intervals[index].high = other._intervals[index].high
 
     @exposed
     def share_intervals(self, variable: int, other: int) -> None:
@@ -165,3 +183,27 @@ class IntegerValues:
                 value: Long = values[index] if index < len(values) else 0
                 self.set_value(positive(stale * VALUES_A_PAGE + index), value)
         self._pages = pages
+
+
+@exposed
+def changed_values(
+    pages: Pages, older: Pages, names: list[str], offsets: list[int]
+) -> dict[str, int]:
+    """Return by name the values that differ from older ones, each plus its offset.
+
+    The lists start with integer 1. Pages that the two share are not read.
+    """
+    changes: dict[str, int] = {}
+    for page in range(max(len(pages), len(older))):
+        values: tuple[int, ...] = pages[page] if page < len(pages) else ()
+        others: tuple[int, ...] = older[page] if page < len(older) else ()
+        for index in range(0 if values is others else VALUES_A_PAGE):
+            value: Big = values[index] if index < len(values) else 0
+            new: Long = value
+            old: Long = others[index] if index < len(others) else 0
+            if new != old:
+                offset: Big = offsets[page * VALUES_A_PAGE + index - 1]
+                changes[names[page * VALUES_A_PAGE + index - 1]] = (
+                    value + offset if offset else value
+                )
+    return changes

@@ -13,7 +13,7 @@ from inc2sat._front.solvers import MAX_VARS, BaseSolver
 from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar
-from inc2sat._problem.results import Names
+from inc2sat._problem.names import Names
 
 
 def booleans_and_rules(
@@ -32,4 +32,4 @@ def booleans_and_rules(
         )
     clauses = map(tuple, map(batch.clause, range(batch.count)))
     rules: list[Rule] = [ClauseRule(owner, booleans, clause) for clause in clauses]
-    return dict(zip(names, booleans, strict=True)), rules
+    return Names(booleans), rules

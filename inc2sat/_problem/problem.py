@@ -33,7 +33,6 @@ from inc2sat._problem.explain.cores import Question
 from inc2sat._problem.explain.explanation import RuleExplanation
 from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
-from inc2sat._problem.language.nodes import variables_of
 from inc2sat._problem.language.rules import Rule, Version, as_rule
 from inc2sat._problem.language.sums import Integer, Sum
 from inc2sat._problem.language.variables import BoolVar, IntVar, Values
@@ -46,11 +45,12 @@ from inc2sat._problem.language.wishes import (
     of_costs,
     of_sum,
 )
+from inc2sat._problem.names import Names, variables_in
 from inc2sat._problem.queries.optimisation import Best
-from inc2sat._problem.results import Names, Result, look_up
+from inc2sat._problem.results import Result
 from inc2sat._problem.session import Session
 from inc2sat._problem.smt.building import lowest
-from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.solution import Solution, solution_of
 
 Costs = Mapping[Any, SupportsIndex]
 _Self = TypeVar("_Self", bound="Problem")
@@ -119,7 +119,7 @@ class Problem:
 
     def __getitem__(self, name: str) -> Boolean | Integer:
         """Return the variable of this name."""
-        return look_up(self._session.state.names, name)
+        return self._session.state.names.look_up(name)
 
     def __contains__(self, name: object) -> bool:
         return name in self._session.state.names
@@ -135,7 +135,9 @@ class Problem:
         _check_name(name)
         session = self._session
         boolean: Boolean = session.call(
-            session.state.declare, name, lambda index: Boolean(self, BoolVar(name, index))
+            session.state.declare,
+            name,
+            lambda index, serial: Boolean(self, BoolVar(name, index, serial)),
         )
         return boolean
 
@@ -160,9 +162,30 @@ class Problem:
         ):
             _warn_of_two_values(name, allowed)
         integer: Integer = session.call(
-            session.state.declare, name, lambda index: Integer(self, IntVar(name, index, allowed))
+            session.state.declare,
+            name,
+            lambda index, serial: Integer(self, IntVar(name, index, allowed, serial)),
         )
         return integer
+
+    def remove(self, variable: Boolean | Integer | str) -> None:
+        """Take a variable out, given itself or its name, and free the name.
+
+        While a rule in force mentions it, that raises `ValueError` and names the rule. A later
+        `pop` does not bring it back. Conditions that mention it are refused from then on, even if a
+        new variable takes its name, but earlier results and explanations keep it.
+
+        The first call reads all the rules once. After that, a call takes constant time on average.
+
+        >>> problem = Problem()
+        >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
+        >>> rule = problem.require(cut + 4 <= weld)
+        >>> problem.retract(rule)
+        >>> problem.remove(cut)
+        >>> list(problem)
+        ['weld']
+        """
+        self._session.call(self._session.state.undeclare, variable)
 
     def require(self, condition: Condition, label: str | None = None) -> Rule:
         """Add a rule, which explanations will call by its label. `solve` tells if all can hold.
@@ -240,9 +263,10 @@ class Problem:
         need not be the least that could move.
         """
         session, assumed = self._session, self._parse(assume)
-        solution, version = session.call(session.solve, assumed)
-        answer = solution or partial(self._explanation, version, assumed)
-        return Result(self, session.state.names, answer)
+        with session.lock:  # so that the variables are still those of the solution
+            solution, version = session.call(session.solve, assumed)
+            answer = solution or partial(self._explanation, version, assumed)
+            return Result(self, session.state.names, answer)
 
     def why(self, condition: Condition, assume: Wishes = ()) -> RuleExplanation | None:
         """Return why a condition holds in every solution, or None if it does not.
@@ -264,7 +288,7 @@ class Problem:
         return self._explanation(version, assumed, condition if is_met else None)
 
     def _goal(self, goal: Sum | str) -> Sum:
-        found = goal if type(goal) is Sum else look_up(self._session.state.names, goal)
+        found = goal if type(goal) is Sum else self._session.state.names.look_up(goal)
         if isinstance(found, Boolean):
             raise InvalidTypeError(
                 f"{in_quotes(found.name)} is a Boolean: forced() tells if it is settled"
@@ -369,14 +393,15 @@ class Problem:
                 raise _CallbackError(error) from None
 
         best = Best(None if on_solution is None else report)
-        try:
-            version = session.call(session.minimise, assumed, goal, best)
-        except _CallbackError as carrier:
-            raise carrier.args[0] from carrier.args[0].__cause__
-        if best.solution is None:
+        with session.lock:
+            try:
+                version = session.call(session.minimise, assumed, goal, best)
+            except _CallbackError as carrier:
+                raise carrier.args[0] from carrier.args[0].__cause__
+            if best.solution is not None:
+                return result(best.solution, int(best.value), version is not None)
             assert version
             return Result(self, session.state.names, partial(self._explanation, version, assumed))
-        return result(best.solution, int(best.value), version is not None)
 
     def relax(
         self,
@@ -426,12 +451,13 @@ class Problem:
         if isinstance(over, str | Boolean | Integer):
             over = [over]
         keys = list(self) if over is None else as_items(over, "some variables or names")
-        variables = list({look_up(session.state.names, key)._variable: None for key in keys})
+        variables = list({session.state.names.look_up(key)._variable: None for key in keys})
         solution_at, check = session.call(session.solutions, assumed, variables)
 
         def result_at(position: int) -> Result | None:
-            solution = solution_at(position)
-            return None if solution is None else Result(self, session.state.names, solution)
+            with session.lock:
+                solution = solution_at(position)
+                return None if solution is None else Result(self, session.state.names, solution)
 
         return Stream(result_at, check)
 
@@ -451,8 +477,9 @@ class Problem:
         [0, 1, 2]
         """
         session, assumed = self._session, self._parse(assume)
-        found = session.call(session.sample, assumed, as_sample_size(count), as_random(seed))
-        return [Result(self, session.state.names, each) for each in found]
+        with session.lock:
+            found = session.call(session.sample, assumed, as_sample_size(count), as_random(seed))
+            return [Result(self, session.state.names, each) for each in found]
 
     def to_cp_sat(self) -> tuple[Any, dict[str, Any]]:
         """Return the rules in force as a new `CpModel`, and a dict from names to its variables.
@@ -511,10 +538,11 @@ class Problem:
 
         The copy has variables of its own, which `copy[name]` gives. It takes linear time.
         """
-        contents, solution = self._session.call(self._session.contents)
+        contents, is_solution = self._session.call(self._session.contents)
         twin = new_object(type(self))
         names = twin._named(contents)
-        variables = list(names.values())
+        variables = list(map(names.get, names.by_index))
+        solution = solution_of(contents.values) if is_solution else None
         rules = [rule._copied(twin, variables) for rule in contents.rules]
         twin._session.state.start_from(names, rules, contents.level, solution)
         twin._session.encode()
@@ -528,12 +556,14 @@ class Problem:
         return *as_call(_unpickled, key_of(type(self)), self._data()), self.__getstate__() or None
 
     def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
+        variables = list(item._terms if isinstance(item, Sum) else variables_in(item))
+        self._session.state.check_present(variables)
         if isinstance(item, Boolean | Integer):
             return getitem, (self, exact(item.name))
         if isinstance(item, Sum):
             terms = [(self[each.name], factor) for each, factor in item._terms.items()]
             return as_call(_unpickled_sum, self, terms, item._constant)
-        used = [self[variable.name] for variable in variables_of(item._node)]
+        used = [self[variable.name] for variable in variables]
         return as_call(_unpickled_condition, self, used, storage.condition_data(item))
 
     def __getstate__(self) -> dict[str, Any]:
@@ -615,10 +645,10 @@ class Problem:
         self._session = Session(
             contents.searches, contents.time_limit, lambda each: values.get(each, lowest(each))
         )
-        return {
-            each.name: Boolean(self, each) if isinstance(each, BoolVar) else Integer(self, each)
+        return Names(
+            Boolean(self, each) if isinstance(each, BoolVar) else Integer(self, each)
             for each in values
-        }
+        )
 
     def _load(self, data: object, name: str) -> None:
         contents = storage.from_data(data, self, name)

@@ -3,29 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from itertools import islice
 from typing import overload
 
 from inc2sat._base.errors import InvalidTypeError, UnknownNameError, UnsatisfiableError, shown
 from inc2sat._base.text import in_quotes
+from inc2sat._difference.values import changed_values
 from inc2sat._problem.explain.explanation import RuleExplanation
-from inc2sat._problem.language.conditions import Boolean, Condition, check_owner
+from inc2sat._problem.language.conditions import Condition, check_owner
 from inc2sat._problem.language.nodes import evaluate
-from inc2sat._problem.language.sums import Integer, Sum
+from inc2sat._problem.language.sums import Sum
 from inc2sat._problem.language.variables import Variable, total
+from inc2sat._problem.names import Named, Names, name_in, unknown_name
 from inc2sat._problem.smt.solution import Solution
-
-Names = dict[str, Boolean | Integer]
-
-
-def look_up(names: Names, key: object) -> Boolean | Integer:
-    """Return a problem's variable, given itself or its name."""
-    if not isinstance(key, str | Boolean | Integer):
-        raise InvalidTypeError(f"expected a variable or its name, not {shown(key)}")
-    name = key if isinstance(key, str) else key.name
-    if name not in names or not (isinstance(key, str) or names[name] is key):
-        raise UnknownNameError(f"{in_quotes(name)} is not a variable of this problem")
-    return names[name]
 
 
 class Result:
@@ -45,7 +34,7 @@ class Result:
     ) -> None:
         self._owner = owner
         self._names = names
-        self._known = len(names)  # later variables are no part of this result
+        self._time = names.time  # it has the variables that there were then
         self._answer: Solution | RuleExplanation | Callable[[], RuleExplanation] = answer
         self._optimal = optimal
         self._objective = objective
@@ -83,8 +72,8 @@ class Result:
     def __getitem__(self, key: Condition | Sum | str) -> int:
         """Return the value of a variable, given itself or its name, or of any sum or condition."""
         self._solution()
-        if not isinstance(key, Condition | Sum) or isinstance(key, Boolean | Integer):
-            return self._value(look_up(self._names, key)._variable)
+        if not isinstance(key, Condition | Sum) or isinstance(key, Named):
+            return self._value(self._variable(key))
         check_owner(key, self._owner)
         if isinstance(key, Condition):
             return evaluate(key._node, self._value)
@@ -93,15 +82,61 @@ class Result:
     def as_dict(self) -> dict[str, int]:
         """Return every variable's value by name."""
         value = self._solution().value
-        variables = list(islice(self._names.items(), self._known))
-        return {name: value(each._variable) for name, each in variables}
+        return {each.name: value(each) for each in self._names.variables_at(self._time)}
+
+    def changes_since(self, older: Result) -> dict[str, int]:
+        """Return by name this result's values that an older one lacks, or in which it differs.
+
+        If both are from one problem, the call costs the changes between them, plus one pointer for
+        every 64 variables. Otherwise it compares all values by name. A variable that has been
+        removed since is not listed. Both results must have a solution.
+
+        >>> from inc2sat import Problem
+        >>> problem = Problem()
+        >>> cut, weld, pack = (problem.integer(name, range(48)) for name in ("cut", "weld", "pack"))
+        >>> rule = problem.require(cut + 4 <= weld)
+        >>> problem.solve([cut >= 10]).changes_since(problem.solve())
+        {'cut': 10, 'weld': 14}
+        """
+        if not isinstance(older, Result):
+            raise InvalidTypeError(f"expected a Result, as solve() gives, not {shown(older)}")
+        new, names = self._solution(), self._names
+        if not older:
+            raise UnsatisfiableError("the older result has no solution to compare with")
+        if older._names is not names:
+            before = older.as_dict()
+            return {name: now for name, now in self.as_dict().items() if before.get(name) != now}
+        old = older._solution()
+        changes = changed_values(new.pages, old.pages, names.by_index, names.lows)
+        for name in [
+            *(changes.keys() & names.removed.keys()),
+            *(each.name for each in new.differences_beside_pages(old)),
+            *names.changed_between(older._time, self._time),
+        ]:
+            mine, theirs = names.find(name, self._time), names.find(name, older._time)
+            if mine and (not theirs or new.value(mine) != old.value(theirs)):
+                changes[name] = new.value(mine)
+            else:
+                changes.pop(name, None)
+        return changes
 
     def _solution(self) -> Solution:
         if not isinstance(self._answer, Solution):
             raise UnsatisfiableError("there is no solution; the result's explanation says why")
         return self._answer
 
+    def _variable(self, key: object) -> Variable:
+        name = name_in(key)
+        if isinstance(key, Named):
+            found = key._variable if key._owner is self._owner else None
+        else:
+            found = self._names.find(name, self._time) or self._names.find(name, self._names.time)
+        if found is None:
+            raise unknown_name(name)
+        return found
+
     def _value(self, variable: Variable) -> int:
-        if variable.index >= self._known:
-            raise UnknownNameError(f"{in_quotes(variable.name)} was made after this result")
+        if self._names.find(variable.name, self._time) is not variable:
+            when = "made after" if variable.serial >= self._time else "removed before"
+            raise UnknownNameError(f"{in_quotes(variable.name)} was {when} this result")
         return self._solution().value(variable)

@@ -25,6 +25,7 @@ from inc2sat._problem.language.rules import Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import Domains, IntVar, Terms, Variable
 from inc2sat._problem.language.wishes import Objective
+from inc2sat._problem.names import variables_in
 from inc2sat._problem.queries.bounds import bounds, counterexamples, entails, forced, windows
 from inc2sat._problem.queries.optimisation import Best, minimise_losses, minimise_sum
 from inc2sat._problem.queries.preferences import correction_set, grant
@@ -50,7 +51,7 @@ class Session:
         self.domains = Domains()
         self.state = State(searches, self.clock, first_values)
         self._places: tuple[int, list[Rule], dict[Rule, int]] = 0, [], {}  # see `_placed`
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         self._is_active = False
 
     def set_time_limit(self, seconds: object) -> None:
@@ -74,7 +75,7 @@ class Session:
 
     def call(self, action: Callable[..., _Outcome], *arguments: Any) -> _Outcome:
         """Run a method of the session or of its state. Another thread waits for its turn."""
-        with self._lock:
+        with self.lock:
             if self._is_active:
                 raise UsageError("this problem is in the middle of another call")
             try:  # not `finally`, within which Ctrl-C could strike as well
@@ -103,6 +104,7 @@ class Session:
         return state.ask(query, parts), state.version
 
     def _parts(self, conditions: Sequence[Condition]) -> list[Parts]:
+        self.state.check_conditions(conditions)
         searches, clock = self.searches, self.clock
         return [clausify(each, searches, clock, True) for each in conditions]
 
@@ -121,6 +123,8 @@ class Session:
             if (solution := state.solution()) is None:
                 state.solve()
             return solution or state.solution(), state.version
+        if state.has_removed:
+            state.check_conditions(assumed)
         if state.phase is SOLVED:
             found = state.ask(TheoryLoop.ask_if_simple, assumed)
             if found is not UNKNOWN:
@@ -130,6 +134,7 @@ class Session:
 
     def forced(self, assumed: Sequence[Condition]) -> dict[str, int] | None:
         state = self.state
+        state.check_conditions(assumed)
         if state.phase is SOLVED:
             found = state.ask(TheoryLoop.forced_if_simple, assumed)
             if found is not UNKNOWN:
@@ -139,10 +144,12 @@ class Session:
     def entails(
         self, assumed: Sequence[Condition], conclusion: Condition
     ) -> tuple[tuple[bool, bool], Version]:
+        self.state.check_conditions([conclusion])
         opposites = counterexamples(conclusion, self.searches, self.clock)  # it may be refused
         return self._query(partial(entails, opposites=opposites), assumed)
 
     def bounds(self, assumed: Sequence[Condition], terms: Terms) -> Window | None:
+        self.state.check_present(terms)
         return self._query(partial(bounds, terms=terms), assumed)[0]
 
     def windows(self, assumed: Sequence[Condition]) -> dict[str, Window] | None:
@@ -150,6 +157,8 @@ class Session:
 
     def minimise(self, assumed: Sequence[Condition], goal: Objective, best: Best) -> Version | None:
         """Return None if the time limit has cut it short after a first solution."""
+        self.state.check_present(goal.terms)
+        self.state.check_conditions(rule._condition for rule in goal.weights or ())
         if goal.weights is None:
             query = partial(minimise_sum, terms=goal.terms, best=best)
         else:
@@ -188,7 +197,9 @@ class Session:
         """Return what a `Stream` takes. Each step is a call of its own."""
         self._parts(assumed)  # they may be refused
         state = self.state
-        asked_at = state.version.number, len(state.names)
+        state.check_present(variables)
+        names = state.names
+        asked_at = state.version.number, names.time
 
         def loop_at(solution: Solution) -> Smt:
             loop = self._own_loop(assumed, solution.value)
@@ -196,7 +207,7 @@ class Session:
             return loop
 
         def check() -> None:
-            if (state.version.number, len(state.names)) != asked_at:
+            if state.names is not names or (state.version.number, names.time) != asked_at:
                 raise UsageError("the problem changed while its solutions were being enumerated")
 
         def solution_at(position: int) -> Solution | None:
@@ -229,14 +240,18 @@ class Session:
         return cp_sat.to_model(state.solution() is not None)
 
     def hint(self, question: Question) -> Core | None:
-        """Return a core, unless the rules have changed since the question, or are hard."""
-        state = self.state
+        """Return a core, unless the problem has changed since the question, or is hard."""
+        state, conclusion = self.state, question.conclusion
+        for condition in [*question.assumptions, *([] if conclusion is None else [conclusion])]:
+            if state.has_removed and state.names.first_removed(variables_in(condition)):
+                return None
         if state.version.number != question.version.number or state.is_hard():
             return None
         state.solve()
         return state.ask(rule_core, question)
 
     def prefer(self, wishes: Sequence[Condition], targets: list[tuple[IntVar, int]]) -> list[bool]:
+        self.state.check_conditions(wishes)
         if isinstance(solution := self._evaluated(wishes), Solution):
             self.state.adopt(solution)
             return [True] * len(wishes)
@@ -246,15 +261,15 @@ class Session:
 
     # Copying and storing.
 
-    def contents(self) -> tuple[Contents, Solution | None]:
-        """If the time limit leaves no solution, the values are those of the last one."""
+    def contents(self) -> tuple[Contents, bool]:
+        """Also return whether the values are a solution. If not, they are those of the last one."""
         state = self.state
         if state.solution() is None:
             state.within_limit(state.solve)
         value, version = state.warm_start(), state.version
         values = {variable: value(variable) for variable in state.variables()}
         contents = Contents(self.searches, self.clock.limit, version.level, values, version.rules())
-        return contents, state.solution()
+        return contents, state.solution() is not None
 
     def encode(self) -> None:
         self.call(self.state.within_limit, self.state.encode)

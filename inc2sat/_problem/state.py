@@ -28,25 +28,25 @@ moves, and no other module sets the phase. A method first looks up its move and 
 from __future__ import annotations
 
 import math
-from collections import OrderedDict, deque
-from collections.abc import Callable, Sequence
+from collections import OrderedDict
+from collections.abc import Callable, Iterable, Sequence
 from enum import IntEnum
 from itertools import islice, takewhile
 from typing import TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, ScopeError, TimeLimitError, shown
-from inc2sat._base.text import in_quotes
+from inc2sat._base.text import counted, in_quotes
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import HalfReified, Parts
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import Variable
-from inc2sat._problem.results import Names
+from inc2sat._problem.names import Mentions, Names, variables_in
 from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
 from inc2sat._problem.smt.loop import TheoryLoop
-from inc2sat._problem.smt.solution import Solution
+from inc2sat._problem.smt.solution import Solution, solution_of
 
 _Given = TypeVar("_Given")
 _Outcome = TypeVar("_Outcome")
@@ -70,7 +70,7 @@ class Phase(IntEnum):
 
 
 class Event(IntEnum):
-    EXTEND = 0  # a variable is declared, or a scope is opened
+    EXTEND = 0  # a variable is declared or removed, or a scope is opened
     ADD = 1  # a rule is required
     DROP = 2  # rules are retracted or popped
     UNDO = 3  # the same, where a new rule among them may have moved the loop's values
@@ -112,7 +112,8 @@ _NEXT = {  # the same without the illegal moves, so that those raise `KeyError`
 class State:
     def __init__(self, searches: bool, clock: Clock, first_values: WarmStart) -> None:
         # The problem itself.
-        self.names: Names = {}
+        self.names = Names()
+        self.has_removed = False  # whether conditions may mention variables that are gone
         self.version = Version([], number=0, level=0, size=0)  # the rules in force, and the scopes
         self._last: Solution | None = None
         self._solved_version = -1  # the number of the version that `_last` is a solution of
@@ -120,10 +121,13 @@ class State:
         # The cache.
         self.phase = ENCODED
         self._loop = TheoryLoop(searches, clock)
-        self._undeclared: deque[Variable] = deque()  # these two are what a stale loop lacks
+        self._undeclared: OrderedDict[Variable, None] = (
+            OrderedDict()
+        )  # a stale loop lacks these two
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
         self._new_rules = 0  # how many are in force
         self._hard_version = -1  # the last one on which `is_hard` has spent its budget
+        self._mentions = Mentions(self.version.history)
         self._spent_early: float = 0  # edges that `_solve_early` has scanned since the last solve
 
     def start_from(
@@ -150,22 +154,31 @@ class State:
         if not (self._loop.stack.has(rule) or rule in self._unencoded):
             raise InvalidValueError(f"{rule!r} is not in force in this problem")
 
+    def check_present(self, variables: Iterable[Variable]) -> None:
+        if self.has_removed and (gone := self.names.first_removed(variables)):
+            raise InvalidValueError(f"{in_quotes(gone.name)} has been removed from this problem")
+
+    def check_conditions(self, conditions: Iterable[Condition]) -> None:
+        for condition in conditions if self.has_removed else ():
+            self.check_present(variables_in(condition))
+
     def _new_among(self, rules: list[Rule]) -> list[Rule]:
         solved = self._solved_version
         return [rule for rule in rules if rule._born > solved] if self._last else rules
 
     # Adding.
 
-    def declare(self, name: str, make: Callable[[int], _Variable]) -> _Variable:
+    def declare(self, name: str, make: Callable[[int, int], _Variable]) -> _Variable:
+        """The function makes the variable, given its index and its serial."""
         if name in self.names:
             raise InvalidValueError(f"there is already a variable named {in_quotes(name)}")
-        variable = make(len(self.names))
+        variable = make(self.names.next_index(), self.names.time)
         phase, self.phase = _NEXT[EXTEND][self.phase], BUSY
         if self._undeclared:
-            self._undeclared.append(variable._variable)
+            self._undeclared[variable._variable] = None
         else:
             self._loop.declare(variable._variable, lowest(variable._variable))
-        self.names[name] = variable
+        self.names.add(variable)
         self.phase = phase
         return variable
 
@@ -178,6 +191,8 @@ class State:
         self.phase = phase
 
     def require(self, condition: Condition, label: str | None) -> Rule:
+        if self.has_removed:
+            self.check_present(variables_in(condition))
         rule, before = Rule(condition, label, self.version.level), self.phase
         phase, self.phase = _NEXT[ADD][before], BUSY
         if phase is STALE or phase is STALE_DISPLACED or not self._loop.add_if_simple(rule):
@@ -221,6 +236,36 @@ class State:
                 loop.clock.start()  # the earlier rules are hard, which the next question will tell
 
     # Removing.
+
+    def undeclare(self, key: object) -> None:
+        variable, version = self.names.look_up(key)._variable, self.version
+        if self._mentions.history is not version.history:
+            self._mentions = Mentions(version.history)
+        if rules := self._mentions.rules_with(variable, version, self._loop.clock):
+            others = f" and {counted(len(rules) - 1, 'other rule')}" if rules[1:] else ""
+            raise InvalidValueError(
+                f"cannot remove {in_quotes(variable.name)}, which is in the rule "
+                f"{in_quotes(rules[0].label)}{others}: retract its rules first"
+            )
+        if self.names.removals > len(self.names) + version.size + _GARBAGE_ALLOWED:
+            self._forget_removed()
+        phase, self.phase = _NEXT[EXTEND][self.phase], BUSY
+        if variable in self._undeclared:
+            del self._undeclared[variable]
+        else:
+            self._loop.undeclare(variable)
+        self.has_removed = True
+        self.names.remove(variable)
+        self.phase = phase
+
+    def _forget_removed(self) -> None:
+        """Free the indexes of the removed variables. Then nothing may hold a value under those."""
+        self.phase = BUSY
+        if last := self._last:
+            self._last = solution_of({each: last.value(each) for each in self.variables()})
+        self.names = Names(self.names.values())
+        self.rebuild()
+        self.within_limit(self.encode)
 
     def retract(self, rule: Rule) -> None:
         self.check_in_force(rule)
@@ -281,10 +326,10 @@ class State:
 
     def _encode(self) -> None:
         loop, value = self._loop, self.warm_start()
-        for _ in range(len(self._undeclared)):
+        while self._undeclared:
             loop.clock.step()
-            loop.declare(self._undeclared[0], value(self._undeclared[0]))
-            self._undeclared.popleft()
+            variable = self._undeclared.popitem(last=False)[0]
+            loop.declare(variable, value(variable))
         while self._unencoded:
             loop.clock.step()
             first = next(iter(self._unencoded))
@@ -394,7 +439,8 @@ class State:
         self._hard_version = -1
         if not (is_trusted and last and loop.has_found(last)):
             self._loop, rules = TheoryLoop(loop.searches, loop.clock), version.rules()
-            self._undeclared, self._unencoded = deque(self.variables()), OrderedDict.fromkeys(rules)
+            self._undeclared = OrderedDict.fromkeys(self.variables())
+            self._unencoded = OrderedDict.fromkeys(rules)
             self._new_rules = len(self._new_among(rules))
             return phase
         if self._new_rules:

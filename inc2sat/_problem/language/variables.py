@@ -8,6 +8,7 @@ from functools import cached_property
 from itertools import accumulate
 from operator import is_
 from typing import NamedTuple, SupportsIndex
+from weakref import WeakValueDictionary
 
 from inc2sat._base.errors import InvalidValueError
 from inc2sat._base.intake import as_runs
@@ -37,7 +38,7 @@ class Domains:
     """
 
     def __init__(self) -> None:
-        self._distinct: dict[tuple[tuple[int, int], ...], Intervals] = {}
+        self._distinct = WeakValueDictionary[tuple[tuple[int, int], ...], Intervals]()
         self._recent: list[tuple[tuple[object, ...], Intervals]] = []  # as they were given
 
     def of(self, values: Values) -> range | Intervals:
@@ -76,9 +77,10 @@ _NO_INTERVALS = Intervals(())
 class BoolVar:
     """A Boolean."""
 
-    def __init__(self, name: str, index: int) -> None:
+    def __init__(self, name: str, index: int, serial: int | None = None) -> None:
         self.name = name
-        self.index = index  # how many variables the problem had before it
+        self.index = index  # which a later variable may take over, once this one has been removed
+        self.serial = index if serial is None else serial  # greater than those of older variables
 
     @cached_property
     def literals(self) -> tuple[Literal, Literal]:
@@ -95,11 +97,14 @@ class IntVar:
     the value of that rank.
     """
 
-    def __init__(self, name: str, index: int, values: range | Intervals) -> None:
+    def __init__(
+        self, name: str, index: int, values: range | Intervals, serial: int | None = None
+    ) -> None:
         if not values:
             raise InvalidValueError(f"the integer {in_quotes(name)} needs at least one value")
         self.name = name
-        self.index = index
+        self.index = index  # these two are as for a Boolean
+        self.serial = index if serial is None else serial
         if isinstance(values, range):
             self.low, self.high = sorted((values[0], values[-1]))
             self.step = abs(values.step) if self.high > self.low else 1

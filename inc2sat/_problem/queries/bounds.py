@@ -43,7 +43,7 @@ def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
         fixed: dict[Variable, int] = dict(_forced_booleans(smt).items())
         pairs = zip(smt.integers(), _exact_windows(smt), strict=True)
         fixed |= {integer: low for integer, (low, high) in pairs if low == high}
-    return {each.name: fixed[each] for each in sorted(fixed, key=lambda each: each.index)}
+    return {each.name: fixed[each] for each in sorted(fixed, key=lambda each: each.serial)}
 
 
 def _exact_windows(smt: Smt) -> list[Window]:

@@ -115,7 +115,7 @@ class _Sampler:
         self._smt = smt
         self._rng = rng
         self._rounds_left = 0
-        self._variables = sorted(smt.variables(), key=lambda each: each.index)
+        self._variables = sorted(smt.variables(), key=lambda each: each.serial)
         self._sides = {
             each: (having(smt, each, False), having(smt, each, True))
             for each in self._variables

@@ -67,8 +67,15 @@ class TheoryLoop(Smt):
         else:
             self._translator.declare(variable, value)
 
+    def undeclare(self, variable: Variable) -> None:
+        """No rule may mention it. The solvers keep it, but no query sees it any more."""
+        if isinstance(variable, IntVar):
+            self._theory.integers.remove(variable)
+        else:
+            self._translator.undeclare(variable)
+
     def variables(self) -> list[Variable]:
-        return [*self._translator.numbers, *self._theory.integers.integers]
+        return [*self._translator.booleans, *self._theory.integers.integers]
 
     def add(self, rule: Rule, parts: Parts) -> None:
         self._forget_verdict()
@@ -187,7 +194,7 @@ class TheoryLoop(Smt):
 
     def budget(self) -> float:
         """Return the rounds after which a question counts as hard."""
-        integers = len(self._theory.integers.integers)
+        integers = len(self._theory.integers)
         return ROUND_BUDGET * (1 + integers / _INTEGERS_A_BUDGET) if self.searches else math.inf
 
     def work(self) -> tuple[int, int]:
@@ -402,10 +409,10 @@ class TheoryLoop(Smt):
                 return values_in(known), ()
             if (possible := self._backbone(pinned)) is not UNKNOWN:
                 return values_in(known), values_in(set(possible or ()))
-        return values_in(set(self._solver.propagate())), self._translator.numbers
+        return values_in(set(self._solver.propagate())), self._translator.booleans
 
     def forced_if_simple(self, assumed: Sequence[Condition]) -> dict[str, int] | Unknown | None:
-        if self._theory.integers.integers or not all(given := [x._literal for x in assumed]):
+        if self._theory.integers or not all(given := [x._literal for x in assumed]):
             return UNKNOWN
         found = self._backbone(list(map(self._translator.renumbered.get, given, given)))
         return found if found is None or found is UNKNOWN else self._translator.named(found)
@@ -437,7 +444,7 @@ class TheoryLoop(Smt):
         return self._theory.integers.integers
 
     def integer_names(self) -> Sequence[str]:
-        return self._theory.integers.names
+        return self._theory.integers.columns().names
 
     def value(self, integer: IntVar) -> int:
         return self._theory.value(integer)

@@ -9,13 +9,23 @@ from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Variable
 
 
+class Numbering(dict[BoolVar, int]):
+    """The solver variable of each Boolean. It only grows, so solutions can share it."""
+
+    def __init__(self) -> None:
+        self.booleans: dict[int, BoolVar] = {}  # the other way round
+
+    def add(self, boolean: BoolVar, number: int) -> None:
+        self[boolean], self.booleans[number] = number, boolean
+
+
 class Solution:
     __slots__ = ("model", "numbers", "pages", "wide")
 
     def __init__(
-        self, numbers: Mapping[BoolVar, int], model: Snapshot, pages: Pages, wide: dict[IntVar, int]
+        self, numbers: Numbering, model: Snapshot, pages: Pages, wide: dict[IntVar, int]
     ) -> None:
-        self.numbers = numbers  # the Booleans' solver variables
+        self.numbers = numbers
         self.model = model
         self.pages = pages  # the graph's values
         self.wide = wide  # the values of the integers that are too wide for the graph
@@ -37,9 +47,22 @@ class Solution:
         """Return the solver variables in which it differs from a standing solution."""
         return [*map(abs, self.model._changes), *self.model._differences(standing.model)]
 
+    def differences_beside_pages(self, other: Solution) -> list[Variable]:
+        """Return the Booleans and the wide integers in which two solutions may differ."""
+        found: list[Variable] = [] if self.wide is other.wide else [*self.wide, *other.wide]
+        if self.numbers is not other.numbers:
+            found += [*self.numbers, *other.numbers]
+        elif self.model is not other.model:
+            flips = map(abs, self.model.changes_since(other.model))
+            found += filter(None, map(self.numbers.booleans.get, flips))
+        return found
+
 
 def solution_of(values: Mapping[Variable, int]) -> Solution:
-    numbers = {each: each.index + 1 for each in values if isinstance(each, BoolVar)}
+    numbers = Numbering()
+    for variable in values:
+        if isinstance(variable, BoolVar):
+            numbers.add(variable, variable.index + 1)
     integers = [each for each in values if isinstance(each, IntVar)]
     row = [0] * (1 + max((each.vertex for each in integers), default=0))
     for each in integers:

@@ -12,6 +12,8 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain
+from operator import attrgetter
+from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
@@ -26,22 +28,43 @@ from inc2sat._problem.smt.solution import is_satisfied
 _EXACT_TRIES = 4
 
 
+class _Columns(NamedTuple):
+    integers: list[IntVar]
+    names: list[str]
+    vertices: list[int]
+    lows: list[int]
+
+
 class IntegerColumns:
-    """Some integers, column by column, as the graph takes them."""
+    """Some integers, column by column, as the graph takes them.
+
+    The columns are made when they are first read after a change, which its reader can afford.
+    """
 
     def __init__(self, *integers: IntVar) -> None:
-        self.integers: list[IntVar] = []
-        self.names: list[str] = []
-        self.vertices: list[int] = []
-        self.lows: list[int] = []
-        for integer in integers:
-            self.add(integer)
+        self._members = dict.fromkeys(integers)
+        self._columns: _Columns | None = None
+
+    def __len__(self) -> int:
+        return len(self._members)
 
     def add(self, integer: IntVar) -> None:
-        self.integers.append(integer)
-        self.names.append(integer.name)
-        self.vertices.append(integer.vertex)
-        self.lows.append(integer.low)
+        self._members[integer] = self._columns = None
+
+    def remove(self, integer: IntVar) -> None:
+        self._columns = None
+        del self._members[integer]
+
+    def columns(self) -> _Columns:
+        if self._columns is None:
+            integers = list(self._members)
+            fields = (list(map(attrgetter(each), integers)) for each in ("name", "vertex", "low"))
+            self._columns = _Columns(integers, *fields)
+        return self._columns
+
+    @property
+    def integers(self) -> list[IntVar]:
+        return self.columns().integers
 
 
 class TheorySolver:
@@ -51,7 +74,7 @@ class TheorySolver:
         self._is_wide_shared = False  # whether a solution holds that dictionary
         self.integers = IntegerColumns()
         self.has_wide = False
-        self._first_with: dict[int, int] = {}  # a vertex, by the `id` of its intervals
+        self._first_with: dict[int, IntVar] = {}  # by the `id` of its intervals
         self.orders: dict[IntVar, OrderEncoding] = {}
         self.owners: dict[int, Owner] = {}  # by solver variable
         self.conditional: dict[int, Owner] = {}  # by constraint
@@ -63,7 +86,7 @@ class TheorySolver:
         self.integers.add(integer)
         if integer.vertex:
             low, vertex = integer.low, integer.vertex
-            like = self._first_with.setdefault(id(integer.intervals), vertex)
+            like = self._first_with.setdefault(id(integer.intervals), integer).vertex
             own = integer.intervals if like == vertex else ()
             intervals = [(start - low, end - low) for start, end in own]
             self.graph.declare(vertex, integer.high - low, integer.step, intervals, value - low)
@@ -328,7 +351,7 @@ def descend(theory: TheorySolver, terms: Terms) -> bool:
 
 def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window]:
     """Return the windows under the constraints that are active now."""
-    found = theory.graph.windows(integers.vertices, integers.lows)
+    found = theory.graph.windows(integers.columns().vertices, integers.columns().lows)
     for index, integer in enumerate(integers.integers if theory.has_wide else ()):
         if not integer.vertex:
             order = theory.orders.get(integer)
@@ -339,7 +362,7 @@ def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window
 
 def outer_windows(theory: TheorySolver, forced: Container[int]) -> list[Window]:
     """Return the windows under just the forced literals."""
-    integers = theory.integers
+    integers = theory.integers.columns()
     theory.loosen(forced)
     found = theory.graph.windows(integers.vertices, integers.lows)
     theory.follow_again()

@@ -19,7 +19,7 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, Literal
 from inc2sat._problem.smt.machines import Machine, Machines
 from inc2sat._problem.smt.owners import ActivationLiteral, OrderEncoding
 from inc2sat._problem.smt.sat import SatSolver
-from inc2sat._problem.smt.solution import Solution, is_satisfied
+from inc2sat._problem.smt.solution import Numbering, Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver
 
 _Helpers = dict[object, int]
@@ -59,7 +59,8 @@ class Translator:
         self._clock = clock
         self._solver = solver
         self._theory = theory
-        self.numbers: dict[BoolVar, int] = {}
+        self.numbers = Numbering()
+        self.booleans: dict[BoolVar, None] = {}  # those of `numbers` that have not been removed
         self.renumbered: dict[int, int] = {}  # the literals of simple conditions that differ here
         self._settings: dict[int, tuple[str, bool]] = {}  # by literal, once `named` needs them
         self._scopes = [_Scope(0, 0)]
@@ -70,11 +71,15 @@ class Translator:
         self._marked_pairs = 0
 
     def declare(self, boolean: BoolVar, value: int) -> None:
-        self.numbers[boolean] = number = self._solver.new_variable()
+        self.numbers.add(boolean, number := self._solver.new_variable())
+        self.booleans[boolean] = None
         if number != (literal := boolean.index + 1):
             self.renumbered[literal], self.renumbered[-literal] = number, -number
         if value:
             self._solver.flip([number])
+
+    def undeclare(self, boolean: BoolVar) -> None:
+        del self.booleans[boolean]
 
     def push(self) -> None:
         self._scopes.append(_Scope(len(self._made), len(self.machines.made)))

@@ -1,0 +1,151 @@
+"""A problem's variables by name, now and at earlier times, and the rules that mention them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from inc2sat._base.clock import Clock
+from inc2sat._base.errors import InvalidTypeError, UnknownNameError, shown
+from inc2sat._base.text import in_quotes
+from inc2sat._problem.language.conditions import Boolean, Condition
+from inc2sat._problem.language.nodes import variables_of
+from inc2sat._problem.language.rules import ClauseRule, Rule, Version
+from inc2sat._problem.language.sums import Integer
+from inc2sat._problem.language.variables import IntVar, Variable
+
+Named = Boolean | Integer
+
+
+class Names(dict[str, Named]):
+    """The variables that a problem has, oldest first.
+
+    Its `time` counts the variables that have been added or removed, and a variable's `serial` is
+    the time just before it was added. A result keeps the table and its own time, and so can tell
+    which variables there were, however they change later.
+
+    For that, a table remembers its removed variables, and never gives out an index twice. Once they
+    are many, a new table takes over, which reuses their indexes. Only results keep the old one.
+    """
+
+    def __init__(self, variables: Iterable[Named] = ()) -> None:
+        super().__init__((each.name, each) for each in variables)
+        indexed = {each._variable.index: each._variable for each in self.values()}
+        slots = [indexed.get(index) for index in range(1 + max(indexed, default=-1))]
+        self.by_index = ["" if each is None else each.name for each in slots]
+        self.lows = [each.low if isinstance(each, IntVar) else 0 for each in slots]  # by index
+        self._free = [index for index, each in enumerate(slots) if each is None][::-1]
+        self.time = self._start = 1 + max((each.serial for each in indexed.values()), default=-1)
+        self._log: list[str] = []  # the names that were added or removed since the start
+        self.removed: dict[str, list[tuple[Variable, int]]] = {}  # each with the time just before
+        self.removals = 0
+
+    # Changing. Only the last statement of a change counts, so Ctrl-C cannot leave half of one.
+
+    def next_index(self) -> int:
+        return self._free[-1] if self._free else len(self.by_index)
+
+    def add(self, named: Named) -> None:
+        """Take a variable that has the next index, and the present time as its serial."""
+        variable = named._variable
+        index, low = variable.index, variable.low if isinstance(variable, IntVar) else 0
+        self.lows[index : index + 1] = [low]
+        self.by_index[index : index + 1] = [variable.name]
+        del self._free[-1:]
+        self._note(variable.name)
+        self[variable.name] = named
+
+    def remove(self, variable: Variable) -> None:
+        self.removed.setdefault(variable.name, []).append((variable, self.time))
+        self.removals += 1
+        self._note(variable.name)
+        del self[variable.name]
+
+    def _note(self, name: str) -> None:
+        self._log[self.time - self._start :] = [name]
+        self.time += 1
+
+    # The present.
+
+    def look_up(self, key: object) -> Named:
+        """Return a variable, given itself or its name."""
+        name = name_in(key)
+        if name not in self or not (isinstance(key, str) or self[name] is key):
+            raise unknown_name(name)
+        return self[name]
+
+    def first_removed(self, variables: Iterable[Variable]) -> Variable | None:
+        """Return the first of some variables of this problem that it no longer has."""
+        for variable in variables:
+            if (named := self.get(variable.name)) is None or named._variable is not variable:
+                return variable
+        return None
+
+    # The past. Another thread may be changing the table meanwhile.
+
+    def find(self, name: str, time: int) -> Variable | None:
+        """Return the variable that had a name at some time."""
+        if (named := self.get(name)) is not None and named._variable.serial < time:
+            return named._variable
+        for variable, end in reversed(self.removed.get(name, ())):
+            if variable.serial < time:
+                return variable if time <= end else None
+        return None
+
+    def variables_at(self, time: int) -> list[Variable]:
+        """Return the variables that there were at some time, oldest first."""
+        variables = [each._variable for each in list(self.values())]
+        if time == self.time:
+            return variables
+        for entries in list(self.removed.values()):
+            variables += [variable for variable, end in entries if time <= end]
+        by_serial = {each.serial: each for each in variables if each.serial < time}
+        return [by_serial[serial] for serial in sorted(by_serial)]
+
+    def changed_between(self, one: int, other: int) -> list[str]:
+        """Return the names that were added or removed between two times."""
+        return self._log[min(one, other) - self._start : max(one, other) - self._start]
+
+
+def name_in(key: object) -> str:
+    if not isinstance(key, str | Named):
+        raise InvalidTypeError(f"expected a variable or its name, not {shown(key)}")
+    return key if isinstance(key, str) else key.name
+
+
+def unknown_name(name: str) -> UnknownNameError:
+    return UnknownNameError(f"{in_quotes(name)} is not a variable of this problem")
+
+
+def variables_in(condition: Condition) -> Iterable[Variable]:
+    """Return the variables of a condition, without making the nodes of a bound or a precedence."""
+    if condition._difference and not isinstance(words := condition._words, str):
+        return *words[0], *words[3]
+    return variables_of(condition._node)
+
+
+class Mentions:
+    """The rules that mention each variable.
+
+    It is a cache that reads the rules only when it is asked, so that `require` pays nothing for it.
+    """
+
+    def __init__(self, history: list[Rule]) -> None:
+        self.history = history  # the list of rules that versions share
+        self._read = 0
+        self._rules: dict[Variable, list[Rule]] = {}
+
+    def rules_with(self, variable: Variable, version: Version, clock: Clock) -> list[Rule]:
+        """Return those in force in a version that has this history, oldest first."""
+        for rule in self.history[self._read :]:
+            clock.step()
+            for each in _variables_of_rule(rule):
+                self._rules.setdefault(each, []).append(rule)
+            self._read += 1
+        rules = dict.fromkeys(self._rules.get(variable, ()))
+        return [rule for rule in rules if rule._born <= version.number < rule._died]
+
+
+def _variables_of_rule(rule: Rule) -> Iterable[Variable]:
+    if isinstance(rule, ClauseRule):
+        return [rule._booleans[abs(number) - 1]._variable for number in rule._numbers]
+    return variables_in(rule._condition)

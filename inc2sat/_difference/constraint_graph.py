@@ -402,10 +402,6 @@ class NarrowingWindows:
         _push_if_possible(self._pushing, positive(variable), value)
         _push_if_possible(self._pulling, negate(positive(variable)), -value)
 
-    @exposed
-    def scanned(self) -> Long:
-        return self._pushing.scanned + self._pulling.scanned
-
 
 @may_raise
 def _push_if_possible(relaxation: Relaxation, literal: int, value: Long) -> None:

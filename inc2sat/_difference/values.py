@@ -89,9 +89,12 @@ class IntegerValues:
         self._reserve(other.count, other._interval_count)
         self._interval_count, self.has_holes = other._interval_count, other.has_holes
         for variable in range(other.count + 1):
-            domain, model = self._domains[variable], other._domains[variable]
-            domain.value, domain.highest, domain.step = model.value, model.highest, model.step
-            domain.first_interval, domain.intervals = model.first_interval, model.intervals
+            domain = self._domains[variable]
+            domain.value = other._domains[variable].value
+            domain.highest = other._domains[variable].highest
+            domain.step = other._domains[variable].step
+            domain.first_interval = other._domains[variable].first_interval
+            domain.intervals = other._domains[variable].intervals
             self.note_moved(positive(variable))
         for index in range(other._interval_count):
             self._intervals[index].low = other._intervals[index].low

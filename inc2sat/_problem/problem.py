@@ -467,8 +467,8 @@ class Problem:
         """Return so many varied solutions, or an empty list if there is none.
 
         Every solution has a chance, but not an equal one, and one may come more than once. The same
-        seed gives the same list. Each costs a solve for each Boolean, and a few for each integer.
-        Along a chain of precedences, each of those can take a pass.
+        seed gives the same list. Each costs a solve for each Boolean, and for each integer in a
+        rule that leaves a choice. Other integers cost a few passes in all.
 
         >>> problem = Problem()
         >>> cut, weld = problem.integer("cut", range(48)), problem.integer("weld", range(48))
@@ -507,8 +507,9 @@ class Problem:
     def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.
 
-        It returns the wishes that could not hold, and costs one solve for each wish. It adds no
-        rule, so later changes may move the solution again.
+        It returns the wishes that could not hold. It adds no rule, so later changes may move the
+        solution again. It costs up to a solve for each wish, but only a few passes in all if the
+        wishes that fail are bounds which a delay along precedences rules out.
 
         Given an earlier `Result`, it keeps each variable's value if it can, in the order in which
         they were made. An integer that has to move then comes as near as it can.
@@ -520,13 +521,12 @@ class Problem:
         >>> problem.prefer(plan), problem.solve().as_dict()
         ([weld == 20], {'cut': 10, 'weld': 25})
         """
-        targets = []
+        values = None
         if isinstance(wishes, Result):
             wishes = {name: value for name, value in wishes.as_dict().items() if name in self}
-            variables = ((self[name]._variable, value) for name, value in wishes.items())
-            targets = [(each, value) for each, value in variables if isinstance(each, IntVar)]
+            values = {self[name]._variable: value for name, value in wishes.items()}
         session, conditions = self._session, self._parse(wishes)
-        granted = session.call(session.prefer, conditions, targets)
+        granted = session.call(session.prefer, conditions, values)
         return ConditionList(
             each for each, is_met in zip(conditions, granted, strict=True) if not is_met
         )

@@ -23,12 +23,12 @@ from inc2sat._problem.explain.cores import Core, Question, rule_core
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
-from inc2sat._problem.language.variables import Domains, IntVar, Terms, Variable
+from inc2sat._problem.language.variables import Domains, Terms, Variable
 from inc2sat._problem.language.wishes import Objective
 from inc2sat._problem.names import variables_in
 from inc2sat._problem.queries.bounds import bounds, counterexamples, entails, forced, windows
 from inc2sat._problem.queries.optimisation import Best, minimise_losses, minimise_sum
-from inc2sat._problem.queries.preferences import correction_set, grant
+from inc2sat._problem.queries.preferences import correction_set, grant, keep_values
 from inc2sat._problem.queries.solutions import Enumeration, given_values, sample_solutions
 from inc2sat._problem.smt.building import WarmStart, build, lowest
 from inc2sat._problem.smt.interface import Smt, Window
@@ -226,6 +226,7 @@ class Session:
 
     def sample(self, assumed: Sequence[Condition], count: int, rng: Random) -> list[Solution]:
         """Integers start from their least values, so that only the seed decides the outcome."""
+        self.state.check_conditions(assumed)
         if any(isinstance(each, Integer) for each in self.state.names.values()):
             return sample_solutions(self._own_loop(assumed, lowest), (), count, rng)
         return self._query(partial(sample_solutions, count=count, rng=rng), assumed)[0]
@@ -250,14 +251,23 @@ class Session:
         state.solve()
         return state.ask(rule_core, question)
 
-    def prefer(self, wishes: Sequence[Condition], targets: list[tuple[IntVar, int]]) -> list[bool]:
-        self.state.check_conditions(wishes)
+    def prefer(
+        self, wishes: Sequence[Condition], values: Mapping[Variable, int] | None
+    ) -> list[bool]:
+        """If the wishes are for the values of an earlier result, those come with them."""
+        state = self.state
+        if values is None:
+            state.check_conditions(wishes)
+        else:
+            state.check_present(values)
         if isinstance(solution := self._evaluated(wishes), Solution):
-            self.state.adopt(solution)
+            state.adopt(solution)
             return [True] * len(wishes)
-        parts = self._parts(wishes)
-        self.state.solve()
-        return self.state.ask(lambda smt, given: grant(smt, given, targets), parts, moves=True)
+        parts = self._parts(wishes if values is None else ())
+        state.solve()
+        if values is None:
+            return state.ask(grant, parts, moves=True)
+        return state.ask(keep_values, values, moves=True)
 
     # Copying and storing.
 

@@ -111,70 +111,82 @@ def sample_solutions(smt: Smt, assumed: Sequence[Parts], count: int, rng: Random
 
 
 class _Sampler:
+    """The Booleans come first, with the integers on which they or a search may bear.
+
+    What is then left are precedences and bounds, within which the integers need no search.
+    """
+
     def __init__(self, smt: Smt, rng: Random) -> None:
         self._smt = smt
         self._rng = rng
         self._rounds_left = 0
-        self._variables = sorted(smt.variables(), key=lambda each: each.serial)
+        variables = sorted(smt.variables(), key=lambda each: each.serial)
         self._sides = {
             each: (having(smt, each, False), having(smt, each, True))
-            for each in self._variables
+            for each in variables
             if isinstance(each, BoolVar)
         }
-        windows = smt.outer_windows() if smt.integers() else []
-        self._ranks = {
-            each: (each.index_at_most(low), each.index_at_most(high))
-            for each, (low, high) in zip(smt.integers(), windows, strict=True)
-        }
+        self._in_graph = [each for each in variables if isinstance(each, IntVar) and each.vertex]
+        searched = smt.searched_integers() if smt.integers() else set()
+        windows = zip(smt.integers(), smt.outer_windows(), strict=True) if searched else ()
+        self._windows = {integer: window for integer, window in windows if integer in searched}
+        self._first = [each for each in variables if each in self._sides or each in searched]
 
     def draw(self) -> Solution:
         """All first choices are tried together, which gives every solution a chance."""
         smt, rng, level = self._smt, self._rng, self._smt.level()
         self._rounds_left = _ROUNDS_A_SOLUTION
-        order = rng.sample(self._variables, len(self._variables))
-        ranks = {
-            each: rng.randint(*self._ranks[each])
-            if isinstance(each, IntVar)
-            else rng.getrandbits(1)
-            for each in order
-        }
-        wishes = {each: self._wish(each, rank) for each, rank in ranks.items()}
-        if not (self._ranks and self._attempt(wishes.values())):
-            has_booleans = smt.prefer([wishes[each] for each in order if each in self._sides])
-            for variable in order:
+        wishes = {each: self._wish(each) for each in rng.sample(self._first, len(self._first))}
+        if not (self._windows and self._attempt(wishes.values())):
+            has_booleans = smt.prefer([wishes[each] for each in wishes if each in self._sides])
+            for variable, wish in wishes.items():
                 if isinstance(variable, IntVar):
-                    self._fix(variable, wishes[variable])
+                    self._fix(variable, wish)
                 elif has_booleans is None:
-                    self._attempt([wishes[variable]])
-        solution = smt.standing()
+                    self._attempt([wish])
+        solution = self._with_drawn_integers() if self._in_graph else smt.standing()
         smt.leave(level)
         return solution
 
     def _attempt(self, wishes: Iterable[Parts]) -> bool | None:
         """With search, integers can make a wish hard, and then it is passed over."""
         smt, before = self._smt, self._smt.rounds
-        if not (smt.searches and self._ranks):
+        if not (smt.searches and self._windows):
             return smt.attempt(wishes)
         verdict = smt.attempt(wishes, _ROUNDS_A_WISH if self._rounds_left > 0 else 0)
         self._rounds_left -= smt.rounds - before
         return verdict
 
-    def _wish(self, variable: Variable, rank: int) -> Parts:
+    def _wish(self, variable: Variable) -> Parts:
         if isinstance(variable, BoolVar):
-            return self._sides[variable][rank]
-        return having(self._smt, variable, variable.value(rank))
+            return self._sides[variable][self._rng.getrandbits(1)]
+        return having(self._smt, variable, self._value_in(variable, *self._windows[variable]))
+
+    def _value_in(self, integer: IntVar, low: int, high: int) -> int:
+        ranks = integer.index_at_most(low), integer.index_at_most(high)
+        return integer.value(self._rng.randint(*ranks))
 
     def _fix(self, integer: IntVar, wish: Parts) -> None:
-        """Failing its first choice, draw from the values that it can reach without any search."""
+        """Failing its first choice, an integer of the graph is left to `_with_drawn_integers`."""
         smt = self._smt
-        if not (
-            smt.has_conditional_constraints() and self._rounds_left > 0 and self._attempt([wish])
-        ):
+        if not ((self._rounds_left > 0 and self._attempt([wish])) or integer.vertex):
             ends = []
             for sign in (1, -1):
                 smt.descend({integer: sign})
-                ends.append(integer.index_at_most(smt.value(integer)))
-            self._attempt([self._wish(integer, self._rng.randint(*ends))])
+                ends.append(smt.value(integer))
+            self._attempt([having(smt, integer, self._value_in(integer, *ends))])
+
+    def _with_drawn_integers(self) -> Solution:
+        """Draw each integer from the values that it can still reach without any search."""
+        smt, standing = self._smt, self._smt.standing()
+        windows = smt.narrowing_windows()
+        earliest, latest = windows.earliest.value_of, windows.latest.value_of
+        for integer in self._rng.sample(self._in_graph, len(self._in_graph)):
+            smt.clock.step()
+            vertex, low = integer.vertex, integer.low
+            if (first := earliest(vertex)) < (last := latest(vertex)):
+                windows.fix(vertex, self._value_in(integer, low + first, low + last) - low)
+        return Solution(standing.numbers, standing.model, windows.earliest.freeze(), standing.wide)
 
 
 def given_values(

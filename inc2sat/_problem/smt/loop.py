@@ -15,11 +15,13 @@ from contextlib import contextmanager
 from typing import TypeVar
 
 from inc2sat._base.clock import Clock
+from inc2sat._difference.constraint_graph import NarrowingWindows
 from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver, Unknown
 from inc2sat._problem.cp_sat.library import unless_unfit
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.nodes import variables_of
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
@@ -463,6 +465,21 @@ class TheoryLoop(Smt):
         self._forget_verdict()
         if not self.settle_within(self.budget()):
             self.adopt(before)
+
+    def move_towards(self, values: Mapping[IntVar, int]) -> None:
+        aims: dict[Variable, int] = {each: self.value(each) for each in self.integers()}
+        for integer, value in values.items():
+            aims[integer] = integer.value(max(integer.index_at_most(value), 0))
+        self._standing = None
+        self._theory.graph.move_towards(solution_of(aims).pages)
+
+    def narrowing_windows(self) -> NarrowingWindows:
+        return self._theory.graph.narrowing_windows()
+
+    def searched_integers(self) -> set[IntVar]:
+        nodes = (rule._condition._node for rule in self.stack.rules_with_clauses())
+        found = {each for node in nodes for each in variables_of(node) if isinstance(each, IntVar)}
+        return found | {each for each in self.integers() if not each.vertex}
 
     def allows(self, values: Mapping[IntVar, int]) -> bool:
         if not self._theory.has_a_side_for(values):

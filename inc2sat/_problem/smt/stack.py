@@ -53,6 +53,13 @@ class AssertionStack:
         rules = (rule for scope in reversed(self._rules) for rule in reversed(scope))
         return list(islice(rules, count))
 
+    def rules_with_clauses(self) -> Iterator[Rule]:
+        """Yield the rules that are neither simple nor just constraints of the graph."""
+        for scope in self._rules:
+            for rule, kept in scope.items():
+                if isinstance(kept, Footprint) and kept.size() > 1:
+                    yield rule
+
     def footprints(self) -> Iterator[Footprint]:
         """Yield those of the rules that are not simple."""
         kept = (each for scope in self._rules for each in scope.values())

@@ -46,7 +46,8 @@ def keep_values(smt: Smt, values: Mapping[Variable, int]) -> list[bool]:
     smt.move_towards(targets)  # or else each value that is kept might push all later tasks
     granted = attempts.keep_each(wishes)
     attempts.bring_near({each: aim for each, aim in targets.items() if smt.value(each) != aim})
-    smt.move_towards(others)
+    if others:
+        smt.move_towards(others)
     smt.leave(level)
     return granted
 

@@ -142,10 +142,10 @@ class Translator:
         If the clock ends this, all that it leaves behind are variables that no rule constrains.
         """
         _, clauses, differences, inequalities, helpers, _ = parts
-        if helpers or inequalities or len(differences) + len(clauses) != 1:
+        if not (helpers or inequalities or clauses):  # the commonest rules take a short cut
+            return Footprint((), tuple(map(self._theory.add_constraint, differences)))
+        if helpers or inequalities or differences or len(clauses) > 1:
             return self._translate_all(parts)
-        if differences:  # the commonest rules take a short cut
-            return Footprint((), (self._theory.add_constraint(differences[0]),))
         return Footprint((self._clause(clauses[0], {}),))
 
     def _translate_all(self, parts: Parts) -> Footprint:

@@ -257,6 +257,14 @@ class Plan:
         assert problem.solve()[self.a] == before
         problem.retract(kept)
 
+    def added_and_removed(self):
+        problem, before = self.problem, self.problem.solve()
+        task = problem.integer("task", range(99))
+        rule = problem.require(self.t + 1 <= task)
+        assert problem.solve([self.a]).changes_since(before)
+        problem.retract(rule)
+        problem.remove(task)
+
     def saved(self):
         self.problem.save(self.path)
         return self.path
@@ -265,6 +273,7 @@ class Plan:
 PROBLEM_CALLS = {
     "boolean": (CONSTANT, lambda p: p.problem.boolean(next(p.names))),
     "integer": (CONSTANT, lambda p: p.problem.integer(next(p.names), range(9))),
+    "remove": (CONSTANT, Plan.added_and_removed),
     "require": (LINEAR, Plan.build),
     "require, many": (  # enough of them for a full pass at both sizes
         LINEAR,
@@ -320,8 +329,6 @@ PROBLEM_CALLS = {
 @pytest.mark.parametrize(("name", "search", "shape"), list(cases(PROBLEM_CALLS, [False, True])))
 def test_a_problem(package, name, search, shape, folder):
     growth, call = PROBLEM_CALLS[name]
-    if (name, shape) == ("sample", "deep"):
-        pytest.skip("along a chain each integer can cost a pass, as the docstring says")
     if name == "to_cp_sat" and not HAS_CP_SAT:
         pytest.skip(NO_CP_SAT)
     make = shared if growth == CONSTANT else afresh

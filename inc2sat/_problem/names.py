@@ -73,6 +73,9 @@ class Names(dict[str, Named]):
             raise unknown_name(name)
         return self[name]
 
+    def serial_of(self, name: str) -> int:
+        return self[name]._variable.serial
+
     def first_removed(self, variables: Iterable[Variable]) -> Variable | None:
         """Return the first of some variables of this problem that it no longer has."""
         for variable in variables:

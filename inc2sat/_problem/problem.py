@@ -324,9 +324,9 @@ class Problem:
     def forced(self, assume: Wishes = ()) -> dict[str, int] | None:
         """Return by name the variables with one value in all solutions, or None if there is none.
 
-        It costs `windows`, and a backbone for the Booleans. If there are only Booleans, a call that
-        assumes one more or one less of them than the last call usually costs only what that
-        changes, and the size of its answer.
+        It costs `windows`, and a backbone for the Booleans. A call that assumes one Boolean more or
+        less than the last call usually costs only what that changes, the size of its answer, and a
+        what-if for each Boolean that the integers may decide. With `no_overlap` it costs in full.
         """
         return self._session.call(self._session.forced, self._parse(assume))
 

@@ -26,7 +26,14 @@ from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import Domains, Terms, Variable
 from inc2sat._problem.language.wishes import Objective
 from inc2sat._problem.names import variables_in
-from inc2sat._problem.queries.bounds import bounds, counterexamples, entails, forced, windows
+from inc2sat._problem.queries.bounds import (
+    bounds,
+    counterexamples,
+    entails,
+    forced,
+    forced_in_place,
+    windows,
+)
 from inc2sat._problem.queries.optimisation import Best, minimise_losses, minimise_sum
 from inc2sat._problem.queries.preferences import correction_set, grant, keep_values
 from inc2sat._problem.queries.solutions import Enumeration, given_values, sample_solutions
@@ -137,6 +144,9 @@ class Session:
         state.check_conditions(assumed)
         if state.phase is SOLVED:
             found = state.ask(TheoryLoop.forced_if_simple, assumed)
+            if found is UNKNOWN:
+                query = partial(forced_in_place, serial_of=state.names.serial_of)
+                found = state.ask(query, self._parts(assumed))
             if found is not UNKNOWN:
                 return found
         return self._query(forced, assumed)[0]

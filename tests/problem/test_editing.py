@@ -1,4 +1,4 @@
-"""Histories in which variables come and go, beside brute force. Old results must stay as they were."""
+"""Histories in which variables come and go, beside brute force. Old results must not change."""
 
 import copy
 import gc
@@ -153,8 +153,8 @@ class Editor:
             assert other.changes_since(one) == dict(old.items() - new.items())
 
     def check_reasons(self):
-        for result, self.domains, assumed in self.reasons[:2]:
-            self.rules = []
+        for result, domains, assumed in self.reasons[:2]:
+            self.domains, self.rules = domains, []
             assert not self.worlds([*result.explanation.labels, *assumed])
             assert str(result.explanation)
 
@@ -214,7 +214,7 @@ def test_memory_does_not_grow_as_variables_come_and_go(search):
 
 def test_a_removed_variable_is_refused_wherever_it_is_used():
     problem = Problem(search=True)
-    old, other, flag = problem.integer("x", range(9)), problem.integer("y", range(9)), None
+    old, other = problem.integer("x", range(9)), problem.integer("y", range(9))
     flag, before = problem.boolean("flag"), problem.solve()
     problem.retract(rule := problem.require(old >= 2))
     problem.remove(old), problem.remove("flag")
@@ -232,7 +232,7 @@ def test_a_removed_variable_is_refused_wherever_it_is_used():
         lambda: pickle.dumps(old),
         lambda: pickle.dumps(rule),
     ):
-        with pytest.raises(ValueError, match="'(x|flag)' has been removed"):
+        with pytest.raises(ValueError, match=r"'(x|flag)' has been removed"):
             call()
     for call in (problem.remove, problem.bounds, lambda each: problem.solutions(over=[each])):
         with pytest.raises(KeyError, match="'x' is not a variable"):

@@ -41,6 +41,12 @@ def as_difference(terms: Terms, bound: int) -> Difference | None:
     return tail, head, clipped(lows - bound // size)
 
 
+def as_bounds(integer: IntVar, low: int, high: int) -> tuple[Difference, Difference]:
+    """Return the constraints that keep an integer of the graph between two values."""
+    lower, upper = clipped(low - integer.low), clipped(integer.low - high)
+    return (ORIGIN, integer.vertex, lower), (integer.vertex, ORIGIN, upper)
+
+
 def clipped(weight: int) -> int:
     """Return a weight that fits a machine word. No two vertices differ by as much as `WIDEST`."""
     return weight if -WIDEST < weight < WIDEST else WIDEST if weight > 0 else -WIDEST

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from inc2sat._difference.values import ORIGIN
 from inc2sat._problem.encode.clausify import clausify
-from inc2sat._problem.encode.comparisons import clipped
+from inc2sat._problem.encode.comparisons import as_bounds
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import All, IsTrue, LinearInequality, Not
@@ -40,14 +39,21 @@ def between(smt: Smt, variable: Variable, low: int, high: int) -> Parts:
             smt, All(()) if low < high else IsTrue(variable) if low else Not(IsTrue(variable))
         )
     condition = _Between(variable, low, high)
-    if not (vertex := variable.vertex):
+    if not variable.vertex:
         return clausify(condition, False, smt.clock)
-    lower, upper = clipped(low - variable.low), clipped(variable.low - high)
-    return Parts(condition, (), ((ORIGIN, vertex, lower), (vertex, ORIGIN, upper)))
+    return Parts(condition, (), as_bounds(variable, low, high))
 
 
 def having(smt: Smt, variable: Variable, value: int) -> Parts:
     return between(smt, variable, value, value)
+
+
+def other_than(smt: Smt, variable: Variable, value: int) -> list[Parts]:
+    """Return the ways in which a variable can differ from a value."""
+    if isinstance(variable, BoolVar):
+        return [having(smt, variable, not value)]
+    sides = (variable.low, value - 1), (value + 1, variable.high)
+    return [between(smt, variable, low, high) for low, high in sides if low <= high]
 
 
 def _parts(smt: Smt, node: Node) -> Parts:

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError
+from inc2sat._front.embedded import UNKNOWN, Unknown
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Not
 from inc2sat._problem.language.nodes import smallest_conjuncts
 from inc2sat._problem.language.variables import BoolVar, Terms, Variable, negated_terms
-from inc2sat._problem.queries.assuming import at_most, having
+from inc2sat._problem.queries.assuming import at_most, having, other_than
 from inc2sat._problem.queries.optimisation import leap, least
 from inc2sat._problem.smt.interface import Smt, Window
 
 _FEW_ENDS = 8  # that are quicker to try one by one
 _MANY_FLIPS = 32
+_MOST_IN_DOUBT = 256  # beyond these, it pays to move the solution under the assumptions
 _MOST_LOOKS = 16  # at all the windows, while the ends are tried one by one
 
 
@@ -44,6 +46,30 @@ def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
         pairs = zip(smt.integers(), _exact_windows(smt), strict=True)
         fixed |= {integer: low for integer, (low, high) in pairs if low == high}
     return {each.name: fixed[each] for each in sorted(fixed, key=lambda each: each.serial)}
+
+
+def forced_in_place(
+    smt: Smt, assumed: Sequence[Parts], serial_of: Callable[[str], int]
+) -> dict[str, int] | Unknown | None:
+    """Do the same for solved rules without moving the solution, if few variables are in doubt."""
+    if (solution := smt.ask(assumed)) is None:
+        return None
+    found = smt.forced_under(assumed, solution)
+    if found is UNKNOWN or len(found.doubtful) > _MOST_IN_DOUBT:
+        return UNKNOWN
+    others, doubtful = {each.name: value for each, value in found.integers.items()}, found.doubtful
+    while doubtful:
+        smt.clock.step()
+        value = solution.value(variable := doubtful.pop())
+        questions = ([*assumed, each] for each in other_than(smt, variable, value))
+        if other := next(filter(None, map(smt.ask, questions)), None):
+            doubtful = [each for each in doubtful if other.value(each) == solution.value(each)]
+        else:
+            others[variable.name] = value
+    if not others:
+        return found.booleans
+    values = found.booleans | others
+    return {name: values[name] for name in sorted(values, key=serial_of)}
 
 
 def _exact_windows(smt: Smt) -> list[Window]:

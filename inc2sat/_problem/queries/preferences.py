@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import repeat
 from typing import TypeVar
 
-from inc2sat._difference.values import ORIGIN
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import IntVar, Variable
@@ -128,7 +127,7 @@ class _Attempts:
     def _take_windows(self) -> None:
         pairs = zip(self._smt.integers(), self._smt.outer_windows(), strict=True)
         self._windows = {x.vertex: (low - x.low, high - x.low) for x, (low, high) in pairs}
-        self._windows[ORIGIN], self._wasted = (0, 0), 0
+        self._windows[0], self._wasted = (0, 0), 0  # a bound is measured from vertex 0
 
     def _rule_out(self, wish: Parts) -> bool:
         windows = self._windows

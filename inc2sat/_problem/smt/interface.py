@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import AbstractContextManager
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import NarrowingWindows
@@ -22,6 +22,14 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.solution import Solution
 
 Window = tuple[int, int]  # a least and a greatest value
+
+
+class Forced(NamedTuple):
+    """The values that are known to be forced, and all other variables that may be."""
+
+    booleans: dict[str, int]  # oldest first
+    integers: Mapping[IntVar, int]
+    doubtful: list[Variable]
 
 
 class Smt(Protocol):
@@ -71,6 +79,10 @@ class Smt(Protocol):
     # `prefer` takes only wishes that need no theory, and otherwise returns None.
     def forced_booleans(self) -> tuple[dict[BoolVar, bool], Iterable[BoolVar]]: ...
     def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None: ...
+
+    # While the rules are solved, `forced_under` takes assumptions and a solution of them. It opens
+    # no scope, so it costs about what has changed since its last call. It knows only common cases.
+    def forced_under(self, assumed: Sequence[Parts], solution: Solution) -> Forced | Unknown: ...
 
     # Integers. Each true window holds the inner one, and lies within the outer one. `descend`
     # lowers a sum as far as the graph alone can, and returns whether that is known to be its least.

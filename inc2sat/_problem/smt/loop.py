@@ -23,15 +23,21 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.nodes import variables_of
 from inc2sat._problem.language.rules import ClauseRule, Rule
-from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
+from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
-from inc2sat._problem.smt.interface import Smt, Window
+from inc2sat._problem.smt.interface import Forced, Smt, Window
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.owners import Lemma
 from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
-from inc2sat._problem.smt.theory import TheorySolver, descend, inner_windows, outer_windows
+from inc2sat._problem.smt.theory import (
+    TheorySolver,
+    descend,
+    fixed_integers,
+    inner_windows,
+    outer_windows,
+)
 from inc2sat._problem.smt.translation import Translator, model_for
 
 _Found = TypeVar("_Found")
@@ -39,6 +45,7 @@ _Found = TypeVar("_Found")
 ROUND_BUDGET: float = 500  # about what a hand-over costs on a small shop
 _INTEGERS_A_BUDGET = 500
 _FEW_OWNERS = 16  # of conditional constraints, for which lemmas alone do well enough
+_REMEMBERED = 4  # earlier answers of `fixed_integers`
 _EDGES_A_ROUND = 32  # about what a round of the loop costs, beside the edges that it scans
 _PARTS_OF_A_PASS = 64  # a what-if that has scanned one of them is worth the easy checks
 
@@ -58,6 +65,7 @@ class TheoryLoop(Smt):
         self._refutation: tuple[int, CpSat] | None = None  # by CP-SAT, with the level that it had
         self._standing: Solution | None = None  # the present values, once they have been frozen
         self._departure: Solution | None = None  # what the newest search has set out from
+        self._fixed_under: dict[tuple[Difference, ...], dict[IntVar, int]] = {}  # since `mark`
 
     # Variables, rules and scopes. No change moves a value before the next search, except that the
     # SAT solver may move its model for clauses that reach it.
@@ -65,6 +73,7 @@ class TheoryLoop(Smt):
     def declare(self, variable: Variable, value: int) -> None:
         self._standing = None
         if isinstance(variable, IntVar):
+            self._fixed_under.clear()
             self._theory.declare(variable, value)
         else:
             self._translator.declare(variable, value)
@@ -72,6 +81,7 @@ class TheoryLoop(Smt):
     def undeclare(self, variable: Variable) -> None:
         """No rule may mention it. The solvers keep it, but no query sees it any more."""
         if isinstance(variable, IntVar):
+            self._fixed_under.clear()
             self._theory.integers.remove(variable)
         else:
             self._translator.undeclare(variable)
@@ -138,6 +148,7 @@ class TheoryLoop(Smt):
         """Return the standing solution, and keep track of the literals that are made after it."""
         self._departure = self.standing()
         self._translator.mark()
+        self._fixed_under.clear()
         return self._departure
 
     def has_found(self, solution: Solution) -> bool:
@@ -418,6 +429,33 @@ class TheoryLoop(Smt):
             return UNKNOWN
         found = self._backbone(list(map(self._translator.renumbered.get, given, given)))
         return found if found is None or found is UNKNOWN else self._translator.named(found)
+
+    def forced_under(self, assumed: Sequence[Parts], solution: Solution) -> Forced | Unknown:
+        """What is forced stays so if the theory's literals are pinned as in the solution."""
+        theory, translator = self._theory, self._translator
+        plain = plain_assumptions(translator, assumed)
+        is_mostly_boolean = len(theory.owners) <= len(translator.booleans)
+        if plain is None or theory.has_wide or self._machines.owning or not is_mostly_boolean:
+            return UNKNOWN
+        literals, constraints = plain
+        pins = [each if solution.model._holds(each) else -each for each in theory.owners]
+        known = self._backbone(literals)
+        possible = self._backbone(literals + pins) if pins else known
+        if not (isinstance(known, list) and isinstance(possible, list)):
+            return UNKNOWN
+        true = set(known if pins else ())
+        fixed = self._fixed(constraints + theory.asked_for(true.__contains__))
+        pinned = self._fixed(constraints + theory.asked_for(set(pins).__contains__))
+        doubtful: list[Variable] = [*translator.values_in(set(possible) - true if pins else true)]
+        doubtful += [each for each in pinned if each not in fixed]
+        return Forced(translator.named(known), fixed, doubtful)
+
+    def _fixed(self, differences: list[Difference]) -> dict[IntVar, int]:
+        """Most choices of a Boolean bear on no integer, and then this takes no pass."""
+        if (key := tuple(differences)) not in self._fixed_under:
+            newest = list(self._fixed_under.items())[-_REMEMBERED:]
+            self._fixed_under = {**dict(newest), key: fixed_integers(self._theory, differences)}
+        return self._fixed_under[key]
 
     def _backbone(self, assumptions: list[int]) -> list[int] | Unknown | None:
         return self._limited(self._solver.backbone, assumptions, len(self._translator.numbers))

@@ -31,11 +31,15 @@ class OrderEncoding:
         self.constraints = lower, upper
         self.low, self.high = integer.low, integer.high  # the bounds that those now set
 
-    def set_places(self, lowest: int, highest: int) -> None:
+    def window(self, lowest: int, highest: int) -> tuple[int, int]:
+        """Return the least and greatest value from one place to another."""
         integer, at = self.integer, self.bound_literals.peekitem
-        self.low = integer.value(at(lowest - 1)[0] + 1) if lowest else integer.low
+        low = integer.value(at(lowest - 1)[0] + 1) if lowest else integer.low
         is_top = highest == len(self.bound_literals)
-        self.high = integer.high if is_top else integer.value(at(highest)[0])
+        return low, integer.high if is_top else integer.value(at(highest)[0])
+
+    def set_places(self, lowest: int, highest: int) -> None:
+        self.low, self.high = self.window(lowest, highest)
 
     def first_place(self, test: Callable[[int], bool]) -> int:
         """Return the place below the first solver variable that passes a test, as all later do."""

@@ -10,7 +10,7 @@ The functions at the end tell how far integers can go in the graph, without aski
 
 from __future__ import annotations
 
-from collections.abc import Container, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
@@ -19,7 +19,7 @@ from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import Conflict, ConstraintGraph
 from inc2sat._difference.values import ORIGIN, Pages
 from inc2sat._front.snapshot import Snapshot
-from inc2sat._problem.encode.comparisons import as_difference
+from inc2sat._problem.encode.comparisons import as_bounds, as_difference
 from inc2sat._problem.language.variables import Difference, IntVar, Terms, total
 from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, OrderEncoding, Owner, lemmas_of
@@ -252,6 +252,20 @@ class TheorySolver:
                 )
                 yield owner.number, may_fail, may_hold
 
+    def asked_for(self, holds: Callable[[int], bool]) -> list[Difference]:
+        """Return the conditional constraints that some literals ask for. None may be wide."""
+        differences: list[Difference | None] = []
+        for owner in dict.fromkeys(self.owners.values()):
+            if isinstance(owner, OrderEncoding):
+                low, high = owner.window(
+                    owner.first_place(lambda each: not holds(each)),
+                    owner.first_place(lambda each: holds(-each)),
+                )
+                differences += as_bounds(owner.integer, low, high)
+            elif holds(owner.number) or holds(-owner.number):
+                differences.append(owner.differences[holds(owner.number)])
+        return list(filter(None, differences))
+
     def _release(self, owner: Owner) -> None:
         for constraint in owner.constraints:
             if constraint:
@@ -347,6 +361,14 @@ def descend(theory: TheorySolver, terms: Terms) -> bool:
             low = target + (1 if graph.values.has_holes else conflicts[0][1])
         tries += 1
     return True
+
+
+def fixed_integers(theory: TheorySolver, differences: list[Difference]) -> dict[IntVar, int]:
+    """Return the integers that have one value under some constraints and the unconditional ones."""
+    integers, _, vertices, lows = theory.integers.columns()
+    windows = theory.graph.windows_if(differences, theory.conditional, vertices, lows)
+    assert windows is not None
+    return {each: low for each, (low, high) in zip(integers, windows, strict=True) if low == high}
 
 
 def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window]:

@@ -120,10 +120,12 @@ class Translator:
         return numbers
 
     def values_in(self, literals: set[int]) -> dict[BoolVar, bool]:
+        """Return the values that some literals give to Booleans, oldest first."""
+        booleans = self.numbers.booleans
         return {
-            boolean: number in literals
-            for boolean, number in self.numbers.items()
-            if number in literals or -number in literals
+            booleans[abs(each)]: each > 0
+            for each in sorted(literals, key=abs)
+            if abs(each) in booleans
         }
 
     def named(self, literals: list[int]) -> dict[str, int]:

@@ -26,6 +26,7 @@ SECTIONS = (
     "hard",
     "programs",
     "plan",
+    "editor",
     "overhead",
     "shops",
     "costs",

@@ -63,11 +63,11 @@ def test_a_click_beside_a_plan_takes_no_scope_and_no_pass(search):
     tasks = [problem.integer(f"task {i}", range(1000)) for i in range(100)]
     for one, other in itertools.pairwise(tasks):
         problem.require(one + 5 <= other)
-    problem.require(options[0].implies(tasks[-1] <= 495)), problem.require(options[1] | options[2])
+    problem.require(options[0].implies(tasks[-1] <= 600)), problem.require(options[1] | options[2])
     assert problem.forced() == problem.forced() == {}
     before = loop_of(problem).work()[0]
     with mock.patch.object(session, "forced", side_effect=AssertionError):
         assert problem.forced([~options[1]]) == {"option 1": False, "option 2": True}
         assert problem.forced([~options[1], options[9]])["option 9"]
         assert loop_of(problem).work()[0] - before < len(tasks)
-        assert problem.forced([options[0]])["task 99"] == 495
+        assert problem.forced([options[0], tasks[0] >= 105])["task 99"] == 600

@@ -57,6 +57,8 @@ def forced_in_place(
     found = smt.forced_under(assumed, solution)
     if found is UNKNOWN or len(found.doubtful) > _MOST_IN_DOUBT:
         return UNKNOWN
+    if sum(not isinstance(each, BoolVar) for each in found.doubtful) > _FEW_ENDS:
+        return UNKNOWN
     others, doubtful = {each.name: value for each, value in found.integers.items()}, found.doubtful
     while doubtful:
         smt.clock.step()

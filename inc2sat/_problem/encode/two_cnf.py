@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
-from itertools import chain, combinations, pairwise
+from itertools import accumulate, chain, combinations, pairwise
 
 from inc2sat._base.clock import Clock
 from inc2sat._problem.encode.comparisons import comparison_clauses
 from inc2sat._problem.encode.parts import Clause, Gate
 from inc2sat._problem.language.nodes import Encoder, Goal, Node, bottom_up, encode
-from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, Literal, Terms
+from inc2sat._problem.language.variables import MOST_VALUES, BoolVar, IntVar, Literal, Terms
 
 _MOST_CLAUSES = 1_000_000  # of one constraint
 MOST_WIDE = 4096  # clauses of over two literals, which might yet turn out to be redundant
@@ -32,16 +33,30 @@ class TooWideError(Exception):
 
 
 def two_cnf(goals: list[Goal], clock: Clock) -> tuple[list[Clause], list[Gate]]:
-    """Return the clauses of some goals that are all to hold, and the helpers that they use."""
+    """Return the clauses of some goals that are all to hold, and the helpers that they use.
+
+    Merging the operands of `at_most_one` comes second, since only the clauses that are multiplied
+    out can show that a wide clause of another goal is redundant.
+    """
+    try:
+        return _encoded(goals, clock, merges=False)
+    except (TooWideError, TooLargeError):
+        if any(node.shares_parts and holds for node, holds in goals):
+            with suppress(TooWideError, TooLargeError):
+                return _encoded(goals, clock, merges=True)
+        raise
+
+
+def _encoded(goals: list[Goal], clock: Clock, merges: bool) -> tuple[list[Clause], list[Gate]]:
     multiplier = _Multiplier(clock)
     helped: list[Clause] = []
     clauses: list[Clause] = []
     gates: list[Gate] = []
     for node, holds in goals:
-        if node.shares_parts and holds and len(node.operands) > _FEW_OPERANDS:
+        if node.shares_parts and holds and (merges or len(node.operands) > _FEW_OPERANDS):
             gated = _Gated(clock)
             with suppress(TooWideError):
-                helped += gated.required(node)
+                helped += gated.required(node, merges)
                 gates += gated.gates
                 continue
         _check_counts(node)
@@ -91,6 +106,13 @@ class _Multiplier(Encoder[list[Clause]]):
     def shared(self, part: list[Clause]) -> list[Clause]:
         return part
 
+    def at_least(self, count: int, parts: list[list[Clause]]) -> list[Clause] | None:
+        """Without helpers a grid saves nothing, so `at_most_one` and its negation are spelt out."""
+        if count not in (2, len(parts) - 1) or len(parts) > _MOST_OPERANDS:
+            return None
+        groups = combinations(parts, max(len(parts) - count + 1, 0))
+        return self.conjunction([self.disjunction(list(group)) for group in groups])
+
     def _earn(self, parts: list[list[Clause]]) -> None:
         """Count the work of one node, and add its share to the budget for wide clauses."""
         self._clock.tick(sum(map(len, parts)))
@@ -130,19 +152,99 @@ class _Gated(_Multiplier):
         super().__init__(clock)
         self.gates: list[Gate] = []
 
-    def required(self, node: Node) -> list[Clause]:
-        inputs = list(map(self.clauses, node.inputs(True)))
-        return [
-            _within(2, sum(choice, ()))
-            for options in node.encode_required(True, inputs, self)
-            for choice in itertools.product(*options)
-        ]
+    def required(self, node: Node, merges: bool) -> list[Clause]:
+        """Encode `at_most_one`. Each of its inputs is the clauses by which an operand fails."""
+        for operand in node.operands:
+            _check_counts(operand)
+        inputs = list(map(_Multiplier(self._clock).clauses, node.inputs(True)))
+        clauses: list[Clause] = []
+        if merges:
+            clauses, inputs = _merged_by_variable(inputs, self._clock)
+            if [()] in inputs:  # one operand always holds, so all others must fail
+                inputs.remove([()])
+                return clauses + [_within(2, clause) for clause in chain(*inputs)]
+        inputs = list(filter(None, inputs))
+        if len(inputs) > 1:
+            pairs = node.encode_required(True, list(map(self.shared, inputs)), self)
+            clauses += [one + other for [one], [other] in pairs]
+        return clauses
 
     def shared(self, part: list[Clause]) -> list[Clause]:
         if () in part:
             raise TooWideError(())
-        self.gates.append(Gate(True, [_within(1, clause)[0] for clause in part]))
+        literals = [_within(1, clause)[0] for clause in part]
+        if len(literals) == 1:
+            return part
+        self.gates.append(Gate(True, literals))
         return [(Literal(self.gates[-1], 0, True),)]
+
+    def at_least(self, count: int, parts: list[list[Clause]]) -> None:
+        return None
+
+
+def _merged_by_variable(
+    inputs: list[list[Clause]], clock: Clock
+) -> tuple[list[Clause], list[list[Clause]]]:
+    """Make one input of all that are about the same variable, and about no other.
+
+    Return the clauses that rule out the values at which two of those operands hold, and the inputs.
+
+    If each operand is about one variable, this finds a 2-CNF wherever there is one. A new input has
+    a clause of two literals only if an operand holds at a value t, between values l and h at which
+    none does. That is harmless if another variable always counts, or if no other ever does. If one
+    counts at y and not at n, then (l, y), (h, y) and (t, n) are allowed, but not their median
+    (t, y). The solutions of a 2-CNF are closed under medians, with or without helpers.
+    """
+    groups: dict[object, list[list[Clause]]] = {}
+    clauses: list[Clause] = []
+    merged = []
+    for part in inputs:
+        clock.step()
+        variables = {literal.variable for clause in part for literal in clause}
+        if () in part:
+            merged.append([()])
+        elif len(variables) == 1:
+            groups.setdefault(variables.pop(), []).append(part)
+        else:
+            merged.append(part)
+    for variable, parts in groups.items():
+        clock.step()
+        size = variable.last + 1 if isinstance(variable, IntVar) else 2
+        runs = _runs(parts, size)
+        clauses += [_outside(variable, size, *run) for run, count in runs if count > 1]
+        free = [start for (start, _), count in runs if not count]
+        failing = [
+            _outside(variable, size, start * (start > free[0]), stop if start < free[-1] else size)
+            for (start, stop), count in runs
+            if free and count == 1
+        ]
+        merged.append(failing if free else [()])
+    return clauses, merged
+
+
+def _runs(parts: list[list[Clause]], size: int) -> list[tuple[tuple[int, int], int]]:
+    """Cut a variable's ranks into runs, as starts and stops. Count the parts that each breaks."""
+    changes = Counter({0: 0, size: 0})
+    for part in parts:
+        reached = 0
+        for start, stop in sorted(_breaking(clause, size) for clause in part):
+            if (start := max(start, reached)) < stop:
+                changes[start] += 1
+                changes[reached := stop] -= 1
+    ends = sorted(changes)
+    return list(zip(pairwise(ends), accumulate(map(changes.__getitem__, ends)), strict=False))
+
+
+def _breaking(clause: Clause, size: int) -> tuple[int, int]:
+    """Return the run of ranks that break a clause about one variable."""
+    ends = {literal.above: literal.rank + 1 for literal in clause}
+    return ends.get(False, 0), ends.get(True, size)
+
+
+def _outside(variable: object, size: int, start: int, stop: int) -> Clause:
+    """Return the clause that just this run of ranks breaks."""
+    below, above = Literal(variable, start - 1, False), Literal(variable, stop - 1, True)
+    return (below,) * (start > 0) + (above,) * (stop < size)
 
 
 def _within(width: int, clause: Clause) -> Clause:

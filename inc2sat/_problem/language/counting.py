@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
+from inc2sat._engine.storage.batch import Batch
+from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._problem.language.nodes import (
     Encoded,
     Encoder,
@@ -96,11 +98,7 @@ class AtMost(_Cardinality, saved_as="count at most"):
 
 
 class AtMostOne(_Cardinality, saved_as="at most one"):
-    """For each item, it is false or all before it are. The negation swaps "and" and "or".
-
-    With a helper variable for each shared part, that is Sinz's sequential encoding, of linear size.
-    Multiplied out, it is a clause for each pair of items.
-    """
+    """No two items hold, by the product encoding. The negation swaps "and" and "or"."""
 
     __slots__ = ()
     shares_parts = True
@@ -110,24 +108,37 @@ class AtMostOne(_Cardinality, saved_as="at most one"):
         if (whole := encoder.at_least(self._needed(holds), inputs)) is not None:
             return whole
         outer, inner = [encoder.conjunction, encoder.disjunction][:: 1 if holds else -1]
-        return outer(list(map(inner, _with_earlier(inputs, outer, encoder))))
+        return outer(list(map(inner, _grid_pairs(inputs, outer, encoder))))
 
     def encode_required(
         self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]
     ) -> list[list[Encoded]]:
         if not holds or encoder.at_least(self._needed(holds), inputs) is not None:
             return super().encode_required(holds, inputs, encoder)
-        return list(_with_earlier(inputs, encoder.conjunction, encoder))
+        return _grid_pairs(inputs, encoder.conjunction, encoder)
 
 
-def _with_earlier(
-    items: list[Encoded], join: Callable[[list[Encoded]], Encoded], encoder: Encoder[Encoded]
-) -> Iterator[list[Encoded]]:
-    """Pair each item with the join of all before it."""
-    earlier = encoder.shared(join([]))
-    for item in items:
-        yield [earlier, item]
-        earlier = encoder.shared(join([earlier, item]))
+def _grid_pairs(
+    items: list[Encoded], join: _Join[Encoded], encoder: Encoder[Encoded]
+) -> list[list[Encoded]]:
+    """Return pairs of items or of joined lines, such that some pair parts any two items.
+
+    The engine lays out the grid, as clauses over the items' places. There, a clause either puts a
+    member on the line of a helper, or forbids a pair. A line is whole before any clause uses it.
+    """
+    batch = Batch()
+    batch.add_at_most_one(list(range(1, len(items) + 1)), 0, CAPACITY)
+    numbers, parts = batch.to_numbers(), dict(enumerate(items, 1))
+    lines: dict[int, list[int]] = {}
+    pairs = []
+    for first, second in zip(numbers[::2], numbers[1::2], strict=True):
+        if second > 0:
+            lines.setdefault(second, []).append(-first)
+        else:
+            pairs.append((-first, -second))
+    for helper, line in lines.items():
+        parts[helper] = encoder.shared(join([parts[member] for member in line]))
+    return [[parts[one], parts[other]] for one, other in pairs]
 
 
 def _at_least_by_sorting(count: int, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:

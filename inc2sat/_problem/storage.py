@@ -14,6 +14,7 @@ together. A node names earlier ones by their places from 0, and the last node is
     ["count at most", places, bound]    ["no overlap", [[{name: factor}, offset, length], ...]]
 
 The checksum is the CRC-32, in hexadecimal, of `json.dumps([text, condition], sort_keys=True)`.
+If an editor has normalised the file's Unicode, the checksums tell how to restore the spelling.
 
 Version 1 has no checksums and no null labels, and writes every integer as a number.
 """
@@ -22,22 +23,42 @@ from __future__ import annotations
 
 import json
 from binascii import crc32
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from itertools import filterfalse, pairwise
 from typing import Any, NamedTuple
+from unicodedata import is_normalized, normalize
 
 from inc2sat._base.clock import as_time_limit
 from inc2sat._base.errors import FormatError, shown
 from inc2sat._base.text import exact, plain
 from inc2sat._engine.storage.literals import CAPACITY
+from inc2sat._problem.encode.circuit import boolean_clause
+from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import LARGEST_EXACT, Reader, Writer, load_nodes, save_nodes
+from inc2sat._problem.language.logic import Any as AnyOf
+from inc2sat._problem.language.nodes import (
+    LARGEST_EXACT,
+    Reader,
+    Writer,
+    load_nodes,
+    save_nodes,
+    variables_of,
+)
 from inc2sat._problem.language.rules import Rule
-from inc2sat._problem.language.variables import BoolVar, Domains, Intervals, IntVar, Variable
+from inc2sat._problem.language.variables import (
+    BoolVar,
+    Domains,
+    Intervals,
+    IntVar,
+    Literal,
+    Variable,
+)
 
 _FORMAT = "inc2sat problem"
 _VERSION = 2
 _MOST_EMPTY_SCOPES = 10_000_000
+_MERGED = "an editor that normalises Unicode (to NFC or NFD) can make two names one"
 _SORTED_JSON = json.JSONEncoder(sort_keys=True, check_circular=False).encode
 
 
@@ -82,8 +103,11 @@ def _rule_data(rule: Rule) -> dict[str, Any]:
 
 
 def _checksum(data: dict[str, Any]) -> str:
-    text = _SORTED_JSON([data["text"], data["condition"]])
-    return f"{crc32(text.encode()):08x}"
+    return f"{crc32(_SORTED_JSON(_checked(data)).encode()):08x}"
+
+
+def _checked(data: dict[str, Any]) -> list[Any]:
+    return [data["text"], data["condition"]]
 
 
 def condition_data(whole: Condition) -> dict[str, Any]:
@@ -126,8 +150,14 @@ def _number(text: str) -> float:
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     data = dict(pairs)
-    _require(len(data) == len(pairs), "an object has one key twice")
+    if len(data) < len(pairs):
+        raise _repeated("an object has the key {} twice", [key for key, _ in pairs])
     return data
+
+
+def _repeated(complaint: str, names: list[str]) -> ValueError:
+    [(name, _)] = Counter(names).most_common(1)
+    return ValueError(complaint.format(shown(name)) + ("" if name.isascii() else f"; {_MERGED}"))
 
 
 def from_data(data: Any, owner: object, name: str) -> Contents:
@@ -139,9 +169,61 @@ def from_data(data: Any, owner: object, name: str) -> Contents:
             f"{_VERSION} that this release reads: upgrade inc2sat"
         )
     try:
-        return _parse(data, owner)
-    except (ValueError, TypeError, OverflowError) as error:
+        contents = _parse(data, owner)
+        if data["version"] > 1 and not all(map(_is_intact, data["rules"])):
+            contents = _parse(_as_saved(data, contents.rules), owner)
+        return contents
+    except (ValueError, TypeError, OverflowError, RecursionError) as error:
         raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
+
+
+def _is_intact(rule: dict[str, Any]) -> bool:
+    return bool(_field(rule, "checksum", str) == _checksum(rule))
+
+
+def _as_saved(data: dict[str, Any], rules: Sequence[Rule]) -> Any:
+    """Undo the normalising of a file's Unicode, or else refuse a rule whose checksum is wrong.
+
+    If the text is now decomposed, it was composed, and the other way round. That does not hold for
+    the rules that are intact, so those and their variables keep their spelling.
+    """
+    kept, altered = set[str](), []
+    for entry, rule in zip(data["rules"], rules, strict=True):
+        if _is_intact(entry):
+            kept.update(each.name for each in variables_of(rule._condition._node))
+            kept.update((entry["text"], entry.get("label")))
+        else:
+            altered.append(_checked(entry))
+    is_decomposed = is_normalized("NFD", _dumped(altered))
+
+    def spelt(text: str) -> str:
+        return text if text in kept else normalize("NFC" if is_decomposed else "NFD", text)
+
+    restored = _respelt(data, spelt)
+    if edited := next(filterfalse(_is_intact, restored["rules"]), None):
+        raise ValueError(_edited(edited))
+    return restored
+
+
+def _respelt(item: Any, spelt: Callable[[str], str]) -> Any:
+    if isinstance(item, dict):
+        return {spelt(key): _respelt(value, spelt) for key, value in item.items()}
+    if isinstance(item, list):
+        return [_respelt(each, spelt) for each in item]
+    return spelt(item) if isinstance(item, str) else item
+
+
+def _edited(rule: dict[str, Any]) -> str:
+    complaint = (
+        f"the text or the condition of the rule {shown(rule['text'])} has been edited; only "
+        "its label may be, so to change the rule, retract it and require another"
+    )
+    if _dumped(_checked(rule)).isascii():
+        return complaint
+    return (
+        f"{complaint}. If nobody has edited it, an editor has normalised the file's Unicode (to "
+        "NFC or NFD), and the names had a mixed or rare spelling that cannot be restored"
+    )
 
 
 def _require(condition: object, complaint: str) -> None:
@@ -177,7 +259,8 @@ def _parse(data: dict[str, Any], owner: object) -> Contents:
     domains, stretches = Domains(), dict[str, Intervals]()
     values = dict(_parse_variable(*each, version, domains, stretches) for each in entries)
     variables = {variable.name: variable for variable in values}
-    _require(len(variables) == len(values), "two variables have one name")
+    if len(variables) < len(values):
+        raise _repeated("two variables have one name, {}", [each.name for each in values])
     rules = [_parse_rule(each, variables, owner, version) for each in _field(data, "rules", list)]
     levels = [0, *(rule._level for rule in rules), _field(data, "level", int)]
     _require(levels == sorted(levels), "its scopes do not nest")
@@ -216,15 +299,25 @@ def _parse_rule(data: Any, variables: dict[str, Variable], owner: object, versio
     if version == 1:
         label = _field(data, "label", str)
         return Rule(condition, None if label == data["text"] else label, _field(data, "level", int))
-    if _field(data, "checksum", str) != _checksum(data):
-        raise ValueError(
-            f"the text or the condition of the rule {shown(data['text'])} has been edited; only "
-            "its label may be, so to change the rule, retract it and require another"
-        )
     label = None if data.get("label") is None else _field(data, "label", str)
     return Rule(condition, label, _field(data, "level", int))
 
 
 def parse_condition(data: Any, variables: dict[str, Variable], owner: object) -> Condition:
+    """A condition that is simple gets its numbers back, so that it takes the short way again."""
     node = load_nodes(_field(data, "condition", list), variables)
-    return Condition(owner, plain(_field(data, "text", str)), node)
+    condition = Condition(owner, plain(_field(data, "text", str)), node)
+    if inequality := node.as_inequality(True):
+        condition._difference = as_difference(*inequality)
+    elif len(node.operands) <= 2 and (literals := boolean_clause(node)):
+        numbers = list(map(_number_of, literals))
+        if isinstance(node, AnyOf):
+            condition._clause = numbers[0], numbers[-1]
+        else:
+            condition._literal = numbers[0]
+    return condition
+
+
+def _number_of(literal: Literal) -> int:
+    assert isinstance(literal.variable, BoolVar)
+    return (literal.variable.index + 1) * (1 if literal.above else -1)

@@ -4,6 +4,7 @@ import copy
 import enum
 import json
 import pickle
+import unicodedata
 from io import StringIO
 
 import numpy as np
@@ -132,3 +133,52 @@ def test_a_subclass_keeps_its_variables_and_rules(duplicate):
     assert twin.bounds(twin.end, [twin.late]) == (7, 10)
     twin.retract(twin.opening)
     assert twin.bounds(twin.start) == (0, 8)
+
+
+CAFE, TEA = "caf\u00e9", "th\u00e9"
+
+
+def spelt_problem(*names):
+    """The last name is in no rule."""
+    problem = Problem()
+    *integers, _ = (problem.integer(name, [1, 2, 7, 8]) for name in names)
+    for integer in integers:
+        problem.require(integer >= 2, label=f"not the least {integer.name}")
+        problem.require(integer <= 7)
+    return problem
+
+
+def normalised(problem, form, folder):
+    return unicodedata.normalize(form, text_of(problem, folder))
+
+
+@pytest.mark.parametrize(("saved_in", "form"), [("NFC", "NFD"), ("NFD", "NFC")])
+def test_a_normalised_file_loads_as_it_was_saved(tmp_path, saved_in, form):
+    names = [unicodedata.normalize(saved_in, x) for x in (CAFE, "\ud55c\uae00", "cafz", TEA)]
+    problem = spelt_problem(*names)
+    problem.require(problem[names[0]] + 1 <= problem[names[2]])  # the keys change their order
+    text = normalised(problem, form, tmp_path)
+    assert text != text_of(problem, tmp_path)
+    assert described(Problem.load(StringIO(text))) == described(problem)
+    for old, new in [("<= 7", "<= 8"), ("1}, 7]", "1}, 8]")]:
+        with pytest.raises(FormatError, match="has been edited"):
+            Problem.load(StringIO(text.replace(old, new, 1)))
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+def test_each_name_gets_its_own_spelling_back(tmp_path, form):
+    problem = spelt_problem(CAFE, unicodedata.normalize("NFD", TEA), "spare")
+    loaded = Problem.load(StringIO(normalised(problem, form, tmp_path)))
+    assert described(loaded) == described(problem)
+
+
+@pytest.mark.parametrize("form", ["NFC", "NFD"])
+@pytest.mark.parametrize("is_compared", [False, True])
+@pytest.mark.parametrize("other", ["cafe\u0301", "10 k\u2126"], ids=["merged", "ohm sign"])
+def test_what_cannot_be_restored_names_the_cause(tmp_path, form, is_compared, other):
+    problem = spelt_problem(CAFE, other, "spare")
+    if is_compared:
+        problem.require(problem[CAFE] <= problem[other])
+    assert described(Problem.load(StringIO(text_of(problem, tmp_path)))) == described(problem)
+    with pytest.raises(FormatError, match=r"an editor .* Unicode \(to NFC or NFD\)"):
+        Problem.load(StringIO(normalised(problem, form, tmp_path)))

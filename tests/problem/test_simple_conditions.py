@@ -8,6 +8,7 @@ import pickle
 import pytest
 
 from inc2sat import Problem, all_of
+from inc2sat._problem.encode.parts import Parts
 from support.measures import size_of
 
 ORDERS = {"<=": operator.le, "<": operator.lt, ">=": operator.ge, ">": operator.gt}
@@ -140,3 +141,36 @@ def test_bad_values_are_refused(values, error, words):
     with pytest.raises(error, match=words):
         problem.integer("x", values)
     assert "x" not in problem
+
+
+def simple_conditions(problem):
+    a, b, x, y = map(problem.__getitem__, "abxy")
+    return [a, ~b, a | b, a.implies(~b), (~a).implies(b), x >= 2, x < 8, x + 3 <= y]
+
+
+@pytest.mark.parametrize("search", [False, True])
+@pytest.mark.parametrize("way", ["file", "pickle"])
+def test_what_was_stored_takes_the_short_way_again(monkeypatch, tmp_path, search, way):
+    problem = Problem(search=search)
+    problem.integer("x", range(1, 9)), problem.boolean("a")
+    problem.integer("y", range(20)), problem.boolean("b")
+    conditions = simple_conditions(problem)
+    list(map(problem.require, conditions))
+    problem.save(tmp_path / "saved.json")
+    encoded, made = [], Parts.__new__
+    monkeypatch.setattr(Parts, "__new__", lambda *given: encoded.append(1) or made(*given))
+    if way == "file":
+        twin = Problem.load(tmp_path / "saved.json")
+        stored = [rule.condition for rule in twin.rules]
+    else:
+        twin, stored = pickle.loads(pickle.dumps((problem, conditions)))
+    assert twin.solve() and all(twin.solve([each]) for each in stored[:2] + stored[5:])
+    for rule in twin.rules:
+        twin.retract(rule)
+    list(map(twin.require, stored))
+    assert twin.solve() and not encoded
+    assert twin.windows() == {"x": (2, 7), "y": (5, 19)}
+    assert twin.forced() == {"a": True, "b": False}
+    assert repr(stored[0] | stored[1]) == "a | ~b"
+    twin.require(all_of(stored))
+    assert encoded

@@ -164,7 +164,7 @@ def test_what_was_stored_takes_the_short_way_again(monkeypatch, tmp_path, search
         stored = [rule.condition for rule in twin.rules]
     else:
         twin, stored = pickle.loads(pickle.dumps((problem, conditions)))
-    assert twin.solve() and all(twin.solve([each]) for each in stored[:2] + stored[5:])
+    assert twin.windows() and all(twin.solve([each]) for each in stored[:2] + stored[5:])
     for rule in twin.rules:
         twin.retract(rule)
     list(map(twin.require, stored))

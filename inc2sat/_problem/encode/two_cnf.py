@@ -197,7 +197,7 @@ def _merged_by_variable(
     """
     groups: dict[object, list[list[Clause]]] = {}
     clauses: list[Clause] = []
-    merged = []
+    merged: list[list[Clause]] = []
     for part in inputs:
         clock.step()
         variables = {literal.variable for clause in part for literal in clause}

@@ -149,7 +149,7 @@ def simple_conditions(problem):
 
 
 @pytest.mark.parametrize("search", [False, True])
-@pytest.mark.parametrize("way", ["file", "pickle"])
+@pytest.mark.parametrize("way", ["file", "copy of a file", "pickle"])
 def test_what_was_stored_takes_the_short_way_again(monkeypatch, tmp_path, search, way):
     problem = Problem(search=search)
     problem.integer("x", range(1, 9)), problem.boolean("a")
@@ -159,8 +159,9 @@ def test_what_was_stored_takes_the_short_way_again(monkeypatch, tmp_path, search
     problem.save(tmp_path / "saved.json")
     encoded, made = [], Parts.__new__
     monkeypatch.setattr(Parts, "__new__", lambda *given: encoded.append(1) or made(*given))
-    if way == "file":
+    if way != "pickle":
         twin = Problem.load(tmp_path / "saved.json")
+        twin = twin if way == "file" else twin.copy()
         stored = [rule.condition for rule in twin.rules]
     else:
         twin, stored = pickle.loads(pickle.dumps((problem, conditions)))

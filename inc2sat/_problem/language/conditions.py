@@ -65,6 +65,7 @@ class Condition:
         twin = Condition(owner, self._words, self._node)
         twin._is_call, twin._sign = self._is_call, self._sign
         twin._literal, twin._clause = self._literal, self._clause
+        twin._difference = self._difference
         return twin
 
     def __bool__(self) -> NoReturn:

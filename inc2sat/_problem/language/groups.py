@@ -39,7 +39,9 @@ def _of(
 def at_most_one(conditions: Iterable[Condition]) -> Condition:
     """Return the condition that no two of these hold. Its size is linear, however many they are.
 
-    It needs `search=True` unless they are Booleans or bounds, which `x == 1` is not.
+    Choosing one of n Booleans in a what-if costs about √n. It needs no search over Booleans and
+    bounds, and `x == k` is a bound if k is the least or the greatest value of x. If each condition
+    is about one variable, it needs `search=True` only where 2-SAT cannot express it.
 
     >>> problem = Problem()
     >>> frames = [problem.boolean(name) for name in ("steel", "carbon", "bamboo")]

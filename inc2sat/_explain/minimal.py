@@ -81,6 +81,7 @@ def _rotate(
                 break
             values.make(undoing.pop())
         else:
+            clock.step()
             untried.pop()
             if undoing:
                 values.make(undoing.pop())

@@ -1,27 +1,49 @@
-"""Which rules and assumptions an answer rests on: first a core, and then a minimal one."""
+"""Which rules and assumptions an answer rests on: first a core, and then a minimal one.
+
+Most reasons are short, and lie among the rules around the question's own variables. Those are tried
+first, in a solver of their own, at a cost that does not depend on the size of the problem.
+"""
 
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
+from inc2sat._base.text import exact
 from inc2sat._explain.minimal import Satisfiable, Unsatisfiable, minimal_core
 from inc2sat._problem.encode.clausify import clausify
+from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.disjunctive import NoOverlap
 from inc2sat._problem.language.logic import Not
-from inc2sat._problem.language.nodes import Goal, Node, ValueOf, bottom_up, disjuncts, variables_of
-from inc2sat._problem.language.rules import Rule, Version
-from inc2sat._problem.language.variables import Variable
+from inc2sat._problem.language.nodes import (
+    Goal,
+    Node,
+    ValueOf,
+    bottom_up,
+    disjuncts,
+    load_nodes,
+    save_nodes,
+    variables_of,
+)
+from inc2sat._problem.language.rules import ClauseRule, Rule, Version, age_order
+from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 from inc2sat._problem.queries.bounds import counterexamples
 from inc2sat._problem.smt.building import build, parts_of
 from inc2sat._problem.smt.interface import Smt
 
 Core = set[Rule | Condition]
+Cited = tuple[list[Rule], list[Condition]]
 _Move = tuple[Variable, int]
 _MOST_OCCURRENCES = 16  # a variable that more conditions read is not worth moving
+_FEW_RULES = 100  # in a problem, up to which its own solver is asked at once
+_ROOMS = 12, 48, 192  # the sizes of the neighbourhoods that are tried before that solver is asked
+_LOOKS_A_ROOM = 16  # rules that may be looked at in one layer, for each unit of room
+_NEWEST_RULES = 4  # around which a conflict without assumptions is sought
+_SPARSE = 8  # variables of the problem for each of a scratch solver, beyond which it renumbers
 
 
 class Question(NamedTuple):
@@ -41,38 +63,170 @@ def rule_core(smt: Smt, question: Question) -> Core:
     return {*rules, *(rule._condition for rule in rules)}
 
 
-def scratch_loop(rules: Sequence[Rule], question: Question, clock: Clock) -> Smt:
-    """Return a new solver with these rules, so that the problem's own is left as it is."""
-    conditions = [rule._condition for rule in rules] + list(question.assumptions)
-    conditions += [] if question.conclusion is None else [question.conclusion]
-    variables = {each: None for condition in conditions for each in variables_of(condition._node)}
-    return build(variables, rules, question.searches, clock)
+def rough_core(question: Question, hint: Callable[[Question], Core | None], clock: Clock) -> Cited:
+    """Return a core that may not be minimal. `hint` asks the problem's own solver, if it can."""
+    version = question.version
+    for room in _ROOMS if version.size > _FEW_RULES else ():
+        if found := _core_nearby(question, room, clock):
+            return found
+    if (named := hint(question)) is not None:
+        rules = [each for each in named if isinstance(each, Rule) and version.has(each)]
+        return sorted(rules, key=age_order), [x for x in question.assumptions if x in named]
+    room = _ROOMS[-1]
+    while (room := 4 * room) < version.size // 4:
+        if found := _core_nearby(question, room, clock):
+            return found
+    return _Scratch(version.rules(), question, clock).core()
 
 
-def needed(
-    rules: list[Rule], question: Question, clock: Clock
-) -> tuple[list[Rule], list[Condition]]:
+def _core_nearby(question: Question, room: int, clock: Clock) -> Cited | None:
+    asked = [*question.assumptions, *_as_list(question.conclusion)]
+    if len(asked) > room:
+        return None
+    if asked:
+        starts = [x for condition in reversed(asked) for x in condition._variables()]
+    else:
+        newest = question.version.newest(room)[:_NEWEST_RULES]
+        starts = [x for rule in newest if _size(rule, room) <= room for x in rule._variables()]
+    if len(known := dict.fromkeys(starts)) > room:
+        return None
+    scratch = _Scratch(_rules_around(known, question.version, room, clock), question, clock)
+    return scratch.core() if scratch.is_refuted_within(room) else None
+
+
+def _rules_around(
+    known: dict[Variable, None], version: Version, room: int, clock: Clock
+) -> list[Rule]:
+    """Return rules of a limited total size, found breadth first from some variables.
+
+    In each layer, the rules that bring in no further variable come first.
+    """
+    frontier, seen, taken = list(known), set[Rule](), []
+    looks = _LOOKS_A_ROOM * room
+    while frontier and room > 1:
+        most = looks // len(frontier) + 1
+        met = {x: None for each in frontier for x in version.some_rules_on(each, most, clock)}
+        sizes = {rule: _size(rule, room) for rule in met if rule not in seen}
+        seen.update(met)
+        layer = [rule for rule in sizes if sizes[rule] <= room]
+        layer.sort(key=lambda rule: not all(map(known.__contains__, rule._variables())))
+        frontier = []
+        for rule in layer:
+            clock.step()
+            if sizes[rule] <= room:
+                room -= sizes[rule]
+                taken.append(rule)
+                new = {each: None for each in rule._variables() if each not in known}
+                known |= new
+                frontier += new
+    return sorted(taken, key=age_order)
+
+
+def _size(rule: Rule, most: int) -> int:
+    """Return about what it costs to encode a rule. It stops counting once that is over `most`."""
+    if isinstance(rule, ClauseRule):
+        return max(len(rule._numbers), 2)
+    condition = rule._condition
+    if condition._difference or condition._clause or condition._literal:
+        return 2
+    size, stack = 0, [condition._node]
+    while stack and size <= most:
+        node = stack.pop()
+        stack += node.operands[: most + 1]
+        size += len(node.tasks) if isinstance(node, NoOverlap) else 1
+        terms, bound = node.as_inequality(True) or ({}, 0)
+        if len(terms) == 2 and not as_difference(terms, bound):
+            size += min(each.last for each in terms)  # it takes a clause for each value
+    return max(size, 2)
+
+
+def _as_list(conclusion: Condition | None) -> list[Condition]:
+    return [] if conclusion is None else [conclusion]
+
+
+class _Scratch:
+    """Some rules and a question, for solvers of their own. The problem's is left as it is.
+
+    A solver's tables are as long as the highest index of its variables. So a few variables of a
+    large problem are replaced by new ones, which are numbered from 0.
+    """
+
+    def __init__(self, rules: list[Rule], question: Question, clock: Clock) -> None:
+        self._cited = rules, list(question.assumptions)
+        self._clock = clock
+        conditions = [rule._condition for rule in rules]
+        conditions += [*question.assumptions, *_as_list(question.conclusion)]
+        variables: dict[Variable, None] = {}
+        for condition in conditions:
+            clock.step()
+            variables |= dict.fromkeys(condition._variables())
+        self._variables = list(variables)
+        if max((each.index for each in variables), default=0) > _SPARSE * len(variables):
+            self._variables = [_renumbered(each, index) for index, each in enumerate(variables)]
+            names = {exact(each.name): each for each in self._variables}
+            for place, condition in enumerate(conditions):
+                clock.step()
+                node = load_nodes(save_nodes(condition._node), names)
+                conditions[place] = Condition(None, condition._words, node)
+        conclusion = None if question.conclusion is None else conditions.pop()
+        self._premises = [Rule(each, None, 0) for each in conditions]  # the assumptions come last
+        self._question = question._replace(
+            assumptions=conditions[len(rules) :], conclusion=conclusion
+        )
+
+    def _solver(self, rules: list[Rule]) -> Smt:
+        return build(self._variables, rules, self._question.searches, self._clock)
+
+    def _at(self, places: Iterable[int]) -> Cited:
+        """Return the original rules and assumptions at some places among the premises."""
+        (rules, assumptions), kept = self._cited, list(places)
+        cited = [rules[place] for place in kept if place < len(rules)]
+        return cited, [assumptions[place - len(rules)] for place in kept[len(cited) :]]
+
+    def is_refuted_within(self, rounds: int) -> bool:
+        """Whether a short search shows that these rules suffice for the answer."""
+        smt = self._solver([])
+        if not (verdict := smt.attempt([parts_of(each, smt) for each in self._premises], rounds)):
+            return verdict is False
+        opposites = counterexamples(self._question.conclusion, smt.searches, smt.clock)
+        return all(each and smt.attempt(each, rounds) is False for each in opposites)
+
+    def core(self) -> Cited:
+        named = rule_core(self._solver(self._premises[: len(self._cited[0])]), self._question)
+        premises = enumerate(self._premises)
+        return self._at(place for place, each in premises if each._condition in named)
+
+    def minimal_core(self) -> Cited:
+        premises, conclusion = self._premises, self._question.conclusion
+        smt, roots = self._solver(premises), [each._condition._node for each in premises]
+        opposites = counterexamples(conclusion, smt.searches, smt.clock)
+        denial = [Not(each._node) for each in _as_list(conclusion)]
+        values = _ConditionValues([*roots, *denial], self._clock)
+
+        def test(place: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:
+            self._clock.check()
+            smt.retract(premises[place])
+            solution = next(filter(None, map(smt.ask, opposites)), None)
+            if solution is None:
+                values.drop(place)
+                return Unsatisfiable()
+            smt.add(premises[place], parts_of(premises[place], smt))
+            values.start_from(solution.value)
+            return Satisfiable(values)
+
+        return self._at(minimal_core(list(range(len(premises))), test, self._clock))
+
+
+def _renumbered(variable: Variable, index: int) -> Variable:
+    if isinstance(variable, BoolVar):
+        return BoolVar(variable.name, index)
+    values = variable.intervals or range(variable.low, variable.high + 1, variable.step)
+    return IntVar(variable.name, index, values)
+
+
+def needed(rules: list[Rule], question: Question, clock: Clock) -> Cited:
     """Return a minimal core. It tries to drop each assumption, then each rule, the newest first."""
-    conditions = [rule._condition for rule in rules] + list(question.assumptions)
-    copies = [Rule(condition, None, 0) for condition in conditions]
-    smt = scratch_loop(copies, question, clock)
-    opposites = counterexamples(question.conclusion, smt.searches, smt.clock)
-    denial = [] if question.conclusion is None else [Not(question.conclusion._node)]
-    values = _ConditionValues([*(condition._node for condition in conditions), *denial])
-
-    def test(place: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:
-        smt.retract(copies[place])
-        solution = next(filter(None, map(smt.ask, opposites)), None)
-        if solution is None:
-            values.drop(place)
-            return Unsatisfiable()
-        smt.add(copies[place], parts_of(copies[place], smt))
-        values.start_from(solution.value)
-        return Satisfiable(values)
-
-    kept = minimal_core(list(range(len(copies))), test, clock)
-    cited = [rules[place] for place in kept if place < len(rules)]
-    return cited, [conditions[place] for place in kept[len(cited) :]]
+    return _Scratch(rules, question, clock).minimal_core()
 
 
 class _ConditionValues:
@@ -80,13 +234,16 @@ class _ConditionValues:
 
     A move gives one variable a value, and evaluates only the nodes whose inputs change. So a
     condition of n parts takes n moves of constant cost. A chain such as `a | b | c` is one node.
+    Evaluating one node may still sort all the tasks of a machine, so each looks at the clock.
     """
 
-    def __init__(self, roots: Sequence[Node]) -> None:
+    def __init__(self, roots: Sequence[Node], clock: Clock) -> None:
         self._roots = roots
+        self._clock = clock
         self._occurrences: dict[Variable, list[int]] = defaultdict(list)
         self._dropped: set[int] = set()
         for place, root in enumerate(roots):
+            clock.step()
             for variable in variables_of(root):
                 self._occurrences[variable].append(place)
 
@@ -113,6 +270,7 @@ class _ConditionValues:
                 found = _inputs(node)
                 stack += [(node, found), *((each, None) for each, _ in found[1])]
                 continue
+            self._clock.check()
             gate = gates[node] = _Gate(node, len(gates), found[0])
             for each, truth in found[1]:
                 gates[each].outputs.append((gate, truth))
@@ -132,6 +290,7 @@ class _ConditionValues:
         undoing, self._moved[variable] = (variable, self._value(variable)), value
         due = self._readers[variable].copy()  # a heap, since it is in order
         while due:
+            self._clock.check()
             gate = heappop(due)
             if gate.evaluate(self._value) != gate.is_true:
                 gate.is_true = not gate.is_true

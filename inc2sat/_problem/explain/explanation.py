@@ -9,12 +9,11 @@ from functools import cached_property
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError
 from inc2sat._explain.story import Narrated, Story
-from inc2sat._problem.explain.cores import Core, Question, needed, rule_core, scratch_loop
+from inc2sat._problem.explain.cores import Cited, Core, Question, needed, rough_core
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
 
-_Cited = tuple[list[Rule], list[Condition]]
 _LARGE_CORE = 100  # rules and assumptions; an overload in a larger core is told unminimised
 
 
@@ -37,26 +36,21 @@ class RuleExplanation(Narrated):
         self._question = question
         self._hint = hint  # it gives a core from the problem's own solver, if that still can
         self._timed = timed
-        self._rough: _Cited | None = None
-        self._minimal: _Cited | None = None
+        self._rough: Cited | None = None
+        self._minimal: Cited | None = None
 
-    def _rough_core(self, clock: Clock) -> _Cited:
+    def _rough_core(self, clock: Clock) -> Cited:
         if self._rough is None:
-            question, named = self._question, self._hint(self._question)
-            rules = question.version.rules()
-            if named is None:
-                named = rule_core(scratch_loop(rules, question, clock), question)
-            assumptions = [each for each in question.assumptions if each in named]
-            self._rough = [rule for rule in rules if rule in named], assumptions
+            self._rough = rough_core(self._question, self._hint, clock)
         return self._rough
 
-    def _core(self, clock: Clock) -> _Cited:
+    def _core(self, clock: Clock) -> Cited:
         if self._minimal is None:
             rules, assumptions = self._rough_core(clock)
             self._minimal = needed(rules, self._question._replace(assumptions=assumptions), clock)
         return self._minimal
 
-    def _cited(self) -> _Cited:
+    def _cited(self) -> Cited:
         with self._timed() as clock:
             return self._core(clock)
 

@@ -18,8 +18,14 @@ from inc2sat._base.text import plain
 from inc2sat._pickles import as_call
 from inc2sat._problem.language import counting, disjunctive  # noqa: F401 (to fill `KINDS`)
 from inc2sat._problem.language.logic import All, Any, IsTrue, Not
-from inc2sat._problem.language.nodes import Node, load_nodes, save_nodes
-from inc2sat._problem.language.variables import BoolVar, Comparison, Difference, comparison_text
+from inc2sat._problem.language.nodes import Node, load_nodes, save_nodes, variables_of
+from inc2sat._problem.language.variables import (
+    BoolVar,
+    Comparison,
+    Difference,
+    Variable,
+    comparison_text,
+)
 
 _LONGEST_TEXT = 200
 PARENTHESES = "put each comparison in parentheses, as in (x <= 3) | a"
@@ -66,6 +72,10 @@ class Condition:
         twin._is_call, twin._sign = self._is_call, self._sign
         twin._literal, twin._clause = self._literal, self._clause
         return twin
+
+    def _variables(self) -> Iterable[Variable]:
+        """Return its variables, perhaps some twice. A simple condition makes no node for this."""
+        return variables_of(self._node)
 
     def __bool__(self) -> NoReturn:
         raise InvalidTypeError(
@@ -147,6 +157,9 @@ class Boolean(Condition):
         """The name that it was given."""
         return self._variable.name
 
+    def _variables(self) -> Iterable[Variable]:
+        return (self._variable,)
+
     def _operand(self) -> str:
         return self._text
 
@@ -168,6 +181,9 @@ class _Negation(Condition):
     def _node(self) -> Node:  # type: ignore[override]
         return Not(self._boolean._node)
 
+    def _variables(self) -> Iterable[Variable]:
+        return self._boolean._variables()
+
 
 class _Either(Condition):
     """A simple condition that is a clause of two literals, as `a | b` or `a.implies(b)` is."""
@@ -187,6 +203,9 @@ class _Either(Condition):
     def _node(self) -> Node:  # type: ignore[override]
         first = self._first._node
         return Any((first if self._sign == "|" else Not(first), self._second._node))
+
+    def _variables(self) -> Iterable[Variable]:
+        return *self._first._variables(), *self._second._variables()
 
 
 def _is_literal_of(other: object, owner: object) -> bool:

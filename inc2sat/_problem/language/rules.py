@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, SupportsIndex
 
 from inc2sat._base.clock import Clock
@@ -17,6 +20,8 @@ from inc2sat._problem.language.nodes import ValueOf, evaluate
 from inc2sat._problem.language.variables import IntVar, Variable
 
 _allocate = object.__new__
+_INDEXED_AT_ONCE = 64  # rules, between two looks at the clock
+age_order = attrgetter("_born")  # as a key, it sorts the rules of a version with the oldest first
 
 
 class Rule:
@@ -37,6 +42,9 @@ class Rule:
     def _copied(self, owner: object, variables: Sequence[Any]) -> Rule:
         """Return the same for a copy of its problem, which has these variables."""
         return Rule(self._condition._copied(owner), self._label, self._level)
+
+    def _variables(self) -> Iterable[Variable]:
+        return self._condition._variables()
 
     def _holds(self, value_of: ValueOf) -> bool:
         return evaluate(self._condition._node, value_of)
@@ -89,6 +97,9 @@ class ClauseRule(Rule):
     def condition(self) -> Condition:  # type: ignore[override]
         return self._condition
 
+    def _variables(self) -> Iterable[Variable]:
+        return [self._booleans[abs(number) - 1]._variable for number in self._numbers]
+
     def _holds(self, value_of: ValueOf) -> bool:
         for number in self._numbers:
             if value_of(self._booleans[abs(number) - 1]._variable) == (number > 0):
@@ -125,16 +136,42 @@ def _rule_at(problem: Any, place: int) -> Rule:
     return rule
 
 
+class _History(list[Rule]):
+    """Rules in the order in which they came. It is only ever appended to.
+
+    Its index by variable is brought up to date only when it is read, so `require` pays nothing for
+    it. Ctrl-C or a second thread may make it list a rule twice, which does no harm.
+    """
+
+    __slots__ = ("_indexed", "_occurrences")
+
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        super().__init__(rules)
+        self._occurrences: dict[Variable, list[Rule]] = defaultdict(list)
+        self._indexed = 0  # how many of the rules are in there
+
+    def occurrences(self, variable: Variable, clock: Clock) -> list[Rule]:
+        occurrences = self._occurrences
+        while rules := self[(start := self._indexed) : start + _INDEXED_AT_ONCE]:
+            clock.check()
+            for rule in rules:
+                for each in rule._variables():
+                    occurrences[each].append(rule)
+            self._indexed = start + len(rules)
+        return occurrences.get(variable, [])
+
+
 class Version:
     """The rules and scopes after some change. Keeping it is free, however they change later.
 
-    Versions share one list of rules, and each rule records in which versions it is in force.
+    Versions share one list of rules, and each rule records in which versions it is in force. No two
+    rules come in with the same version.
     """
 
     __slots__ = ("history", "level", "number", "size")
 
     def __init__(self, history: list[Rule], number: int, level: int, size: int) -> None:
-        self.history = history  # only ever appended to
+        self.history = history if isinstance(history, _History) else _History(history)
         self.number = number
         self.level = level
         self.size = size  # how many rules are in force
@@ -142,13 +179,38 @@ class Version:
     def rules(self) -> list[Rule]:
         return [rule for rule in self.history if rule._born <= self.number < rule._died]
 
+    def has(self, rule: Rule) -> bool:
+        return rule._born <= self.number < rule._died
+
+    def newest(self, most: int) -> list[Rule]:
+        """Return those in force among the last few rules that came, the newest first."""
+        end = bisect_right(self.history, self.number, key=age_order)
+        return list(filter(self.has, reversed(self.history[max(end - most, 0) : end])))
+
+    def some_rules_on(self, variable: Variable, most: int, clock: Clock) -> list[Rule]:
+        """Return up to so many of the rules that mention a variable, the newest first.
+
+        Rules that had gone by this version are dropped from the index as they are met, or else they
+        would pile up on a task that is dragged. So an older version may not be told of them.
+        """
+        listed, found = self.history.occurrences(variable, clock), list[Rule]()
+        end = bisect_right(listed, self.number, key=age_order)
+        while end and len(found) < most:
+            clock.step()
+            start = max(end - most + len(found), 0)
+            listed[start:end] = kept = list(filter(self.has, listed[start:end]))
+            found += reversed(kept)
+            end = start
+        return found
+
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. If it never becomes the current one, call `tidy`."""
         history, number, count = self.history, self.number + 1, self.size
         if len(history) > 2 * count + 16:
-            history = self.rules()
+            history = _History(self.rules())
         for rule in added:
-            rule._born, count = number, count + 1
+            rule._born = number = number + 1
+            count += 1
             history.append(rule)
         for rule in dropped:
             rule._died, count = number, count - 1

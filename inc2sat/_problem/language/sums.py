@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
@@ -186,6 +187,9 @@ class _Difference(Condition):
     @cached_property
     def _node(self) -> LinearInequality:  # type: ignore[override]
         return _inequality(self._words)
+
+    def _variables(self) -> Iterable[IntVar]:
+        return *self._words[0], *self._words[3]
 
     def _copied(self, owner: object) -> Condition:
         return _Difference(owner, self._words, self._difference)

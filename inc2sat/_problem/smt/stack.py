@@ -2,17 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import ClauseRule, Rule
-from inc2sat._problem.smt.owners import Lemma
+from inc2sat._problem.smt.machines import Machine
+from inc2sat._problem.smt.owners import ActivationLiteral, Lemma
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.theory import TheorySolver
 from inc2sat._problem.smt.translation import Footprint, Translator
 
 _Kept = Footprint | int | tuple[int, ...]  # or for a simple rule just its constraint, or its clause
+
+
+class _Origins:
+    """Which rules have given the solvers what. A stack has this only once a core has been asked of.
+
+    Rules that have gone are not taken out, so whatever is found here has to be checked.
+    """
+
+    def __init__(self, rules: list[Rule]) -> None:
+        self.waiting = rules  # those that are not entered yet
+        self.removals_left = len(rules)  # before it is better to start afresh
+        self.of_constraints: dict[int | Machine, Rule] = {}
+        self.of_clauses: dict[int, list[Rule]] = defaultdict(list)  # by `_key_of`
+
+    def enter(self, rule: Rule, kept: _Kept) -> None:
+        if isinstance(kept, int):
+            self.of_constraints[kept] = rule
+            return
+        footprint = _footprint(kept)
+        conditional = (each.constraints for each in footprint.activations)
+        for each in chain(footprint.constraints, footprint.machines, *conditional):
+            self.of_constraints[each] = rule
+        for key in set(map(_key_of, footprint.all_clauses())):
+            self.of_clauses[key].append(rule)
 
 
 class AssertionStack:
@@ -32,6 +58,7 @@ class AssertionStack:
         self._queue: dict[Rule, Sequence[Sequence[int]]] = {}
         self.counts = False  # whether any rule has had a cardinality constraint
         self.size = self.garbage = 0  # roughly, what all rules have taken, and the retracted ones
+        self._origins: _Origins | None = None
 
     # Reading.
 
@@ -61,22 +88,37 @@ class AssertionStack:
     def core(self) -> list[Rule]:
         """If the SAT solver has no model, return some rules that have none by themselves."""
         self.flush()
-        clauses = set(map(frozenset, self._solver.core()))
+        clauses, origins = set(map(frozenset, self._solver.core())), self._current_origins()
         constraints = {
-            constraint
+            self._machine_or_itself(constraint)
             for each in chain.from_iterable(self._lemmas.values())
             if frozenset(each.clause) in clauses
             for constraint in each.constraints
-        } - {0}
-        footprints = (
-            (rule, _footprint(kept)) for scope in self._rules for rule, kept in scope.items()
-        )
-        return [
-            rule
-            for rule, footprint in footprints
-            if not constraints.isdisjoint(footprint.all_constraints())
-            or not clauses.isdisjoint(map(frozenset, footprint.all_clauses()))
-        ]
+            if constraint
+        }
+        rules = set(filter(None, map(origins.of_constraints.get, constraints)))
+        keys = set(map(_key_of, clauses))
+        for rule in {rule for key in keys for rule in origins.of_clauses.get(key, ())}:
+            if self.has(rule):
+                own = _footprint(self._rules[rule._level][rule]).all_clauses()
+                if not clauses.isdisjoint(map(frozenset, own)):
+                    rules.add(rule)
+        return list(filter(self.has, rules))
+
+    def _current_origins(self) -> _Origins:
+        """The first call takes a pass over the rules, and later ones cost the rules added since."""
+        origins = self._origins = self._origins or _Origins(self.rules_above(-1))
+        for rule in filter(self.has, origins.waiting):
+            origins.enter(rule, self._rules[rule._level][rule])
+        origins.waiting = []
+        return origins
+
+    def _machine_or_itself(self, constraint: int) -> int | Machine:
+        """A machine makes its constraints as it needs them, so they are known by their machine."""
+        owner, owning = self._theory.conditional.get(constraint), self._translator.machines.owning
+        if isinstance(owner, ActivationLiteral):
+            return owning.get(owner.number, constraint)
+        return constraint
 
     # Adding. The clauses wait in the queue, so that the solver takes many of them at once.
 
@@ -85,6 +127,8 @@ class AssertionStack:
         self._queue[rule] = footprint.clauses
         self.size += footprint.size()
         self.counts |= parts.counts
+        if self._origins is not None:
+            self._origins.waiting.append(rule)
 
     def add_if_simple(self, rule: Rule) -> bool:
         """Add a rule whose condition is simple. Return False for any other."""
@@ -101,6 +145,8 @@ class AssertionStack:
             self.size += 2
         else:
             return False
+        if self._origins is not None:
+            self._origins.waiting.append(rule)
         return True
 
     def add_clauses(self, rules: list[ClauseRule]) -> None:
@@ -110,6 +156,7 @@ class AssertionStack:
         self._rules[self.level].update(zip(rules, clauses, strict=True))
         self._queue.update(zip(rules, zip(clauses), strict=True))
         self.size += 2 * len(rules)
+        self._origins = None
 
     def flush(self) -> None:
         if self._queue:
@@ -159,12 +206,21 @@ class AssertionStack:
 
     def _release(self, footprint: Footprint) -> None:
         self.size -= footprint.size()
+        if self._origins is not None:
+            self._origins.removals_left -= 1
+            if self._origins.removals_left < 0:
+                self._origins = None
         for constraint in footprint.constraints:
             self._theory.drop_constraint(constraint)
         for activation in footprint.activations:
             self._theory.drop(activation)
         for machine in footprint.machines:
             self._translator.machines.drop(machine)
+
+
+def _key_of(clause: Iterable[int]) -> int:
+    """Return a clause's newest variable, which tends to be in few other clauses."""
+    return max(map(abs, clause), default=0)
 
 
 def _footprint(kept: _Kept) -> Footprint:

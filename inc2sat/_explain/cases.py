@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from inc2sat._explain.story import Branch, Step, Story
 
@@ -18,8 +18,9 @@ class TooInvolved(Exception):
 @dataclass
 class Split(Generic[_Case]):
     cause: str  # what leaves the cases, or empty if that goes without saying
-    cases: Sequence[tuple[str, _Case]]  # each with what it supposes
+    cases: Sequence[tuple[Step, _Case]]  # each with what it supposes
     steps: Callable[[], list[Step]]  # those before the split; called once the cases are told
+    rule: Any = None  # the cause, if that is a rule of a problem
 
 
 class Prover(Protocol[_Case]):
@@ -51,10 +52,10 @@ def tell(headline: str, prover: Prover[_Case]) -> Story:
             raise TooInvolved
         told = []
         for number, (supposed, inner) in enumerate(outcome.cases, 1):
-            first, rest = Step(supposed, lead=f"Case {number}: suppose that"), branch(inner)
+            first, rest = supposed._replace(lead=f"Case {number}: suppose that"), branch(inner)
             told.append(rest._replace(steps=[first, *rest.steps]))
         lead = f"Now {outcome.cause} leaves" if outcome.cause else "There are"
-        return Branch(outcome.steps(), "", f"{lead} {len(told)} cases", told)
+        return Branch(outcome.steps(), "", f"{lead} {len(told)} cases", told, outcome.rule)
 
     try:
         branches = list(map(branch, prover.openings()))

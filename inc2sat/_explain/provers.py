@@ -201,7 +201,7 @@ class ClauseProver(_Premises):
 
         return Split(
             self._reason(number, *cases),
-            [(self._supposed(each), cases[each]) for each in cases],
+            [(Step(self._supposed(each)), cases[each]) for each in cases],
             steps,
         )
 

@@ -1,14 +1,14 @@
 """An explanation retold for people, and its three forms: sentences, DOT and a picture.
 
-A `Story` is a headline and branches of steps. `Narrated` gives an explanation the calls that show
-it.
+A `Story` is a headline and branches of steps. One step may sum up several, which are its `parts`.
+`Narrated` gives an explanation the calls that show it.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 from inc2sat._base.errors import UsageError
 from inc2sat._base.text import counted
@@ -30,6 +30,9 @@ class Step(NamedTuple):
     reason: str = ""  # empty if it goes without saying
     lead: str = "Then"  # how its sentence starts
     skipped: int = 0  # how many steps before this one were left out
+    rule: Any = None  # the one rule of a problem that it cites
+    variables: tuple[str, ...] = ()  # the names of a problem's variables that it speaks of
+    parts: Sequence[Step] = ()  # all the steps that it stands for, with those left out before it
 
 
 class Branch(NamedTuple):
@@ -37,6 +40,8 @@ class Branch(NamedTuple):
     conflict: str  # what the last step contradicts; empty if it is the conclusion
     split: str = ""  # what leaves several cases after the last step
     cases: Sequence[Branch] = ()
+    rule: Any = None  # these two are as in a step, for the conflict or the split
+    variables: tuple[str, ...] = ()
 
 
 class Story(NamedTuple):
@@ -45,12 +50,33 @@ class Story(NamedTuple):
     closing: str = ""
 
 
+class Sentence(NamedTuple):
+    """A line of the text, and the step, conflict or split that it tells."""
+
+    margin: str
+    text: str
+    depth: int  # how many cases it lies in
+    rule: Any = None
+    variables: tuple[str, ...] = ()
+
+
 def abridged(steps: list[Step], most: int = 15) -> list[Step]:
     if len(steps) <= most:
         return steps
-    skipped = len(steps) - 1 - 2 * _KEPT_AT_EACH_END
-    resumed, *rest = steps[-_KEPT_AT_EACH_END:]
-    return [*steps[: 1 + _KEPT_AT_EACH_END], resumed._replace(skipped=skipped), *rest]
+    start, (resumed, *rest) = 1 + _KEPT_AT_EACH_END, steps[-_KEPT_AT_EACH_END:]
+    parts = steps[start : -len(rest)]
+    return [*steps[:start], resumed._replace(skipped=len(parts) - 1, parts=parts), *rest]
+
+
+def unfolded(branch: Branch) -> Branch:
+    """Return a branch in which no step stands for others. This recurses into its few cases."""
+    steps, stack = [], branch.steps[::-1]
+    while stack:
+        if (step := stack.pop()).parts:
+            stack += reversed(step.parts)
+        else:
+            steps.append(step)
+    return branch._replace(steps=steps, cases=list(map(unfolded, branch.cases)))
 
 
 def branches_in(story: Story) -> list[Branch]:
@@ -71,7 +97,7 @@ class Narrated(ABC):
         story = self._story()
         lines = [story.headline]
         for branch in story.branches:
-            lines += _sentences(branch)
+            lines += (each.margin + each.text for each in sentences(branch))
         return "\n".join([*lines, story.closing] if story.closing else lines)
 
     def to_dot(self) -> str:
@@ -89,18 +115,22 @@ class Narrated(ABC):
             return {"text/plain": f"{self}\n({error})"}
 
 
-def _sentences(branch: Branch) -> list[str]:
+def sentences(branch: Branch, depth: int = 0) -> Iterator[Sentence]:
     """This recurses into cases, of which a story has few."""
-    lines = []
+    outer, inner = "  " * depth, "  " * (depth + 1)
     for index, step in enumerate(branch.steps):
         if step.skipped:
-            lines.append(f"  ... {counted(step.skipped, 'more step')} ...")
-        indent = "  " if index and step.lead == "Then" else ""
-        lines.append(f"{indent}{step.lead} {step.statement}{_because(step)}.")
+            yield Sentence(inner, f"... {counted(step.skipped, 'more step')} ...", depth)
+        margin = inner if index and step.lead == "Then" else outer
+        text = f"{step.lead} {step.statement}{_because(step)}."
+        yield Sentence(margin, text, depth, step.rule, step.variables)
     if branch.split:
-        lines.append(f"{'  ' if lines else ''}{branch.split}.")
-        lines += [f"  {line}" for case in branch.cases for line in _sentences(case)]
-    return [*lines, f"  But {branch.conflict}."] if branch.conflict else lines
+        margin = inner if branch.steps else outer
+        yield Sentence(margin, f"{branch.split}.", depth, branch.rule, branch.variables)
+        for case in branch.cases:
+            yield from sentences(case, depth + 1)
+    if branch.conflict:
+        yield Sentence(inner, f"But {branch.conflict}.", depth, branch.rule, branch.variables)
 
 
 def _because(step: Step) -> str:

@@ -32,6 +32,10 @@ def all_follow(names: Sequence[str], value: bool) -> str:
     return f"{listed_briefly(names, 'and', _ROOM)} {'are' if names[1:] else 'is'} {_state(value)}"
 
 
+def part_of(parts: Sequence[str], whole: str) -> str:
+    return f"{listed_briefly(parts, 'and', _ROOM)} {'are' if parts[1:] else 'is'} part of {whole}"
+
+
 def one_follows(settings: Sequence[Setting]) -> str:
     """Return the statement that at least one of some settings holds."""
     parts = []

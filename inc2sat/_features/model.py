@@ -63,6 +63,11 @@ class FeatureModel(Problem):
         """The features by name, in the file's order."""
         return MappingProxyType(self._tree.features)
 
+    def _is_part_of(self, name: str, other: str) -> bool:
+        """Explanations ask this, to say why a step leads from a feature to its parent."""
+        feature = self._tree.features.get(name)
+        return bool(feature and feature.parent and feature.parent.name == other)
+
     def analyze(self) -> Analysis | None:
         """Return the core, dead and false-optional features, or None if there is no product.
 

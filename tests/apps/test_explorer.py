@@ -6,6 +6,7 @@ import itertools
 import json
 import queue
 import random
+import re
 import signal
 import socket
 import subprocess
@@ -18,7 +19,7 @@ from unittest import mock
 import pytest
 
 from benchmarks.browser import exploring
-from inc2sat import Error, Problem, any_of, read_uvl
+from inc2sat import Error, Problem, TimeLimitError, any_of, read_dimacs, read_uvl
 from support.explorer_client import CAMPER, HOUSE, JSON, Client, camper, explored, house
 from support.problems import pigeons
 from support.processes import cli, environment, python
@@ -128,10 +129,57 @@ def test_the_oldest_choice_is_the_one_to_drop():
 
 def test_a_declared_bound_is_called_that():
     with explored(house()) as client:
-        late = client.ask("reason", wanted=[19, "min", "101"])
-        early = client.ask("reason", wanted=[19, "max", "-1"])
+        late = client.ask("reason", wanted=[19, "min", "170"])
+        early = client.ask("reason", wanted=[19, "max", "-30"])
     assert late["text"] == '"moving in" was declared with no value above 100.'
     assert early["text"] == '"moving in" was declared with no value below 0.'
+
+
+def welding():
+    problem = Problem()
+    cut, weld = problem.integer("cut", range(900)), problem.integer("weld", range(900))
+    problem.require(weld >= 100, "the welder comes at 100")
+    problem.require(cut + 60 <= weld, "cut before welding")
+    return problem
+
+
+def test_a_bound_that_is_refused_gets_the_real_limit():
+    with explored(welding()) as client:
+        early = client.ask("reason", [[0, "min", "240"]], wanted=[1, "max", "17"])
+        late = client.ask("reason", wanted=[0, "min", "870"])
+    assert early["text"].splitlines() == [
+        '"weld" cannot be less than 300 with your choices.',
+        "You assume that cut is at least 240.",
+        '  Then weld is at least 300, by the rule "cut before welding".',
+    ]
+    assert late["text"].startswith('"cut" cannot be more than 839.\n')
+
+
+def test_a_limit_that_takes_too_long_to_find_gives_way_to_the_refusal():
+    slow = mock.patch.object(Problem, "bounds", side_effect=TimeLimitError("too slow"))
+    with explored(welding()) as client, slow:
+        reason = client.ask("reason", wanted=[1, "max", "17"])
+    assert reason["text"].startswith('"weld <= 17" is not possible.')
+
+
+def test_the_clauses_of_a_formula_are_told_in_words():
+    names = "".join(f"c {number} {name}\n" for number, name in enumerate("ABCDEFG", 1))
+    clauses = "1 0\n-1 -2 3 0\n-3 -4 0\n4 5 0\n-1 -2 -6 0\n-7 0\n-5 6 7 0\n"
+    formula = read_dimacs(io.StringIO(f"{names}p cnf 7 7\n{clauses}"), keep_long_clauses=True)
+    problem = Problem.from_formula(formula, search=True)
+    problem.rules[3].label = "my own"
+    with explored(problem) as client:
+        text = client.ask("reason", wanted=[1, "is", True])["text"]
+    assert set(re.findall('the rule "(.*?)"', text)) == {
+        "A is always needed",
+        "A and B together need C",
+        "C rules out D",
+        "my own",
+        "A, B and F never go together",
+        "G is never allowed",
+        "E needs F or G",
+    }
+    assert problem.rules[2].label == "~C | ~D"
 
 
 SHOP = """features

@@ -209,8 +209,8 @@ def test_a_schedule_in_the_users_words():
         'You chose "ann on call".',
         "You assume that cut is at least 18.",
         '  Then weld is at most 20, by the rule "ann leaves at 20".',
-        '  Then weld is at least 22, by the rule "cut before welding".',
-        "  But we already know that weld is at most 20.",
+        '  Then cut is at most 16, by the rule "cut before welding".',
+        "  But you assume that cut is at least 18.",
     ]
     assert p.solve(assume=[ann, cut == np.int8(18)])[2 * cut - 1] == 35
 

@@ -45,7 +45,7 @@ constraints
 
 
 def without_rules(explanation):
-    return [line.split(", by the rule")[0] for line in str(explanation).splitlines()]
+    return [re.split(", by the rule|, as ", line)[0] for line in str(explanation).splitlines()]
 
 
 def test_a_reason_goes_forwards_from_the_choice_and_folds_siblings():

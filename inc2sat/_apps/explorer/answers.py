@@ -8,7 +8,7 @@ from __future__ import annotations
 from contextlib import suppress
 from typing import Any
 
-from inc2sat import Condition
+from inc2sat import Condition, RuleExplanation
 from inc2sat._apps.explorer.subject import Choice, Cost, Subject
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import TimeLimitError
@@ -16,6 +16,7 @@ from inc2sat._base.text import plain, text_of
 
 _Answer = dict[str, Any]
 _BRIEF = 0.5  # seconds for which a click waits for what follows from it
+_FOR_A_LIMIT = 2  # seconds for which a reason waits for each step towards a bound's real limit
 _DIGITS = {True: "1", False: "0", None: "-"}
 
 
@@ -49,30 +50,46 @@ def _implied(subject: Subject, assumed: list[Condition]) -> _Answer:
     }
 
 
-def reason(subject: Subject, choices: list[Choice], wanted: Choice | None) -> _Answer:
+def reason(
+    subject: Subject, worker: Worker, choices: list[Choice], wanted: Choice | None
+) -> _Answer:
     """Say why one more choice is not possible, or without one, why the choices conflict."""
     problem, assumed = subject.problem, subject.conditions_of(choices)
     if wanted is None:
-        return {"text": str(problem.solve(assumed).explanation or ""), "obstacles": None}
-    condition, fact = subject.condition_of(wanted), _opposite(wanted)
-    explanation = problem.why(subject.condition_of(fact), assumed)
-    text = str(explanation or "")
-    if (
-        explanation
-        and wanted.relation != "is"
-        and not (explanation.rules or explanation.assumptions)
-    ):
-        side = "below" if fact.relation == "min" else "above"
-        name = plain(subject.names[wanted.variable])
-        text = f'"{name}" was declared with no value {side} {text_of(fact.value)}.'
+        return {"text": _text(problem.solve(assumed).explanation), "obstacles": None}
+    condition = subject.condition_of(wanted)
+    if wanted.relation == "is":
+        opposite = subject.condition_of(wanted._replace(value=not wanted.value))
+        text = _text(problem.why(opposite, assumed))
+    elif refusal := problem.solve([*assumed, condition]).explanation:
+        text = ""
+        with suppress(TimeLimitError), worker.limited(_FOR_A_LIMIT):
+            text = _limit_against(subject, assumed, wanted)
+        text = text or _text(refusal)
+    else:
+        text = ""
     return {"text": text, "obstacles": _obstacles(subject, assumed, condition)}
 
 
-def _opposite(choice: Choice) -> Choice:
-    variable, relation, value = choice
-    if relation == "is":
-        return Choice(variable, relation, not value)
-    return Choice(variable, *(("max", value - 1) if relation == "min" else ("min", value + 1)))
+def _text(explanation: RuleExplanation | None) -> str:
+    return str(explanation._in_words()) if explanation else ""
+
+
+def _limit_against(subject: Subject, assumed: list[Condition], wanted: Choice) -> str:
+    """Say how far an integer can go towards a bound that it cannot reach, and why no further."""
+    name, is_too_high = subject.names[wanted.variable], wanted.relation == "min"
+    if (window := subject.problem.bounds(name, assumed)) is None:
+        return ""
+    limit = Choice(wanted.variable, "max" if is_too_high else "min", window[is_too_high])
+    explanation = subject.problem.why(subject.condition_of(limit), assumed)
+    assert explanation is not None
+    explanation, number = explanation._in_words(), text_of(limit.value)
+    if not (explanation.rules or explanation.assumptions):
+        side = "above" if is_too_high else "below"
+        return f'"{plain(name)}" was declared with no value {side} {number}.'
+    headline = f'"{plain(name)}" cannot be {"more" if is_too_high else "less"} than {number}'
+    proviso = " with your choices" if explanation.assumptions else ""
+    return "\n".join([f"{headline}{proviso}.", *str(explanation).split("\n")[1:]])
 
 
 def _obstacles(subject: Subject, assumed: list[Condition], wanted: Condition) -> list[int] | None:

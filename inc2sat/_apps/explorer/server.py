@@ -170,7 +170,8 @@ class _Routes:
         wanted = None if data.get("wanted") is None else self._subject.read_choice(data["wanted"])
         if wanted and wanted.relation == "is" and not isinstance(wanted.value, bool):
             raise InvalidValueError("a reason is for one bound of an integer, not for a value")
-        return await self._ask(request, partial(answers.reason, self._subject, choices, wanted))
+        question = partial(answers.reason, self._subject, self._worker, choices, wanted)
+        return await self._ask(request, question)
 
     async def completion(self, request: Request) -> Response:
         choices, data = await self._read(request)

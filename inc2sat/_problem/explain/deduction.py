@@ -17,9 +17,11 @@ from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue
 from inc2sat._problem.language.nodes import Goal, bottom_up, conjuncts, variables_of
+from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 
-_MOST_WORK = 400_000  # looks
+_MOST_WORK = 400_000  # looks, and so many more for each source:
+_WORK_A_SOURCE = 64
 _MANY_VARIABLES = 32
 _LOOKS_BEFORE_A_SWEEP = 16  # for each source
 _SHORT_CHAIN = 32
@@ -33,7 +35,7 @@ class Source:
 
     goal: Goal
     kind: str  # "rule", "assumption" or "supposition"
-    label: str
+    origin: Rule | Condition | None = None  # the rule or the assumption
 
 
 @dataclass(eq=False)
@@ -43,7 +45,7 @@ class Fact:
     variable: Variable
     sign: int
     least: int
-    source: Source | None = None  # None for the end of the variable's range
+    source: Source | None = None  # None if it comes from the variable's own values
     causes: list[Fact] = field(default_factory=list)
     pushed_by: Fact | None = None  # the bound that implies it through a precedence of `weight`
     weight: int = 0
@@ -51,6 +53,22 @@ class Fact:
     length: int = 0  # of that chain
     serial: int = 0
     refutation: Refutation | None = None  # of its opposite, if it is known from that
+    goal: Goal | None = None  # the comparison in the source that gives it
+
+    @property
+    def is_an_end(self) -> bool:
+        """Whether it is no more than the end of the variable's range."""
+        return self.source is None and not self.causes
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether it follows from its source alone, whatever values the variables have."""
+        return self.source is not None and not (self.causes or self.refutation)
+
+    @property
+    def unrounded(self) -> Fact:
+        """The bound that lies in a hole of the variable's values, if it comes from one."""
+        return self.causes[0] if self.source is None and self.causes else self
 
 
 class Refutation(NamedTuple):
@@ -79,6 +97,7 @@ class Deduction:
     def __init__(self, sources: Sequence[Source], clock: Clock) -> None:
         self.clock = clock
         self.facts: dict[tuple[Variable, int], Fact] = {}
+        self._ends: dict[tuple[Variable, int], Fact] = {}  # of the variables' ranges
         self.choices: dict[Source, tuple[list[Goal], list[Fact]]] = {}  # open disjuncts, and why
         self._occurrences: dict[Variable, list[Source]] = defaultdict(list)
         self._sources = sources
@@ -91,6 +110,7 @@ class Deduction:
         self._precedences: dict[Variable, dict[tuple[Variable, Source], None]] = defaultdict(dict)
         self._postponed: dict[Source, None] | None = {}  # None once they are being enforced
         self.work = 0
+        self._most_work = _MOST_WORK + _WORK_A_SOURCE * len(sources)
         self._trail: list[tuple[tuple[Variable, int], Fact | None]] = []  # of replaced facts
         self._goes_backwards = False
         self._depth = 0
@@ -108,6 +128,21 @@ class Deduction:
         """Push only lower bounds along precedences at first, as a critical path reads best so."""
         for self._goes_backwards in (False, True):
             self._follow(self._sources)
+        self._follow_postponed()
+
+    def run_against(self, goal: Goal) -> list[Fact] | None:
+        """Go only through the stages of `run` that it takes to refute a goal, and return why.
+
+        Upper bounds travel from the last source to the first, as they do along a critical path.
+        """
+        for self._goes_backwards in (False, True):
+            self._follow(self._sources[:: -1 if self._goes_backwards else 1])
+            if (facts := self.refute(goal)) is not None:
+                return facts
+        self._follow_postponed()
+        return self.refute(goal)
+
+    def _follow_postponed(self) -> None:
         postponed, self._postponed = list(self._postponed or ()), None
         self._wide.update(postponed)
         self._follow(postponed)
@@ -125,7 +160,7 @@ class Deduction:
         """Suppose a value after `run`. Return how many facts follow and any conflict, and undo."""
         start, choices, self.choices = len(self._trail), self.choices, {}
         try:
-            self._follow([Source((IsTrue(boolean), value), "supposition", "")])
+            self._follow([Source((IsTrue(boolean), value), "supposition")])
             return len(self._trail) - start, None
         except Conflict as conflict:
             return len(self._trail) - start, conflict
@@ -151,7 +186,7 @@ class Deduction:
             each
             for each, sources in self._occurrences.items()
             if isinstance(each, BoolVar) and self.is_open(each)
-            if any(source.label != sources[0].label for source in sources)
+            if any(source.origin is not sources[0].origin for source in sources)
         ]
 
     def is_open(self, boolean: BoolVar) -> bool:
@@ -192,15 +227,17 @@ class Deduction:
     def _descend(self) -> None:
         self.clock.step()
         self.work += 1
-        if self.work > _MOST_WORK or self._depth > _DEEPEST:
+        if self.work > self._most_work or self._depth > _DEEPEST:
             raise TooInvolved
         self._depth += 1
 
     def _known(self, variable: Variable, sign: int) -> Fact:
-        if (variable, sign) not in self.facts:
+        key = variable, sign
+        if (fact := self.facts.get(key) or self._ends.get(key)) is None:
             low, high = (variable.low, variable.high) if isinstance(variable, IntVar) else (0, 1)
-            return Fact(variable, sign, low if sign > 0 else -high, first=variable)
-        return self.facts[variable, sign]
+            fact = Fact(variable, sign, low if sign > 0 else -high, first=variable)
+            self._ends[key] = fact
+        return fact
 
     def window(self, variable: IntVar) -> tuple[int, int]:
         self.clock.step()
@@ -258,7 +295,9 @@ class Deduction:
         ):
             self.choices[self._source] = left, self._causes + because
 
-    def enforce_inequality(self, terms: Mapping[Any, int], bound: int) -> None:
+    def enforce_inequality(
+        self, terms: Mapping[Any, int], bound: int, goal: Goal | None = None
+    ) -> None:
         source, causes = self._source, self._causes
         if not terms and bound < 0:
             self.fail([])
@@ -272,10 +311,10 @@ class Deduction:
             fact = Fact(
                 variable, -_sign(factor), -((bound - rest) // abs(factor)), source, causes + others
             )
-            fact.first = variable
+            fact.first, fact.goal = variable, goal
             if others and sorted(terms.values()) == [-1, 1]:
-                fact.pushed_by, fact.weight, fact.first = others[0], -bound, others[0].first
-                fact.length = others[0].length + 1
+                earlier = fact.pushed_by = others[0].unrounded
+                fact.weight, fact.first, fact.length = -bound, earlier.first, earlier.length + 1
                 if factor < 0:
                     self._precedences[variable][others[0].variable, source] = None
             if fact.least > self._known(variable, fact.sign).least:
@@ -292,11 +331,13 @@ class Deduction:
         ):
             self._check_for_cycle(fact, source)
         opposite = self._known(variable, -sign)
-        if isinstance(variable, IntVar) and variable.low <= sign * fact.least <= variable.high:
-            index = variable.index_at_most(fact.least - 1 if sign > 0 else -fact.least)
-            fact.least = sign * variable.value(index + (sign > 0))
         if fact.least > -opposite.least:
             raise Conflict(source, [opposite], fact)
+        if isinstance(variable, IntVar) and not variable.has(sign * fact.least):
+            index = variable.index_at_most(sign * fact.least) + (sign > 0)
+            self.work += 1
+            least = sign * variable.value(index)
+            fact = Fact(variable, sign, least, None, [fact], serial=self.work)
         self._trail.append(((variable, sign), self.facts.get((variable, sign))))
         self.facts[variable, sign] = fact
         for reader in reversed(self._occurrences[variable]):
@@ -309,14 +350,20 @@ class Deduction:
             chain.append(earlier)
         self.work += len(chain) // 16
         if earlier and sum(each.weight for each in chain) > 0:
-            own = [cause for each in chain for cause in each.causes if cause is not each.pushed_by]
+            own = [x for each in chain for x in each.causes[:-1]]  # the last is what has pushed it
             conflict = Conflict(source, own)
             conflict.cycle = chain[::-1] if fact.sign > 0 else chain
             raise conflict
 
 
-def sources_of(condition: Condition, kind: str, label: str) -> list[Source]:
-    return [Source(goal, kind, label) for goal in conjuncts((condition._node, True))]
+def sources_of(origin: Rule | Condition) -> list[Source]:
+    """Return the conjuncts of a rule or an assumption."""
+    kind, node = (
+        ("rule", origin._condition._node)
+        if isinstance(origin, Rule)
+        else ("assumption", origin._node)
+    )
+    return [Source(goal, kind, origin) for goal in conjuncts((node, True))]
 
 
 def _sign(factor: int) -> int:
@@ -362,6 +409,7 @@ class Prober:
         """
         ranks: dict[tuple[BoolVar, bool], tuple[float, int]] = {}
         for boolean in deduction.linking_booleans():
+            deduction.clock.step()
             if self._work_left <= 0:
                 break
             outcomes = {value: self._probe(deduction, boolean, value) for value in (False, True)}

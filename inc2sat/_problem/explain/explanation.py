@@ -5,16 +5,34 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from functools import cached_property
+from operator import attrgetter
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError
 from inc2sat._explain.story import Narrated, Story
+from inc2sat._pickles import as_call
 from inc2sat._problem.explain.cores import Cited, Core, Question, needed, rough_core
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.wishes import ConditionList
 
+if TYPE_CHECKING:
+    from inc2sat._problem.explain.narrative import Telling
+
 _LARGE_CORE = 100  # rules and assumptions; an overload in a larger core is told unminimised
+
+
+class RuleStep(NamedTuple):
+    """One sentence of a reason. `RuleExplanation.steps` describes the fields."""
+
+    text: str
+    rule: Rule | None
+    variables: tuple[str, ...]
+    depth: int
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return as_call(RuleStep, *self)
 
 
 class RuleExplanation(Narrated):
@@ -22,9 +40,13 @@ class RuleExplanation(Narrated):
 
     `str()` tells it in sentences. It is worked out when it is first read, from the rules as they
     were at the time of the question. That takes up to one solve for each rule and assumption that
-    may have a part in it, and with search those can be harder than the question was. The text cuts
-    long lists, and gives only the outline of a long reason, but the attributes are always whole. To
-    be quick, the text of a very large overload may mention some that could be left out.
+    may have a part in it, and with search those can be harder than the question was. A reason of a
+    few rules around the question's variables costs the same in a problem of any size, except that
+    the first one to be read takes a pass over the rules.
+
+    The text cuts long lists, and gives only the outline of a long reason, but the attributes are
+    always whole. To be quick, the text and steps of a very large overload may mention some rules
+    that could be left out.
     """
 
     def __init__(
@@ -38,6 +60,8 @@ class RuleExplanation(Narrated):
         self._timed = timed
         self._rough: Cited | None = None
         self._minimal: Cited | None = None
+        self._label_of: Callable[[Rule], str] = attrgetter("label")
+        self._telling: Telling | None = None
 
     def _rough_core(self, clock: Clock) -> Cited:
         if self._rough is None:
@@ -69,6 +93,36 @@ class RuleExplanation(Narrated):
         """The assumptions that it cites."""
         return ConditionList(self._cited()[1])
 
+    @cached_property
+    def steps(self) -> list[RuleStep]:
+        """The sentences after the headline, in order, for a program that draws its own.
+
+        Each is an immutable record. Its `text` is the sentence, without indentation. Its `rule` is
+        the one that it cites, or None if it rests on a choice, on a variable's values or on earlier
+        steps alone. `variables` is a tuple of the names that it speaks of, even where the text cuts
+        a list short. `depth` counts the cases that it lies in, from the sentence that opens one.
+
+        Up to 20 steps are just the lines of `str()`. Of more, the text leaves some out or sums them
+        up, while this list has them all. Where there are too many cases to follow, it ends with a
+        step for each rule that no earlier one has cited.
+
+        >>> from inc2sat import Problem
+        >>> problem = Problem()
+        >>> day = problem.integer("day", [1, 2, 8, 9])
+        >>> rule = problem.require(day > 3, label="after the audit")
+        >>> for step in problem.why(day >= 8).steps:
+        ...     print(step.text, step.rule)
+        We know that day is more than 3, by the rule "after the audit". <Rule: after the audit>
+        Then day is at least 8, as it has no value from 4 to 7. None
+        """
+        return [RuleStep(x.text, x.rule, x.variables, x.depth) for x in self._told().sentences]
+
+    def _in_words(self) -> RuleExplanation:
+        """Return the same for the page, where a formula's clause is not called by its notation."""
+        twin = RuleExplanation(self._question, self._hint, self._timed)
+        twin._label_of = lambda rule: rule._in_words()
+        return twin
+
     def __repr__(self) -> str:
         return f"<RuleExplanation: {self.labels}, assumptions {self.assumptions}>"
 
@@ -76,10 +130,15 @@ class RuleExplanation(Narrated):
         raise InvalidTypeError("a RuleExplanation cannot be pickled: keep its labels, or its text")
 
     def _story(self) -> Story:
-        from inc2sat._problem.explain.narrative import narrate, narrate_overload
+        return self._told().story
 
-        with self._timed() as clock:
-            rough, conclusion = self._rough_core(clock), self._question.conclusion
-            is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
-            story = narrate_overload(*rough, conclusion, clock) if is_large else None
-            return story or narrate(*self._core(clock), conclusion, clock)
+    def _told(self) -> Telling:
+        from inc2sat._problem.explain.narrative import Premises, narrate, narrate_overload
+
+        if self._telling is None:
+            with self._timed() as clock:
+                rough, rest = self._rough_core(clock), (self._question.conclusion, self._label_of)
+                is_large = len(rough[0]) + len(rough[1]) > _LARGE_CORE
+                telling = narrate_overload(Premises(*rough, *rest), clock) if is_large else None
+                self._telling = telling or narrate(Premises(*self._core(clock), *rest), clock)
+        return self._telling

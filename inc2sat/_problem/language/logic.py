@@ -22,6 +22,7 @@ from inc2sat._problem.language.nodes import (
 )
 from inc2sat._problem.language.variables import (
     BoolVar,
+    Comparison,
     IntVar,
     Terms,
     Variable,
@@ -29,6 +30,16 @@ from inc2sat._problem.language.variables import (
     sum_text,
     total,
 )
+
+_OPPOSITES = {"<=": ">", "<": ">=", ">=": "<", ">": "<=", "==": "!=", "!=": "=="}
+_RELATIONS = {
+    "<=": "is at most",
+    "<": "is less than",
+    ">=": "is at least",
+    ">": "is more than",
+    "==": "is",
+    "!=": "is not",
+}
 
 
 class IsTrue(Node, saved_as="is"):
@@ -77,13 +88,24 @@ class IsTrue(Node, saved_as="is"):
 
 
 class LinearInequality(Node, saved_as="at most"):
-    """The sum of at most two terms is at most the bound."""
+    """The sum of at most two terms is at most the bound.
 
-    __slots__ = ("bound", "terms")
+    It also knows how it was `written`, unless it was loaded or is part of a global constraint. It
+    `is_half` if it is one of the two operands that an `==` or a `!=` consists of.
+    """
 
-    def __init__(self, terms: Terms, bound: int) -> None:
+    __slots__ = ("bound", "is_half", "terms", "written")
+
+    def __init__(self, terms: Terms, bound: int, written: Comparison | None = None) -> None:
         self.terms = terms
         self.bound = bound
+        self.written = written
+        self.is_half = False
+
+    def __setstate__(self, state: tuple[None, dict[str, Anything]]) -> None:
+        """Pickles of release 0.2 hold such nodes, with only their terms and bound."""
+        for name, value in {"written": None, "is_half": False, **state[1]}.items():
+            setattr(self, name, value)
 
     def variables(self) -> Iterable[Variable]:
         return self.terms
@@ -113,16 +135,24 @@ class LinearInequality(Node, saved_as="at most"):
         return reasoner.refute_inequality(*self.as_inequality(holds))
 
     def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
-        reasoner.enforce_inequality(*self.as_inequality(holds))
+        reasoner.enforce_inequality(*self.as_inequality(holds), (self, holds))
+
+    def comparison(self, holds: bool) -> Comparison:
+        """Return what it says, with the sides and numbers that were written if those are known.
+
+        The halves of an equality only ever hold together, so each of them says all of it.
+        """
+        if self.written is None:
+            terms, bound = self.as_inequality(holds)
+            less = {each: factor for each, factor in terms.items() if factor > 0}
+            more = {each: -factor for each, factor in terms.items() if factor < 0}
+            return (more, 0, ">=", less, -bound) if more else (less, 0, "<=", more, bound)
+        relation = self.written[2] if holds else _OPPOSITES[self.written[2]]
+        is_equality = self.is_half and relation in ("<=", ">=")
+        return with_relation(self.written, "==" if is_equality else relation)
 
     def describe(self, holds: bool) -> str:
-        terms, bound = self.as_inequality(holds)
-        if list(terms.values()) in ([1], [-1]):
-            [(integer, factor)] = terms.items()
-            return integer.statement(factor < 0, factor * bound)
-        less = sum_text({each: terms[each] for each in terms if terms[each] > 0}, -bound)
-        more = sum_text({each: -terms[each] for each in terms if terms[each] < 0}, 0)
-        return f"{more} is at least {less}"
+        return in_words(self.comparison(holds))
 
     def save(self, writer: Writer) -> list[Anything]:
         return [save_terms(self.terms, writer), writer.integer(self.bound)]
@@ -133,6 +163,25 @@ class LinearInequality(Node, saved_as="at most"):
         if len(terms := load_terms(named, reader)) > 2:
             raise ValueError
         return cls(terms, reader.integer(bound))
+
+
+def with_relation(comparison: Comparison, relation: str) -> Comparison:
+    return *comparison[:2], relation, *comparison[3:]
+
+
+def in_words(comparison: Comparison) -> str:
+    return f"{sum_text(*comparison[:2])} {_RELATIONS[comparison[2]]} {sum_text(*comparison[3:])}"
+
+
+def comparison_of(goal: Goal) -> Comparison | None:
+    """Return what a goal says, if that is one comparison."""
+    node, holds = without_negations(*goal)
+    if isinstance(node, LinearInequality):
+        return node.comparison(holds)
+    half = node.operands[0] if node.operands else None
+    if not (isinstance(half, LinearInequality) and half.is_half and half.written):
+        return None
+    return with_relation(half.written, "==" if isinstance(node, All) == holds else "!=")
 
 
 def save_terms(terms: Terms, writer: Writer) -> dict[str, int | str]:

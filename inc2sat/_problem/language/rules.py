@@ -12,7 +12,7 @@ from typing import Any, SupportsIndex
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError, shown
-from inc2sat._base.text import plain
+from inc2sat._base.text import listed_briefly, plain
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
@@ -21,6 +21,7 @@ from inc2sat._problem.language.variables import IntVar, Variable
 
 _allocate = object.__new__
 _INDEXED_AT_ONCE = 64  # rules, between two looks at the clock
+_ROOM = 44  # characters, for the names on one side of a clause in words
 age_order = attrgetter("_born")  # as a key, it sorts the rules of a version with the oldest first
 
 
@@ -57,6 +58,10 @@ class Rule:
     @label.setter
     def label(self, label: str) -> None:
         self._label = label
+
+    def _in_words(self) -> str:
+        """Return what to call it for someone who has seen no code."""
+        return self.label
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """A rule in force is pickled as its place in its problem, which is pickled with it."""
@@ -96,6 +101,21 @@ class ClauseRule(Rule):
     @cached_property
     def condition(self) -> Condition:  # type: ignore[override]
         return self._condition
+
+    def _in_words(self) -> str:
+        if self._label is not None:
+            return self._label
+        numbers = dict.fromkeys(self._numbers)
+        given = [self._booleans[-number - 1].name for number in numbers if number < 0]
+        options = [self._booleans[number - 1].name for number in numbers if number > 0]
+        all_given, one = listed_briefly(given, "and", _ROOM), listed_briefly(options, "or", _ROOM)
+        if options and given:
+            return f"{all_given} {'together need' if given[1:] else 'needs'} {one}"
+        if len(given) == 2:
+            return f"{given[0]} rules out {given[1]}"
+        if given:
+            return f"{all_given} {'never go together' if given[1:] else 'is never allowed'}"
+        return f"{one} is always needed" if options else "nothing is allowed"
 
     def _variables(self) -> Iterable[Variable]:
         return [self._booleans[abs(number) - 1]._variable for number in self._numbers]

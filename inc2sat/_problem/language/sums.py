@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
 from functools import cached_property
 from typing import Any as Anything
 from typing import NoReturn, SupportsIndex
@@ -11,7 +13,8 @@ from inc2sat._base.errors import InvalidTypeError, InvalidValueError
 from inc2sat._base.intake import as_integer
 from inc2sat._base.text import plain
 from inc2sat._problem.language.conditions import PARENTHESES, Condition, common_owner
-from inc2sat._problem.language.logic import All, Any, LinearInequality
+from inc2sat._problem.language.logic import All, Any, LinearInequality, with_relation
+from inc2sat._problem.language.nodes import Node, are_alike, bottom_up
 from inc2sat._problem.language.variables import (
     MOST_VALUES,
     WIDEST,
@@ -25,6 +28,9 @@ from inc2sat._problem.language.variables import (
 
 _NO_TERMS: Terms = {}
 _ORIGIN = 0  # the vertex that a bound is measured from
+_FIRST_MARK = 0xD800  # surrogates stand in for names, since a condition's text has none of its own
+_TERM = r"(?:[0-9]+\*)?[\ud800-\udfff]|[0-9]+"
+_SUM = rf"-?(?:{_TERM})(?: [+-] (?:{_TERM}))*"
 _THREE = (
     "a comparison may have two variables, but {} has {}: sums of three integers are not supported, "
     "even with search. For start + length <= end, give the length as a number, or use "
@@ -133,11 +139,11 @@ class Sum:
         return self._compared(other, ">")
 
     def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
-        below, above = self <= other, self >= other
-        return Condition(below._owner, self._words("==", other), All((below._node, above._node)))
+        below, above = self._compared(other, "<="), self._compared(other, ">=")
+        return Condition(below._owner, self._words("==", other), All(_halves(below, above)))
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
-        below, above = self < other, self > other
+        below, above = self._compared(other, "<"), self._compared(other, ">")
         terms = (self - other)._terms
         if len(terms) > 1 and not getattr(below._owner, "_searches", False):
             is_large = sum(terms.values()) and min(each.last for each in terms) >= MOST_VALUES
@@ -150,7 +156,7 @@ class Sum:
                     else ""
                 )
             )
-        return Condition(below._owner, self._words("!=", other), Any((below._node, above._node)))
+        return Condition(below._owner, self._words("!=", other), Any(_halves(below, above)))
 
     __hash__ = object.__hash__
 
@@ -204,7 +210,60 @@ def _inequality(comparison: Comparison) -> LinearInequality:
         terms, room = combined_terms(right, left, -1), left_constant - right_constant
     if len(terms) > 2:
         raise too_many_terms(terms)
-    return LinearInequality(terms, room - (len(relation) == 1))
+    return LinearInequality(terms, room - (len(relation) == 1), comparison)
+
+
+def _halves(*conditions: Condition) -> tuple[Node, ...]:
+    """Return the nodes of the two inequalities that an `==` or a `!=` consists of."""
+    nodes: list[Anything] = [each._node for each in conditions]
+    nodes[0].is_half = nodes[1].is_half = True
+    return tuple(nodes)
+
+
+def recall_comparisons(condition: Condition) -> None:
+    """Let the inequalities of a loaded condition know how they were written, as its text shows.
+
+    A comparison that is read from the text counts only for a node that says just the same. So a
+    text that has been cut short, or an odd name, can only leave a node without its wording.
+    """
+    nodes = bottom_up(condition._node)
+    leaves = [node for node in nodes if isinstance(node, LinearInequality)]
+    if not leaves or any(each.written for each in leaves):
+        return
+    uses = Counter(operand for node in nodes for operand in node.operands)
+    integers = {integer: None for each in leaves for integer in each.terms}
+    for comparison in _comparisons_in(condition._text, integers):
+        relations = {"==": ("<=", ">="), "!=": ("<", ">")}.get(comparison[2], comparison[2:3])
+        parts = [_inequality(with_relation(comparison, each)) for each in relations]
+        whole = (All if comparison[2] == "==" else Any)(tuple(parts)) if parts[1:] else parts[0]
+        for node in (node for node in nodes if are_alike(node, whole)):
+            own: Anything = node.operands or (node,)
+            if not any(each.written or (parts[1:] and uses[each] > 1) for each in own):
+                for each, part in zip(own, parts, strict=True):
+                    each.written, each.is_half = part.written, len(parts) > 1
+                break
+
+
+def _comparisons_in(text: str, integers: Iterable[IntVar]) -> Iterator[Comparison]:
+    marks: dict[str, IntVar] = {}
+    for integer in sorted(integers, key=lambda each: -len(plain(each.name))):
+        if (name := plain(integer.name)) and name in text:
+            mark = chr(_FIRST_MARK + len(marks))
+            text, marks[mark] = text.replace(name, mark), integer
+    for left, relation, right in re.findall(rf"({_SUM}) ([<>]=?|[=!]=) ({_SUM})", text):
+        comparison = *_parsed_sum(left, marks), relation, *_parsed_sum(right, marks)
+        if len(comparison[0] | comparison[3]) <= 2:
+            yield comparison
+
+
+def _parsed_sum(text: str, marks: dict[str, IntVar]) -> tuple[Terms, int]:
+    terms, constant = _NO_TERMS, 0
+    for sign, term in re.findall(rf"(-?) ?({_TERM})", text):
+        if term[-1] in marks:
+            terms = combined_terms(terms, {marks[term[-1]]: int(sign + (term[:-2] or "1"))}, 1)
+        else:
+            constant += int(sign + term)
+    return terms, constant
 
 
 def too_many_terms(terms: Terms) -> InvalidValueError:

@@ -130,9 +130,9 @@ def test_the_oldest_choice_is_the_one_to_drop():
 def test_a_declared_bound_is_called_that():
     with explored(house()) as client:
         late = client.ask("reason", wanted=[19, "min", "170"])
-        early = client.ask("reason", wanted=[19, "max", "-30"])
+        early = client.ask("reason", wanted=[4, "max", "-30"])
     assert late["text"] == '"moving in" was declared with no value above 100.'
-    assert early["text"] == '"moving in" was declared with no value below 0.'
+    assert early["text"] == '"permit" was declared with no value below 0.'
 
 
 def welding():

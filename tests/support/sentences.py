@@ -254,7 +254,9 @@ class Reader:
             self.check_quote(step, found[2])
         elif found := re.fullmatch(r'(.*) (requires|rules out) "(.)"', text):
             given, claim = self.cited(step, found[1]), VALUES[found[3]] == (found[2] == "requires")
-        elif found := re.fullmatch(r"that breaks (.*)|(.*) (?:can never be met|lets only .*)", text):
+        elif found := re.fullmatch(
+            r"that breaks (.*)|(.*) (?:can never be met|lets only .*)", text
+        ):
             given = claim = self.cited(step, found[1] or found[2])
             assert "never" not in text or step.rule is None or not claim.any(), step
         elif text.startswith("these lags form a cycle"):

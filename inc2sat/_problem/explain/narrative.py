@@ -515,7 +515,7 @@ class _Teller:
     # The start and the end of a branch.
 
     def own_choices(self, assumptions: list[Condition]) -> list[Step]:
-        steps, others = [], list[Condition]()
+        steps, others = list[Step](), list[Condition]()
         booleans: dict[bool, list[BoolVar]] = {True: [], False: []}
         for each in assumptions:
             self._clock.step()

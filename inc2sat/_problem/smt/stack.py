@@ -35,8 +35,8 @@ class _Origins:
             return
         footprint = _footprint(kept)
         conditional = (each.constraints for each in footprint.activations)
-        for each in chain(footprint.constraints, footprint.machines, *conditional):
-            self.of_constraints[each] = rule
+        self.of_constraints |= dict.fromkeys(chain(footprint.constraints, *conditional), rule)
+        self.of_constraints |= dict.fromkeys(footprint.machines, rule)
         for key in set(map(_key_of, footprint.all_clauses())):
             self.of_clauses[key].append(rule)
 

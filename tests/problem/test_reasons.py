@@ -8,6 +8,7 @@ import re
 import pytest
 
 from inc2sat import Problem, Search, Solver, any_of, at_most, at_most_one, exactly_one, read_uvl
+from inc2sat._problem.explain import narrative
 from inc2sat._problem.smt.loop import TheoryLoop
 from support.settings import FAST
 
@@ -200,6 +201,16 @@ def check_sentences(lines, meanings):
             assert line.startswith("Suppose") or all(is_true(line, each) for each in allowed)
             worlds = [each for each in worlds if is_true(line, each)]
     return worlds
+
+
+def test_a_fact_that_is_contradicted_in_the_end_is_still_told_before_what_it_causes(monkeypatch):
+    monkeypatch.setattr(narrative, "_MANY_STEPS", 1)
+    monkeypatch.setattr(narrative, "_MANY_RULES", 2)
+    problem = Problem(search=True)
+    c, d, f, h = map(problem.boolean, "cdfh")
+    for condition in (any_of([h, ~c]), exactly_one([h, c]), exactly_one([~f, d, ~c])):
+        problem.require(condition)
+    assert without_rules(problem.why(~d))[2:4] == ['  Then "c" is needed', '  Then "h" is needed']
 
 
 def test_every_step_follows_from_the_rules_that_it_cites():

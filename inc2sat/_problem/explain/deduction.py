@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, NoReturn
 from inc2sat._base.clock import Clock
 from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.logic import IsTrue
+from inc2sat._problem.language.logic import IsTrue, LinearInequality
 from inc2sat._problem.language.nodes import Goal, bottom_up, conjuncts, variables_of
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
@@ -301,6 +301,8 @@ class Deduction:
         source, causes = self._source, self._causes
         if not terms and bound < 0:
             self.fail([])
+        if goal is None and isinstance(next(iter(terms), None), IntVar):
+            goal = LinearInequality(dict(terms), bound), True
         for variable, factor in terms.items():
             if factor > 0 and len(terms) > 1 and not self._goes_backwards:
                 continue

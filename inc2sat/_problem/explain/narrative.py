@@ -10,7 +10,6 @@ the text of a long reason does one step sum up others.
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -568,8 +567,7 @@ class _Teller:
         ):
             reached, other = other, reached
         facts = [other, reached] if other.causes or other.refutation else [reached]
-        reached.serial = max(each.serial for each in facts) + 1
-        steps, variable, source = self.steps_to(facts), other.variable, other.source
+        steps, variable, source = self.steps_to(facts, reached), other.variable, other.source
         names, rule = _names([variable]), None
         if other.is_an_end:
             side, end = "more" if other.sign < 0 else "less", text_of(other.sign * other.least)
@@ -626,11 +624,17 @@ class _Teller:
 
     # The steps in between.
 
-    def steps_to(self, facts: list[Fact]) -> list[Step]:
+    def steps_to(self, facts: list[Fact], last: Fact | None = None) -> list[Step]:
+        """Tell facts in the order in which they were found, but end with `last` if it can wait.
+
+        The end of a range waits too, until a step needs it.
+        """
         needed = self._leading_to(facts)
         self._told.update(map(_key_of, needed))
-        groups = _after_their_causes(_folded(needed, self._clock), self._clock)
-        return abridged([step for group in groups for step in self._steps_of(group)], _MOST_STEPS)
+        groups = _folded(needed, self._clock)
+        groups.sort(key=lambda group: (group[0].is_an_end, group[0] is last, group[0].serial))
+        ordered = _after_their_causes(groups, self._clock)
+        return abridged([step for group in ordered for step in self._steps_of(group)], _MOST_STEPS)
 
     def _leading_to(self, facts: list[Fact]) -> list[Fact]:
         """Return some facts and their causes in order, without those that have been told."""
@@ -738,10 +742,7 @@ def _layers(facts: Sequence[Fact], clock: Clock) -> list[list[Fact]]:
 
 
 def _folded(facts: list[Fact], clock: Clock) -> list[list[Fact]]:
-    """Group the facts into steps. Those that differ only in their Boolean share one.
-
-    The ends of ranges come last, so that each is told only where it is used.
-    """
+    """Group the facts into steps. Those that differ only in their Boolean share one."""
     alone: list[list[Fact]] = []
     alike: dict[Hashable, list[Fact]] = defaultdict(list)
     for depth, layer in enumerate(_layers(facts, clock)):
@@ -756,7 +757,7 @@ def _folded(facts: list[Fact], clock: Clock) -> list[list[Fact]]:
     for groups in by_rule:
         is_merged = is_long and len(groups) >= _MANY_RULES
         alone += [[fact for group in groups for fact in group]] if is_merged else groups
-    return sorted(alone, key=lambda group: group[0].serial or math.inf)
+    return alone
 
 
 def _by_origin(facts: list[Fact]) -> list[list[Fact]]:

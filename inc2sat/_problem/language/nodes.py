@@ -54,6 +54,7 @@ class Reasoner(Protocol[Fact]):
     While other nodes may still yield facts, `postpone` returns True, and the node is enforced again
     after them. `fail` raises a conflict. Its `words` are a summary of the facts, and why the node
     cannot allow them. The `goal` of an inequality is the comparison that says it, to be quoted.
+    Without one, the inequality is put in words of its own.
     """
 
     clock: Clock

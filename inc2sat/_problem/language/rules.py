@@ -160,14 +160,16 @@ class _History(list[Rule]):
     """Rules in the order in which they came. It is only ever appended to.
 
     Its index by variable is brought up to date only when it is read, so `require` pays nothing for
-    it. Ctrl-C or a second thread may make it list a rule twice, which does no harm.
+    it. Ctrl-C or a second thread may make it list a rule twice, which does no harm. A variable is
+    known there by its index plus 1, as in simple conditions. So among the rules of one version that
+    stands for one variable, whichever others have had that index.
     """
 
     __slots__ = ("_indexed", "_occurrences")
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         super().__init__(rules)
-        self._occurrences: dict[Variable, list[Rule]] = defaultdict(list)
+        self._occurrences: dict[int, list[Rule]] = defaultdict(list)
         self._indexed = 0  # how many of the rules are in there
 
     def occurrences(self, variable: Variable, clock: Clock) -> list[Rule]:
@@ -175,10 +177,14 @@ class _History(list[Rule]):
         while rules := self[(start := self._indexed) : start + _INDEXED_AT_ONCE]:
             clock.check()
             for rule in rules:
-                for each in rule._variables():
-                    occurrences[each].append(rule)
+                if type(rule) is Rule and (difference := rule._condition._difference):
+                    occurrences[difference[0]].append(rule)  # a short cut for most of a plan
+                    occurrences[difference[1]].append(rule)
+                else:
+                    for each in rule._variables():
+                        occurrences[each.index + 1].append(rule)
             self._indexed = start + len(rules)
-        return occurrences.get(variable, [])
+        return occurrences.get(variable.index + 1, [])
 
 
 class Version:

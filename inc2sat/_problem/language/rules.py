@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_right
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from operator import attrgetter
 from typing import Any, SupportsIndex
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError, shown
-from inc2sat._base.text import plain
+from inc2sat._base.text import listed_briefly, plain
 from inc2sat._pickles import as_call
 from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.logic import Any as AnyOf
@@ -17,6 +20,9 @@ from inc2sat._problem.language.nodes import ValueOf, evaluate
 from inc2sat._problem.language.variables import IntVar, Variable
 
 _allocate = object.__new__
+_INDEXED_AT_ONCE = 64  # rules, between two looks at the clock
+_ROOM = 44  # characters, for the names on one side of a clause in words
+age_order = attrgetter("_born")  # as a key, it sorts the rules of a version with the oldest first
 
 
 class Rule:
@@ -38,6 +44,9 @@ class Rule:
         """Return the same for a copy of its problem, which has these variables."""
         return Rule(self._condition._copied(owner), self._label, self._level)
 
+    def _variables(self) -> Iterable[Variable]:
+        return self._condition._variables()
+
     def _holds(self, value_of: ValueOf) -> bool:
         return evaluate(self._condition._node, value_of)
 
@@ -49,6 +58,10 @@ class Rule:
     @label.setter
     def label(self, label: str) -> None:
         self._label = label
+
+    def _in_words(self) -> str:
+        """Return what to call it for someone who has seen no code."""
+        return self.label
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
         """A rule in force is pickled as its place in its problem, which is pickled with it."""
@@ -89,6 +102,24 @@ class ClauseRule(Rule):
     def condition(self) -> Condition:  # type: ignore[override]
         return self._condition
 
+    def _in_words(self) -> str:
+        if self._label is not None:
+            return self._label
+        numbers = dict.fromkeys(self._numbers)
+        given = [self._booleans[-number - 1].name for number in numbers if number < 0]
+        options = [self._booleans[number - 1].name for number in numbers if number > 0]
+        all_given, one = listed_briefly(given, "and", _ROOM), listed_briefly(options, "or", _ROOM)
+        if options and given:
+            return f"{all_given} {'together need' if given[1:] else 'needs'} {one}"
+        if len(given) == 2:
+            return f"{given[0]} rules out {given[1]}"
+        if given:
+            return f"{all_given} {'never go together' if given[1:] else 'is never allowed'}"
+        return f"{one} is always needed" if options else "nothing is allowed"
+
+    def _variables(self) -> Iterable[Variable]:
+        return [self._booleans[abs(number) - 1]._variable for number in self._numbers]
+
     def _holds(self, value_of: ValueOf) -> bool:
         for number in self._numbers:
             if value_of(self._booleans[abs(number) - 1]._variable) == (number > 0):
@@ -125,16 +156,48 @@ def _rule_at(problem: Any, place: int) -> Rule:
     return rule
 
 
+class _History(list[Rule]):
+    """Rules in the order in which they came. It is only ever appended to.
+
+    Its index by variable is brought up to date only when it is read, so `require` pays nothing for
+    it. Ctrl-C or a second thread may make it list a rule twice, which does no harm. A variable is
+    known there by its index plus 1, as in simple conditions. So among the rules of one version that
+    stands for one variable, whichever others have had that index.
+    """
+
+    __slots__ = ("_indexed", "_occurrences")
+
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        super().__init__(rules)
+        self._occurrences: dict[int, list[Rule]] = defaultdict(list)
+        self._indexed = 0  # how many of the rules are in there
+
+    def occurrences(self, variable: Variable, clock: Clock) -> list[Rule]:
+        occurrences = self._occurrences
+        while rules := self[(start := self._indexed) : start + _INDEXED_AT_ONCE]:
+            clock.check()
+            for rule in rules:
+                if type(rule) is Rule and (difference := rule._condition._difference):
+                    occurrences[difference[0]].append(rule)  # a short cut for most of a plan
+                    occurrences[difference[1]].append(rule)
+                else:
+                    for each in rule._variables():
+                        occurrences[each.index + 1].append(rule)
+            self._indexed = start + len(rules)
+        return occurrences.get(variable.index + 1, [])
+
+
 class Version:
     """The rules and scopes after some change. Keeping it is free, however they change later.
 
-    Versions share one list of rules, and each rule records in which versions it is in force.
+    Versions share one list of rules, and each rule records in which versions it is in force. No two
+    rules come in with the same version.
     """
 
     __slots__ = ("history", "level", "number", "size")
 
     def __init__(self, history: list[Rule], number: int, level: int, size: int) -> None:
-        self.history = history  # only ever appended to
+        self.history = history if isinstance(history, _History) else _History(history)
         self.number = number
         self.level = level
         self.size = size  # how many rules are in force
@@ -142,13 +205,38 @@ class Version:
     def rules(self) -> list[Rule]:
         return [rule for rule in self.history if rule._born <= self.number < rule._died]
 
+    def has(self, rule: Rule) -> bool:
+        return rule._born <= self.number < rule._died
+
+    def newest(self, most: int) -> list[Rule]:
+        """Return those in force among the last few rules that came, the newest first."""
+        end = bisect_right(self.history, self.number, key=age_order)
+        return list(filter(self.has, reversed(self.history[max(end - most, 0) : end])))
+
+    def some_rules_on(self, variable: Variable, most: int, clock: Clock) -> list[Rule]:
+        """Return up to so many of the rules that mention a variable, the newest first.
+
+        Rules that had gone by this version are dropped from the index as they are met, or else they
+        would pile up on a task that is dragged. So an older version may not be told of them.
+        """
+        listed, found = self.history.occurrences(variable, clock), list[Rule]()
+        end = bisect_right(listed, self.number, key=age_order)
+        while end and len(found) < most:
+            clock.step()
+            start = max(end - most + len(found), 0)
+            listed[start:end] = kept = list(filter(self.has, listed[start:end]))
+            found += reversed(kept)
+            end = start
+        return found
+
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. If it never becomes the current one, call `tidy`."""
         history, number, count = self.history, self.number + 1, self.size
         if len(history) > 2 * count + 16:
-            history = self.rules()
+            history = _History(self.rules())
         for rule in added:
-            rule._born, count = number, count + 1
+            rule._born = number = number + 1
+            count += 1
             history.append(rule)
         for rule in dropped:
             rule._died, count = number, count - 1

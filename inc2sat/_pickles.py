@@ -37,6 +37,7 @@ _PLACES = {
     "new_object": "_front.pickling.new_object",
     "Problem": "_problem.problem.Problem",
     "Rule": "_problem.language.rules.Rule",
+    "RuleStep": "_problem.explain.explanation.RuleStep",
     "ConditionList": "_problem.language.wishes.ConditionList",
     "_unpickled": "_problem.problem._unpickled",
     "_unpickled_sum": "_problem.problem._unpickled_sum",

@@ -1,15 +1,12 @@
-"""A problem's variables by name, now and at earlier times, and the rules that mention them."""
+"""A problem's variables by name, now and at earlier times."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 
-from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidTypeError, UnknownNameError, shown
 from inc2sat._base.text import in_quotes
-from inc2sat._problem.language.conditions import Boolean, Condition
-from inc2sat._problem.language.nodes import variables_of
-from inc2sat._problem.language.rules import ClauseRule, Rule, Version
+from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import IntVar, Variable
 
@@ -117,38 +114,3 @@ def name_in(key: object) -> str:
 
 def unknown_name(name: str) -> UnknownNameError:
     return UnknownNameError(f"{in_quotes(name)} is not a variable of this problem")
-
-
-def variables_in(condition: Condition) -> Iterable[Variable]:
-    """Return the variables of a condition, without making the nodes of a bound or a precedence."""
-    if condition._difference and not isinstance(words := condition._words, str):
-        return *words[0], *words[3]
-    return variables_of(condition._node)
-
-
-class Mentions:
-    """The rules that mention each variable.
-
-    It is a cache that reads the rules only when it is asked, so that `require` pays nothing for it.
-    """
-
-    def __init__(self, history: list[Rule]) -> None:
-        self.history = history  # the list of rules that versions share
-        self._read = 0
-        self._rules: dict[Variable, list[Rule]] = {}
-
-    def rules_with(self, variable: Variable, version: Version, clock: Clock) -> list[Rule]:
-        """Return those in force in a version that has this history, oldest first."""
-        for rule in self.history[self._read :]:
-            clock.step()
-            for each in _variables_of_rule(rule):
-                self._rules.setdefault(each, []).append(rule)
-            self._read += 1
-        rules = dict.fromkeys(self._rules.get(variable, ()))
-        return [rule for rule in rules if rule._born <= version.number < rule._died]
-
-
-def _variables_of_rule(rule: Rule) -> Iterable[Variable]:
-    if isinstance(rule, ClauseRule):
-        return [rule._booleans[abs(number) - 1]._variable for number in rule._numbers]
-    return variables_in(rule._condition)

@@ -45,7 +45,7 @@ from inc2sat._problem.language.wishes import (
     of_costs,
     of_sum,
 )
-from inc2sat._problem.names import Names, variables_in
+from inc2sat._problem.names import Names
 from inc2sat._problem.queries.optimisation import Best
 from inc2sat._problem.results import Result
 from inc2sat._problem.session import Session
@@ -556,7 +556,7 @@ class Problem:
         return *as_call(_unpickled, key_of(type(self)), self._data()), self.__getstate__() or None
 
     def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
-        variables = list(item._terms if isinstance(item, Sum) else variables_in(item))
+        variables = dict.fromkeys(item._terms if isinstance(item, Sum) else item._variables())
         self._session.state.check_present(variables)
         if isinstance(item, Boolean | Integer):
             return getitem, (self, exact(item.name))

@@ -25,7 +25,6 @@ from inc2sat._problem.language.rules import Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import Domains, Terms, Variable
 from inc2sat._problem.language.wishes import Objective
-from inc2sat._problem.names import variables_in
 from inc2sat._problem.queries.bounds import (
     bounds,
     counterexamples,
@@ -254,7 +253,7 @@ class Session:
         """Return a core, unless the problem has changed since the question, or is hard."""
         state, conclusion = self.state, question.conclusion
         for condition in [*question.assumptions, *([] if conclusion is None else [conclusion])]:
-            if state.has_removed and state.names.first_removed(variables_in(condition)):
+            if state.has_removed and state.names.first_removed(condition._variables()):
                 return None
         if state.version.number != question.version.number or state.is_hard():
             return None

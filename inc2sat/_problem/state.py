@@ -43,7 +43,7 @@ from inc2sat._problem.language.conditions import Boolean, Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.language.variables import Variable
-from inc2sat._problem.names import Mentions, Names, variables_in
+from inc2sat._problem.names import Names
 from inc2sat._problem.smt.building import WarmStart, lowest, parts_of
 from inc2sat._problem.smt.loop import TheoryLoop
 from inc2sat._problem.smt.solution import Solution, solution_of
@@ -127,7 +127,6 @@ class State:
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
         self._new_rules = 0  # how many are in force
         self._hard_version = -1  # the last one on which `is_hard` has spent its budget
-        self._mentions = Mentions(self.version.history)
         self._spent_early: float = 0  # edges that `_solve_early` has scanned since the last solve
 
     def start_from(
@@ -160,7 +159,7 @@ class State:
 
     def check_conditions(self, conditions: Iterable[Condition]) -> None:
         for condition in conditions if self.has_removed else ():
-            self.check_present(variables_in(condition))
+            self.check_present(condition._variables())
 
     def _new_among(self, rules: list[Rule]) -> list[Rule]:
         solved = self._solved_version
@@ -192,7 +191,7 @@ class State:
 
     def require(self, condition: Condition, label: str | None) -> Rule:
         if self.has_removed:
-            self.check_present(variables_in(condition))
+            self.check_present(condition._variables())
         rule, before = Rule(condition, label, self.version.level), self.phase
         phase, self.phase = _NEXT[ADD][before], BUSY
         if phase is STALE or phase is STALE_DISPLACED or not self._loop.add_if_simple(rule):
@@ -239,9 +238,7 @@ class State:
 
     def undeclare(self, key: object) -> None:
         variable, version = self.names.look_up(key)._variable, self.version
-        if self._mentions.history is not version.history:
-            self._mentions = Mentions(version.history)
-        if rules := self._mentions.rules_with(variable, version, self._loop.clock):
+        if rules := version.rules_on(variable, self._loop.clock):
             others = f" and {counted(len(rules) - 1, 'other rule')}" if rules[1:] else ""
             raise InvalidValueError(
                 f"cannot remove {in_quotes(variable.name)}, which is in the rule "

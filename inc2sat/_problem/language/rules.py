@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import threading
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
@@ -160,17 +161,19 @@ class _History(list[Rule]):
     """Rules in the order in which they came. It is only ever appended to.
 
     Its index by variable is brought up to date only when it is read, so `require` pays nothing for
-    it. Ctrl-C or a second thread may make it list a rule twice, which does no harm. A variable is
-    known there by its index plus 1, as in simple conditions. So among the rules of one version that
-    stands for one variable, whichever others have had that index.
+    it. Ctrl-C may make it list a rule twice, which does no harm. A variable is known there by its
+    index plus 1, as in simple conditions. So among the rules of one version that stands for one
+    variable, whichever others have had that index. Explanations read it without waiting for their
+    problem's turn, so whoever uses it holds its `lock`.
     """
 
-    __slots__ = ("_indexed", "_occurrences")
+    __slots__ = ("_indexed", "_occurrences", "lock")
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         super().__init__(rules)
         self._occurrences: dict[int, list[Rule]] = defaultdict(list)
         self._indexed = 0  # how many of the rules are in there
+        self.lock = threading.RLock()
 
     def occurrences(self, variable: Variable, clock: Clock) -> list[Rule]:
         occurrences = self._occurrences
@@ -213,21 +216,27 @@ class Version:
         end = bisect_right(self.history, self.number, key=age_order)
         return list(filter(self.has, reversed(self.history[max(end - most, 0) : end])))
 
+    def rules_on(self, variable: Variable, clock: Clock) -> list[Rule]:
+        """Return the rules that mention a variable, oldest first. No version may be newer."""
+        with self.history.lock:
+            return list(dict.fromkeys(filter(self.has, self.history.occurrences(variable, clock))))
+
     def some_rules_on(self, variable: Variable, most: int, clock: Clock) -> list[Rule]:
         """Return up to so many of the rules that mention a variable, the newest first.
 
         Rules that had gone by this version are dropped from the index as they are met, or else they
         would pile up on a task that is dragged. So an older version may not be told of them.
         """
-        listed, found = self.history.occurrences(variable, clock), list[Rule]()
-        end = bisect_right(listed, self.number, key=age_order)
-        while end and len(found) < most:
-            clock.step()
-            start = max(end - most + len(found), 0)
-            listed[start:end] = kept = list(filter(self.has, listed[start:end]))
-            found += reversed(kept)
-            end = start
-        return found
+        with self.history.lock:
+            listed, found = self.history.occurrences(variable, clock), list[Rule]()
+            end = bisect_right(listed, self.number, key=age_order)
+            while end and len(found) < most:
+                clock.step()
+                start = max(end - most + len(found), 0)
+                listed[start:end] = kept = [x for x in listed[start:end] if x._died > self.number]
+                found += filter(self.has, reversed(kept))
+                end = start
+            return found
 
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. If it never becomes the current one, call `tidy`."""

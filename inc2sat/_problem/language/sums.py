@@ -22,6 +22,7 @@ from inc2sat._problem.language.variables import (
     Difference,
     IntVar,
     Terms,
+    Variable,
     combined_terms,
     sum_text,
 )
@@ -139,8 +140,7 @@ class Sum:
         return self._compared(other, ">")
 
     def __eq__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
-        below, above = self._compared(other, "<="), self._compared(other, ">=")
-        return Condition(below._owner, self._words("==", other), All(_halves(below, above)))
+        return _Equality(self._compared(other, "<="), self._compared(other, ">="))
 
     def __ne__(self, other: Sum | SupportsIndex) -> Condition:  # type: ignore[override]
         below, above = self._compared(other, "<"), self._compared(other, ">")
@@ -199,6 +199,26 @@ class _Difference(Condition):
 
     def _copied(self, owner: object) -> Condition:
         return _Difference(owner, self._words, self._difference)
+
+
+class _Equality(Condition):
+    """A plan has one for each task, so its node and its text are made only if needed."""
+
+    def __init__(self, below: Condition, above: Condition) -> None:
+        self._owner = below._owner
+        self._below, self._above = below, above
+
+    @property
+    def _words(self) -> Comparison:  # type: ignore[override]
+        assert not isinstance(self._below._words, str)
+        return with_relation(self._below._words, "==")
+
+    @cached_property
+    def _node(self) -> Node:  # type: ignore[override]
+        return All(_halves(self._below, self._above))
+
+    def _variables(self) -> Iterable[Variable]:
+        return self._below._variables()
 
 
 def _inequality(comparison: Comparison) -> LinearInequality:

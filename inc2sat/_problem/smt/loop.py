@@ -21,7 +21,6 @@ from inc2sat._problem.cp_sat.library import unless_unfit
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.nodes import variables_of
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
@@ -515,8 +514,8 @@ class TheoryLoop(Smt):
         return self._theory.graph.narrowing_windows()
 
     def searched_integers(self) -> set[IntVar]:
-        nodes = (rule._condition._node for rule in self.stack.rules_with_clauses())
-        found = {each for node in nodes for each in variables_of(node) if isinstance(each, IntVar)}
+        rules = self.stack.rules_with_clauses()
+        found = {each for rule in rules for each in rule._variables() if isinstance(each, IntVar)}
         return found | {each for each in self.integers() if not each.vertex}
 
     def allows(self, values: Mapping[IntVar, int]) -> bool:

@@ -59,8 +59,8 @@ class Relaxation:
 
     @may_raise
     def reserve_variables(self, variables: Long) -> None:
-        self._visits = grow_table(self._visits, 2 * variables + 2, False)
         self._queue.reserve_variables(variables)
+        self._visits = grow_table(self._visits, self._queue.capacity(), False)
 
     def move(self, move: int) -> _Move:
         return self._moves[move]
@@ -246,6 +246,10 @@ class _GainQueue:
     def reserve_variables(self, variables: Long) -> None:
         self._places.reserve(variables + 1)
         self._heap = grow_table(self._heap, self._places.capacity + 2, False)
+
+    def capacity(self) -> Long:
+        """Return for how many integers it has room, which doubles each time that it grows."""
+        return self._places.capacity
 
     def has(self, variable: int) -> bool:
         return self._places.at(variable) != 0

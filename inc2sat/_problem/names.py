@@ -45,9 +45,12 @@ class Names(dict[str, Named]):
         """Take a variable that has the next index, and the present time as its serial."""
         variable = named._variable
         index, low = variable.index, variable.low if isinstance(variable, IntVar) else 0
-        self.lows[index : index + 1] = [low]
-        self.by_index[index : index + 1] = [variable.name]
-        del self._free[-1:]
+        if self._free:
+            self.by_index[index], self.lows[index] = variable.name, low
+            self._free.pop()
+        else:
+            self.lows[index:] = (low,)
+            self.by_index.append(variable.name)
         self._note(variable.name)
         self[variable.name] = named
 
@@ -58,8 +61,8 @@ class Names(dict[str, Named]):
         del self[variable.name]
 
     def _note(self, name: str) -> None:
-        self._log[self.time - self._start :] = [name]
-        self.time += 1
+        self._log.append(name)
+        self.time = self._start + len(self._log)
 
     # The present.
 
@@ -107,9 +110,11 @@ class Names(dict[str, Named]):
 
 
 def name_in(key: object) -> str:
-    if not isinstance(key, str | Named):
-        raise InvalidTypeError(f"expected a variable or its name, not {shown(key)}")
-    return key if isinstance(key, str) else key.name
+    if isinstance(key, str):
+        return key
+    if isinstance(key, Named):
+        return key._variable.name
+    raise InvalidTypeError(f"expected a variable or its name, not {shown(key)}")
 
 
 def unknown_name(name: str) -> UnknownNameError:

@@ -71,9 +71,9 @@ class Result:
     def __getitem__(self, key: Sum | str) -> int: ...
     def __getitem__(self, key: Condition | Sum | str) -> int:
         """Return the value of a variable, given itself or its name, or of any sum or condition."""
-        self._solution()
-        if not isinstance(key, Condition | Sum) or isinstance(key, Named):
-            return self._value(self._variable(key))
+        solution = self._solution()
+        if isinstance(key, Named) or not isinstance(key, Condition | Sum):
+            return solution.value(self._variable(key))
         check_owner(key, self._owner)
         if isinstance(key, Condition):
             return evaluate(key._node, self._value)
@@ -126,17 +126,23 @@ class Result:
         return self._answer
 
     def _variable(self, key: object) -> Variable:
-        name = name_in(key)
+        """Return a variable of this result, given itself or its name."""
+        names, name = self._names, name_in(key)
+        found = names.find(name, self._time)
         if isinstance(key, Named):
-            found = key._variable if key._owner is self._owner else None
-        else:
-            found = self._names.find(name, self._time) or self._names.find(name, self._names.time)
+            if key._owner is not self._owner:
+                raise unknown_name(name)
+            if key._variable is not found:
+                raise self._lack_of(key._variable)
         if found is None:
-            raise unknown_name(name)
+            raise self._lack_of(names[name]._variable) if name in names else unknown_name(name)
         return found
 
     def _value(self, variable: Variable) -> int:
         if self._names.find(variable.name, self._time) is not variable:
-            when = "made after" if variable.serial >= self._time else "removed before"
-            raise UnknownNameError(f"{in_quotes(variable.name)} was {when} this result")
+            raise self._lack_of(variable)
         return self._solution().value(variable)
+
+    def _lack_of(self, variable: Variable) -> UnknownNameError:
+        when = "made after" if variable.serial >= self._time else "removed before"
+        return UnknownNameError(f"{in_quotes(variable.name)} was {when} this result")

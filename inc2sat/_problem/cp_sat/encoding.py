@@ -50,6 +50,7 @@ class Translation(Encoder[_Part]):
         self._shifts = shifts
         self._hints: list[int] = []  # by index
         self.tasks = 0  # how many are in its no-overlap constraints
+        self.has_optional_tasks = False
         self.counts = False  # whether it has a cardinality constraint
         self.has_enforced_counts = False  # whether one holds only if some Boolean does
         self._done: dict[Goal, _Part] = {}
@@ -196,16 +197,29 @@ class Translation(Encoder[_Part]):
     def _post_no_overlap(self, tasks: Sequence[Task], enforcement: list[int]) -> None:
         self.tasks += len(tasks)
         starts = [task.offset + total(task.terms, self._origin) for task in tasks]
+        presences = [self._presence(task, enforcement) for task in tasks]
         base, first = min(starts, default=0) * self._shifts, len(self._proto.constraints)
-        for (terms, _, length), start in zip(tasks, starts, strict=True):
+        for (terms, _, length, _), start, presence in zip(tasks, starts, presences, strict=True):
             _check([start - base, length, start - base + length], "a task")
-            interval = self._enforced(enforcement).interval
+            interval = self._enforced(presence).interval
             interval.size.offset = length
             for expression, offset in ((interval.start, 0), (interval.end, length)):
                 expression.vars.extend([self.indices[each] for each in terms])
                 expression.coeffs.extend(list(terms.values()))
                 expression.offset = start - base + offset
         self._enforced([]).no_overlap.intervals.extend(range(first, first + len(tasks)))
+
+    def _presence(self, task: Task, enforcement: list[int]) -> list[int]:
+        """Return what enforces a task's interval, which may be one reference at most."""
+        if not isinstance(task.absence, int):
+            return enforcement
+        self.has_optional_tasks = True
+        references = [*enforcement, ~task.absence]
+        if not enforcement:
+            return references
+        presence = self._new_variable([0, 1], all(map(self._is_hinted, references)))
+        self._post_logic("bool_and", [presence], references)
+        return [presence]
 
     # As an `Encoder`.
 
@@ -243,7 +257,13 @@ class Translation(Encoder[_Part]):
         return _Constraint(partial(self._post_count, count, references), is_hinted)
 
     def no_overlap(self, tasks: Sequence[Task]) -> _Part:
-        return _Constraint(partial(self._post_no_overlap, tasks), are_apart(tasks, self._hint))
+        posted, hinted = [], []
+        for task in tasks:
+            absence = self._reference(task.absence) if isinstance(task.absence, _Part) else None
+            posted.append(task._replace(absence=absence))
+            if absence is None or not self._is_hinted(absence):
+                hinted.append(task)
+        return _Constraint(partial(self._post_no_overlap, posted), are_apart(hinted, self._hint))
 
 
 def _counted(weighted: list[tuple[int, int]]) -> tuple[_Linear, int]:

@@ -173,7 +173,7 @@ def _configure(parameters: Any, translation: Translation, minimises: bool) -> No
     parameters.num_workers = 1
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0  # it is a float, to which large costs look alike
-    if translation.has_enforced_counts:
+    if translation.has_enforced_counts or translation.has_optional_tasks:
         parameters.linearization_level = 2  # below that, the relaxation leaves them out
     elif 0 < translation.tasks <= _SMALL_SCHEDULE and not translation.counts:
         parameters.linearization_level = 0

@@ -16,8 +16,9 @@ from inc2sat._problem.encode.parts import (
     Parts,
 )
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.disjunctive import NoOverlap
 from inc2sat._problem.language.logic import Any, IsTrue, without_negations
-from inc2sat._problem.language.nodes import Encoder, Goal, Node, disjuncts, encode
+from inc2sat._problem.language.nodes import Encoder, Goal, Node, conjuncts, disjuncts, encode
 from inc2sat._problem.language.variables import BoolVar, Difference, Literal, Task, Terms
 
 
@@ -61,6 +62,9 @@ class Circuit(Encoder[Literal]):
             self._clock.step()
             if holds and (literals := boolean_clause(node)):
                 self.clauses.append(tuple(dict.fromkeys(literals)))
+                continue
+            if holds and isinstance(node, NoOverlap) and not node.is_plain:
+                self.take(conjuncts((node.decomposed(self._clock), True)))  # these are its pairs
                 continue
             options = disjuncts((node, holds))
             first = _precedence(options[0]) if len(options) == 2 else None
@@ -106,7 +110,15 @@ class Circuit(Encoder[Literal]):
         self._counts = True
 
     def no_overlap(self, tasks: Sequence[Task]) -> Literal:
-        return self._helper(Disjunctive(tasks))
+        return self._helper(Disjunctive(list(map(self._with_own_gate, tasks))))
+
+    def _with_own_gate(self, task: Task) -> Task:
+        """Give an optional task a helper that equals its absence, and that its machine can own."""
+        if not isinstance(task.absence, Literal):
+            return task
+        gate = self.conjunction([task.absence])
+        self.clauses.append((gate, task.absence.negated()))
+        return task._replace(absence=gate.variable)
 
 
 def boolean_clause(node: Node) -> list[Literal] | None:

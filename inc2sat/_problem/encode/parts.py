@@ -29,7 +29,10 @@ class HalfReified:
 
 
 class Disjunctive:
-    """A helper variable. When it is true, no two of some tasks overlap."""
+    """A helper variable. When it is true, no two of some tasks overlap.
+
+    The absence of an optional task is a `Gate` that no other task has.
+    """
 
     def __init__(self, tasks: Sequence[Task]) -> None:
         self.tasks = tasks

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from heapq import heappop, heappush
 from itertools import combinations, pairwise
 from typing import Any as Anything
@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.text import joined, text_of
-from inc2sat._problem.language.logic import All, Any, LinearInequality, load_terms, save_terms
+from inc2sat._problem.language.logic import All, Any, LinearInequality, Not, load_terms, save_terms
 from inc2sat._problem.language.nodes import (
     Encoded,
     Encoder,
@@ -21,6 +21,7 @@ from inc2sat._problem.language.nodes import (
     Reasoner,
     ValueOf,
     Writer,
+    bottom_up,
 )
 from inc2sat._problem.language.variables import (
     Task,
@@ -49,15 +50,17 @@ class Overload(NamedTuple):
 class NoOverlap(Node, saved_as="no overlap"):
     """No two of some tasks run at the same time. Each has a positive length.
 
-    An encoder may take it whole if each start is a number, or an integer plus a number. Otherwise,
-    and where it is to fail, it stands for a choice of order for each pair of tasks.
+    It is *plain* if each start is a number, or an integer plus a number. An encoder may then take
+    it whole. Otherwise, and where it is to fail, it stands for a choice of order for each pair of
+    tasks. Only an `OptionalNoOverlap` has any `presences`.
     """
 
-    __slots__ = ("_decomposed", "_is_plain", "_orders", "tasks")
+    __slots__ = ("_decomposed", "_orders", "is_plain", "presences", "tasks")
 
-    def __init__(self, tasks: Sequence[Task]) -> None:
+    def __init__(self, tasks: Sequence[Task], presences: Mapping[int, Node]) -> None:
         self.tasks = tasks
-        self._is_plain = all(
+        self.presences = presences  # by the places of the optional tasks
+        self.is_plain = all(
             len(task.terms) < 2 and all(x.vertex and task.terms[x] == 1 for x in task.terms)
             for task in tasks
         )
@@ -68,7 +71,7 @@ class NoOverlap(Node, saved_as="no overlap"):
         return {each: None for task in self.tasks for each in task.terms}
 
     def parameters(self) -> object:
-        return self.tasks
+        return self.tasks, list(self.presences)
 
     def decomposed(self, clock: Clock) -> Node:
         if self._decomposed is None:
@@ -81,33 +84,40 @@ class NoOverlap(Node, saved_as="no overlap"):
             clock.step()
             if pair not in self._orders:
                 orders = _orders(self.tasks[pair[0]], self.tasks[pair[1]])
-                self._orders[pair] = Any(tuple(LinearInequality(*each) for each in orders))
+                absences = [Not(self.presences[each]) for each in pair if each in self.presences]
+                self._orders[pair] = Any((*(LinearInequality(*x) for x in orders), *absences))
             choices.append(self._orders[pair])
         return All(tuple(choices))
 
+    def _is_split(self, holds: bool) -> bool:
+        """`split` has no clock, so it leaves the pairs of many tasks to `encode`."""
+        return len(self.tasks) <= _FEW_TASKS and not (holds and self.is_plain)
+
     def split(self, holds: bool, is_conjunction: bool) -> list[Goal] | None:
-        """There is no clock here, so a quadratic split of many plain tasks is left to `encode`."""
-        if self._is_plain and (holds or len(self.tasks) > _FEW_TASKS):
-            return None
-        return [(self.decomposed(Clock()), holds)]
+        return [(self.decomposed(Clock()), holds)] if self._is_split(holds) else None
 
     def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
         return are_apart(self.tasks, value_of)
 
     def inputs(self, holds: bool) -> list[Goal]:
-        return self.split(holds, True) or []
+        return self.split(holds, True) or [(each, not holds) for each in self.operands]
 
     def encode(self, holds: bool, inputs: list[Encoded], encoder: Encoder[Encoded]) -> Encoded:
-        whole = inputs[0] if inputs else encoder.no_overlap(self.tasks) if holds else None
-        if whole is not None:
-            return whole
+        if self._is_split(holds):
+            return inputs[0]
+        tasks, given = list(self.tasks), dict(zip(self.presences, inputs, strict=True))
+        if holds and self.is_plain:
+            for place, absence in given.items():
+                tasks[place] = tasks[place]._replace(absence=absence)
+            if (whole := encoder.no_overlap(tasks)) is not None:
+                return whole
         outer, inner = [encoder.conjunction, encoder.disjunction][:: 1 if holds else -1]
-        return outer(
-            [
-                inner([LinearInequality(*x).encode(holds, [], encoder) for x in _orders(*pair)])
-                for pair in combinations(self.tasks, 2)
-            ]
-        )
+        choices = []
+        for pair in combinations(range(len(tasks)), 2):
+            orders = _orders(tasks[pair[0]], tasks[pair[1]])
+            parts = [LinearInequality(*each).encode(holds, [], encoder) for each in orders]
+            choices.append(inner(parts + [given[each] for each in pair if each in given]))
+        return outer(choices)
 
     # Explaining. An overload is the shortest reason, so it waits until the windows are known.
 
@@ -117,35 +127,41 @@ class NoOverlap(Node, saved_as="no overlap"):
         return self.decomposed(reasoner.clock).refute(holds, reasoner) if is_small else None
 
     def enforce(self, holds: bool, reasoner: Reasoner[Fact]) -> None:
-        if not (holds and self._is_plain):
+        if not (holds and self.is_plain):
             self.decomposed(reasoner.clock).enforce(holds, reasoner)
         elif not reasoner.postpone():
-            if overload := self._overload(reasoner):
-                reasoner.fail(self._causes(overload, reasoner), self._words(overload))
+            present = self._present(reasoner)
+            spans = {place: _span(self.tasks[place], reasoner) for place in present}
+            if overload := overload_among(spans):
+                reasoner.fail(self._causes(overload, present, reasoner), self._words(overload))
             self._apart(self._narrowed(reasoner), reasoner.clock).enforce(True, reasoner)
 
-    def _starts(self, reasoner: Reasoner[Fact]) -> Iterator[tuple[int, int]]:
-        for terms, offset, _ in self.tasks:
-            low, high = reasoner.window(*terms) if terms else (0, 0)
-            yield low + offset, high + offset
+    def cases(self) -> Sequence[Node]:
+        return self.operands
 
-    def _overload(self, reasoner: Reasoner[Fact]) -> Overload | None:
-        pairs = zip(self._starts(reasoner), (task.length for task in self.tasks), strict=True)
-        return find_overload([(low, high + length, length) for (low, high), length in pairs])
+    def _present(self, reasoner: Reasoner[Fact]) -> dict[int, list[Fact]]:
+        """Return the places of the tasks that are known to take room, each with the reason."""
+        reasons = {place: reasoner.refute((node, False)) for place, node in self.presences.items()}
+        found = ((place, reasons.get(place, [])) for place in range(len(self.tasks)))
+        return {place: facts for place, facts in found if facts is not None}
 
     def _narrowed(self, reasoner: Reasoner[Fact]) -> Iterator[int]:
         """Yield the tasks worth deducing from in pairs: of many, those with narrowed windows."""
-        for place, (terms, _, _) in enumerate(self.tasks):
+        for place, task in enumerate(self.tasks):
             if len(self.tasks) <= _FEW_TASKS or all(
-                reasoner.window(x) != (x.low, x.high) or x.low == x.high for x in terms
+                reasoner.window(x) != (x.low, x.high) or x.low == x.high for x in task.terms
             ):
                 yield place
 
-    def _causes(self, overload: Overload, reasoner: Reasoner[Fact]) -> list[Fact]:
-        """Return why none of its tasks can start earlier or end later."""
+    def _causes(
+        self, overload: Overload, present: Mapping[int, list[Fact]], reasoner: Reasoner[Fact]
+    ) -> list[Fact]:
+        """Return why each of its tasks takes room, and can neither start earlier nor end later."""
         causes: list[Fact] = []
-        for terms, offset, length in map(self.tasks.__getitem__, overload.places):
+        for place in overload.places:
+            terms, offset, length, _ = self.tasks[place]
             too_late = offset + length - overload.end - 1
+            causes += present[place]
             causes += reasoner.refute_inequality(terms, overload.start - offset - 1) or ()
             causes += reasoner.refute_inequality(negated_terms(terms), too_late) or ()
         return causes
@@ -159,31 +175,76 @@ class NoOverlap(Node, saved_as="no overlap"):
         )
 
     def describe(self, holds: bool) -> str | None:
-        return (
-            f"{'none' if holds else 'some'} of {_named(self.tasks)} overlap"
-            if self.tasks[1:]
-            else None
-        )
+        if not self.tasks[1:]:
+            return None
+        proviso = " while present" if self.presences else ""
+        return f"{'none' if holds else 'some'} of {_named(self.tasks)} overlap{proviso}"
 
     def save(self, writer: Writer) -> list[Anything]:
-        return [[[save_terms(x, writer), *map(writer.integer, rest)] for x, *rest in self.tasks]]
+        return [[[save_terms(x.terms, writer), *map(writer.integer, x[1:3])] for x in self.tasks]]
 
     @classmethod
     def load(cls, fields: list[Anything], reader: Reader) -> Node:
         [items] = fields
-        tasks = [
-            Task(load_terms(named, reader), reader.integer(offset), reader.integer(length))
-            for named, offset, length in items
-        ]
-        if type(items) is not list or any(each.length <= 0 for each in tasks) or too_wide(tasks):
+        return cls(_load_tasks(items, reader), {})
+
+
+class OptionalNoOverlap(NoOverlap, saved_as="optional no overlap"):
+    """Some of its tasks take room only if their *presences* hold, which are its operands."""
+
+    __slots__ = ()
+
+    @property
+    def operands(self) -> tuple[Node, ...]:
+        return tuple(self.presences.values())
+
+    def evaluate(self, value_of: ValueOf, true_operands: int) -> bool:
+        """It has to know which operands hold, and so walks them itself, without recursion."""
+        truth: dict[Node, bool] = {}
+        for node in bottom_up(self):
+            if isinstance(node, OptionalNoOverlap):
+                absent = {place for place, each in node.presences.items() if not truth[each]}
+                tasks = [task for place, task in enumerate(node.tasks) if place not in absent]
+                truth[node] = are_apart(tasks, value_of)
+            else:
+                truth[node] = node.evaluate(value_of, sum(map(truth.__getitem__, node.operands)))
+        return truth[self]
+
+    def save(self, writer: Writer) -> list[Anything]:
+        """Each task also has the place of its presence among the nodes, or else None."""
+        [items] = super().save(writer)
+        saved = {place: writer.place(node) for place, node in self.presences.items()}
+        return [[[*item, saved.get(place)] for place, item in enumerate(items)]]
+
+    @classmethod
+    def load(cls, fields: list[Anything], reader: Reader) -> Node:
+        [items] = fields
+        tasks = _load_tasks([item[:-1] for item in items], reader)
+        presences = {i: reader.node(item[3]) for i, item in enumerate(items) if item[3] is not None}
+        if not presences:
             raise ValueError
-        return cls(tasks)
+        return cls(tasks, presences)
+
+
+def _load_tasks(items: Anything, reader: Reader) -> list[Task]:
+    tasks = [
+        Task(load_terms(named, reader), reader.integer(offset), reader.integer(length))
+        for named, offset, length in items
+    ]
+    if type(items) is not list or any(each.length <= 0 for each in tasks) or too_wide(tasks):
+        raise ValueError
+    return tasks
+
+
+def _span(task: Task, reasoner: Reasoner[Fact]) -> Span:
+    low, high = reasoner.window(*task.terms) if task.terms else (0, 0)
+    return low + task.offset, high + task.offset + task.length, task.length
 
 
 def _named(tasks: Sequence[Task]) -> str:
     names = [
         sum_text(terms, offset) if terms else f"the task at {text_of(offset)}"
-        for terms, offset, _ in tasks[:_MOST_NAMED]
+        for terms, offset, _, _ in tasks[:_MOST_NAMED]
     ]
     if len(tasks) > _MOST_NAMED:
         names[-1] = f"{len(tasks) - _MOST_NAMED + 1:,} more tasks"
@@ -191,7 +252,7 @@ def _named(tasks: Sequence[Task]) -> str:
 
 
 def are_apart(tasks: Sequence[Task], value_of: ValueOf) -> bool:
-    times = sorted((total(terms, value_of) + offset, length) for terms, offset, length in tasks)
+    times = sorted((total(terms, value_of) + offset, length) for terms, offset, length, _ in tasks)
     return all(start + length <= then for (start, length), (then, _) in pairwise(times))
 
 
@@ -210,6 +271,12 @@ def _orders(one: Task, other: Task) -> list[tuple[Terms, int]]:
         (combined_terms(first.terms, then.terms, -1), then.offset - first.offset - first.length)
         for first, then in ((one, other), (other, one))
     ]
+
+
+def overload_among(tasks: Mapping[int, Span]) -> Overload | None:
+    """Do as `find_overload` for those of a machine's tasks that are given, by their places."""
+    found, places = find_overload(list(tasks.values())), list(tasks)
+    return found and found._replace(places=[places[each] for each in found.places])
 
 
 def find_overload(tasks: Sequence[Span]) -> Overload | None:

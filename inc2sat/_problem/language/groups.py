@@ -11,11 +11,15 @@ from inc2sat._base.intake import as_integer, as_items
 from inc2sat._base.text import text_of
 from inc2sat._problem.language.conditions import Condition, as_conditions, common_owner
 from inc2sat._problem.language.counting import AtMost, AtMostOne
-from inc2sat._problem.language.disjunctive import NoOverlap, too_wide
+from inc2sat._problem.language.disjunctive import NoOverlap, OptionalNoOverlap, too_wide
 from inc2sat._problem.language.logic import All, Any, Not
 from inc2sat._problem.language.nodes import Node
 from inc2sat._problem.language.sums import Sum, as_sum, too_many_terms
 from inc2sat._problem.language.variables import Task
+
+_Start = Sum | SupportsIndex
+_GivenTask = tuple[_Start, SupportsIndex] | tuple[_Start, SupportsIndex, Condition | bool]
+_A_TASK = "a task, which is (start, length) or (start, length, present)"
 
 
 def _called(
@@ -124,36 +128,56 @@ def all_of(conditions: Iterable[Condition]) -> Condition:
     return _of("all_of", conditions, All)
 
 
-def no_overlap(tasks: Iterable[tuple[Sum | SupportsIndex, SupportsIndex]]) -> Condition:
+def no_overlap(tasks: Iterable[_GivenTask]) -> Condition:
     """Return the condition that no two tasks run at the same time. It needs `search=True`.
 
-    Each task is a pair of its start and its length. A task of length 0 overlaps nothing. The size
-    of the condition is linear in the number of tasks. It is quadratic if the condition is negated,
-    or if a start is more than an integer plus a number.
+    Each task is `(start, length)`, or `(start, length, present)` if it is optional. Such a task
+    takes room only if `present` holds, which is any condition, or plain `True` or `False`. A task
+    of length 0 overlaps nothing. The size of the condition is linear in the number of tasks. It is
+    quadratic if the condition is negated, or if a start is more than an integer plus a number.
 
     >>> problem = Problem(search=True)
     >>> weld, paint = problem.integer("weld", range(500)), problem.integer("paint", range(500))
-    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60)]), label="one bay")
-    >>> problem.bounds(paint, assume=[weld <= 30])
+    >>> painted = problem.boolean("painted")
+    >>> rule = problem.require(no_overlap([(weld, 90), (paint, 60, painted)]), label="one bay")
+    >>> problem.bounds(paint, assume=[weld <= 30, painted])
     (90, 499)
+    >>> problem.forced(assume=[weld <= 30, paint <= 50])
+    {'painted': False}
     """
-    pairs = [_as_task(task) for task in as_items(tasks, "an iterable of (start, length) pairs")]
-    lasting = [Task(start._terms, start._constant, length) for start, length in pairs if length]
-    if terms := too_wide(lasting):
+    given = [_as_task(task) for task in as_items(tasks, "an iterable of tasks")]
+    lasting = [each for each in given if each[1] and each[2] is not False]
+    timed = [Task(start._terms, start._constant, length) for start, length, _ in lasting]
+    if terms := too_wide(timed):
         raise too_many_terms(terms)
-    return _called("no_overlap", pairs, (start._owner for start, _ in pairs), NoOverlap(lasting))
+    presences = {i: x._node for i, (_, _, x) in enumerate(lasting) if isinstance(x, Condition)}
+    node = (OptionalNoOverlap if presences else NoOverlap)(timed, presences)
+    owners = (x._owner for each in given for x in each if isinstance(x, Sum | Condition))
+    return _called("no_overlap", [x[:2] if x[2] is True else x for x in given], owners, node)
 
 
-def _as_task(task: object) -> tuple[Sum, int]:
-    items = list(as_items(task, "a pair of a start and a length"))
-    if len(items) != 2:
-        raise InvalidValueError(f"expected a pair of a start and a length, not {shown(task)}")
+def _as_task(task: object) -> tuple[Sum, int, Condition | bool]:
+    items = list(as_items(task, _A_TASK))
+    if len(items) not in (2, 3):
+        raise InvalidValueError(f"expected {_A_TASK}, not {shown(task)}")
     if isinstance(items[1], Sum):
         raise InvalidTypeError(
-            f"a task's length must be a number, and not {items[1]}: for a few lengths, require "
-            "(length == k).implies(no_overlap(...)) with each value k"
+            f"a task's length must be a number, and not {items[1]}: for a few lengths, give the "
+            "task (start, k, length == k) for each value k"
         )
     length = as_integer(items[1], "a task's length")
     if length < 0:
         raise InvalidValueError(f"a task's length cannot be negative: {shown(length)}")
-    return as_sum(items[0]), length
+    return as_sum(items[0]), length, _as_presence(items[2]) if items[2:] else True
+
+
+def _as_presence(value: object) -> Condition | bool:
+    """NumPy's truth values count as plain ones. Numbers do not, since one may be a task's end."""
+    if isinstance(value, Condition | bool):
+        return value
+    if getattr(value, "shape", None) == () and getattr(value, "dtype", None) == "bool":
+        return bool(value)
+    raise InvalidTypeError(
+        "the third item of a task says whether it is present, so it must be a condition, True or "
+        f"False, not {type(value).__name__} {shown(value)}"
+    )

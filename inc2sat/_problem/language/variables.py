@@ -140,11 +140,16 @@ Comparison = tuple[Terms, int, str, Terms, int]  # as it was written: two sums, 
 
 
 class Task(NamedTuple):
-    """It starts at the sum of its terms plus its offset."""
+    """It starts at the sum of its terms plus its offset.
+
+    An encoder gets an optional task with an `absence`, which is one of the encoder's own parts. The
+    task takes room unless that holds.
+    """
 
     terms: Terms
     offset: int
     length: int
+    absence: object = None
 
 
 def combined_terms(terms: Terms, others: Terms, sign: int) -> Terms:

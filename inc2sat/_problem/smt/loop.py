@@ -220,6 +220,8 @@ class TheoryLoop(Smt):
             self.stack.flush()
             if (changes := solver.solve([])) is UNKNOWN:
                 return
+            if changes is not None:
+                self._machines.release_absent()
             if changes is None:
                 verdict = False
             elif not theory.is_behind():
@@ -227,8 +229,12 @@ class TheoryLoop(Smt):
             elif rounds and (
                 graph.scanned() - start + rounds * _EDGES_A_ROUND > graph.one_pass() << 3 * checks
             ):
-                verdict = self._try_easy_ways(not checks)
-                checks += 1
+                found = self._try_easy_ways(not checks)
+                if isinstance(found, Lemma):  # the next choice of tasks may be too many as well
+                    self._learn([found])
+                    rounds, checks = rounds + 1, 0
+                else:
+                    verdict, checks = found, checks + 1
             elif lemmas := theory.catch_up(self._solver.model()):
                 self._learn(lemmas)
                 rounds += 1
@@ -244,12 +250,13 @@ class TheoryLoop(Smt):
         self.stack.learn(lemmas)
         self.clock.check()
 
-    def _try_easy_ways(self, is_first: bool) -> bool | None:
+    def _try_easy_ways(self, is_first: bool) -> bool | Lemma | None:
         """This runs once the rounds have cost a pass, and ever more rarely after that.
 
         Keep only the constraints that must hold. They may conflict, which gives lemmas, or overload
-        a machine, which gives the verdict False. If not, let the integers go first for once, and
-        the literals follow them. Otherwise a push along a chain would learn a lemma for each bound
+        a machine, which gives the verdict False. If it is the model's choice of tasks that does so,
+        return a lemma against that. Failing all those, let the integers go first for once, and the
+        literals follow them. Otherwise a push along a chain would learn a lemma for each bound
         literal or task that it passes.
         """
         theory, machines = self._theory, self._machines
@@ -259,8 +266,10 @@ class TheoryLoop(Smt):
         forced = set(self._solver.propagate())
         if lemmas := theory.loosen(forced):
             self._learn(lemmas)
-        elif first_overloaded(spans := machines.spans(forced)):
+        elif first_overloaded(spans := machines.spans(forced.__contains__)):
             return False
+        elif overloaded := machines.overload_by_choice():
+            return machines.lemma_of(overloaded)
         elif follows:
             if len(spans) == 1:  # several would get in each other's way
                 machines.order_by_deadline(*spans.popitem())
@@ -283,7 +292,7 @@ class TheoryLoop(Smt):
         if self._solver.solve([]) is not None:
             forced = set(self._solver.propagate())
             self._theory.loosen(forced)
-            found = first_overloaded(self._machines.spans(forced))
+            found = first_overloaded(self._machines.spans(forced.__contains__))
             assert found
             self._learn([self._machines.lemma_of(found)])
         return self.stack.core()

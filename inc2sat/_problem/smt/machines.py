@@ -3,15 +3,18 @@
 Two tasks get a *pair* of constraints, one for each order, only once they are neighbours in time. In
 a settled loop, the active ones link all tasks of a machine into one *sequence*. So whatever the
 graph alone allows has no overlap, and a machine needs a look only after one of its literals flips.
+
+An optional task has a solver variable, its *absence*. While that holds, it is in no sequence.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise, starmap
 from operator import add
 from typing import NamedTuple
 
+from inc2sat._base.clock import Clock
 from inc2sat._difference.values import ORIGIN
 from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.encode.comparisons import clipped
@@ -20,25 +23,28 @@ from inc2sat._problem.language.disjunctive import (
     Overload,
     Span,
     earliest_deadline_first,
-    find_overload,
+    overload_among,
 )
 from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, lemmas_of
+from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver
 
 _Places = tuple[int, int]
+_Spans = dict[int, Span]  # by the places of some tasks
 
 
 class Machine:
     """It counts only while its *guard*, which is a solver variable, is true."""
 
-    def __init__(self, helper: Disjunctive) -> None:
+    def __init__(self, helper: Disjunctive, numbers: Mapping[object, int]) -> None:
         self.is_required = helper.is_required
         self.vertices = [sum(x.vertex for x in task.terms) or ORIGIN for task in helper.tasks]
         self.offsets = [task.offset + sum(x.low for x in task.terms) for task in helper.tasks]
         self.lengths = [task.length for task in helper.tasks]
         self.pairs: dict[_Places, list[ActivationLiteral]] = {}  # by their places, the lower first
+        self.absences = {i: numbers[x.absence] for i, x in enumerate(helper.tasks) if x.absence}
         self.guard: ActivationLiteral
 
     def constraints(self) -> Iterator[int]:
@@ -48,13 +54,24 @@ class Machine:
         weight = self.offsets[first] + self.lengths[first] - self.offsets[second]
         return self.vertices[first], self.vertices[second], clipped(weight)
 
-    def neighbours(self, value_of: Callable[[int], int]) -> Iterator[_Places]:
+    def present(self, is_absent: Callable[[int], bool]) -> list[int]:
+        """Return the places of the tasks that take room, given the truth of each absence."""
+        absent = {place for place, number in self.absences.items() if is_absent(number)}
+        return [place for place in range(len(self.lengths)) if place not in absent]
+
+    def exceptions(self, places: Iterable[int]) -> list[int]:
+        """Return the literals of which any one lets some tasks overlap."""
+        return [-self.guard.number, *filter(None, map(self.absences.get, places))]
+
+    def neighbours(
+        self, value_of: Callable[[int], int], is_absent: Callable[[int], bool]
+    ) -> Iterator[_Places]:
         """Yield each task with the one that starts next, given the value of each vertex."""
         starts = list(map(add, map(value_of, self.vertices), self.offsets))
-        return pairwise(sorted(range(len(starts)), key=starts.__getitem__))
+        return pairwise(sorted(self.present(is_absent), key=starts.__getitem__))
 
-    def is_met(self, value_of: Callable[[int], int]) -> bool:
-        precedences = starmap(self.precedence, self.neighbours(value_of))
+    def is_met(self, value_of: Callable[[int], int], is_absent: Callable[[int], bool]) -> bool:
+        precedences = starmap(self.precedence, self.neighbours(value_of, is_absent))
         return all(is_satisfied(each, value_of) for each in precedences)
 
 
@@ -65,30 +82,46 @@ class Overloaded(NamedTuple):
 
 class Machines:
     def __init__(
-        self, theory: TheorySolver, allocate: Callable[[list[bool]], list[int]], model: Snapshot
+        self,
+        theory: TheorySolver,
+        solver: SatSolver,
+        allocate: Callable[[list[bool]], list[int]],
+        clock: Clock,
     ) -> None:
         self._theory = theory
+        self._solver = solver
+        self._clock = clock
         self._value_of = theory.graph.values.value_of
         self._allocate = allocate  # solver variables with these values, in the newest scope
         self._all: dict[Machine, None] = {}
-        self.owning: dict[int, Machine] = {}  # by the solver variables of its guard and its pairs
-        self._seen = model
+        self.owning: dict[int, Machine] = {}  # by the variables of its guard, absences and pairs
+        self._seen = solver.model()
         self._doubtful: dict[Machine, None] = {}  # those whose sequences may be broken
         self.made: list[tuple[Machine, _Places]] = []  # the pairs, oldest first
+        self._optional_tasks = 0
 
-    def add(self, helper: Disjunctive) -> Machine:
-        machine = Machine(helper)
-        [number] = self._allocate([helper.is_required or machine.is_met(self._value_of)])
+    def add(self, helper: Disjunctive, numbers: Mapping[object, int]) -> Machine:
+        """`numbers` has the solver variables of the earlier helpers."""
+        machine = Machine(helper, numbers)
+        is_met = helper.is_required or machine.is_met(self._value_of, self._solver.holds)
+        [number] = self._allocate([is_met])
         machine.guard = self._theory.add_activation(number, None, None)
         self.owning[number] = machine
+        for absence in machine.absences.values():
+            self._theory.add_activation(absence, None, None)
+            self.owning[absence] = machine
+        self._optional_tasks += len(machine.absences)
         self._all[machine] = self._doubtful[machine] = None
         return machine
 
     def drop(self, machine: Machine) -> None:
         for places in list(machine.pairs):
             self._drop_pair(machine, places)
-        self._theory.drop(machine.guard)
-        del self.owning[machine.guard.number], self._all[machine]
+        for number in [machine.guard.number, *machine.absences.values()]:
+            self._theory.drop(self._theory.owners[number])
+            del self.owning[number]
+        self._optional_tasks -= len(machine.absences)
+        del self._all[machine]
         self._doubtful.pop(machine, None)
 
     def keep_pairs(self, count: int) -> None:
@@ -106,15 +139,35 @@ class Machines:
 
     # Keeping the sequences whole.
 
+    def _notice(self, model: Snapshot) -> None:
+        if self.owning:
+            moved = filter(None, map(self.owning.get, model._differences(self._seen)))
+            self._doubtful |= dict.fromkeys(moved)
+            self._seen = model
+
+    def release_absent(self) -> None:
+        """Switch off the pairs of absent tasks, so that those neither push nor are pushed.
+
+        The model stays one, since a clause that asks for such a pair also names the absence.
+        """
+        if not self._optional_tasks:
+            return
+        self._notice(model := self._solver.model())
+        flips = []
+        for machine in self._doubtful:
+            absent = {place for place, number in machine.absences.items() if model._holds(number)}
+            for places, pair in machine.pairs.items() if absent else ():
+                if not absent.isdisjoint(places):
+                    flips += [-each.number for each in pair if model._holds(each.number)]
+        if flips:
+            self._solver.flip(flips)
+
     def link(self, model: Snapshot) -> list[Lemma] | None:
         """Call this when the graph follows the model. It returns None if all sequences are whole.
 
         Otherwise it has made the missing pairs, and may have lemmas too.
         """
-        if self.owning:
-            moved = filter(None, map(self.owning.get, model._differences(self._seen)))
-            self._doubtful |= dict.fromkeys(moved)
-            self._seen = model
+        self._notice(model)
         lemmas: list[Lemma] = []
         for machine in list(self._doubtful):
             before = len(self.made), len(lemmas)
@@ -125,28 +178,32 @@ class Machines:
         return lemmas if self._doubtful else None
 
     def _link(self, machine: Machine, model: Snapshot) -> list[Lemma]:
-        missing, lemmas, unless = [], [], -machine.guard.number
-        for first, second in machine.neighbours(self._value_of):
+        missing, lemmas = [], []
+        for first, second in machine.neighbours(self._value_of, model._holds):
+            self._clock.step()
             pair = machine.pairs.get((first, second) if first < second else (second, first))
             if machine.vertices[first] == machine.vertices[second]:
                 if machine.precedence(first, second)[2] > 0:
-                    return [Lemma((unless,), [])]
+                    return [Lemma(tuple(machine.exceptions((first, second))), [])]
             elif pair is None:
                 missing.append((first, second))
-            elif not (machine.is_required or any(model._holds(each.number) for each in pair)):
-                lemmas.append(Lemma((*(each.number for each in pair), unless), []))
+            elif pair[1:] and not any(model._holds(each.number) for each in pair):
+                unless = machine.exceptions((first, second))
+                lemmas.append(Lemma((*(each.number for each in pair), *unless), []))
         if missing:
             self._add_pairs(machine, missing)
         return lemmas
 
     def _add_pairs(self, machine: Machine, neighbours: list[_Places]) -> None:
-        """Each starts in the order given. Unless the machine is required, neither need hold."""
-        truths = [True] if machine.is_required else [True, False]
-        numbers = iter(self._allocate(truths * len(neighbours)))
-        new = self._theory.add_activation
-        for first, second in neighbours:
+        """Each starts in the order given. If one of the two must hold, they share a literal."""
+        optional = machine.absences.keys()
+        shares = [machine.is_required and optional.isdisjoint(each) for each in neighbours]
+        truths = [truth for each in shares for truth in ([True] if each else [True, False])]
+        numbers, new = iter(self._allocate(truths)), self._theory.add_activation
+        for (first, second), is_shared in zip(neighbours, shares, strict=True):
+            self._clock.step()
             forward, backward = machine.precedence(first, second), machine.precedence(second, first)
-            if machine.is_required:
+            if is_shared:
                 pair = [new(next(numbers), forward, backward)]
             else:
                 pair = [new(next(numbers), forward, None), new(next(numbers), backward, None)]
@@ -158,10 +215,11 @@ class Machines:
     # The literals that suit some values.
 
     def guards_against(self, values: Mapping[IntVar, int]) -> list[int]:
-        """Return the negated guards of the machines on which these values overlap."""
+        """Return the negated guards of the machines on which these values could overlap."""
         at = {each.vertex: value - each.low for each, value in values.items() if self._all}
         at[ORIGIN] = 0
-        return [-each.guard.number for each in self._all if not each.is_met(at.__getitem__)]
+        broken = (each for each in self._all if not each.is_met(at.__getitem__, lambda _: False))
+        return [-each.guard.number for each in broken]
 
     def literals_since(self, count: int, solution: Solution) -> list[int]:
         """Return the literals of all but the oldest pairs, each as it is in a solution."""
@@ -175,22 +233,29 @@ class Machines:
 
     # Overload. Except for `rule_out`, only what forced literals ask for may be active.
 
-    def spans(self, forced: Container[int]) -> dict[Machine, list[Span]]:
-        """Return the windows of the tasks on each machine that is known to count."""
-        machines = [each for each in self._all if each.guard.number in forced]
-        return _spans(machines, self._theory.graph.windows(*_starts(machines)) if machines else [])
+    def spans(self, holds: Callable[[int], bool]) -> dict[Machine, _Spans]:
+        """Return the windows of the tasks that take room if some literals hold, by machine."""
+        machines = [each for each in self._all if holds(each.guard.number)]
+        starts = self._theory.graph.windows(*_starts(machines)) if machines else []
+        return _spans(machines, starts, holds)
+
+    def overload_by_choice(self) -> Overloaded | None:
+        """Return an overload by the tasks that the model has put on the machines, if it has any."""
+        is_fixed = all(each.is_required and not each.absences for each in self._all)
+        return None if is_fixed else first_overloaded(self.spans(self._solver.holds))
 
     def rule_out(self, differences: list[Difference]) -> bool:
         """Whether some constraints conflict with the unconditional ones, or overload a machine."""
         theory, machines = self._theory, [each for each in self._all if each.is_required]
         starts = theory.graph.windows_if(differences, theory.conditional, *_starts(machines))
-        return starts is None or first_overloaded(_spans(machines, starts)) is not None
+        return starts is None or bool(first_overloaded(_spans(machines, starts, lambda _: False)))
 
-    def order_by_deadline(self, machine: Machine, spans: list[Span]) -> None:
+    def order_by_deadline(self, machine: Machine, spans: _Spans) -> None:
         """Move its tasks to a schedule that fits their windows, if one comes so easily."""
         pins = []
-        starts = earliest_deadline_first(spans) or ()
-        for vertex, offset, start in zip(machine.vertices, machine.offsets, starts, strict=False):
+        starts = earliest_deadline_first(list(spans.values())) or ()
+        for place, start in zip(spans, starts, strict=False):
+            vertex, offset = machine.vertices[place], machine.offsets[place]
             if vertex != ORIGIN:
                 pins += [(ORIGIN, vertex, start - offset), (vertex, ORIGIN, offset - start)]
         self._theory.graph.assume(pins, ())
@@ -199,8 +264,9 @@ class Machines:
     def lemma_of(self, found: Overloaded) -> Lemma:
         """Each task is kept from leaving the overload by two paths, which takes a while to find."""
         theory, (machine, overload) = self._theory, found
-        literals, constraints = {-machine.guard.number: None}, set[int]()
+        literals, constraints = dict.fromkeys(machine.exceptions(overload.places)), set[int]()
         for escape in _escapes(machine, overload):
+            self._clock.step()
             number = theory.graph.constraints.new(*escape)
             conflict = theory.graph.activate(number, ())[0]
             theory.graph.constraints.free(number)
@@ -215,19 +281,19 @@ def _starts(machines: list[Machine]) -> tuple[list[int], list[int]]:
     return vertices, [offset for each in machines for offset in each.offsets]
 
 
-def _spans(machines: list[Machine], windows: list[tuple[int, int]]) -> dict[Machine, list[Span]]:
-    starts = iter(windows)
-    return {
-        machine: [
-            (low, high + length, length)
-            for length, (low, high) in zip(machine.lengths, starts, strict=False)
-        ]
-        for machine in machines
-    }
+def _spans(
+    machines: list[Machine], windows: list[tuple[int, int]], holds: Callable[[int], bool]
+) -> dict[Machine, _Spans]:
+    starts, found = iter(windows), {}
+    for machine in machines:
+        pairs = zip(machine.lengths, starts, strict=False)
+        spans = [(low, high + length, length) for length, (low, high) in pairs]
+        found[machine] = {x: spans[x] for x in machine.present(lambda each: not holds(-each))}
+    return found
 
 
-def first_overloaded(spans: Mapping[Machine, list[Span]]) -> Overloaded | None:
-    found = ((machine, find_overload(each)) for machine, each in spans.items())
+def first_overloaded(spans: Mapping[Machine, _Spans]) -> Overloaded | None:
+    found = ((machine, overload_among(each)) for machine, each in spans.items())
     return next((Overloaded(machine, overload) for machine, overload in found if overload), None)
 
 

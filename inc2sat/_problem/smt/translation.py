@@ -66,7 +66,7 @@ class Translator:
         self._made: list[tuple[OrderEncoding, list[int]]] = []  # bound literals, oldest first
         self._marked = 0  # how many of those are older than the last `mark`
         self._spare: list[int] = []  # solver variables that no clause has
-        self.machines = Machines(theory, self._allocate, solver.model())
+        self.machines = Machines(theory, solver, self._allocate, clock)
         self._marked_pairs = 0
 
     def declare(self, boolean: BoolVar, value: int) -> None:
@@ -154,7 +154,7 @@ class Translator:
                     activations.append(self._add_half_reified(helper))
                     helpers[helper] = activations[-1].number
                 elif isinstance(helper, Disjunctive):
-                    machines.append(self.machines.add(helper))
+                    machines.append(self.machines.add(helper, helpers))
                     helpers[helper] = machines[-1].guard.number
                 else:
                     helpers[helper] = self._add_gate(helper, helpers, clauses)
@@ -273,15 +273,23 @@ def model_for(
         if isinstance(owner, ActivationLiteral):
             truths[number] = is_satisfied(owner.differences[1], solution.vertex_value)
     for footprint in footprints:
-        for machine in footprint.machines:
-            truths[machine.guard.number] = machine.is_met(solution.vertex_value)
         gates = dict.fromkeys(footprint.gates, True)
         truths |= gates
-        for clause in footprint.clauses if gates else ():
-            if (
-                clause
-                and -clause[0] in gates
-                and not any(truths[abs(x)] == (x > 0) for x in clause)
-            ):
-                truths[-clause[0]] = False
+        while True:  # a guard may wait for the gates of absences, and other gates for the guard
+            for clause in footprint.clauses if gates else ():
+                if (
+                    clause
+                    and -clause[0] in gates
+                    and not any(truths[abs(x)] == (x > 0) for x in clause)
+                ):
+                    truths[-clause[0]] = False
+            broken = [
+                each.guard.number
+                for each in footprint.machines
+                if truths[each.guard.number]
+                and not each.is_met(solution.vertex_value, truths.__getitem__)
+            ]
+            if not broken:
+                break
+            truths |= dict.fromkeys(broken, False)
     return {number if is_true else -number for number, is_true in truths.items()}

@@ -15,6 +15,7 @@ from typing import Any
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import UnfitError, shown
 from inc2sat._base.text import in_quotes, plain
+from inc2sat._problem.cp_sat.tightening import Comparisons, Runs
 from inc2sat._problem.language.disjunctive import are_apart
 from inc2sat._problem.language.nodes import Encoder, Goal, ValueOf, conjuncts, encode
 from inc2sat._problem.language.rules import ClauseRule, Rule
@@ -37,7 +38,10 @@ _Part = int | _Constraint
 
 
 class Translation(Encoder[_Part]):
-    """Builds a model. With `shifts`, integers count from their least values, so more fit."""
+    """Builds a model. With `shifts`, integers count from their least values, so more fit.
+
+    Such a model is for our own questions, and it may lack solutions that no answer depends on.
+    """
 
     def __init__(
         self, model: Any, variables: Iterable[Variable], hint: ValueOf, clock: Clock, shifts: bool
@@ -50,18 +54,37 @@ class Translation(Encoder[_Part]):
         self._shifts = shifts
         self._hints: list[int] = []  # by index
         self.tasks = 0  # how many are in its no-overlap constraints
+        self.holes = 0  # in all domains
         self.has_optional_tasks = False
+        self.has_losses = False  # whether its goal is the weight of broken rules
         self.counts = False  # whether it has a cardinality constraint
-        self.has_enforced_counts = False  # whether one holds only if some Boolean does
+        self.is_wide = False  # whether CP-SAT may have to go through very many values
+        self._comparisons = Comparisons(clock)
+        self._raised: set[IntVar] = set()  # the integers that the goal wants high
         self._done: dict[Goal, _Part] = {}
         self.indices = {variable: self._declare(variable) for variable in variables}
 
     def finish(self, has_hint: bool) -> None:
+        if self._shifts:
+            self._tighten(has_hint)
         if has_hint:
             self._proto.solution_hint.vars.extend(range(len(self._hints)))
             self._proto.solution_hint.values.extend(self._hints)
         if complaint := self.model.validate():
             raise UnfitError(f"CP-SAT cannot take this problem: {plain(complaint.splitlines()[0])}")
+
+    def _tighten(self, has_hint: bool) -> None:
+        hints = {x: self._hint(x) for x in self.indices if has_hint and isinstance(x, IntVar)}
+        for domains, anchors, is_wide in self._comparisons.tightened(self._raised, hints):
+            self.is_wide |= is_wide
+            for integer, runs in domains.items():
+                self._post_linear([(self.indices[integer], 1)], self._domain(integer, runs), [])
+            choices = [self._new_variable([0, 1], False) for _ in anchors]
+            for choice, (integer, runs) in zip(choices, anchors.items(), strict=True):
+                linear = [(self.indices[integer], 1)]
+                self._post_linear(linear, self._domain(integer, runs), [choice])
+            if choices:
+                self._post_logic("bool_or", choices, [])
 
     def values(self, solution: Sequence[int]) -> dict[Variable, int]:
         return {
@@ -75,6 +98,10 @@ class Translation(Encoder[_Part]):
 
     def _origin(self, integer: IntVar) -> int:
         return integer.low if self._shifts else 0
+
+    def _domain(self, integer: IntVar, runs: Runs) -> list[int]:
+        origin = self._origin(integer)
+        return [each - origin for each in chain(*runs)]
 
     def _new_variable(self, domain: list[int], hint: int, name: str = "") -> int:
         self._clock.step()
@@ -92,7 +119,8 @@ class Translation(Encoder[_Part]):
         origin = self._origin(variable)
         low, high, step = variable.low, variable.high, variable.step
         _check([low - origin, high - origin, step], f"the integer {in_quotes(variable.name)}")
-        domain = [each - origin for each in chain(*variable.intervals or [(low, high)])]
+        domain = self._domain(variable, variable.intervals or [(low, high)])
+        self.holes += len(domain) // 2 - 1
         index = self._new_variable(domain, value - origin, variable.name)
         if step > 1:
             multiple = self._new_variable([0, variable.last], (value - low) // step)
@@ -156,10 +184,12 @@ class Translation(Encoder[_Part]):
             self._post_logic("bool_or", list(map(self._reference, clause)), [])
 
     def minimise_sum(self, terms: Terms) -> None:
+        self._raised = {each for each, factor in terms.items() if factor < 0}
         self._set_objective([(self.indices[each], factor) for each, factor in terms.items()])
 
     def minimise_losses(self, weights: Iterable[tuple[Rule, int]]) -> None:
         """Minimise the total weight of the rules that do not hold."""
+        self.has_losses = True
         self._set_objective(_counted([(~self.selector(rule), each) for rule, each in weights])[0])
 
     def _set_objective(self, linear: _Linear) -> None:
@@ -186,7 +216,6 @@ class Translation(Encoder[_Part]):
 
     def _post_count(self, count: int, references: list[int], enforcement: list[int]) -> None:
         self.counts = True
-        self.has_enforced_counts |= bool(enforcement)
         if count == len(references) - 1 and not enforcement:
             self._post_logic("at_most_one", [~each for each in references], [])
         else:
@@ -208,6 +237,10 @@ class Translation(Encoder[_Part]):
                 expression.coeffs.extend(list(terms.values()))
                 expression.offset = start - base + offset
         self._enforced([]).no_overlap.intervals.extend(range(first, first + len(tasks)))
+        if self._shifts and not any(presences) and _take_slots(tasks):
+            self.counts, different = True, self._enforced([]).all_diff.exprs
+            for place in range(first, first + len(tasks)):
+                different.add().copy_from(self._proto.constraints[place].interval.start)
 
     def _presence(self, task: Task, enforcement: list[int]) -> list[int]:
         """Return what enforces a task's interval, which may be one reference at most."""
@@ -235,6 +268,9 @@ class Translation(Encoder[_Part]):
         linear = [(self.indices[each], factor // divisor) for each, factor in terms.items()]
         domain = [(least - shift) // divisor, (bound - shift) // divisor]
         _check([*domain, *(factor for _, factor in linear)], "a comparison")
+        self._comparisons.add(
+            {x: factor // divisor for x, factor in terms.items()}, bound // divisor
+        )
         is_hinted = total(terms, self._hint) <= bound
         return _Constraint(partial(self._post_linear, linear, domain), is_hinted)
 
@@ -257,6 +293,7 @@ class Translation(Encoder[_Part]):
         return _Constraint(partial(self._post_count, count, references), is_hinted)
 
     def no_overlap(self, tasks: Sequence[Task]) -> _Part:
+        self._comparisons.add_machine(tasks)
         posted, hinted = [], []
         for task in tasks:
             absence = self._reference(task.absence) if isinstance(task.absence, _Part) else None
@@ -264,6 +301,13 @@ class Translation(Encoder[_Part]):
             if absence is None or not self._is_hinted(absence):
                 hinted.append(task)
         return _Constraint(partial(self._post_no_overlap, posted), are_apart(hinted, self._hint))
+
+
+def _take_slots(tasks: Sequence[Task]) -> bool:
+    """Whether they have few starts, with gaps between. CP-SAT has to be told to count those."""
+    integers = [each for task in tasks for each in task.terms]
+    has_gaps = any(each.step > 1 or each.intervals for each in integers)
+    return has_gaps and all(each.last < len(tasks) for each in integers)
 
 
 def _counted(weighted: list[tuple[int, int]]) -> tuple[_Linear, int]:

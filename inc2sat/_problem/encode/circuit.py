@@ -116,6 +116,7 @@ class Circuit(Encoder[Literal]):
         """Give an optional task a helper that equals its absence, and that its machine can own."""
         if not isinstance(task.absence, Literal):
             return task
+        self._counts = True  # a choice among optional tasks can be a pigeonhole problem
         gate = self.conjunction([task.absence])
         self.clauses.append((gate, task.absence.negated()))
         return task._replace(absence=gate.variable)

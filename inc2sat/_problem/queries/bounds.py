@@ -170,4 +170,8 @@ def counterexamples(
 def entails(smt: Smt, assumed: list[Parts], opposites: list[list[Parts]]) -> tuple[bool, bool]:
     """Return whether the assumptions can hold, and whether they rule out all of the opposites."""
     is_met = smt.ask(assumed) is not None
-    return is_met, not (is_met and any(smt.ask(assumed + each) for each in opposites))
+    for opposite in opposites if is_met else ():
+        smt.clock.step()
+        if smt.ask(assumed + opposite):
+            return True, False
+    return is_met, True

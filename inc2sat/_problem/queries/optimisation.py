@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 
 from inc2sat._base.errors import UnfitError
 from inc2sat._problem.cp_sat.library import unless_unfit
-from inc2sat._problem.cp_sat.solving import Report
+from inc2sat._problem.cp_sat.solving import Report, Turns
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.rules import Rule, total_loss
 from inc2sat._problem.language.variables import Terms, total
@@ -83,9 +83,18 @@ def leap(smt: Smt, terms: Terms, bound: int) -> bool | None:
 
 
 def _improve_with_cp_sat(smt: Smt, terms: Terms, best: Best) -> bool:
+    """Take turns with CP-SAT, and return False if it cannot take the question."""
+    level, turns = smt.level(), Turns()
     with unless_unfit():
-        smt.adopt(solution_of(smt.cp_sat().minimise_sum(terms, best.report())))
-        return True
+        while True:
+            values, is_least = smt.cp_sat().minimise_sum(terms, best.report(), turns)
+            if values and (is_least or total(terms, values.__getitem__) < total(terms, smt.value)):
+                smt.adopt(solution_of(values))
+            if not is_least:
+                is_least = _improve(smt, terms, best, smt.rounds + turns.ours * smt.budget())
+                smt.leave(level)
+            if is_least:
+                return True
     return False
 
 
@@ -97,17 +106,27 @@ def minimise_losses(
         if is_met:
             best.offer(smt.standing(), total_loss(weights, smt.standing().value))
             try:
-                if best.value:
-                    smt.cp_sat().minimise_losses(weights, best.report())
+                _lower_losses_in_turns(smt, weights, best)
             except UnfitError:
-                _branch_and_bound(smt, weights, best)
+                _branch_and_bound(smt, weights, best, math.inf)
 
 
-def _branch_and_bound(smt: Smt, weights: Mapping[Rule, int], best: Best) -> None:
-    """Take the heaviest rule that is broken, and either require it or give it up."""
+def _lower_losses_in_turns(smt: Smt, weights: Mapping[Rule, int], best: Best) -> None:
+    """Our own search is far weaker at this, so it gets turns only where ranges are wide."""
+    level, turns, is_least = smt.level(), Turns(math.inf), not best.value
+    while not (is_least or smt.cp_sat().minimise_losses(weights, best.report(), turns).is_proved):
+        is_least = _branch_and_bound(smt, weights, best, smt.rounds + turns.ours * smt.budget())
+        smt.leave(level)
+
+
+def _branch_and_bound(smt: Smt, weights: Mapping[Rule, int], best: Best, last_round: float) -> bool:
+    """Take the heaviest rule that is broken, and either require it or give it up.
+
+    Return whether it has finished. This leaves scopes open.
+    """
     heaviest_first = sorted(weights, key=weights.__getitem__, reverse=True)
     branches = [(smt.level(), 0, frozenset[Rule]())]  # each with the weight and the rules given up
-    while branches:
+    while branches and smt.rounds <= last_round:
         level, lost, given_up = branches.pop()
         smt.clock.tick(len(weights))
         if lost < best.value:
@@ -118,3 +137,4 @@ def _branch_and_bound(smt: Smt, weights: Mapping[Rule, int], best: Best) -> None
                 branches.append((level, lost + weights[rule], given_up | {rule}))
                 if smt.attempt([parts_of(rule, smt)]):
                     branches.append((level + 1, lost, given_up))
+    return not branches

@@ -17,7 +17,7 @@ from typing import TypeVar
 from inc2sat._base.clock import Clock
 from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver, Unknown
 from inc2sat._problem.cp_sat.library import unless_unfit
-from inc2sat._problem.cp_sat.solving import CpSat
+from inc2sat._problem.cp_sat.solving import CpSat, Turns
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule
@@ -304,9 +304,15 @@ class TheoryLoop(Smt):
         return CpSat(self.variables(), self.stack.rules_above(-1), hint.value, self.clock)
 
     def _hand_over(self) -> None:
+        """Take turns with CP-SAT, until one of the two has the verdict."""
         departure = self._departure or self.standing()
-        cp_sat = self.cp_sat()
-        if (values := cp_sat.solve()) is None:
+        cp_sat, turns = self.cp_sat(), Turns()
+        while (values := cp_sat.solve(turns)) is UNKNOWN:
+            budget = ConflictBudget(self._solver, turns.ours)
+            self._search(turns.ours * self.budget(), budget if self.stack.counts else self._solver)
+            if self.verdict is not None:
+                return
+        if values is None:
             self.verdict, self._refutation = False, (self.stack.level, cp_sat)
         else:
             self.adopt(solution_of(values))

@@ -69,8 +69,9 @@ class ConflictBudget:
     does not. So where rules count, a call of the SAT solver gives up after so much work.
     """
 
-    def __init__(self, solver: SatSolver) -> None:
+    def __init__(self, solver: SatSolver, scale: int = 1) -> None:
         self._solver = solver
+        self._scale = scale  # of a single search, in a later turn
         self._share = 1.0
 
     def run(
@@ -80,8 +81,8 @@ class ConflictBudget:
         if searches:
             budget = CONFLICT_BUDGET + _CONFLICTS_A_SEARCH * searches, math.inf
         else:
-            conflicts = max(CONFLICT_BUDGET * self._share, 1)
-            budget = conflicts, CONFLICT_BUDGET * _PROPAGATIONS_A_CONFLICT
+            conflicts = CONFLICT_BUDGET * self._scale
+            budget = max(conflicts * self._share, 1), conflicts * _PROPAGATIONS_A_CONFLICT
         if (found := self._solver.limited(call, numbers, *budget)) is UNKNOWN:
             self._share = _LATER_SHARE
         return found

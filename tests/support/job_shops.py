@@ -46,3 +46,31 @@ class Shop:
             for steps in [*self.jobs, *machines]
             for (name, _, length), (then, _, _) in itertools.pairwise([*steps, ("end", 0, 0)])
         )
+
+
+IDLE_FORMS = ["alone", "machines", "jobs", "order", "tree", "lags", "fixed", "optional", "either"]
+
+
+def idle_plan(package, form, count):
+    """Return a solved problem of tasks that have room to spare."""
+    rng, problem = random.Random(1), package.Problem(search=True)
+    starts = [problem.integer(f"t{index}", range(10**6)) for index in range(count)]
+    tasks = [(start, rng.randint(2, 9)) for start in starts]
+    for index, (start, length) in enumerate(tasks[:-1]):
+        if form in ("jobs", "order", "fixed", "lags") and index % 4 < 3:
+            problem.require(start + length * (form != "order") <= starts[index + 1])
+        if form == "lags" and index % 4 == 0:
+            problem.require(starts[index + 1] <= start + 50)
+        for later in starts[index + 1 : index + 4] if form == "tree" and index % 4 == 0 else ():
+            problem.require(start + length <= later)
+    machines = [tasks[k::3] for k in range(3)] if form in ("machines", "jobs") else [tasks]
+    if form in ("optional", "either"):
+        chosen = [problem.boolean(f"take {index}") for index in range(count)]
+        machines = [[(*task, is_chosen) for task, is_chosen in zip(tasks, chosen, strict=True)]]
+        machines += [[(*task[:2], ~task[2]) for task in machines[0]]] * (form == "either")
+    if form in ("fixed", "optional", "either"):
+        machines[-1] += [(0, 7), (12, 30), (10**6 - 20, 11)]
+    for machine in machines:
+        problem.require(package.no_overlap(machine))
+    assert problem.solve()
+    return problem

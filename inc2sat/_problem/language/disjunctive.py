@@ -281,7 +281,7 @@ def overload_among(tasks: Mapping[int, Span]) -> Overload | None:
 
 def find_overload(tasks: Sequence[Span]) -> Overload | None:
     """Return the overload that ends earliest, and then starts latest. It takes n log n."""
-    end = _first_missed_deadline(tasks)
+    end = next((deadline for deadline, time in completions(tasks) if time > deadline), None)
     if end is None:
         return None
     due = sorted((start, place) for place, (start, latest, _) in enumerate(tasks) if latest <= end)
@@ -294,10 +294,11 @@ def find_overload(tasks: Sequence[Span]) -> Overload | None:
             return Overload(sorted(places), start, end, work)
 
 
-def _first_missed_deadline(tasks: Sequence[Span]) -> int | None:
-    """Always work on what is due first, and allow interruptions (Jackson's rule).
+def completions(tasks: Sequence[Span]) -> Iterator[tuple[int, int]]:
+    """Yield each deadline, and when its task is done if interruptions are allowed.
 
-    That meets all deadlines unless there is an overload (Horn, 1974).
+    It always works on what is due first (Jackson's rule). No schedule has a smaller worst delay, so
+    this meets all deadlines unless there is an overload (Horn, 1974).
     """
     waiting = sorted(tasks, reverse=True)
     ready: list[tuple[int, int]] = []  # each with its deadline, and the work that is left
@@ -311,9 +312,8 @@ def _first_missed_deadline(tasks: Sequence[Span]) -> int | None:
         if waiting and time + left > waiting[-1][0]:
             heappush(ready, (deadline, time + left - waiting[-1][0]))
             time = waiting[-1][0]
-        elif (time := time + left) > deadline:
-            return deadline
-    return None
+        else:
+            yield deadline, (time := time + left)
 
 
 def earliest_deadline_first(tasks: Sequence[Span]) -> list[int] | None:

@@ -12,19 +12,34 @@ from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import Not
 from inc2sat._problem.language.nodes import smallest_conjuncts
-from inc2sat._problem.language.variables import BoolVar, Terms, Variable, negated_terms
+from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable, negated_terms
 from inc2sat._problem.queries.assuming import at_most, having
 from inc2sat._problem.queries.optimisation import leap, least
 from inc2sat._problem.smt.interface import Smt, Window
 
 _FEW_ENDS = 8  # that are quicker to try one by one
 _MANY_FLIPS = 32
+_MOST_PACKINGS = 8
+_FEW_INTEGERS = 1000  # whose windows take less time to pack than one takes to search for
 _MOST_LOOKS = 16  # at all the windows, while the ends are tried one by one
 
 
 def bounds(smt: Smt, assumed: Sequence[Parts], terms: Terms) -> Window | None:
     with smt.trial(assumed) as is_met:
-        return (least(smt, terms), -least(smt, negated_terms(terms))) if is_met else None
+        if not is_met:
+            return None
+        if len(terms) == 1 and smt.has_machines() and (found := _packed_window(smt, *terms)):
+            return found if max(terms.values()) > 0 else (-found[1], -found[0])
+        return least(smt, terms), -least(smt, negated_terms(terms))
+
+
+def _packed_window(smt: Smt, integer: IntVar) -> Window | None:
+    """Return a window if it needs no search. Those of the other integers may help to prove it."""
+    integers, outer = smt.integers(), smt.outer_windows()
+    search, index = _WindowSearch(smt, smt.inner_windows(), outer, True), integers.index(integer)
+    if not search.try_packing([integer]) and len(integers) <= _FEW_INTEGERS:
+        search.try_packing(integers)
+    return search.reached[index] if search.is_known(index) else None
 
 
 def windows(smt: Smt, assumed: Sequence[Parts]) -> dict[str, Window] | None:
@@ -32,7 +47,7 @@ def windows(smt: Smt, assumed: Sequence[Parts]) -> dict[str, Window] | None:
         found = smt.inner_windows() if smt.settle() else None
     else:
         with smt.trial(assumed) as is_met:
-            found = _exact_windows(smt) if is_met else None
+            found = _windows(smt, True) if is_met else None
     return None if found is None else dict(zip(smt.integer_names(), found, strict=True))
 
 
@@ -41,21 +56,25 @@ def forced(smt: Smt, assumed: Sequence[Parts]) -> dict[str, int] | None:
         if not is_met:
             return None
         fixed: dict[Variable, int] = dict(_forced_booleans(smt).items())
-        pairs = zip(smt.integers(), _exact_windows(smt), strict=True)
+        pairs = zip(smt.integers(), _windows(smt, False), strict=True)
         fixed |= {integer: low for integer, (low, high) in pairs if low == high}
     return {each.name: fixed[each] for each in sorted(fixed, key=lambda each: each.index)}
 
 
-def _exact_windows(smt: Smt) -> list[Window]:
-    if not smt.has_conditional_constraints():
-        return smt.inner_windows()
+def _windows(smt: Smt, is_exact: bool) -> list[Window]:
+    """Unless they are exact, a window that has several values may come out too narrow."""
+    inner = smt.inner_windows()
+    if not smt.has_conditional_constraints() or not (is_exact or any(x == y for x, y in inner)):
+        return inner
     outer = smt.outer_windows()
+    search = _WindowSearch(smt, inner, outer.copy(), is_exact)
+    if smt.has_machines() and search.try_packing(smt.integers()):
+        return search.reached
     earliest_and_latest = zip(*outer, strict=True)
     if all(
         smt.allows(dict(zip(smt.integers(), each, strict=True))) for each in earliest_and_latest
     ):
         return outer
-    search = _WindowSearch(smt, outer)
     for side in range(2):
         search.try_together(side)
     if smt.searches:
@@ -67,15 +86,48 @@ def _exact_windows(smt: Smt) -> list[Window]:
 class _WindowSearch:
     """Closing the gap between the inner and the outer windows. This moves the solution."""
 
-    def __init__(self, smt: Smt, outer: list[Window]) -> None:
+    def __init__(self, smt: Smt, inner: list[Window], outer: list[Window], is_exact: bool) -> None:
         self._smt = smt
         self._integers = smt.integers()
-        self.reached = smt.inner_windows()
+        self.reached = inner
         self._outer = outer
+        self._is_exact = is_exact
+
+    def _is_open(self, index: int, side: int) -> bool:
+        inner = self.reached[index]
+        return inner[side] != self._outer[index][side] and (self._is_exact or inner[0] == inner[1])
+
+    def is_known(self, index: int) -> bool:
+        return self.reached[index] == self._outer[index]
 
     def _open(self, side: int) -> list[int]:
-        pairs = enumerate(zip(self.reached, self._outer, strict=True))
-        return [index for index, (inner, outer) in pairs if inner[side] != outer[side]]
+        return [index for index in range(len(self.reached)) if self._is_open(index, side)]
+
+    def try_packing(self, integers: Sequence[IntVar]) -> bool:
+        """Take those ends of some integers that need no search, and return whether that is all.
+
+        An optional task that stays in doubt is tried again while absent, or on another machine.
+        """
+        smt, places = self._smt, {each: index for index, each in enumerate(self._integers)}
+        ends = [
+            {x: self._outer[places[x]][side] for x in integers if self._is_open(places[x], side)}
+            for side in range(2)
+        ]
+        tried: dict[int, None] = {}
+        for count in range(_MOST_PACKINGS):
+            if not any(ends):
+                break
+            if count == 1:
+                ends = smt.lifted_by_work(ends)
+                for side, lifted in enumerate(ends):
+                    for integer, end in lifted.items():
+                        _set_end(self._outer, places[integer], side, end)
+            elif count and not smt.aim_at_absence([*ends[0], *ends[1]], tried):
+                break
+            for side, reached in enumerate(smt.reach_by_packing(ends)):
+                for integer in reached:
+                    _set_end(self.reached, places[integer], side, ends[side].pop(integer))
+        return not any(ends)
 
     def _look(self) -> None:
         pairs = zip(self.reached, self._smt.inner_windows(), strict=True)
@@ -101,7 +153,7 @@ class _WindowSearch:
         ends.sort(key=lambda end: (end[0], self._outer[end[1]][end[0]] * (1 if end[0] else -1)))
         for side, index in ends:
             sign, outer = -1 if side else 1, self._outer[index][side]
-            if credit and self.reached[index][side] != outer:
+            if credit and self._is_open(index, side):
                 before = len(self._open(side))
                 if leap(smt, {self._integers[index]: sign}, sign * outer):
                     smt.leave(level)
@@ -113,13 +165,14 @@ class _WindowSearch:
         smt, tries = self._smt, 0
         for index, integer in enumerate(self._integers):
             for side, sign in enumerate((1, -1)):
-                if self.reached[index][side] != self._outer[index][side]:
+                if self._is_open(index, side):
                     tries += 1
                     self._find_end(index, side, {integer: sign})
                     if not tries % (1 + len(self._integers) // _MOST_LOOKS):
                         self._look()
                     if tries >= _FEW_ENDS and not tries & (tries - 1):
-                        self._outer = smt.outer_windows()
+                        pairs = zip(self._outer, smt.outer_windows(), strict=True)
+                        self._outer = [(max(x[0], y[0]), min(x[1], y[1])) for x, y in pairs]
 
     def _find_end(self, index: int, side: int, terms: Terms) -> None:
         smt, level, [sign] = self._smt, self._smt.level(), terms.values()
@@ -128,14 +181,20 @@ class _WindowSearch:
         if smt.attempt([at_most(smt, terms, best - 1)]):
             best = least(smt, terms)
             smt.leave(level)
-            self.reached[index] = (low, -best) if side else (best, high)
+            _set_end(self.reached, index, side, sign * best)
         if sign * best != self._outer[index][side]:
             smt.attempt([at_most(smt, negated_terms(terms), -best)])
+
+
+def _set_end(windows: list[Window], index: int, side: int, end: int) -> None:
+    windows[index] = (windows[index][0], end) if side else (end, windows[index][1])
 
 
 def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
     """After a flip that took much along, the solution moves there, to be near the next flip."""
     (fixed, doubtful), free, level = smt.forced_booleans(), set[int](), smt.level()
+    if smt.has_machines():
+        doubtful = _left_after_flips(smt, [each for each in doubtful if each not in fixed])
     for boolean in doubtful:
         standing = smt.standing()
         if boolean not in fixed and standing.numbers[boolean] not in free:
@@ -150,6 +209,17 @@ def _forced_booleans(smt: Smt) -> dict[BoolVar, bool]:
                 smt.attempt(opposite)
                 smt.leave(level)
     return fixed
+
+
+def _left_after_flips(smt: Smt, doubtful: list[BoolVar]) -> list[BoolVar]:
+    """Flip many at once, since each flip costs a pass over a machine. Return those that stay."""
+    before = math.inf
+    while _FEW_ENDS < len(doubtful) < 0.75 * before:
+        opposites = {each: not smt.standing().value(each) for each in doubtful}
+        smt.aim_at_booleans(opposites)
+        before, value = len(doubtful), smt.standing().value
+        doubtful = [each for each in doubtful if value(each) != opposites[each]]
+    return doubtful
 
 
 def counterexamples(

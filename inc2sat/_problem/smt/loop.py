@@ -23,13 +23,13 @@ from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
-from inc2sat._problem.smt.interface import Smt, Window
+from inc2sat._problem.smt.interface import Ends, Smt, Window
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.owners import Lemma
 from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
-from inc2sat._problem.smt.theory import TheorySolver, descend, inner_windows, outer_windows
+from inc2sat._problem.smt.theory import TheorySolver, descend, inner_windows
 from inc2sat._problem.smt.translation import Translator, model_for
 
 _Found = TypeVar("_Found")
@@ -271,8 +271,9 @@ class TheoryLoop(Smt):
         elif overloaded := machines.overload_by_choice():
             return machines.lemma_of(overloaded)
         elif follows:
-            if len(spans) == 1:  # several would get in each other's way
-                machines.order_by_deadline(*spans.popitem())
+            is_alone = len(spans) == 1 and not machines.has_choices()
+            if machines.owning and not (is_alone and machines.order_by_deadline(*spans.popitem())):
+                machines.pack()
             values = {each: theory.value(each) for each in theory.integers.integers}
             self._limited(self._solver.prefer, theory.literals_at(values))
         return None
@@ -463,11 +464,40 @@ class TheoryLoop(Smt):
     def outer_windows(self) -> list[Window]:
         if (forced := self._implied_literals()) is UNKNOWN:
             forced = set(self._solver.propagate())
-        return outer_windows(self._theory, forced)
+        return self._machines.outer_windows(forced)
+
+    def has_machines(self) -> bool:
+        return bool(self._machines.owning)
+
+    def reach_by_packing(self, ends: Ends) -> list[list[IntVar]]:
+        pairs = zip(ends, self._machines.reach(_by_vertex(ends)), strict=True)
+        return [[each for each in side if each.vertex in reached] for side, reached in pairs]
+
+    def lifted_by_work(self, ends: Ends) -> Ends:
+        lifted = self._machines.lifted(_by_vertex(ends), set(self._solver.propagate()))
+        return [
+            {x: _inwards(x, x.low + lifted[side][x.vertex], side) for x in ends[side] if x.vertex}
+            | {x: end for x, end in ends[side].items() if not x.vertex}
+            for side in range(2)
+        ]
+
+    def aim_at_absence(self, integers: Iterable[IntVar], tried: dict[int, None]) -> bool:
+        count = len(tried)
+        tried |= dict.fromkeys(self._machines.false_absences({each.vertex for each in integers}))
+        if len(tried) > count:
+            self._aim_at_literals(list(tried))
+        return len(tried) > count
+
+    def aim_at_booleans(self, values: Mapping[BoolVar, bool]) -> None:
+        numbers = self._translator.numbers
+        self._aim_at_literals([numbers[x] if values[x] else -numbers[x] for x in values])
 
     def aim_at(self, values: Mapping[IntVar, int]) -> None:
+        self._aim_at_literals(self._theory.literals_at(values))
+
+    def _aim_at_literals(self, literals: list[int]) -> None:
         before = self.standing()
-        self._limited(self._solver.prefer, self._theory.literals_at(values))
+        self._limited(self._solver.prefer, literals)
         self._forget_verdict()
         if not self.settle_within(self.budget()):
             self.adopt(before)
@@ -482,3 +512,13 @@ class TheoryLoop(Smt):
         is_least = descend(self._theory, terms) and not self._theory.owners
         self._standing = None
         return is_least
+
+
+def _by_vertex(ends: Ends) -> list[dict[int, int]]:
+    return [{each.vertex: side[each] - each.low for each in side if each.vertex} for side in ends]
+
+
+def _inwards(integer: IntVar, end: int, is_greatest: int) -> int:
+    """Return the first of an integer's values that a lower or an upper bound allows."""
+    rank = integer.index_at_most(end) if is_greatest else integer.index_at_most(end - 1) + 1
+    return integer.value(rank)

@@ -26,10 +26,12 @@ from inc2sat._problem.language.disjunctive import (
     overload_among,
 )
 from inc2sat._problem.language.variables import Difference, IntVar
+from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, lemmas_of
+from inc2sat._problem.smt.packing import Packer, Tasks, bound
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution, is_satisfied
-from inc2sat._problem.smt.theory import TheorySolver
+from inc2sat._problem.smt.theory import TheorySolver, outer_windows
 
 _Places = tuple[int, int]
 _Spans = dict[int, Span]  # by the places of some tasks
@@ -241,8 +243,7 @@ class Machines:
 
     def overload_by_choice(self) -> Overloaded | None:
         """Return an overload by the tasks that the model has put on the machines, if it has any."""
-        is_fixed = all(each.is_required and not each.absences for each in self._all)
-        return None if is_fixed else first_overloaded(self.spans(self._solver.holds))
+        return first_overloaded(self.spans(self._solver.holds)) if self.has_choices() else None
 
     def rule_out(self, differences: list[Difference]) -> bool:
         """Whether some constraints conflict with the unconditional ones, or overload a machine."""
@@ -250,16 +251,17 @@ class Machines:
         starts = theory.graph.windows_if(differences, theory.conditional, *_starts(machines))
         return starts is None or bool(first_overloaded(_spans(machines, starts, lambda _: False)))
 
-    def order_by_deadline(self, machine: Machine, spans: _Spans) -> None:
+    def order_by_deadline(self, machine: Machine, spans: _Spans) -> bool:
         """Move its tasks to a schedule that fits their windows, if one comes so easily."""
         pins = []
         starts = earliest_deadline_first(list(spans.values())) or ()
         for place, start in zip(spans, starts, strict=False):
             vertex, offset = machine.vertices[place], machine.offsets[place]
             if vertex != ORIGIN:
-                pins += [(ORIGIN, vertex, start - offset), (vertex, ORIGIN, offset - start)]
-        self._theory.graph.assume(pins, ())
+                pins += [bound(vertex, start - offset, is_upper) for is_upper in (False, True)]
+        conflicts = self._theory.graph.assume(pins, ())
         self._theory.graph.drop_assumed()
+        return bool(starts) and not conflicts
 
     def lemma_of(self, found: Overloaded) -> Lemma:
         """Each task is kept from leaving the overload by two paths, which takes a while to find."""
@@ -275,6 +277,81 @@ class Machines:
             constraints |= {*lemma.constraints} - {number}
         return Lemma(tuple(literals), list(constraints))
 
+    # Machines that have room to spare.
+
+    def _packer(self, holds: Callable[[int], bool]) -> Packer:
+        """It gets the tasks that take room if some literals hold."""
+        tasks: Tasks = {}
+        for machine in self._all:
+            for x in _taking_room(machine, holds) if holds(machine.guard.number) else ():
+                task = machine, machine.offsets[x], machine.lengths[x]
+                tasks.setdefault(machine.vertices[x], []).append(task)
+        return Packer(self._theory.graph, tasks, self._clock)
+
+    def has_choices(self) -> bool:
+        """Whether it depends on the model which tasks take room."""
+        return any(each.absences or not each.is_required for each in self._all)
+
+    def pack(self) -> None:
+        """Move the model's tasks apart if that is easy. No order on a machine may be active."""
+        packer = self._packer(self._solver.holds)
+        if not packer.pack(False):
+            packer.pack(True)
+
+    def outer_windows(self, forced: set[int]) -> list[Window]:
+        """Return the windows under forced literals, clear of the times that are surely taken."""
+        if self._all:
+            self._theory.loosen(forced)
+            self._packer(forced.__contains__).avoid_compulsory_parts()
+        found = outer_windows(self._theory, forced)
+        self._theory.graph.drop_assumed()
+        return found
+
+    def lifted(self, ends: list[dict[int, int]], forced: set[int]) -> list[dict[int, int]]:
+        """Given outer least and greatest values of some vertices, return tighter ones."""
+        theory, before = self._theory, self._theory.graph.values.freeze()
+        theory.loosen(forced)
+        packer = self._packer(forced.__contains__)
+        packer.avoid_compulsory_parts()
+        theory.graph.drop_assumed()
+        lifted = [packer.lifted(each, side) if each else {} for side, each in enumerate(ends)]
+        theory.graph.values.restore(before)
+        theory.follow_again()
+        return lifted
+
+    def reach(self, targets: list[dict[int, int]]) -> list[set[int]]:
+        """Return which vertices surely have some least values, and some greatest, in a solution.
+
+        The model's choices stay, apart from the orders on the machines. Nothing moves.
+        """
+        graph = self._theory.graph
+        pairs = (each for machine in self._all for each in machine.constraints())
+        orders = [each for each in pairs if each and graph.constraints.is_active(each)]
+        before = graph.values.freeze()
+        try:
+            for constraint in orders:
+                graph.constraints.deactivate(constraint)
+            return self._packer(self._solver.holds).reach(targets)
+        finally:
+            graph.recover()
+            graph.drop_assumed()
+            graph.values.restore(before)
+            for constraint in orders:
+                graph.activate(constraint, ())
+
+    def false_absences(self, vertices: set[int]) -> list[int]:
+        """Return the absences of the optional tasks at some vertices that are present now."""
+        return [
+            number
+            for machine in self._all
+            for place, number in machine.absences.items()
+            if machine.vertices[place] in vertices and not self._solver.holds(number)
+        ]
+
+
+def _taking_room(machine: Machine, holds: Callable[[int], bool]) -> list[int]:
+    return machine.present(lambda absence: not holds(-absence))
+
 
 def _starts(machines: list[Machine]) -> tuple[list[int], list[int]]:
     vertices = [vertex for each in machines for vertex in each.vertices]
@@ -288,7 +365,7 @@ def _spans(
     for machine in machines:
         pairs = zip(machine.lengths, starts, strict=False)
         spans = [(low, high + length, length) for length, (low, high) in pairs]
-        found[machine] = {x: spans[x] for x in machine.present(lambda each: not holds(-each))}
+        found[machine] = {x: spans[x] for x in _taking_room(machine, holds)}
     return found
 
 

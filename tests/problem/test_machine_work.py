@@ -1,0 +1,44 @@
+"""The work that machines take, counted in lines of the source, and time-outs within it."""
+
+import itertools
+
+import pytest
+
+from support.checks import check_state
+from support.interruptions import time_is_up
+from support.job_shops import IDLE_FORMS, idle_plan
+from support.measures import lines_run
+from support.settings import FAST
+
+pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
+
+
+@pytest.mark.parametrize("form", IDLE_FORMS)
+def test_the_windows_of_an_idle_machine_take_linear_work(package, form):
+    most = 10**7
+    for count in (12, 48):
+        problem = idle_plan(package, form, count)
+        most = 7 * lines_run(package, problem.windows, most)
+
+
+@pytest.mark.parametrize("form", ["tree", "either"])
+def test_a_time_out_while_packing_changes_nothing(package, form):
+    problem = idle_plan(package, form, 4)
+    plan, windows = problem.solve().as_dict(), problem.windows()
+    for checks in itertools.count(0, 7):
+        try:
+            with time_is_up(problem, checks):
+                assert problem.windows() == windows
+            break
+        except TimeoutError:
+            check_state(problem)
+            assert problem.solve().as_dict() == plan
+    assert checks > 20
+
+
+def test_optional_tasks_take_linear_work_to_solve_and_to_flip(package):
+    most = 10**7
+    for count in (12, 48):
+        most = 7 * lines_run(
+            package, lambda n=count: idle_plan(package, "optional", n).forced(), most
+        )

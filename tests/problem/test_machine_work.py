@@ -8,7 +8,8 @@ from support.checks import check_state
 from support.interruptions import time_is_up
 from support.job_shops import IDLE_FORMS, idle_plan
 from support.measures import lines_run
-from support.settings import FAST
+from support.optional_tasks import run_history
+from support.settings import FAST, LONG
 
 pytestmark = pytest.mark.skipif(not FAST, reason="it runs the source, whichever engine is built")
 
@@ -42,3 +43,25 @@ def test_optional_tasks_take_linear_work_to_solve_and_to_flip(package):
         most = 7 * lines_run(
             package, lambda n=count: idle_plan(package, "optional", n).forced(), most
         )
+
+
+@pytest.mark.slow
+def test_histories_of_optional_tasks_with_time_outs_and_ctrl_c(package):
+    for seed in range(1500 if LONG else 15):
+        run_history(package, seed, ["ctrl_c", "time_out"])
+
+
+def test_the_reason_for_an_overload_looks_at_the_clock(package, source, monkeypatch):
+    problem, machines = package.Problem(search=True), source("_problem.smt.machines")
+    starts = [problem.integer(f"t{index}", range(41)) for index in range(10)]
+    problem.require(package.no_overlap((start, 5) for start in starts))
+    result, escapes, taken = problem.solve(), machines._escapes, []
+
+    def counted(*arguments):
+        problem.time_limit = 0
+        return (taken.append(each) or each for each in escapes(*arguments))
+
+    monkeypatch.setattr(machines, "_escapes", counted)
+    with pytest.raises(TimeoutError):
+        str(result.explanation)
+    assert len(taken) == 1

@@ -1,7 +1,6 @@
 """Windows on machines and the hand-over of wide ranges: exact against brute force, and not slow."""
 
 import functools
-import itertools
 import operator
 import random
 from unittest import mock
@@ -12,24 +11,20 @@ import pytest
 import inc2sat
 from inc2sat import Problem, TimeLimitError, any_of, at_most, at_most_one, exactly_one, no_overlap
 from inc2sat._problem.cp_sat import solving
+from inc2sat._problem.language import disjunctive
+from inc2sat._problem.smt import machines
 from support.checks import check_state
 from support.interruptions import time_is_up
 from support.job_shops import IDLE_FORMS, idle_plan
 from support.limits import hand_over
 from support.measures import loop_of
+from support.optional_tasks import on_columns
 from support.settings import FAST, HAS_CP_SAT, LONG, needs_cp_sat
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model
 
 WIDE = range(10**9)
-
-
-def apart_in_columns(tasks):
-    apart = np.True_
-    for (x, m, p), (y, n, q) in itertools.combinations(tasks, 2):
-        apart = apart & (~np.logical_and(p, q) | (x + m <= y) | (y + n <= x))
-    return apart
 
 
 class Plan:
@@ -50,7 +45,7 @@ class Plan:
         return eval(text, self.names | {"no_overlap": no_overlap})
 
     def grid(self, text):
-        return np.broadcast_to(eval(text, self.axes | {"no_overlap": apart_in_columns}), self.shape)
+        return np.broadcast_to(eval(text, self.axes | {"no_overlap": on_columns}), self.shape)
 
     def meeting(self, rules, *more):
         grids = [*map(self.rules.get, rules), *map(self.grid, more)]
@@ -128,16 +123,14 @@ def test_many_tasks_are_handled_within_the_time_limit(form, monkeypatch):
     rule = no_overlap((start * (2 if form == "scaled" else 1), 5) for start in starts)
     if form == "linked":
         problem.require(rule)
-    for name in ("language.disjunctive.combined_terms", "smt.machines.clipped"):
-        module, _, function = f"inc2sat._problem.{name}".rpartition(".")
-        real = getattr(__import__(module, fromlist=[function]), function)
-        spy = functools.partial(lambda real, *given: calls.append(1) or real(*given), real)
-        monkeypatch.setattr(f"{module}.{function}", spy)
+    for module, name in ((disjunctive, "combined_terms"), (machines, "clipped")):
+        calls.append(mock.Mock(side_effect=getattr(module, name)))
+        monkeypatch.setattr(module, name, calls[-1])
     ask = {"asked": lambda: problem.why(rule), "negated": lambda: problem.solve([~rule])}
     ask |= {"scaled": lambda: problem.solve([rule]), "linked": problem.solve}
     with time_is_up(problem, 1), pytest.raises(TimeLimitError):
         ask[form]()
-    assert len(calls) < 2000
+    assert 0 < sum(each.call_count for each in calls) < 2000
 
 
 # The hand-over.

@@ -12,62 +12,28 @@ import pytest
 import inc2sat
 from inc2sat import Problem, at_least, exactly_one, no_overlap
 from inc2sat._problem.language import nodes
-from support import problem_histories
 from support.limits import hand_over
 from support.measures import loop_of
+from support.optional_tasks import run_history
 from support.settings import FAST, HAS_CP_SAT, LONG, needs_cp_sat
-from support.short_histories import random_history
 
 if HAS_CP_SAT:
     from ortools.sat.python import cp_model
 
 SEEDS = 3000 if LONG else 60 if FAST else 10
-PRESENCES = ["a", "b", "~a", "a & b", "a | (y >= 3)", "x >= 2", "x == 3", "x + 1 <= y", "True"]
-PRESENCES += ["False", "no_overlap([(x, 2, b), (y, 1)])", "~no_overlap([(x, 1), (2, 2, a)])"]
-OTHER_RULES = ["a", "~a", "b", "~b", "a | b", "x <= 1", "y <= 2", "x >= 3", "x == y", "x + 1 <= y"]
-
-
-def on_columns(tasks):
-    """What `no_overlap` means, for all assignments at once."""
-    apart = np.True_
-    for (x, m, *one), (y, n, *other) in itertools.combinations(tasks, 2):
-        both = np.logical_and(*one or [True], *other or [True])
-        apart = apart & (~both | (x + m <= y) | (y + n <= x))
-    return apart
-
-
-def random_machine(rng):
-    starts = ["x", "y", *rng.sample(["x + 2", "y - 1", "1", "4", "2 * x"], rng.randint(0, 2))]
-    tasks = [
-        f"({start}, {rng.randint(1, 4)}, {rng.choice(PRESENCES)})"
-        if rng.random() < 0.7
-        else f"({start}, {rng.randint(1, 2)})"
-        for start in starts
-    ]
-    return rng.choice(["M"] * 5 + ["~M", "b | M"]).replace("M", f"no_overlap([{', '.join(tasks)}])")
-
-
-def run_history(seed, search=True):
-    rng = random.Random(seed)
-    rules = [random_machine(rng), random_machine(rng), *rng.sample(OTHER_RULES, 3)]
-    shape = rng.choice(problem_histories.SHAPES[:3] * 2 + problem_histories.SHAPES[3:])
-    assumptions = [*rules, *OTHER_RULES[:4]]
-    history = random_history(rng, rules, assumptions, problem_histories.QUESTIONS, ())
-    problem_histories.ProblemReplay(inc2sat, search, shape).run(history)
 
 
 @pytest.mark.parametrize(
     "when", ["never", "as for many", pytest.param("at once", marks=needs_cp_sat)]
 )
 def test_short_histories_against_brute_force(when, monkeypatch):
-    monkeypatch.setitem(problem_histories.ON_COLUMNS, "no_overlap", on_columns)
     if when == "as for many":
         monkeypatch.setattr("inc2sat._problem.language.disjunctive._FEW_TASKS", 0)
         monkeypatch.setattr("inc2sat._problem.smt.loop._EDGES_A_ROUND", 10**6)
         monkeypatch.setattr("inc2sat._problem.smt.loop._FEW_OWNERS", 0)
     with hand_over(when if when == "at once" else "never"):
         for seed in range(SEEDS // 3 if when == "at once" else SEEDS):
-            run_history(seed)
+            run_history(inc2sat, seed)
 
 
 def orders(count, room, length=60):
@@ -224,9 +190,9 @@ def test_a_bad_task_gets_a_clear_error(task, kind, text):
 def test_presences_nest_to_any_depth():
     problem = Problem(search=True)
     condition = first = problem.boolean("a")
-    for _ in range(1100 if LONG else 41):
+    for _ in range(1101 if LONG else 41):
         condition = no_overlap([(0, 2), (1, 2, condition)])  # which is its negation
-    problem.require(condition if not LONG else ~condition)
+    problem.require(condition)
     assert problem.forced() == {"a": False} and not problem.solve()[first]
 
 

@@ -220,14 +220,18 @@ def _configure(parameters: Any, translation: Translation, minimises: bool) -> No
 
     A small schedule spends its time on the proof, which the linear relaxation only slows down. A
     large one spends it on ever better solutions, and so gains from a binary search on the goal.
+    What rests on a count needs the full relaxation, which has the clauses and the machines' work.
+    That goes for which optional tasks fit, but not for how soon they can end.
     """
     parameters.num_workers = 1
     parameters.catch_sigint_signal = False
     parameters.absolute_gap_limit = 0  # it is a float, to which large costs look alike
     if translation.is_wide and translation.has_losses and not translation.has_optional_tasks:
         parameters.optimize_with_core = True  # a core is found without going through the values
-    if translation.counts or translation.has_optional_tasks:
-        parameters.linearization_level = 2  # below that, the relaxation lacks clauses and energy
+    if translation.has_optional_tasks:
+        parameters.linearization_level = 1 if minimises and not translation.has_losses else 2
+    elif translation.counts:
+        parameters.linearization_level = 2
     elif 0 < translation.tasks <= _SMALL_SCHEDULE:
         parameters.linearization_level = 0
     elif translation.tasks and minimises:

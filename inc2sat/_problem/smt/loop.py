@@ -266,14 +266,12 @@ class TheoryLoop(Smt):
         forced = set(self._solver.propagate())
         if lemmas := theory.loosen(forced):
             self._learn(lemmas)
-        elif first_overloaded(spans := machines.spans(forced.__contains__)):
+        elif first_overloaded(machines.spans(forced.__contains__)):
             return False
         elif overloaded := machines.overload_by_choice():
             return machines.lemma_of(overloaded)
         elif follows:
-            is_alone = len(spans) == 1 and not machines.has_choices()
-            if machines.owning and not (is_alone and machines.order_by_deadline(*spans.popitem())):
-                machines.pack()
+            machines.pack()
             values = {each: theory.value(each) for each in theory.integers.integers}
             self._limited(self._solver.prefer, theory.literals_at(values))
         return None

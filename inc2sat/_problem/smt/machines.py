@@ -243,7 +243,8 @@ class Machines:
 
     def overload_by_choice(self) -> Overloaded | None:
         """Return an overload by the tasks that the model has put on the machines, if it has any."""
-        return first_overloaded(self.spans(self._solver.holds)) if self.has_choices() else None
+        has_choices = any(each.absences or not each.is_required for each in self._all)
+        return first_overloaded(self.spans(self._solver.holds)) if has_choices else None
 
     def rule_out(self, differences: list[Difference]) -> bool:
         """Whether some constraints conflict with the unconditional ones, or overload a machine."""
@@ -251,7 +252,7 @@ class Machines:
         starts = theory.graph.windows_if(differences, theory.conditional, *_starts(machines))
         return starts is None or bool(first_overloaded(_spans(machines, starts, lambda _: False)))
 
-    def order_by_deadline(self, machine: Machine, spans: _Spans) -> bool:
+    def _order_by_deadline(self, machine: Machine, spans: _Spans) -> bool:
         """Move its tasks to a schedule that fits their windows, if one comes so easily."""
         pins = []
         starts = earliest_deadline_first(list(spans.values())) or ()
@@ -288,15 +289,14 @@ class Machines:
                 tasks.setdefault(machine.vertices[x], []).append(task)
         return Packer(self._theory.graph, tasks, self._clock)
 
-    def has_choices(self) -> bool:
-        """Whether it depends on the model which tasks take room."""
-        return any(each.absences or not each.is_required for each in self._all)
-
     def pack(self) -> None:
         """Move the model's tasks apart if that is easy. No order on a machine may be active."""
-        packer = self._packer(self._solver.holds)
-        if not packer.pack(False):
-            packer.pack(True)
+        spans = self.spans(self._solver.holds)
+        is_alone = len(spans) == 1  # several would get in each other's way
+        if spans and not (is_alone and self._order_by_deadline(*spans.popitem())):
+            packer = self._packer(self._solver.holds)
+            if not packer.pack(False):
+                packer.pack(True)
 
     def outer_windows(self, forced: set[int]) -> list[Window]:
         """Return the windows under forced literals, clear of the times that are surely taken."""

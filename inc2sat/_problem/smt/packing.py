@@ -65,19 +65,21 @@ class Packer:
         """Move each task to the nearest free time in one direction, or change nothing and fail.
 
         Fixed tasks are served first, and then those whose windows are narrower than all the work.
-        Ties go by the values that it was given, since those respect the precedences.
+        Ties go by deadline, and then by the first values. Both respect the precedences.
         """
         before, sign = self._graph.values.freeze(), -1 if goes_back else 1
         work: dict[object, int] = defaultdict(int)
         for tasks in self._tasks.values():
             for machine, _, length in tasks:
                 work[machine] += length
-        most, first = max(work.values(), default=0), self._first_values
-        ranks = {
-            x: (high > low, high - low > most, sign * self._value_of(x), sign * first[x])
-            for x, (low, high) in self._windows.items()
-        }
-        order = sorted(ranks, key=ranks.__getitem__)
+        most = max(work.values(), default=0)
+
+        def rank(vertex: int) -> tuple[int, ...]:
+            low, high = self._windows[vertex]
+            times = self._value_of(vertex), low if goes_back else high, self._first_values[vertex]
+            return high > low, high - low > most, sign * times[0], sign * times[1], sign * times[2]
+
+        order = sorted(self._tasks, key=rank)
         if not (is_done := self._place_all(order, defaultdict(_Timetable), goes_back)):
             self._graph.values.restore(before)
         return is_done

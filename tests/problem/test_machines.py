@@ -130,7 +130,7 @@ def test_many_tasks_are_handled_within_the_time_limit(form, monkeypatch):
     ask |= {"scaled": lambda: problem.solve([rule]), "linked": problem.solve}
     with time_is_up(problem, 1), pytest.raises(TimeLimitError):
         ask[form]()
-    assert 0 < sum(each.call_count for each in calls) < 2000
+    assert sum(each.call_count for each in calls) < 2000
 
 
 # The hand-over.

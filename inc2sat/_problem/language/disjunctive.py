@@ -75,12 +75,12 @@ class NoOverlap(Node, saved_as="no overlap"):
 
     def decomposed(self, clock: Clock) -> Node:
         if self._decomposed is None:
-            self._decomposed = self._apart(range(len(self.tasks)), clock)
+            self._decomposed = self._apart(combinations(range(len(self.tasks)), 2), clock)
         return self._decomposed
 
-    def _apart(self, places: Iterable[int], clock: Clock) -> Node:
+    def _apart(self, pairs: Iterable[tuple[int, int]], clock: Clock) -> Node:
         choices = []
-        for pair in combinations(places, 2):
+        for pair in pairs:
             clock.step()
             if pair not in self._orders:
                 orders = _orders(self.tasks[pair[0]], self.tasks[pair[1]])
@@ -134,7 +134,10 @@ class NoOverlap(Node, saved_as="no overlap"):
             spans = {place: _span(self.tasks[place], reasoner) for place in present}
             if overload := overload_among(spans):
                 reasoner.fail(self._causes(overload, present, reasoner), self._words(overload))
-            self._apart(self._narrowed(reasoner), reasoner.clock).enforce(True, reasoner)
+            pairs = combinations(self._narrowed(reasoner), 2)
+            # Nothing follows from a pair unless one of its tasks is known to be present.
+            useful = (pair for pair in pairs if pair[0] in present or pair[1] in present)
+            self._apart(useful, reasoner.clock).enforce(True, reasoner)
 
     def cases(self) -> Sequence[Node]:
         return self.operands

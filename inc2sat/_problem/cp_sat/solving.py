@@ -21,11 +21,11 @@ from inc2sat._problem.language.rules import Rule, is_solution, total_loss
 from inc2sat._problem.language.variables import IntVar, Terms, Variable, total
 
 _Values = dict[Variable, int]
-FIRST_TURN = 0.001  # in CP-SAT's deterministic time, of which a schedule takes 10 s a unit
-_VARIABLES_A_TURN = 25  # that make a turn as much longer again
+FIRST_TURN = 0.001  # in CP-SAT's deterministic time, whose unit is about 10 s on a schedule
+_VARIABLES_A_TURN = 25  # each so many variables add the length of a first turn
 _GROWTH = 4
 _WORK_A_HOLE = 2e-5  # that CP-SAT takes to load a hole in a domain, and does not count
-_NARROW_SHARE = 400  # times as long are the turns on a model that has no wide ranges
+_NARROW_SHARE = 400  # how many times longer its turns are on a model without wide ranges
 _LEAST_WORK_FOR_A_CORE = 80  # first turns, or only one if the ranges are wide
 _WORK_FOR_A_CORE = 4  # times that of the refutation, on top of the least
 _SMALL_SCHEDULE = 150  # tasks

@@ -220,11 +220,11 @@ class TheoryLoop(Smt):
             self.stack.flush()
             if (changes := solver.solve([])) is UNKNOWN:
                 return
-            if changes is not None:
-                self._machines.release_absent()
             if changes is None:
                 verdict = False
-            elif not theory.is_behind():
+                break
+            self._machines.release_absent()
+            if not theory.is_behind():
                 verdict = True
             elif rounds and (
                 graph.scanned() - start + rounds * _EDGES_A_ROUND > graph.one_pass() << 3 * checks

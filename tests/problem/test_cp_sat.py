@@ -24,6 +24,8 @@ if HAS_CP_SAT:
 
 pytestmark = needs_cp_sat
 ENDLESS = "from support.job_shops import Shop\nshop = Shop(20, 15)\n"
+# These tests wait until CP-SAT has bettered our own schedule, which must not be too good for that.
+SOON_HANDED_OVER = ENDLESS + "from inc2sat._problem.smt import loop\nloop.ROUND_BUDGET = 20\n"
 WITHOUT_THE_EXTRA = "import sys, warnings\nsys.modules['ortools'] = None\n"
 
 
@@ -247,7 +249,7 @@ def test_several_threads_ask_at_once():
 @pytest.mark.skipif(not FAST, reason="the budget takes long to spend")
 class TestInAProcess:
     def test_ctrl_c(self):
-        code = ENDLESS + (
+        code = SOON_HANDED_OVER + (
             "import sys\n"
             "def tell(result):\n"
             "    if 'ortools' in sys.modules: print('searching', flush=True)\n"
@@ -261,7 +263,7 @@ class TestInAProcess:
             assert child.communicate(timeout=120)[0].endswith(b"True\n") and not child.returncode
 
     def test_python_exits_while_a_daemon_thread_is_in_cp_sat(self):
-        code = ENDLESS + (
+        code = SOON_HANDED_OVER + (
             "import sys, threading\n"
             "inside = threading.Event()\n"
             "tell = lambda result: 'ortools' in sys.modules and inside.set()\n"

@@ -6,11 +6,13 @@ in `Circuit`, a helper variable implies what it stands for, and not the other wa
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from functools import partial
-from itertools import chain
-from math import gcd
-from typing import Any
+from itertools import chain, pairwise
+from math import gcd, lcm
+from typing import Any, NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import UnfitError, shown
@@ -22,6 +24,12 @@ from inc2sat._problem.language.variables import BoolVar, IntVar, Task, Terms, Va
 
 _LARGEST = 2**62 - 1  # of the numbers that CP-SAT takes, and of their sums
 _Linear = list[tuple[int, int]]  # indices of variables, each with its factor
+_Runs = list[tuple[int, int]]  # the first and last value of each, rising
+_MOST_RUNS = 1000  # in all the domains of a group, since CP-SAT is slow to load many
+_FEW_RUNS = 8  # that each domain may have in any case
+_FEW_VALUES = 3000  # that CP-SAT refutes one by one in a tenth of a second
+_VALUES_A_RUN = 30  # that cost CP-SAT as much as one more run does
+_LAGS_A_CYCLE = 32  # about how far CP-SAT gets in one step if no lag is negative, in shortest lags
 
 
 class _Constraint:
@@ -37,7 +45,10 @@ _Part = int | _Constraint
 
 
 class Translation(Encoder[_Part]):
-    """Builds a model. With `shifts`, integers count from their least values, so more fit."""
+    """Builds a model. With `shifts`, integers count from their least values, so more fit.
+
+    Such a model is for our own questions, and it may lack solutions that no answer depends on.
+    """
 
     def __init__(
         self, model: Any, variables: Iterable[Variable], hint: ValueOf, clock: Clock, shifts: bool
@@ -50,17 +61,37 @@ class Translation(Encoder[_Part]):
         self._shifts = shifts
         self._hints: list[int] = []  # by index
         self.tasks = 0  # how many are in its no-overlap constraints
+        self.holes = 0  # in all domains
+        self.has_optional_tasks = False
+        self.has_losses = False  # whether its goal is the weight of broken rules
         self.counts = False  # whether it has a cardinality constraint
-        self.has_enforced_counts = False  # whether one holds only if some Boolean does
+        self.is_wide = False  # whether CP-SAT may have to go through very many values
+        self._comparisons = _Comparisons(clock)
+        self._raised: set[IntVar] = set()  # the integers that the goal wants high
         self._done: dict[Goal, _Part] = {}
         self.indices = {variable: self._declare(variable) for variable in variables}
 
     def finish(self, has_hint: bool) -> None:
+        if self._shifts:
+            self._tighten(has_hint)
         if has_hint:
             self._proto.solution_hint.vars.extend(range(len(self._hints)))
             self._proto.solution_hint.values.extend(self._hints)
         if complaint := self.model.validate():
             raise UnfitError(f"CP-SAT cannot take this problem: {plain(complaint.splitlines()[0])}")
+
+    def _tighten(self, has_hint: bool) -> None:
+        hints = {x: self._hint(x) for x in self.indices if has_hint and isinstance(x, IntVar)}
+        for domains, anchors, is_wide in self._comparisons.tightened(self._raised, hints):
+            self.is_wide |= is_wide
+            for integer, runs in domains.items():
+                self._post_linear([(self.indices[integer], 1)], self._domain(integer, runs), [])
+            choices = [self._new_variable([0, 1], False) for _ in anchors]
+            for choice, (integer, runs) in zip(choices, anchors.items(), strict=True):
+                linear = [(self.indices[integer], 1)]
+                self._post_linear(linear, self._domain(integer, runs), [choice])
+            if choices:
+                self._post_logic("bool_or", choices, [])
 
     def values(self, solution: Sequence[int]) -> dict[Variable, int]:
         return {
@@ -74,6 +105,10 @@ class Translation(Encoder[_Part]):
 
     def _origin(self, integer: IntVar) -> int:
         return integer.low if self._shifts else 0
+
+    def _domain(self, integer: IntVar, runs: _Runs) -> list[int]:
+        origin = self._origin(integer)
+        return [each - origin for each in chain(*runs)]
 
     def _new_variable(self, domain: list[int], hint: int, name: str = "") -> int:
         self._clock.step()
@@ -91,7 +126,8 @@ class Translation(Encoder[_Part]):
         origin = self._origin(variable)
         low, high, step = variable.low, variable.high, variable.step
         _check([low - origin, high - origin, step], f"the integer {in_quotes(variable.name)}")
-        domain = [each - origin for each in chain(*variable.intervals or [(low, high)])]
+        domain = self._domain(variable, variable.intervals or [(low, high)])
+        self.holes += len(domain) // 2 - 1
         index = self._new_variable(domain, value - origin, variable.name)
         if step > 1:
             multiple = self._new_variable([0, variable.last], (value - low) // step)
@@ -155,10 +191,12 @@ class Translation(Encoder[_Part]):
             self._post_logic("bool_or", list(map(self._reference, clause)), [])
 
     def minimise_sum(self, terms: Terms) -> None:
+        self._raised = {each for each, factor in terms.items() if factor < 0}
         self._set_objective([(self.indices[each], factor) for each, factor in terms.items()])
 
     def minimise_losses(self, weights: Iterable[tuple[Rule, int]]) -> None:
         """Minimise the total weight of the rules that do not hold."""
+        self.has_losses = True
         self._set_objective(_counted([(~self.selector(rule), each) for rule, each in weights])[0])
 
     def _set_objective(self, linear: _Linear) -> None:
@@ -185,7 +223,6 @@ class Translation(Encoder[_Part]):
 
     def _post_count(self, count: int, references: list[int], enforcement: list[int]) -> None:
         self.counts = True
-        self.has_enforced_counts |= bool(enforcement)
         if count == len(references) - 1 and not enforcement:
             self._post_logic("at_most_one", [~each for each in references], [])
         else:
@@ -196,16 +233,33 @@ class Translation(Encoder[_Part]):
     def _post_no_overlap(self, tasks: Sequence[Task], enforcement: list[int]) -> None:
         self.tasks += len(tasks)
         starts = [task.offset + total(task.terms, self._origin) for task in tasks]
+        presences = [self._presence(task, enforcement) for task in tasks]
         base, first = min(starts, default=0) * self._shifts, len(self._proto.constraints)
-        for (terms, _, length), start in zip(tasks, starts, strict=True):
+        for (terms, _, length, _), start, presence in zip(tasks, starts, presences, strict=True):
             _check([start - base, length, start - base + length], "a task")
-            interval = self._enforced(enforcement).interval
+            interval = self._enforced(presence).interval
             interval.size.offset = length
             for expression, offset in ((interval.start, 0), (interval.end, length)):
                 expression.vars.extend([self.indices[each] for each in terms])
                 expression.coeffs.extend(list(terms.values()))
                 expression.offset = start - base + offset
         self._enforced([]).no_overlap.intervals.extend(range(first, first + len(tasks)))
+        if self._shifts and not any(presences) and _take_slots(tasks):
+            self.counts, different = True, self._enforced([]).all_diff.exprs
+            for place in range(first, first + len(tasks)):
+                different.add().copy_from(self._proto.constraints[place].interval.start)
+
+    def _presence(self, task: Task, enforcement: list[int]) -> list[int]:
+        """Return what enforces a task's interval, which may be one reference at most."""
+        if not isinstance(task.absence, int):
+            return enforcement
+        self.has_optional_tasks = True
+        references = [*enforcement, ~task.absence]
+        if not enforcement:
+            return references
+        presence = self._new_variable([0, 1], all(map(self._is_hinted, references)))
+        self._post_logic("bool_and", [presence], references)
+        return [presence]
 
     # As an `Encoder`.
 
@@ -221,6 +275,9 @@ class Translation(Encoder[_Part]):
         linear = [(self.indices[each], factor // divisor) for each, factor in terms.items()]
         domain = [(least - shift) // divisor, (bound - shift) // divisor]
         _check([*domain, *(factor for _, factor in linear)], "a comparison")
+        self._comparisons.add(
+            {x: factor // divisor for x, factor in terms.items()}, bound // divisor
+        )
         is_hinted = total(terms, self._hint) <= bound
         return _Constraint(partial(self._post_linear, linear, domain), is_hinted)
 
@@ -243,7 +300,21 @@ class Translation(Encoder[_Part]):
         return _Constraint(partial(self._post_count, count, references), is_hinted)
 
     def no_overlap(self, tasks: Sequence[Task]) -> _Part:
-        return _Constraint(partial(self._post_no_overlap, tasks), are_apart(tasks, self._hint))
+        self._comparisons.add_machine(tasks)
+        posted, hinted = [], []
+        for task in tasks:
+            absence = self._reference(task.absence) if isinstance(task.absence, _Part) else None
+            posted.append(task._replace(absence=absence))
+            if absence is None or not self._is_hinted(absence):
+                hinted.append(task)
+        return _Constraint(partial(self._post_no_overlap, posted), are_apart(hinted, self._hint))
+
+
+def _take_slots(tasks: Sequence[Task]) -> bool:
+    """Whether they have few starts, with gaps between. CP-SAT has to be told to count those."""
+    integers = [each for task in tasks for each in task.terms]
+    has_gaps = any(each.step > 1 or each.intervals for each in integers)
+    return has_gaps and all(each.last < len(tasks) for each in integers)
 
 
 def _counted(weighted: list[tuple[int, int]]) -> tuple[_Linear, int]:
@@ -262,3 +333,160 @@ def _check(numbers: list[int], subject: str) -> None:
                 f"CP-SAT cannot take this problem: {subject} needs the number {shown(number)}, "
                 "and its integers end at ±2**62"
             )
+
+
+# Tightening the domains, in a way that keeps the answer.
+
+
+class _Tightened(NamedTuple):
+    """What may be asked of a group of integers that comparisons and machines connect."""
+
+    domains: dict[IntVar, _Runs]
+    anchors: dict[IntVar, _Runs]  # if there are any, one of these integers has one of these values
+    is_wide: bool  # whether CP-SAT may still have to go through very many values
+
+
+class _Comparisons:
+    """The comparisons that may have to hold, and the tighter domains that those allow.
+
+    Where only differences are bounded, CP-SAT may refute one start time after another. But take any
+    solution, and move its integers down, by a multiple of all their steps, for as long as each
+    comparison that held still holds. Each integer then rests on a *lower bound* of its own, or on a
+    chain of comparisons that starts at such a bound. So it is no further from one than the longest
+    chain. This keeps a solution of every subset of the rules, and so it keeps cores and least
+    costs.
+
+    A goal that gains from a higher value may hold integers up. Then a chain may also start at an
+    upper bound, and follow comparisons in either direction.
+
+    A *lag* is the weight in `tail + lag <= head`.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._neighbours: dict[IntVar, list[IntVar]] = defaultdict(list)
+        self._lags: dict[IntVar, list[int]] = defaultdict(list)  # by tail
+        self._bounds: dict[tuple[IntVar, bool], list[int]] = defaultdict(list)  # True for upper
+        self._in_sums: set[IntVar] = set()  # those in a comparison that is no difference
+        self._fixed_starts: set[IntVar] = set()  # these stand for numbers
+
+    def add(self, terms: Terms, bound: int) -> None:
+        """Note that a sum, whose factors have no common divisor, may be at most a bound."""
+        self._connect(terms)
+        if len(terms) == 1:
+            [(integer, sign)] = terms.items()
+            self._bounds[integer, sign > 0].append(sign * bound)
+        elif sorted(terms.values()) == [-1, 1]:
+            self._lags[max(terms, key=terms.__getitem__)].append(-bound)
+        else:
+            self._in_sums.update(terms)
+
+    def add_machine(self, tasks: Sequence[Task]) -> None:
+        if not any(task.terms for task in tasks):
+            return
+        offsets = [task.offset if task.terms else 0 for task in tasks]
+        extremes, starts = (min(offsets), max(offsets)), []
+        for task, offset in zip(tasks, offsets, strict=True):
+            [start] = task.terms or [IntVar("", 0, range(task.offset, task.offset + 1))]
+            self._lags[start] += [offset + task.length - each for each in extremes]
+            self._fixed_starts.update(() if task.terms else [start])
+            starts.append(start)
+        self._connect(starts)
+
+    def _connect(self, integers: Iterable[IntVar]) -> None:
+        for one, other in pairwise(integers):
+            self._neighbours[one].append(other)
+            self._neighbours[other].append(one)
+
+    def _groups(self) -> Iterator[list[IntVar]]:
+        seen: set[IntVar] = set()
+        for first in self._neighbours:
+            if first not in seen:
+                seen.add(first)
+                group = [first]
+                for integer in group:
+                    self._clock.step()
+                    for other in self._neighbours[integer]:
+                        if other not in seen:
+                            seen.add(other)
+                            group.append(other)
+                yield group
+
+    def tightened(
+        self, raised: Container[IntVar], hints: dict[IntVar, int]
+    ) -> Iterator[_Tightened]:
+        """`raised` has the integers that the goal wants high. Hints are kept if that is cheap."""
+        for group in self._groups():
+            if self._in_sums.isdisjoint(group):
+                yield self._tightened(group, any(each in raised for each in group), hints)
+            else:
+                yield _Tightened({}, {}, max(each.last for each in group) > _FEW_VALUES)
+
+    def _tightened(
+        self, group: list[IntVar], is_raised: bool, hints: dict[IntVar, int]
+    ) -> _Tightened:
+        slack = lcm(*{each.step for each in group}) - 1  # that a move by whole steps may leave
+        above = sum(max([0, *self._lags[each]]) + slack for each in group)
+        below = -sum(min([0, *self._lags[each]]) for each in group)
+        lags = [lag for each in group for lag in self._lags[each] if lag]
+        stride = max(_LAGS_A_CYCLE * min(lags, default=1), 1)
+        if is_raised:
+            above = below = 2 * (above + below)
+        bounds = self._bounds_of(group, is_raised)
+        reach = [(each - below, each + above) for each in bounds]
+        hinted = [hints[each] for each in group if each in hints]
+        if hinted and max(hinted) - min(hinted) <= above:
+            reach.append((min(hinted), max(hinted) + above))
+        runs = _merged(reach, max(_MOST_RUNS // len(group), _FEW_RUNS))
+        integers = [each for each in group if each not in self._fixed_starts]
+        domains = {each: self._within(each, runs) for each in integers}
+        values = max(_size(each) + _VALUES_A_RUN * len(each) for each in domains.values())
+        is_wide = values > _FEW_VALUES * stride
+        anchors = {}
+        floats = len(integers) == len(group) and all(len(x.intervals) <= _FEW_RUNS for x in group)
+        for integer in integers if is_wide and floats else ():
+            near = [(x - slack, x + slack) for x in self._bounds_of([integer], is_raised)]
+            anchors[integer] = self._within(integer, _merged(near, _MOST_RUNS))
+        is_worth_it = any(2 * _size(domains[x]) <= x.last * x.step for x in integers)
+        return _Tightened(domains if is_worth_it else {}, anchors, is_wide)
+
+    def _bounds_of(self, integers: list[IntVar], with_upper: bool) -> set[int]:
+        """Return the bounds that comparisons and domains set. Shared intervals are read once."""
+        found: set[int] = set()
+        intervals = {id(each.intervals): each.intervals for each in integers}.values()
+        for is_upper in (False, True) if with_upper else (False,):
+            for runs in intervals:
+                self._clock.tick(len(runs))
+                found.update(run[is_upper] for run in runs)
+            for integer in integers:
+                found.add(integer.high if is_upper else integer.low)
+                found.update(self._bounds.get((integer, is_upper), ()))
+        return found
+
+    def _within(self, integer: IntVar, runs: _Runs) -> _Runs:
+        """Return the parts of an integer's intervals that lie within some runs."""
+        common = []
+        for low, high in integer.intervals or [(integer.low, integer.high)]:
+            self._clock.step()
+            place = bisect_left(runs, low, key=lambda run: run[1])
+            while place < len(runs) and runs[place][0] <= high:
+                common.append((max(low, runs[place][0]), min(high, runs[place][1])))
+                place += 1
+        return common
+
+
+def _merged(runs: _Runs, most: int) -> _Runs:
+    """Return a few runs that cover the given ones. They leave out the widest gaps between those."""
+    runs = sorted(runs)
+    gaps, last = [], runs[0][1]
+    for low, high in runs:
+        if low > last + 1:
+            gaps.append((last, low))
+        last = max(last, high)
+    kept = sorted(sorted(gaps, key=lambda gap: gap[0] - gap[1])[: most - 1])
+    firsts, lasts = [runs[0][0], *(gap[1] for gap in kept)], [*(gap[0] for gap in kept), last]
+    return list(zip(firsts, lasts, strict=True))
+
+
+def _size(runs: _Runs) -> int:
+    return sum(high - low + 1 for low, high in runs)

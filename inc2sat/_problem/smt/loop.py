@@ -18,25 +18,19 @@ from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import NarrowingWindows
 from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver, Unknown
 from inc2sat._problem.cp_sat.library import unless_unfit
-from inc2sat._problem.cp_sat.solving import CpSat
+from inc2sat._problem.cp_sat.solving import CpSat, Turns
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms, Variable
 from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
-from inc2sat._problem.smt.interface import Forced, Smt, Window
+from inc2sat._problem.smt.interface import Ends, Forced, Smt, Window
 from inc2sat._problem.smt.machines import first_overloaded
 from inc2sat._problem.smt.owners import Lemma
 from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
-from inc2sat._problem.smt.theory import (
-    TheorySolver,
-    descend,
-    fixed_integers,
-    inner_windows,
-    outer_windows,
-)
+from inc2sat._problem.smt.theory import TheorySolver, descend, fixed_integers, inner_windows
 from inc2sat._problem.smt.translation import Translator, model_for
 
 _Found = TypeVar("_Found")
@@ -241,13 +235,19 @@ class TheoryLoop(Smt):
                 return
             if changes is None:
                 verdict = False
-            elif not theory.is_behind():
+                break
+            self._machines.release_absent()
+            if not theory.is_behind():
                 verdict = True
             elif rounds and (
                 graph.scanned() - start + rounds * _EDGES_A_ROUND > graph.one_pass() << 3 * checks
             ):
-                verdict = self._try_easy_ways(not checks)
-                checks += 1
+                found = self._try_easy_ways(not checks)
+                if isinstance(found, Lemma):  # the next choice of tasks may be too many as well
+                    self._learn([found])
+                    rounds, checks = rounds + 1, 0
+                else:
+                    verdict, checks = found, checks + 1
             elif lemmas := theory.catch_up(self._solver.model()):
                 self._learn(lemmas)
                 rounds += 1
@@ -263,12 +263,13 @@ class TheoryLoop(Smt):
         self.stack.learn(lemmas)
         self.clock.check()
 
-    def _try_easy_ways(self, is_first: bool) -> bool | None:
+    def _try_easy_ways(self, is_first: bool) -> bool | Lemma | None:
         """This runs once the rounds have cost a pass, and ever more rarely after that.
 
         Keep only the constraints that must hold. They may conflict, which gives lemmas, or overload
-        a machine, which gives the verdict False. If not, let the integers go first for once, and
-        the literals follow them. Otherwise a push along a chain would learn a lemma for each bound
+        a machine, which gives the verdict False. If it is the model's choice of tasks that does so,
+        return a lemma against that. Failing all those, let the integers go first for once, and the
+        literals follow them. Otherwise a push along a chain would learn a lemma for each bound
         literal or task that it passes.
         """
         theory, machines = self._theory, self._machines
@@ -278,11 +279,12 @@ class TheoryLoop(Smt):
         forced = set(self._solver.propagate())
         if lemmas := theory.loosen(forced):
             self._learn(lemmas)
-        elif first_overloaded(spans := machines.spans(forced)):
+        elif first_overloaded(machines.spans(forced.__contains__)):
             return False
+        elif overloaded := machines.overload_by_choice():
+            return machines.lemma_of(overloaded)
         elif follows:
-            if len(spans) == 1:  # several would get in each other's way
-                machines.order_by_deadline(*spans.popitem())
+            machines.pack()
             values = {each: theory.value(each) for each in theory.integers.integers}
             self._limited(self._solver.prefer, theory.literals_at(values))
         return None
@@ -302,7 +304,7 @@ class TheoryLoop(Smt):
         if self._solver.solve([]) is not None:
             forced = set(self._solver.propagate())
             self._theory.loosen(forced)
-            found = first_overloaded(self._machines.spans(forced))
+            found = first_overloaded(self._machines.spans(forced.__contains__))
             assert found
             self._learn([self._machines.lemma_of(found)])
         return self.stack.core()
@@ -314,9 +316,15 @@ class TheoryLoop(Smt):
         return CpSat(self.variables(), self.stack.rules_above(-1), hint.value, self.clock)
 
     def _hand_over(self) -> None:
+        """Take turns with CP-SAT, until one of the two has the verdict."""
         departure = self._departure or self.standing()
-        cp_sat = self.cp_sat()
-        if (values := cp_sat.solve()) is None:
+        cp_sat, turns = self.cp_sat(), Turns()
+        while (values := cp_sat.solve(turns)) is UNKNOWN:
+            budget = ConflictBudget(self._solver, turns.ours)
+            self._search(turns.ours * self.budget(), budget if self.stack.counts else self._solver)
+            if self.verdict is not None:
+                return
+        if values is None:
             self.verdict, self._refutation = False, (self.stack.level, cp_sat)
         else:
             self.adopt(solution_of(values))
@@ -494,11 +502,40 @@ class TheoryLoop(Smt):
     def outer_windows(self) -> list[Window]:
         if (forced := self._implied_literals()) is UNKNOWN:
             forced = set(self._solver.propagate())
-        return outer_windows(self._theory, forced)
+        return self._machines.outer_windows(forced)
+
+    def has_machines(self) -> bool:
+        return bool(self._machines.owning)
+
+    def reach_by_packing(self, ends: Ends) -> list[list[IntVar]]:
+        pairs = zip(ends, self._machines.reach(_by_vertex(ends)), strict=True)
+        return [[each for each in side if each.vertex in reached] for side, reached in pairs]
+
+    def lifted_by_work(self, ends: Ends) -> Ends:
+        lifted = self._machines.lifted(_by_vertex(ends), set(self._solver.propagate()))
+        return [
+            {x: _inwards(x, x.low + lifted[side][x.vertex], side) for x in ends[side] if x.vertex}
+            | {x: end for x, end in ends[side].items() if not x.vertex}
+            for side in range(2)
+        ]
+
+    def aim_at_absence(self, integers: Iterable[IntVar], tried: dict[int, None]) -> bool:
+        count = len(tried)
+        tried |= dict.fromkeys(self._machines.false_absences({each.vertex for each in integers}))
+        if len(tried) > count:
+            self._aim_at_literals(list(tried))
+        return len(tried) > count
+
+    def aim_at_booleans(self, values: Mapping[BoolVar, bool]) -> None:
+        numbers = self._translator.numbers
+        self._aim_at_literals([numbers[x] if values[x] else -numbers[x] for x in values])
 
     def aim_at(self, values: Mapping[IntVar, int]) -> None:
+        self._aim_at_literals(self._theory.literals_at(values))
+
+    def _aim_at_literals(self, literals: list[int]) -> None:
         before = self.standing()
-        self._limited(self._solver.prefer, self._theory.literals_at(values))
+        self._limited(self._solver.prefer, literals)
         self._forget_verdict()
         if not self.settle_within(self.budget()):
             self.adopt(before)
@@ -528,3 +565,13 @@ class TheoryLoop(Smt):
         is_least = descend(self._theory, terms) and not self._theory.owners
         self._standing = None
         return is_least
+
+
+def _by_vertex(ends: Ends) -> list[dict[int, int]]:
+    return [{each.vertex: side[each] - each.low for each in side if each.vertex} for side in ends]
+
+
+def _inwards(integer: IntVar, end: int, is_greatest: int) -> int:
+    """Return the first of an integer's values that a lower or an upper bound allows."""
+    rank = integer.index_at_most(end) if is_greatest else integer.index_at_most(end - 1) + 1
+    return integer.value(rank)

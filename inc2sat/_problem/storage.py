@@ -1,6 +1,6 @@
 """The saved form of a problem, which its pickles hold too.
 
-Version 2 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
+Version 3 is a JSON object of `format`, `version`, `search`, `time_limit`, `level`, `variables` and
 `rules`. A variable has its `name` and its `value` in the standing solution. An integer also has a
 `range` of start, stop and step, or `stretches`, each a first and a last value, or else it is `like`
 an earlier integer that has the same stretches. A number that a double could not hold is a string.
@@ -12,11 +12,14 @@ together. A node names earlier ones by their places from 0, and the last node is
     ["is", name]    ["at most", {name: factor}, bound]    ["not", place]
     ["all", places]    ["any", places]    ["at most one", places]
     ["count at most", places, bound]    ["no overlap", [[{name: factor}, offset, length], ...]]
+    ["optional no overlap", [[{name: factor}, offset, length, place of its presence or null], ...]]
 
 The checksum is the CRC-32, in hexadecimal, of `json.dumps([text, condition], sort_keys=True)`.
 If an editor has normalised the file's Unicode, the checksums tell how to restore the spelling.
 
-Version 1 has no checksums and no null labels, and writes every integer as a number.
+Version 2 lacks the last kind of node. A problem that has none is written as version 2, which
+release 0.3 can read. Version 1 also has no checksums and no null labels, and writes every integer
+as a number.
 """
 
 from __future__ import annotations
@@ -36,6 +39,7 @@ from inc2sat._engine.storage.literals import CAPACITY
 from inc2sat._problem.encode.circuit import boolean_clause
 from inc2sat._problem.encode.comparisons import as_difference
 from inc2sat._problem.language.conditions import Condition
+from inc2sat._problem.language.disjunctive import OptionalNoOverlap
 from inc2sat._problem.language.logic import Any as AnyOf
 from inc2sat._problem.language.nodes import (
     LARGEST_EXACT,
@@ -56,7 +60,7 @@ from inc2sat._problem.language.variables import (
 )
 
 _FORMAT = "inc2sat problem"
-_VERSION = 2
+_VERSION = 3
 _MOST_EMPTY_SCOPES = 10_000_000
 _MERGED = "an editor that normalises Unicode (to NFC or NFD) can make two names one"
 _SORTED_JSON = json.JSONEncoder(sort_keys=True, check_circular=False).encode
@@ -72,14 +76,16 @@ class Contents(NamedTuple):
 
 def to_data(contents: Contents) -> dict[str, Any]:
     limit, firsts = contents.time_limit, dict[int, IntVar]()
+    rules = list(map(_rule_data, contents.rules))
+    kinds = {node[0] for rule in rules for node in rule["condition"]}
     return {
         "format": _FORMAT,
-        "version": _VERSION,
+        "version": _VERSION if OptionalNoOverlap.saved_as in kinds else 2,
         "search": contents.searches,
         "time_limit": None if limit == float("inf") else limit,
         "level": contents.level,
         "variables": [_variable_data(*each, firsts) for each in contents.values.items()],
-        "rules": list(map(_rule_data, contents.rules)),
+        "rules": rules,
     }
 
 

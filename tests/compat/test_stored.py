@@ -85,7 +85,20 @@ def test_version_1_opens():
         assert not problem.solve({"weld": 30}) and problem.rules[0].label == 'cut "first"'
 
 
-@pytest.mark.parametrize("name", ["problem1.json", "0.3/plan.json", "0.3/rota.json"])
+def test_version_3_opens_and_is_written_only_where_it_is_needed(tmp_path):
+    saved = ROOT / "tests/fixtures/problem3.json"
+    for problem in (Problem.load(saved), pickle.loads(saved.with_suffix(".pickle").read_bytes())):
+        assert problem.solve().as_dict() == {"bread": 40, "cake": 0, "ordered": True}
+        assert problem.forced({"bread": 20}) == {"bread": 20, "ordered": False}
+        for version in (3, 2):
+            problem.save(tmp_path / "again.json")
+            assert json.loads((tmp_path / "again.json").read_text())["version"] == version
+            problem.pop(problem.level)
+
+
+@pytest.mark.parametrize(
+    "name", ["problem1.json", "problem3.json", "0.3/plan.json", "0.3/rota.json"]
+)
 def test_any_damage_gets_a_clear_error_or_leaves_a_problem(name):
     text, rng, refused = (
         (ROOT / "tests/fixtures" / name).read_text("utf-8"),
@@ -100,5 +113,5 @@ def test_any_damage_gets_a_clear_error_or_leaves_a_problem(name):
         except FormatError:
             refused += 1
     assert refused > 1000
-    with pytest.raises(FormatError, match="version 3, newer"):
-        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 3})))
+    with pytest.raises(FormatError, match="version 4, newer"):
+        Problem.load(StringIO(json.dumps(json.loads(text) | {"version": 4})))

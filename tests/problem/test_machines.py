@@ -171,7 +171,7 @@ def check_hand_over(seed):
 @needs_cp_sat
 @pytest.mark.slow
 def test_tightened_domains_and_short_turns_keep_every_answer(monkeypatch):
-    monkeypatch.setattr("inc2sat._problem.cp_sat.encoding._FEW_VALUES", 0)
+    monkeypatch.setattr("inc2sat._problem.cp_sat.tightening._FEW_VALUES", 0)
     for seed in range(1500 if LONG else 24):
         check_hand_over(seed)
 

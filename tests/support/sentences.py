@@ -88,6 +88,11 @@ def comparison(rng, problem, is_negated=False):
     return Written(condition, meaning, {f"{left} {words} {right}"})
 
 
+def opposites(quotes):
+    matches = (re.fullmatch(COMPARISON, each) for each in quotes)
+    return {f"{found[1]} {OPPOSITE[found[2]]} {found[3]}" for found in matches}
+
+
 def atom(rng, problem):
     if rng.random() < 0.55:
         return comparison(rng, problem, rng.random() < 0.2)
@@ -99,7 +104,12 @@ def atom(rng, problem):
 
 def compound(rng, problem):
     """It raises `ValueError` if the problem cannot take what it has drawn."""
-    kind = rng.randrange(12)
+    kind = rng.randrange(13)
+    if kind == 12:
+        names, present = rng.sample(INTEGERS, rng.randint(2, 3)), atom(rng, problem)
+        tasks = [(problem[x], LENGTHS[x], x != names[0] or present.condition) for x in names]
+        meaning = apart(names) | (~present.meaning & apart(names[1:]))
+        return Written(no_overlap(tasks), meaning, present.quotes | opposites(present.quotes))
     if kind < 4:
         return comparison(rng, problem, rng.random() < 0.2)
     if kind == 4:

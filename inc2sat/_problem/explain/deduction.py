@@ -16,7 +16,7 @@ from inc2sat._base.clock import Clock
 from inc2sat._explain.cases import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue, LinearInequality
-from inc2sat._problem.language.nodes import Goal, bottom_up, conjuncts, variables_of
+from inc2sat._problem.language.nodes import Goal, Summary, bottom_up, conjuncts, variables_of
 from inc2sat._problem.language.rules import Rule
 from inc2sat._problem.language.variables import BoolVar, IntVar, Variable
 
@@ -85,7 +85,7 @@ class Conflict(Exception):
         self.causes = causes
         self.fact = fact  # if there is one, it contradicts the first cause
         self.cycle: list[Fact] = []  # or else it may end a chain of precedences that cannot hold
-        self.words: tuple[str, str] | None = None  # see `Reasoner`
+        self.words: Summary | None = None
 
 
 class Deduction:
@@ -277,7 +277,7 @@ class Deduction:
         self._causes = causes
         self._depth -= 1
 
-    def fail(self, because: list[Fact], words: tuple[str, str] | None = None) -> NoReturn:
+    def fail(self, because: list[Fact], words: Summary | None = None) -> NoReturn:
         conflict = Conflict(self._source, self._causes + because)
         conflict.words = words
         raise conflict

@@ -66,6 +66,7 @@ from inc2sat._problem.language.logic import (
 )
 from inc2sat._problem.language.nodes import (
     Goal,
+    Summary,
     bottom_up,
     conjuncts,
     disjuncts,
@@ -546,8 +547,8 @@ class _Teller:
             return self._clash(conflict.fact, causes[0])
         name, rule = self.named([source]), _rule_of([source])
         if conflict.words:
-            steps = self._summed_up(causes, conflict.words[0])
-            return Branch(steps, f"{name} {conflict.words[1]}", rule=rule)
+            steps = self._summed_up(causes, conflict.words)
+            return Branch(steps, f"{name} {conflict.words.objection}", rule=rule)
         if not causes:
             return Branch([], f"{name} can never be met", rule=rule)
         self.recall(source)
@@ -597,19 +598,20 @@ class _Teller:
         verb = "implies" if is_reworded else "says"
         return f"{self.named([source])} {verb} that {in_words(quote)}"
 
-    def _summed_up(self, facts: list[Fact], gist: str) -> list[Step]:
+    def _summed_up(self, facts: list[Fact], words: Summary) -> list[Step]:
         """Return the steps to the windows of some tasks, and a summary of those.
 
         If the steps are many, the summary stands for them and names their rules.
         """
-        tasks = _names(each.variable for each in facts if isinstance(each.variable, IntVar))
-        facts = [each for each in facts if not each.is_an_end]
+        tasks = set(words.variables)
+        facts = [each for each in facts if not (each.is_an_end and each.variable in tasks)]
         needed = [each for each in self._leading_to(facts) if each.source]
         stated = [each for each in needed if each.is_stated]
         first = self.steps_to(stated) if len(stated) <= _MOST_BEFORE_A_GIST < len(needed) else []
         reason = self.named(each.source for each in self._leading_to(facts))
         steps = self.steps_to(facts)
-        summary = Step(gist, lead="Then" if self._told else KNOWN, variables=tasks)
+        lead = "Then" if self._told else KNOWN
+        summary = Step(words.gist, lead=lead, variables=_names(words.variables))
         if len(needed) <= _MOST_BEFORE_A_GIST:
             return [*steps, summary]
         return [*first, summary._replace(reason=reason, parts=[*steps, summary])]

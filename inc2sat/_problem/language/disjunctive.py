@@ -19,6 +19,7 @@ from inc2sat._problem.language.nodes import (
     Node,
     Reader,
     Reasoner,
+    Summary,
     ValueOf,
     Writer,
     bottom_up,
@@ -169,19 +170,19 @@ class NoOverlap(Node, saved_as="no overlap"):
             causes += reasoner.refute_inequality(negated_terms(terms), too_late) or ()
         return causes
 
-    def _words(self, overload: Overload) -> tuple[str, str]:
-        names = _named([self.tasks[place] for place in overload.places])
+    def _words(self, overload: Overload) -> Summary:
+        tasks = [self.tasks[place] for place in overload.places]
         start, end, work = map(text_of, overload[1:])
-        return (
-            f"{names} must run between {start} and {end}",
+        return Summary(
+            f"{_named(tasks)} must run between {start} and {end}",
+            [integer for task in tasks for integer in task.terms],
             f"lets only one run at a time, and together they take {work}",
         )
 
     def describe(self, holds: bool) -> str | None:
-        if not self.tasks[1:]:
+        if self.presences or not self.tasks[1:]:
             return None
-        proviso = " while present" if self.presences else ""
-        return f"{'none' if holds else 'some'} of {_named(self.tasks)} overlap{proviso}"
+        return f"{'none' if holds else 'some'} of {_named(self.tasks)} overlap"
 
     def save(self, writer: Writer) -> list[Anything]:
         return [[[save_terms(x.terms, writer), *map(writer.integer, x[1:3])] for x in self.tasks]]

@@ -11,7 +11,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, ClassVar, NoReturn, Protocol, TypeVar
+from typing import Any, ClassVar, NamedTuple, NoReturn, Protocol, TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import shown
@@ -48,13 +48,20 @@ class Encoder(Protocol[Encoded]):
         return None
 
 
+class Summary(NamedTuple):
+    """The words of a node for a conflict that rests on many facts."""
+
+    gist: str  # of the facts
+    variables: Sequence[IntVar]  # that the gist speaks of, and whose ranges it takes for granted
+    objection: str  # why the node cannot allow that
+
+
 class Reasoner(Protocol[Fact]):
     """What a node deduces facts with, for an explanation. A Boolean counts as 0 or 1.
 
     While other nodes may still yield facts, `postpone` returns True, and the node is enforced again
-    after them. `fail` raises a conflict. Its `words` are a summary of the facts, and why the node
-    cannot allow them. The `goal` of an inequality is the comparison that says it, to be quoted.
-    Without one, the inequality is put in words of its own.
+    after them. `fail` raises a conflict. The `goal` of an inequality is the comparison that says
+    it, to be quoted. Without one, the inequality is put in words of its own.
     """
 
     clock: Clock
@@ -68,7 +75,7 @@ class Reasoner(Protocol[Fact]):
         self, terms: Mapping[Any, int], bound: int, goal: Goal | None = None
     ) -> None: ...
     def enforce_one(self, options: list[Goal]) -> None: ...
-    def fail(self, because: list[Fact], words: tuple[str, str] | None = None) -> NoReturn: ...
+    def fail(self, because: list[Fact], words: Summary | None = None) -> NoReturn: ...
 
 
 class Writer:

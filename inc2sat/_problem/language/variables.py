@@ -106,13 +106,15 @@ class IntVar:
         self.index = index  # these two are as for a Boolean
         self.serial = index if serial is None else serial
         if isinstance(values, range):
-            self.low, self.high = sorted((values[0], values[-1]))
-            self.step = abs(values.step) if self.high > self.low else 1
+            rising = values if values.step > 0 else values[::-1]
+            self.low, self.high = rising.start, rising[-1]
+            self.step = rising.step if self.high > self.low else 1
             self.intervals = _NO_INTERVALS
+            self.last = (self.high - self.low) // self.step
         else:
             self.low, self.high, self.step = values[0][0], values[-1][1], 1
             self.intervals = values if len(values) > 1 else _NO_INTERVALS
-        self.last = self.index_at_most(self.high)
+            self.last = values.firsts[-1] - 1
         self.vertex = index + 1 if self.high - self.low < WIDEST else 0  # in the graph, if it fits
 
     def value(self, index: int) -> int:

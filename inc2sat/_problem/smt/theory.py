@@ -84,8 +84,10 @@ class TheorySolver:
 
     def declare(self, integer: IntVar, value: int) -> None:
         self.integers.add(integer)
-        if integer.vertex:
-            low, vertex = integer.low, integer.vertex
+        low, vertex = integer.low, integer.vertex
+        if vertex and not integer.intervals:
+            self.graph.declare(vertex, integer.high - low, integer.step, [], value - low)
+        elif vertex:
             like = self._first_with.setdefault(id(integer.intervals), integer).vertex
             own = integer.intervals if like == vertex else ()
             intervals = [(start - low, end - low) for start, end in own]

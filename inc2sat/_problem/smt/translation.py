@@ -42,10 +42,6 @@ class Footprint(NamedTuple):
     def all_clauses(self) -> Iterable[Sequence[int]]:
         return chain(self.clauses, zip(self.pairs[::2], self.pairs[1::2], strict=True))
 
-    def all_constraints(self) -> Iterable[int]:
-        conditional = [each.constraints for each in self.activations]
-        return chain(self.constraints, *conditional, *map(Machine.constraints, self.machines))
-
 
 class _Scope:
     def __init__(self, start: int, pairs: int) -> None:

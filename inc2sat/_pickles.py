@@ -42,6 +42,7 @@ _PLACES = {
     "_unpickled": "_problem.problem._unpickled",
     "_unpickled_sum": "_problem.problem._unpickled_sum",
     "_unpickled_condition": "_problem.problem._unpickled_condition",
+    "_unpickled_removed": "_problem.problem._unpickled_removed",
     "_rule_at": "_problem.language.rules._rule_at",
     "_constant": "_problem.language.conditions._constant",
     "FeatureModel": "_features.model.FeatureModel",

@@ -8,12 +8,15 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, SupportsIndex
 
 from inc2sat._base.clock import Clock
-from inc2sat._base.errors import FormatWarning, InvalidTypeError
+from inc2sat._base.errors import FormatWarning, InvalidTypeError, InvalidValueError
+from inc2sat._base.text import in_quotes
 from inc2sat._features.composition import Composition, read_parts
 from inc2sat._features.feature_rules import add_rules
 from inc2sat._features.tree import Feature
 from inc2sat._files.source import Source
 from inc2sat._pickles import as_call
+from inc2sat._problem.language.conditions import Boolean
+from inc2sat._problem.language.sums import Integer
 from inc2sat._problem.problem import Problem
 
 # With more candidates below one parent, one call of `forced` is cheaper than a solve for each.
@@ -62,6 +65,15 @@ class FeatureModel(Problem):
     def features(self) -> Mapping[str, Feature]:
         """The features by name, in the file's order."""
         return MappingProxyType(self._tree.features)
+
+    def remove(self, variable: Boolean | Integer | str) -> None:
+        """Take out a variable that you have added, as for any `Problem`. A feature cannot go."""
+        if (name := self[variable].name) in self._tree.features:  # type: ignore[index]
+            raise InvalidValueError(
+                f"cannot remove {in_quotes(name)}, which is a feature of the tree: to rule it out, "
+                "require its negation"
+            )
+        super().remove(variable)
 
     def _is_part_of(self, name: str, other: str) -> bool:
         """Explanations ask this, to say why a step leads from a feature to its parent."""

@@ -35,7 +35,7 @@ from inc2sat._problem.formulas import booleans_and_rules
 from inc2sat._problem.language.conditions import Boolean, Condition, as_condition, check_owner
 from inc2sat._problem.language.rules import Rule, Version, as_rule
 from inc2sat._problem.language.sums import Integer, Sum
-from inc2sat._problem.language.variables import BoolVar, IntVar, Values
+from inc2sat._problem.language.variables import BoolVar, IntVar, Values, Variable
 from inc2sat._problem.language.wishes import (
     ConditionList,
     Objective,
@@ -523,13 +523,20 @@ class Problem:
         """
         values = None
         if isinstance(wishes, Result):
-            wishes = {name: value for name, value in wishes.as_dict().items() if name in self}
+            wishes = {name: x for name, x in wishes.as_dict().items() if self._takes(name, x)}
             values = {self[name]._variable: value for name, value in wishes.items()}
         session, conditions = self._session, self._parse(wishes)
         granted = session.call(session.prefer, conditions, values)
         return ConditionList(
             each for each, is_met in zip(conditions, granted, strict=True) if not is_met
         )
+
+    def _takes(self, name: str, value: int) -> bool:
+        """Whether an old value suits the variable of a name, which may now be of the other kind."""
+        found = self._session.state.names.get(name)
+        if isinstance(found, Boolean):
+            return value in (False, True)
+        return found is not None and not isinstance(value, bool)
 
     # Copying, storing and showing.
 
@@ -556,15 +563,23 @@ class Problem:
         return *as_call(_unpickled, key_of(type(self)), self._data()), self.__getstate__() or None
 
     def _reduced(self, item: Condition | Sum) -> tuple[Any, ...]:
-        variables = dict.fromkeys(item._terms if isinstance(item, Sum) else item._variables())
-        self._session.state.check_present(variables)
         if isinstance(item, Boolean | Integer):
+            if self._session.state.names.first_removed([item._variable]):
+                return as_call(_unpickled_removed, self, storage.variable_data(item._variable))
             return getitem, (self, exact(item.name))
         if isinstance(item, Sum):
-            terms = [(self[each.name], factor) for each, factor in item._terms.items()]
+            terms = [(self._named_as(each), factor) for each, factor in item._terms.items()]
             return as_call(_unpickled_sum, self, terms, item._constant)
-        used = [self[variable.name] for variable in variables]
+        # Of two that share a name the older comes last, so that the copy is refused as well.
+        variables = sorted(set(item._variables()), key=lambda each: -each.serial)
+        used = list(map(self._named_as, variables))
         return as_call(_unpickled_condition, self, used, storage.condition_data(item))
+
+    def _named_as(self, variable: Variable) -> Boolean | Integer:
+        """Return a variable as users see it, even if it has been removed."""
+        names = self._session.state.names
+        is_removed = names.first_removed([variable])
+        return _as_named(self, variable) if is_removed else names[variable.name]
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in attributes_of(self).items() if name != "_session"}
@@ -645,10 +660,7 @@ class Problem:
         self._session = Session(
             contents.searches, contents.time_limit, lambda each: values.get(each, lowest(each))
         )
-        return Names(
-            Boolean(self, each) if isinstance(each, BoolVar) else Integer(self, each)
-            for each in values
-        )
+        return Names(_as_named(self, each) for each in values)
 
     def _load(self, data: object, name: str) -> None:
         contents = storage.from_data(data, self, name)
@@ -658,6 +670,12 @@ class Problem:
             self._session.state.encode()
         except Error as error:
             raise FormatError(f"{name}: this saved problem is damaged: {error}") from None
+
+
+def _as_named(problem: Problem, variable: Variable) -> Boolean | Integer:
+    if isinstance(variable, BoolVar):
+        return Boolean(problem, variable)
+    return Integer(problem, variable)
 
 
 def _check_name(name: object) -> None:
@@ -679,6 +697,11 @@ def _unpickled(kind: type[Problem] | str, data: object) -> Problem:
     problem: Problem = new(kind)
     problem._load(data, "<pickle>")
     return problem
+
+
+def _unpickled_removed(problem: Problem, data: Any) -> Boolean | Integer:
+    problem._session.state.expect_removed()
+    return _as_named(problem, storage.parse_variable(data))
 
 
 def _unpickled_sum(problem: Problem, terms: list[tuple[Integer, int]], constant: int) -> Sum:

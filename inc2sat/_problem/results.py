@@ -88,8 +88,9 @@ class Result:
         """Return by name this result's values that an older one lacks, or in which it differs.
 
         If both are from one problem, the call costs the changes between them, plus one pointer for
-        every 64 variables. Otherwise it compares all values by name. A variable that has been
-        removed since is not listed. Both results must have a solution.
+        every 64 variables. It compares all values by name if they are from different problems, and
+        may do so if Ctrl-C, or about as many edits as there are rules, came between them. A
+        variable that has been removed since is not listed. Both results must have a solution.
 
         >>> from inc2sat import Problem
         >>> problem = Problem()

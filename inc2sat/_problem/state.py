@@ -255,6 +255,10 @@ class State:
         self.names.remove(variable)
         self.phase = phase
 
+    def expect_removed(self) -> None:
+        """A pickle has brought along a variable that was removed from the original."""
+        self.has_removed = True
+
     def _forget_removed(self) -> None:
         """Free the indexes of the removed variables. Then nothing may hold a value under those."""
         self.phase = BUSY

@@ -102,6 +102,15 @@ def _variable_data(variable: Variable, value: int, firsts: dict[int, IntVar]) ->
     return data
 
 
+def variable_data(variable: Variable) -> dict[str, Any]:
+    """Return a variable by itself, as a pickle holds one that has been removed."""
+    return _variable_data(variable, variable.low if isinstance(variable, IntVar) else False, {})
+
+
+def parse_variable(data: Any) -> Variable:
+    return _parse_variable(0, data, _VERSION, Domains(), {})[0]
+
+
 def _rule_data(rule: Rule) -> dict[str, Any]:
     data = condition_data(rule._condition)
     label = None if rule._label is None else exact(rule._label)

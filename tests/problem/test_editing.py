@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import io
 import itertools
 import pickle
 import random
@@ -11,7 +12,7 @@ from unittest import mock
 
 import pytest
 
-from inc2sat import Problem, UnsatisfiableError, no_overlap
+from inc2sat import Problem, UnsatisfiableError, no_overlap, read_uvl
 from inc2sat._problem import state
 from support.checks import check_state
 from support.interruptions import traced
@@ -216,7 +217,7 @@ def test_a_removed_variable_is_refused_wherever_it_is_used():
     problem = Problem(search=True)
     old, other = problem.integer("x", range(9)), problem.integer("y", range(9))
     flag, before = problem.boolean("flag"), problem.solve()
-    problem.retract(rule := problem.require(old >= 2))
+    problem.retract(problem.require(old >= 2))
     problem.remove(old), problem.remove("flag")
     new = problem.integer("x", range(5, 9))
     for call in (
@@ -229,8 +230,6 @@ def test_a_removed_variable_is_refused_wherever_it_is_used():
         lambda: problem.relax(assume={old: 1}),
         lambda: problem.sample(1, [~flag]),
         lambda: problem.solutions([flag | (other >= 1)]),
-        lambda: pickle.dumps(old),
-        lambda: pickle.dumps(rule),
     ):
         with pytest.raises(ValueError, match=r"'(x|flag)' has been removed"):
             call()
@@ -242,6 +241,41 @@ def test_a_removed_variable_is_refused_wherever_it_is_used():
     with pytest.raises(KeyError, match="'x' was made after this result"):
         before[new]
     assert (before[old], before["x"], problem.solve()["x"]) == (0, 0, 5) and problem.rules == []
+
+
+@pytest.mark.parametrize("way", [copy.deepcopy, lambda each: pickle.loads(pickle.dumps(each))])
+def test_an_undo_stack_can_be_copied_and_stays_refused(way):
+    problem = Problem()
+    old, flag = problem.integer("x", [1, 2, 7]), problem.boolean("flag")
+    rules = [problem.require(old >= 2, "late"), problem.require(flag.implies(old == 7))]
+    list(map(problem.retract, rules))
+    problem.remove(old), problem.remove(flag)
+    new = problem.integer("x", range(9))
+    twin, copies, others = way((problem, rules, [flag, old <= new, new <= old]))
+    assert list(map(repr, copies)) == list(map(repr, rules)) and list(twin) == ["x"]
+    for condition in [*(each.condition for each in copies), *others]:
+        with pytest.raises(ValueError, match="has been removed"):
+            twin.require(condition)
+    problem.undone = [*rules, old + 1]
+    assert repr(problem.copy().undone) == repr(problem.undone)
+
+
+def test_prefer_passes_over_a_name_that_has_changed_its_kind():
+    problem = Problem()
+    problem.integer("a", range(5, 9)), problem.boolean("b"), problem.integer("c", range(9))
+    plan = problem.solve({"c": 4})
+    problem.remove("a"), problem.remove("b")
+    problem.boolean("a"), problem.integer("b", range(3, 9))
+    assert problem.prefer(plan) == [] and problem.solve().as_dict() == {"c": 4, "a": False, "b": 3}
+
+
+def test_a_feature_cannot_be_removed_from_its_model():
+    model = read_uvl(io.StringIO("features\n Car\n  optional\n   Radio\n"))
+    list(map(model.retract, model.rules))
+    with pytest.raises(ValueError, match="'Radio', which is a feature"):
+        model.remove(model["Radio"])
+    model.remove(model.boolean("discount").name)
+    assert list(model) == list(model.features)
 
 
 def test_bad_arguments_of_remove_and_changes_since():

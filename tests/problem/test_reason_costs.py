@@ -22,6 +22,7 @@ class Plan:
         problem = package.Problem(search=search)
         x = [problem.integer(f"t{index}", range(10 * FAR)) for index in range(n)]
         end = problem.integer("end", range(10 * FAR))
+        problem.require(end <= 5 * FAR)
         for index in range(n):
             problem.require(x[index] + 3 <= end)
             if index >= 10:
@@ -47,6 +48,18 @@ class Plan:
         self.problem.retract(rule)
         return result.explanation
 
+    def after_an_edit(self):
+        reason = self.refusal(self.tasks[-1] >= 5 * FAR)
+        self.problem.retract(self.problem.require(self.tasks[5] >= 1))
+        return reason
+
+    def after_a_newer_reason(self):
+        rule = self.problem.require(self.tasks[0] <= FAR)
+        reason = self.refusal(self.tasks[0] > FAR)
+        self.problem.retract(rule)
+        read(self.refusal(self.tasks[0] >= FAR, self.tasks[1] <= FAR))
+        return reason
+
     def after_drags(self):
         """Only the first reason after them has to pass over the rules that have gone."""
         for day in range(len(self.problem.rules) // 8):
@@ -63,6 +76,8 @@ QUESTIONS = {
     "two options": lambda p: p.refusal(p.option, p.other),
     "why": lambda p: p.problem.why(p.tasks[1] > FAR, [p.tasks[0] >= FAR]),
     "a refused rule": Plan.refused_rule,
+    "a deadline, after an edit": Plan.after_an_edit,
+    "a retracted rule, after a newer reason": Plan.after_a_newer_reason,
     "after many drags": Plan.after_drags,
     "a machine": lambda p: p.refusal(p.machine[0] <= 1, p.machine[1] <= 1),
 }

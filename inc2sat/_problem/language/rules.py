@@ -8,6 +8,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
+from itertools import chain
 from operator import attrgetter
 from typing import Any, SupportsIndex
 
@@ -167,27 +168,30 @@ class _History(list[Rule]):
     problem's turn, so whoever uses it holds its `lock`.
     """
 
-    __slots__ = ("_indexed", "_occurrences", "lock")
+    __slots__ = ("_indexed", "_occurrences", "lock", "pruned")
 
     def __init__(self, rules: Iterable[Rule]) -> None:
         super().__init__(rules)
-        self._occurrences: dict[int, list[Rule]] = defaultdict(list)
+        self._occurrences: dict[int, list[Rule]] = defaultdict(list)  # negative for bounds
         self._indexed = 0  # how many of the rules are in there
+        self.pruned: dict[int, list[Rule]] = defaultdict(list)  # from there, by a variable's index
         self.lock = threading.RLock()
 
-    def occurrences(self, variable: Variable, clock: Clock) -> list[Rule]:
+    def occurrences(self, variable: Variable, clock: Clock) -> tuple[list[Rule], list[Rule]]:
+        """Return the simple bounds on a variable, and the other rules that mention it."""
         occurrences = self._occurrences
         while rules := self[(start := self._indexed) : start + _INDEXED_AT_ONCE]:
             clock.check()
             for rule in rules:
                 if type(rule) is Rule and (difference := rule._condition._difference):
-                    occurrences[difference[0]].append(rule)  # a short cut for most of a plan
-                    occurrences[difference[1]].append(rule)
+                    tail, head, _ = difference  # a short cut for most of a plan
+                    for key in (tail, head) if tail and head else (-tail - head,):
+                        occurrences[key].append(rule)
                 else:
                     for each in rule._variables():
                         occurrences[each.index + 1].append(rule)
             self._indexed = start + len(rules)
-        return occurrences.get(variable.index + 1, [])
+        return occurrences.get(-variable.index - 1, []), occurrences.get(variable.index + 1, [])
 
 
 class Version:
@@ -219,24 +223,27 @@ class Version:
     def rules_on(self, variable: Variable, clock: Clock) -> list[Rule]:
         """Return the rules that mention a variable, oldest first. No version may be newer."""
         with self.history.lock:
-            return list(dict.fromkeys(filter(self.has, self.history.occurrences(variable, clock))))
+            rules = chain(*self.history.occurrences(variable, clock))
+            return sorted(set(filter(self.has, rules)), key=age_order)
 
     def some_rules_on(self, variable: Variable, most: int, clock: Clock) -> list[Rule]:
-        """Return up to so many of the rules that mention a variable, the newest first.
+        """Return some of the rules that mention a variable: up to so many bounds, and others too.
 
-        Rules that had gone by this version are dropped from the index as they are met, or else they
-        would pile up on a task that is dragged. So an older version may not be told of them.
+        Rules that had gone by this version are pruned from the index as they are met, or else they
+        would pile up on a task that is dragged. An older version sees only the last few of those.
         """
         with self.history.lock:
-            listed, found = self.history.occurrences(variable, clock), list[Rule]()
-            end = bisect_right(listed, self.number, key=age_order)
-            while end and len(found) < most:
-                clock.step()
-                start = max(end - most + len(found), 0)
-                listed[start:end] = kept = [x for x in listed[start:end] if x._died > self.number]
-                found += filter(self.has, reversed(kept))
-                end = start
-            return found
+            found, pruned = list[Rule](), self.history.pruned[variable.index]
+            for listed in self.history.occurrences(variable, clock):
+                end, enough = bisect_right(listed, self.number, key=age_order), len(found) + most
+                while end and len(found) < enough:
+                    clock.step()
+                    start = max(end - enough + len(found), 0)
+                    met, end = listed[start:end], start
+                    pruned += [each for each in met if each._died <= self.number]
+                    listed[start : start + len(met)] = [x for x in met if x._died > self.number]
+                    found += filter(self.has, reversed(met))
+            return found + list(filter(self.has, pruned[-most:]))
 
     def changed(self, added: Iterable[Rule], dropped: Iterable[Rule], level: int) -> Version:
         """Return the next version. If it never becomes the current one, call `tidy`."""

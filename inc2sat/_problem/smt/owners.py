@@ -17,6 +17,7 @@ from inc2sat._problem.language.variables import Difference, IntVar
 
 _FEW_LITERALS = 8
 _ORDERED_LEMMAS = 32  # of one round, since ordering a lemma's literals costs a pass
+_EDGES_A_CONSTRAINT = 1024  # of a pass, beyond which a conflict is too small to be worth that
 
 
 class OrderEncoding:
@@ -108,7 +109,8 @@ def lemmas_of(
                     None
                 )
         clause = list(literals)
-        if len(swaps) > 1 and index < _ORDERED_LEMMAS:
+        is_local = graph.one_pass() > _EDGES_A_CONSTRAINT * len(constraints)
+        if len(swaps) > 1 and index < _ORDERED_LEMMAS and not is_local:
             tightness: dict[int, float] = dict.fromkeys(clause, math.inf)
             tightness.update(zip(swaps, graph.tightnesses(list(swaps.values())), strict=True))
             clause.sort(key=tightness.__getitem__)

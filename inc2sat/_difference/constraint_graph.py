@@ -378,9 +378,9 @@ class ConstraintGraph:
 
 
 class NarrowingWindows:
-    """Each integer's least and greatest value, while one after another is fixed.
+    """Each integer's least and greatest value, while one window after another is narrowed.
 
-    Fixing one costs only the windows that it narrows. Without holes, every value in a window is
+    Each step costs only the windows that it narrows. Without holes, every value in a window is
     part of a solution (Dechter, Meiri and Pearl). Where a cycle runs over holes, a value may not
     be, and then a window can become empty. In any case `earliest` satisfies all the constraints.
     """
@@ -397,10 +397,12 @@ class NarrowingWindows:
 
     @exposed
     @may_raise
-    def fix(self, variable: int, value: Long) -> None:
-        """The value must lie in the integer's window."""
-        _push_if_possible(self._pushing, positive(variable), value)
-        _push_if_possible(self._pulling, negate(positive(variable)), -value)
+    def narrow(self, variable: int, value: Long, is_upper: bool) -> None:
+        """Move one end of an integer's window to a value within it."""
+        if is_upper:
+            _push_if_possible(self._pulling, negate(positive(variable)), -value)
+        else:
+            _push_if_possible(self._pushing, positive(variable), value)
 
 
 @may_raise

@@ -65,3 +65,23 @@ def test_the_reason_for_an_overload_looks_at_the_clock(package, source, monkeypa
     with pytest.raises(TimeoutError):
         str(result.explanation)
     assert len(taken) == 1
+
+
+def test_a_chain_gets_past_the_breaks_of_its_machine_in_linear_work(package):
+    most = 10**7
+    for count in (12, 48):
+        problem = package.Problem(search=True)
+        starts = [problem.integer(f"t{index}", range(10**4)) for index in range(count)]
+        for one, other in itertools.pairwise(starts):
+            problem.require(one + 6 <= other)
+        breaks = [(10 * index + 8, 2) for index in range(count)]
+        problem.require(package.no_overlap([*((start, 6) for start in starts), *breaks]))
+        assert [low for low, _ in problem.windows().values()] == list(range(0, 10 * count, 10))
+        most = 7 * lines_run(package, problem.windows, most)
+
+
+def test_minimize_returns_the_standing_solution_if_it_finds_no_better_in_time(package):
+    problem = idle_plan(package, "alone", 30)
+    with time_is_up(problem, 1):
+        result = problem.maximize(problem["t29"] - problem["t0"])
+    assert result and not result.optimal

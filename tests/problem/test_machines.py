@@ -261,3 +261,14 @@ def test_a_rota_with_too_many_shifts_is_refuted(form, conflicts, monkeypatch):
                 times = starts if each > 1 else [x % 3 for x in shifts]
                 problem.require(no_overlap(zip(times, [8] * len(own), own, strict=True)))
     assert not problem.solve() and sum(conflicts) < 1000
+
+
+@needs_cp_sat
+def test_the_shortest_span_in_a_calendar_does_not_wait_for_cp_sat(conflicts):
+    problem, lengths = Problem(search=True), [1031, 457, 1733, 911, 1289, 893]
+    hours = [range(86_400 * day + 32_400, 86_400 * day + 61_200) for day in range(250)]
+    first, last, *starts = (problem.integer(f"t{index}", hours) for index in range(8))
+    for start, length in zip(starts, lengths, strict=True):
+        problem.require((first <= start) & (start + length <= last))
+    problem.require(no_overlap(zip(starts, lengths, strict=True)))
+    assert problem.minimize(last - first).objective == sum(lengths) and sum(conflicts) < 3000

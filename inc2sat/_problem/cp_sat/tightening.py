@@ -109,7 +109,8 @@ class Comparisons:
         above = sum(max([0, *self._lags[each]]) + slack for each in group)
         below = -sum(min([0, *self._lags[each]]) for each in group)
         lags = [lag for each in group for lag in self._lags[each] if lag]
-        stride = max(_LAGS_A_CYCLE * min(lags, default=1), 1)
+        goes_by_values = is_raised or any(each.step > 1 or each.intervals for each in group)
+        stride = 1 if goes_by_values else max(_LAGS_A_CYCLE * min(lags, default=1), 1)
         if is_raised:
             above = below = 2 * (above + below)
         bounds = self._bounds_of(group, is_raised)

@@ -42,6 +42,7 @@ class Best:
 def minimise_sum(smt: Smt, assumed: Sequence[Parts], terms: Terms, best: Best) -> None:
     with smt.trial(assumed) as is_met:
         if is_met:
+            best.offer(smt.standing(), total(terms, smt.value))
             least(smt, terms, best)
 
 

@@ -185,7 +185,9 @@ class _Sampler:
             smt.clock.step()
             vertex, low = integer.vertex, integer.low
             if (first := earliest(vertex)) < (last := latest(vertex)):
-                windows.fix(vertex, self._value_in(integer, low + first, low + last) - low)
+                value = self._value_in(integer, low + first, low + last) - low
+                windows.narrow(vertex, value, False)
+                windows.narrow(vertex, value, True)
         return Solution(standing.numbers, standing.model, windows.earliest.freeze(), standing.wide)
 
 

@@ -213,12 +213,22 @@ class Packer:
             for machine, offset, length in self._tasks[vertex]:
                 if high - low < length:
                     timetables[machine].book(high + offset, low + length - high)
-        for vertex, (low, high) in self._windows.items() if timetables else ():
+        for side in range(2 if timetables else 0):
+            yield from self._swept(timetables, side)
+
+    def _swept(self, timetables: _Timetables, side: int) -> Iterator[Difference]:
+        """Each bound is passed on at once, so that a whole chain gets past its breaks in one go."""
+        windows, is_upper = self._graph.narrowing_windows(), bool(side)
+        end_of = (windows.latest if side else windows.earliest).value_of
+        for vertex in sorted(self._windows, key=end_of, reverse=is_upper):
             self._clock.step()
+            low, high = self._windows[vertex]
             for machine, offset, length in self._tasks[vertex]:
-                for is_upper, end in ((False, low), (True, high)) if high - low >= length else ():
+                if high - low >= length:  # or else it has a compulsory part itself
+                    end = end_of(vertex)
                     free = timetables[machine].free_start(end + offset, length, is_upper) - offset
                     if free != end:
+                        windows.narrow(vertex, free, is_upper)
                         yield bound(vertex, free, is_upper)
 
     def lifted(self, ends: dict[int, int], side: int) -> dict[int, int]:

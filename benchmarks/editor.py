@@ -84,7 +84,7 @@ def _loop(settings: Settings, size: int) -> dict[str, float]:
     moved = dict(dragged.as_dict().items() - plan.as_dict().items())
     agree("changes_since", dragged.changes_since(plan), moved)
     times = {name: 1e6 * median(each) for name, each in editor.seconds.items()}
-    return times | {"The first deletion": 1e6 * editor.seconds["Delete it"][0]}
+    return times | {"Read the first reason of all": 1e6 * editor.seconds["Read its steps"][0]}
 
 
 def _chain(size: int) -> tuple[Problem, list[Integer]]:

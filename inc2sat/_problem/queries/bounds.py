@@ -91,24 +91,33 @@ def forced_in_place(
 
 def _windows(smt: Smt, is_exact: bool) -> list[Window]:
     """Unless they are exact, a window that has several values may come out too narrow."""
-    inner = smt.inner_windows()
-    if not smt.has_conditional_constraints() or not (is_exact or any(x == y for x, y in inner)):
-        return inner
+    if not smt.has_conditional_constraints():
+        return smt.inner_windows()
+    if not is_exact:
+        inner = smt.inner_windows()
+        if all(low < high for low, high in inner):
+            return inner
     outer = smt.outer_windows()
-    search = _WindowSearch(smt, inner, outer.copy(), is_exact)
-    if smt.has_machines() and search.try_packing(smt.integers()):
-        return search.reached
-    earliest_and_latest = zip(*outer, strict=True)
-    if all(
-        smt.allows(dict(zip(smt.integers(), each, strict=True))) for each in earliest_and_latest
-    ):
+    if not smt.has_machines() and _allows_both_ends(smt, outer):
         return outer
+    search = _WindowSearch(smt, smt.inner_windows(), outer.copy(), is_exact)
+    if smt.has_machines():
+        if search.try_packing(smt.integers()):
+            return search.reached
+        if _allows_both_ends(smt, outer):
+            return outer
     for side in range(2):
         search.try_together(side)
     if smt.searches:
         search.try_leaps()
     search.try_singly()
     return search.reached
+
+
+def _allows_both_ends(smt: Smt, windows: list[Window]) -> bool:
+    """Whether all the earliest values are surely a solution, and all the latest too."""
+    schedules = zip(*windows, strict=True)
+    return all(smt.allows(dict(zip(smt.integers(), each, strict=True))) for each in schedules)
 
 
 class _WindowSearch:

@@ -30,8 +30,14 @@ pytestmark = [
 
 @pytest.fixture(scope="module")
 def package(source):
-    """Smaller pages, since the fixed cost of comparing one would hide all else."""
-    with mock.patch.multiple(source("_front.snapshot"), _PAGE=256, _BLANK=bytes(256)):
+    """Smaller pages, since the fixed cost of comparing one would hide all else.
+
+    Small plans get their reasons as large ones do, so that both sizes take the same way.
+    """
+    with (
+        mock.patch.multiple(source("_front.snapshot"), _PAGE=256, _BLANK=bytes(256)),
+        mock.patch.object(source("_problem.explain.cores"), "_FEW_RULES", 0),
+    ):
         yield sys.modules["inc2sat"]
 
 

@@ -6,7 +6,7 @@ from unittest import mock
 
 import pytest
 
-from inc2sat import Problem
+from inc2sat import Problem, no_overlap
 from inc2sat._problem import session
 from support.checks import check_state
 from support.measures import loop_of
@@ -71,3 +71,12 @@ def test_a_click_beside_a_plan_takes_no_scope_and_no_pass(search):
         assert problem.forced([~options[1], options[9]])["option 9"]
         assert loop_of(problem).work()[0] - before < len(tasks)
         assert problem.forced([options[0], tasks[0] >= 105])["task 99"] == 600
+
+
+def test_assumptions_on_a_machine_are_searched_only_once():
+    problem = Problem(search=True)
+    one, other = problem.integer("one", range(9)), problem.integer("other", range(9))
+    problem.require(no_overlap([(one, 3), (other, 3)]))
+    assert problem.solve()
+    with mock.patch.object(type(loop_of(problem)), "ask", side_effect=AssertionError):
+        assert problem.forced([one >= 3, one <= 3, other <= 2]) == {"one": 3, "other": 0}

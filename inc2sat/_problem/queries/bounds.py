@@ -67,14 +67,12 @@ def forced_in_place(
     smt: Smt, assumed: Sequence[Parts], serial_of: Callable[[str], int]
 ) -> dict[str, int] | Unknown | None:
     """Do the same for solved rules without moving the solution, if few variables are in doubt."""
-    if (solution := smt.ask(assumed)) is None:
-        return None
-    found = smt.forced_under(assumed, solution)
-    if found is UNKNOWN or len(found.doubtful) > _MOST_IN_DOUBT:
+    if (found := smt.forced_under(assumed)) is None or found is UNKNOWN:
+        return found
+    solution, booleans, integers, doubtful = found
+    if len(doubtful) > _MOST_IN_DOUBT or sum(isinstance(x, IntVar) for x in doubtful) > _FEW_ENDS:
         return UNKNOWN
-    if sum(not isinstance(each, BoolVar) for each in found.doubtful) > _FEW_ENDS:
-        return UNKNOWN
-    others, doubtful = {each.name: value for each, value in found.integers.items()}, found.doubtful
+    others = {each.name: value for each, value in integers.items()}
     while doubtful:
         smt.clock.step()
         value = solution.value(variable := doubtful.pop())
@@ -84,8 +82,8 @@ def forced_in_place(
         else:
             others[variable.name] = value
     if not others:
-        return found.booleans
-    values = found.booleans | others
+        return booleans
+    values = booleans | others
     return {name: values[name] for name in sorted(values, key=serial_of)}
 
 

@@ -28,6 +28,7 @@ Ends = list[dict[IntVar, int]]  # the least values of some integers, and the gre
 class Forced(NamedTuple):
     """The values that are known to be forced, and all other variables that may be."""
 
+    solution: Solution  # any one, of the assumptions
     booleans: dict[str, int]  # oldest first
     integers: Mapping[IntVar, int]
     doubtful: list[Variable]
@@ -81,9 +82,9 @@ class Smt(Protocol):
     def forced_booleans(self) -> tuple[dict[BoolVar, bool], Iterable[BoolVar]]: ...
     def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None: ...
 
-    # While the rules are solved, `forced_under` takes assumptions and a solution of them. It opens
-    # no scope, so it costs about what has changed since its last call. It knows only common cases.
-    def forced_under(self, assumed: Sequence[Parts], solution: Solution) -> Forced | Unknown: ...
+    # While the rules are solved, `forced_under` costs about what has changed since its last call.
+    # It knows only common cases, and returns None if the assumptions cannot hold.
+    def forced_under(self, assumed: Sequence[Parts]) -> Forced | Unknown | None: ...
 
     # Integers. Each true window holds the inner one, and lies within the outer one. `descend`
     # lowers a sum as far as the graph alone can, and returns whether that is known to be its least.

@@ -437,25 +437,29 @@ class TheoryLoop(Smt):
         found = self._backbone(list(map(self._translator.renumbered.get, given, given)))
         return found if found is None or found is UNKNOWN else self._translator.named(found)
 
-    def forced_under(self, assumed: Sequence[Parts], solution: Solution) -> Forced | Unknown:
-        """What is forced stays so if the theory's literals are pinned as in the solution."""
+    def forced_under(self, assumed: Sequence[Parts]) -> Forced | Unknown | None:
+        """What is forced stays so if the theory's literals are pinned as in a solution."""
         theory, translator = self._theory, self._translator
         plain = plain_assumptions(translator, assumed)
         is_mostly_boolean = len(theory.owners) <= len(translator.booleans)
         if plain is None or theory.has_wide or self._machines.owning or not is_mostly_boolean:
             return UNKNOWN
+        if (solution := self.ask(assumed)) is None:
+            return None
         literals, constraints = plain
-        pins = [each if solution.model._holds(each) else -each for each in theory.owners]
-        known = self._backbone(literals)
-        possible = self._backbone(literals + pins) if pins else known
-        if not (isinstance(known, list) and isinstance(possible, list)):
+        if not isinstance(known := self._backbone(literals), list):
             return UNKNOWN
-        true = set(known if pins else ())
-        fixed = self._fixed(constraints + theory.asked_for(true.__contains__))
-        pinned = self._fixed(constraints + theory.asked_for(set(pins).__contains__))
-        doubtful: list[Variable] = [*translator.values_in(set(possible) - true if pins else true)]
+        if not theory.owners:
+            return Forced(solution, translator.named(known), self._fixed(constraints), [])
+        pins = [each if solution.model._holds(each) else -each for each in theory.owners]
+        if not isinstance(possible := self._backbone(literals + pins), list):
+            return UNKNOWN
+        true = set(known)
+        fixed = self._fixed(constraints + theory.asked_for(true))
+        pinned = self._fixed(constraints + theory.asked_for(set(pins)))
+        doubtful: list[Variable] = [*translator.values_in(set(possible) - true)]
         doubtful += [each for each in pinned if each not in fixed]
-        return Forced(translator.named(known), fixed, doubtful)
+        return Forced(solution, translator.named(known), fixed, doubtful)
 
     def _fixed(self, differences: list[Difference]) -> dict[IntVar, int]:
         """Most choices of a Boolean bear on no integer, and then this takes no pass."""

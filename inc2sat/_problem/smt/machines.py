@@ -31,7 +31,7 @@ from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, lemmas_of
 from inc2sat._problem.smt.packing import Packer, Tasks, bound
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution, is_satisfied
-from inc2sat._problem.smt.theory import TheorySolver, outer_windows
+from inc2sat._problem.smt.theory import TheorySolver, loosened_windows
 
 _Places = tuple[int, int]
 _Spans = dict[int, Span]  # by the places of some tasks
@@ -300,10 +300,10 @@ class Machines:
 
     def outer_windows(self, forced: set[int]) -> list[Window]:
         """Return the windows under forced literals, clear of the times that are surely taken."""
+        self._theory.loosen(forced)
         if self._all:
-            self._theory.loosen(forced)
             self._packer(forced.__contains__).avoid_compulsory_parts()
-        found = outer_windows(self._theory, forced)
+        found = loosened_windows(self._theory)
         self._theory.graph.drop_assumed()
         return found
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import math
 from bisect import bisect_left
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import NamedTuple
 
 from sortedcontainers import SortedDict
@@ -48,6 +48,11 @@ class OrderEncoding:
         if len(literals) <= _FEW_LITERALS:  # quicker, since a sorted view is slow to index
             return len(literals) - sum(map(test, map(literals.__getitem__, literals)))
         return bisect_left(literals.values(), True, key=test)
+
+    def places_under(self, true: Container[int]) -> tuple[int, int]:
+        """Return the lowest and the highest place that some true literals leave."""
+        lowest = self.first_place(lambda each: each not in true)
+        return lowest, self.first_place(lambda each: -each in true)
 
     def literals_at(self, value: int) -> list[int]:
         """Return the one or two literals that put the integer in the place of a value."""
@@ -109,8 +114,11 @@ def lemmas_of(
                     None
                 )
         clause = list(literals)
-        is_local = graph.one_pass() > _EDGES_A_CONSTRAINT * len(constraints)
-        if len(swaps) > 1 and index < _ORDERED_LEMMAS and not is_local:
+        if (
+            len(swaps) > 1
+            and index < _ORDERED_LEMMAS
+            and graph.one_pass() <= _EDGES_A_CONSTRAINT * len(constraints)
+        ):
             tightness: dict[int, float] = dict.fromkeys(clause, math.inf)
             tightness.update(zip(swaps, graph.tightnesses(list(swaps.values())), strict=True))
             clause.sort(key=tightness.__getitem__)

@@ -10,7 +10,7 @@ The functions at the end tell how far integers can go in the graph, without aski
 
 from __future__ import annotations
 
-from collections.abc import Callable, Container, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from itertools import chain
 from operator import attrgetter
 from typing import NamedTuple
@@ -215,9 +215,7 @@ class TheorySolver:
         for owner in dict.fromkeys(self.owners.values()):
             self._behind[owner] = None
             if isinstance(owner, OrderEncoding):
-                lowest = owner.first_place(lambda each: each not in forced)
-                highest = owner.first_place(lambda each: -each in forced)
-                wanted += self._bounds(owner, lowest, highest)
+                wanted += self._bounds(owner, *owner.places_under(forced))
             else:
                 self._release(owner)
                 if owner.number in forced or -owner.number in forced:
@@ -254,18 +252,14 @@ class TheorySolver:
                 )
                 yield owner.number, may_fail, may_hold
 
-    def asked_for(self, holds: Callable[[int], bool]) -> list[Difference]:
+    def asked_for(self, true: Container[int]) -> list[Difference]:
         """Return the conditional constraints that some literals ask for. None may be wide."""
         differences: list[Difference | None] = []
         for owner in dict.fromkeys(self.owners.values()):
             if isinstance(owner, OrderEncoding):
-                low, high = owner.window(
-                    owner.first_place(lambda each: not holds(each)),
-                    owner.first_place(lambda each: holds(-each)),
-                )
-                differences += as_bounds(owner.integer, low, high)
-            elif holds(owner.number) or holds(-owner.number):
-                differences.append(owner.differences[holds(owner.number)])
+                differences += as_bounds(owner.integer, *owner.window(*owner.places_under(true)))
+            elif owner.number in true or -owner.number in true:
+                differences.append(owner.differences[owner.number in true])
         return list(filter(None, differences))
 
     def _release(self, owner: Owner) -> None:
@@ -384,10 +378,9 @@ def inner_windows(theory: TheorySolver, integers: IntegerColumns) -> list[Window
     return found
 
 
-def outer_windows(theory: TheorySolver, forced: Container[int]) -> list[Window]:
-    """Return the windows under just the forced literals."""
+def loosened_windows(theory: TheorySolver) -> list[Window]:
+    """After `loosen`, return the windows, and go back to following the model."""
     integers = theory.integers.columns()
-    theory.loosen(forced)
     found = theory.graph.windows(integers.vertices, integers.lows)
     theory.follow_again()
     pairs = zip(integers.integers, found, strict=True)

@@ -251,10 +251,10 @@ class Session:
 
     def hint(self, question: Question) -> Core | None:
         """Return a core, unless the problem has changed since the question, or is hard."""
-        state, conclusion = self.state, question.conclusion
-        for condition in [*question.assumptions, *([] if conclusion is None else [conclusion])]:
-            if state.has_removed and state.names.first_removed(condition._variables()):
-                return None
+        state = self.state
+        variables = (each for asked in question.conditions() for each in asked._variables())
+        if state.has_removed and state.names.first_removed(variables):
+            return None
         if state.version.number != question.version.number or state.is_hard():
             return None
         state.solve()
@@ -265,18 +265,16 @@ class Session:
     ) -> list[bool]:
         """If the wishes are for the values of an earlier result, those come with them."""
         state = self.state
-        if values is None:
-            state.check_conditions(wishes)
-        else:
-            state.check_present(values)
+        state.check_conditions(wishes)
         if isinstance(solution := self._evaluated(wishes), Solution):
             state.adopt(solution)
             return [True] * len(wishes)
-        parts = self._parts(wishes if values is None else ())
+        if values is not None:
+            state.solve()
+            return state.ask(keep_values, values, moves=True)
+        parts = self._parts(wishes)  # they may be refused
         state.solve()
-        if values is None:
-            return state.ask(grant, parts, moves=True)
-        return state.ask(keep_values, values, moves=True)
+        return state.ask(grant, parts, moves=True)
 
     # Copying and storing.
 

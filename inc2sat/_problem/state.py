@@ -121,9 +121,7 @@ class State:
         # The cache.
         self.phase = ENCODED
         self._loop = TheoryLoop(searches, clock)
-        self._undeclared: OrderedDict[Variable, None] = (
-            OrderedDict()
-        )  # a stale loop lacks these two
+        self._undeclared = OrderedDict[Variable, None]()  # these two are what a stale loop lacks
         self._unencoded: OrderedDict[Rule, None] = OrderedDict()
         self._new_rules = 0  # how many are in force
         self._hard_version = -1  # the last one on which `is_hard` has spent its budget

@@ -41,10 +41,15 @@ def as_difference(terms: Terms, bound: int) -> Difference | None:
     return tail, head, clipped(lows - bound // size)
 
 
+def as_bound(vertex: int, value: int, is_upper: bool) -> Difference:
+    """The value counts from the least of the vertex's integer."""
+    return (vertex, ORIGIN, clipped(-value)) if is_upper else (ORIGIN, vertex, clipped(value))
+
+
 def as_bounds(integer: IntVar, low: int, high: int) -> tuple[Difference, Difference]:
     """Return the constraints that keep an integer of the graph between two values."""
-    lower, upper = clipped(low - integer.low), clipped(integer.low - high)
-    return (ORIGIN, integer.vertex, lower), (integer.vertex, ORIGIN, upper)
+    vertex, least = integer.vertex, integer.low
+    return as_bound(vertex, low - least, False), as_bound(vertex, high - least, True)
 
 
 def clipped(weight: int) -> int:

@@ -54,6 +54,10 @@ class Question(NamedTuple):
     conclusion: Condition | None  # None if the assumptions or the rules conflict
     searches: bool
 
+    def conditions(self) -> list[Condition]:
+        """Return the assumptions, and then any conclusion."""
+        return [*self.assumptions, *([] if self.conclusion is None else [self.conclusion])]
+
 
 def rule_core(smt: Smt, question: Question) -> Core:
     """Return rules and assumptions that suffice for the answer, though some may be needless."""
@@ -80,7 +84,7 @@ def rough_core(question: Question, hint: Callable[[Question], Core | None], cloc
 
 
 def _core_nearby(question: Question, room: int, clock: Clock) -> Cited | None:
-    asked = [*question.assumptions, *_as_list(question.conclusion)]
+    asked = question.conditions()
     if len(asked) > room:
         return None
     if asked:
@@ -140,10 +144,6 @@ def _size(rule: Rule, most: int) -> int:
     return max(size, 2)
 
 
-def _as_list(conclusion: Condition | None) -> list[Condition]:
-    return [] if conclusion is None else [conclusion]
-
-
 class _Scratch:
     """Some rules and a question, for solvers of their own. The problem's is left as it is.
 
@@ -154,8 +154,7 @@ class _Scratch:
     def __init__(self, rules: list[Rule], question: Question, clock: Clock) -> None:
         self._cited = rules, list(question.assumptions)
         self._clock = clock
-        conditions = [rule._condition for rule in rules]
-        conditions += [*question.assumptions, *_as_list(question.conclusion)]
+        conditions = [*(rule._condition for rule in rules), *question.conditions()]
         variables: dict[Variable, None] = {}
         for condition in conditions:
             clock.step()
@@ -200,7 +199,7 @@ class _Scratch:
         premises, conclusion = self._premises, self._question.conclusion
         smt, roots = self._solver(premises), [each._condition._node for each in premises]
         opposites = counterexamples(conclusion, smt.searches, smt.clock)
-        denial = [Not(each._node) for each in _as_list(conclusion)]
+        denial = [] if conclusion is None else [Not(conclusion._node)]
         values = _ConditionValues([*roots, *denial], self._clock)
 
         def test(place: int, others: Iterator[int]) -> Satisfiable[int] | Unsatisfiable[int]:

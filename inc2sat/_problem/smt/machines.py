@@ -17,7 +17,7 @@ from typing import NamedTuple
 from inc2sat._base.clock import Clock
 from inc2sat._difference.values import ORIGIN
 from inc2sat._front.snapshot import Snapshot
-from inc2sat._problem.encode.comparisons import clipped
+from inc2sat._problem.encode.comparisons import as_bound, clipped
 from inc2sat._problem.encode.parts import Disjunctive
 from inc2sat._problem.language.disjunctive import (
     Overload,
@@ -28,7 +28,7 @@ from inc2sat._problem.language.disjunctive import (
 from inc2sat._problem.language.variables import Difference, IntVar
 from inc2sat._problem.smt.interface import Window
 from inc2sat._problem.smt.owners import ActivationLiteral, Lemma, lemmas_of
-from inc2sat._problem.smt.packing import Packer, Tasks, bound
+from inc2sat._problem.smt.packing import Packer, Tasks
 from inc2sat._problem.smt.sat import SatSolver
 from inc2sat._problem.smt.solution import Solution, is_satisfied
 from inc2sat._problem.smt.theory import TheorySolver, loosened_windows
@@ -259,7 +259,7 @@ class Machines:
         for place, start in zip(spans, starts, strict=False):
             vertex, offset = machine.vertices[place], machine.offsets[place]
             if vertex != ORIGIN:
-                pins += [bound(vertex, start - offset, is_upper) for is_upper in (False, True)]
+                pins += [as_bound(vertex, start - offset, is_upper) for is_upper in (False, True)]
         conflicts = self._theory.graph.assume(pins, ())
         self._theory.graph.drop_assumed()
         return bool(starts) and not conflicts
@@ -381,6 +381,6 @@ def _escapes(machine: Machine, overload: Overload) -> Sequence[Difference]:
         vertex, offset = machine.vertices[place], machine.offsets[place]
         if vertex != ORIGIN:
             too_late = overload.end + 1 - offset - machine.lengths[place]
-            escapes.append((vertex, ORIGIN, clipped(offset + 1 - overload.start)))
-            escapes.append((ORIGIN, vertex, clipped(too_late)))
+            escapes.append(as_bound(vertex, overload.start - offset - 1, True))
+            escapes.append(as_bound(vertex, too_late, False))
     return escapes

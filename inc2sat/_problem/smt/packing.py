@@ -15,7 +15,7 @@ from operator import is_not, ne
 from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import ConstraintGraph
 from inc2sat._difference.values import ORIGIN, VALUES_A_PAGE, Pages
-from inc2sat._problem.encode.comparisons import clipped
+from inc2sat._problem.encode.comparisons import as_bound
 from inc2sat._problem.language.disjunctive import Span, completions
 from inc2sat._problem.language.variables import Difference
 from inc2sat._problem.smt.interface import Window
@@ -25,10 +25,6 @@ _Times = dict[object, list[tuple[int, int, int]]]  # by machine, rising: an end,
 _Timetables = dict[object, "_Timetable"]  # by machine
 _TRIES_A_TASK = 4  # on average, since placing one task may displace another
 _MOST_LIFTS = 8  # of one bound, by the work that must come before it
-
-
-def bound(vertex: int, value: int, is_upper: bool) -> Difference:
-    return (vertex, ORIGIN, clipped(-value)) if is_upper else (ORIGIN, vertex, clipped(value))
 
 
 class Packer:
@@ -47,7 +43,7 @@ class Packer:
     def _go_to(self, side: int) -> None:
         """Put every task at one end of its window."""
         ends = self._windows.items()
-        self._graph.assume([bound(x, window[side], not side) for x, window in ends if x], ())
+        self._graph.assume([as_bound(x, window[side], not side) for x, window in ends if x], ())
         self._graph.drop_assumed()
 
     def _times(self, values: Mapping[int, int]) -> _Times:
@@ -112,7 +108,7 @@ class Packer:
                 break
             if vertex == ORIGIN:
                 return False
-            conflicts = graph.assume([bound(vertex, free, goes_back)], ())
+            conflicts = graph.assume([as_bound(vertex, free, goes_back)], ())
             graph.drop_assumed()
             if conflicts:
                 return False
@@ -146,7 +142,7 @@ class Packer:
         reached.update(each for each in targets if self._value_of(each) == targets[each])
         for vertex in sorted(targets, key=targets.__getitem__, reverse=not side):
             if vertex not in reached:
-                move = bound(vertex, targets[vertex], not side)
+                move = as_bound(vertex, targets[vertex], not side)
                 moved = _changes(base, graph.what_if([move], {})[0] or base)
                 if not self._fits(moved, times):
                     graph.assume([move], ())
@@ -229,7 +225,7 @@ class Packer:
                     free = timetables[machine].free_start(end + offset, length, is_upper) - offset
                     if free != end:
                         windows.narrow(vertex, free, is_upper)
-                        yield bound(vertex, free, is_upper)
+                        yield as_bound(vertex, free, is_upper)
 
     def lifted(self, ends: dict[int, int], side: int) -> dict[int, int]:
         """Move some outer ends inwards, until the tasks that they take along overload nothing."""
@@ -284,7 +280,7 @@ class _Lifter:
         """Return by how much some task must be late, if a vertex is at most `latest`."""
         self._clock.step()
         graph, sign, least = self._graph, self._sign, self._least
-        pages = graph.what_if([bound(vertex, sign * latest, sign > 0)], {})[0]
+        pages = graph.what_if([as_bound(vertex, sign * latest, sign > 0)], {})[0]
         moved = _changes(self._base, pages or self._base)
         has_distances = vertex in moved and not graph.values.has_holes
         own = self._tasks.get(vertex, ()) if has_distances else ()

@@ -158,6 +158,8 @@ class Editor:
             self.domains, self.rules = domains, []
             assert not self.worlds([*result.explanation.labels, *assumed])
             assert str(result.explanation)
+            cited = {step.rule for step in result.explanation.steps} - {None}
+            assert cited == set(result.explanation.rules)
 
 
 STEPS = [Editor.declare, Editor.remove, Editor.require, Editor.ask] * 4

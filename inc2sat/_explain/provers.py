@@ -6,10 +6,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from inc2sat._base.text import counted
-from inc2sat._explain.cases import Split, TooInvolved, listed
 from inc2sat._explain.minimal import occurrences_in
 from inc2sat._explain.refutation import Refutation
-from inc2sat._explain.story import KNOWN, SUPPOSED, Branch, Step, abridged
+from inc2sat._explain.story import (
+    KNOWN,
+    SUPPOSED,
+    Branch,
+    Split,
+    Step,
+    TooInvolved,
+    abridged,
+    listed,
+)
 from inc2sat._explain.wording import (
     Vocabulary,
     against_a_choice,

@@ -1,18 +1,20 @@
 """An explanation retold for people, and its three forms: sentences, DOT and a picture.
 
 A `Story` is a headline and branches of steps. One step may sum up several, which are its `parts`.
+`tell` makes one case by case, from the steps that a *prover* finds for clauses or for rules.
 `Narrated` gives an explanation the calls that show it.
 """
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from inc2sat._base.errors import UsageError
 from inc2sat._base.text import counted
 
+_Case = TypeVar("_Case")
 KNOWN, SUPPOSED = "We know that", "Suppose that"  # as the lead of a step
 _KEPT_AT_EACH_END = 6
 _LONGEST_LABEL = 1000
@@ -58,6 +60,71 @@ class Sentence(NamedTuple):
     depth: int  # how many cases it lies in
     rule: Any = None
     variables: tuple[str, ...] = ()
+
+
+class TooInvolved(Exception):
+    """A proof is too long to be told, so its premises are only listed."""
+
+
+class Split(Generic[_Case]):
+    def __init__(
+        self,
+        cause: str,
+        cases: Sequence[tuple[Step, _Case]],
+        steps: Callable[[], list[Step]],
+        rule: Any = None,
+    ) -> None:
+        self.cause = cause  # what leaves the cases, or empty if that goes without saying
+        self.cases = cases  # each with what it supposes
+        self.steps = steps  # those before the split; called once the cases are told
+        self.rule = rule  # the cause, if that is a rule of a problem
+
+
+class Prover(Protocol[_Case]):
+    most_cases: int
+
+    def openings(self) -> Iterable[_Case]:
+        """Return where each branch of the story starts."""
+
+    def examine(self, case: _Case) -> Branch | Split[_Case]:
+        """Follow a case to its end, or to where it has to be split."""
+
+    def closing(self, has_cases: bool) -> str: ...
+
+    def listing(self) -> str:
+        """Return what to say if a call has raised `TooInvolved`."""
+
+
+def tell(headline: str, prover: Prover[_Case]) -> Story:
+    cases_left = prover.most_cases
+
+    def branch(case: _Case) -> Branch:
+        """This recurses once for each case, of which there are few."""
+        nonlocal cases_left
+        outcome = prover.examine(case)
+        if isinstance(outcome, Branch):
+            return outcome
+        cases_left -= len(outcome.cases)
+        if cases_left < 0:
+            raise TooInvolved
+        told = []
+        for number, (supposed, inner) in enumerate(outcome.cases, 1):
+            first, rest = supposed._replace(lead=f"Case {number}: suppose that"), branch(inner)
+            told.append(rest._replace(steps=[first, *rest.steps]))
+        lead = f"Now {outcome.cause} leaves" if outcome.cause else "There are"
+        return Branch(outcome.steps(), "", f"{lead} {len(told)} cases", told, outcome.rule)
+
+    try:
+        branches = list(map(branch, prover.openings()))
+    except TooInvolved:
+        return Story(headline, [], prover.listing())
+    return Story(headline, branches, prover.closing(any(each.cases for each in branches)))
+
+
+def listed(items: Iterable[str], count: int, most: int) -> list[str]:
+    """Return the first few of some items as indented lines."""
+    lines = [f"  {item}" for _, item in zip(range(most), items, strict=False)]
+    return [*lines, f"  ... and {count - most:,} more"] if count > most else lines
 
 
 def abridged(steps: list[Step], most: int = 15) -> list[Step]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from inc2sat._base.intake import as_names
 from inc2sat._base.text import exact
 from inc2sat._explain.refutation import Chain, Refutation
-from inc2sat._explain.story import Narrated
+from inc2sat._explain.story import Narrated, tell
 from inc2sat._explain.wording import Vocabulary
 from inc2sat._pickles import as_call
 
@@ -83,7 +83,6 @@ class Explanation(Narrated):
         return worded
 
     def _story(self) -> Story:
-        from inc2sat._explain.cases import tell
         from inc2sat._explain.provers import ChainProver
 
         prover = ChainProver(self._refutation(), self._vocabulary)
@@ -115,7 +114,6 @@ class CaseExplanation(Explanation):
         return worded
 
     def _story(self) -> Story:
-        from inc2sat._explain.cases import tell
         from inc2sat._explain.provers import ClauseProver
 
         prover = ClauseProver(self._clauses, self.assumptions, self._forced, self._vocabulary)

@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, NoReturn
 
 from inc2sat._base.clock import Clock
-from inc2sat._explain.cases import TooInvolved
+from inc2sat._explain.story import TooInvolved
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.logic import IsTrue, LinearInequality
 from inc2sat._problem.language.nodes import Goal, Summary, bottom_up, conjuncts, variables_of

@@ -19,17 +19,20 @@ from typing import NamedTuple
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.text import counted, joined, listed_briefly, plain, text_of
-from inc2sat._explain.cases import Split, TooInvolved, listed, tell
 from inc2sat._explain.story import (
     KNOWN,
     SUPPOSED,
     Branch,
     Sentence,
+    Split,
     Step,
     Story,
+    TooInvolved,
     abridged,
     branches_in,
+    listed,
     sentences,
+    tell,
     unfolded,
 )
 from inc2sat._explain.wording import (

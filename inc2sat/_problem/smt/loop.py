@@ -17,16 +17,16 @@ from typing import TypeVar
 from inc2sat._base.clock import Clock
 from inc2sat._difference.constraint_graph import NarrowingWindows
 from inc2sat._front.embedded import UNKNOWN, EmbeddedSolver, Unknown
+from inc2sat._front.snapshot import Snapshot
 from inc2sat._problem.cp_sat.library import unless_unfit
 from inc2sat._problem.cp_sat.solving import CpSat, Turns
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import ClauseRule, Rule
 from inc2sat._problem.language.variables import BoolVar, Difference, IntVar, Terms, Variable
-from inc2sat._problem.smt.assumptions import ask_once, plain_assumptions
 from inc2sat._problem.smt.interface import Ends, Forced, Smt, Window
-from inc2sat._problem.smt.machines import first_overloaded
-from inc2sat._problem.smt.owners import Lemma
+from inc2sat._problem.smt.machines import Machines, first_overloaded
+from inc2sat._problem.smt.owners import Lemma, Owner
 from inc2sat._problem.smt.sat import ConflictBudget, SatSolver
 from inc2sat._problem.smt.solution import Solution, solution_of
 from inc2sat._problem.smt.stack import AssertionStack
@@ -346,11 +346,11 @@ class TheoryLoop(Smt):
             return None
         if not assumed:
             return self.standing()
-        if (plain := plain_assumptions(self._translator, assumed)) is not None:
+        if (plain := _plain_assumptions(self._translator, assumed)) is not None:
             graph, machines = self._theory.graph, self._machines
             before = graph.scanned()
             solver = self._budget if self.stack.counts else self._solver
-            found = ask_once(solver, self._theory, machines, self.standing(), *plain)
+            found = _ask_once(solver, self._theory, machines, self.standing(), *plain)
             if found is not UNKNOWN:
                 return found
             is_far_reaching = _PARTS_OF_A_PASS * (graph.scanned() - before) > graph.one_pass()
@@ -370,7 +370,7 @@ class TheoryLoop(Smt):
                 return UNKNOWN
         solver = self._budget if self.stack.counts else self._solver
         standing = self._standing or self.standing()
-        return ask_once(solver, self._theory, self._machines, standing, literals, constraints)
+        return _ask_once(solver, self._theory, self._machines, standing, literals, constraints)
 
     def _suppose(self, assumed: Iterable[Parts]) -> None:
         """Open a scope in which some conditions are rules."""
@@ -440,7 +440,7 @@ class TheoryLoop(Smt):
     def forced_under(self, assumed: Sequence[Parts]) -> Forced | Unknown | None:
         """What is forced stays so if the theory's literals are pinned as in a solution."""
         theory, translator = self._theory, self._translator
-        plain = plain_assumptions(translator, assumed)
+        plain = _plain_assumptions(translator, assumed)
         is_mostly_boolean = len(theory.owners) <= len(translator.booleans)
         if plain is None or theory.has_wide or self._machines.owning or not is_mostly_boolean:
             return UNKNOWN
@@ -479,7 +479,7 @@ class TheoryLoop(Smt):
         return literals if literals is UNKNOWN else set(literals or ())
 
     def prefer(self, wishes: Sequence[Parts]) -> list[bool] | None:
-        plain = plain_assumptions(self._translator, wishes)
+        plain = _plain_assumptions(self._translator, wishes)
         if plain is None or plain[1] or self._theory.owners:
             return None
         if any(len(each.clauses) != 1 for each in wishes):
@@ -579,3 +579,73 @@ def _inwards(integer: IntVar, end: int, is_greatest: int) -> int:
     """Return the first of an integer's values that a lower or an upper bound allows."""
     rank = integer.index_at_most(end) if is_greatest else integer.index_at_most(end - 1) + 1
     return integer.value(rank)
+
+
+# The short way to answer a question whose assumptions need no scope of their own.
+
+
+def _plain_assumptions(
+    translator: Translator, assumed: Sequence[Parts]
+) -> tuple[list[int], list[Difference]] | None:
+    """Return assumptions as literals and constraints, if they are no more than that."""
+    literals: list[int] = []
+    constraints: list[Difference] = []
+    for _, clauses, differences, inequalities, helpers, _ in assumed:
+        if inequalities or helpers:
+            return None
+        constraints += differences
+        for clause in clauses:
+            literal = translator.boolean_literals(clause) if len(clause) == 1 else None
+            if literal is None:
+                return None
+            literals += literal
+    return literals, constraints
+
+
+def _ask_once(
+    solver: SatSolver | ConflictBudget,
+    theory: TheorySolver,
+    machines: Machines,
+    standing: Solution,
+    literals: list[int],
+    constraints: list[Difference],
+) -> Solution | Unknown | None:
+    """Try just the SAT solver's first model. The answer is unknown if another might do better."""
+    model = standing.model
+    if literals:
+        changes = solver.solve(literals)
+        if changes is None or changes is UNKNOWN:
+            return changes
+        model = Snapshot(model._pages, changes) if changes else model
+        if theory.owners and (owners := _owners_of(changes, theory)):
+            if not machines.owning.keys().isdisjoint(map(abs, changes)):
+                return UNKNOWN
+            return _ask_following(theory, standing, model, owners, constraints)
+    if not constraints:
+        return Solution(standing.numbers, model, standing.pages, standing.wide)
+    pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
+    if pages is None:
+        return None if is_sure else UNKNOWN
+    return Solution(standing.numbers, model, pages, standing.wide)
+
+
+def _owners_of(changes: list[int], theory: TheorySolver) -> dict[Owner, None]:
+    return dict.fromkeys(filter(None, map(theory.owners.get, map(abs, changes))))
+
+
+def _ask_following(
+    theory: TheorySolver,
+    standing: Solution,
+    model: Snapshot,
+    owners: Iterable[Owner],
+    constraints: list[Difference],
+) -> Solution | Unknown | None:
+    """The same for a model in which some conditional constraints have changed."""
+    solution, is_sure = None, False
+    if not theory.follow(owners, model):
+        pages, is_sure = theory.graph.what_if(constraints, theory.conditional)
+        if pages is not None:
+            solution = Solution(standing.numbers, model, pages, theory.freeze()[1])
+    theory.restore(standing.model, standing.pages, standing.wide)
+    theory.follow_again()
+    return solution if is_sure else UNKNOWN

@@ -16,25 +16,22 @@ from typing import Any, NamedTuple
 from inc2sat._base.errors import FormatError
 from inc2sat._base.text import plain, suggestion
 from inc2sat._features.document import (
-    BOOLEAN_ONLY,
+    DEEPEST_IMPORTS,
+    DEEPEST_TREE,
+    LONGEST_NAME,
+    MOST_BYTES,
+    MOST_FEATURES,
     Constraint,
     Document,
     Expression,
     Import,
     WrittenFeature,
     WrittenGroup,
-    read_document,
-)
-from inc2sat._features.tokens import (
-    DEEPEST_IMPORTS,
-    DEEPEST_TREE,
-    LONGEST_NAME,
-    MOST_BYTES,
-    MOST_FEATURES,
     quoted,
     refuse,
 )
 from inc2sat._features.tree import GroupRow, Row, Tree
+from inc2sat._features.uvl import BOOLEAN_ONLY, parse_uvl
 from inc2sat._files.kinds import UVL, kind_of_text
 from inc2sat._files.source import Source, name_of, path_of, read_chunks
 
@@ -275,4 +272,4 @@ def _read(source: Source, room: int, warn: Callable[[str], None]) -> _Part:
     except UnicodeDecodeError as error:
         text, number = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
         warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
-    return _Part(read_document(text, name), path_of(source), len(data))
+    return _Part(parse_uvl(text, name), path_of(source), len(data))

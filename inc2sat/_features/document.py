@@ -1,58 +1,24 @@
-"""Parsing one UVL file: its sections, the tree of its indentation, attributes and constraints."""
+"""What one file of a feature model says, whatever its format, and how much it may say."""
 
 from __future__ import annotations
 
-import math
-import re
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any, NamedTuple, NoReturn
 
 from inc2sat._base.errors import FormatError
-from inc2sat._base.text import suggestion
-from inc2sat._features.tokens import (
-    DEEPEST_ATTRIBUTES,
-    DEEPEST_TREE,
-    LONGEST_NUMBER,
-    MOST_FEATURES,
-    Line,
-    is_name,
-    lines_of,
-    quoted,
-    refuse,
-)
+from inc2sat._base.text import in_quotes, shortened
 
-_STRENGTHS = {"(": 0, "<=>": 1, "=>": 2, "|": 3, "&": 4, "!": 5}
-_BINARY = frozenset(_STRENGTHS) - {"(", "!"}
-_COMPARISONS = frozenset(["==", "!=", "<", "<=", ">", ">="])
-_FUNCTIONS = frozenset(["sum", "avg", "len", "floor", "ceil"])
-_SPELLINGS = {
-    **dict.fromkeys(["&&", "and"], "&"),
-    **dict.fromkeys(["||", "or"], "|"),
-    **dict.fromkeys(["->", "implies", "requires"], "=>"),
-    **dict.fromkeys(["<->", "iff", "="], "<=>"),
-    "excludes": "=> !",
-    "~": "!",
-}
-BOOLEAN_ONLY = "inc2sat reads only the Boolean level of UVL"
-_QUOTE_IT = "a name needs double quotes if it starts with a digit, or has spaces or signs"
-_NUMBER = re.compile(r"-?\.?[0-9]")
-_VALUE = "a number, true, false, a string in quotes, a [list] or {attributes}"
+# How large and how deep a model may be. Real ones are at least ten times smaller.
+MOST_BYTES = 100_000_000  # of text, in which a file counts as often as it is imported
+MOST_FEATURES = 500_000
+DEEPEST_TREE = 1000
+DEEPEST_BRACKETS = 1000
+DEEPEST_ATTRIBUTES = 50  # `pickle` and `json` recurse over them
+DEEPEST_IMPORTS = 100
+LONGEST_NAME = 1000
+LONGEST_NUMBER = 100
 
-_SECTIONS = ("namespace", "include", "imports", "features", "constraints")
-_GROUPS = ("mandatory", "optional", "alternative", "or")
-_TYPES = ("Integer", "Real", "String")
-_LEVELS = [
-    major + minor
-    for major, minors in {
-        "Boolean": [".group-cardinality"],
-        "Arithmetic": [".feature-cardinality", ".aggregate-function"],
-        "Type": [".string-constraints"],
-    }.items()
-    for minor in ("", ".*", *minors)
-]
-_TAB_WIDTHS = (8, 4, 2)
+_LONGEST_SHOWN = 60
 
 
 class Operation(NamedTuple):
@@ -81,7 +47,7 @@ class WrittenGroup:
 class WrittenFeature:
     name: str
     number: int
-    attributes: dict[str, Any]
+    attributes: dict[str, Any] = field(default_factory=dict)
     groups: list[WrittenGroup] = field(default_factory=list)
 
 
@@ -90,309 +56,32 @@ class Import(NamedTuple):
     number: int
 
 
-_ReadLine = Callable[[Line], "_ReadLine | None"]  # it returns the reader for the lines below
-
-
-def read_document(text: str, file: str) -> Document:
-    """Parse a file. If it mixes tabs and spaces, try each of the usual tab widths.
-
-    All the widths that give a tree must give the same one.
-    """
-    documents, faults = [], []
-    for width in _TAB_WIDTHS:
-        document = Document(file)
-        try:
-            document.read(text, width)
-            documents.append(document)
-        except FormatError as error:
-            faults.append((len(document.depths), error))
-        if not ("\t" in (marks := set("".join(document.indents))) and len(marks) > 1):
-            break
-    if not documents:
-        raise max(faults, key=lambda fault: fault[0])[1]
-    for number, depth in documents[0].depths.items():
-        if any(other.depths[number] != depth for other in documents[1:]):
-            cause = "the indentation mixes tabs and spaces, so that its meaning depends on the "
-            refuse(file, number, cause + "width of a tab; use only one of them")
-    return documents[0]
-
-
 class Document:
     def __init__(self, file: str) -> None:
         self.file = file
         self.imports: dict[str, Import] = {}  # by alias
         self.features: dict[str, WrittenFeature] = {}  # the root first
         self.constraints: list[Constraint] = []
-        self.depths: dict[int, int] = {}  # by line
-        self.indents: set[str] = set()
-        self._sections: dict[str, int] = {}
-        self._groups: list[WrittenGroup] = []
 
     @property
     def root(self) -> WrittenFeature:
         return next(iter(self.features.values()))
 
-    def read(self, text: str, tab_width: int) -> None:
-        blocks: list[tuple[int, _ReadLine]] = []  # those that are open, each with its column
-        below: _ReadLine | None = self._section
-        for line in lines_of(text, self.file):
-            self.indents.add(line.indent)
-            column = len(line.indent.expandtabs(tab_width))
-            if not blocks or column > blocks[-1][0]:
-                if below is None:
-                    line.refuse("wrong indentation: nothing can stand below the line before")
-                blocks.append((column, below))
-            while column < blocks[-1][0] and len(blocks) > 1:
-                blocks.pop()
-            if column != blocks[-1][0]:
-                line.refuse("wrong indentation: this line is level with none of those around it")
-            if len(blocks) > 2 * DEEPEST_TREE + 1:
-                line.refuse(f"the tree is deeper than the limit of {DEEPEST_TREE:,} features")
-            self.depths[line.number] = len(blocks)
-            below = blocks[-1][1](line)
-        self._check_complete()
-
-    def _check_complete(self) -> None:
-        for group in self._groups:
-            if not group.children:
-                refuse(self.file, group.number, "this group has no features; indent them below it")
-        if not self.features:
-            cause = "there are no features; a model needs the line 'features', and its root below"
-            refuse(self.file, self._sections.get("features", 1), cause)
-
-    def _section(self, line: Line) -> _ReadLine | None:
-        keyword = line.peek()
-        if keyword not in _SECTIONS:
-            advice = suggestion(keyword, _SECTIONS)
-            if not advice and self._sections:
-                advice = "its indentation may be missing"
-            line.refuse_token("a section such as 'features' or 'constraints'", advice)
-        if (first := self._sections.setdefault(keyword, line.number)) != line.number:
-            line.refuse(f"the section {quoted(keyword)} is on line {first} already")
-        line.place += 1
-        if keyword == "namespace":
-            line.reference("the name of the namespace")
-        line.expect("", "the end of the line")
-        return {
-            "include": _level,
-            "imports": self._import,
-            "features": self._root,
-            "constraints": self._constraint,
-        }.get(keyword)
-
-    def _import(self, line: Line) -> None:
-        if any(each in ("..", "/") or "/" in each or "\\" in each for each in line.tokens):
-            line.refuse(
-                "an import cannot be a path, or lie outside the folder of this file; "
-                "write parts.Engine for parts/Engine.uvl"
-            )
-        alias = path = line.reference("the name of a file")
-        if line.take("as"):
-            alias = line.reference("an alias")
-        _expect_end(line)
-        if alias in self.imports:
-            line.refuse(f"{quoted(alias)} is imported on line {self.imports[alias].number} already")
-        self.imports[alias] = Import(path, line.number)
-
-    def _constraint(self, line: Line) -> None:
-        self.constraints.append(_read_constraint(line, ("",)))
-
-    def _root(self, line: Line) -> _ReadLine:
-        if self.features:
-            line.refuse(
-                f"{quoted(line.peek().strip(chr(34)))} has the indentation of the root "
-                f"{quoted(self.root.name)}, and a model has only one"
-            )
-        return self._feature([], line)
-
-    def _feature(self, siblings: list[WrittenFeature], line: Line) -> _ReadLine:
-        first, second = line.tokens[:2]
-        if first in _GROUPS or first == "[" or (first in _SECTIONS and not second):
-            line.refuse_token("a feature", "check the indentation, or quote it if it is a name")
-        if second not in ("", "{", "cardinality") and is_name(second):
-            if first in _TYPES:
-                line.refuse(
-                    f"{quoted(second.strip(chr(34)))} is a typed feature ({first}), "
-                    f"and {BOOLEAN_ONLY}"
-                )
-            line.take("Boolean")
-        if not is_name(line.peek()):
-            line.refuse_token("a feature's name", _QUOTE_IT)
-        name = line.reference("a feature's name")
-        if line.peek() == "cardinality":
-            line.refuse(f"{quoted(name)} has a feature cardinality, and {BOOLEAN_ONLY}")
+    def add_feature(self, name: str, number: int) -> WrittenFeature:
         if name in self.features:
-            number = self.features[name].number
-            line.refuse(f"the name {quoted(name)} is repeated: line {number} has it already")
+            first = self.features[name].number
+            cause = f"the name {quoted(name)} is repeated: line {first} has it already"
+            refuse(self.file, number, cause)
         if len(self.features) >= MOST_FEATURES:
-            line.refuse(f"there are more features than the limit of {MOST_FEATURES:,}")
-        attributes = _read_attributes(line, self.constraints) if line.take("{") else {}
-        _expect_end(line)
-        self.features[name] = feature = WrittenFeature(name, line.number, attributes)
-        siblings.append(feature)
-        return partial(self._group, feature)
-
-    def _group(self, parent: WrittenFeature, line: Line) -> _ReadLine:
-        group = WrittenGroup(line.peek(), line.number)
-        if line.take("["):
-            group.kind, group.cardinality = "cardinality", _cardinality(line)
-        elif group.kind not in _GROUPS or not line.take(group.kind):
-            line.refuse_token(
-                f"a group below {quoted(parent.name)} ({', '.join(_GROUPS)} or [n..m])",
-                suggestion(group.kind, _GROUPS) or "check the indentation",
-            )
-        line.expect("", "the end of the line")
-        parent.groups.append(group)
-        self._groups.append(group)
-        return partial(self._feature, group.children)
+            cause = f"there are more features than the limit of {MOST_FEATURES:,}"
+            refuse(self.file, number, cause)
+        self.features[name] = feature = WrittenFeature(name, number)
+        return feature
 
 
-def _level(line: Line) -> None:
-    """Check a line of `include`. Unsupported constructs are refused only where they are used."""
-    level = "".join(line.tokens)
-    if level not in _LEVELS:
-        advice = suggestion(level, _LEVELS) or "there are Boolean, Arithmetic and Type"
-        line.refuse(f"{quoted(level)} is no level of the language; {advice}")
+def refuse(file: str, number: int, cause: str) -> NoReturn:
+    raise FormatError(f"{file}, line {number}: {cause}")
 
 
-def _expect_end(line: Line) -> None:
-    if line.peek():
-        line.refuse_token("the end of the line", _QUOTE_IT)
-
-
-def _cardinality(line: Line) -> tuple[int, int | None]:
-    least = _count(line)
-    most = (None if line.take("*") else _count(line)) if line.take("..") else least
-    line.expect("]", "a cardinality such as [2], [1..3] or [1..*]")
-    if most is not None and most < least:
-        line.refuse(f"the cardinality [{least}..{most}] ends below its start")
-    return least, most
-
-
-def _count(line: Line) -> int:
-    token = line.peek()
-    if not (token.isascii() and token.isdigit() and len(token) <= LONGEST_NUMBER):
-        line.refuse_token("a number of features")
-    line.place += 1
-    return int(token)
-
-
-def _read_constraint(line: Line, endings: tuple[str, ...]) -> Constraint:
-    """Read up to one of the tokens in `endings`, by the shunting-yard algorithm.
-
-    From the tightest, the operators are !, &, |, => and <=>. As in the published grammar, a chain
-    groups from the left: `a => b => c` is `(a => b) => c`.
-    """
-    tokens, number = line.tokens, line.number_here()
-    operands: list[Expression] = []
-    signs: list[str] = []
-    names: dict[str, int] = {}
-    while True:
-        while (token := tokens[line.place]) in ("!", "("):
-            if token == "!" and signs and signs[-1] == "!":
-                signs.pop()
-            else:
-                signs.append(token)
-            line.place += 1
-        if not is_name(token):
-            _refuse_in_constraint(line, "a feature's name")
-        here, name = line.number_here(), line.reference("a feature's name")
-        operands.append(name)
-        names.setdefault(name, here)
-        while (token := tokens[line.place]) == ")":
-            _apply(signs, operands, 1)
-            signs.pop()
-            line.place += 1
-        if token not in _BINARY:
-            break
-        _apply(signs, operands, _STRENGTHS[token])
-        signs.append(token)
-        line.place += 1
-    _apply(signs, operands, 1)
-    if signs or token not in endings:
-        _refuse_in_constraint(line, "one of &, |, => and <=>")
-    return Constraint(operands[0], number, names)
-
-
-def _apply(signs: list[str], operands: list[Expression], weakest: int) -> None:
-    while signs and _STRENGTHS[signs[-1]] >= weakest:
-        sign, right = signs.pop(), operands.pop()
-        if sign == "!":
-            operands.append(Operation(sign, [right]))
-        elif sign in "&|" and isinstance(left := operands[-1], Operation) and left.sign == sign:
-            left.operands.append(right)
-        else:
-            operands[-1] = Operation(sign, [operands[-1], right])
-
-
-def _refuse_in_constraint(line: Line, wanted: str) -> NoReturn:
-    token, before = line.peek(), line.tokens[line.place - 1]
-    if token == "(" and before in _FUNCTIONS:
-        line.refuse(f"the function {quoted(before)} is arithmetic, and {BOOLEAN_ONLY}")
-    if spelling := _SPELLINGS.get("~" if before.lower() == "not" else token.lower()):
-        line.refuse_token(wanted, f"UVL writes that as {spelling}")
-    if sign := next(filter(_COMPARISONS.__contains__, line.tokens[line.place :]), None):
-        line.refuse(f"the comparison {quoted(sign)} is arithmetic, and {BOOLEAN_ONLY}")
-    if token in ("+", "*", "/"):
-        line.refuse(f"the operator {quoted(token)} is arithmetic, and {BOOLEAN_ONLY}")
-    line.refuse_token(wanted, _QUOTE_IT if re.match(r"[-\w']", token) else "")
-
-
-def _read_attributes(line: Line, constraints: list[Constraint]) -> dict[str, Any]:
-    """Read the attributes after an opening brace. Constraints among them go to `constraints`."""
-    attributes: dict[str, Any] = {}
-    opened: list[dict[str, Any] | list[Any]] = [attributes]
-    while opened:
-        inner, value = opened[-1], None
-        if line.take("}" if isinstance(inner, dict) else "]"):
-            opened.pop()
-        elif isinstance(inner, list):
-            inner.append(value := _value(line))
-        elif not _take_constraints(line, constraints):
-            key = line.word("an attribute's name")
-            if key in inner:
-                line.refuse(f"the attribute {quoted(key)} is given twice")
-            inner[key] = value = True if line.peek() in (",", "}") else _value(line)
-        if isinstance(value, dict | list):
-            opened.append(value)
-            if len(opened) > DEEPEST_ATTRIBUTES:
-                line.refuse(f"attributes nest deeper than the limit of {DEEPEST_ATTRIBUTES}")
-        elif opened and line.peek() not in ("}", "]"):
-            line.expect(",", "a comma or a closing bracket")
-    return attributes
-
-
-def _take_constraints(line: Line, constraints: list[Constraint]) -> bool:
-    if line.take("constraint"):
-        constraints.append(_read_constraint(line, (",", "}")))
-        return True
-    if not line.take("constraints"):
-        return False
-    line.expect("[", "a [list] of constraints")
-    while not line.take("]"):
-        constraints.append(_read_constraint(line, (",", "]")))
-        line.take(",")
-    return True
-
-
-def _value(line: Line) -> Any:
-    """Read a value. A list or mapping is returned empty, for the caller to fill.
-
-    Older files put a string in double quotes.
-    """
-    token = line.peek()
-    value: Any
-    if token in ("{", "["):
-        value = {} if token == "{" else []
-    elif token in ("true", "false"):
-        value = token == "true"
-    elif token.startswith(("'", '"')):
-        value = token[1:-1]
-    elif not _NUMBER.match(token):
-        line.refuse_token(_VALUE)
-    elif len(token) > LONGEST_NUMBER or math.isinf(float(token)):
-        line.refuse(f"the number {quoted(token)} is too long or too large")
-    else:
-        value = int(token) if token.lstrip("-").isdigit() else float(token)
-    line.place += 1
-    return value
+def quoted(text: str) -> str:
+    return in_quotes(shortened(text, _LONGEST_SHOWN))

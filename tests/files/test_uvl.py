@@ -12,7 +12,7 @@ from unittest import mock
 import pytest
 
 from inc2sat import FormatError, FormatWarning, read_uvl
-from inc2sat._features import tokens
+from inc2sat._features import document
 from support.feature_models import subsets
 from support.fuzz_uvl import fuzz
 
@@ -426,7 +426,7 @@ NESTED = {
 
 @pytest.mark.parametrize("name", NESTED)
 def test_a_model_at_a_limit_works_and_one_beyond_is_refused(name, tmp_path):
-    limit = getattr(tokens, name)
+    limit = getattr(document, name)
     assert re.match(rf"<stream>, line \d+: .* {limit:,}\b", refusal(NESTED[name](limit + 1)))
     model = read(NESTED[name](limit))
     expected = facts(model), model.analyze()
@@ -439,8 +439,8 @@ def test_a_model_at_a_limit_works_and_one_beyond_is_refused(name, tmp_path):
 
 @pytest.mark.parametrize("text", ["features\n A {{n {}}}", "features\n A\n  [0..{}]\n   B"])
 def test_the_length_of_a_number_is_limited(text):
-    assert read(text.format("9" * tokens.LONGEST_NUMBER)).solve()
-    assert "'999" in refusal(text.format("9" * (tokens.LONGEST_NUMBER + 1)))
+    assert read(text.format("9" * document.LONGEST_NUMBER)).solve()
+    assert "'999" in refusal(text.format("9" * (document.LONGEST_NUMBER + 1)))
 
 
 @pytest.mark.parametrize(
@@ -492,16 +492,16 @@ def test_imports_may_nest_up_to_a_limit(files):
         texts = {f"f{i}": importing(f"f{i + 1} as a", "a.Car") for i in range(depth)}
         return files(**texts, **{f"f{depth}": "features\n Car"})
 
-    limit = tokens.DEEPEST_IMPORTS
+    limit = document.DEEPEST_IMPORTS
     assert len(read_uvl(nested(limit)).forced()) == limit + 1
     assert f"line 2: imports nest deeper than the limit of {limit}" in refusal(nested(limit + 1))
 
 
 def test_the_limits_hold_for_the_model_as_a_whole(files):
-    deep = deep_tree(tokens.DEEPEST_TREE)
+    deep = deep_tree(document.DEEPEST_TREE)
     path = files(car=importing("deep", "deep.F1"), deep=deep)
     assert "deep.uvl, line 2000: the tree is deeper than the limit" in refusal(path)
-    alias = "a" * (tokens.LONGEST_NAME - len(".Engine"))
+    alias = "a" * (document.LONGEST_NAME - len(".Engine"))
     path = files(car=importing(f"e as {alias}", f"{alias}.Engine"), e=ENGINE)
     assert len(read_uvl(path).features) == 3
     files(e=ENGINE.replace("Turbo", "Turbine"))

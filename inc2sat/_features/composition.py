@@ -124,7 +124,7 @@ class Composition:
             below = []
             for feature, part, prefix in self._declarations(placed):
                 own = deepcopy(feature.attributes) if prefix else feature.attributes
-                attributes = own | attributes  # those of the importing file win
+                attributes |= own  # the imported root's win, as in UVL's reference parser
                 for group in feature.groups:
                     groups.append(row := _group_row(group))
                     self.where_groups.append(_where(part, group.number))

@@ -213,9 +213,12 @@ def test_an_import_takes_its_place_under_its_alias(files):
     ]
 
 
-def test_the_importing_file_has_the_last_word_on_attributes(files):
-    model = read_uvl(files(car=importing("engine as e", "e.Engine {kw 50}"), engine=ENGINE))
-    assert model.features["e.Engine"].attributes == {"kw": 50, "make": "x"}
+def test_the_imported_root_has_the_last_word_on_attributes(files):
+    middle = "imports\n engine as e\nfeatures\n e.Engine {kw 20, fuel 'gas'}"
+    main = importing("middle as m", "m.e.Engine {kw 50, fuel 'oil', colour 'red'}")
+    model = read_uvl(files(car=main, middle=middle, engine=ENGINE))
+    expected = {"kw": 9, "fuel": "gas", "colour": "red", "make": "x"}
+    assert model.features["m.e.Engine"].attributes == expected
 
 
 def test_imports_nest_and_are_found_from_their_own_folder(files):

@@ -272,4 +272,4 @@ def _read(source: Source, room: int, warn: Callable[[str], None]) -> _Part:
     except UnicodeDecodeError as error:
         text, number = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
         warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
-    return _Part(parse_uvl(text, name), path_of(source), len(data))
+    return _Part(parse_uvl(text, name, warn), path_of(source), len(data))

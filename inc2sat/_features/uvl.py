@@ -10,7 +10,7 @@ from functools import partial
 from typing import Any, NoReturn
 
 from inc2sat._base.errors import FormatError
-from inc2sat._base.text import in_quotes, suggestion
+from inc2sat._base.text import in_quotes, listed_briefly, suggestion
 from inc2sat._features.document import (
     DEEPEST_ATTRIBUTES,
     DEEPEST_BRACKETS,
@@ -64,7 +64,7 @@ _VALUE = "a number, true, false, a string in quotes, a [list] or {attributes}"
 
 _SECTIONS = ("namespace", "include", "imports", "features", "constraints")
 _GROUPS = ("mandatory", "optional", "alternative", "or")
-_TYPES = ("Integer", "Real", "String")
+_TYPES = ("Boolean", "Integer", "Real", "String")
 _LEVELS = [
     major + minor
     for major, minors in {
@@ -75,6 +75,7 @@ _LEVELS = [
     for minor in ("", ".*", *minors)
 ]
 _TAB_WIDTHS = (8, 4, 2)
+_LONGEST_LIST = 100  # characters
 
 
 # From text to lines of tokens. Within brackets, a line goes on past its end.
@@ -213,7 +214,7 @@ def _fault(token: str, opened: list[tuple[str, int]], number: int) -> str | None
 _ReadLine = Callable[[_Line], "_ReadLine | None"]  # it returns the reader for the lines below
 
 
-def parse_uvl(text: str, file: str) -> Document:
+def parse_uvl(text: str, file: str, warn: Callable[[str], None]) -> Document:
     """Parse a file. If it mixes tabs and spaces, try each of the usual tab widths.
 
     All the widths that give a tree must give the same one.
@@ -234,12 +235,23 @@ def parse_uvl(text: str, file: str) -> Document:
         if any(other.depths[number] != depth for other in parsers[1:]):
             cause = "the indentation mixes tabs and spaces, so that its meaning depends on the "
             refuse(file, number, cause + "width of a tab; use only one of them")
+    if typed := parsers[0].typed:
+        warn(f"{file}, line {typed[0].number}: {_about_typed(typed)}")
     return parsers[0].document
+
+
+def _about_typed(typed: list[WrittenFeature]) -> str:
+    """Only arithmetic can use a value, and that has been refused by now."""
+    names = listed_briefly([quoted(each.name) for each in typed], "and", _LONGEST_LIST)
+    if len(typed) == 1:
+        return f"the typed feature {names} is read as a Boolean, since no constraint uses its value"
+    return f"the typed features {names} are read as Booleans, since no constraint uses their values"
 
 
 class _Parser:
     def __init__(self, file: str) -> None:
         self.document = Document(file)
+        self.typed: list[WrittenFeature] = []  # those that have a value beside being chosen
         self.depths: dict[int, int] = {}  # by line
         self.indents: set[str] = set()
         self._sections: dict[str, int] = {}
@@ -326,19 +338,16 @@ class _Parser:
         first, second = line.tokens[:2]
         if first in _GROUPS or first == "[" or (first in _SECTIONS and not second):
             line.refuse_token("a feature", "check the indentation, or quote it if it is a name")
-        if second not in ("", "{", "cardinality") and _is_name(second):
-            if first in _TYPES:
-                line.refuse(
-                    f"{quoted(second.strip(chr(34)))} is a typed feature ({first}), "
-                    f"and {BOOLEAN_ONLY}"
-                )
-            line.take("Boolean")
+        has_type = first in _TYPES and second != "cardinality" and _is_name(second)
+        line.place += has_type
         if not _is_name(line.peek()):
             line.refuse_token("a feature's name", _QUOTE_IT)
         name = line.reference("a feature's name")
         if line.peek() == "cardinality":
             line.refuse(f"{quoted(name)} has a feature cardinality, and {BOOLEAN_ONLY}")
         feature = self.document.add_feature(name, line.number)
+        if has_type and first != "Boolean":
+            self.typed.append(feature)
         if line.take("{"):
             feature.attributes = _read_attributes(line, self.document.constraints)
         _expect_end(line)

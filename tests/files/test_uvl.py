@@ -359,9 +359,10 @@ def test_indentation_that_depends_on_the_width_of_a_tab_is_refused():
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (TOP + "   Integer Seats", "5: 'Seats' is a typed feature (Integer)"),
-        (TOP + '   String "Paint code"', "5: 'Paint code' is a typed feature (String)"),
-        (TOP + "   Real Weight {a 1}", "5: 'Weight' is a typed feature (Real)"),
+        (TOP + "   Integer Seats\nconstraints\n Seats > 4", "7: the comparison '>' is arithmetic"),
+        (TOP + "   String A\nconstraints\n A == 'red'", "7: the comparison '==' is arithmetic"),
+        (TOP + "   String A\nconstraints\n len(A) < 9", "7: the function 'len' is arithmetic"),
+        (TOP + "   Real Seat cardinality [2..5]", "5: 'Seat' has a feature cardinality"),
         (TOP + "   Seat cardinality [2..5]", "5: 'Seat' has a feature cardinality"),
         (TOP + "   A {constraint Radio.price > 3}", "5: the comparison '>' is arithmetic"),
         (RULES + "Car => Radio.price + 1 <= 9", "6: the comparison '<=' is arithmetic"),
@@ -376,6 +377,20 @@ def test_what_is_beyond_the_boolean_level_is_refused_by_name(text, cause):
     assert f"line {cause}" in message and message.endswith("only the Boolean level of UVL")
 
 
+def test_typed_features_whose_values_go_unused_are_booleans_with_one_warning():
+    tree = TOP + '   Integer Seats\n   String "Paint code"\n\t\t\tor\n\t\t\t\tReal Hue {a 1}'
+    text = tree + "\n   Integer\n   Boolean String\nconstraints\n Seats => Hue"
+    with pytest.warns(FormatWarning) as caught:
+        model = read(text)
+    assert [str(each.message) for each in caught] == [
+        "<stream>, line 5: the typed features 'Seats', 'Paint code' and 'Hue' are read as "
+        "Booleans, since no constraint uses their values"
+    ]
+    assert facts(model) == facts(read(re.sub("(Integer|String|Real) ", "", text)))
+    with pytest.warns(FormatWarning, match="line 5: the typed feature 'Seats' is read as a Bool"):
+        assert read(TOP + "   Integer Seats").solve({"Seats": False})
+
+
 def test_a_higher_level_may_be_announced():
     assert read("include\n Arithmetic.*\n Type\n" + TOP).forced() == {"Car": True}
 
@@ -387,7 +402,7 @@ def test_a_higher_level_may_be_announced():
         RULES + '"@"',
         TOP + '   "@"\n   "@"',
         TOP + '   "@x"\nconstraints\n "@y"',
-        TOP + '   Integer "@"',
+        TOP + '   "@" cardinality [1..2]',
         TOP + '   A {"@" 1, "@" 2}',
         'include\n "@"',
         importing('"@"', "A"),

@@ -59,6 +59,7 @@ __all__ = [
     "no_overlap",
     "partition",
     "read_dimacs",
+    "read_feature_model",
     "read_icnf",
     "read_uvl",
     "write_dimacs",
@@ -91,12 +92,13 @@ _LAZY = {
     "Feature": "_features.tree",
     "FeatureGroup": "_features.tree",
     "FeatureModel": "_features.model",
+    "read_feature_model": "_features.model",
     "read_uvl": "_features.model",
 }
 
 if TYPE_CHECKING:
     from inc2sat._digraphs.partition import partition
-    from inc2sat._features.model import Analysis, FeatureModel, read_uvl
+    from inc2sat._features.model import Analysis, FeatureModel, read_feature_model, read_uvl
     from inc2sat._features.tree import Feature, FeatureGroup
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs
     from inc2sat._files.formula import Formula

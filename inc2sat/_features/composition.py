@@ -1,14 +1,13 @@
-"""Reading a UVL file with all that it imports, and joining them into one tree.
+"""Reading a model's file with all that it imports, and joining them into one tree.
 
-An import must lie in the importing file's folder or below. Its root takes the place of the feature
-`alias.Root` in the importing tree, and all its names get the prefix `alias.`.
+Only UVL has imports. One must lie in the importing file's folder or below. Its root takes the place
+of the feature `alias.Root` in the importing tree, and all its names get the prefix `alias.`.
 """
 
 from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterator
-from contextlib import closing
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -17,7 +16,6 @@ from inc2sat._base.errors import FormatError
 from inc2sat._base.text import plain, suggestion
 from inc2sat._features.document import (
     DEEPEST_IMPORTS,
-    DEEPEST_TREE,
     LONGEST_NAME,
     MOST_BYTES,
     MOST_FEATURES,
@@ -27,13 +25,15 @@ from inc2sat._features.document import (
     Import,
     WrittenFeature,
     WrittenGroup,
+    check_depth,
     quoted,
     refuse,
 )
+from inc2sat._features.featureide import parse_model
 from inc2sat._features.tree import GroupRow, Row, Tree
 from inc2sat._features.uvl import BOOLEAN_ONLY, parse_uvl
-from inc2sat._files.kinds import UVL, kind_of_text
-from inc2sat._files.source import Source, name_of, path_of, read_chunks
+from inc2sat._files.kinds import FEATUREIDE, UVL, XML, kind_of_text
+from inc2sat._files.source import Source, as_text, name_of, path_of, read_whole
 
 _SUFFIXES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
 _TOO_LARGE = f"the model is larger than the limit of {MOST_BYTES // 10**6} MB of text"
@@ -111,10 +111,7 @@ class Composition:
             placed, depth, siblings = stack.pop()
             name, attributes, groups = placed.prefix + placed.feature.name, dict[str, Any](), []
             file, number = placed.part.document.file, placed.feature.number
-            if depth > DEEPEST_TREE:
-                refuse(
-                    file, number, f"the tree is deeper than the limit of {DEEPEST_TREE:,} features"
-                )
+            check_depth(file, number, depth)
             if len(name) > LONGEST_NAME:
                 cause = f"with its aliases, the name {quoted(name)} is longer than the limit"
                 refuse(file, number, f"{cause} of {LONGEST_NAME:,} characters")
@@ -136,7 +133,7 @@ class Composition:
     def _declarations(self, placed: _Placed) -> list[_Placed]:
         """Return a feature as its file has it, and then as the root of the file that it imports."""
         found = [placed]
-        while "." in found[-1].feature.name:
+        while found[-1].feature.is_imported:
             feature, part, prefix = found[-1]
             imported, alias = _import_of(feature, part)
             self._parts.append((imported, f"{prefix}{alias}."))
@@ -185,9 +182,9 @@ def _where(part: _Part, number: int) -> str:
     return f"{part.label}, line {number}" if part.label else f"line {number}"
 
 
-def read_parts(source: Source, warn: Callable[[str], None]) -> _Part:
+def read_parts(source: Source, takes_xml: bool, warn: Callable[[str], None]) -> _Part:
     """Return the main file, linked to its imports. A file imported several times is read once."""
-    main = _read(source, MOST_BYTES, warn)
+    main = _read(source, MOST_BYTES, takes_xml, warn)
     known: dict[Path, _Part] = {}
     room = MOST_BYTES - main.size
     opened: list[tuple[_Part, Iterator[str], str]] = [(main, iter(main.document.imports), "")]
@@ -206,7 +203,7 @@ def read_parts(source: Source, warn: Callable[[str], None]) -> _Part:
             part.link(alias, other)
             continue
         try:
-            known[real_path] = other = _read(path, room, warn)
+            known[real_path] = other = _read(path, room, False, warn)
         except OSError as error:
             cause = f"the import {quoted(written.path)} cannot be read: {error.strerror}"
             refuse(part.document.file, written.number, cause)
@@ -255,21 +252,12 @@ def _models_in(inner: Path, folder: Path) -> list[str]:
     return sorted(name.partition(".")[0] for name in names if name.endswith(_SUFFIXES))
 
 
-def _read(source: Source, room: int, warn: Callable[[str], None]) -> _Part:
-    name, data = name_of(source), bytearray()
-    with closing(
-        read_chunks(source, lambda _: None, lambda text: warn(f"{name}: {text}"))
-    ) as chunks:
-        for chunk in chunks:
-            data += chunk
-            if len(data) > room:
-                raise FormatError(f"{name}: {_TOO_LARGE}")
-    if (kind := kind_of_text(data)) and kind is not UVL:
-        raise FormatError(f"{name}: this is {kind.title}, not UVL; read it with {kind.reader}")
-    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
-    try:
-        text = data.decode()
-    except UnicodeDecodeError as error:
-        text, number = data.decode("cp1252", "replace"), data.count(b"\n", 0, error.start) + 1
-        warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
-    return _Part(parse_uvl(text, name, warn), path_of(source), len(data))
+def _read(source: Source, room: int, takes_xml: bool, warn: Callable[[str], None]) -> _Part:
+    name, data = name_of(source), read_whole(source, room, _TOO_LARGE, warn)
+    kind = kind_of_text(data)
+    is_xml = takes_xml and kind in (FEATUREIDE, XML)
+    if kind and kind is not UVL and not is_xml:
+        wanted = "a feature model" if takes_xml else "UVL"
+        raise FormatError(f"{name}: this is {kind.title}, not {wanted}; read it with {kind.reader}")
+    parse = parse_model if is_xml else parse_uvl
+    return _Part(parse(as_text(data, name, warn), name, warn), path_of(source), len(data))

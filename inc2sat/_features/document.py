@@ -18,12 +18,14 @@ DEEPEST_IMPORTS = 100
 LONGEST_NAME = 1000
 LONGEST_NUMBER = 100
 
+
+AT_MOST_ONE = "at most one"
 _LONGEST_SHOWN = 60
 
 
 class Operation(NamedTuple):
-    sign: str
-    operands: list[Expression]  # & and | have any number
+    sign: str  # one of UVL's, or `AT_MOST_ONE`
+    operands: list[Expression]  # &, | and `AT_MOST_ONE` have any number
 
 
 Expression = str | Operation  # a string is a feature's name
@@ -49,6 +51,7 @@ class WrittenFeature:
     number: int
     attributes: dict[str, Any] = field(default_factory=dict)
     groups: list[WrittenGroup] = field(default_factory=list)
+    is_imported: bool = False  # whether it stands for the root of another file
 
 
 class Import(NamedTuple):
@@ -77,6 +80,17 @@ class Document:
             refuse(self.file, number, cause)
         self.features[name] = feature = WrittenFeature(name, number)
         return feature
+
+
+def check_name(file: str, number: int, name: str) -> None:
+    if not name.strip() or len(name) > LONGEST_NAME:
+        cause = f"a name must have from 1 to {LONGEST_NAME:,} characters, and not only spaces"
+        refuse(file, number, cause)
+
+
+def check_depth(file: str, number: int, depth: int) -> None:
+    if depth > DEEPEST_TREE:
+        refuse(file, number, f"the tree is deeper than the limit of {DEEPEST_TREE:,} features")
 
 
 def refuse(file: str, number: int, cause: str) -> NoReturn:

@@ -10,10 +10,10 @@ from collections.abc import Collection, Mapping
 
 from inc2sat._base.text import joined, listed_briefly
 from inc2sat._features.composition import Composition
-from inc2sat._features.document import Expression, Operation
+from inc2sat._features.document import AT_MOST_ONE, Expression, Operation
 from inc2sat._features.tree import Feature, FeatureGroup
 from inc2sat._problem.language.conditions import Condition
-from inc2sat._problem.language.groups import all_of, any_of, at_least, at_most
+from inc2sat._problem.language.groups import all_of, any_of, at_least, at_most, at_most_one
 from inc2sat._problem.problem import Problem
 
 _LONGEST_LIST = 44  # characters
@@ -72,6 +72,8 @@ def _of_constraint(whole: Expression, prefix: str, booleans: Mapping[str, Condit
 
 
 def _applied(sign: str, operands: list[Condition]) -> Condition:
+    if sign == AT_MOST_ONE:
+        return at_most_one(operands)
     if len(operands) > 2:
         return all_of(operands) if sign == "&" else any_of(operands)
     first, last = operands[0], operands[-1]
@@ -124,7 +126,7 @@ def _bare(expression: Expression, holds: bool) -> _Signed:
 
 def _word(expression: Expression, holds: bool) -> str:
     """Return "and" or "or" if the signed expression is such a junction, or else nothing."""
-    if isinstance(expression, str) or expression.sign == "<=>":
+    if isinstance(expression, str) or expression.sign in ("<=>", AT_MOST_ONE):
         return ""
     return "and" if (expression.sign == "&") == holds else "or"
 
@@ -217,6 +219,9 @@ class _Wording:
         if expression.sign == "<=>":
             left, right = (self._phrase(_bare(x, True), depth + 1) for x in expression.operands)
             text = f"{'both or neither' if holds else 'just one'} of {left} and {right}"
+        elif expression.sign == AT_MOST_ONE:
+            parts = self.joined(("and", [_bare(x, True) for x in expression.operands]), depth + 1)
+            text = f"{'at most' if holds else 'more than'} one of {parts}"
         else:
             text = self.joined(_junction(whole), depth)
         return f"({text})" if depth else text

@@ -1,4 +1,4 @@
-"""`FeatureModel`, its analysis, and `read_uvl`."""
+"""`FeatureModel`, its analysis, and the functions that read one."""
 
 from __future__ import annotations
 
@@ -38,7 +38,7 @@ class Analysis(NamedTuple):
 
 
 class FeatureModel(Problem):
-    """A `Problem` with search that has a tree of features. `read_uvl` makes it.
+    """A `Problem` with search that has a tree of features. `read_feature_model` makes it.
 
     It has a Boolean for each feature, and a rule for the root, for each group and for each
     constraint. Each rule's label says it in words, and gives its line. `copy` and `pickle` keep the
@@ -48,7 +48,9 @@ class FeatureModel(Problem):
 
     def __init__(self, _composition: Composition | None = None) -> None:
         if not isinstance(_composition, Composition):
-            raise InvalidTypeError("a FeatureModel comes from a file: call read_uvl(path)")
+            raise InvalidTypeError(
+                "a FeatureModel comes from a file: call read_feature_model(path)"
+            )
         super().__init__(search=True)
         self._tree = _composition.tree
         add_rules(self, _composition)
@@ -148,24 +150,38 @@ class FeatureModel(Problem):
         return Problem.from_formula(formula, search=search)
 
 
-def read_uvl(source: Source) -> FeatureModel:
-    """Read a feature model in the Universal Variability Language.
+def read_feature_model(source: Source) -> FeatureModel:
+    """Read a feature model in UVL or in FeatureIDE's XML, which it tells apart by their content.
 
     It takes linear time, except that a group such as `[2..5]` costs what `at_most` does.
 
-    The source is a path or an open file, plain or compressed. Imports are read from the file's own
-    folder and below. A malformed file raises `FormatError`, and so do typed features, feature
-    cardinalities and arithmetic. An oddity gives a `FormatWarning`.
+    The source is a path or an open file, plain or compressed. UVL's imports are read from the
+    file's own folder and below. A malformed file raises `FormatError`, and so do feature
+    cardinalities, arithmetic and a document type in XML. An oddity gives a `FormatWarning`.
+
+    >>> import io
+    >>> tree = '<alt name="Car"><feature name="Petrol"/><feature name="Electric"/></alt>'
+    >>> text = f"<featureModel><struct>{tree}</struct></featureModel>"
+    >>> read_feature_model(io.StringIO(text)).forced(assume={"Petrol": True})
+    {'Car': True, 'Petrol': True, 'Electric': False}
+    """
+    return _read(source, takes_xml=True)
+
+
+def read_uvl(source: Source) -> FeatureModel:
+    """Read a feature model as `read_feature_model` does, but only in UVL.
 
     >>> import io
     >>> model = read_uvl(io.StringIO("features\\n Car\\n  alternative\\n   Petrol\\n   Electric"))
     >>> model.rules
     [<Rule: every product has Car (line 2)>, <Rule: Car has exactly one of 2 options (line 3)>]
-    >>> model.forced(assume={"Petrol": True})
-    {'Car': True, 'Petrol': True, 'Electric': False}
     """
+    return _read(source, takes_xml=False)
+
+
+def _read(source: Source, takes_xml: bool) -> FeatureModel:
     remarks: list[str] = []
-    composition = Composition(read_parts(source, remarks.append), remarks.append)
+    composition = Composition(read_parts(source, takes_xml, remarks.append), remarks.append)
     for remark in remarks:
-        warnings.warn(remark, FormatWarning, stacklevel=2)
+        warnings.warn(remark, FormatWarning, stacklevel=3)
     return FeatureModel(composition)

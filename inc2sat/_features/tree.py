@@ -26,7 +26,8 @@ class Feature:
         parent: The feature above it, or None for the root.
         groups: The groups below it, in the file's order.
         attributes: Its attributes by name. A value is a number, a string, a truth value, a list or
-            a dict. An attribute that the file gives without a value is `True`.
+            a dict. One that UVL gives without a value is `True`. From FeatureIDE's XML, they also
+            have "abstract", "hidden" and "description", where those are set.
     """
 
     def __init__(self, tree: Tree, name: str, attributes: dict[str, Any]) -> None:

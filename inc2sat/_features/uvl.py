@@ -14,7 +14,6 @@ from inc2sat._base.text import in_quotes, listed_briefly, suggestion
 from inc2sat._features.document import (
     DEEPEST_ATTRIBUTES,
     DEEPEST_BRACKETS,
-    DEEPEST_TREE,
     LONGEST_NAME,
     LONGEST_NUMBER,
     Constraint,
@@ -24,6 +23,8 @@ from inc2sat._features.document import (
     Operation,
     WrittenFeature,
     WrittenGroup,
+    check_depth,
+    check_name,
     quoted,
     refuse,
 )
@@ -121,10 +122,7 @@ class _Line:
         name = token.strip('"')
         if "." in name:
             self.refuse(f"the name {quoted(name)} has a dot, which UVL keeps for imported features")
-        if not name.strip() or len(name) > LONGEST_NAME:
-            self.refuse(
-                f"a name must have from 1 to {LONGEST_NAME:,} characters, and not only spaces"
-            )
+        check_name(self.file, self.number_here(), name)
         self.place += 1
         return name
 
@@ -271,8 +269,7 @@ class _Parser:
                 blocks.pop()
             if column != blocks[-1][0]:
                 line.refuse("wrong indentation: this line is level with none of those around it")
-            if len(blocks) > 2 * DEEPEST_TREE + 1:
-                line.refuse(f"the tree is deeper than the limit of {DEEPEST_TREE:,} features")
+            check_depth(line.file, line.number, len(blocks) // 2)
             self.depths[line.number] = len(blocks)
             below = blocks[-1][1](line)
         self._check_complete()
@@ -346,6 +343,7 @@ class _Parser:
         if line.peek() == "cardinality":
             line.refuse(f"{quoted(name)} has a feature cardinality, and {BOOLEAN_ONLY}")
         feature = self.document.add_feature(name, line.number)
+        feature.is_imported = "." in name
         if has_type and first != "Boolean":
             self.typed.append(feature)
         if line.take("{"):

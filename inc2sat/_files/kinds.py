@@ -20,6 +20,13 @@ UVL = _Kind(
     "read_uvl",
     re.compile(_COMMENTS + rb"(?:namespace|include|imports|features)\b"),
 )
+_PROLOG = rb"(?:\s|<\?[^>]*>|<!--(?:[^-]|-(?!->))*-->)*"
+FEATUREIDE = _Kind(
+    "a feature model in FeatureIDE's XML",
+    "read_feature_model",
+    re.compile(_PROLOG + rb"<(?:featureModel|extendedFeatureModel)[\s/>]"),
+)
+XML = _Kind("XML", "read_feature_model", re.compile(rb"\s*<[?!A-Za-z_\x80-\xff]"))
 SAVED = _Kind("a saved problem", "Problem.load", re.compile(rb'\s*\{\s*"'))
 DIMACS = _Kind(
     "a formula in DIMACS",
@@ -29,12 +36,11 @@ DIMACS = _Kind(
 
 
 def kind_of_text(text: bytes | bytearray) -> _Kind | None:
-    return next(
-        (kind for kind in (UVL, SAVED, DIMACS) if kind.start.match(text, 0, LOOKAHEAD)), None
-    )
+    kinds = UVL, FEATUREIDE, XML, SAVED, DIMACS
+    return next((kind for kind in kinds if kind.start.match(text, 0, LOOKAHEAD)), None)
 
 
 def kind_of_file(name: str, text: bytes | bytearray) -> _Kind | None:
     """Go by the text, and by the name only where the text leaves a doubt."""
-    suffix = re.search(r"\.(uvl|json)(?:\.(?:gz|bz2|xz))?$", name.lower())
-    return kind_of_text(text) or (suffix and {"uvl": UVL, "json": SAVED}[suffix[1]])
+    suffix = re.search(r"\.(uvl|xml|json)(?:\.(?:gz|bz2|xz))?$", name.lower())
+    return kind_of_text(text) or (suffix and {"uvl": UVL, "xml": XML, "json": SAVED}[suffix[1]])

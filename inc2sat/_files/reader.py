@@ -222,7 +222,7 @@ class Reader:
         from inc2sat._files.kinds import DIMACS, kind_of_file  # late, as only a bad file needs it
 
         while not (kind := kind_of_file(self.name, self._data[self._index :])):
-            needs_more = first_token.startswith((b"//", b"/*", b"{"))
+            needs_more = first_token.startswith((b"//", b"/*", b"{", b"<"))
             if not (needs_more and len(self._data) - self._index < LOOKAHEAD and self._refill()):
                 return
         if kind is not DIMACS:

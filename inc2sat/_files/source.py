@@ -6,7 +6,9 @@ import codecs
 import io
 import itertools
 import os
+import re
 from collections.abc import Callable, Generator, Iterator
+from contextlib import closing
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -31,6 +33,11 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Without a mark, the zeros among the first four bytes tell these.
+_UNMARKED = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
+# How an XML declaration starts in ASCII and in EBCDIC, each with an encoding that can read it.
+_XML_STARTS = {b"<?xm": "latin-1", b"Lo\xa7\x94": "cp037"}
+_LONGEST_DECLARATION = 1000  # bytes
 _TAR_MARK = slice(257, 262)
 
 
@@ -73,13 +80,42 @@ def read_chunks(
                 error.filename = os.fspath(source)
                 raise
     elif hasattr(source, "read"):
-        name = name_of(source)
-        yield from _decoded(_decompressed(_raw(source, progress), name, remark), name)
+        name, pieces = name_of(source), _raw(source, progress)
+        first = next(pieces, b"")
+        chunks = map(_as_bytes, itertools.chain([first], pieces))
+        yield from _decoded(_decompressed(chunks, name, remark), name, isinstance(first, str))
     else:
         raise InvalidTypeError(f"expected a path or an open file, not {shown(source)}")
 
 
-def _raw(stream: Any, progress: Callable[[int], None]) -> Iterator[bytes]:
+def read_whole(source: Source, room: int, too_large: str, warn: Callable[[str], None]) -> bytearray:
+    """Return all of a source's text, unless it has more bytes than there is room for."""
+    name, data = name_of(source), bytearray()
+    chunks = read_chunks(source, lambda _: None, lambda remark: warn(f"{name}: {remark}"))
+    with closing(chunks):
+        for chunk in chunks:
+            data += chunk
+            if len(data) > room:
+                raise FormatError(f"{name}: {too_large}")
+    return data
+
+
+def as_text(data: bytearray, name: str, warn: Callable[[str], None]) -> str:
+    """Decode what `read_whole` gave, and end its lines with "\\n"."""
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n").removesuffix(b"\x1a")
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        number = data.count(b"\n", 0, error.start) + 1
+        warn(f"{name}, line {number}: this is not UTF-8, so the file was read as Windows-1252")
+        return data.decode("cp1252", "replace")
+
+
+def _as_bytes(chunk: str | bytes) -> bytes:
+    return chunk.encode(errors="replace") if isinstance(chunk, str) else bytes(chunk)
+
+
+def _raw(stream: Any, progress: Callable[[int], None]) -> Iterator[str | bytes]:
     if isinstance(stream, io.TextIOBase):
         read = stream.readline
     else:  # a wrapper may hand `read1` on to the file beneath it, and so skip its own work
@@ -89,7 +125,7 @@ def _raw(stream: Any, progress: Callable[[int], None]) -> Iterator[bytes]:
         while chunk := read(_CHUNK) or (_waits_for_more(stream) and read(_CHUNK)):
             total += len(chunk)
             progress(total)
-            yield chunk.encode(errors="replace") if isinstance(chunk, str) else bytes(chunk)
+            yield chunk
     except UnicodeDecodeError as error:
         raise FormatError(
             f"{name_of(stream)}: it is not {error.encoding} text; open it in binary mode"
@@ -135,24 +171,50 @@ def _decompressed(
     yield from chunks
 
 
-def _decoded(chunks: Iterator[bytes], name: str) -> Iterator[bytes]:
+def _decoded(chunks: Iterator[bytes], name: str, is_text: bool) -> Iterator[bytes]:
+    """A stream of text has been decoded already, so what XML declares there no longer holds."""
     head = _peek(chunks, _SIGNATURE)
     encoding = next((codec for mark, codec in _MARKS.items() if head.startswith(mark)), None)
-    if encoding is None and len(head) >= 4:  # UTF-16 without a mark: every other byte is zero
-        zeros = "".join("x" if byte else "0" for byte in head[:4])
-        encoding = {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
+    encoding = encoding or _UNMARKED.get("".join("x" if byte else "0" for byte in head[:4]))
+    if head[:4] in _XML_STARTS and not is_text:
+        head += _peek(chunks, _LONGEST_DECLARATION)
+        encoding = _declared_encoding(head, name)
     if encoding is None:
         yield head.removeprefix(codecs.BOM_UTF8)
         yield from chunks
         return
+    number = 1
     try:
         for text in codecs.iterdecode(itertools.chain([head], chunks), encoding):
+            number += text.count("\n")
             yield text.encode()
     except UnicodeError as error:
         reason = getattr(error, "reason", error)
+        if isinstance(error, UnicodeDecodeError) and head[:4] in _XML_STARTS:
+            number += error.object.count(b"\n", 0, error.start)
+            cause = f"this is not {encoding}, which the file declares ({reason})"
+            raise FormatError(f"{name}, line {number}: {cause}") from None
         raise FormatError(
             f"{name}: it starts as {encoding.upper()} but is damaged ({reason})"
         ) from None
+
+
+def _declared_encoding(head: bytes, name: str) -> str | None:
+    """Return the encoding that XML declares, or None for UTF-8.
+
+    Some writers declare UTF-16 and write UTF-8. So one in which the declaration is not written is
+    passed over.
+    """
+    start = head[:_LONGEST_DECLARATION].decode(_XML_STARTS[head[:4]])
+    found = re.match(r"""<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][-.\w]*)""", start, re.ASCII)
+    if found is None:
+        return None
+    try:
+        is_credible = head[:4].decode(found[1], "replace") == "<?xm"
+    except (LookupError, UnicodeError):
+        cause = f"the encoding {shown(found[1])} is unknown; save the file as UTF-8"
+        raise FormatError(f"{name}, line 1: {cause}") from None
+    return found[1] if is_credible and codecs.lookup(found[1]).name != "utf-8" else None
 
 
 def _compression_of(head: bytes, name: str) -> _Compression | None:

@@ -60,12 +60,12 @@ def load(file: str, arguments: argparse.Namespace) -> tuple[Solver | Search, For
 
 
 def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -> inc2sat.Problem:
-    """Return a file's problem, which for UVL is a `FeatureModel`. The name - is standard input.
+    """Return a file's problem, which may be a `FeatureModel`. The name - is standard input.
 
     It heeds the arguments `format`, `strict`, `max_vars` and `time_limit`. A formula gets search if
     it has a long clause.
     """
-    from inc2sat._files.kinds import SAVED, UVL, kind_of_file  # late, as it is slow to load
+    from inc2sat._files.kinds import DIMACS, SAVED, kind_of_file  # late, as it is slow to load
 
     size = _size_of(file)
 
@@ -78,12 +78,12 @@ def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -
         source = cast(IO[bytes], rewindable)
         kind = kind_of_file(file if arguments.format == "auto" else "", _start_of(source))
         rewindable.rewind()
-        if kind in (UVL, SAVED):
-            problem = _read(
-                inc2sat.read_uvl if kind is UVL else inc2sat.Problem.load, source, arguments.strict
-            )
-        else:
+        if kind in (None, DIMACS):
             problem = _read_formula(source, arguments, status)
+        else:
+            read = inc2sat.Problem.load if kind is SAVED else inc2sat.read_feature_model
+            with strictly(arguments.strict):
+                problem = read(source)
     if arguments.time_limit is not None:
         problem.time_limit = arguments.time_limit
     return problem
@@ -135,13 +135,13 @@ def _start_of(source: IO[bytes]) -> bytearray:
     return start
 
 
-def _read(
-    read: Callable[[IO[bytes]], inc2sat.Problem], source: IO[bytes], strict: bool
-) -> inc2sat.Problem:
+@contextmanager
+def strictly(is_strict: bool) -> Iterator[None]:
+    """Within it, each oddity of a file is reported, or refused if `is_strict`."""
     with warnings.catch_warnings():
-        warnings.simplefilter("error" if strict else "always", FormatWarning)
+        warnings.simplefilter("error" if is_strict else "always", FormatWarning)
         try:
-            return read(source)
+            yield
         except FormatWarning as oddity:
             raise FormatError(str(oddity)) from None
 

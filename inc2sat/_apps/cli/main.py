@@ -63,7 +63,8 @@ def _opening_flags() -> argparse.ArgumentParser:
     opening.add_argument(
         "file",
         metavar="FILE",
-        help="UVL, DIMACS or a saved problem, plain or compressed; - is standard input",
+        help="a feature model in UVL or FeatureIDE's XML, DIMACS or a saved problem, plain or "
+        "compressed; - is standard input",
     )
     opening.add_argument(
         "--time-limit", type=_seconds, metavar="SECONDS", help="give up after searching so long"

@@ -240,6 +240,15 @@ class Plan:
         self.a, self.t = p.boolean("a"), p.integer("t", range(99))
         return p.solve()
 
+    def as_formula(self):
+        """A formula has no integers, so this makes a problem of its own."""
+        problem = self.package.Problem(search=self.search)
+        b = [problem.boolean(f"b{i}") for i in range(self.n)]
+        problem.require(self.package.at_most_one(b))
+        for one, other in itertools.pairwise(b):
+            problem.require(one.implies(~other & b[0]))
+        return problem.to_formula()
+
     def changed(self, take_back):
         rule = self.problem.require(self.a.implies(self.t >= 5) & self.a)
         assert self.problem.solve()
@@ -321,6 +330,7 @@ PROBLEM_CALLS = {
     "copy": (LINEAR, lambda p: p.problem.copy().solve({"a": True})),
     "copy, with the rules": (LINEAR, lambda p: pickle.loads(pickle.dumps((p.problem, p.rules)))),
     "save": (LINEAR, Plan.saved),
+    "to_formula": (LINEAR, Plan.as_formula),
     "load": (LINEAR, lambda p: p.package.Problem.load(p.saved()).solve()),
     "from_formula": (
         LINEAR,

@@ -1,8 +1,8 @@
-"""A formula as read from a file, and a solver's answers in terms of that file."""
+"""A formula as read from a file or made from rules, and a solver's answers in terms of a file."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from typing import Any, SupportsIndex
 
@@ -105,6 +105,17 @@ class _ListedFormula(list[list[int]], Formula):
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> tuple[Any, ...]:
         return list, (list(self),)
+
+
+def formula_of(
+    clauses: Iterable[list[int]], variables: int, names: dict[int, str], projection: list[int]
+) -> Formula:
+    """Return a formula that comes from no file. The literals must be valid."""
+    made = ReadClauses()
+    made.batch.declare(variables)
+    for clause in clauses:
+        made.batch.add_list(clause)
+    return Formula(made, names.copy, projection.copy)
 
 
 def has_long_clause(formula: Formula) -> bool:

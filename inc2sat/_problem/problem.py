@@ -23,6 +23,7 @@ from inc2sat._base.errors import (
 from inc2sat._base.intake import as_integer, as_items, as_random, as_sample_size
 from inc2sat._base.stream import Stream
 from inc2sat._base.text import exact, in_quotes
+from inc2sat._files.formula import Formula
 from inc2sat._files.saving import save
 from inc2sat._files.source import Source, name_of, read_chunks
 from inc2sat._front.pickling import attributes_of, new_object
@@ -503,6 +504,25 @@ class Problem:
         {'cut': 2, 'weld': 47}
         """
         return self._session.call(self._session.to_cp_sat)
+
+    def to_formula(self) -> Formula:
+        """Return the rules in force as clauses, for `write_dimacs`, model counters and samplers.
+
+        The Booleans are the variables from 1 on, in their order. The formula's `names` has them,
+        and its `projection` lists them. Any further variables are helpers, whose values follow from
+        those. So there is just one model for each solution, and a plain count of models is right.
+        A helper can take a long clause, even in a problem without search.
+
+        It takes about linear time, and solves nothing. A problem with integers raises `ValueError`.
+
+        >>> problem = Problem()
+        >>> tow_bar, diesel = problem.boolean("tow bar"), problem.boolean("diesel")
+        >>> rule = problem.require(tow_bar.implies(diesel))
+        >>> formula = problem.to_formula()
+        >>> list(formula), formula.names
+        ([[-1, 2]], {1: 'tow bar', 2: 'diesel'})
+        """
+        return self._session.call(self._session.to_formula)
 
     def prefer(self, wishes: Wishes | Result) -> list[Condition]:
         """Move the solution so that each wish holds, if the rules and the earlier wishes allow.

@@ -14,12 +14,14 @@ from typing import Any, TypeVar
 
 from inc2sat._base.clock import Clock
 from inc2sat._base.errors import InvalidValueError, TimeLimitError, UsageError
+from inc2sat._files.formula import Formula
 from inc2sat._front.embedded import UNKNOWN, Unknown
 from inc2sat._problem.cp_sat.library import check_installed
 from inc2sat._problem.cp_sat.solving import CpSat
 from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Parts
 from inc2sat._problem.explain.cores import Core, Question, rule_core
+from inc2sat._problem.formulas import as_formula
 from inc2sat._problem.language.conditions import Condition
 from inc2sat._problem.language.rules import Rule, Version, is_solution
 from inc2sat._problem.language.sums import Integer
@@ -248,6 +250,10 @@ class Session:
             state.solve()
         cp_sat = CpSat(state.variables(), state.version.rules(), state.warm_start(), self.clock)
         return cp_sat.to_model(state.solution() is not None)
+
+    def to_formula(self) -> Formula:
+        state = self.state
+        return as_formula(state.variables(), state.version.rules(), self.searches, self.clock)
 
     def hint(self, question: Question) -> Core | None:
         """Return a core, unless the problem has changed since the question, or is hard."""

@@ -92,6 +92,7 @@ class Batch:
             return
         self._add_long(distinct, 0 if _are_apart(distinct) else _lowest_opposed(distinct))
 
+    @exposed
     @may_raise
     def add_list(self, numbers: list[int]) -> None:
         """Add a clause of DIMACS numbers, which may be repeated."""

@@ -58,7 +58,7 @@ harden: fuzz soak
 # the sanitized one.
 fuzz: test-sanitized
 	cd tests && $(SANITIZED) $(BIN)/python -m support.fuzz_dimacs
-	cd tests && $(BIN)/python -m support.fuzz_uvl
+	cd tests && $(BIN)/python -m support.fuzz_models
 
 soak: build $(VENV)/.dev
 	cd tests && $(BIN)/python -m support.soak

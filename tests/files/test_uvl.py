@@ -14,7 +14,7 @@ import pytest
 from inc2sat import FormatError, FormatWarning, read_uvl
 from inc2sat._features import document
 from support.feature_models import subsets
-from support.fuzz_uvl import fuzz
+from support.fuzz_models import fuzz
 
 CAFE = """namespace Menu
 include

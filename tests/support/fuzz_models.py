@@ -1,4 +1,4 @@
-"""Feed `read_uvl` mangled files. In `tests`: `python -m support.fuzz_uvl [ROUNDS [SEED]]`.
+"""Feed `read_uvl` mangled files. In `tests`: `python -m support.fuzz_models [ROUNDS [SEED]]`.
 
 Each must be refused with a `FormatError` that names it in plain text, or read the same however it
 is cut into chunks. A round that hangs ends the process with a traceback.

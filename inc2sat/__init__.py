@@ -58,6 +58,7 @@ __all__ = [
     "exactly_one",
     "no_overlap",
     "partition",
+    "read_choices",
     "read_dimacs",
     "read_feature_model",
     "read_icnf",
@@ -92,12 +93,14 @@ _LAZY = {
     "Feature": "_features.tree",
     "FeatureGroup": "_features.tree",
     "FeatureModel": "_features.model",
+    "read_choices": "_features.choices",
     "read_feature_model": "_features.model",
     "read_uvl": "_features.model",
 }
 
 if TYPE_CHECKING:
     from inc2sat._digraphs.partition import partition
+    from inc2sat._features.choices import read_choices
     from inc2sat._features.model import Analysis, FeatureModel, read_feature_model, read_uvl
     from inc2sat._features.tree import Feature, FeatureGroup
     from inc2sat._files.api import read_dimacs, read_icnf, write_dimacs

@@ -220,8 +220,9 @@ class _Wording:
             left, right = (self._phrase(_bare(x, True), depth + 1) for x in expression.operands)
             text = f"{'both or neither' if holds else 'just one'} of {left} and {right}"
         elif expression.sign == AT_MOST_ONE:
-            parts = self.joined(("and", [_bare(x, True) for x in expression.operands]), depth + 1)
-            text = f"{'at most' if holds else 'more than'} one of {parts}"
+            parts = [_bare(each, True) for each in expression.operands]
+            listed = self.joined(("and", parts), depth + (len(parts) == 1))
+            text = f"{'at most' if holds else 'more than'} one of {listed}"
         else:
             text = self.joined(_junction(whole), depth)
         return f"({text})" if depth else text

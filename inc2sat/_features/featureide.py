@@ -77,7 +77,7 @@ _CAUSES = {
 
 def parse_model(text: str, file: str, warn: Callable[[str], None]) -> Document:
     parser, document = _Parser(file, warn), Document(file)
-    parser.read(text, _MODELS, "feature model", lambda tag: _Model(parser, tag, document))
+    parser.read(text, _MODELS, "a feature model", lambda tag: _Model(parser, tag, document))
     return document
 
 
@@ -113,7 +113,7 @@ class _Parser:
                 self.refuse(f"elements nest deeper than the limit of {_DEEPEST_ELEMENTS:,}")
             if not stack and tag not in roots:
                 kind = _OTHER_ROOTS.get(tag, f"XML of another kind, with the root {_shown(tag)}")
-                raise FormatError(f"{self.file}: there is no {wanted} here, since this is {kind}")
+                raise FormatError(f"{self.file}: expected {wanted}, but this is {kind}")
             stack.append(stack[-1].open(tag, attributes) if stack else as_root(tag))
 
         parser, body = self._expat, text.lstrip(" \t\n")

@@ -152,9 +152,18 @@ def _dumped(value: object) -> str:
 
 def from_text(text: bytes, name: str) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
+        return parse_json(text)
     except (ValueError, RecursionError) as error:
         raise FormatError(f"{name}: this is no saved problem, or it is damaged ({error})") from None
+
+
+def parse_json(text: str | bytes) -> Any:
+    """It raises `ValueError` or `RecursionError`."""
+    return json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
+
+
+def is_saved_problem(data: Any) -> bool:
+    return isinstance(data, dict) and data.get("format") == _FORMAT
 
 
 def _number(text: str) -> float:
@@ -176,7 +185,7 @@ def _repeated(complaint: str, names: list[str]) -> ValueError:
 
 
 def from_data(data: Any, owner: object, name: str) -> Contents:
-    if not isinstance(data, dict) or data.get("format") != _FORMAT:
+    if not is_saved_problem(data):
         raise FormatError(f"{name}: this is no saved problem")
     if type(data.get("version")) is int and data["version"] > _VERSION:
         raise FormatError(

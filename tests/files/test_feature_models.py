@@ -93,7 +93,7 @@ def test_the_tree_is_as_the_file_has_it():
     assert (repr(frame), repr(model)) == ("<Feature: Frame>", "<FeatureModel: 8 features, level 0>")
     with pytest.raises(TypeError):
         model.features["Bell"] = frame
-    with pytest.raises(TypeError, match="read_uvl"):
+    with pytest.raises(TypeError, match="read_feature_model"):
         FeatureModel()
 
 

@@ -152,7 +152,7 @@ def _dimacs_text(
     """Check the names, and return the pieces of a DIMACS file."""
     names = {each: exact(name) if isinstance(name, str) else name for each, name in names.items()}
     for variable, name in names.items():
-        if not _survives(name):
+        if not is_writable(name):
             raise InvalidValueError(
                 f"the name {shown(name)} of variable {variable} cannot be written: a name is "
                 f"one line of at most {_LONGEST_NAME:,} characters, with no space at either end"
@@ -160,7 +160,7 @@ def _dimacs_text(
     return _pieces(batch, names, projection)
 
 
-def _survives(name: object) -> bool:
+def is_writable(name: object) -> bool:
     """Whether the reader would give a name back as it is."""
     if not isinstance(name, str) or len(name) > _LONGEST_NAME:
         return False

@@ -32,7 +32,7 @@ FLAGS = Options(
     "--max-vars",
     "--skip-long-clauses",
     "--search",
-    "open it with `inc2sat analyze` or `inc2sat explore`",
+    "open it with `inc2sat analyze` or `inc2sat explore`, or convert it with `inc2sat export`",
 )
 ARGUMENTS = Options(
     'format="pairs"',

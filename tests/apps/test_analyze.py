@@ -1,4 +1,4 @@
-"""`inc2sat analyze`, and what the other commands say to the files that it is for."""
+"""`inc2sat analyze` and `export`, and what the other commands say to their files."""
 
 import bz2
 import gzip
@@ -9,18 +9,21 @@ import os
 import re
 import sys
 from itertools import combinations
+from pathlib import Path
 from typing import NamedTuple
 
 import pexpect
 import pytest
 
-from inc2sat import FormatError, Problem, read_dimacs, read_icnf
+from inc2sat import FormatError, Problem, Search, read_dimacs, read_icnf
 from inc2sat._apps.cli.main import main
 from support.formulas import chain, dimacs
 from support.processes import cli, environment, python
 from support.settings import ROOT
+from support.xml_models import Meaning
 
 CAMPER = ROOT / "examples" / "camper.uvl"
+BIKE = (ROOT / "examples" / "bike.xml").read_bytes()
 CAR = """// A car.
 features
     Car
@@ -241,11 +244,98 @@ def test_standard_input_and_a_pipe(capsys):
 
 @pytest.mark.parametrize("command", ["solve", "explain", "backbone"])
 def test_the_other_commands_point_here(run, plan, command):
-    for content, title in ((CAR, "UVL"), (lzma.compress(plan.encode()), "a saved problem")):
+    for content, title in (
+        (CAR, "UVL"),
+        (BIKE, "FeatureIDE's XML"),
+        (lzma.compress(plan.encode()), "a saved problem"),
+    ):
         for flags in ([], ["--format=pairs"]):
             outcome = run(content, *flags, command=command)
             assert outcome.is_error("`inc2sat analyze` or `inc2sat explore`")
             assert title in outcome.err
+
+
+def test_xml_is_told_by_its_content(run):
+    for content in (BIKE, gzip.compress(BIKE.decode().encode("utf-16"))):
+        assert run(content, "--json").data["core"] == ["Bike", "Frame"]
+    assert run(BIKE[:-9]).is_error("file, line 46: the file is cut off")
+    assert run("<feature_model/>").is_error("this is SXFM")
+    assert run("", name="model.xml").is_error("there are no features")
+
+
+def choosing(choices):
+    Path("choices").write_text(choices if isinstance(choices, str) else json.dumps(choices))
+    return "--assume", "choices"
+
+
+def test_a_model_under_choices(run):
+    seat = choosing('<configuration><feature name="Child seat" manual="selected"/></configuration>')
+    data = run(BIKE, *seat, "--json").data
+    assert data["core"] == ["Bike", "Frame", "Steel", "Lights", "Rack", "Child seat"]
+    assert (data["dead"], data["left_out"]) == (["Carbon"], [])
+    assert run(BIKE, *seat).out.startswith(
+        "9 features, 4 groups, 2 constraints, 1 choice\n\n"
+        "6 core features (in every product under these choices):"
+    )
+    outcome = run(BIKE, *seat, "--why", "Carbon", "--json")
+    assert outcome.data["reason"]["text"].startswith("Carbon is dead under these choices")
+    assert 'You chose "Child seat"' in outcome.data["reason"]["text"]
+    assert lines_cited(outcome) == [30, 39]
+    outcome = run(BIKE, *choosing({"Child seat": True, "Lights": False}))
+    assert outcome.status == 20 and "There is no product under these choices." in outcome.out
+
+
+def test_a_plan_under_choices(run, plan):
+    flags = choosing({"cut": {"min": 10, "max": 12}, "paint": 0, "crew": 1})
+    data = run(plan, *flags, "--json").data
+    assert data["windows"] == {"cut": [10, 12], "weld": [14, 20], "crew": [1, 1]}
+    assert data["forced"] == {"rush": True, "paint": False, "crew": 1}
+    assert "weld is at least 14 under these choices." in run(plan, *flags, "--why", "weld").out
+
+
+def test_choices_that_the_model_lacks_are_named(run, plan):
+    flags = choosing({"Paint": True, "cut": True, "rush": {"min": 1}, "\x1b": 1, "weld": 9})
+    outcome = run(plan, *flags, "--json")
+    assert outcome.status == 10 and outcome.data["windows"]["cut"] == [0, 5]
+    assert outcome.data["left_out"] == ["Paint", "cut", "rush", "\x1b"]
+    assert [each.partition("the choice of ")[2] for each in outcome.err.splitlines()] == [
+        "'Paint' is left out, since the model has no such name; did you mean 'paint'?",
+        "'cut' is left out, since in the model it is a number, and not true or false",
+        "'rush' is left out, since in the model it is true or false, and not a number",
+        r"'\x1b' is left out, since the model has no such name",
+    ]
+    assert run(plan, *flags, "--strict").is_error("choices: the choice of 'Paint' does not fit")
+    assert run(plan, "--assume", "file").is_error("this is a saved problem, not choices")
+    assert run(plan, "--assume", "12").is_error("12: No such file")
+
+
+def test_choices_or_the_model_can_come_from_standard_input():
+    assert "Toilet" in cli("analyze", CAMPER, "--assume", "-", input='{"Toilet": true}').stdout
+    assert cli("analyze", "-", "--assume", "-", input="").returncode == 2
+
+
+def test_export_writes_a_model_for_each_product(run):
+    outcome = run(BIKE, command="export")
+    formula = read_dimacs(io.StringIO(outcome.out), strict=True, keep_long_clauses=True)
+    assert outcome[::2] == (0, "") and formula.names[9] == "Child seat"
+    assert len(list(Search(formula).enum_models())) == len(Meaning(BIKE).products) == 15
+    assert run(BIKE, "-o", "bike.cnf.gz", command="export") == (0, "", "")
+    assert gzip.decompress(Path("bike.cnf.gz").read_bytes()).decode() == outcome.out
+
+
+def test_export_loses_nothing(run, plan):
+    Path("old").write_text("old")
+    assert run(plan, "-o", "old", command="export").is_error("'cut' is an integer")
+    with pytest.raises(SystemExit):
+        run(BIKE, "-o", "file", command="export")
+    assert (Path("old").read_text(), Path("file").read_bytes()) == ("old", BIKE)
+
+
+def test_export_respells_a_name_that_dimacs_cannot_hold(run):
+    renamed = BIKE.replace(b"Steel", b"Rack ").replace(b"Dynamo", "ö&#10;".encode())
+    outcome = run(renamed, command="export")
+    assert "c 3 Rack'\n" in outcome.out and "c 6 ö\\n\n" in outcome.out
+    assert outcome.err.count("warning: DIMACS cannot hold the name") == 2
 
 
 def test_the_shell_and_its_load_point_here():

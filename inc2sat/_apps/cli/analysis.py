@@ -16,10 +16,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 from unicodedata import category, east_asian_width
 
-from inc2sat import Boolean, Feature, FeatureModel, Integer, Problem, RuleExplanation
-from inc2sat._apps.cli.loading import open_problem
+from inc2sat import Boolean, Condition, Feature, FeatureModel, Integer, Problem, RuleExplanation
+from inc2sat._apps.cli.loading import open_choices, open_problem
 from inc2sat._apps.cli.output import StatusLine, status_line
-from inc2sat._base.errors import InvalidValueError, TimeLimitError
+from inc2sat._apps.explorer.subject import Subject
+from inc2sat._base.errors import FormatError, InvalidValueError, TimeLimitError
 from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion
 
 _INDENT = "  "
@@ -46,23 +47,59 @@ class _Finding(NamedTuple):
     explanation: RuleExplanation | None = None
 
 
+class _Case(NamedTuple):
+    """A problem under the choices of `--assume`."""
+
+    problem: Problem
+    assumed: list[Condition]
+
+    @property
+    def proviso(self) -> str:
+        return " under these choices" if self.assumed else ""
+
+    def why(self, condition: Condition, *supposed: Condition) -> RuleExplanation | None:
+        return self.problem.why(condition, [*self.assumed, *supposed])
+
+
 def run_analysis(arguments: argparse.Namespace) -> bool | None:
     """Return whether there is a solution, or None if the time limit has cut the answer short."""
     with status_line() as status:
+        choices = open_choices(arguments)
         problem = open_problem(arguments.file, arguments, status)
         name = None if arguments.why is None else _known_name(problem, arguments.why)
-        report = _Report(problem, status, arguments.json)
+        assumed, left_out = _fitted(problem, choices or {}, arguments, status)
+        report = _Report(_Case(problem, assumed), status, arguments.json)
+        if choices is not None:
+            report.data["counts"]["choices"] = len(choices) - len(left_out)
+            report.data["left_out"] = left_out
         verdict = report.work_out(name)
     if arguments.json:
         print(json.dumps(report.data))
     return verdict
 
 
+def _fitted(
+    problem: Problem, choices: dict[str, Any], arguments: argparse.Namespace, status: StatusLine
+) -> tuple[list[Condition], list[str]]:
+    """Return the choices as conditions, and the names of those that the problem cannot take."""
+    if not choices:
+        return [], []
+    subject = Subject(problem)
+    fitting, unfit = subject.from_mapping(choices)
+    for name, cause in unfit.items():
+        start = f"{arguments.choices}: the choice of {in_quotes(shortened(name, _LONGEST_SHOWN))}"
+        if arguments.strict:
+            raise FormatError(f"{start} does not fit, since {cause}")
+        status.warn(f"{start} is left out, since {cause}")
+    return subject.conditions_of(fitting), list(unfit)
+
+
 class _Report:
     """Asks the questions, prints the text, and collects the `data` for `--json`."""
 
-    def __init__(self, problem: Problem, status: StatusLine, as_json: bool) -> None:
-        self._problem = problem
+    def __init__(self, case: _Case, status: StatusLine, as_json: bool) -> None:
+        self._case = case
+        self._problem = problem = case.problem
         self._status = status
         self._as_json = as_json
         self._limit = problem.time_limit  # here it covers all the questions together
@@ -89,11 +126,13 @@ class _Report:
 
     def _answer(self, name: str | None) -> None:
         self._begin("solving")
-        result = self._problem.solve()
+        result = self._problem.solve(self._case.assumed)
         self.data["satisfiable"] = bool(result)
         if not result:
-            statement = f"There is no {'product' if self._has_tree else 'solution'}."
-            self._explain([_Finding(statement, result.explanation)])
+            noun = "product" if self._has_tree else "solution"
+            self._explain(
+                [_Finding(f"There is no {noun}{self._case.proviso}.", result.explanation)]
+            )
             return
         if name is None or self._as_json:
             problem = self._problem
@@ -105,7 +144,7 @@ class _Report:
                     _show_sections(sections)
                     sys.stdout.flush()
         if name is not None:
-            self._explain(_findings(self._problem, name))
+            self._explain(_findings(self._case, name))
 
     def _begin(self, stage: str) -> None:
         """Show the next stage, and give its question what is left of the time limit."""
@@ -122,21 +161,24 @@ class _Report:
 
     def _features(self, model: FeatureModel) -> list[_Section]:
         self._begin("finding core and dead features")
-        analysis = model._analysis(
-            lambda share: self._begin(f"finding false-optional features ({share:.0%})")
-        )
+        with model.scope():
+            for condition in self._case.assumed:
+                model.require(condition)
+            analysis = model._analysis(
+                lambda share: self._begin(f"finding false-optional features ({share:.0%})")
+            )
         assert analysis is not None
         self.data |= analysis._asdict()
         return [
-            _section(noun, meaning, list(map(_shown_name, self.data[key])))
+            self._section(noun, meaning, list(map(_shown_name, self.data[key])))
             for key, (noun, meaning) in _FEATURE_LISTS.items()
         ]
 
     def _forced(self) -> list[_Section]:
         self._begin("finding what is forced")
-        forced = self._problem.forced()
+        forced = self._problem.forced(assumed := self._case.assumed)
         self._begin("finding the windows")
-        windows = self._problem.windows() if self.data["counts"]["integers"] else {}
+        windows = self._problem.windows(assumed) if self.data["counts"]["integers"] else {}
         assert forced is not None and windows is not None
         self.data |= {"forced": forced, "windows": windows}
         sections = []
@@ -144,11 +186,15 @@ class _Report:
             for word, truth in (("true", True), ("false", False)):
                 names = [x for x, value in forced.items() if x not in windows and value == truth]
                 shown = list(map(_shown_name, names))
-                sections.append(_section("Boolean", f"{word} in every solution", shown))
+                sections.append(self._section("Boolean", f"{word} in every solution", shown))
         if windows:
             shown = [_window(name, *window) for name, window in windows.items()]
-            sections.append(_section("window", "an integer's least and greatest value", shown))
+            sections.append(self._section("window", "an integer's least and greatest value", shown))
         return sections
+
+    def _section(self, noun: str, meaning: str, items: list[str]) -> _Section:
+        heading = f"{counted(len(items), noun)} ({meaning}{self._case.proviso})"
+        return _Section(heading + ":" * bool(items), items)
 
     def _explain(self, found: Iterable[_Finding]) -> None:
         texts: list[str] = []
@@ -181,10 +227,6 @@ def _noun(key: str) -> str:
     return "Boolean" if key == "booleans" else key.removesuffix("s")
 
 
-def _section(noun: str, meaning: str, items: list[str]) -> _Section:
-    return _Section(f"{counted(len(items), noun)} ({meaning}){':' * bool(items)}", items)
-
-
 def _window(name: str, low: int, high: int) -> str:
     return f"{_shown_name(name)}: {low}" + f" to {high}" * (low != high)
 
@@ -202,63 +244,66 @@ def _known_name(problem: Problem, typed: str) -> str:
     raise InvalidValueError(f"no {noun} is named {name}{advice and '; '}{advice}")
 
 
-def _findings(problem: Problem, name: str) -> Iterator[_Finding]:
-    """Yield what `--why` says about a name. The problem must have a solution."""
-    variable = problem[name]
+def _findings(case: _Case, name: str) -> Iterator[_Finding]:
+    """Yield what `--why` says about a name. There must be a solution."""
+    variable = case.problem[name]
     if isinstance(variable, Integer):
-        yield from _of_integer(problem, variable)
-    elif isinstance(problem, FeatureModel):
-        yield _of_feature(problem, problem.features[name])
+        yield from _of_integer(case, variable)
+    elif isinstance(case.problem, FeatureModel):
+        yield _of_feature(case, case.problem.features[name])
     else:
-        yield _of_boolean(problem, variable)
+        yield _of_boolean(case, variable)
 
 
-def _boolean(model: FeatureModel, feature: Feature) -> Boolean:
-    variable = model[feature.name]
+def _boolean(problem: Problem, feature: Feature) -> Boolean:
+    variable = problem[feature.name]
     assert isinstance(variable, Boolean)
     return variable
 
 
-def _of_feature(model: FeatureModel, feature: Feature) -> _Finding:
-    name, chosen, parent = _shown_name(feature.name), _boolean(model, feature), feature.parent
+def _of_feature(case: _Case, feature: Feature) -> _Finding:
+    name, parent, proviso = _shown_name(feature.name), feature.parent, case.proviso
+    chosen = _boolean(case.problem, feature)
     is_mandatory = parent is None or any(
         group.kind == "mandatory" and feature in group.children for group in parent.groups
     )
-    if (reason := model.why(chosen)) is not None:
+    if (reason := case.why(chosen)) is not None:
         also = "" if is_mandatory else " and false-optional"
-        return _Finding(f"{name} is core{also}: every product has it.", reason)
-    if (reason := model.why(~chosen)) is not None:
-        return _Finding(f"{name} is dead: no product has it.", reason)
-    is_open = f"{name} is open: some products have it, and some do not."
+        return _Finding(f"{name} is core{also}{proviso}: every product has it.", reason)
+    if (reason := case.why(~chosen)) is not None:
+        return _Finding(f"{name} is dead{proviso}: no product has it.", reason)
+    is_open = f"{name} is open{proviso}: some products have it, and some do not."
     assert parent is not None
     above = _shown_name(parent.name)
     if is_mandatory:
         return _Finding(f"{is_open} It is a mandatory part of {above}.")
-    if (reason := model.why(chosen, assume=[_boolean(model, parent)])) is not None:
-        return _Finding(f"{name} is false-optional: every product with {above} has it.", reason)
+    if (reason := case.why(chosen, _boolean(case.problem, parent))) is not None:
+        statement = f"{name} is false-optional{proviso}: every product with {above} has it."
+        return _Finding(statement, reason)
     return _Finding(is_open)
 
 
-def _of_boolean(problem: Problem, variable: Boolean) -> _Finding:
-    name = _shown_name(variable.name)
+def _of_boolean(case: _Case, variable: Boolean) -> _Finding:
+    name, proviso = _shown_name(variable.name), case.proviso
     for value, condition in (("true", variable), ("false", ~variable)):
-        if (reason := problem.why(condition)) is not None:
-            return _Finding(f"{name} is {value} in every solution.", reason)
-    return _Finding(f"{name} is open: it is true in some solutions, and false in others.")
+        if (reason := case.why(condition)) is not None:
+            return _Finding(f"{name} is {value} in every solution{proviso}.", reason)
+    return _Finding(f"{name} is open{proviso}: it is true in some solutions, and false in others.")
 
 
-def _of_integer(problem: Problem, variable: Integer) -> Iterator[_Finding]:
-    name, window, own = _shown_name(variable.name), problem.bounds(variable), variable._variable
+def _of_integer(case: _Case, variable: Integer) -> Iterator[_Finding]:
+    name, own = _shown_name(variable.name), variable._variable
+    window = case.problem.bounds(variable, case.assumed)
     assert window is not None
     low, high = window
     if low == own.low:
         yield _Finding(f"{name} can be {low}, the least value that it was declared with.")
     else:
-        yield _Finding(f"{name} is at least {low}.", problem.why(variable >= low))
+        yield _Finding(f"{name} is at least {low}{case.proviso}.", case.why(variable >= low))
     if high == own.high:
         yield _Finding(f"{name} can be {high}, the greatest value that it was declared with.")
     else:
-        yield _Finding(f"{name} is at most {high}.", problem.why(variable <= high))
+        yield _Finding(f"{name} is at most {high}{case.proviso}.", case.why(variable <= high))
 
 
 def _shown_name(name: str) -> str:

@@ -14,9 +14,9 @@ import inc2sat
 from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.loading import load, new_solver, open_problem, reading
 from inc2sat._apps.cli.names import Names, as_numbers, number_in
-from inc2sat._apps.cli.output import report, status_line
-from inc2sat._base.errors import InvalidValueError, TimeLimitError
-from inc2sat._base.text import counted, distinct_names
+from inc2sat._apps.cli.output import StatusLine, report, status_line
+from inc2sat._base.errors import InvalidValueError, TimeLimitError, shown
+from inc2sat._base.text import counted, distinct_names, plain, shortened
 from inc2sat._files.formula import checked_model, line_of, proof_for_file, with_names_and_lines
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
@@ -26,6 +26,7 @@ _SATISFIABLE, _UNSATISFIABLE = 10, 20
 _STATUSES = {True: _SATISFIABLE, False: _UNSATISFIABLE, None: 0}
 _VERDICTS = {True: "SATISFIABLE", False: "UNSATISFIABLE", None: "UNKNOWN"}
 _LITERALS_AT_ONCE = 8192
+_LONGEST_NAME = 1000  # characters, of one that has to be respelt
 _FIRST_LOOK = 1  # seconds; a harder problem is left to the page, which shows progress
 
 
@@ -213,6 +214,32 @@ def analyze(arguments: argparse.Namespace) -> int:
     from inc2sat._apps.cli.analysis import run_analysis
 
     return _STATUSES[run_analysis(arguments)]
+
+
+def export(arguments: argparse.Namespace) -> int:
+    with status_line() as status:
+        problem = open_problem(arguments.file, arguments, status)
+        status.stage = "making clauses of the rules"
+        formula = problem.to_formula()
+        _make_writable(formula.names, status)
+    output = getattr(sys.stdout, "buffer", sys.stdout)  # so that names are in UTF-8
+    inc2sat.write_dimacs(formula, output if arguments.output == "-" else arguments.output)
+    return 0
+
+
+def _make_writable(names: dict[int, str], status: StatusLine) -> None:
+    """Respell each name that a comment cannot hold, such as one that ends in a space."""
+    from inc2sat._files.api import is_writable
+
+    taken = set(names.values())
+    for variable, name in names.items():
+        if not is_writable(name):
+            spelling = shortened(plain(name), _LONGEST_NAME).strip() or "_"
+            while spelling in taken:
+                spelling += "'"
+            taken.add(spelling)
+            names[variable] = spelling
+            status.warn(f"DIMACS cannot hold the name {shown(name)}, so it is {shown(spelling)}")
 
 
 def explore(arguments: argparse.Namespace) -> int:

@@ -32,7 +32,7 @@ def reading(file: str, arguments: argparse.Namespace) -> Iterator[tuple[Reader, 
         progress.clear()
         report("warning", message)
 
-    source = sys.stdin.buffer if file == "-" else file
+    source = _standard_input() if file == "-" else file
     reader = Reader(source, *_flags(arguments), arguments.search, warn, FLAGS, progress.reading)
     try:
         yield reader, progress
@@ -73,7 +73,7 @@ def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -
         status.stage = "reading" if done == size else amount_read(done, size)
 
     status.stage = "reading"
-    with nullcontext(sys.stdin.buffer) if file == "-" else open(file, "rb") as stream:
+    with nullcontext(_standard_input()) if file == "-" else open(file, "rb") as stream:
         rewindable = _Rewindable(stream, progress)
         source = cast(IO[bytes], rewindable)
         kind = kind_of_file(file if arguments.format == "auto" else "", _start_of(source))
@@ -82,11 +82,19 @@ def open_problem(file: str, arguments: argparse.Namespace, status: StatusLine) -
             problem = _read_formula(source, arguments, status)
         else:
             read = inc2sat.Problem.load if kind is SAVED else inc2sat.read_feature_model
-            with strictly(arguments.strict):
+            with _strictly(arguments.strict):
                 problem = read(source)
     if arguments.time_limit is not None:
         problem.time_limit = arguments.time_limit
     return problem
+
+
+def open_choices(arguments: argparse.Namespace) -> dict[str, Any] | None:
+    """Return the choices in the file that `--assume` names, if it names one."""
+    if (file := arguments.choices) is None:
+        return None
+    with _strictly(arguments.strict):
+        return inc2sat.read_choices(_standard_input() if file == "-" else file)
 
 
 class _Rewindable:
@@ -136,7 +144,7 @@ def _start_of(source: IO[bytes]) -> bytearray:
 
 
 @contextmanager
-def strictly(is_strict: bool) -> Iterator[None]:
+def _strictly(is_strict: bool) -> Iterator[None]:
     """Within it, each oddity of a file is reported, or refused if `is_strict`."""
     with warnings.catch_warnings():
         warnings.simplefilter("error" if is_strict else "always", FormatWarning)
@@ -162,10 +170,14 @@ def _flags(arguments: argparse.Namespace) -> tuple[str, bool, int, bool]:
     return arguments.format, arguments.strict, arguments.max_vars, arguments.skip_long_clauses
 
 
-def _size_of(file: str) -> int:
-    """Return a file's size in bytes, or 0 if that is unknown. Refuse a closed standard input."""
-    if file == "-" and sys.stdin is None:
+def _standard_input() -> IO[bytes]:
+    if sys.stdin is None:
         raise UsageError("standard input is closed")
+    return sys.stdin.buffer
+
+
+def _size_of(file: str) -> int:
+    """Return a file's size in bytes, or 0 if that is unknown."""
     return os.path.getsize(file) if file != "-" and os.path.isfile(file) else 0
 
 

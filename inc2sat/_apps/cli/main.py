@@ -132,6 +132,12 @@ def _parser() -> argparse.ArgumentParser:
 
     summary = "list core, dead and false-optional features, or what is forced"
     option = command("analyze", summary, _opening_flags()).add_argument
+    option(
+        "--assume",
+        dest="choices",
+        metavar="CHOICES",
+        help="a file of choices to start from: the page's download, or a FeatureIDE configuration",
+    )
     option("--why", metavar="NAME", help="give the reason for one feature or variable")
     option("--json", action="store_true", help="print one JSON object, with the whole lists")
 
@@ -142,6 +148,12 @@ def _parser() -> argparse.ArgumentParser:
     port = partial(_number_up_to, _HIGHEST_PORT)
     option("--port", type=port, default=0, metavar="N", help="default: any free port")
     option("--no-browser", action="store_true", help="only print the page's address")
+
+    summary = "write the rules as DIMACS, with one model for each solution"
+    option = subparsers.add_parser(
+        "export", parents=[_opening_flags()], help=summary, description=summary
+    ).add_argument
+    option("-o", "--output", default="-", metavar="OUT", help="default: standard output")
 
     summary = "change a formula and ask what-if questions, by hand or from a piped script"
     shell = subparsers.add_parser("shell", parents=[reading], help=summary, description=summary)
@@ -167,13 +179,15 @@ def _arguments(words: Sequence[str]) -> argparse.Namespace:
         parser.error("--search keeps long clauses, so leave out --skip-long-clauses")
     if arguments.search and getattr(arguments, "proof_format", None) == "lrat":
         parser.error("--search gives proofs as drup only")
+    if getattr(arguments, "choices", None) == "-" == arguments.file:
+        parser.error("standard input can hold the model or the choices, but not both")
     _check_outputs(parser, arguments)
     return arguments
 
 
 def _check_outputs(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> None:
     written: dict[object, str] = {}
-    for flag in ("proof", "dot", "svg"):
+    for flag in ("proof", "dot", "svg", "output"):
         path = getattr(arguments, flag, None)
         if path == "":
             parser.error(f"--{flag} needs the name of a file, or - for standard output")

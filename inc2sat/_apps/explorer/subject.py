@@ -13,10 +13,11 @@ from typing import Any, NamedTuple, Protocol
 
 from inc2sat import Boolean, Condition, Feature, FeatureGroup, Integer, RuleExplanation
 from inc2sat._base.errors import InvalidValueError, shown
-from inc2sat._base.text import plain, shortened
+from inc2sat._base.text import plain, shortened, suggestion
 
 _EXACT = Context(prec=MAX_PREC)
 _LONGEST_ATTRIBUTES = 500  # characters
+_MOST_SUGGESTIONS = 10  # since each looks at all names
 
 
 class Explorable(Protocol):
@@ -76,6 +77,7 @@ class Subject:
         self.problem = problem
         self.title = title or (root.name if root else "Problem")
         self.names = list(problem)
+        self._places: dict[str | None, int] = {name: i for i, name in enumerate(self.names)}
         self.variables = [problem[name] for name in self.names]
         self.integers = [
             place for place, each in enumerate(self.variables) if isinstance(each, Integer)
@@ -98,7 +100,6 @@ class Subject:
 
     def description(self) -> dict[str, Any]:
         """Return what the page loads once, at its start. page/server.js has the types."""
-        places: dict[str | None, int] = {name: place for place, name in enumerate(self.names)}
         return {
             "title": plain(self.title),
             "names": self.names,
@@ -106,7 +107,7 @@ class Subject:
             "integers": self.integers,
             "costs": [plain(cost.attribute) for cost in self.costs],
             "rows": [
-                [places.get(name, -1), depth, hint, is_alternative, _summary(attributes)]
+                [self._places.get(name, -1), depth, hint, is_alternative, _summary(attributes)]
                 for name, depth, hint, is_alternative, attributes in self.rows
             ],
         }
@@ -127,6 +128,25 @@ class Subject:
         if not isinstance(data, list):
             raise InvalidValueError(f"expected a list of choices, not {shown(data)}")
         return list(map(self.read_choice, data))
+
+    def from_mapping(self, mapping: Mapping[str, Any]) -> tuple[list[Choice], dict[str, str]]:
+        """Return the choices of what `read_choices` gave, and why any names cannot have theirs."""
+        choices, unfit = list[Choice](), dict[str, str]()
+        for name, value in mapping.items():
+            if (place := self._places.get(name)) is None:
+                advice = suggestion(name, self.names) if len(unfit) < _MOST_SUGGESTIONS else ""
+                unfit[name] = f"the model has no such name{advice and '; '}{advice}"
+            elif isinstance(self.variables[place], Boolean):
+                if value in (False, True):
+                    choices.append(Choice(place, "is", bool(value)))
+                else:
+                    unfit[name] = "in the model it is true or false, and not a number"
+            elif isinstance(value, bool):
+                unfit[name] = "in the model it is a number, and not true or false"
+            else:
+                items = value.items() if isinstance(value, Mapping) else [("is", value)]
+                choices += [Choice(place, *each) for each in items]
+        return choices, unfit
 
     def condition_of(self, choice: Choice) -> Condition:
         variable, value = self.variables[choice.variable], choice.value

@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("--features", type=Path, help="a folder of DIMACS files")
     parser.add_argument("--plans", type=Path, help="a folder of CSV files of before, after and lag")
     parser.add_argument("--shops", type=Path, help="a folder of job shops in JSPLIB's format")
-    parser.add_argument("--models", type=Path, help="a folder of feature models in UVL")
+    parser.add_argument("--models", type=Path, help="a folder of models in UVL, and twins in XML")
     arguments = parser.parse_args()
     if unknown := set(arguments.sections) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")

@@ -1,4 +1,4 @@
-"""Reading and analysing feature models in UVL, beside uvlparser if that can be imported."""
+"""Reading and analysing feature models: UVL beside uvlparser, and FeatureIDE's XML beside UVL."""
 
 from __future__ import annotations
 
@@ -15,11 +15,17 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.timing import Settings, agree, table
-from inc2sat import FeatureModel, read_uvl
+from inc2sat import FeatureModel, read_feature_model
 
 _COMPARED_SIZE = 2500  # features; uvlparser is too slow to run on every model
 _COPIES = 10
 _OPENERS = {".gz": gzip.open, ".bz2": bz2.open, ".xz": lzma.open}
+_CONSTRAINTS = [  # in UVL and in XML
+    ("{} => !{}", "<imp>{}<not>{}</not></imp>"),
+    ("{} & {} => {}", "<imp><conj>{}{}</conj>{}</imp>"),
+    ("!{} | {} | {}", "<disj><not>{}</not><disj>{}{}</disj></disj>"),
+]
+_NAME_IN_XML = re.compile(r'<(?:and|or|alt|feature)\b[^>]*?\bname="|<var>')  # up to its start
 _OLDER_STRING = re.compile(r'(?<=\w )"([^"\n]*)"(?=[,}])')
 
 
@@ -32,7 +38,7 @@ def _processor_time(job: Callable[..., Any], *arguments: Any) -> tuple[float, An
 
 
 def _read_and_solve(path: Path) -> FeatureModel:
-    model = read_uvl(path)
+    model = read_feature_model(path)
     model.solve()
     return model
 
@@ -50,7 +56,7 @@ def _measure(paths: list[Path], repeats: int) -> list[list[Any]]:
 
 
 def _name_of(path: Path) -> str:
-    return path.name.partition(".uvl")[0]
+    return re.split(r"\.(?:uvl|xml)", path.name)[0]
 
 
 def _text_of(path: Path) -> str:
@@ -58,25 +64,49 @@ def _text_of(path: Path) -> str:
         return file.read()
 
 
-def _generated(settings: Settings) -> str:
+def _generate(uvl: Path, xml: Path, settings: Settings) -> None:
     """Each feature has up to four children. For each there is one constraint on some leaves."""
     size, rng = settings.size(_COMPARED_SIZE), settings.rng()
-    lines, stack = ["features"], [(0, 1)]
+    lines, tags = ["features"], ["<extendedFeatureModel><struct>"]
+    stack: list[tuple[int, int] | str] = [(0, 1)]
     while stack:
-        number, depth = stack.pop()
-        lines.append("\t" * depth + f"F{number} {{cost {rng.randrange(100)}}}")
+        if isinstance(item := stack.pop(), str):
+            tags.append(item)
+            continue
+        (number, depth), cost = item, rng.randrange(100)
+        kind, tag = rng.choice([("optional", "and"), ("or", "or"), ("alternative", "alt")])
+        lines.append("\t" * depth + f"F{number} {{cost {cost}}}")
+        tags.append(f'<{tag} name="F{number}" mandatory="{str(not number).lower()}">')
+        tags.append(f'<attribute name="cost" type="long" value="{cost}"/>')
+        stack.append(f"</{tag}>")
         if children := range(4 * number + 1, min(4 * number + 5, size)):
-            lines.append("\t" * (depth + 1) + rng.choice(["optional", "or", "alternative"]))
+            lines.append("\t" * (depth + 1) + kind)
             stack += [(child, depth + 2) for child in reversed(children)]
-    leaves = range(size // 2, size)
-    rules = ["F{} => !F{}", "F{} & F{} => F{}", "!F{} | F{} | F{}"]
-    constraints = ("\t" + rng.choice(rules).format(*rng.sample(leaves, 3)) for _ in range(size))
-    return "\n".join([*lines, "constraints", *constraints, ""])
+    lines.append("constraints")
+    tags.append("</struct><constraints>")
+    for _ in range(size):
+        names = [f"F{each}" for each in rng.sample(range(size // 2, size), 3)]
+        text, elements = rng.choice(_CONSTRAINTS)
+        lines.append("\t" + text.format(*names))
+        tags.append(f"<rule>{elements.format(*(f'<var>{each}</var>' for each in names))}</rule>")
+    uvl.write_text("\n".join([*lines, ""]), encoding="utf-8")
+    xml.write_text("\n".join([*tags, "</constraints></extendedFeatureModel>"]), encoding="utf-8")
+
+
+def _copies_in_xml(path: Path) -> str:
+    def renamed(section: str) -> str:
+        inner = re.search(f"<{section}>(.*)</{section}>", _text_of(path), re.DOTALL)
+        text = inner[1] if inner else ""
+        return "".join(_NAME_IN_XML.sub(rf"\g<0>{copy} ", text) for copy in range(_COPIES))
+
+    trees = f'<and name="All">{renamed("struct")}</and>'  # their roots say if they are mandatory
+    sections = f"<struct>{trees}</struct><constraints>{renamed('constraints')}</constraints>"
+    return f"<extendedFeatureModel>{sections}</extendedFeatureModel>"
 
 
 def _copies(path: Path) -> str:
     """Return one model with renamed copies of another below its root."""
-    names = read_uvl(path).features
+    names = read_feature_model(path).features
     _, tree, *rules = re.split(r"^(?:features|constraints)\s*?\n", _text_of(path), flags=re.M)
 
     def renamed(text: str) -> str:
@@ -119,7 +149,7 @@ def _beside_uvlparser(path: Path, settings: Settings) -> None:
 
 
 def _growth(path: Path, larger: Path, settings: Settings) -> None:
-    larger.write_text(_copies(path), encoding="utf-8")
+    larger.write_text((_copies if ".uvl" in path.suffixes else _copies_in_xml)(path), "utf-8")
     one, many = _measure([path, larger], min(settings.repeats, 3))
     agree("the copies", many[3], one[3] and _COPIES * one[3] + 1)
     rows = [
@@ -129,12 +159,21 @@ def _growth(path: Path, larger: Path, settings: Settings) -> None:
     table(["Model", "Features", "Read and solve, µs a feature", "`analyze`, µs a feature"], rows)
 
 
+def _beside_twins(twins: dict[Path, Path], settings: Settings) -> None:
+    rows = []
+    for xml, uvl in twins.items():
+        agree("what is forced", *(read_feature_model(each).forced() for each in (xml, uvl)))
+        (ours, _, features, _), (twins_time, *_) = _measure([xml, uvl], settings.repeats)
+        rows.append([_name_of(xml), features, 1e3 * ours, 1e3 * twins_time, ours / twins_time])
+    table(["Model", "Features", "Read XML and solve, ms", "The same in UVL, ms", "Ratio"], rows)
+
+
 def report(settings: Settings) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder, "generated.uvl")]
         if settings.models is None:
-            paths[0].write_text(_generated(settings), encoding="utf-8")
-        elif not (paths := [x for x in settings.models.iterdir() if ".uvl" in x.suffixes]):
+            _generate(Path(folder, "generated.uvl"), Path(folder, "generated.xml"), settings)
+        files = list((settings.models or Path(folder)).iterdir())
+        if not (paths := [each for each in files if ".uvl" in each.suffixes]):
             raise SystemExit(f"{settings.models} has no UVL files")
         results = dict(zip(paths, _measure(paths, settings.repeats), strict=True))
         sizes = {path: result[2] for path, result in results.items()}
@@ -144,3 +183,7 @@ def report(settings: Settings) -> None:
         if find_spec("uvl") and find_spec("antlr4"):
             _beside_uvlparser(min(paths, key=lambda x: abs(sizes[x] - _COMPARED_SIZE)), settings)
         _growth(paths[-1], Path(folder, "copies.uvl"), settings)
+        in_xml = {_name_of(each): each for each in files if ".xml" in each.suffixes}
+        if twins := {in_xml[_name_of(x)]: x for x in paths if _name_of(x) in in_xml}:
+            _beside_twins(twins, settings)
+            _growth(list(twins)[-1], Path(folder, "copies.xml"), settings)

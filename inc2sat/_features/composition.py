@@ -254,6 +254,8 @@ def _models_in(inner: Path, folder: Path) -> list[str]:
 
 def _read(source: Source, room: int, takes_xml: bool, warn: Callable[[str], None]) -> _Part:
     name, data = name_of(source), read_whole(source, room, _TOO_LARGE, warn)
+    if not data or data.isspace():
+        refuse(name, 1, "there are no features, since the file is empty")
     kind = kind_of_text(data)
     is_xml = takes_xml and kind in (FEATUREIDE, XML)
     if kind and kind is not UVL and not is_xml:

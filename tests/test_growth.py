@@ -247,6 +247,8 @@ class Plan:
         problem.require(self.package.at_most_one(b))
         for one, other in itertools.pairwise(b):
             problem.require(one.implies(~other & b[0]))
+        if self.search:
+            problem.require(self.package.no_overlap((i, 2, each) for i, each in enumerate(b)))
         return problem.to_formula()
 
     def changed(self, take_back):

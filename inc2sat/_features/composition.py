@@ -32,7 +32,7 @@ from inc2sat._features.document import (
 from inc2sat._features.featureide import parse_model
 from inc2sat._features.tree import GroupRow, Row, Tree
 from inc2sat._features.uvl import BOOLEAN_ONLY, parse_uvl
-from inc2sat._files.kinds import FEATUREIDE, UVL, XML, kind_of_text
+from inc2sat._files.kinds import FEATUREIDE, UVL, XML, kind_of_file, kind_of_text
 from inc2sat._files.source import Source, as_text, name_of, path_of, read_whole
 
 _SUFFIXES = (".uvl", ".uvl.gz", ".uvl.bz2", ".uvl.xz")
@@ -257,7 +257,7 @@ def _read(source: Source, room: int, takes_xml: bool, warn: Callable[[str], None
     if not data or data.isspace():
         refuse(name, 1, "there are no features, since the file is empty")
     kind = kind_of_text(data)
-    is_xml = takes_xml and kind in (FEATUREIDE, XML)
+    is_xml = takes_xml and kind_of_file(name, data) in (FEATUREIDE, XML)
     if kind and kind is not UVL and not is_xml:
         wanted = "a feature model" if takes_xml else "UVL"
         raise FormatError(f"{name}: this is {kind.title}, not {wanted}; read it with {kind.reader}")

@@ -44,6 +44,7 @@ _OTHER_ROOTS = {
 }
 _GROUPS = {"and": None, "feature": None, "or": "or", "alt": "alternative"}  # by the parent's tag
 _SIGNS = {"conj": "&", "disj": "|", "not": "!", "imp": "=>", "eq": "<=>", "atmost1": AT_MOST_ONE}
+_PARTS = frozenset(["struct", *_GROUPS, "constraints", "rule", *_SIGNS, "var"])
 _ARITIES = {"not": 1, "imp": 2, "eq": 2, "rule": 1}  # the others take any number, from one up
 _SELECTIONS = {"selected": True, "unselected": False, "undefined": None}
 _TRUTHS = {"true": True, "false": False}
@@ -70,6 +71,7 @@ _CAUSES = {
     expat.errors.XML_ERROR_INVALID_TOKEN: (
         "XML does not allow this character here; in names and text, write & as &amp; and < as &lt;"
     ),
+    expat.errors.XML_ERROR_SYNTAX: "this is not XML",
     expat.errors.XML_ERROR_UNDEFINED_ENTITY: "this entity is not one of XML's own, such as &amp;",
     expat.errors.XML_ERROR_JUNK_AFTER_DOC_ELEMENT: "there is more after the end of the document",
 }
@@ -138,6 +140,8 @@ class _Parser:
             return f"the file is cut off{f', and {inner} is never closed' if inner else ''}"
         if fault == expat.errors.XML_ERROR_TAG_MISMATCH:
             return f"this tag does not close {inner}"
+        if not inner and fault == expat.errors.XML_ERROR_INVALID_TOKEN:
+            fault = expat.errors.XML_ERROR_SYNTAX
         return _CAUSES.get(fault, f"the XML is malformed ({fault})")
 
     def refuse(self, cause: str) -> NoReturn:
@@ -198,15 +202,18 @@ class _Element:
 
 
 class _Text(_Element):
-    """An element of which at most the text counts, such as a description. It may hold markup."""
+    """An element of which at most the text counts, such as a description.
+
+    It may hold markup, but no part of a model, which a misplaced closing tag would hide there.
+    """
 
     def __init__(self, parser: _Parser, tag: str, pieces: list[str] | None = None) -> None:
         super().__init__(parser, tag)
         self._pieces = pieces
 
     def open(self, tag: str, attributes: _Attributes) -> _Element:
-        if tag in ("struct", "constraints", "rule"):
-            self.refuse_child(tag, ())
+        if tag in _PARTS and not (tag == "feature" and self.tag not in _DECORATIONS):
+            self.refuse_child(tag, ())  # sections such as <featureOrder> list features by name
         return _Text(self.parser, tag, self._pieces)
 
     def take(self, text: str) -> None:
@@ -224,7 +231,7 @@ class _Model(_InModel):
     def open(self, tag: str, attributes: _Attributes) -> _Element:
         if section := {"struct": _Struct, "constraints": _Constraints}.get(tag):
             return section(self.parser, tag, self.document)
-        if tag in (*_GROUPS, *_SIGNS, "rule", "var"):
+        if tag in _PARTS:
             self.refuse_child(tag, ())
         if tag not in (*_OTHER_SECTIONS, *_DECORATIONS):
             self.parser.warn(self.parser.number, f"the unknown section {_shown(tag)} is left out")
@@ -255,27 +262,35 @@ class _Feature(_InModel):
         check_depth(self.parser.file, self.number, depth)
         self.check_attributes(attributes, _OF_A_FEATURE)
         self._depth = depth
-        self._feature = self.document.add_feature(self.name_in(attributes), self.number)
+        self.feature = self.document.add_feature(self.name_in(attributes), self.number)
         self._is_mandatory = self.word_in(attributes, "mandatory", _TRUTHS)
         self._flags = [x for x in ("abstract", "hidden") if self.word_in(attributes, x, _TRUTHS)]
         self._description: list[str] = []
+        self._outer = outer
+        self.recursive_types: dict[str, str] = {}  # of the attributes that it passes down
+
+    def inherited_type(self, attribute: str) -> str:
+        element = self._outer
+        while isinstance(element, _Feature) and attribute not in element.recursive_types:
+            element = element._outer
+        return element.recursive_types[attribute] if isinstance(element, _Feature) else ""
 
     def open(self, tag: str, attributes: _Attributes) -> _Element:
         if tag in _DECORATIONS:
             return _Text(self.parser, tag, self._description if tag == "description" else None)
         if tag == "attribute":
-            return _Attribute(self.parser, attributes, self._feature.attributes)
+            return _Attribute(self, attributes)
         if tag not in _GROUPS:
             self.refuse_child(tag, [*_GROUPS, "attribute", "description"])
-        child, groups = _Feature(self, tag, attributes, self._depth + 1), self._feature.groups
+        child, groups = _Feature(self, tag, attributes, self._depth + 1), self.feature.groups
         kind = _GROUPS[self.tag] or ("mandatory" if child._is_mandatory else "optional")
         if not groups or groups[-1].kind != kind:
             groups.append(WrittenGroup(kind, self.number if _GROUPS[self.tag] else child.number))
-        groups[-1].children.append(child._feature)
+        groups[-1].children.append(child.feature)
         return child
 
     def close(self) -> None:
-        attributes, groups = self._feature.attributes, self._feature.groups
+        attributes, groups = self.feature.attributes, self.feature.groups
         if _GROUPS[self.tag] and groups and len(groups[0].children) == 1:
             groups[0].kind = "mandatory"  # as FeatureIDE has it, since there is no choice
         for flag in self._flags:  # an <attribute> of the same name wins
@@ -285,20 +300,26 @@ class _Feature(_InModel):
 
 
 class _Attribute(_Element):
-    """One without a value is left out. A recursive one is written so on each feature below it."""
+    """One without a value is left out.
 
-    def __init__(self, parser: _Parser, attributes: _Attributes, values: dict[str, Any]) -> None:
-        super().__init__(parser, "attribute")
+    A recursive one is written on each feature below too, where newer versions leave out its type.
+    """
+
+    def __init__(self, owner: _Feature, attributes: _Attributes) -> None:
+        super().__init__(owner.parser, "attribute")
         self.check_attributes(attributes, _OF_AN_ATTRIBUTE)
-        name, kind = self.name_in(attributes), attributes.get("type", "string").lower()
-        text = attributes.get("value")
+        name, text = self.name_in(attributes), attributes.get("value")
+        kind = attributes.get("type", "").lower() or owner.inherited_type(name)
+        if kind and attributes.get("recursive") == "true":
+            owner.recursive_types[name] = kind
         if text is None or not (text or kind == "string"):
             return
         if (value := _as_type(text, kind)) is None:
-            cause = f"cannot be read as the type {quoted(kind)}, and is kept as text"
-            parser.warn(self.number, f"the value {quoted(text)} of {quoted(name)} {cause}")
+            fault = f"cannot be read as the type {quoted(kind)}" if kind else "has no type"
+            oddity = f"the value {quoted(text)} of {quoted(name)} {fault}, and is kept as text"
+            self.parser.warn(self.number, oddity)
             value = text
-        if values.setdefault(name, value) != value:
+        if owner.feature.attributes.setdefault(name, value) != value:
             self.refuse(f"the attribute {quoted(name)} is given twice")
 
 

@@ -37,6 +37,7 @@ _MARKS = {
 _UNMARKED = {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}
 # How an XML declaration starts in ASCII and in EBCDIC, each with an encoding that can read it.
 _XML_STARTS = {b"<?xm": "latin-1", b"Lo\xa7\x94": "cp037"}
+_JAVAS_NAMES = {"windows-31j": "cp932", "windows-874": "cp874", "x-macroman": "mac_roman"}
 _LONGEST_DECLARATION = 1000  # bytes
 _TAR_MARK = slice(257, 262)
 
@@ -176,9 +177,10 @@ def _decoded(chunks: Iterator[bytes], name: str, is_text: bool) -> Iterator[byte
     head = _peek(chunks, _SIGNATURE)
     encoding = next((codec for mark, codec in _MARKS.items() if head.startswith(mark)), None)
     encoding = encoding or _UNMARKED.get("".join("x" if byte else "0" for byte in head[:4]))
-    if head[:4] in _XML_STARTS and not is_text:
-        head += _peek(chunks, _LONGEST_DECLARATION)
-        encoding = _declared_encoding(head, name)
+    if goes_by_declaration := not (encoding or is_text):
+        while _may_be_declaration(head) and (chunk := next(chunks, None)) is not None:
+            head += chunk
+        encoding = _declared_encoding(head[:_LONGEST_DECLARATION].lstrip(), name)
     if encoding is None:
         yield head.removeprefix(codecs.BOM_UTF8)
         yield from chunks
@@ -190,7 +192,7 @@ def _decoded(chunks: Iterator[bytes], name: str, is_text: bool) -> Iterator[byte
             yield text.encode()
     except UnicodeError as error:
         reason = getattr(error, "reason", error)
-        if isinstance(error, UnicodeDecodeError) and head[:4] in _XML_STARTS:
+        if isinstance(error, UnicodeDecodeError) and goes_by_declaration:
             number += error.object.count(b"\n", 0, error.start)
             cause = f"this is not {encoding}, which the file declares ({reason})"
             raise FormatError(f"{name}, line {number}: {cause}") from None
@@ -199,22 +201,31 @@ def _decoded(chunks: Iterator[bytes], name: str, is_text: bool) -> Iterator[byte
         ) from None
 
 
+def _may_be_declaration(head: bytes) -> bool:
+    """Whether more has to be read, to have all of an XML declaration."""
+    start = head.lstrip()[:4]
+    return len(head) < _LONGEST_DECLARATION and any(x.startswith(start) for x in _XML_STARTS)
+
+
 def _declared_encoding(head: bytes, name: str) -> str | None:
     """Return the encoding that XML declares, or None for UTF-8.
 
     Some writers declare UTF-16 and write UTF-8. So one in which the declaration is not written is
     passed over.
     """
-    start = head[:_LONGEST_DECLARATION].decode(_XML_STARTS[head[:4]])
+    if head[:4] not in _XML_STARTS:
+        return None
+    start = head.decode(_XML_STARTS[head[:4]])
     found = re.match(r"""<\?xml\s[^>]*?encoding\s*=\s*["']([A-Za-z][-.\w]*)""", start, re.ASCII)
     if found is None:
         return None
+    encoding = _JAVAS_NAMES.get(found[1].lower(), found[1])
     try:
-        is_credible = head[:4].decode(found[1], "replace") == "<?xm"
+        is_credible = head[:4].decode(encoding, "replace") == "<?xm"
     except (LookupError, UnicodeError):
-        cause = f"the encoding {shown(found[1])} is unknown; save the file as UTF-8"
+        cause = f"the encoding {shown(encoding)} is unknown; save the file as UTF-8"
         raise FormatError(f"{name}, line 1: {cause}") from None
-    return found[1] if is_credible and codecs.lookup(found[1]).name != "utf-8" else None
+    return encoding if is_credible and codecs.lookup(encoding).name != "utf-8" else None
 
 
 def _compression_of(head: bytes, name: str) -> _Compression | None:

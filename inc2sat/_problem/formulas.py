@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from operator import attrgetter
 from typing import Any as Anything
 
 from inc2sat._base.clock import Clock
@@ -18,7 +18,7 @@ from inc2sat._problem.encode.clausify import clausify
 from inc2sat._problem.encode.parts import Disjunctive, Gate
 from inc2sat._problem.language.conditions import Boolean
 from inc2sat._problem.language.rules import ClauseRule, Rule
-from inc2sat._problem.language.variables import BoolVar, IntVar, Literal, Variable
+from inc2sat._problem.language.variables import BoolVar, IntVar, Literal, Task, Variable
 from inc2sat._problem.names import Names
 
 
@@ -111,11 +111,12 @@ class _Tseitin:
 
     def _machine(self, machine: Disjunctive) -> Iterator[list[int]]:
         """Without integers the starts are fixed, so of two tasks that overlap one is absent."""
-        kept_apart = []
-        for one, other in combinations(machine.tasks, 2):
-            self._clock.step()
-            if -other.length < other.offset - one.offset < one.length:
-                absences = [self._numbers[x.absence] for x in (one, other) if x.absence]
+        kept_apart, running = [], list[Task]()
+        for task in sorted(machine.tasks, key=attrgetter("offset")):
+            running = [each for each in running if task.offset < each.offset + each.length]
+            for other in running:
+                absences = [self._numbers[x.absence] for x in (task, other) if x.absence]
                 yield from self._gate(False, absences)
                 kept_apart.append(self._highest)
+            running.append(task)
         yield from self._gate(True, kept_apart)

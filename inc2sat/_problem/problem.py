@@ -513,7 +513,8 @@ class Problem:
         those. So there is just one model for each solution, and a plain count of models is right.
         A helper can take a long clause, even in a problem without search.
 
-        It takes about linear time, and solves nothing. A problem with integers raises `ValueError`.
+        It solves nothing, and takes about as long as adding the rules did, within the time limit. A
+        problem with integers raises `ValueError`.
 
         >>> problem = Problem()
         >>> tow_bar, diesel = problem.boolean("tow bar"), problem.boolean("diesel")

@@ -186,7 +186,9 @@ def _repeated(complaint: str, names: list[str]) -> ValueError:
 
 def from_data(data: Any, owner: object, name: str) -> Contents:
     if not is_saved_problem(data):
-        raise FormatError(f"{name}: this is no saved problem")
+        may_be_choices = isinstance(data, dict) and "format" not in data
+        advice = "; if these are choices, give them to --assume or read_choices" * may_be_choices
+        raise FormatError(f"{name}: this is no saved problem{advice}")
     if type(data.get("version")) is int and data["version"] > _VERSION:
         raise FormatError(
             f"{name}: this problem has format version {shown(data['version'])}, newer than the "

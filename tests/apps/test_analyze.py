@@ -273,6 +273,8 @@ def test_a_model_under_choices(run):
     data = run(BIKE, *seat, "--json").data
     assert data["core"] == ["Bike", "Frame", "Steel", "Lights", "Rack", "Child seat"]
     assert (data["dead"], data["left_out"]) == (["Carbon"], [])
+    assert data["false_optional"] == ["Steel", "Lights", "Rack"]
+    assert run(BIKE, *seat, "--why", "Child seat").out == "Child seat is one of these choices.\n"
     assert run(BIKE, *seat).out.startswith(
         "9 features, 4 groups, 2 constraints, 1 choice\n\n"
         "6 core features (in every product under these choices):"
@@ -306,12 +308,14 @@ def test_choices_that_the_model_lacks_are_named(run, plan):
     ]
     assert run(plan, *flags, "--strict").is_error("choices: the choice of 'Paint' does not fit")
     assert run(plan, "--assume", "file").is_error("this is a saved problem, not choices")
+    assert run('{"cut": 1}').is_error("if these are choices, give them to --assume")
     assert run(plan, "--assume", "12").is_error("12: No such file")
 
 
 def test_choices_or_the_model_can_come_from_standard_input():
     assert "Toilet" in cli("analyze", CAMPER, "--assume", "-", input='{"Toilet": true}').stdout
     assert cli("analyze", "-", "--assume", "-", input="").returncode == 2
+    assert "takes one file" in cli("analyze", CAMPER, "--assume=a", "--assume=b").stderr
 
 
 def test_export_writes_a_model_for_each_product(run):
@@ -326,6 +330,7 @@ def test_export_writes_a_model_for_each_product(run):
 def test_export_loses_nothing(run, plan):
     Path("old").write_text("old")
     assert run(plan, "-o", "old", command="export").is_error("'cut' is an integer")
+    assert "its projection gives way" in run("c p show 1 0\n1 2 0", command="export").err
     with pytest.raises(SystemExit):
         run(BIKE, "-o", "file", command="export")
     assert (Path("old").read_text(), Path("file").read_bytes()) == ("old", BIKE)

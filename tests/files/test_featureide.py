@@ -155,6 +155,26 @@ def test_attributes_have_their_types():
     )
 
 
+def test_a_recursive_attribute_has_its_type_from_above():
+    def feature(name, attribute, inner=""):
+        return f'<and name="{name}"><attribute name="n" {attribute}/>{inner}</and>'
+
+    declared = feature(
+        "A", 'recursive="true" type="long"', feature("B", "", feature("C", 'value="7"'))
+    )
+    found, said = remarks(
+        model(feature("R", 'type="double"', declared + feature("D", 'value="8"')))
+    )
+    assert [each.attributes for each in found.features.values()] == [
+        {},
+        {},
+        {},
+        {"n": 7},
+        {"n": "8"},
+    ]
+    assert said == ["line 3: the value '8' of 'n' has no type, and is kept as text"]
+
+
 def test_names_may_be_what_uvl_cannot_hold():
     names = ['2.5" disk', "A", "A ", "or", "a.b", "x\ny"]
     written = [each.replace('"', "&quot;").replace("\n", "&#10;") for each in names]
@@ -201,7 +221,8 @@ SAVED = {
     "Windows": codecs.BOM_UTF8 + TEXT.replace("\n", "\r\n").encode() + b"\x1a",
     "old Mac": TEXT.replace("\n", "\r").encode(),
     "no declaration": ("<!-- a\n-->" + TEXT.partition("\n")[2]).encode(),
-    "blank line first": ("\n  " + TEXT.replace("\n", "", 1)).encode(),
+    "blank line first": ("\n" + " " * 9 + declared("cp850").replace("\n", "", 1)).encode("cp850"),
+    "Java's name": declared("x-MacRoman").encode("mac_roman"),
     "instruction": TEXT.replace("?>", "?><?xml-stylesheet href='a.xsl'?><!-- <a> -->").encode(),
     "long comment": TEXT.replace("?>", f"?><!--{'x' * 70_000}-->").encode(),
     "references": TEXT.replace("ö", "&#246;").replace("ß", "&#xDF;").encode(),
@@ -310,6 +331,14 @@ def below_root(inner):
         (below_root('<feature name="R&D"/>'), 4, "write & as &amp;"),
         (below_root('<feature name="&nbsp;"/>'), 4, "this entity is not one of XML's own"),
         (below_root('<feature name="A" name="B"/>'), 4, "malformed (duplicate attribute)"),
+        ("404: Not Found", 1, "this is not XML"),
+        ("version 1\nsize 5", 1, "this is not XML"),
+        (below_root('<graphics>\n<feature name="A"/></graphics>'), 5, "<graphics> cannot hold"),
+        (
+            model(THREE, f"<disj>{A}<description>{B}</description></disj>"),
+            6,
+            "<description> cannot",
+        ),
         ("<featureModel/>", 1, "there are no features"),
         (model(""), 1, "there are no features"),
         (model(THREE + '\n<feature name="S"/>'), 4, "beside the root 'R'"),
@@ -324,7 +353,7 @@ def below_root(inner):
         (below_root("<rule/>"), 4, "<and> cannot hold the element <rule>"),
         (below_root('<feature name="A" mandatory="True"/>'), 4, "'true' or 'false', not 'True'"),
         (
-            below_root('<attribute name="a" value="1"/>\n<attribute name="a" value="2"/>'),
+            below_root("\n".join(f'<attribute name="a" type="long" value="{x}"/>' for x in "12")),
             5,
             "twice",
         ),

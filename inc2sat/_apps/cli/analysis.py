@@ -57,6 +57,9 @@ class _Case(NamedTuple):
     def proviso(self) -> str:
         return " under these choices" if self.assumed else ""
 
+    def chosen(self) -> set[str]:
+        return {each.name for each in self.assumed if isinstance(each, Boolean)}
+
     def why(self, condition: Condition, *supposed: Condition) -> RuleExplanation | None:
         return self.problem.why(condition, [*self.assumed, *supposed])
 
@@ -168,7 +171,9 @@ class _Report:
                 lambda share: self._begin(f"finding false-optional features ({share:.0%})")
             )
         assert analysis is not None
+        chosen = self._case.chosen()
         self.data |= analysis._asdict()
+        self.data["false_optional"] = [x for x in analysis.false_optional if x not in chosen]
         return [
             self._section(noun, meaning, list(map(_shown_name, self.data[key])))
             for key, (noun, meaning) in _FEATURE_LISTS.items()
@@ -247,7 +252,9 @@ def _known_name(problem: Problem, typed: str) -> str:
 def _findings(case: _Case, name: str) -> Iterator[_Finding]:
     """Yield what `--why` says about a name. There must be a solution."""
     variable = case.problem[name]
-    if isinstance(variable, Integer):
+    if name in case.chosen():
+        yield _Finding(f"{_shown_name(name)} is one of these choices.")
+    elif isinstance(variable, Integer):
         yield from _of_integer(case, variable)
     elif isinstance(case.problem, FeatureModel):
         yield _of_feature(case, case.problem.features[name])

@@ -219,6 +219,7 @@ def analyze(arguments: argparse.Namespace) -> int:
 def export(arguments: argparse.Namespace) -> int:
     with status_line() as status:
         problem = open_problem(arguments.file, arguments, status)
+        problem.time_limit = arguments.time_limit  # a saved one is meant for searches
         status.stage = "making clauses of the rules"
         formula = problem.to_formula()
         _make_writable(formula.names, status)
@@ -239,7 +240,9 @@ def _make_writable(names: dict[int, str], status: StatusLine) -> None:
                 spelling += "'"
             taken.add(spelling)
             names[variable] = spelling
-            status.warn(f"DIMACS cannot hold the name {shown(name)}, so it is {shown(spelling)}")
+            status.warn(
+                f"DIMACS cannot hold the name {shown(name)}, so it is spelt out: {spelling}"
+            )
 
 
 def explore(arguments: argparse.Namespace) -> int:

@@ -161,6 +161,8 @@ def _read_formula(
         source, *_flags(arguments), keep_long_clauses=True, warn=status.warn, options=FLAGS
     )
     formula = reader.whole(ignore_queries=True)
+    if arguments.command == "export" and formula.projection is not None:
+        status.warn(f"{reader.name}: its projection gives way to one that lists all variables")
     status.stage = "making rules of the clauses"
     return inc2sat.Problem.from_formula(formula, search=has_long_clause(formula))
 

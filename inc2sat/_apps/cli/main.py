@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import inc2sat
 from inc2sat._apps.cli import commands
@@ -38,6 +39,17 @@ def _seconds(text: str) -> float | None:
         return as_time_limit(float(text))
     except ValueError:
         raise argparse.ArgumentTypeError(f"expected a number of seconds, not {text!r}") from None
+
+
+class _Once(argparse.Action):
+    """A flag whose first value would be lost in silence if it were given again."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, given: argparse.Namespace, value: Any, *_: Any
+    ) -> None:
+        if getattr(given, self.dest) is not None:
+            parser.error(f"{self.option_strings[0]} takes one file")
+        setattr(given, self.dest, value)
 
 
 def _add_reading_flags(parser: argparse.ArgumentParser, max_vars: int) -> Callable[..., object]:
@@ -134,6 +146,7 @@ def _parser() -> argparse.ArgumentParser:
     option = command("analyze", summary, _opening_flags()).add_argument
     option(
         "--assume",
+        action=_Once,
         dest="choices",
         metavar="CHOICES",
         help="a file of choices to start from: the page's download, or a FeatureIDE configuration",

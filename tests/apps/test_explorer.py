@@ -4,6 +4,7 @@ import asyncio
 import io
 import itertools
 import json
+import logging
 import queue
 import random
 import re
@@ -405,6 +406,16 @@ def test_it_runs_within_an_event_loop_as_in_a_notebook():
     with mock.patch("webbrowser.open", use):
         assert asyncio.run(cell()) == [plan["cellar"]]
     assert signal.getsignal(signal.SIGTERM) is signal.SIG_DFL
+
+
+def test_it_leaves_the_programs_own_uvicorn_alone(monkeypatch, caplog):
+    monkeypatch.setenv("WEB_CONCURRENCY", "many")
+    logger = logging.getLogger("uvicorn.access")
+    monkeypatch.setattr(logger, "handlers", handlers := [logging.NullHandler()])
+    with caplog.at_level(logging.DEBUG), explored(house()) as client:
+        assert client.ask("consequences")
+    assert logger.handlers is handlers and len(handlers) == 1 and logger.propagate
+    assert caplog.text and client.path[1:-1] not in caplog.text
 
 
 def test_ctrl_c_is_not_lost_in_a_finaliser():

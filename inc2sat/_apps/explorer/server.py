@@ -23,6 +23,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import PlainTextResponse, Response
 from starlette.routing import Route
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from inc2sat._apps.explorer import answers
 from inc2sat._apps.explorer.subject import Choice, Subject
@@ -59,15 +60,15 @@ def serve(
     token, (host, port) = secrets.token_hex(24), listener.getsockname()
     routes = _Routes(subject, worker)
     most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
-    config = uvicorn.Config(
+    config = _Config(
         _Guards(routes.app(token), token, port, most_bytes),
         loop="asyncio",
-        http="h11",
+        http=_Protocol,
         ws="none",
         lifespan="off",
         interface="asgi3",
-        log_config=None,
-        access_log=False,  # it would hold the token
+        workers=1,  # without these two, uvicorn would read them from the environment
+        forwarded_allow_ips=[],
         proxy_headers=False,
         server_header=False,
         timeout_graceful_shutdown=_SECONDS_TO_FINISH,
@@ -87,6 +88,17 @@ def serve(
         server.should_exit = True
         thread.join(2 * _SECONDS_TO_FINISH)
     return routes.choices
+
+
+class _Config(uvicorn.Config):
+    def configure_logging(self) -> None:
+        """uvicorn's loggers belong to the whole process, which may have a server of its own."""
+
+
+class _Protocol(H11Protocol):
+    def connection_made(self, transport: Any) -> None:
+        self.access_log = False  # it would hold the token
+        super().connection_made(transport)
 
 
 class _Guards:

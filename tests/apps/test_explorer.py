@@ -5,6 +5,7 @@ import io
 import itertools
 import json
 import logging
+import os
 import queue
 import random
 import re
@@ -416,6 +417,31 @@ def test_it_leaves_the_programs_own_uvicorn_alone(monkeypatch, caplog):
         assert client.ask("consequences")
     assert logger.handlers is handlers and len(handlers) == 1 and logger.propagate
     assert caplog.text and client.path[1:-1] not in caplog.text
+
+
+def pressing_ctrl_c(address):
+    Client(address).ask("remember", [[0, "is", True]])
+    os.kill(os.getpid(), signal.SIGINT)
+    return True
+
+
+def test_the_first_ctrl_c_returns_the_choices_under_asyncio():
+    async def program():
+        choices = plan.explore()
+        await asyncio.sleep(0)  # where a cancelled program would end
+        return choices
+
+    plan = house()
+    with mock.patch("webbrowser.open", pressing_ctrl_c):
+        assert asyncio.run(program()) == [plan["cellar"]]
+
+
+def test_ctrl_c_also_reaches_a_handler_of_the_programs_own():
+    plan, handler = house(), mock.Mock()
+    signal.signal(signal.SIGINT, handler)
+    with mock.patch("webbrowser.open", pressing_ctrl_c):
+        assert plan.explore() == [plan["cellar"]]
+    assert handler.call_count == 1 and signal.getsignal(signal.SIGINT) is handler
 
 
 def test_ctrl_c_is_not_lost_in_a_finaliser():

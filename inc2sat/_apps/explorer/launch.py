@@ -14,7 +14,7 @@ import webbrowser
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
-from typing import Any
+from types import FrameType
 
 from inc2sat._apps.explorer.subject import Choice, Subject
 from inc2sat._apps.explorer.worker import Worker
@@ -23,7 +23,7 @@ from inc2sat._base.intake import as_integer
 
 _LOOPBACK = "127.0.0.1"
 _HIGHEST_PORT = 65535
-_USUAL: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+_SIGNALS: tuple[int, ...] = signal.SIGINT, signal.SIGTERM
 
 
 def listen(port: object) -> socket.socket:
@@ -74,28 +74,41 @@ def launch(
 
 @contextmanager
 def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
-    """Catch SIGINT and SIGTERM once each, and give the list of those that have come.
+    """Catch SIGINT and SIGTERM once each, and give the list of those that only this handled.
 
-    A second signal of a kind has its usual effect. The handler raises nothing, since an error would
-    be lost if it struck in a finaliser. A handler that the program has set is left alone, and so
-    are all outside the main thread, where none can be set.
+    A second signal of a kind has its former effect. The handler raises nothing, since an error
+    would be lost if it struck in a finaliser. It passes the signal on to a handler of the program's
+    own. Signals that are ignored are left alone, and so are all outside the main thread, where no
+    handler can be set.
     """
     caught: list[int] = []
     is_main = threading.current_thread() is threading.main_thread()
-    usual = {x: each for x, each in _USUAL.items() if is_main and signal.getsignal(x) is each}
+    handlers = {number: signal.getsignal(number) for number in _SIGNALS if is_main}
+    former = {
+        number: each for number, each in handlers.items() if each not in (signal.SIG_IGN, None)
+    }
 
-    def handle(number: int, frame: object) -> None:
-        signal.signal(number, usual[number])
-        caught.append(number)
+    def handle(number: int, frame: FrameType | None) -> None:
+        signal.signal(number, handler := former[number])
         react()
+        if callable(handler) and not _only_aborts(handler):
+            handler(number, frame)
+        else:
+            caught.append(number)
 
     try:
-        for number in usual:
+        for number in former:
             signal.signal(number, handle)
         yield caught
     finally:
-        for number, handler in usual.items():
+        for number, handler in former.items():
             signal.signal(number, handler)
+
+
+def _only_aborts(handler: Callable[..., object]) -> bool:
+    """Python's own raises KeyboardInterrupt, and that of `asyncio.run` cancels the program."""
+    module = getattr(getattr(handler, "func", None), "__module__", None)
+    return handler is signal.default_int_handler or module == "asyncio.runners"
 
 
 def _open(address: str) -> None:

@@ -17,6 +17,7 @@ from inc2sat._features.document import MOST_BYTES, quoted, refuse
 from inc2sat._features.featureide import parse_configuration
 from inc2sat._files.kinds import DIMACS, FEATUREIDE, UVL, XML, kind_of_text
 from inc2sat._files.source import Source, as_text, name_of, read_whole
+from inc2sat._problem.language.wishes import is_plain_value
 from inc2sat._problem.storage import is_saved_problem, parse_json
 
 # `inc2sat explore` prints the page's address before the choices.
@@ -73,18 +74,12 @@ def _parse(text: str, file: str) -> dict[str, Any]:
             f"{file}: this is a saved problem, not choices; read it with Problem.load"
         )
     for name, value in choices.items():
-        if not (isinstance(value, int) or _are_bounds(value)):
+        if not is_plain_value(value):
             raise FormatError(
                 f"{file}: the value of {quoted(name)} must be true, false, a whole number, or "
                 f'bounds such as {{"min": 1, "max": 9}}, and not {_as_json(value)}'
             )
     return choices
-
-
-def _are_bounds(value: object) -> bool:
-    return isinstance(value, dict) and all(
-        key in ("min", "max") and type(bound) is int for key, bound in value.items()
-    )
 
 
 def _as_json(value: object) -> str:

@@ -41,8 +41,10 @@ from inc2sat._problem.language.wishes import (
     ConditionList,
     Objective,
     Wishes,
+    as_named_values,
     as_weights,
     as_wishes,
+    is_plain_value,
     of_costs,
     of_sum,
 )
@@ -650,7 +652,9 @@ class Problem:
         problem._session.encode()
         return problem
 
-    def explore(self, *, port: SupportsIndex = 0, open_browser: bool = True) -> list[Condition]:
+    def explore(
+        self, *, assume: Wishes = (), port: SupportsIndex = 0, open_browser: bool = True
+    ) -> list[Condition]:
         """Serve a page for what-if questions, until its Done button or Ctrl-C.
 
         It prints the page's address, which works only on this machine. It returns the choices that
@@ -659,18 +663,31 @@ class Problem:
         SIGTERM closes the page too, and then raises `SystemExit`. It needs the extra `explore`.
 
         Args:
+            assume: The choices to start from, such as those of `read_choices` or of an earlier
+                call. Each sets a Boolean or bounds an integer. The page keeps those that fit, and
+                lists the others with their reasons, even names that the problem lacks.
             port: The port to listen on, or 0 for any free one. One in use raises `OSError`.
             open_browser: Whether to open the page in the default browser.
         """
         from inc2sat._apps.explorer.launch import launch, listen
-        from inc2sat._apps.explorer.subject import Subject
+        from inc2sat._apps.explorer.subject import Opened, Subject
 
+        items = self._named_values(assume)
         with listen(port) as listener:
             subject = Subject(self)
-            choices, is_terminated = launch(subject, listener, open_browser)
+            opened = Opened("", *subject.from_items(items)) if items else None
+            choices, is_terminated = launch(subject, opened, listener, open_browser)
         if is_terminated:
             raise SystemExit(_TERMINATED)
         return ConditionList(subject.conditions_of(choices))
+
+    def _named_values(self, wishes: Wishes) -> list[tuple[str, Any]]:
+        """A name with a plain value is left unchecked, since it may be from an older model."""
+        if not isinstance(wishes, Mapping):
+            return as_named_values(self._parse(wishes))
+        named = {x: y for x, y in wishes.items() if isinstance(x, str) and is_plain_value(y)}
+        others = {x: y for x, y in wishes.items() if not (isinstance(x, str) and x in named)}
+        return [*named.items(), *as_named_values(self._parse(others))]
 
     def _data(self) -> dict[str, Any]:
         return storage.to_data(self._session.call(self._session.contents)[0])

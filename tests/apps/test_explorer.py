@@ -53,10 +53,10 @@ def holds(choice, values):
     ]
 
 
-def random_choice(rng):
+def random_choice(rng, relations=("min", "max")):
     if (variable := rng.randrange(7)) < 5:
         return [variable, "is", rng.random() < 0.5]
-    return [variable, rng.choice(["min", "max"]), str(rng.randint(-3, 4))]
+    return [variable, rng.choice(relations), str(rng.randint(-3, 4))]
 
 
 def random_problem(rng):
@@ -100,6 +100,12 @@ def check_answers(client, solutions, choices, wanted):
     assert tuple(map(int, answer["values"])) in {each[5:] for each in remaining}
     assert tuple(map(int, completion["values"])) in remaining
 
+    kept = []
+    for choice in (many := [*choices, wanted]):
+        kept += [choice] * bool(left([*kept, choice]))
+    conflicting = client.ask("conflicting", many)
+    assert [each for place, each in enumerate(many) if place not in conflicting] == kept
+
     reason = client.ask("reason", choices, wanted=wanted)
     assert bool(reason["text"]) == (not left([*choices, wanted]))
     assert (reason["obstacles"] is None) == (not left([wanted]))
@@ -116,7 +122,7 @@ def test_the_answers_agree_with_brute_force(seed):
     with explored(problem) as client:
         for _ in range(25):
             choices = [random_choice(rng) for _ in range(rng.randint(0, 4))]
-            check_answers(client, solutions, choices, random_choice(rng))
+            check_answers(client, solutions, choices, random_choice(rng, ["min", "max", "is"]))
     assert (solutions and problem.solve().as_dict(), problem.rules) == before
 
 
@@ -227,6 +233,17 @@ def test_totals_with_decimals_are_exact():
     with explored(read_uvl(io.StringIO(SHOP))) as client:
         totals = [client.ask("completion", cost=cost)["totals"] for cost in (0, 1)]
     assert totals == [["1,000.30", "7"], ["1,000.45", "-2"]]
+
+
+@needs_cp_sat
+def test_prices_in_quotes_or_with_endless_decimals_count():
+    rows = ["A {price '9.50', code '1', note '2'}", "B {price 12345.678901234567, code 'x'}"]
+    rows += ["C {price 0.30000000000000004}", "D {price 1e-30}", "E {price '1,5'}"]
+    model = read_uvl(io.StringIO("\n   ".join(["features\n R\n  [4]", *rows])))
+    with explored(model) as client:
+        data, found = client.model(), client.ask("completion", cost=0)
+    assert (data["costs"], data["unread"]) == (["price", "note"], [[5], []])
+    assert (found["values"][2], found["totals"][0]) == (False, "9.8000000000")
 
 
 def test_the_least_total_names_its_extra():
@@ -372,11 +389,13 @@ def test_a_body_is_refused_before_it_is_read(client, headers, status):
     ],
 )
 def test_a_malformed_request_is_named_and_ends_nothing(client, body):
-    for path in ("consequences", "reason", "completion", "remember", "done"):
+    for path in ("consequences", "reason", "completion", "conflicting", "remember", "done"):
         response = client.request("POST", path, body)
         assert response.status == 400 and 0 < len(response.text) < 200
     assert client.post("completion", cost=0).status == 400
-    assert client.post("reason", wanted=[5, "is", "3"]).status == 400
+    for data in ({}, {"file": "a", "content": "?"}, {"file": 1, "content": ""}):
+        assert client.post("contents", **data).status == 400
+    assert client.post("remember", count="1").status == client.post("done", steps=[]).status == 400
     assert client.ask("consequences")
 
 
@@ -394,6 +413,58 @@ def test_done_returns_the_choices_and_frees_the_port(capsys):
     wait_for(lambda: threading.active_count() <= threads)
     with explored(plan, port=client.port) as again:
         assert again.port == client.port
+
+
+def test_what_explore_returns_it_can_start_from():
+    plan = house()
+    walls, roof = plan["walls"], plan["roof"]
+    given = [~plan["cellar"] & (walls > 29), walls >= 25, 2 * walls <= 81, roof == 50]
+    with mock.patch("webbrowser.open", lambda _: os.kill(os.getpid(), signal.SIGINT) or True):
+        choices = plan.explore(assume=given)
+        assert choices == [~plan["cellar"], walls >= 30, walls <= 40, roof == 50]
+        assert plan.explore(assume=choices) == choices
+        assert plan.explore(assume={"gone": True, "roof": 50, walls: {"max": 9}}) == [
+            roof == 50,
+            walls <= 9,
+        ]
+
+
+def test_what_the_page_cannot_show_is_refused_at_the_start():
+    plan = house()
+    for condition in (plan["cellar"] | plan["heat pump"], plan["walls"] <= plan["roof"]):
+        with pytest.raises(ValueError, match="the page cannot start from"):
+            plan.explore(assume=[condition])
+    with pytest.raises(TypeError, match="leave out what is not chosen"):
+        plan.explore(assume={"cellar": None})
+
+
+def test_an_older_request_of_a_tab_does_not_undo_a_newer_one():
+    with explored(house()) as client:
+        for tab, count, steps in [(1, 5, "a"), (2, 2, "b"), (2, 1, "c")]:
+            client.ask("remember", tab=tab, count=count, steps=steps)
+        assert client.ask("recall") == "b"
+
+
+@pytest.mark.slow
+def test_the_command_carries_on_in_one_file(tmp_path):
+    (path := tmp_path / "choices.json").write_text('{"Electric": true, "Jet": true}')
+    with command(CAMPER, "--no-browser", "--assume", path, "-o", path) as (process, address):
+        [choice] = Client(address).model()["opened"]["choices"]
+        Client(address).ask("done", [choice, [0, "is", True]])
+        output, errors = process.communicate(timeout=60)
+    assert (output, json.loads(path.read_text())) == ("", {"Electric": True, "Camper": True})
+    assert "the choice of 'Jet' is left out" in errors
+
+
+@pytest.mark.slow
+def test_choices_that_cannot_be_written_are_printed(tmp_path):
+    result = cli("explore", CAMPER, "-o", path := tmp_path / "folder" / "choices.json")
+    assert (result.returncode, result.stdout) == (1, "") and "could not be written" in result.stderr
+    path.parent.mkdir()
+    with command(CAMPER, "--no-browser", "-o", path) as (process, address):
+        path.parent.rmdir()
+        Client(address).ask("done", [[0, "is", True]])
+        assert (process.communicate(timeout=60)[0], process.returncode) == ('{"Camper": true}\n', 1)
 
 
 def test_it_runs_within_an_event_loop_as_in_a_notebook():

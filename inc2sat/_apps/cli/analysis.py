@@ -17,10 +17,10 @@ from typing import Any, NamedTuple
 from unicodedata import category, east_asian_width
 
 from inc2sat import Boolean, Condition, Feature, FeatureModel, Integer, Problem, RuleExplanation
-from inc2sat._apps.cli.loading import open_choices, open_problem
+from inc2sat._apps.cli.loading import open_choices, open_problem, report_unfit
 from inc2sat._apps.cli.output import StatusLine, status_line
 from inc2sat._apps.explorer.subject import Subject
-from inc2sat._base.errors import FormatError, InvalidValueError, TimeLimitError
+from inc2sat._base.errors import InvalidValueError, TimeLimitError
 from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion
 
 _INDENT = "  "
@@ -88,12 +88,8 @@ def _fitted(
     if not choices:
         return [], []
     subject = Subject(problem)
-    fitting, unfit = subject.from_mapping(choices)
-    for name, cause in unfit.items():
-        start = f"{arguments.choices}: the choice of {in_quotes(shortened(name, _LONGEST_SHOWN))}"
-        if arguments.strict:
-            raise FormatError(f"{start} does not fit, since {cause}")
-        status.warn(f"{start} is left out, since {cause}")
+    fitting, unfit = subject.from_items(choices.items())
+    report_unfit(unfit, arguments, status)
     return subject.conditions_of(fitting), list(unfit)
 
 

@@ -12,7 +12,14 @@ from typing import Any
 
 import inc2sat
 from inc2sat import Formula, Search, Solver
-from inc2sat._apps.cli.loading import load, new_solver, open_problem, reading
+from inc2sat._apps.cli.loading import (
+    load,
+    new_solver,
+    open_choices,
+    open_problem,
+    reading,
+    report_unfit,
+)
 from inc2sat._apps.cli.names import Names, as_numbers, number_in
 from inc2sat._apps.cli.output import StatusLine, report, status_line
 from inc2sat._base.errors import InvalidValueError, TimeLimitError, shown
@@ -250,20 +257,41 @@ def explore(arguments: argparse.Namespace) -> int:
     import json
 
     from inc2sat._apps.explorer.launch import launch, listen
-    from inc2sat._apps.explorer.subject import Subject
+    from inc2sat._apps.explorer.subject import Opened, Subject
 
+    _check_writable(arguments.output)
     with listen(arguments.port) as listener:
         with status_line() as status:
+            given, opened = open_choices(arguments), None
             problem = open_problem(arguments.file, arguments, status)
+            subject = Subject(problem, _title_of(arguments.file))
+            if given is not None:
+                opened = Opened(_title_of(arguments.choices), *subject.from_items(given.items()))
+                report_unfit(opened.unfit, arguments, status)
             status.stage = "solving"
             if _has_no_solution(problem):
                 status.warn("the rules cannot all be met; the page shows why")
-        title = "standard input" if arguments.file == "-" else os.path.basename(arguments.file)
-        subject = Subject(problem, title)
         gc.freeze()  # so that no garbage collection over a large model delays a click
-        choices, _ = launch(subject, listener, not arguments.no_browser)
-    print(json.dumps(subject.as_mapping(choices)))
+        choices, _ = launch(subject, opened, listener, not arguments.no_browser)
+    text = json.dumps(subject.as_mapping(choices)) + "\n"
+    try:
+        _write(arguments.output, text)
+    except OSError:
+        if arguments.output != "-":  # so that the choices are not lost
+            _write("-", text)
+        raise
     return 0
+
+
+def _title_of(file: str) -> str:
+    return "standard input" if file == "-" else os.path.basename(file)
+
+
+def _check_writable(path: str) -> None:
+    """Fail before someone has spent an hour on the page."""
+    target = path if os.path.exists(path) else os.path.dirname(path) or "."
+    if path != "-" and (os.path.isdir(path) or not os.access(target, os.W_OK)):
+        raise InvalidValueError(f"{path}: the choices could not be written there")
 
 
 def _has_no_solution(problem: inc2sat.Problem) -> bool:

@@ -16,11 +16,14 @@ import inc2sat  # its `Problem` loads on first use, so `solve` never imports it
 from inc2sat import Formula, Search, Solver
 from inc2sat._apps.cli.output import Progress, StatusLine, amount_read, report
 from inc2sat._base.errors import FormatError, FormatWarning, UsageError
+from inc2sat._base.text import in_quotes, shortened
 from inc2sat._files.comments import LOOKAHEAD
 from inc2sat._files.complaints import FLAGS
 from inc2sat._files.formula import has_long_clause
 from inc2sat._files.reader import Reader
 from inc2sat._files.source import read_chunks
+
+_LONGEST_SHOWN = 200  # characters of an unknown name
 
 
 @contextmanager
@@ -95,6 +98,15 @@ def open_choices(arguments: argparse.Namespace) -> dict[str, Any] | None:
         return None
     with _strictly(arguments.strict):
         return inc2sat.read_choices(_standard_input() if file == "-" else file)
+
+
+def report_unfit(unfit: dict[str, str], arguments: argparse.Namespace, status: StatusLine) -> None:
+    """Name each choice of `--assume` that the model cannot take, given with its cause."""
+    for name, cause in unfit.items():
+        start = f"{arguments.choices}: the choice of {in_quotes(shortened(name, _LONGEST_SHOWN))}"
+        if arguments.strict:
+            raise FormatError(f"{start} does not fit, since {cause}")
+        status.warn(f"{start} is left out, since {cause}")
 
 
 class _Rewindable:

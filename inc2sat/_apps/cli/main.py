@@ -87,6 +87,18 @@ def _opening_flags() -> argparse.ArgumentParser:
     return opening
 
 
+def _choosing_flags() -> argparse.ArgumentParser:
+    choosing = argparse.ArgumentParser(add_help=False, parents=[_opening_flags()])
+    choosing.add_argument(
+        "--assume",
+        action=_Once,
+        dest="choices",
+        metavar="CHOICES",
+        help="a file of choices to start from: the page's download, or a FeatureIDE configuration",
+    )
+    return choosing
+
+
 def _parser() -> argparse.ArgumentParser:
     reading = argparse.ArgumentParser(add_help=False)
     option = _add_reading_flags(reading, DEFAULT_MAX_VARS)
@@ -143,23 +155,17 @@ def _parser() -> argparse.ArgumentParser:
     option("--json", action="store_true", help="print one JSON object, with the file's names")
 
     summary = "list core, dead and false-optional features, or what is forced"
-    option = command("analyze", summary, _opening_flags()).add_argument
-    option(
-        "--assume",
-        action=_Once,
-        dest="choices",
-        metavar="CHOICES",
-        help="a file of choices to start from: the page's download, or a FeatureIDE configuration",
-    )
+    option = command("analyze", summary, _choosing_flags()).add_argument
     option("--why", metavar="NAME", help="give the reason for one feature or variable")
     option("--json", action="store_true", help="print one JSON object, with the whole lists")
 
     summary = "open a page on which to click, see what follows, and ask why"
     option = subparsers.add_parser(
-        "explore", parents=[_opening_flags()], help=summary, description=summary
+        "explore", parents=[_choosing_flags()], help=summary, description=summary
     ).add_argument
     port = partial(_number_up_to, _HIGHEST_PORT)
     option("--port", type=port, default=0, metavar="N", help="default: any free port")
+    option("-o", "--output", default="-", metavar="OUT", help="write the choices here at the end")
     option("--no-browser", action="store_true", help="only print the page's address")
 
     summary = "write the rules as DIMACS, with one model for each solution"

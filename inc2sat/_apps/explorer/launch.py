@@ -16,7 +16,7 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from types import FrameType
 
-from inc2sat._apps.explorer.subject import Choice, Subject
+from inc2sat._apps.explorer.subject import Choice, Opened, Subject
 from inc2sat._apps.explorer.worker import Worker
 from inc2sat._base.errors import InvalidValueError, MissingExtraError, PortError, shown
 from inc2sat._base.intake import as_integer
@@ -55,7 +55,7 @@ def listen(port: object) -> socket.socket:
 
 
 def launch(
-    subject: Subject, listener: socket.socket, open_browser: bool
+    subject: Subject, opened: Opened | None, listener: socket.socket, open_browser: bool
 ) -> tuple[list[Choice], bool]:
     """Return the choices, and whether the process has been asked to terminate."""
     from inc2sat._apps.explorer.server import serve
@@ -68,7 +68,7 @@ def launch(
 
     worker = Worker(subject.problem)
     with _catching_signals(worker.interrupt) as caught:
-        choices = serve(subject, worker, listener, announce)
+        choices = serve(subject, opened, worker, listener, announce)
     return choices, signal.SIGTERM in caught
 
 

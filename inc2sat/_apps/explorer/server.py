@@ -10,7 +10,9 @@ import json
 import secrets
 import socket
 import threading
+from base64 import b64decode
 from collections.abc import Awaitable, Callable
+from contextlib import suppress
 from functools import partial
 from importlib.resources import files
 from secrets import compare_digest
@@ -26,7 +28,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from inc2sat._apps.explorer import answers
-from inc2sat._apps.explorer.subject import Choice, Subject
+from inc2sat._apps.explorer.subject import Choice, Opened, Subject
 from inc2sat._apps.explorer.worker import StoppedError, Worker
 from inc2sat._base.errors import Error, InvalidValueError, TimeLimitError, UsageError, shown
 
@@ -54,12 +56,16 @@ _SECONDS_TO_FINISH = 1  # for the responses that are under way at the end
 
 
 def serve(
-    subject: Subject, worker: Worker, listener: socket.socket, announce: Callable[[str], None]
+    subject: Subject,
+    opened: Opened | None,
+    worker: Worker,
+    listener: socket.socket,
+    announce: Callable[[str], None],
 ) -> list[Choice]:
     """Return the choices once the user is done, or the worker is interrupted."""
     token, (host, port) = secrets.token_hex(24), listener.getsockname()
-    routes = _Routes(subject, worker)
     most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
+    routes = _Routes(subject, opened, worker, most_bytes)
     config = _Config(
         _Guards(routes.app(token), token, port, most_bytes),
         loop="asyncio",
@@ -152,21 +158,31 @@ class _Guards:
 class _Routes:
     """The addresses that the page calls. A failure is answered with one sentence of text."""
 
-    def __init__(self, subject: Subject, worker: Worker) -> None:
+    def __init__(
+        self, subject: Subject, opened: Opened | None, worker: Worker, most_bytes: int
+    ) -> None:
         self._subject = subject
         self._worker = worker
-        self.choices: list[Choice] = []  # those of the tab that was last used
+        self._model = subject.description() | {
+            "opened": opened and answers.as_data(opened),
+            "mostBytes": most_bytes,
+        }
+        # These are from the tab that was last used. Only the page can read the steps.
+        self.choices: list[Choice] = opened.choices if opened else []
+        self._steps: str | None = None
+        self._stamp: tuple[object, int] = None, 0  # the tab, and how often it had sent them
 
     def app(self, token: str) -> Starlette:
         """Each file has a route of its own, so no path is ever taken from a request."""
-        contents = {
+        served = {
             file.name.replace("index.html", ""): (file.read_bytes(), _TYPES[ending])
             for file in (files("inc2sat._apps.explorer") / "page").iterdir()
             if (ending := file.name.rpartition(".")[2]) in _TYPES
         }
-        contents["model"] = _encoded(self._subject.description()), "application/json"
-        calls = self.consequences, self.reason, self.completion, self.remember, self.done
-        routes = [Route(f"/{token}/{name}", _serving(*each)) for name, each in contents.items()]
+        served["model"] = _encoded(self._model), "application/json"
+        calls = [self.consequences, self.reason, self.completion, self.conflicting, self.contents]
+        calls += [self.remember, self.recall, self.done]
+        routes = [Route(f"/{token}/{name}", _serving(*each)) for name, each in served.items()]
         routes += [Route(f"/{token}/{each.__name__}", each, methods=["POST"]) for each in calls]
         failures = [*_STATUSES, StoppedError, ClientDisconnect]
         return Starlette(routes=routes, exception_handlers=dict.fromkeys(failures, _failure))
@@ -180,8 +196,6 @@ class _Routes:
     async def reason(self, request: Request) -> Response:
         choices, data = await self._read(request)
         wanted = None if data.get("wanted") is None else self._subject.read_choice(data["wanted"])
-        if wanted and wanted.relation == "is" and not isinstance(wanted.value, bool):
-            raise InvalidValueError("a reason is for one bound of an integer, not for a value")
         question = partial(answers.reason, self._subject, self._worker, choices, wanted)
         return await self._ask(request, question)
 
@@ -193,12 +207,34 @@ class _Routes:
         goal = None if place is None else costs[place]
         return await self._ask(request, partial(answers.completion, self._subject, choices, goal))
 
-    async def remember(self, request: Request) -> Response:
+    async def conflicting(self, request: Request) -> Response:
         choices, _ = await self._read(request)
+        return await self._ask(request, partial(answers.conflicting, self._subject, choices))
+
+    async def contents(self, request: Request) -> Response:
+        _, data = await self._read(request)
+        title, content = data.get("file"), None
+        with suppress(TypeError, ValueError):
+            content = b64decode(data.get("content", 0), validate=True)
+        if not isinstance(title, str) or content is None:
+            raise InvalidValueError("expected a file's name, and its content in Base64")
+        return await self._ask(request, partial(answers.contents, self._subject, title, content))
+
+    async def remember(self, request: Request) -> Response:
+        """A tab's requests may overtake each other, so it counts them."""
+        choices, data = await self._read(request)
         if self._worker.is_closed:
             raise StoppedError
-        self.choices = choices
+        tab, count, steps = data.get("tab"), data.get("count", 0), data.get("steps")
+        if not (type(count) is int and (steps is None or isinstance(steps, str))):
+            raise InvalidValueError("expected a count, and the steps as text")
+        if tab != self._stamp[0] or count >= self._stamp[1]:
+            self.choices, self._steps, self._stamp = choices, steps, (tab, count)
         return _json(None)
+
+    async def recall(self, request: Request) -> Response:
+        """A new tab carries on from the last one."""
+        return _json(self._steps)
 
     async def done(self, request: Request) -> Response:
         response = await self.remember(request)

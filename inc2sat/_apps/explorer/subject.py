@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from decimal import MAX_PREC, Context, Decimal
@@ -11,11 +12,13 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
-from inc2sat import Boolean, Condition, Feature, FeatureGroup, Integer, RuleExplanation
+from inc2sat import Boolean, Condition, Feature, FeatureGroup, Integer, Result, RuleExplanation
 from inc2sat._base.errors import InvalidValueError, shown
-from inc2sat._base.text import plain, shortened, suggestion
+from inc2sat._base.text import plain, shortened, suggestion, text_of
 
 _EXACT = Context(prec=MAX_PREC)
+_DIGITS = 15
+_NUMBER = re.compile(r"\s*[-+]?[0-9]{1,100}(?:\.[0-9]{1,100})?\s*")
 _LONGEST_ATTRIBUTES = 500  # characters
 _MOST_SUGGESTIONS = 10  # since each looks at all names
 
@@ -51,6 +54,7 @@ class Cost(NamedTuple):
     attribute: str
     amounts: dict[str, int]  # by the names of the features that have it
     decimals: int
+    unread: list[str]  # the features whose value is no number
 
     def total(self, product: Any) -> str:
         units = sum(amount for name, amount in self.amounts.items() if product[name])
@@ -68,6 +72,18 @@ class Choice(NamedTuple):
     relation: str
     value: int
 
+    def as_data(self) -> list[Any]:
+        value = self.value
+        return [self.variable, self.relation, value if isinstance(value, bool) else text_of(value)]
+
+
+class Opened(NamedTuple):
+    """Choices from a file or from the program, which may or may not be possible together."""
+
+    title: str
+    choices: list[Choice]
+    unfit: dict[str, str]  # as from `Subject.from_items`
+
 
 class Subject:
     """A problem, laid out for the page. Both sides name a variable by its index in `names`."""
@@ -83,20 +99,22 @@ class Subject:
             place for place, each in enumerate(self.variables) if isinstance(each, Integer)
         ]
         tree = _outline(root) if root else []
+        self._plan: Result | None = None  # the last that `values_in` was given
+        self._values: dict[str, str] = {}  # of its integers
         in_tree = {row.name for row in tree}
         self.rows = [*tree, *(_Row(name) for name in self.names if name not in in_tree)]
 
     @cached_property
     def costs(self) -> list[Cost]:
-        """The numeric attributes of the features. The page can minimise the total of each."""
-        numbers: dict[str, dict[str, Decimal]] = {}
+        """The attributes of which the page can minimise the total.
+
+        Those are the ones that have a number, or else are mostly numbers in quotes.
+        """
+        values: dict[str, dict[str, Any]] = {}
         for row in self.rows:
             for attribute, value in row.attributes.items():
-                is_number = type(value) is int or (type(value) is float and math.isfinite(value))
-                if is_number and row.name is not None:
-                    exact = Decimal(value if type(value) is int else repr(value))
-                    numbers.setdefault(attribute, {})[row.name] = exact
-        return [_in_units(attribute, values) for attribute, values in numbers.items()]
+                values.setdefault(attribute, {})[row.name or ""] = value
+        return [cost for each in values.items() if (cost := _as_cost(*each))]
 
     def description(self) -> dict[str, Any]:
         """Return what the page loads once, at its start. page/server.js has the types."""
@@ -106,11 +124,24 @@ class Subject:
             "labels": list(map(plain, self.names)),
             "integers": self.integers,
             "costs": [plain(cost.attribute) for cost in self.costs],
+            "unread": [self.places_of(cost.unread) for cost in self.costs],
             "rows": [
                 [self._places.get(name, -1), depth, hint, is_alternative, _summary(attributes)]
                 for name, depth, hint, is_alternative, attributes in self.rows
             ],
         }
+
+    def places_of(self, names: Iterable[str]) -> list[int]:
+        return [self._places[name] for name in names]
+
+    def values_in(self, plan: Result) -> list[str]:
+        """Return each integer's value as text. Only those that have moved are looked up."""
+        if not self.integers:
+            return []
+        changes = plan.as_dict() if self._plan is None else plan.changes_since(self._plan)
+        self._values |= {x: text_of(y) for x, y in changes.items() if not isinstance(y, bool)}
+        self._plan = plan
+        return [self._values[self.names[place]] for place in self.integers]
 
     def read_choice(self, data: object) -> Choice:
         if isinstance(data, list) and len(data) == 3:
@@ -129,10 +160,10 @@ class Subject:
             raise InvalidValueError(f"expected a list of choices, not {shown(data)}")
         return list(map(self.read_choice, data))
 
-    def from_mapping(self, mapping: Mapping[str, Any]) -> tuple[list[Choice], dict[str, str]]:
-        """Return the choices of what `read_choices` gave, and why any names cannot have theirs."""
+    def from_items(self, items: Iterable[tuple[str, Any]]) -> tuple[list[Choice], dict[str, str]]:
+        """Return the choices for names with plain values, and why any name cannot have its own."""
         choices, unfit = list[Choice](), dict[str, str]()
-        for name, value in mapping.items():
+        for name, value in items:
             if (place := self._places.get(name)) is None:
                 advice = suggestion(name, self.names) if len(unfit) < _MOST_SUGGESTIONS else ""
                 unfit[name] = f"the model has no such name{advice and '; '}{advice}"
@@ -144,8 +175,8 @@ class Subject:
             elif isinstance(value, bool):
                 unfit[name] = "in the model it is a number, and not true or false"
             else:
-                items = value.items() if isinstance(value, Mapping) else [("is", value)]
-                choices += [Choice(place, *each) for each in items]
+                parts = value.items() if isinstance(value, Mapping) else [("is", value)]
+                choices += [Choice(place, *each) for each in parts]
         return choices, unfit
 
     def condition_of(self, choice: Choice) -> Condition:
@@ -217,22 +248,42 @@ def _in_words(count: int) -> str:
     return {0: "none", 1: "one"}.get(count, f"{count:,}")
 
 
-def _in_units(attribute: str, values: dict[str, Decimal]) -> Cost:
-    exponents = (int(value.normalize(_EXACT).as_tuple().exponent) for value in values.values())
-    decimals = -min(0, *exponents)
-    amounts = {name: int(value.scaleb(decimals, _EXACT)) for name, value in values.items()}
-    return Cost(attribute, amounts, decimals)
+def _as_number(value: object) -> Decimal | None:
+    """A float gets as many digits as a double is sure to keep, so that 0.1 + 0.2 is 0.3."""
+    if type(value) is float:
+        return Decimal(f"{value:.{_DIGITS}g}") if math.isfinite(value) else None
+    if isinstance(value, str):
+        return Decimal(value.strip()) if _NUMBER.fullmatch(value) else None
+    return Decimal(value) if type(value) is int else None
+
+
+def _as_cost(attribute: str, values: dict[str, Any]) -> Cost | None:
+    """Decimals that would make the total too long to read, or to minimise, are rounded away."""
+    numbers = {name: x for name, each in values.items() if (x := _as_number(each)) is not None}
+    if 2 * len(numbers) <= len(values) and all(isinstance(values[x], str) for x in numbers):
+        return None
+    needed = max(-int(each.normalize(_EXACT).as_tuple().exponent) for each in numbers.values())
+    whole_digits = sum(map(abs, numbers.values()), Decimal()).adjusted() + 1
+    decimals = max(min(needed, _DIGITS - whole_digits), 0)
+    amounts = {name: round(each.scaleb(decimals, _EXACT)) for name, each in numbers.items()}
+    return Cost(attribute, amounts, decimals, [name for name in values if name not in numbers])
 
 
 def _summary(attributes: Mapping[str, Any]) -> str:
-    """Return attributes as one line, without "abstract", which only matters to modellers."""
+    """Return attributes as one line, without "abstract", which only matters to modellers.
+
+    Numbers come first, since the end of the line may be out of sight.
+    """
+    items = sorted(attributes.items(), key=lambda item: _as_number(item[1]) is None)
     parts = [
         key if value is True else f"{key} {_attribute_text(value)}"
-        for key, value in attributes.items()
+        for key, value in items
         if key != "abstract"
     ]
-    return plain(shortened(", ".join(parts), _LONGEST_ATTRIBUTES))
+    return plain(shortened(", ".join(parts).replace("\n", " "), _LONGEST_ATTRIBUTES))
 
 
 def _attribute_text(value: object) -> str:
+    if type(value) is float:
+        return f"{value:.{_DIGITS}g}"
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False, default=str)

@@ -18,7 +18,8 @@ from inc2sat._problem.language.conditions import (
     as_conditions,
     check_owner,
 )
-from inc2sat._problem.language.nodes import are_alike
+from inc2sat._problem.language.logic import IsTrue
+from inc2sat._problem.language.nodes import are_alike, conjuncts
 from inc2sat._problem.language.rules import ClauseRule, Rule, as_rule
 from inc2sat._problem.language.sums import Sum
 from inc2sat._problem.language.variables import Terms
@@ -82,6 +83,38 @@ def _having(subject: Condition | Sum, value: Any) -> Condition:
     if isinstance(value, Condition | Sum) or value not in (False, True):
         raise InvalidTypeError(f"the value of {subject} must be True or False, not {shown(value)}")
     return subject if value else ~subject
+
+
+def is_plain_value(value: object) -> bool:
+    """Whether it is a truth value, an integer or bounds, just as JSON holds them."""
+    if isinstance(value, dict):
+        return all(key in ("min", "max") and type(bound) is int for key, bound in value.items())
+    return isinstance(value, int)
+
+
+def as_named_values(conditions: Iterable[Condition]) -> list[tuple[str, Any]]:
+    """Return conditions that only choose or bound variables as names with plain values."""
+    truths: dict[tuple[str, Any], None] = {}
+    bounds: dict[str, dict[str, int]] = {}
+    for condition in conditions:
+        for node, holds in conjuncts((condition._node, True)):
+            terms, bound = node.as_inequality(holds) or ({}, 0)
+            if isinstance(node, IsTrue):
+                truths[node.variable.name, holds] = None
+            elif len(terms) == 1:
+                [(integer, factor)] = terms.items()
+                own, limit = bounds.setdefault(integer.name, {}), bound // abs(factor)
+                if factor > 0:
+                    own["max"] = min(limit, own.get("max", limit))
+                else:
+                    own["min"] = max(-limit, own.get("min", -limit))
+            else:
+                raise InvalidValueError(
+                    f"the page cannot start from {condition}, since it only chooses Booleans and "
+                    "bounds integers: require that in a scope instead"
+                )
+    values = (own["min"] if own.get("min") == own.get("max") else own for own in bounds.values())
+    return [*truths, *zip(bounds, values, strict=True)]
 
 
 class ConditionList(list[Condition]):

@@ -1,112 +1,19 @@
-"""The page in a real browser. An error in its console fails a test, as does a request elsewhere."""
+"""The page in a real browser: what it shows, and how it is used."""
 
 import io
-import json
+import itertools
 import re
-from contextlib import ExitStack
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from benchmarks.browser import chromium
 from inc2sat import Problem, read_uvl
-from support.explorer_client import camper, explored, house
+from support.explorer_client import camper, house
 from support.problems import pigeons
-from support.settings import SANITIZED, needs_cp_sat
+from support.settings import needs_cp_sat
+from support.tabs import Tab
 
 pytestmark = [pytest.mark.needs_chromium, pytest.mark.slow]
-expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if SANITIZED:
-        pytest.skip("a browser does not run under the sanitizers")
-    with chromium() as browser:
-        yield browser
-
-
-class Tab:
-    def __init__(self, context, client):
-        self.client, self.page = client, context.new_page()
-        self.held = []  # questions that have not been let through to the server
-        self.reasons, self.notice = self.page.locator("#reasons"), self.page.locator("#notice")
-        self.page.goto(client.address)
-        self.settle()
-
-    def settle(self):
-        expect(self.page.locator("#list")).to_have_attribute("aria-busy", "false")
-
-    def row(self, name):
-        return self.page.locator(".row").filter(has=self.page.get_by_text(name, exact=True))
-
-    def press(self, name, wait=True):
-        self.page.get_by_role("button", name=name, exact=True).click()
-        if wait:
-            self.settle()
-
-    def type(self, label, text):
-        self.page.get_by_label(label, exact=True).fill(text)
-        self.page.keyboard.press("Enter")
-        self.settle()
-
-    def keys(self, *keys):
-        for key in keys:
-            self.page.keyboard.press(key)
-            self.settle()
-
-    def said(self, name):
-        """Return what a screen reader says of a row, after its name."""
-        return self.row(name).get_attribute("aria-label").removeprefix(f"{name}, ")
-
-    def choices(self):
-        return self.page.locator("#choices .label").all_text_contents()
-
-    def names(self):
-        return self.page.locator(".row .label").all_text_contents()
-
-    def truths(self):
-        pairs = self.page.locator(".row.boolean").evaluate_all(
-            "(rows) => rows.map((x) => [x.querySelector('.label').textContent, x.dataset.status])"
-        )
-        is_on = ("chosen", "needed", "filled-in").__contains__
-        return {name: is_on(status) for name, status in pairs if status != "open"}
-
-    def download(self):
-        with self.page.expect_download() as download:
-            self.press("Download")
-        return json.loads(download.value.path().read_bytes())
-
-    def hold(self, path):
-        self.page.route(f"**/{path}", lambda route: self.held.append(route))
-
-    def check_accessibility(self):
-        violations = Axe().run(self.page).response["violations"]
-        assert [(each["id"], each["nodes"][0]["html"]) for each in violations] == []
-
-
-@pytest.fixture
-def visit(browser):
-    """By default the window is tall enough for every row of the examples."""
-    faults = []
-
-    def on_message(message):
-        if not message.text.startswith("Failed to load resource"):  # the page tells the user
-            faults.append(message.text)
-
-    def visit(problem, width=1200, height=1800, **options):
-        client = stack.enter_context(explored(problem))
-        size = {"width": width, "height": height}
-        context = stack.enter_context(browser.new_context(viewport=size, **options))
-        context.on("console", on_message)
-        context.on("weberror", lambda error: faults.append(error.error))
-        context.on("request", lambda x: x.url.startswith(client.address) or faults.append(x.url))
-        return Tab(context, client)
-
-    with ExitStack() as stack:
-        yield visit
-    assert faults == []
 
 
 def test_choosing_refusing_and_undoing(visit):
@@ -197,9 +104,7 @@ def test_integers_are_bounded_by_typing_and_dragging(visit):
     tab.type("walls is at most", "35")
     assert house().bounds("walls", tab.download()) == (30, 35)
 
-    tab.type("roof is at least", "soon")
-    assert tab.page.get_by_label("roof is at least").evaluate("(x) => x.validationMessage")
-    tab.type("roof is at least", "40")  # which is before its window
+    tab.type("roof is at most", "40")  # which is before its window
     expect(tab.reasons).to_contain_text('Why is "roof ≤ 40" not possible?')
     tab.press('Set "roof ≤ 40" anyway, and drop "walls ≥ 30"')
     tab.type("walls is at most", "")
@@ -250,7 +155,9 @@ def test_the_keyboard_alone_will_do(visit):
     expect(tab.page.get_by_role("status")).to_contain_text("2 chosen")
     tab.keys("Control+z", "ArrowLeft", "Home", "ArrowDown", "ArrowRight", *["ArrowDown"] * 5, " ")
     expect(tab.reasons).to_contain_text('Choose it anyway, and drop "Electric"')
-    tab.keys(*["Tab"] * 6, "Enter")
+    while not tab.page.evaluate("document.activeElement.matches('.offer')"):
+        tab.keys("Tab")
+    tab.keys("Enter")
     assert tab.choices() == ["Diesel"]
     expect(tab.row("Diesel")).to_be_focused()
 
@@ -309,6 +216,8 @@ def test_a_reload_keeps_the_choices_and_each_tab_has_its_own(visit):
     first.press("Choose Electric")
     first.press("Choose Fridge")
     second = Tab(first.page.context, first.client)
+    assert second.choices() == ["Electric", "Fridge"]
+    second.press("Reset")
     second.press("Choose Diesel")
     first.page.reload()
     first.settle()
@@ -320,6 +229,7 @@ def test_a_reload_keeps_the_choices_and_each_tab_has_its_own(visit):
     first.client.returned()
     second.press("Choose Oven")
     expect(second.notice).to_contain_text("The server has stopped.")
+    expect(second.page.locator("#waiting")).to_contain_text('"Oven"')
     assert second.download() == {"Diesel": True} and second.said("Oven").startswith("open")
     second.check_accessibility()
 
@@ -332,7 +242,7 @@ def test_a_question_past_its_time_limit_changes_nothing(visit):
     tab.press("Choose full house")
     expect(tab.notice).to_contain_text('Checking "full house" did not finish.')
     expect(tab.notice).to_contain_text("time limit of 0.3 s")
-    assert tab.choices() == []
+    assert tab.choices() == [] and tab.refusals() == ['Not done: "full house"']
     tab.press("Leave out full house")
     expect(tab.notice).to_be_hidden()
     assert tab.download() == {"full house": False}
@@ -386,3 +296,130 @@ def test_names_labels_and_attributes_stay_text(visit):
     assert tab.said(markup) == "needed, <i> 3, note <b>&amp;"
     assert tab.page.locator("main :is(img, i, b, u), h1 *").count() == 0
     assert tab.download()["__proto__"] is False
+
+
+def test_a_looser_bound_moves_the_bound(visit):
+    tab = visit(house())
+    for text in ("30", "25"):
+        tab.type("walls is at least", text)
+    assert (tab.choices(), tab.reasons.inner_text()) == (["walls ≥ 25"], "")
+    tab.type("roof is at least", "38")
+    expect(tab.reasons).to_contain_text('"roof" cannot be less than 39 with your choices.')
+    assert tab.choices() == ["walls ≥ 25", "roof ≥ 38"]
+    tab.press('Drop "walls ≥ 25"')
+    expect(tab.page.get_by_label("roof is at least")).to_have_value("38")
+    assert tab.download() == {"roof": {"min": 38}}
+
+
+def test_the_keys_of_the_filter_and_of_fields(visit):
+    tab = visit(camper(), height=500)
+    tab.keys("Tab", "Enter")
+    expect(tab.row("Camper")).to_be_focused()
+    tab.keys("/", *"oven", "Enter")
+    expect(tab.row("Oven")).to_be_focused()
+    tab.keys("/", *"hob", "Enter")
+    expect(tab.row("Hob")).to_be_focused()
+
+    tab = visit(house())
+    field = tab.page.get_by_label("walls is at most")
+    for text in ("45", "90"):
+        field.select_text()
+        tab.keys(*text, "Enter")
+    tab.keys("Control+z", "Tab", "/", "w", *["Control+z"] * 5, "Tab")
+    assert tab.choices() == ["walls ≤ 90"]
+    field.select_text()
+    tab.keys("7", "Control+z")
+    expect(field).to_have_value("53")
+    tab.keys("Tab")
+    assert tab.choices() == ["walls ≤ 90"]
+
+
+@needs_cp_sat
+def test_the_goal_and_the_completion_agree(visit):
+    tab = visit(camper())
+    menu, said = tab.page.get_by_label("How to complete"), tab.page.locator("#completed")
+    menu.select_option(label="at the least price")
+    for _ in range(2):
+        tab.press("Complete")
+    menu.select_option(label="at the least weight")
+    expect(said).to_contain_text("at the least weight")
+    tab.press("Undo")
+    expect(said).to_contain_text("at the least price")
+    expect(menu.locator(":checked")).to_have_text("at the least price")
+    tab.press("Undo")
+    expect(said).to_be_hidden()
+    expect(tab.button("Undo")).to_have_attribute("aria-disabled", "true")
+
+
+def test_all_that_is_in_the_way_is_seen_before_it_is_dropped(visit):
+    problem = Problem()
+    others, wanted = [problem.boolean(f"b{i}") for i in range(15)], problem.boolean("wanted")
+    for each in others:
+        problem.require(~each | ~wanted)
+    tab = visit(problem, assume=others)
+    tab.press("Choose wanted")
+    tab.press("Show 7 more choices")
+    expect(tab.reasons.locator(".obstacle")).to_have_text([f'"{each}"' for each in others])
+    tab.press("Choose it anyway, and drop these 15 choices")
+    assert tab.download() == {"wanted": True}
+
+
+def test_what_changed_is_counted_and_a_choice_leads_to_its_row(visit):
+    branches = "".join(f"\n   G{i}\n    or\n     A{i}\n     B{i}" for i in range(1500))
+    text = f"features\n R\n  optional{branches}\nconstraints\n A1400 => B900 & !G7"
+    tab = visit(read_uvl(io.StringIO(text)), height=600, assume={"A1400": True})
+    tab.press("Undo")
+    expect(tab.page.locator("#changes")).to_have_text("7")
+    tab.keys("/", *"a1400", "Enter", " ")
+    tab.page.get_by_label("Filter by name").fill("")
+    tab.page.get_by_label("Changed", exact=True).check()
+    assert tab.names() == ["R", "G7", "A7", "B7", "G900", "B900", "G1400", "A1400"]
+    tab.page.get_by_label("Filter by name").fill("g7")
+    tab.press('Go to "A1400"')
+    expect(tab.row("A1400")).to_be_focused()
+    expect(tab.row("A1400")).to_be_in_viewport()
+
+
+def test_a_long_reason_unfolds_and_its_names_lead_to_their_rows(visit):
+    problem = Problem()
+    tasks = [problem.integer(f"t{i} (+)", range(999)) for i in range(60)]
+    for one, other in itertools.pairwise(tasks):
+        problem.require(one + 2 <= other, label="in order")
+    tab = visit(problem, height=600, assume=[tasks[0] >= 5])
+    tab.keys("/", *"t59")
+    tab.type("t59 (+) is at most", "100")
+    steps = [each.text for each in problem.why(tasks[-1] >= 123, [tasks[0] >= 5]).steps]
+    expect(tab.reasons.locator(".step")).to_have_text([*steps[:4], *steps[-4:]])
+    tab.press("Show 52 more steps")
+    expect(tab.reasons.locator(".step")).to_have_text(steps)
+    tab.reasons.get_by_role("link", name="t33 (+)").first.click()
+    expect(tab.row("t33 (+)")).to_be_focused()
+    expect(tab.row("t33 (+)")).to_be_in_viewport()
+
+
+def test_a_slow_question_shows_its_own_time(visit):
+    tab = visit(pigeons(13), height=700)
+    expect(tab.page.locator("#activity")).to_have_text("Working out what follows… 2 s")
+    tab.press("Choose full house", wait=False)
+    assert tab.page.locator("#activity").inner_text() == 'Checking "full house"…'
+    expect(tab.page.locator("#activity")).to_have_text('Checking "full house"… 1 s')
+
+
+IS_WHOLE = """(parts) => parts.every((part) => {
+  const { left, right } = part.getBoundingClientRect();
+  return part.scrollWidth <= part.clientWidth && left >= 0 && right <= innerWidth && left < right;
+})"""
+
+
+@pytest.mark.parametrize("width", [360, 640, 900, 1280])
+def test_prices_and_long_numbers_can_be_read(visit, width):
+    prices = "A {price 1200.333333333333333333}\n   B {price '0.5'}\n   C {price 'ask'}"
+    model = read_uvl(io.StringIO(f"features\n R\n  mandatory\n   {prices}"))
+    model.integer("start", range(1_700_000_000_000, 1_800_000_000_000))
+    tab = visit(model, width, 900, assume={"start": {"min": 1_788_888_888_888}})
+    tab.press("Complete")
+    expect(tab.page.locator("#totals dd")).to_have_text("1,200.83333333333")
+    expect(tab.page.locator("#unread")).to_contain_text("their price is no number:C")
+    parts = tab.page.locator(".attributes:not(:empty), .range input, .value, #totals dd")
+    assert parts.count() == 9 and parts.evaluate_all(IS_WHOLE)
+    assert tab.page.evaluate("document.documentElement.scrollWidth") == width

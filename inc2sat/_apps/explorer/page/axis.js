@@ -10,7 +10,8 @@ import { grouped } from "./numbers.js";
 const PARTS = 100_000n; // of the axis, since only small numbers can be divided as floats
 const PIXELS_A_CHARACTER = 8;
 const PIXELS_BETWEEN_TICKS = 36;
-const MOST_CHARACTERS = 12; // of a field
+const MOST_CHARACTERS = 21; // of a field, which is enough for 64 bits
+const FEW_CHARACTERS = 7; // beyond which a narrow list needs another layout
 const MOST_PLANS = 100n; // windows that span more than so many plans are cut off
 
 export class Axis {
@@ -66,6 +67,7 @@ export class Axis {
     if (seen.length) this.#fitted = fitted(seen, planned);
     const characters = Math.max(3, ...seen.map((each) => String(each).length));
     document.body.style.setProperty("--digits", String(Math.min(characters, MOST_CHARACTERS)));
+    document.body.classList.toggle("long-numbers", characters > FEW_CHARACTERS);
     this.#element.hidden = false;
     this.#fields[0].show(this.#start);
     this.#fields[1].show(this.#end);

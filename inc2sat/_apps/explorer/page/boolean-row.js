@@ -59,7 +59,8 @@ export class BooleanRow {
     const { model, state, isActive } = this.#session;
     const [tree, row, variable] = [this.#tree, this.#row, this.#variable];
     const status = state.statuses[variable] ?? "open";
-    const isWaiting = this.#session.intended(variable, "is") !== state.own(variable, "is");
+    const intended = this.#session.steps.intended(variable, "is");
+    const isWaiting = intended !== state.own(variable, "is");
     const isFolded = tree.hasChildren(row) && !tree.isUnfolded(row);
     const isOff = status === "ruled-out" || status === "left-out";
     const [open, changed] =
@@ -70,6 +71,7 @@ export class BooleanRow {
     setAttribute(this.element, "data-status", status);
     this.element.classList.toggle("changed", state.changed[variable] || changed > 0);
     this.element.classList.toggle("waiting", isWaiting);
+    setAttribute(this.element, "data-intended", (isWaiting ? intended : null) ?? null);
     setAttribute(this.element, "aria-expanded", tree.hasChildren(row) ? !isFolded : null);
     setText(this.#part("status"), WORDS[status]);
     setText(this.#part("below"), summary);
@@ -99,12 +101,12 @@ export class BooleanRow {
   act(action) {
     const [session, variable] = [this.#session, this.#variable];
     if (variable < 0) return;
-    const [value, own] = [action === "choose", session.intended(variable, "is")];
+    const [value, own] = [action === "choose", session.steps.intended(variable, "is")];
     const isNeeded = session.state.statuses[variable] === "needed";
     if (value && own !== true && (isNeeded || !this.#isImplied())) this.#unfold();
     if (own === undefined && this.#isImplied()) {
       if (action !== "why" && value !== isNeeded) session.choose([variable, "is", value]);
-      else session.askWhy([[variable, "is", isNeeded]]);
+      else session.ask([{ kind: "why", wanted: [variable, "is", !isNeeded] }]);
     } else if (action === "why") return;
     else if (own === value) session.drop(variable, "is");
     else session.choose([variable, "is", value]);

@@ -1,8 +1,9 @@
 // Lists of choices, which are never changed in place, and their words.
 
-import { fromServer, grouped } from "./numbers.js";
+import { counted, fromServer, grouped } from "./numbers.js";
 
 /** @import { Choice, Completion, Model, Relation } from "./server.js" */
+/** @import { Request } from "./steps.js" */
 
 /**
  * What Undo goes back to.
@@ -15,12 +16,44 @@ import { fromServer, grouped } from "./numbers.js";
 export const NOTHING = { choices: [], completion: null };
 
 /**
+ * Return the choices without those of the same kinds as some others, or the same list if it has none.
+ * An integer's value counts as both of its bounds.
  * @param {Choice[]} choices
- * @param {number} variable
- * @param {Relation} relation
+ * @param {Choice[]} others
  */
-export function without(choices, variable, relation) {
-  return choices.filter((each) => each[0] !== variable || each[1] !== relation);
+export function without(choices, others) {
+  const isGone = valuesOf(others);
+  let isChanged = false;
+  const kept = choices.flatMap((choice) => {
+    const [variable, relation, value] = choice;
+    const left = relationsOf(choice).filter((each) => isGone(variable, each) === undefined);
+    if (left.length === relationsOf(choice).length) return [choice];
+    isChanged = true;
+    const bounds = relation === "is" ? left.filter((each) => each !== "is") : [];
+    return bounds.map((each) => /** @type {Choice} */ ([variable, each, value]));
+  });
+  return isChanged ? kept : choices;
+}
+
+/**
+ * Return a function that looks up a choice's value.
+ * @param {Choice[]} choices
+ * @returns {(variable: number, relation: Relation) => boolean | string | undefined}
+ */
+export function valuesOf(choices) {
+  const values = { is: new Map(), min: new Map(), max: new Map() };
+  for (const choice of choices) {
+    for (const relation of relationsOf(choice)) values[relation].set(choice[0], choice[2]);
+  }
+  return (variable, relation) => values[relation].get(variable);
+}
+
+/**
+ * @param {Choice} choice
+ * @returns {Relation[]}
+ */
+function relationsOf([, relation, value]) {
+  return relation === "is" && typeof value === "string" ? ["is", "min", "max"] : [relation];
 }
 
 /**
@@ -52,7 +85,7 @@ export function outcome({ choices, completion }) {
 export function inBrief(model, [variable, relation, value]) {
   const label = model.labels[variable];
   if (typeof value === "boolean") return label;
-  return `${label} ${relation === "min" ? "≥" : "≤"} ${grouped(fromServer(value))}`;
+  return `${label} ${{ is: "=", min: "≥", max: "≤" }[relation]} ${grouped(fromServer(value))}`;
 }
 
 /**
@@ -65,22 +98,32 @@ export function inWords(model, choice) {
 }
 
 /**
- * Return JSON that `assume=` takes. It is written by hand, so that large integers stay exact.
+ * Return a phrase for what a step asks.
  * @param {Model} model
- * @param {Choice[]} choices
+ * @param {Request} step
  */
-export function asJson(model, choices) {
-  /** @type {Map<number, Choice[]>} */
-  const byVariable = new Map();
-  for (const choice of choices) {
-    byVariable.set(choice[0], [...(byVariable.get(choice[0]) ?? []), choice]);
+export function requestOf(model, step) {
+  if (step.kind === "change") {
+    const { wanted, dropped } = step;
+    if (wanted) return inWords(model, wanted);
+    return `taking back ${dropped[1] ? counted(dropped.length, "choice") : inWords(model, dropped[0])}`;
   }
-  /** @param {Choice} choice */
-  const text = ([, , value]) => String(typeof value === "string" ? fromServer(value) : value);
-  const lines = [...byVariable].map(([variable, own]) => {
-    const bounds = own.map((each) => `"${each[1]}": ${text(each)}`).join(", ");
-    const value = own[0][1] === "is" ? text(own[0]) : `{${bounds}}`;
-    return `  ${JSON.stringify(model.names[variable])}: ${value}`;
-  });
-  return lines.length ? `{\n${lines.join(",\n")}\n}\n` : "{}\n";
+  if (step.kind === "open") return `opening ${step.file ? `"${step.file}"` : "the first choices"}`;
+  return step.kind.charAt(0).toUpperCase() + step.kind.slice(1); // as its button says
+}
+
+/**
+ * Return what is going on while a step is carried out.
+ * @param {Model} model
+ * @param {Request} step
+ */
+export function activityOf(model, step) {
+  if (step.kind === "change") {
+    return step.wanted ? `Checking ${inWords(model, step.wanted)}` : "Taking a choice back";
+  }
+  if (step.kind === "complete") {
+    return step.cost === null ? "Completing" : `Finding the least ${model.costs[step.cost]}`;
+  }
+  if (step.kind === "open") return "Opening the choices";
+  return step.kind === "reset" ? "Resetting" : "Handing the choices back";
 }

@@ -1,5 +1,6 @@
 // The row of an integer: its window on the axis, its bounds, and its value in the plan.
 
+import { opposite } from "./choices.js";
 import { element, find, fromTemplate, setAttribute, setText } from "./dom.js";
 import { NumberField } from "./number-field.js";
 import { fromServer, grouped } from "./numbers.js";
@@ -42,7 +43,11 @@ export class IntegerRow {
       const input = find(`input${selector}`, HTMLInputElement, this.element);
       input.ariaLabel = `${label} is at ${end ? "most" : "least"}`;
       this.#allowDragging(element(`.handle${selector}`, this.element), end);
-      return new NumberField(input, (value) => this.#bound(end, value));
+      return new NumberField(
+        input,
+        (value) => this.#bound(end, value),
+        (text) => session.mistype(variable, RELATIONS[end], text),
+      );
     });
   }
 
@@ -94,24 +99,26 @@ export class IntegerRow {
     const window = session.state.integers.get(variable)?.window;
     if (action === "choose") this.#fields[0].input.focus();
     else if (action === "refuse") for (const end of ENDS) this.#bound(end, null);
-    else if (window)
-      session.askWhy(ENDS.map((end) => [variable, RELATIONS[end], `${window[end]}`]));
+    else if (window) {
+      const bounds = ENDS.map((end) => opposite([variable, RELATIONS[end], `${window[end]}`]));
+      session.ask(bounds.map((wanted) => ({ kind: "why", wanted })));
+    }
   }
 
   /**
-   * A new bound outside the window would change nothing. It is taken as the wish to go that far.
+   * A bound outside the window is set like any other, and the page says why the window stays short.
    * @param {End} end
    * @param {bigint | null} value
    */
   #bound(end, value) {
     const [session, variable, relation] = [this.#session, this.#variable, RELATIONS[end]];
-    const own = session.intended(variable, relation);
-    const edge = session.state.integers.get(variable)?.window?.[end];
-    if (value === null) {
-      if (own !== undefined) session.drop(variable, relation);
-    } else if (own === undefined && edge !== undefined && (end ? value > edge : value < edge)) {
-      session.askWhyNot([variable, RELATIONS[1 - end], String(value)]);
-    } else if (own !== String(value)) session.choose([variable, relation, String(value)]);
+    if (value === null) return session.drop(variable, relation);
+    const [text, edge] = [String(value), session.state.integers.get(variable)?.window?.[end]];
+    if (text !== session.steps.intended(variable, relation))
+      session.choose([variable, relation, text]);
+    if (edge !== undefined && (end ? value > edge : value < edge)) {
+      session.ask([{ kind: "limit", wanted: [variable, RELATIONS[1 - end], text] }]);
+    }
   }
 
   /** @param {End} end */
@@ -126,7 +133,7 @@ export class IntegerRow {
    */
   #provisional(end) {
     if (this.#drag?.end === end) return this.#drag.value;
-    const bound = this.#session.intended(this.#variable, RELATIONS[end]);
+    const bound = this.#session.steps.intended(this.#variable, RELATIONS[end]);
     const value = typeof bound === "string" ? fromServer(bound) : null;
     return value === this.#own(end) ? null : value;
   }

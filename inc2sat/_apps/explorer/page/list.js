@@ -93,8 +93,9 @@ export class List {
     this.#viewport.scrollTop = 0;
   }
 
-  focus() {
-    this.draw(this.#active);
+  /** @param {number} [row] By default it is the one that had the focus last. */
+  focus(row) {
+    this.draw(row ?? this.#active);
   }
 
   /**

@@ -8,9 +8,9 @@ import { List } from "./list.js";
 import { Notices, showNotice } from "./notices.js";
 import { counted } from "./numbers.js";
 import { Reasons } from "./reasons.js";
-import { getModel, ServerError } from "./server.js";
+import { getModel, recall, ServerError } from "./server.js";
 import { Session } from "./session.js";
-import { counts, drawSummary } from "./summary.js";
+import { Summary } from "./summary.js";
 import { connectToolbar, drawToolbar } from "./toolbar.js";
 import { Tree } from "./tree.js";
 
@@ -22,9 +22,13 @@ class Page {
   #drawnState = null;
   #wasActive = true;
 
-  /** @param {Model} model */
-  constructor(model) {
-    this.session = new Session(model, () => this.draw());
+  /**
+   * @param {Model} model
+   * @param {string | null} recalled
+   */
+  constructor(model, recalled) {
+    const reveal = this.#reveal.bind(this);
+    this.session = new Session(model, recalled, () => this.draw());
     this.tree = new Tree(model);
     this.axis = new Axis(() => this.drawList());
     this.list = new List(
@@ -32,12 +36,17 @@ class Page {
       (row) => this.#makeRow(row),
       () => this.drawList(),
     );
-    this.reasons = new Reasons(this.session, () => this.list.focus());
+    this.reasons = new Reasons(this.session, { reveal, leave: () => this.list.focus() });
+    this.summary = new Summary(this.session, reveal);
     this.notices = new Notices(this.session);
 
     document.title = `${model.title} - inc2sat`;
     setText(element("#title"), model.title);
     document.body.classList.toggle("has-integers", model.integers.length > 0);
+    document.body.classList.toggle(
+      "has-attributes",
+      model.rows.some((row) => row[4]),
+    );
     document.body.classList.toggle("flat", this.tree.isFlat);
     const longest = model.integers.reduce(
       (most, each) => Math.max(most, model.labels[each].length),
@@ -51,27 +60,29 @@ class Page {
     element("#filter").addEventListener("keydown", (event) => {
       if (!["ArrowDown", "Enter"].includes(event.key)) return;
       event.preventDefault();
+      this.list.focus(this.tree.firstHit());
+    });
+    element("#skip").addEventListener("click", (event) => {
+      event.preventDefault();
       this.list.focus();
     });
   }
 
   draw() {
     const { session } = this;
-    const { state, isActive, queue } = session;
+    const { state, isActive } = session;
     if (state !== this.#drawnState || isActive !== this.#wasActive) {
       if (state.isAnswered && !this.#drawnState?.isAnswered) this.tree.revealFirstOpen(state);
       [this.#drawnState, this.#wasActive] = [state, isActive];
-      drawSummary(session);
+      this.summary.draw();
       this.drawList();
-      const changes = state.changed.filter(Boolean).length;
-      setText(element("#announcement"), `${counted(changes, "change")}. ${counts(session)}.`);
     } else this.list.draw();
     drawToolbar(session);
     this.reasons.draw();
     this.notices.draw();
     document.body.classList.toggle("inactive", !isActive);
-    const isLoading = queue.running !== null && session.hasSolution && !state.isAnswered;
-    element("#list").ariaBusy = String(queue.steps.length > 0 || isLoading);
+    document.body.classList.toggle("done", session.isDone);
+    element("#list").ariaBusy = String(session.isBusy);
   }
 
   drawList() {
@@ -92,6 +103,23 @@ class Page {
     setText(element("#announcement"), tree.isFiltered ? `${counted(tree.matches, "result")}.` : "");
   }
 
+  /**
+   * Bring a variable's row into view. The filter gives way if it hides that.
+   * @param {number} variable
+   */
+  #reveal(variable) {
+    const { tree } = this;
+    const row = this.session.model.rows.findIndex(([each]) => each === variable);
+    if (!tree.passes(row)) {
+      find("#filter", HTMLInputElement).value = "";
+      find("#show [value=all]", HTMLInputElement).checked = true;
+      this.#filter();
+    }
+    tree.unfoldAbove(row);
+    this.drawList();
+    this.list.focus(row);
+  }
+
   /** @param {number} row */
   #makeRow(row) {
     const { session } = this;
@@ -103,7 +131,7 @@ class Page {
 }
 
 try {
-  new Page(await getModel()).session.start();
+  new Page(...(await Promise.all([getModel(), recall()]))).session.resume();
 } catch (error) {
   if (!(error instanceof ServerError)) throw error;
   setText(element("#counts"), "");

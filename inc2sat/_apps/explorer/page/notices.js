@@ -1,48 +1,71 @@
-// Progress on a slow question, and what to say if one has failed or the user is done.
+// Progress on a slow question, the steps that wait behind it, and what to say if one has failed or
+// the person is done.
 
-import { element, setText } from "./dom.js";
+import { requestOf } from "./choices.js";
+import { button, element, Keyed, make, setText } from "./dom.js";
 
 /** @import { Session } from "./session.js" */
+/** @import { Step } from "./steps.js" */
 
 const DELAY = 300; // milliseconds before progress shows, and between its updates
 const DONE = "Your choices have gone back to the program. You can close this tab.";
 
 export class Notices {
-  #since = 0;
   #timer = 0;
+  /** @type {Keyed<Step, { element: HTMLElement }>} */
+  #waiting = new Keyed(element("#waiting ul"));
   #session;
 
   /** @param {Session} session */
   constructor(session) {
     this.#session = session;
     element("#cancel").addEventListener("click", () => session.queue.cancel());
-    element("#retry").addEventListener("click", () => session.queue.retry());
+    element("#retry").addEventListener("click", () => {
+      if (session.failure?.step) session.askAgain(session.failure.step);
+      else session.resume();
+    });
   }
 
   draw() {
-    const { queue, isDone } = this.#session;
+    const { queue, failure, isDone } = this.#session;
     const hadFocus = element(".notices").contains(document.activeElement);
-    if (!queue.running) {
+    if (queue.running) this.#timer ||= setInterval(() => this.#drawProgress(true), DELAY);
+    else {
       clearInterval(this.#timer);
       this.#timer = 0;
-      element("#progress").hidden = true;
-    } else if (!this.#timer) {
-      this.#since = performance.now();
-      this.#timer = setInterval(() => this.#drawProgress(), DELAY);
     }
-    showNotice(isDone ? DONE : (queue.failure?.message ?? ""), !isDone);
-    if (hadFocus && document.activeElement?.closest("[hidden]")) {
-      element(queue.failure ? "#retry" : "#filter").focus();
+    this.#drawProgress(queue.running !== null && !element("#progress").hidden);
+    showNotice(isDone ? DONE : (failure?.message ?? ""), !isDone);
+    if (hadFocus && !document.activeElement?.matches(".notice:not([hidden]) :not([hidden])")) {
+      element(failure ? "#retry" : "#filter").focus();
     }
   }
 
-  #drawProgress() {
-    const activity = `${this.#session.queue.running?.task.activity}…`;
-    const seconds = Math.floor((performance.now() - this.#since) / 1000);
-    if (element("#progress").hidden)
-      setText(element("#announcement"), `${activity} Escape cancels.`);
-    setText(element("#activity"), seconds ? `${activity} ${seconds} s` : activity);
-    element("#progress").hidden = false;
+  /** @param {boolean} isSlow */
+  #drawProgress(isSlow) {
+    const { queue, steps, failure } = this.#session;
+    const { task, since = 0 } = queue.running ?? {};
+    if (isSlow) {
+      const [activity, seconds] = [
+        `${task?.activity}…`,
+        Math.floor((performance.now() - since) / 1000),
+      ];
+      if (element("#progress").hidden)
+        setText(element("#announcement"), `${activity} Escape cancels.`);
+      setText(element("#activity"), seconds ? `${activity} ${seconds} s` : activity);
+    }
+    element("#progress").hidden = !isSlow;
+    const later = isSlow || failure?.isGone ? steps.waiting.filter((x) => x !== task?.subject) : [];
+    this.#waiting.draw(later, (step) => ({ element: this.#chip(step) }));
+    element("#waiting").hidden = !later.length;
+  }
+
+  /** @param {Step} step */
+  #chip(step) {
+    const words = requestOf(this.#session.model, step);
+    const remove = button("close", "×", () => this.#session.dismiss([step]));
+    remove.ariaLabel = `Do not wait for ${words}`;
+    return make("li", "", make("span", "", words), remove);
   }
 }
 

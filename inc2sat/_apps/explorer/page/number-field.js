@@ -9,21 +9,31 @@ export class NumberField {
   /**
    * @param {HTMLInputElement} input
    * @param {(value: bigint | null) => void} onEnter It gets null if the field was emptied.
+   * @param {(text: string) => void} [onTypo] It gets what was entered if that is no whole number.
    */
-  constructor(input, onEnter) {
+  constructor(input, onEnter, onTypo = () => {}) {
     this.input = input;
     const enter = () => {
       if (!this.#isEdited) return true;
-      const value = fromUser(input.value);
-      if (value === null && input.value.trim()) return false;
+      const [text, value] = [input.value.trim(), fromUser(input.value)];
+      if (value === null && text) {
+        if (!input.validationMessage) onTypo(text);
+        input.setCustomValidity("Type a whole number.");
+        return false;
+      }
       this.#endEditing();
       onEnter(value);
       return true;
     };
     input.addEventListener("focus", () => input.select());
-    input.addEventListener("input", () => {
-      this.#isEdited = true;
-      input.setCustomValidity("");
+    // The browser's undo reaches back to fields that were entered long ago, from any other field.
+    input.addEventListener("beforeinput", (event) => {
+      if (isUndoOrRedo(event) && !this.#isEdited) event.preventDefault();
+    });
+    input.addEventListener("input", (event) => {
+      this.#isEdited = !isUndoOrRedo(event) || (this.#isEdited && input.value !== this.#shown);
+      if (this.#isEdited) input.setCustomValidity("");
+      else this.#endEditing();
     });
     input.addEventListener("blur", () => {
       // A row that leaves the list loses its focus while the list is being drawn.
@@ -33,10 +43,7 @@ export class NumberField {
       if (event.key === "Escape" && this.#isEdited) {
         this.#endEditing();
         event.stopPropagation();
-      } else if (event.key === "Enter" && !enter()) {
-        input.setCustomValidity("Type a whole number.");
-        input.reportValidity();
-      }
+      } else if (event.key === "Enter" && !enter()) input.reportValidity();
     });
   }
 
@@ -51,4 +58,9 @@ export class NumberField {
     this.input.value = this.#shown;
     this.input.setCustomValidity("");
   }
+}
+
+/** @param {Event} event */
+function isUndoOrRedo(event) {
+  return event instanceof InputEvent && event.inputType.startsWith("history");
 }

@@ -1,90 +1,64 @@
-// One question at a time, in the order of the clicks. So no answer can overtake another.
+// One question at a time, so that no answer can overtake another.
 //
-// A step is something that the user did. It runs to its end unless it is cancelled. A background
-// task only fills in what is shown, so it runs when there is no step, and gives way to a new one.
+// The queue holds no tasks. It asks which is the most urgent, and stops one that no longer is.
 
 import { ServerError } from "./server.js";
 
-/** @import { Relation } from "./server.js" */
-
 /**
  * @typedef {object} Task
+ * @property {object} subject What it is about. Two tasks with one subject are the same.
  * @property {string} activity What is going on, such as "Finding the reason".
- * @property {(signal: AbortSignal) => Promise<void>} run It changes nothing before its last wait.
- * @property {[number, Relation, boolean | string | undefined]} [sets] The choice that it changes.
+ * @property {(signal: AbortSignal) => Promise<void>} run It may be stopped at any wait.
+ * @property {(error: ServerError) => void} fail
  */
 
+const OVERTAKEN = Symbol("overtaken");
+
 export class Queue {
-  /** @type {Task[]} The first is under way. */
-  steps = [];
-  /** @type {{ task: Task, controller: AbortController, isStep: boolean } | null} */
+  /** @type {{ task: Task, controller: AbortController, since: number } | null} */
   running = null;
-  /** @type {{ message: string, steps: Task[] } | null} Nothing runs until the user acts again. */
-  failure = null;
-  #background;
+  #next;
   #onChange;
 
   /**
-   * @param {() => Task | null} background It gives the next background task.
+   * @param {() => Task | null} next
    * @param {() => void} onChange
    */
-  constructor(background, onChange) {
-    this.#background = background;
+  constructor(next, onChange) {
+    this.#next = next;
     this.#onChange = onChange;
   }
 
-  /**
-   * Without steps, it only starts the background tasks afresh.
-   * @param {Task[]} steps
-   */
-  add(...steps) {
-    this.failure = null;
-    this.steps.push(...steps);
-    if (this.running) {
-      if (!this.running.isStep) this.running.controller.abort();
-      this.#onChange();
-    } else this.#work();
-  }
-
-  retry() {
-    this.add(...(this.failure?.steps ?? []));
+  /** Call this whenever another task may have become the most urgent. */
+  update() {
+    if (!this.running) return void this.#work();
+    const { task, controller } = this.running;
+    if (this.#next()?.subject !== task.subject) controller.abort(OVERTAKEN);
+    this.#onChange();
   }
 
   cancel() {
-    if (!this.running) return;
-    this.#fail(this.running.task, "You cancelled it.");
-    this.running.controller.abort();
-  }
-
-  /**
-   * @param {Task} task
-   * @param {string} cause
-   */
-  #fail(task, cause) {
-    const steps = this.steps.splice(0);
-    const later = steps.length > 1 ? " What you did after that was not carried out either." : "";
-    this.failure = { message: `${task.activity} did not finish. ${cause}${later}`, steps };
+    this.running?.controller.abort(new ServerError("You cancelled it."));
   }
 
   async #work() {
     for (let task = this.#next(); task; task = this.#next()) {
       const controller = new AbortController();
-      this.running = { task, controller, isStep: task === this.steps[0] };
+      this.running = { task, controller, since: performance.now() };
+      const work = task.run(controller.signal); // first, so that the server works while this draws
       this.#onChange();
       try {
-        await task.run(controller.signal);
-        if (task === this.steps[0]) this.steps.shift();
+        await work;
       } catch (error) {
-        if (controller.signal.aborted) continue;
-        if (!(error instanceof ServerError)) reportError(error);
-        this.#fail(task, error instanceof ServerError ? error.message : "The page has a fault.");
+        const cause = controller.signal.reason ?? error;
+        if (cause instanceof ServerError) task.fail(cause);
+        else if (cause !== OVERTAKEN) {
+          reportError(cause);
+          task.fail(new ServerError("The page has a fault."));
+        }
       }
     }
     this.running = null;
     this.#onChange();
-  }
-
-  #next() {
-    return this.failure ? null : (this.steps[0] ?? this.#background());
   }
 }

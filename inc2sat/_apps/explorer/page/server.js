@@ -17,6 +17,9 @@
  * @property {string[]} labels The names, with what could steer the display spelled out.
  * @property {number[]} integers The variables that are not Booleans.
  * @property {string[]} costs The numeric attributes.
+ * @property {number[][]} unread For each of those, the variables whose value is no number.
+ * @property {Contents | null} opened The choices to start from.
+ * @property {number} mostBytes Of one request.
  * @property {Row[]} rows Each comes straight before those below it.
  */
 
@@ -33,8 +36,19 @@
  */
 
 /**
+ * What a file of choices holds.
+ * @typedef {object} Contents
+ * @property {string} file Its name.
+ * @property {Choice[] | null} choices Those that the model has. It is null if the file is no such one.
+ * @property {string[]} notes Sentences on what was left out, or is wrong.
+ */
+
+/** @typedef {[text: string, depth: number, variables: number[]]} ReasonStep */
+
+/**
  * @typedef {object} Reason
- * @property {string} text It is empty if what is wanted is possible.
+ * @property {string} text Its first line is the conclusion. It is empty if what is wanted is possible.
+ * @property {ReasonStep[]} steps All of them, even where the text leaves some out.
  * @property {number[] | null} obstacles The places of the choices to drop, if that would help.
  */
 
@@ -46,10 +60,14 @@
  */
 
 const ENDED = 503;
-const GONE = "The server has stopped. Your choices are still here, and you can download them.";
+const LONGEST_KEPT_ALIVE = 20_000; // characters, since browsers allow 64 KB for all such requests
+const GONE = "The server has stopped. You can still download the choices that it has accepted.";
 
 /** Its message is a sentence for the user. */
 export class ServerError extends Error {}
+
+/** The question never got there, or its answer never came back. */
+export class GoneError extends ServerError {}
 
 /**
  * @param {string} address
@@ -63,11 +81,12 @@ async function call(address, request) {
     response = await fetch(address, request);
     text = await response.text();
   } catch {
-    throw new ServerError(GONE);
+    throw new GoneError(GONE);
   }
+  request.signal?.throwIfAborted();
   if (response.ok) return JSON.parse(text);
   // Another server on the same port has another token.
-  if (response.status === ENDED || response.status === 403) throw new ServerError(GONE);
+  if (response.status === ENDED || response.status === 403) throw new GoneError(GONE);
   throw new ServerError(text.charAt(0).toUpperCase() + text.slice(1).replace(/\.?$/, "."));
 }
 
@@ -76,14 +95,20 @@ async function call(address, request) {
  * @param {object} data
  * @param {AbortSignal | null} signal
  */
-function post(address, data, signal) {
-  const headers = { "Content-Type": "application/json" };
-  return call(address, { method: "POST", headers, body: JSON.stringify(data), signal });
+function post(address, data, signal, outlastsPage = false) {
+  const [headers, body] = [{ "Content-Type": "application/json" }, JSON.stringify(data)];
+  const keepalive = outlastsPage && body.length < LONGEST_KEPT_ALIVE;
+  return call(address, { method: "POST", headers, body, signal, keepalive });
 }
 
 /** @returns {Promise<Model>} */
 export function getModel() {
   return call("model", {});
+}
+
+/** @returns {Promise<string | null>} The steps of the tab that was last used. */
+export function recall() {
+  return post("recall", {}, null);
 }
 
 /**
@@ -110,27 +135,83 @@ export function getReason(choices, wanted, signal) {
  * @param {Choice[]} choices
  * @param {number | null} cost
  * @param {AbortSignal} signal
- * @returns {Promise<Completion | null>}
+ * @returns {Promise<Completion | undefined>}
  */
-export function getCompletion(choices, cost, signal) {
-  return post("completion", { choices, cost }, signal);
+export async function getCompletion(choices, cost, signal) {
+  return (await post("completion", { choices, cost }, signal)) ?? undefined;
 }
-
-let remembering = Promise.resolve();
 
 /**
- * Tell the server what to return on Ctrl-C. These calls keep their order, and nobody waits for them.
  * @param {Choice[]} choices
+ * @param {AbortSignal} signal
+ * @returns {Promise<number[]>} The places of those that conflict with earlier ones.
  */
-export function remember(choices) {
-  remembering = remembering.then(() => post("remember", { choices }, null)).catch(() => {});
+export function getConflicting(choices, signal) {
+  return post("conflicting", { choices }, signal);
 }
+
+/**
+ * @param {File | undefined} file It is missing if the page has been reloaded since it was picked.
+ * @param {Model} model
+ * @param {AbortSignal} signal
+ * @returns {Promise<Partial<Contents>>}
+ */
+export async function getContents(file, model, signal) {
+  if (!file) return { notes: ["The page was reloaded before it was read. Open it again."] };
+  if (file.size > 0.7 * model.mostBytes)
+    return { notes: ["It is too large to be this model's choices."] };
+  const content = await inBase64(file);
+  if (content === null) return { notes: ["The browser could not read it."] };
+  return post("contents", { choices: [], file: file.name, content }, signal);
+}
+
+/**
+ * @param {File} file
+ * @returns {Promise<string | null>}
+ */
+function inBase64(file) {
+  return new Promise((resolve) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(String(reader.result).split(",")[1] ?? "");
+    reader.onerror = () => resolve(null);
+    reader.readAsDataURL(file);
+  });
+}
+
+/** This tab, and how often it has told the server its choices, since requests can overtake. */
+const stamp = { tab: Math.random(), count: 0 };
+/** @type {object | null} What the server has not confirmed yet. */
+let unconfirmed = null;
+
+/**
+ * Tell the server what to return on Ctrl-C, and what a new tab starts from. Nobody waits for it.
+ * @param {Choice[]} choices
+ * @param {string} steps
+ */
+export function remember(choices, steps) {
+  const isUnderWay = unconfirmed !== null;
+  stamp.count++;
+  unconfirmed = { choices, steps, ...stamp };
+  if (!isUnderWay) queueMicrotask(sendUnconfirmed);
+}
+
+/** One is sent at a time, and only the newest. */
+async function sendUnconfirmed() {
+  for (let sent = null; unconfirmed && unconfirmed !== sent; ) {
+    sent = unconfirmed;
+    await post("remember", sent, null, true).catch(() => {});
+  }
+  unconfirmed = null;
+}
+
+addEventListener("pagehide", () => {
+  if (unconfirmed) post("remember", unconfirmed, null, true).catch(() => {});
+});
 
 /**
  * @param {Choice[]} choices
  * @returns {Promise<void>}
  */
-export async function finish(choices) {
-  await remembering;
-  await post("done", { choices }, null);
+export function finish(choices) {
+  return post("done", { choices }, null);
 }

@@ -1,78 +1,100 @@
-// What the user can do. A selection is shown only together with the server's answer to it.
+// What the person can do, and the work that carries it out. A selection is shown only together with
+// the server's answer to it.
 
-import { inWords, NOTHING, opposite, outcome, without } from "./choices.js";
-import { History } from "./history.js";
+import { activityOf, outcome, without } from "./choices.js";
+import { download } from "./files.js";
 import { Queue } from "./queue.js";
 import * as server from "./server.js";
 import { State } from "./state.js";
+import { after, Steps } from "./steps.js";
 
 /** @import { Selection } from "./choices.js" */
 /** @import { Task } from "./queue.js" */
 /** @import { Choice, Consequences, Model, Reason, Relation } from "./server.js" */
+/** @import { Request, Step } from "./steps.js" */
 
 /**
- * Something that is not possible, for the panel of reasons.
- * @typedef {object} Topic
- * @property {Choice | null} wanted It is null if the rules have no solution at all.
- * @property {boolean} wasTried Whether the user asked for it, and not only about it.
- * @property {(Reason & { choices: Choice[] }) | null} reason With the choices that it is for.
+ * Why something is not possible. Unlike a refusal, it goes with the next step. A "limit" is asked
+ * for the person, when a bound lies beyond its window.
+ * @typedef {{ kind: "why" | "limit", wanted: Choice | null }} Question
  */
 
+/** @typedef {Question | Step} Topic Something for the panel of reasons. */
+/** @typedef {Omit<Reason, "obstacles"> & { obstacles: Choice[] | null }} Answer */
+
+const FIRST_REFUSALS = 10; // that are shown, since each needs a new reason after each step
+const MORE_REFUSALS = 50;
+
 export class Session {
-  /** @type {Topic[]} */
-  topics = [];
   hasSolution = true;
   isDone = false;
-  history = new History();
+  /**
+   * Until the person acts again, nothing but steps is tried, and if the server is gone not even those.
+   * @type {{ message: string, isGone: boolean, step?: Step } | null}
+   */
+  failure = null;
+  /** @type {Question[]} */
+  #questions = [];
+  #mostRefusals = FIRST_REFUSALS;
+  /** @type {WeakMap<Topic, { answer: Answer, selection: Selection }>} */
+  #answers = new WeakMap();
+  /** @type {WeakMap<Step, File>} */
+  #files = new WeakMap();
   /** @type {State | null} */
   #earlier = null;
 
   /**
    * @param {Model} model
+   * @param {string | null} recalled
    * @param {() => void} onChange
    */
-  constructor(model, onChange) {
+  constructor(model, recalled, onChange) {
+    /** @type {Step[]} */
+    const first = model.opened ? [{ kind: "open", status: "waiting", ...model.opened }] : [];
     this.model = model;
-    this.state = new State(model, this.history.current, null, null);
-    this.queue = new Queue(() => this.#background(), onChange);
+    this.steps = new Steps(recalled, first, model.mostBytes / 4);
+    this.state = new State(model, this.steps.current, null, null);
+    this.queue = new Queue(() => this.#next(), onChange);
   }
 
+  /** Whether it takes steps. One after Done would be lost. */
   get isActive() {
-    return this.hasSolution && !this.isDone;
+    const isEnding = this.isDone || this.steps.waiting.some(({ kind }) => kind === "done");
+    return this.hasSolution && !isEnding;
   }
 
-  start() {
-    this.queue.add();
+  /** Whether what is shown has yet to catch up with the steps. */
+  get isBusy() {
+    const { state, steps } = this;
+    const isBehind = state.selection !== steps.current || (this.hasSolution && !state.isAnswered);
+    return this.queue.running !== null && (isBehind || steps.waiting.length > 0);
   }
+
+  /** @returns {Topic[]} The questions, and then the newest refusals. */
+  get topics() {
+    return [...this.#questions, ...this.steps.refused.slice(-this.#mostRefusals).reverse()];
+  }
+
+  /** @param {Topic} topic */
+  answerTo(topic) {
+    const { answer, selection } = this.#answers.get(topic) ?? {};
+    return this.failure && selection !== this.steps.current ? undefined : answer;
+  }
+
+  /** Start the work, or go on with it after a failure. */
+  resume() {
+    this.failure = null;
+    this.queue.update();
+  }
+
+  // Steps.
 
   /**
-   * Return the user's choice as it will be once the waiting steps are done.
-   * @param {number} variable
-   * @param {Relation} relation
-   */
-  intended(variable, relation) {
-    const step = this.queue.steps.findLast(
-      ({ sets }) => sets?.[0] === variable && sets[1] === relation,
-    );
-    return step?.sets ? step.sets[2] : this.state.own(variable, relation);
-  }
-
-  /**
-   * @param {Choice} choice
+   * @param {Choice | null} wanted
    * @param {Choice[]} dropped
    */
-  choose(choice, dropped = []) {
-    const activity = `Checking ${inWords(this.model, choice)}`;
-    this.#step({
-      activity,
-      sets: choice,
-      run: async (signal) => {
-        const choices = [...this.#choicesWithout([choice, ...dropped]), choice];
-        if (!(await this.#adopt({ choices, completion: null }, signal))) {
-          this.topics = [...this.topics, { wanted: choice, wasTried: true, reason: null }];
-        }
-      },
-    });
+  choose(wanted, dropped = []) {
+    this.#take({ kind: "change", wanted, dropped });
   }
 
   /**
@@ -80,151 +102,242 @@ export class Session {
    * @param {Relation} relation
    */
   drop(variable, relation) {
-    this.#step({
-      activity: "Taking a choice back",
-      sets: [variable, relation, undefined],
-      run: async (signal) => {
-        if (this.state.own(variable, relation) === undefined) return;
-        const choices = without(this.state.selection.choices, variable, relation);
-        await this.#adopt({ choices, completion: null }, signal);
-      },
-    });
+    const value = this.steps.intended(variable, relation);
+    if (value !== undefined) this.choose(null, [[variable, relation, value]]);
   }
 
-  /** @param {Choice[]} facts What follows, and is to be explained. */
-  askWhy(facts) {
-    this.#discuss(facts.map((each) => ({ wanted: opposite(each), wasTried: false, reason: null })));
-  }
-
-  /** @param {Choice} wanted */
-  askWhyNot(wanted) {
-    this.#discuss([{ wanted, wasTried: true, reason: null }]);
-  }
-
-  /** @param {Topic} topic */
-  dismiss(topic) {
-    this.#discuss(this.topics.filter((each) => each !== topic));
-  }
-
-  undo() {
-    this.#step({
-      activity: "Undoing",
-      run: async (signal) => {
-        const selection = this.history.previous;
-        if (!selection) return;
-        const answer = await server.getConsequences(selection.choices, true, signal);
-        this.history.pop();
-        this.#show(answer);
-      },
-    });
+  /**
+   * @param {number} variable
+   * @param {Relation} relation
+   * @param {string} text What was typed as a bound, and is no whole number.
+   */
+  mistype(variable, relation, text) {
+    this.steps.add([{ kind: "typo", status: "refused", variable, relation, text }]);
+    this.queue.update();
   }
 
   reset() {
-    this.#step({
-      activity: "Resetting",
-      run: async (signal) => {
-        const { choices, completion } = this.state.selection;
-        if (choices.length || completion) await this.#adopt(NOTHING, signal);
-      },
-    });
+    this.#take({ kind: "reset" });
   }
 
   /** @param {number | null} cost */
   complete(cost) {
-    this.#step({
-      activity: cost === null ? "Completing" : `Finding the least ${this.model.costs[cost]}`,
-      run: async (signal) => {
-        const { choices } = this.state.selection;
-        const found = await server.getCompletion(choices, cost, signal);
-        if (found) await this.#adopt({ choices, completion: { ...found, cost } }, signal);
-      },
-    });
+    const { goal, waiting, current } = this.steps;
+    const mayImprove = !waiting.length && !current.completion?.isOptimal;
+    if (goal !== cost || mayImprove) this.#take({ kind: "complete", cost });
+  }
+
+  /** @param {File} file */
+  open(file) {
+    this.#take({ kind: "open", file: file.name, choices: null, notes: [] }, file);
+  }
+
+  undo() {
+    const { latest } = this.steps;
+    if (!(latest && this.isActive)) return;
+    this.#questions = [];
+    this.dismiss([latest]);
+  }
+
+  /** If the server is gone, the waiting steps will never settle, so it does not wait for them. */
+  download() {
+    if (this.failure?.isGone) {
+      download(this.model, outcome(this.steps.current));
+      this.steps.remove(this.steps.waiting.filter(({ kind }) => kind === "download"));
+      this.queue.update();
+    } else this.#wait({ kind: "download", status: "waiting" });
   }
 
   finish() {
     if (this.isDone) return;
-    this.queue.add({
-      activity: "Handing the choices back",
-      run: async () => {
-        if (!this.isDone) await server.finish(outcome(this.state.selection));
+    const waiting = this.steps.waiting.find(({ kind }) => kind === "done");
+    this.#wait(waiting ?? { kind: "done", status: "waiting" });
+  }
+
+  /** @param {Step} step One that got no answer. */
+  askAgain(step) {
+    if (this.isActive) this.#wait(Object.assign(step, { status: "waiting", failure: undefined }));
+  }
+
+  /**
+   * @param {Request} request
+   * @param {File} [file]
+   */
+  #take(request, file) {
+    if (!this.isActive) return;
+    /** @type {Step} */
+    const step = { ...request, status: "waiting" };
+    if (file) this.#files.set(step, file);
+    this.#questions = [];
+    this.#wait(step);
+  }
+
+  /** @param {Step} step */
+  #wait(step) {
+    this.steps.add([step]);
+    this.resume();
+  }
+
+  // Reasons.
+
+  /** @param {Question[]} questions */
+  ask(questions) {
+    if (!this.isActive) return;
+    this.#questions = questions;
+    this.resume();
+  }
+
+  /** @param {Topic[]} topics Questions, or steps that are refused or wait. */
+  dismiss(topics) {
+    const steps = topics.filter((topic) => "status" in topic);
+    this.#questions = this.#questions.filter((each) => !topics.includes(each));
+    if (steps.length) this.steps.remove(steps);
+    this.resume();
+  }
+
+  showMoreRefusals() {
+    this.#mostRefusals += MORE_REFUSALS;
+    this.resume();
+  }
+
+  // The work, with the most urgent first.
+
+  /** @returns {Task | null} */
+  #next() {
+    const [{ state, steps }, [step]] = [this, this.steps.waiting];
+    if (step && !this.failure?.isGone) return this.#carryingOut(step);
+    if (this.failure || this.isDone) return null;
+    const isAnswered = state.selection === steps.current && state.isAnswered;
+    if (this.hasSolution && !isAnswered) return this.#refreshing(true);
+    const topics = this.topics.filter(needsReason);
+    const unanswered = topics.find((topic) => !this.#answers.has(topic));
+    if (unanswered) return this.#explaining(unanswered);
+    if (this.hasSolution && !state.isWhole) return this.#refreshing(false);
+    const outdated = topics.find((topic) => this.#answers.get(topic)?.selection !== steps.current);
+    return outdated ? this.#explaining(outdated) : null;
+  }
+
+  /**
+   * @param {Task["subject"]} subject
+   * @param {string} activity
+   * @param {Task["run"]} run
+   * @param {Step} [step] It is refused if it fails, unless the server may come back.
+   * @returns {Task}
+   */
+  #task(subject, activity, run, step) {
+    /** @param {server.ServerError} error */
+    const fail = (error) => {
+      const isGone = error instanceof server.GoneError;
+      const message = `${activity} did not finish. ${error.message}`;
+      this.failure = { message, isGone, step: isGone ? undefined : step };
+      if (step && !isGone) this.steps.refuse(step, message);
+      if (this.state.selection !== this.steps.current) this.#show(null);
+    };
+    return { subject, activity, run, fail };
+  }
+
+  /** @param {Step} step */
+  #carryingOut(step) {
+    /** @param {AbortSignal} signal */
+    const run = async (signal) => {
+      const { current } = this.steps;
+      if (step.kind === "open") await this.#open(step, signal);
+      else if (step.kind === "download") {
+        download(this.model, outcome(current));
+        this.steps.remove([step]);
+      } else if (step.kind === "done") {
+        await server.finish(outcome(current));
         this.isDone = true;
-        this.queue.steps.length = 0;
-      },
+        this.steps.remove([step]);
+      } else {
+        if (step.kind === "complete") {
+          step.completion = await server.getCompletion(current.choices, step.cost, signal);
+        }
+        this.#settle(
+          step,
+          await server.getConsequences(after(current, step).choices, true, signal),
+        );
+      }
+      this.failure = null;
+    };
+    return this.#task(step, activityOf(this.model, step), run, step);
+  }
+
+  /**
+   * The file's choices take the place of the present ones, unless none of them fits. Each that does
+   * not fit becomes a refused step.
+   * @param {Step & { kind: "open" }} step
+   * @param {AbortSignal} signal
+   */
+  async #open(step, signal) {
+    if (!step.choices) {
+      Object.assign(step, await server.getContents(this.#files.get(step), this.model, signal));
+    }
+    const { choices, notes } = step;
+    if (!choices) return this.steps.refuse(step);
+    const conflicting = new Set(await server.getConflicting(choices, signal));
+    const kept = choices.filter((_, place) => !conflicting.has(place));
+    const answer = await server.getConsequences(kept, true, signal);
+    /** @type {Step[]} */
+    const refused = [...conflicting].reverse().map((place) => {
+      return { kind: "change", status: "refused", wanted: choices[place], dropped: [] };
+    });
+    if (notes.length) refused.push({ ...step, status: "refused", choices: [] });
+    Object.assign(step, { choices: kept, notes: [] });
+    if (answer && (kept.length || !refused.length)) this.#settle(step, answer);
+    else this.steps.remove([step]);
+    this.steps.add(refused);
+  }
+
+  /**
+   * @param {Step} step
+   * @param {Consequences | null} answer For the selection that it leads to.
+   */
+  #settle(step, answer) {
+    if (!answer) return this.steps.refuse(step);
+    this.steps.accept(step);
+    if (this.state.selection !== this.steps.current) this.#show(answer);
+  }
+
+  /** @param {Consequences | null} answer For the current selection. */
+  #show(answer) {
+    const { state, steps } = this;
+    if (state.selection !== steps.current) this.#earlier = state;
+    this.state = new State(this.model, steps.current, answer, this.#earlier);
+  }
+
+  /** @param {boolean} isBrief The first answer is, so that a hard problem shows a plan soon. */
+  #refreshing(isBrief) {
+    const { current } = this.steps;
+    return this.#task(current, "Working out what follows", async (signal) => {
+      const answer = await server.getConsequences(current.choices, isBrief, signal);
+      this.#show(answer);
+      this.hasSolution = answer !== null;
+      if (!answer) this.#questions = [{ kind: "why", wanted: null }];
     });
   }
 
-  /** @param {Topic[]} topics */
-  #discuss(topics) {
-    if (!this.isActive) return;
-    this.topics = topics;
-    this.queue.add();
+  /** @param {Topic & { wanted: Choice | null }} topic */
+  #explaining(topic) {
+    return this.#task(topic, "Finding the reason", async (signal) => {
+      const [selection, { wanted }] = [this.steps.current, topic];
+      // A choice takes the place of an older one of its kind, which is thus not in its way.
+      const choices = without(selection.choices, wanted ? [wanted] : []);
+      const reason = await server.getReason(choices, wanted, signal);
+      const answer = { ...reason, obstacles: reason.obstacles?.map((at) => choices[at]) ?? null };
+      // The same answer stays the same object, so that its card is not drawn again under a press.
+      const old = this.#answers.get(topic)?.answer;
+      const isSame = old && JSON.stringify(old) === JSON.stringify(answer);
+      this.#answers.set(topic, { answer: isSame ? old : answer, selection });
+    });
   }
+}
 
-  /** @param {Task} step */
-  #step(step) {
-    if (!this.isActive) return;
-    this.topics = [];
-    this.queue.add(step);
-  }
-
-  /** @param {Choice[]} dropped */
-  #choicesWithout(dropped) {
-    return dropped.reduce(
-      (choices, [variable, relation]) => without(choices, variable, relation),
-      this.state.selection.choices,
-    );
-  }
-
-  /**
-   * Return whether the selection is possible. If so, it is now the current one.
-   * @param {Selection} selection
-   * @param {AbortSignal} signal
-   */
-  async #adopt(selection, signal) {
-    const answer = await server.getConsequences(selection.choices, true, signal);
-    if (!answer) return false;
-    this.history.push(selection);
-    this.#show(answer);
-    return true;
-  }
-
-  /** @param {Consequences | null} answer */
-  #show(answer) {
-    this.#earlier = this.state;
-    this.state = new State(this.model, this.history.current, answer, this.#earlier);
-    for (const topic of this.topics) topic.reason = null;
-    server.remember(outcome(this.state.selection));
-  }
-
-  /**
-   * The first answer is a brief one, so that a hard problem shows a plan soon.
-   * @returns {Task}
-   */
-  #refreshing() {
-    return {
-      activity: "Working out what follows",
-      run: async (signal) => {
-        const { selection, isAnswered } = this.state;
-        const answer = await server.getConsequences(selection.choices, !isAnswered, signal);
-        this.state = new State(this.model, selection, answer, this.#earlier);
-        this.hasSolution = answer !== null;
-        if (!answer) this.topics = [{ wanted: null, wasTried: true, reason: null }];
-      },
-    };
-  }
-
-  /** @returns {Task | null} */
-  #background() {
-    if (this.isDone) return null;
-    const topic = this.topics.find(({ reason }) => !reason);
-    if (!topic) return this.state.isWhole || !this.hasSolution ? null : this.#refreshing();
-    return {
-      activity: "Finding the reason",
-      run: async (signal) => {
-        // A choice takes the place of an older one of its kind, which is thus not in its way.
-        const choices = this.#choicesWithout(topic.wanted ? [topic.wanted] : []);
-        topic.reason = { ...(await server.getReason(choices, topic.wanted, signal)), choices };
-      },
-    };
-  }
+/**
+ * Whether it is the rules that stand in its way, and not a bad file or a lack of time.
+ * @param {Topic} topic
+ * @returns {topic is Topic & { wanted: Choice | null }}
+ */
+export function needsReason(topic) {
+  return "wanted" in topic && !("failure" in topic && topic.failure);
 }

@@ -1,9 +1,10 @@
 // What holds for each variable, given one selection and the server's answer to just that selection.
 
+import { valuesOf } from "./choices.js";
 import { fromServer } from "./numbers.js";
 
 /** @import { Selection } from "./choices.js" */
-/** @import { Consequences, Model, Relation } from "./server.js" */
+/** @import { Consequences, Model } from "./server.js" */
 
 /**
  * An integer is "chosen" if the user has bounded it, and "needed" if it has only one value left.
@@ -19,8 +20,6 @@ import { fromServer } from "./numbers.js";
 export class State {
   /** @type {Map<number, Integer>} */
   integers = new Map();
-  /** @type {Map<string, boolean | string>} */
-  #own = new Map();
 
   /**
    * @param {Model} model
@@ -48,8 +47,9 @@ export class State {
       });
       if (ends && ends[0] === ends[1]) this.statuses[variable] = "needed";
     });
-    for (const [variable, relation, value] of selection.choices) {
-      this.#own.set(`${variable} ${relation}`, value);
+    /** The value of the user's own choice. */
+    this.own = valuesOf(selection.choices);
+    for (const [variable, , value] of selection.choices) {
       this.statuses[variable] = value === false ? "left-out" : "chosen";
     }
     selection.completion?.values.forEach((value, variable) => {
@@ -58,14 +58,6 @@ export class State {
     });
     /** @type {boolean[]} */
     this.changed = this.statuses.map((_, each) => earlier !== null && this.#differs(earlier, each));
-  }
-
-  /**
-   * @param {number} variable
-   * @param {Relation} relation
-   */
-  own(variable, relation) {
-    return this.#own.get(`${variable} ${relation}`);
   }
 
   /**

@@ -1,12 +1,15 @@
 // The counts at the top, the user's own choices, and the totals of a completion.
 
 import { inBrief, inWords } from "./choices.js";
-import { button, element, make, setText } from "./dom.js";
+import { button, element, folded, Keyed, make, setText } from "./dom.js";
 import { counted, grouped } from "./numbers.js";
 
 /** @import { Choice } from "./server.js" */
 /** @import { Session } from "./session.js" */
 /** @import { Status } from "./state.js" */
+
+const FIRST_CHIPS = 40; // a file can have a choice for each of thousands of options
+const MORE_CHIPS = 500;
 
 /** @type {Record<Status, string>} */
 const KINDS = {
@@ -20,7 +23,7 @@ const KINDS = {
 };
 
 /** @param {Session} session */
-export function counts({ model, state, hasSolution }) {
+function counts({ model, state, hasSolution }) {
   const all = counted(model.names.length, model.integers.length ? "variable" : "option");
   if (!hasSolution) return `${all}, and no solution`;
   /** @type {Record<string, number>} */
@@ -32,43 +35,93 @@ export function counts({ model, state, hasSolution }) {
   return `${all}: ${state.isWhole ? parts.join(", ") : `${parts[0]}, and what follows is not known`}`;
 }
 
-/** @param {Session} session */
-export function drawSummary(session) {
-  const list = element("#choices");
-  const { choices, completion } = session.state.selection;
-  const focused = [...list.children].findIndex((each) => each.contains(document.activeElement));
-  setText(element("#counts"), counts(session));
-  element("#no-choices").hidden = choices.length > 0;
-  list.replaceChildren(...choices.map((choice) => chip(session, choice)));
-  if (focused >= 0) {
-    const near = list.children[Math.min(focused, choices.length - 1)];
-    (near?.querySelector("button") ?? element("#own-heading")).focus();
+export class Summary {
+  /** @type {Keyed<string, { element: HTMLElement }>} */
+  #chips = new Keyed(element("#choices"));
+  #mostChips = FIRST_CHIPS;
+  #session;
+  #reveal;
+
+  /**
+   * @param {Session} session
+   * @param {(variable: number) => void} reveal
+   */
+  constructor(session, reveal) {
+    this.#session = session;
+    this.#reveal = reveal;
+    element("#older").addEventListener("click", () => {
+      this.#mostChips += MORE_CHIPS;
+      this.draw();
+      if (element("#older").hidden) element("#own-heading").focus();
+    });
   }
 
-  element("#completion").hidden = !completion;
-  if (!completion) return;
-  const { costs } = session.model;
-  const goal = completion.cost === null ? "" : ` at the least ${costs[completion.cost]}`;
-  const doubt = completion.isOptimal ? "" : " that was found within the time limit";
-  setText(element("#completed"), `The rest is filled in${goal}${doubt}.`);
-  const rows = costs.map((cost, place) =>
-    make("div", "", make("dt", "", `Total ${cost}`), make("dd", "", completion.totals[place])),
-  );
-  element("#totals").replaceChildren(...rows);
-}
+  draw() {
+    const { state } = this.#session;
+    const changes = state.changed.filter(Boolean).length;
+    setText(element("#counts"), counts(this.#session));
+    setText(element("#changes"), changes ? grouped(changes) : "");
+    setText(element("#announcement"), `${counted(changes, "change")}. ${counts(this.#session)}.`);
+    this.#drawChoices();
+    this.#drawCompletion();
+  }
 
-/**
- * @param {Session} session
- * @param {Choice} choice
- */
-function chip(session, choice) {
-  const [variable, relation, value] = choice;
-  const label = make("span", "label", inBrief(session.model, choice));
-  const item = make("li", value === false ? "left-out" : "", label);
-  if (value === false) item.prepend(make("span", "without", "without "));
-  if (session.isDone) return item;
-  const remove = button("close", "×", () => session.drop(variable, relation));
-  remove.ariaLabel = `Take back ${inWords(session.model, choice)}`;
-  item.append(remove);
-  return item;
+  #drawChoices() {
+    const [list, { state, steps }] = [element("#choices"), this.#session];
+    const { choices } = state.selection;
+    const focused = [...list.children].findIndex((each) => each.contains(document.activeElement));
+    const shown = new Map(choices.slice(-this.#mostChips).map((each) => [each.join(), each]));
+    this.#chips.draw([...shown.keys()], (key) => ({
+      element: this.#chip(/** @type {Choice} */ (shown.get(key))),
+    }));
+    if (focused >= 0 && !list.contains(document.activeElement)) {
+      const near = list.children[Math.min(focused, shown.size - 1)];
+      (near ? element(".close", near) : element("#own-heading")).focus();
+    }
+    element("#no-choices").hidden = choices.length > 0;
+    element("#older").hidden = shown.size === choices.length;
+    const older = counted(choices.length - shown.size, "older choice");
+    setText(element("#older"), `Show more of the ${older}`);
+
+    const step = steps.lastAccepted;
+    const hasReplaced = step?.kind === "open" && Boolean(steps.previous?.choices.length);
+    element("#replaced").hidden = !hasReplaced;
+  }
+
+  #drawCompletion() {
+    const { model, state } = this.#session;
+    const { completion } = state.selection;
+    element("#completion").hidden = !completion;
+    if (!completion) return;
+    const goal = completion.cost === null ? "" : ` at the least ${model.costs[completion.cost]}`;
+    const doubt = completion.isOptimal ? "" : " that was found within the time limit";
+    setText(element("#completed"), `The rest is filled in${goal}${doubt}.`);
+    const rows = model.costs.map((cost, place) =>
+      make("div", "", make("dt", "", `Total ${cost}`), make("dd", "", completion.totals[place])),
+    );
+    element("#totals").replaceChildren(...rows);
+    const unread = model.unread.flatMap((variables, place) => {
+      const heading = make(
+        "p",
+        "",
+        `These count as 0, since their ${model.costs[place]} is no number:`,
+      );
+      const names = folded(variables, "option", (each) => make("p", "", model.labels[each]));
+      return variables.length ? [heading, names] : [];
+    });
+    element("#unread").replaceChildren(...unread);
+  }
+
+  /** @param {Choice} choice */
+  #chip(choice) {
+    const [session, [variable, relation, value]] = [this.#session, choice];
+    const words = inWords(session.model, choice);
+    const label = button("label", inBrief(session.model, choice), () => this.#reveal(variable));
+    const remove = button("close", "×", () => session.drop(variable, relation));
+    label.ariaLabel = `Go to ${words}`;
+    remove.ariaLabel = `Take back ${words}`;
+    const item = make("li", value === false ? "left-out" : "", label, remove);
+    if (value === false) item.prepend(make("span", "without", "without "));
+    return item;
+  }
 }

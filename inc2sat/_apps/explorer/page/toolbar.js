@@ -1,9 +1,11 @@
-// The buttons at the top, and the keys that work anywhere on the page.
+// The buttons at the top, and the keys and clicks that work alike anywhere on the page.
 
-import { asJson, outcome } from "./choices.js";
-import { element, find, make, setAvailable } from "./dom.js";
+import { element, find, setAvailable } from "./dom.js";
+import { connectFiles } from "./files.js";
 
 /** @import { Session } from "./session.js" */
+
+const ACTING_KEYS = ["Enter", " ", "Delete", "Backspace"];
 
 /** @param {Session} session */
 export function connectToolbar(session) {
@@ -16,44 +18,71 @@ export function connectToolbar(session) {
     undo: () => session.undo(),
     reset: () => session.reset(),
     complete: () => session.complete(goal.value ? Number(goal.value) : null),
-    download: () => download(session),
+    download: () => session.download(),
     done: () => session.finish(),
   };
   for (const [name, action] of Object.entries(actions)) {
     element(`#${name}`).addEventListener("click", action);
   }
+  goal.addEventListener("change", () => {
+    if (session.steps.goal !== undefined) actions.complete();
+  });
+  connectFiles((file) => session.open(file));
   document.addEventListener("keydown", (event) => {
-    const { key, target } = event;
-    const isTyping = target instanceof HTMLInputElement && target.type !== "radio";
+    const { key } = event;
     if (key === "Escape" && !element("#progress").hidden) session.queue.cancel();
-    else if (isTyping) return;
+    else if (isTyping(event)) return;
     else if (key === "z" && (event.ctrlKey || event.metaKey) && !event.shiftKey) session.undo();
-    else if (key === "/") element("#filter").focus();
-    else return;
+    else if (key === "/") {
+      const filter = find("#filter", HTMLInputElement);
+      filter.focus();
+      filter.select();
+    } else return;
     event.preventDefault();
   });
+  actOnce();
 }
 
-/** @param {Session} session */
-export function drawToolbar({ state, history, queue, isActive, isDone }) {
-  const { choices, completion } = state.selection;
-  const isWaiting = queue.steps.length > 0;
-  setAvailable(element("#undo"), isActive && (isWaiting || history.previous !== undefined));
-  setAvailable(
-    element("#reset"),
-    isActive && (isWaiting || choices.length > 0 || completion !== null),
+/**
+ * A double click, or a key that is held down, acts once. Its repeat would take the first act back,
+ * or hit whatever has moved into that place. Only Undo is meant to be repeated.
+ */
+function actOnce() {
+  /** @param {Event} event */
+  const swallow = (event) => {
+    if (event.target instanceof Element && event.target.closest("#undo")) return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+  /** @param {Event} event */
+  const isOnButton = ({ target }) => target instanceof Element && target.closest("button, a");
+  addEventListener(
+    "click",
+    (event) => event.detail > 1 && isOnButton(event) && swallow(event),
+    true,
   );
-  setAvailable(element("#complete"), isActive);
-  setAvailable(element("#done"), !isDone);
-  find("#goal", HTMLSelectElement).disabled = !isActive;
+  addEventListener(
+    "keydown",
+    (event) =>
+      event.repeat && ACTING_KEYS.includes(event.key) && !isTyping(event) && swallow(event),
+    true,
+  );
+}
+
+/** @param {Event} event */
+function isTyping({ target }) {
+  return target instanceof HTMLInputElement && target.type !== "radio";
 }
 
 /** @param {Session} session */
-function download({ model, state }) {
-  const text = asJson(model, outcome(state.selection));
-  const link = make("a", "");
-  link.href = URL.createObjectURL(new Blob([text], { type: "application/json" }));
-  link.download = `${model.title.replace(/(\.\w+)+$/, "")}-choices.json`;
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+export function drawToolbar({ steps, isActive, isDone }) {
+  const { current, latest, waiting, goal } = steps;
+  const hasAny = waiting.length > 0 || current.choices.length > 0 || current.completion !== null;
+  setAvailable(element("#undo"), isActive && latest !== undefined);
+  setAvailable(element("#reset"), isActive && hasAny);
+  for (const each of ["#complete", "#open"]) setAvailable(element(each), isActive);
+  setAvailable(element("#done"), !isDone);
+  const menu = find("#goal", HTMLSelectElement);
+  menu.disabled = !isActive;
+  if (goal !== undefined) menu.value = String(goal ?? "");
 }

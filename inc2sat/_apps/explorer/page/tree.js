@@ -110,9 +110,28 @@ export class Tree {
    */
   revealFirstOpen(state) {
     const first = this.#model.rows.findIndex(([variable]) => state.isOpen(variable));
-    for (let row = this.parents[first]; row >= 0; row = this.parents[row]) {
-      this.#folds.set(row, true);
+    this.unfoldAbove(first);
+  }
+
+  /** @param {number} row */
+  unfoldAbove(row) {
+    for (let above = this.parents[row]; above >= 0; above = this.parents[above]) {
+      this.setUnfolded(above, true);
     }
+  }
+
+  /**
+   * Whether the filter lets a row into the list.
+   * @param {number} row
+   */
+  passes(row) {
+    return !this.isFiltered || this.#passingBefore[this.ends[row]] > this.#passingBefore[row];
+  }
+
+  /** Return the first row of the list that matches the filter itself, if there is a filter. */
+  firstHit() {
+    const hits = this.#hitsBefore;
+    return this.isFiltered ? this.visible.find((row) => hits[row + 1] > hits[row]) : undefined;
   }
 
   /** @param {number} row */
@@ -149,10 +168,9 @@ export class Tree {
     }
     this.visible = [];
     for (let row = 0; row < this.parents.length; ) {
-      const end = this.ends[row];
-      const isIn = !this.isFiltered || this.#passingBefore[end] > this.#passingBefore[row];
+      const isIn = this.passes(row);
       if (isIn) this.visible.push(row);
-      row = isIn && this.isUnfolded(row) ? row + 1 : end;
+      row = isIn && this.isUnfolded(row) ? row + 1 : this.ends[row];
     }
   }
 

@@ -12,7 +12,7 @@ SANITIZED := PYTHONPATH=$(CURDIR)/build/checked/lib INC2SAT_EXPECT=compiled PYTH
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so.6)"
 
-.PHONY: demo explore test test-quick test-interpreted test-sanitized lint lint-page packaging harden fuzz soak bench docs wheels tools build clean
+.PHONY: demo explore test test-quick test-interpreted test-sanitized test-firefox lint lint-page packaging harden fuzz soak bench docs wheels tools build clean
 
 demo: build
 	$(BIN)/inc2sat --version
@@ -36,6 +36,9 @@ test-interpreted: $(VENV)/.dev
 test-sanitized: $(VENV)/.dev
 	INC2SAT_BUILD=checked $(BIN)/python setup.py --quiet build -b build/checked --build-lib build/checked/lib
 	$(SANITIZED) $(PYTEST) --capture=sys $(TESTS)
+
+test-firefox: build $(VENV)/.firefox
+	cd tests && $(BIN)/python -m support.firefox
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -65,6 +68,7 @@ soak: build $(VENV)/.dev
 	INC2SAT_PROFILE=long $(PYTEST)
 	INC2SAT_PROFILE=long $(MAKE) test-interpreted TESTS="$(wildcard tests/*/test_*_interrupts.py)"
 	$(MAKE) test-interpreted
+	$(MAKE) test-firefox
 
 docs: $(VENV)/.docs
 	$(BIN)/python docs/gather_pages.py
@@ -100,7 +104,7 @@ $(VENV)/.base: pyproject.toml
 	$(INSTALL) --editable '.[compile]'
 	touch $@
 
-$(VENV)/.all $(VENV)/.dev $(VENV)/.bench $(VENV)/.docs $(VENV)/.wheels: $(VENV)/.%: $(VENV)/.base
+$(VENV)/.all $(VENV)/.dev $(VENV)/.bench $(VENV)/.docs $(VENV)/.firefox $(VENV)/.wheels: $(VENV)/.%: $(VENV)/.base
 	$(INSTALL) --editable '.[$*]'
 	touch $@
 

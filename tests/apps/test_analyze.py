@@ -272,7 +272,7 @@ def test_a_model_under_choices(run):
     seat = choosing('<configuration><feature name="Child seat" manual="selected"/></configuration>')
     data = run(BIKE, *seat, "--json").data
     assert data["core"] == ["Bike", "Frame", "Steel", "Lights", "Rack", "Child seat"]
-    assert (data["dead"], data["left_out"]) == (["Carbon"], [])
+    assert (data["dead"], data["ignored"]) == (["Carbon"], [])
     assert data["false_optional"] == ["Steel", "Lights", "Rack"]
     assert run(BIKE, *seat, "--why", "Child seat").out == "Child seat is one of these choices.\n"
     assert run(BIKE, *seat).out.startswith(
@@ -299,12 +299,12 @@ def test_choices_that_the_model_lacks_are_named(run, plan):
     flags = choosing({"Paint": True, "cut": True, "rush": {"min": 1}, "\x1b": 1, "weld": 9})
     outcome = run(plan, *flags, "--json")
     assert outcome.status == 10 and outcome.data["windows"]["cut"] == [0, 5]
-    assert outcome.data["left_out"] == ["Paint", "cut", "rush", "\x1b"]
+    assert outcome.data["ignored"] == ["Paint", "cut", "rush", "\x1b"]
     assert [each.partition("the choice of ")[2] for each in outcome.err.splitlines()] == [
-        "'Paint' is left out, since the model has no such name; did you mean 'paint'?",
-        "'cut' is left out, since in the model it is a number, and not true or false",
-        "'rush' is left out, since in the model it is true or false, and not a number",
-        r"'\x1b' is left out, since the model has no such name",
+        "'Paint' is ignored, since the model has no such name; did you mean 'paint'?",
+        "'cut' is ignored, since in the model it is a number, and not true or false",
+        "'rush' is ignored, since in the model it is true or false, and not a number",
+        r"'\x1b' is ignored, since the model has no such name",
     ]
     assert run(plan, *flags, "--strict").is_error("choices: the choice of 'Paint' does not fit")
     assert run(plan, "--assume", "file").is_error("this is a saved problem, not choices")

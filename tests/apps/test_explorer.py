@@ -453,7 +453,7 @@ def test_the_command_carries_on_in_one_file(tmp_path):
         Client(address).ask("done", [choice, [0, "is", True]])
         output, errors = process.communicate(timeout=60)
     assert (output, json.loads(path.read_text())) == ("", {"Electric": True, "Camper": True})
-    assert "the choice of 'Jet' is left out" in errors
+    assert "the choice of 'Jet' is ignored" in errors
 
 
 @pytest.mark.slow

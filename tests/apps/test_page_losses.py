@@ -167,9 +167,9 @@ def test_a_changed_model_keeps_what_fits_and_lists_the_rest(visit):
     for tab in (started, opened):
         assert tab.download() == {"Electric": True, "Awning": True}
         for text in (
-            f'"{markup}" is left out, since the model has no such name.',
+            f'"{markup}" is ignored, since the model has no such name.',
             "did you mean 'Fridge'?",
-            '"Oven" is left out, since in the model it is true or false',
+            '"Oven" is ignored, since in the model it is true or false',
             '"Shower" is ruled out if you choose "Electric"',
         ):
             expect(tab.reasons).to_contain_text(text)
@@ -194,7 +194,7 @@ def test_a_file_that_is_no_choices_loses_nothing(visit):
         "photo.png": (b"\x89PNG\r\n\x1a\n\0", "these are no choices"),
         "empty": (b"", "the file is empty"),
         "large": (b" " * 2_000_000, "too large"),
-        "other.json": (b'{"cellar": true}', '"cellar" is left out'),
+        "other.json": (b'{"cellar": true}', '"cellar" is ignored'),
     }
     for name, (content, cause) in files.items():
         tab.open(name, content)

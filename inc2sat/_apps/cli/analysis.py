@@ -70,11 +70,11 @@ def run_analysis(arguments: argparse.Namespace) -> bool | None:
         choices = open_choices(arguments)
         problem = open_problem(arguments.file, arguments, status)
         name = None if arguments.why is None else _known_name(problem, arguments.why)
-        assumed, left_out = _fitted(problem, choices or {}, arguments, status)
+        assumed, ignored = _fitted(problem, choices or {}, arguments, status)
         report = _Report(_Case(problem, assumed), status, arguments.json)
         if choices is not None:
-            report.data["counts"]["choices"] = len(choices) - len(left_out)
-            report.data["left_out"] = left_out
+            report.data["counts"]["choices"] = len(choices) - len(ignored)
+            report.data["ignored"] = ignored
         verdict = report.work_out(name)
     if arguments.json:
         print(json.dumps(report.data))

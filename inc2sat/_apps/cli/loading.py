@@ -106,7 +106,7 @@ def report_unfit(unfit: dict[str, str], arguments: argparse.Namespace, status: S
         start = f"{arguments.choices}: the choice of {in_quotes(shortened(name, _LONGEST_SHOWN))}"
         if arguments.strict:
             raise FormatError(f"{start} does not fit, since {cause}")
-        status.warn(f"{start} is left out, since {cause}")
+        status.warn(f"{start} is ignored, since {cause}")
 
 
 class _Rewindable:

@@ -156,7 +156,7 @@ def contents(subject: Subject, title: str, data: bytes) -> _Answer:
 
 def as_data(opened: Opened, oddities: Sequence[str] = ()) -> _Answer:
     notes = [
-        f'"{plain(shortened(name, _LONGEST_NAME))}" is left out, since {cause}'
+        f'"{plain(shortened(name, _LONGEST_NAME))}" is ignored, since {cause}'
         for name, cause in islice(opened.unfit.items(), _MOST_NOTES)
     ]
     if rest := len(opened.unfit) - len(notes):

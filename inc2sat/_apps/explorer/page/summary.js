@@ -60,7 +60,7 @@ export class Summary {
     const { state } = this.#session;
     const changes = state.changed.filter(Boolean).length;
     setText(element("#counts"), counts(this.#session));
-    setText(element("#changes"), changes ? grouped(changes) : "");
+    setText(element("#changes"), grouped(changes));
     setText(element("#announcement"), `${counted(changes, "change")}. ${counts(this.#session)}.`);
     this.#drawChoices();
     this.#drawCompletion();

@@ -120,6 +120,7 @@ class RuleExplanation(Narrated):
     def _in_words(self) -> RuleExplanation:
         """Return the same for the page, where a formula's clause is not called by its notation."""
         twin = RuleExplanation(self._question, self._hint, self._timed)
+        twin._rough, twin._minimal = self._rough, self._minimal
         twin._label_of = lambda rule: rule._in_words()
         return twin
 

@@ -60,7 +60,8 @@
  */
 
 const ENDED = 503;
-const LONGEST_KEPT_ALIVE = 20_000; // characters, since browsers allow 64 KB for all such requests
+const SOON = 100; // milliseconds
+const LONGEST_KEPT_ALIVE = 20_000; // characters, since browsers allow 64 KB for such a request
 const GONE = "The server has stopped. You can still download the choices that it has accepted.";
 
 /** Its message is a sentence for the user. */
@@ -182,26 +183,26 @@ function inBase64(file) {
 const stamp = { tab: Math.random(), count: 0 };
 /** @type {object | null} What the server has not confirmed yet. */
 let unconfirmed = null;
+let timer = 0;
 
 /**
  * Tell the server what to return on Ctrl-C, and what a new tab starts from. Nobody waits for it.
  * @param {Choice[]} choices
  * @param {string} steps
+ * @param {boolean} isSettled If not, another call is likely to follow at once, and to replace it.
  */
-export function remember(choices, steps) {
-  const isUnderWay = unconfirmed !== null;
+export function remember(choices, steps, isSettled) {
   stamp.count++;
-  unconfirmed = { choices, steps, ...stamp };
-  if (!isUnderWay) queueMicrotask(sendUnconfirmed);
-}
-
-/** One is sent at a time, and only the newest. */
-async function sendUnconfirmed() {
-  for (let sent = null; unconfirmed && unconfirmed !== sent; ) {
-    sent = unconfirmed;
-    await post("remember", sent, null, true).catch(() => {});
-  }
-  unconfirmed = null;
+  const data = { choices, steps, ...stamp };
+  const confirm = () => {
+    if (unconfirmed === data) unconfirmed = null;
+  };
+  unconfirmed = data;
+  clearTimeout(timer);
+  timer = setTimeout(
+    () => post("remember", data, null).then(confirm, () => {}),
+    isSettled ? 0 : SOON,
+  );
 }
 
 addEventListener("pagehide", () => {

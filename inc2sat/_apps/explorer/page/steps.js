@@ -148,7 +148,7 @@ export class Steps {
   #store() {
     const text = this.#text();
     this.#intended = null;
-    remember(outcome(this.current), text);
+    remember(outcome(this.current), text, !this.waiting.length);
     attempt(() => sessionStorage.removeItem(this.#key)); // so that an older list cannot outlast it
     attempt(() => sessionStorage.setItem(this.#key, text));
   }

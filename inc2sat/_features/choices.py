@@ -44,7 +44,7 @@ def read_choices(source: Source) -> dict[str, Any]:
     name, remarks = name_of(source), list[str]()
     data = read_whole(source, MOST_BYTES, _TOO_LARGE, remarks.append)
     if (kind := kind_of_text(data)) in (UVL, FEATUREIDE, DIMACS):
-        raise FormatError(f"{name}: this is {kind.title}, not choices; read it with {kind.reader}")
+        raise FormatError(f"{name}: this is {kind.title}, not choices")
     text = as_text(data, name, remarks.append)
     choices = parse_configuration(text, name, remarks.append) if kind is XML else _parse(text, name)
     for remark in remarks:
@@ -58,8 +58,8 @@ def _parse(text: str, file: str) -> dict[str, Any]:
         raise FormatError(f"{file}: the file is empty, where choices were expected")
     if not text.lstrip().startswith("{"):
         raise FormatError(
-            f"{file}: these are no choices; expected the JSON object that the page downloads, or "
-            "a configuration that FeatureIDE has saved as XML, and not as a list of names"
+            f"{file}: this is no file of choices; expected the JSON object that the page downloads, "
+            "or a configuration that FeatureIDE has saved as XML, and not as a list of names"
         )
     try:
         choices: dict[str, Any] = parse_json(text)
@@ -70,9 +70,7 @@ def _parse(text: str, file: str) -> dict[str, Any]:
     except (ValueError, RecursionError) as error:
         raise FormatError(f"{file}: these choices are damaged ({error})") from None
     if is_saved_problem(choices):
-        raise FormatError(
-            f"{file}: this is a saved problem, not choices; read it with Problem.load"
-        )
+        raise FormatError(f"{file}: this is a saved problem, not choices")
     for name, value in choices.items():
         if not is_plain_value(value):
             raise FormatError(

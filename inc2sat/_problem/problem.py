@@ -57,7 +57,7 @@ from inc2sat._problem.smt.solution import Solution, solution_of
 
 Costs = Mapping[Any, SupportsIndex]
 _Self = TypeVar("_Self", bound="Problem")
-_TERMINATED = 143  # the status that a shell reports after SIGTERM
+_BY_A_SIGNAL = 128  # with its number, that is the status that a shell reports
 
 
 class _CallbackError(Exception):
@@ -660,7 +660,8 @@ class Problem:
         It prints the page's address, which works only on this machine. It returns the choices that
         were made there, as a list that `assume=` takes. After Complete, that has a value for every
         variable. The problem stays as it was, and other threads should leave it alone meanwhile.
-        SIGTERM closes the page too, and then raises `SystemExit`. It needs the extra `explore`.
+        SIGTERM and SIGHUP close the page too, and then raise `SystemExit` unless the program has a
+        handler of its own. It needs the extra `explore`.
 
         Args:
             assume: The choices to start from, such as those of `read_choices` or of an earlier
@@ -676,9 +677,9 @@ class Problem:
         with listen(port) as listener:
             subject = Subject(self)
             opened = Opened("", *subject.from_items(items)) if items else None
-            choices, is_terminated = launch(subject, opened, listener, open_browser)
-        if is_terminated:
-            raise SystemExit(_TERMINATED)
+            choices, ending = launch(subject, opened, listener, open_browser)
+        if ending:
+            raise SystemExit(_BY_A_SIGNAL + ending)
         return ConditionList(subject.conditions_of(choices))
 
     def _named_values(self, wishes: Wishes) -> list[tuple[str, Any]]:

@@ -14,7 +14,6 @@ import socket
 import subprocess
 import sys
 import threading
-import time
 from contextlib import closing
 from unittest import mock
 
@@ -22,7 +21,7 @@ import pytest
 
 from benchmarks.browser import exploring
 from inc2sat import Error, Problem, TimeLimitError, any_of, read_dimacs, read_uvl
-from support.explorer_client import CAMPER, HOUSE, JSON, Client, camper, explored, house
+from support.explorer_client import CAMPER, HOUSE, JSON, Client, camper, explored, house, wait_for
 from support.problems import pigeons
 from support.processes import cli, environment, python
 from support.settings import ROOT, needs_cp_sat
@@ -32,14 +31,6 @@ HARD = [[0, "is", True]]  # the choice that `pigeons` takes hours to refute
 
 def command(*arguments, **options):
     return exploring(*arguments, env=environment(**options), cwd=ROOT / "tests")
-
-
-def wait_for(is_so):
-    for _ in range(6000):
-        if is_so():
-            return
-        time.sleep(0.01)
-    pytest.fail("it has not happened within a minute")
 
 
 # Answers.
@@ -423,9 +414,10 @@ def test_what_explore_returns_it_can_start_from():
         choices = plan.explore(assume=given)
         assert choices == [~plan["cellar"], walls >= 30, walls <= 40, roof == 50]
         assert plan.explore(assume=choices) == choices
-        assert plan.explore(assume={"gone": True, "roof": 50, walls: {"max": 9}}) == [
+        assert plan.explore(assume={"walls": 45, "roof": 50}) == [walls == 45]
+        assert plan.explore(assume={"gone": True, "roof": 50, walls: {"max": 30}}) == [
             roof == 50,
-            walls <= 9,
+            walls <= 30,
         ]
 
 
@@ -442,6 +434,7 @@ def test_an_older_request_of_a_tab_does_not_undo_a_newer_one():
     with explored(house()) as client:
         for tab, count, steps in [(1, 5, "a"), (2, 2, "b"), (2, 1, "c")]:
             client.ask("remember", tab=tab, count=count, steps=steps)
+        client.ask("remember", tab=1, count=6, steps="d", isUse=False)
         assert client.ask("recall") == "b"
 
 
@@ -453,7 +446,15 @@ def test_the_command_carries_on_in_one_file(tmp_path):
         Client(address).ask("done", [choice, [0, "is", True]])
         output, errors = process.communicate(timeout=60)
     assert (output, json.loads(path.read_text())) == ("", {"Electric": True, "Camper": True})
-    assert "the choice of 'Jet' is ignored" in errors
+    assert "the choice of 'Jet' is ignored" in errors and "now in" in errors
+    backup = tmp_path / "choices.json.bak"
+    assert backup.read_text() == '{"Electric": true, "Jet": true}'
+    backup.unlink()
+    with command(CAMPER, "--no-browser", "--assume", path, "-o", path) as (process, address):
+        Client(address).ask("remember", [choice, [0, "is", True], [1, "is", True]])
+        process.send_signal(signal.SIGHUP)
+        process.communicate(timeout=60)
+    assert len(json.loads(path.read_text())) == 3 and not backup.exists()
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 from inc2sat import Problem, read_uvl
-from support.explorer_client import camper, house
+from support.explorer_client import camper, house, wait_for
 from support.problems import pigeons
 from support.settings import needs_cp_sat
 from support.tabs import Tab
@@ -215,6 +215,7 @@ def test_a_reload_keeps_the_choices_and_each_tab_has_its_own(visit):
     first = visit(camper())
     first.press("Choose Electric")
     first.press("Choose Fridge")
+    wait_for(lambda: (first.client.ask("recall") or "").count("accepted") == 2)
     second = Tab(first.page.context, first.client)
     assert second.choices() == ["Electric", "Fridge"]
     second.press("Reset")

@@ -11,8 +11,9 @@ from unittest import mock
 import pytest
 from playwright.sync_api import expect
 
+from inc2sat import TimeLimitError
 from inc2sat._apps.explorer import answers
-from support.explorer_client import camper, house
+from support.explorer_client import camper, house, wait_for
 from support.people import Person, shop
 from support.settings import LONG
 from support.tabs import Tab
@@ -41,6 +42,13 @@ def held(question="consequences"):
         ended.set()
 
 
+def remembered(tab):
+    """Return the status of each step that the server has."""
+    return [
+        step["status"] for step in json.loads(tab.client.ask("recall") or "{}").get("steps", [])
+    ]
+
+
 def test_a_refusal_stays_until_it_is_dismissed(visit):
     tab = visit(camper(), assume={"Electric": True})
     tab.press_slowly(tab.button("Choose Shower"), 0)
@@ -56,6 +64,74 @@ def test_a_refusal_stays_until_it_is_dismissed(visit):
     expect(tab.reasons).to_be_empty()
 
 
+def test_undo_takes_back_a_refused_click_and_no_more(visit):
+    tab = visit(camper(), assume={"Electric": True})
+    tab.press("Choose Diesel")
+    tab.keys("Control+z")
+    assert (tab.choices(), tab.refusals()) == (["Electric"], [])
+
+
+def test_a_click_ahead_of_the_server_does_not_rely_on_what_follows_now(visit):
+    tab = visit(camper(), assume={"Shower": True})
+    with held():
+        for name in ('Take back "Shower"', "Choose Boiler", "Choose Awning"):
+            tab.press(name, wait=False)
+    assert tab.download() == {"Boiler": True, "Awning": True}
+
+
+def test_an_offer_drops_only_what_it_names(visit):
+    tab = visit(house(), assume={"walls": {"min": 45}, "roof": {"max": 50}})
+    (offer := tab.button('Set "roof ≤ 50" anyway, and drop "walls ≥ 45"')).wait_for()
+    with held():
+        tab.type("walls is at least", "30", wait=False)
+        offer.click()
+    assert tab.download() == {"walls": {"min": 30}, "roof": {"max": 50}}
+
+
+def test_done_is_held_back_by_a_refusal_that_was_not_seen(visit):
+    tab = visit(model := shop(), assume={"Electric": True})
+    with held():
+        for name in ("Choose Shower", "Done"):
+            tab.press(name, wait=False)
+    tab.settle()
+    assert tab.refusals() == ["Not done: Done", NO_SHOWER]
+    tab.page.get_by_label("week is at most").fill("40.5")
+    tab.press("Done")
+    assert tab.refusals() == ["Not done: Done", '"40.5" is not a whole number', NO_SHOWER]
+    tab.press("Finish anyway")
+    assert tab.client.returned() == [model["Electric"]]
+
+
+def test_a_reason_that_is_not_found_holds_nothing_up(visit):
+    with mock.patch.object(answers, "reason", side_effect=TimeLimitError("it took too long")):
+        tab = visit(camper(), assume={"Electric": True, "Shower": True})
+        tab.press("Choose Fridge")
+        expect(tab.reasons).to_contain_text("No reason was found. It took too long.")
+        expect(tab.notice).to_be_hidden()
+
+
+def test_a_download_in_an_older_tab_does_not_make_it_the_last_used(visit):
+    older = visit(camper(), assume={"Electric": True, "Shower": True})
+    wait_for(lambda: remembered(older) == ["accepted", "refused"])
+    newer = Tab(older.page.context, older.client)
+    newer.press("Choose Fridge")
+    wait_for(lambda: remembered(newer) == ["accepted", "refused", "accepted"])
+    with older.page.expect_response("**/remember"):
+        older.press("Close this reason")
+    assert older.download() == {"Electric": True}
+    assert Tab(older.page.context, older.client).choices() == ["Electric", "Fridge"]
+
+
+def test_a_reload_keeps_the_choices_where_the_browser_stores_nothing(visit):
+    tab = visit(camper())
+    tab.page.add_init_script("Storage.prototype.setItem = () => { throw new Error('full') }")
+    tab.page.reload()
+    tab.press("Choose Oven")
+    wait_for(lambda: remembered(tab) == ["accepted"])
+    tab.page.reload()
+    assert tab.download() == {"Oven": True}
+
+
 def test_a_slow_press_outlasts_an_answer(visit):
     tab = visit(camper(), assume={"Electric": True, "Fridge": True})
     with delaying(lambda: time.sleep(0.15), "consequences", "reason"):
@@ -64,6 +140,17 @@ def test_a_slow_press_outlasts_an_answer(visit):
         tab.press("Choose Shower")
         tab.press_slowly(tab.button("Close this reason"), 400)
     assert (tab.choices(), tab.refusals()) == (["Electric", "Awning"], [])
+    with held():
+        tab.press('Take back "Electric"', wait=False)
+        tab.button('Take back "Awning"').hover()
+        tab.page.mouse.down()
+    tab.settle()  # which moves that button away from the pointer
+    tab.page.mouse.up()
+    tab.button("Choose Oven").hover()
+    tab.page.mouse.down()
+    tab.page.mouse.move(5, 5, steps=3)
+    tab.page.mouse.up()
+    assert tab.download() == {}
 
 
 @pytest.mark.parametrize("last", ["Choose Oven", "Complete"])
@@ -87,8 +174,7 @@ def test_a_tab_that_is_opened_again_carries_on(visit):
     with held():
         for name in ("Choose Shower", "Choose Fridge"):
             tab.press(name, wait=False)
-        while tab.client.ask("recall").count("waiting") < 2:
-            tab.page.wait_for_timeout(10)
+        wait_for(lambda: remembered(tab).count("waiting") == 2)
         tab.page.close()
     tab = Tab(tab.page.context, tab.client)
     assert (tab.choices(), tab.refusals()) == (["Electric", "Fridge"], [NO_SHOWER])
@@ -126,7 +212,7 @@ def test_a_bound_that_is_no_whole_number_is_refused_in_words(visit, key):
     tab.page.get_by_label("walls is at least").fill("30.5")
     tab.keys(key)
     tab.press("Choose cellar")
-    assert tab.refusals() == ['"30.5" is no bound for walls']
+    assert tab.refusals() == ['"30.5" is not a whole number']
     expect(tab.reasons).to_contain_text("takes whole numbers")
     tab.type("walls is at least", "40")
     assert (tab.refusals(), tab.choices()) == ([], ["cellar", "walls ≥ 40"])
@@ -174,6 +260,9 @@ def test_a_changed_model_keeps_what_fits_and_lists_the_rest(visit):
         ):
             expect(tab.reasons).to_contain_text(text)
         assert tab.page.locator("main img").count() == 0
+        expect(tab.page.locator("#opened")).to_contain_text("1 more did not fit.")
+    started.press("Undo")
+    assert (started.choices(), started.refusals()) == ([], [])
     opened.check_accessibility()
     opened.press("Dismiss all 2")
     expect(opened.reasons).to_be_empty()
@@ -191,7 +280,7 @@ def test_a_file_that_is_no_choices_loses_nothing(visit):
     tab = visit(camper(), assume={"Oven": True})
     files = {
         "cut.json": (b'{"Oven": fal', "cut.json, line 1: the file is cut off"),
-        "photo.png": (b"\x89PNG\r\n\x1a\n\0", "these are no choices"),
+        "photo.png": (b"\x89PNG\r\n\x1a\n\0", "this is no file of choices"),
         "empty": (b"", "the file is empty"),
         "large": (b" " * 2_000_000, "too large"),
         "other.json": (b'{"cellar": true}', '"cellar" is ignored'),

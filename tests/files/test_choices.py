@@ -83,7 +83,7 @@ def test_an_unknown_attribute_gets_a_warning():
         ('{"\\u001b": ["\\u202e"]}', r"""'\x1b' must be"""),
         ('{"a": ' + "[" * 500 + "]" * 500 + "}", "and not [[[["),
         ('{"a": ' + "[" * 100_000, "these choices are damaged"),
-        ('["Radio"]', "these are no choices"),
+        ('["Radio"]', "this is no file of choices"),
         ("Bike\nFrame\n", "saved as XML, and not as a list of names"),
         ((EXAMPLES / "house.json").read_text("utf-8"), "this is a saved problem, not choices"),
         ((EXAMPLES / "camper.uvl").read_text("utf-8"), "this is a feature model in UVL, not"),

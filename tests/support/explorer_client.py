@@ -3,10 +3,13 @@
 import json
 import queue
 import threading
+import time
 from contextlib import closing, contextmanager, suppress
 from http.client import HTTPConnection
 from unittest import mock
 from urllib.parse import urlsplit
+
+import pytest
 
 from inc2sat import Problem, read_uvl
 from support.settings import ROOT
@@ -21,6 +24,14 @@ def camper():
 
 def house():
     return Problem.load(HOUSE)
+
+
+def wait_for(is_so):
+    for _ in range(6000):
+        if is_so():
+            return
+        time.sleep(0.01)
+    pytest.fail("it has not happened within a minute")
 
 
 class Client:

@@ -65,7 +65,7 @@ def main_path(tab, folder):
         assert "Shower needs Boiler" in tab.find(".refused:has(.offer)").text
         tab.press('Take back "Fridge"', count=2)
         tab.type("week is at most", "30.5")
-        assert tab.texts(".refused h2")[0] == '"30.5" is no bound for week'
+        assert tab.texts(".refused h2")[0] == '"30.5" is not a whole number'
         assert tab.violations() == []
         tab.type("week is at most", "45")
         tab.click("#download")

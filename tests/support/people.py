@@ -16,7 +16,9 @@ WATCH = """addEventListener("click", ({ target, detail }) => {
   const [row, card] = [button?.closest(".row"), button?.closest(".reason")];
   if (button && detail === 1) window.seen = {
     name: button.ariaLabel ?? button.textContent,
-    row: row && { ...row.dataset, isWaiting: row.matches(".waiting") },
+    row: row && {
+      ...row.dataset, isWaiting: row.matches(".waiting"), isBusy: row.parentNode.ariaBusy,
+    },
     heading: card?.querySelector("h2").textContent,
     obstacles: [...card?.querySelectorAll(".obstacle") ?? []].map((x) => x.textContent).join(),
   };
@@ -40,7 +42,7 @@ def choices_in(text):
 
 
 def wanted_in(heading):
-    if typo := re.match(r'"(\d+)\.5" is no bound', heading):
+    if typo := re.match(r'"(\d+)\.5" is not a whole', heading):
         return "week", "typo", int(typo[1])
     [(name, relation, value)] = choices_in(heading)
     return name, relation, False if heading.endswith("needed?") else value
@@ -57,8 +59,8 @@ class Person:
     def __init__(self, tab, rng):
         self.tab, self.rng, self.problem = tab, rng, shop()
         self.bounds = rng.sample(range(60), 60)  # each is typed once
-        # Undo takes a step that would be refused only if that still waits, which depends on timing.
-        # So there is a list of steps for each way in which that can have gone.
+        # A step that changes nothing leaves the list in its turn, so whether Undo meets it depends
+        # on timing. There is a list of steps for each way in which that can have gone.
         self.histories = {()}
         self.dismissed = set()
         tab.page.add_init_script(WATCH)
@@ -110,22 +112,23 @@ class Person:
         elif name in ("Reset", "Complete"):
             self.note((name, None, ()))
         elif name.startswith("Take back"):
-            self.note(("change", None, tuple(choices_in(name))))
+            self.note(("drop", None, tuple(choices_in(name))))
         elif name == "Close this reason" and not heading.startswith("Your bound"):
             self.dismissed.add(wanted_in(heading))
         elif name.startswith(("Choose it", "Leave it", "Set ", "Drop")):
             dropped = choices_in(obstacles or re.split("[Dd]rop|$", name, maxsplit=1)[1])
             self.note(("change", None if name[0] == "D" else wanted_in(heading), tuple(dropped)))
 
-    def interpret_row(self, name, status, isWaiting, intended=None):
+    def interpret_row(self, name, status, isWaiting, isBusy, intended=None):
         value, option = name.startswith("Choose"), name.removeprefix("Leave out ").split()[-1]
         shown = {"chosen": True, "left-out": False}.get(status)
         own = {"true": True, "false": False}.get(intended) if isWaiting else shown
+        asks_why = (
+            own is None and status == ("needed" if value else "ruled-out") and isBusy == "false"
+        )
         if own == value:
-            self.note(("change", None, ((option, "is", value),)))
-        elif own is not None or status != (
-            "needed" if value else "ruled-out"
-        ):  # or else it asks why
+            self.note(("drop", None, ((option, "is", value),)))
+        elif not asks_why:
             self.note(("change", (option, "is", value), ()))
 
     def note(self, step):
@@ -135,44 +138,30 @@ class Person:
         """Return the selection, the places of the steps that changed it, and the refusals."""
         selection, accepted, refused = ((), False), [], {}
         for place, (kind, wanted, dropped) in enumerate(steps):
-            gone = {each[:2] for each in (wanted, *dropped) if each}
+            named = [each for each in dropped if kind == "drop" or each in selection[0]]
+            gone = {each[:2] for each in (wanted, *named) if each}
             kept = tuple(each for each in selection[0] if each[:2] not in gone)
             new = {"Reset": ((), False), "Complete": (kept, True)}.get(kind, selection)
-            if kind == "change" and (wanted or kept != selection[0]):
+            if kind in ("change", "drop") and (wanted or kept != selection[0]):
                 new = (*kept, wanted) if wanted else kept, False
             if slot := (wanted or (dropped and dropped[0]) or ())[:2]:
                 refused.pop(slot, None)
             if kind == "typo":
                 refused[slot] = "week", "typo", wanted[2]
-            elif kind == "refused" or not self.problem.solve(as_mapping(new[0])):
+            elif not self.problem.solve(as_mapping(new[0])):
                 refused[slot] = wanted
             elif new != selection:
                 selection, accepted = new, [*accepted, place]
         return selection, accepted, set(refused.values())
 
     def undone(self, steps):
-        """Yield what may be left. A step that Undo passes over stays without effect."""
-        _, accepted, refused = self.replayed(steps)
-        last = max(accepted, default=-1)
-
-        def marked(place, kind):
-            return (
-                steps[place]
-                if steps[place][0] in ("typo", "refused")
-                else (kind, *steps[place][1:])
-            )
-
-        for place in range(last + 1, len(steps)):
-            if steps[place][0] not in ("typo", "refused", "undone"):
-                yield (*steps[:place], marked(place, "undone"), *steps[place + 1 :])
-        later = range(max(last, 0), len(steps))
-        is_refused = {
-            x for x in later if x > last and steps[x][0] == "change" and steps[x][1] in refused
-        }
-        yield (
-            *steps[: later.start],
-            *(marked(x, "refused" if x in is_refused else "undone") for x in later),
-        )
+        """Yield what may be left. Undo passes over a step only if that is no longer in the list."""
+        last = max(self.replayed(steps)[1], default=-1)
+        for place in range(max(last, 0), len(steps)):
+            if steps[place][0] != "undone":
+                yield (*steps[:place], *(("undone", *each[1:]) for each in steps[place:]))
+        if last < 0:
+            yield steps
 
     def check(self):
         tab, problem = self.tab, self.problem

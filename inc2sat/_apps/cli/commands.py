@@ -254,8 +254,6 @@ def _make_writable(names: dict[int, str], status: StatusLine) -> None:
 
 def explore(arguments: argparse.Namespace) -> int:
     """Print the page's address at the start, and the user's choices at the end."""
-    import json
-
     from inc2sat._apps.explorer.launch import launch, listen
     from inc2sat._apps.explorer.subject import Opened, Subject
 
@@ -273,14 +271,29 @@ def explore(arguments: argparse.Namespace) -> int:
                 status.warn("the rules cannot all be met; the page shows why")
         gc.freeze()  # so that no garbage collection over a large model delays a click
         choices, _ = launch(subject, opened, listener, not arguments.no_browser)
-    text = json.dumps(subject.as_mapping(choices)) + "\n"
+    _write_choices(arguments.output, subject.as_mapping(choices))
+    return 0
+
+
+def _write_choices(path: str, choices: dict[str, Any]) -> None:
+    """Keep a copy of a file that would lose something. If writing fails, print the choices."""
+    import json
+    import shutil
+
+    text, would_lose = json.dumps(choices) + "\n", path != "-" and os.path.isfile(path)
     try:
-        _write(arguments.output, text)
+        if would_lose:
+            with open(path, "rb") as file, suppress(ValueError, AttributeError, RecursionError):
+                would_lose = not json.loads(file.read() or "{}").items() <= choices.items()
+        if would_lose:
+            shutil.copy(path, f"{path}.bak")
+        _write(path, text)
     except OSError:
-        if arguments.output != "-":  # so that the choices are not lost
+        if path != "-":
             _write("-", text)
         raise
-    return 0
+    if would_lose:
+        report("warning", f"{path} held more or other choices, which are now in {path}.bak")
 
 
 def _title_of(file: str) -> str:

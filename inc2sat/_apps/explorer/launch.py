@@ -16,14 +16,21 @@ from contextlib import contextmanager, suppress
 from importlib import import_module
 from types import FrameType
 
+from inc2sat._apps.explorer.answers import conflicting
 from inc2sat._apps.explorer.subject import Choice, Opened, Subject
 from inc2sat._apps.explorer.worker import Worker
-from inc2sat._base.errors import InvalidValueError, MissingExtraError, PortError, shown
+from inc2sat._base.errors import (
+    InvalidValueError,
+    MissingExtraError,
+    PortError,
+    TimeLimitError,
+    shown,
+)
 from inc2sat._base.intake import as_integer
 
 _LOOPBACK = "127.0.0.1"
 _HIGHEST_PORT = 65535
-_SIGNALS: tuple[int, ...] = signal.SIGINT, signal.SIGTERM
+_SIGNALS = [getattr(signal, x) for x in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, x)]
 
 
 def listen(port: object) -> socket.socket:
@@ -56,8 +63,8 @@ def listen(port: object) -> socket.socket:
 
 def launch(
     subject: Subject, opened: Opened | None, listener: socket.socket, open_browser: bool
-) -> tuple[list[Choice], bool]:
-    """Return the choices, and whether the process has been asked to terminate."""
+) -> tuple[list[Choice], int]:
+    """Return the choices, and the signal that has asked the process to terminate, or else 0."""
     from inc2sat._apps.explorer.server import serve
 
     def announce(address: str) -> None:
@@ -69,12 +76,22 @@ def launch(
     worker = Worker(subject.problem)
     with _catching_signals(worker.interrupt) as caught:
         choices = serve(subject, opened, worker, listener, announce)
-    return choices, signal.SIGTERM in caught
+    if choices is None:
+        choices = _fitting(subject, opened.choices) if opened else []
+    return choices, next((each for each in caught if each != signal.SIGINT), 0)
+
+
+def _fitting(subject: Subject, choices: list[Choice]) -> list[Choice]:
+    """Return what the page would have kept. A time-out or a second Ctrl-C leaves them unchecked."""
+    dropped: set[int] = set()
+    with suppress(TimeLimitError, KeyboardInterrupt):
+        dropped.update(conflicting(subject, choices))
+    return [each for place, each in enumerate(choices) if place not in dropped]
 
 
 @contextmanager
 def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
-    """Catch SIGINT and SIGTERM once each, and give the list of those that only this handled.
+    """Catch each signal that ends the page once, and give the list of those that only this handled.
 
     A second signal of a kind has its former effect. The handler raises nothing, since an error
     would be lost if it struck in a finaliser. It passes the signal on to a handler of the program's
@@ -106,7 +123,10 @@ def _catching_signals(react: Callable[[], None]) -> Iterator[list[int]]:
 
 
 def _only_aborts(handler: Callable[..., object]) -> bool:
-    """Python's own raises KeyboardInterrupt, and that of `asyncio.run` cancels the program."""
+    """Python's own raises KeyboardInterrupt, and that of `asyncio.run` cancels the program.
+
+    asyncio has no public way to tell its handler, which is a partial of one of its methods.
+    """
     module = getattr(getattr(handler, "func", None), "__module__", None)
     return handler is signal.default_int_handler or module == "asyncio.runners"
 

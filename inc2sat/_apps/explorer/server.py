@@ -61,8 +61,8 @@ def serve(
     worker: Worker,
     listener: socket.socket,
     announce: Callable[[str], None],
-) -> list[Choice]:
-    """Return the choices once the user is done, or the worker is interrupted."""
+) -> list[Choice] | None:
+    """Return the choices once the user is done or interrupts, or None if no tab has sent any."""
     token, (host, port) = secrets.token_hex(24), listener.getsockname()
     most_bytes = _BYTES_A_REQUEST + _BYTES_A_VARIABLE * len(subject.names)
     routes = _Routes(subject, opened, worker, most_bytes)
@@ -168,7 +168,7 @@ class _Routes:
             "mostBytes": most_bytes,
         }
         # These are from the tab that was last used. Only the page can read the steps.
-        self.choices: list[Choice] = opened.choices if opened else []
+        self.choices: list[Choice] | None = None
         self._steps: str | None = None
         self._stamp: tuple[object, int] = None, 0  # the tab, and how often it had sent them
 
@@ -221,14 +221,17 @@ class _Routes:
         return await self._ask(request, partial(answers.contents, self._subject, title, content))
 
     async def remember(self, request: Request) -> Response:
-        """A tab's requests may overtake each other, so it counts them."""
+        """A tab's requests may overtake each other, so it counts them.
+
+        A tab that has only downloaded, or dismissed a refusal, does not displace another.
+        """
         choices, data = await self._read(request)
         if self._worker.is_closed:
             raise StoppedError
         tab, count, steps = data.get("tab"), data.get("count", 0), data.get("steps")
         if not (type(count) is int and (steps is None or isinstance(steps, str))):
             raise InvalidValueError("expected a count, and the steps as text")
-        if tab != self._stamp[0] or count >= self._stamp[1]:
+        if count >= self._stamp[1] if tab == self._stamp[0] else data.get("isUse") is not False:
             self.choices, self._steps, self._stamp = choices, steps, (tab, count)
         return _json(None)
 

@@ -99,16 +99,16 @@ class Subject:
             place for place, each in enumerate(self.variables) if isinstance(each, Integer)
         ]
         tree = _outline(root) if root else []
-        self._plan: Result | None = None  # the last that `values_in` was given
-        self._values: dict[str, str] = {}  # of its integers
         in_tree = {row.name for row in tree}
         self.rows = [*tree, *(_Row(name) for name in self.names if name not in in_tree)]
+        self._plan: Result | None = None  # the last that `values_in` was given
+        self._values: dict[str, str] = {}  # of its integers
 
     @cached_property
     def costs(self) -> list[Cost]:
         """The attributes of which the page can minimise the total.
 
-        Those are the ones that have a number, or else are mostly numbers in quotes.
+        Each has a number. If that is only in quotes, most of its values must have a digit.
         """
         values: dict[str, dict[str, Any]] = {}
         for row in self.rows:
@@ -260,7 +260,9 @@ def _as_number(value: object) -> Decimal | None:
 def _as_cost(attribute: str, values: dict[str, Any]) -> Cost | None:
     """Decimals that would make the total too long to read, or to minimise, are rounded away."""
     numbers = {name: x for name, each in values.items() if (x := _as_number(each)) is not None}
-    if 2 * len(numbers) <= len(values) and all(isinstance(values[x], str) for x in numbers):
+    with_digits = sum(isinstance(x, str) and any(map(str.isdigit, x)) for x in values.values())
+    is_quoted = all(isinstance(values[name], str) for name in numbers)
+    if not numbers or (is_quoted and 2 * with_digits <= len(values)):
         return None
     needed = max(-int(each.normalize(_EXACT).as_tuple().exponent) for each in numbers.values())
     whole_digits = sum(map(abs, numbers.values()), Decimal()).adjusted() + 1

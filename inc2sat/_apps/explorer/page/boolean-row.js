@@ -95,7 +95,8 @@ export class BooleanRow {
   }
 
   /**
-   * A click means what it meant on the screen, even if earlier clicks are still waiting.
+   * Asking for what follows anyway asks why. But while earlier steps wait, it may soon follow no more,
+   * and so it is a choice.
    * @param {string} action
    */
   act(action) {
@@ -104,9 +105,9 @@ export class BooleanRow {
     const [value, own] = [action === "choose", session.steps.intended(variable, "is")];
     const isNeeded = session.state.statuses[variable] === "needed";
     if (value && own !== true && (isNeeded || !this.#isImplied())) this.#unfold();
-    if (own === undefined && this.#isImplied()) {
-      if (action !== "why" && value !== isNeeded) session.choose([variable, "is", value]);
-      else session.ask([{ kind: "why", wanted: [variable, "is", !isNeeded] }]);
+    const isMoot = own === undefined && value === isNeeded && !session.isBusy;
+    if (this.#isImplied() && (action === "why" || isMoot)) {
+      session.ask([{ kind: "why", wanted: [variable, "is", !isNeeded] }]);
     } else if (action === "why") return;
     else if (own === value) session.drop(variable, "is");
     else session.choose([variable, "is", value]);

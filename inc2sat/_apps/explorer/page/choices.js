@@ -36,6 +36,17 @@ export function without(choices, others) {
 }
 
 /**
+ * Return those of some others that the choices have, with the same values.
+ * @param {Choice[]} choices
+ * @param {Choice[]} others
+ */
+export function among(choices, others) {
+  if (!others.length) return others;
+  const own = valuesOf(choices);
+  return others.filter(([variable, relation, value]) => own(variable, relation) === value);
+}
+
+/**
  * Return a function that looks up a choice's value.
  * @param {Choice[]} choices
  * @returns {(variable: number, relation: Relation) => boolean | string | undefined}
@@ -103,10 +114,10 @@ export function inWords(model, choice) {
  * @param {Request} step
  */
 export function requestOf(model, step) {
+  if (step.kind === "drop") return `taking back ${inWords(model, step.choice)}`;
   if (step.kind === "change") {
     const { wanted, dropped } = step;
-    if (wanted) return inWords(model, wanted);
-    return `taking back ${dropped[1] ? counted(dropped.length, "choice") : inWords(model, dropped[0])}`;
+    return wanted ? inWords(model, wanted) : `taking back ${counted(dropped.length, "choice")}`;
   }
   if (step.kind === "open") return `opening ${step.file ? `"${step.file}"` : "the first choices"}`;
   return step.kind.charAt(0).toUpperCase() + step.kind.slice(1); // as its button says
@@ -118,9 +129,8 @@ export function requestOf(model, step) {
  * @param {Request} step
  */
 export function activityOf(model, step) {
-  if (step.kind === "change") {
-    return step.wanted ? `Checking ${inWords(model, step.wanted)}` : "Taking a choice back";
-  }
+  if (step.kind === "change" && step.wanted) return `Checking ${inWords(model, step.wanted)}`;
+  if (step.kind === "change" || step.kind === "drop") return "Taking a choice back";
   if (step.kind === "complete") {
     return step.cost === null ? "Completing" : `Finding the least ${model.costs[step.cost]}`;
   }

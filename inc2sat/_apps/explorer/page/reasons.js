@@ -40,7 +40,7 @@ export class Reasons {
     const session = this.#session;
     const hadFocus = this.#hasFocus();
     const topics = session.topics.filter(
-      (topic) => topic.kind !== "limit" || session.answerTo(topic)?.text,
+      (topic) => topic.kind !== "limit" || isObstructed(session.answerTo(topic)),
     );
     const [newest] = this.#cards.draw(topics, (topic) => new Card(session, topic, this.#ways));
     const isNewlyAnswered = [...this.#cards.views].map((card) => card.draw());
@@ -110,14 +110,14 @@ class Card {
   #cause() {
     const [session, topic] = [this.#session, this.#topic];
     if ("failure" in topic && topic.failure) {
-      return [
-        make("p", "", topic.failure),
-        button("offer", "Ask again", () => session.askAgain(topic)),
-      ];
+      const words = topic.kind === "done" ? "Finish anyway" : "Ask again";
+      return [make("p", "", topic.failure), button("offer", words, () => session.askAgain(topic))];
     }
-    if (topic.kind === "open") return [folded(topic.notes, "note", (note) => make("p", "", note))];
-    const isTypo = topic.kind === "typo";
-    return [make("p", "", isTypo ? "A bound takes whole numbers." : "The rules have no solution.")];
+    if (topic.kind === "notes") return [folded(topic.notes, "note", (note) => make("p", "", note))];
+    if (topic.kind !== "typo") return [make("p", "", "The rules have no solution.")];
+    return [
+      make("p", "", `A bound of "${session.model.labels[topic.variable]}" takes whole numbers.`),
+    ];
   }
 
   /** @param {Answer} answer */
@@ -156,6 +156,11 @@ class Card {
   }
 }
 
+/** @param {Answer | string | undefined} answer */
+function isObstructed(answer) {
+  return typeof answer === "object" && answer.text !== "";
+}
+
 /**
  * @param {Model} model
  * @param {Topic} topic
@@ -165,11 +170,11 @@ function heading(model, topic, isPossible) {
   if (topic.kind === "typo") {
     const typed =
       topic.text.length > MOST_TYPED ? `${topic.text.slice(0, MOST_TYPED)}…` : topic.text;
-    return `"${typed}" is no bound for ${model.labels[topic.variable]}`;
+    return `"${typed}" is not a whole number`;
   }
-  if (topic.kind === "open" && !topic.failure) {
+  if (topic.kind === "notes") {
     const file = topic.file ? `"${topic.file}"` : "the choices to start from";
-    return topic.choices ? `Not all of ${file} could be used` : `${file} could not be opened`;
+    return topic.isRead ? `Not all of ${file} could be used` : `${file} could not be opened`;
   }
   if (!needsReason(topic)) return `Not done: ${requestOf(model, topic)}`;
   if (!topic.wanted) return "Why is there no solution?";

@@ -39,7 +39,7 @@
  * What a file of choices holds.
  * @typedef {object} Contents
  * @property {string} file Its name.
- * @property {Choice[] | null} choices Those that the model has. It is null if the file is no such one.
+ * @property {Choice[] | null} choices Those that the model has, or null if the file could not be read.
  * @property {string[]} notes Sentences on what was left out, or is wrong.
  */
 
@@ -181,19 +181,21 @@ function inBase64(file) {
 
 /** This tab, and how often it has told the server its choices, since requests can overtake. */
 const stamp = { tab: Math.random(), count: 0 };
-/** @type {object | null} What the server has not confirmed yet. */
+/** @type {{ isUse: boolean } | null} What the server has not confirmed yet. */
 let unconfirmed = null;
 let timer = 0;
+let hasEnded = false;
 
 /**
  * Tell the server what to return on Ctrl-C, and what a new tab starts from. Nobody waits for it.
- * @param {Choice[]} choices
- * @param {string} steps
+ * @param {{ choices: Choice[], steps: string, isUse: boolean }} news Only if it `isUse` does it
+ *   replace what another tab has told.
  * @param {boolean} isSettled If not, another call is likely to follow at once, and to replace it.
  */
-export function remember(choices, steps, isSettled) {
+export function remember(news, isSettled) {
   stamp.count++;
-  const data = { choices, steps, ...stamp };
+  const data = { ...news, ...stamp, isUse: news.isUse || Boolean(unconfirmed?.isUse) };
+  if (hasEnded) return;
   const confirm = () => {
     if (unconfirmed === data) unconfirmed = null;
   };
@@ -213,6 +215,8 @@ addEventListener("pagehide", () => {
  * @param {Choice[]} choices
  * @returns {Promise<void>}
  */
-export function finish(choices) {
-  return post("done", { choices }, null);
+export async function finish(choices) {
+  await post("done", { choices }, null);
+  clearTimeout(timer);
+  [hasEnded, unconfirmed] = [true, null];
 }

@@ -29,14 +29,15 @@ export class Session {
   hasSolution = true;
   isDone = false;
   /**
-   * Until the person acts again, nothing but steps is tried, and if the server is gone not even those.
+   * The last question that got no answer. Until the person acts again, it holds up the background
+   * work. If the server is gone, it holds up the waiting steps too.
    * @type {{ message: string, isGone: boolean, step?: Step } | null}
    */
   failure = null;
   /** @type {Question[]} */
   #questions = [];
   #mostRefusals = FIRST_REFUSALS;
-  /** @type {WeakMap<Topic, { answer: Answer, selection: Selection }>} */
+  /** @type {WeakMap<Topic, { answer: Answer | string, selection: Selection }>} Or why it has none. */
   #answers = new WeakMap();
   /** @type {WeakMap<Step, File>} */
   #files = new WeakMap();
@@ -103,7 +104,7 @@ export class Session {
    */
   drop(variable, relation) {
     const value = this.steps.intended(variable, relation);
-    if (value !== undefined) this.choose(null, [[variable, relation, value]]);
+    if (value !== undefined) this.#take({ kind: "drop", choice: [variable, relation, value] });
   }
 
   /**
@@ -133,10 +134,9 @@ export class Session {
   }
 
   undo() {
-    const { latest } = this.steps;
-    if (!(latest && this.isActive)) return;
+    if (!this.isActive) return;
     this.#questions = [];
-    this.dismiss([latest]);
+    this.dismiss(this.steps.last);
   }
 
   /** If the server is gone, the waiting steps will never settle, so it does not wait for them. */
@@ -148,13 +148,16 @@ export class Session {
     } else this.#wait({ kind: "download", status: "waiting" });
   }
 
-  finish() {
+  /** @param {boolean} isHeld Whether there is a refusal that the person cannot have seen yet. */
+  finish(isHeld) {
     if (this.isDone) return;
     const waiting = this.steps.waiting.find(({ kind }) => kind === "done");
-    this.#wait(waiting ?? { kind: "done", status: "waiting" });
+    this.steps.add([waiting ?? { kind: "done", status: "waiting" }]);
+    if (isHeld) this.#holdDone();
+    this.resume();
   }
 
-  /** @param {Step} step One that got no answer. */
+  /** @param {Step} step One that has a `failure`. */
   askAgain(step) {
     if (this.isActive) this.#wait(Object.assign(step, { status: "waiting", failure: undefined }));
   }
@@ -230,7 +233,7 @@ export class Session {
       const isGone = error instanceof server.GoneError;
       const message = `${activity} did not finish. ${error.message}`;
       this.failure = { message, isGone, step: isGone ? undefined : step };
-      if (step && !isGone) this.steps.refuse(step, message);
+      if (step && !isGone) this.#refuse(step, message);
       if (this.state.selection !== this.steps.current) this.#show(null);
     };
     return { subject, activity, run, fail };
@@ -251,7 +254,8 @@ export class Session {
         this.steps.remove([step]);
       } else {
         if (step.kind === "complete") {
-          step.completion = await server.getCompletion(current.choices, step.cost, signal);
+          const completion = await server.getCompletion(current.choices, step.cost, signal);
+          this.steps.amend(step, { completion });
         }
         this.#settle(
           step,
@@ -271,22 +275,38 @@ export class Session {
    */
   async #open(step, signal) {
     if (!step.choices) {
-      Object.assign(step, await server.getContents(this.#files.get(step), this.model, signal));
+      this.steps.amend(step, await server.getContents(this.#files.get(step), this.model, signal));
     }
-    const { choices, notes } = step;
-    if (!choices) return this.steps.refuse(step);
+    const [{ file, notes }, choices, isRead] = [step, step.choices ?? [], step.choices !== null];
     const conflicting = new Set(await server.getConflicting(choices, signal));
     const kept = choices.filter((_, place) => !conflicting.has(place));
-    const answer = await server.getConsequences(kept, true, signal);
     /** @type {Step[]} */
     const refused = [...conflicting].reverse().map((place) => {
-      return { kind: "change", status: "refused", wanted: choices[place], dropped: [] };
+      return { kind: "change", status: "refused", wanted: choices[place], dropped: [], file };
     });
-    if (notes.length) refused.push({ ...step, status: "refused", choices: [] });
-    Object.assign(step, { choices: kept, notes: [] });
-    if (answer && (kept.length || !refused.length)) this.#settle(step, answer);
+    if (notes.length) refused.push({ kind: "notes", status: "refused", file, notes, isRead });
+    const isUsed = kept.length > 0 || !refused.length;
+    const answer = isUsed && (await server.getConsequences(kept, true, signal));
+    this.steps.add(refused, step);
+    this.steps.amend(step, { choices: kept, notes: [] });
+    if (answer) this.#settle(step, answer);
     else this.steps.remove([step]);
-    this.steps.add(refused);
+    if (refused.length) this.#holdDone();
+  }
+
+  /**
+   * @param {Step} step
+   * @param {string} [failure]
+   */
+  #refuse(step, failure) {
+    this.steps.refuse(step, failure);
+    this.#holdDone();
+  }
+
+  /** After Done it would be too late to do anything about a refusal. */
+  #holdDone() {
+    const done = this.steps.waiting.find(({ kind }) => kind === "done");
+    if (done) this.steps.refuse(done, "A step before it was refused, so nothing has ended yet.");
   }
 
   /**
@@ -294,7 +314,7 @@ export class Session {
    * @param {Consequences | null} answer For the selection that it leads to.
    */
   #settle(step, answer) {
-    if (!answer) return this.steps.refuse(step);
+    if (!answer) return this.#refuse(step);
     this.steps.accept(step);
     if (this.state.selection !== this.steps.current) this.#show(answer);
   }
@@ -317,10 +337,14 @@ export class Session {
     });
   }
 
-  /** @param {Topic & { wanted: Choice | null }} topic */
+  /**
+   * A reason that is not found holds nothing up, since its refusal may stay for long.
+   * @param {Topic & { wanted: Choice | null }} topic
+   * @returns {Task}
+   */
   #explaining(topic) {
-    return this.#task(topic, "Finding the reason", async (signal) => {
-      const [selection, { wanted }] = [this.steps.current, topic];
+    const [selection, { wanted }] = [this.steps.current, topic];
+    const task = this.#task(topic, "Finding the reason", async (signal) => {
       // A choice takes the place of an older one of its kind, which is thus not in its way.
       const choices = without(selection.choices, wanted ? [wanted] : []);
       const reason = await server.getReason(choices, wanted, signal);
@@ -330,6 +354,12 @@ export class Session {
       const isSame = old && JSON.stringify(old) === JSON.stringify(answer);
       this.#answers.set(topic, { answer: isSame ? old : answer, selection });
     });
+    /** @param {server.ServerError} error */
+    const fail = (error) => {
+      if (error instanceof server.GoneError) task.fail(error);
+      else this.#answers.set(topic, { answer: `No reason was found. ${error.message}`, selection });
+    };
+    return { ...task, fail };
   }
 }
 

@@ -5,23 +5,27 @@
 // is "refused", and then stays until it is dismissed or asked anew. Each change is stored in the tab,
 // for a reload, and on the server, for a new tab and for Ctrl-C.
 
-import { NOTHING, outcome, valuesOf, without } from "./choices.js";
+import { among, NOTHING, outcome, valuesOf, without } from "./choices.js";
 import { remember } from "./server.js";
 
 /** @import { Selection } from "./choices.js" */
 /** @import { Choice, Completion, Relation } from "./server.js" */
 
 /**
- * A "typo" is a bound that is no number. The choices of a file are null until it has been read.
- * @typedef {{ kind: "change", wanted: Choice | null, dropped: Choice[] }
- *   | { kind: "typo", variable: number, relation: Relation, text: string }
+ * A "change" drops just the choices that it names, and a "drop" whichever has taken their place. The
+ * choices of "open" are null until its file has been read. Two kinds are only ever refused: a "typo"
+ * is a bound that is no number, and "notes" say what is wrong with a file.
+ * @typedef {{ kind: "change", wanted: Choice | null, dropped: Choice[], file?: string }
+ *   | { kind: "drop", choice: Choice }
  *   | { kind: "complete", cost: number | null, completion?: Completion }
  *   | { kind: "open", file: string, choices: Choice[] | null, notes: string[] }
+ *   | { kind: "typo", variable: number, relation: Relation, text: string }
+ *   | { kind: "notes", file: string, notes: string[], isRead: boolean }
  *   | { kind: "reset" | "download" | "done" }} Request
  */
 
 /**
- * A refused step has a `failure` if it got no answer, as when it was cancelled.
+ * A refused step has a `failure` if it may go through another time, as when it was cancelled.
  * @typedef {Request & { status: "waiting" | "accepted" | "refused", failure?: string }} Step
  */
 
@@ -77,14 +81,21 @@ export class Steps {
     return this.#having("refused");
   }
 
-  /** The step that Undo takes back. */
-  get latest() {
-    return this.#all.findLast((step) => step.status !== "refused" && !isHandOver(step));
+  /** What Undo takes back: the last step, or the opening of a file together with its refusals. */
+  get last() {
+    const steps = this.#all.filter((step) => !isHandOver(step));
+    const file = fileOf(steps.at(-1));
+    let start = steps.length - 1;
+    while (start > 0 && file !== undefined && steps[start].kind !== "open") {
+      if (fileOf(steps[start - 1]) !== file) break;
+      start--;
+    }
+    return steps.slice(start);
   }
 
   /** The cost of the completion that there will be, or undefined if there will be none. */
   get goal() {
-    const { latest } = this;
+    const latest = this.#all.findLast((step) => step.status !== "refused" && !isHandOver(step));
     if (!latest) return this.current.completion?.cost;
     return latest.kind === "complete" ? latest.cost : undefined;
   }
@@ -102,13 +113,24 @@ export class Steps {
   /**
    * A step takes the place of a refused one that was about the same thing.
    * @param {Step[]} steps
+   * @param {Step} [origin] The step that they come from, and go straight after.
    */
-  add(steps) {
+  add(steps, origin) {
     const [added, subjects] = [new Set(steps), new Set(steps.map(subjectOf))];
     const isReplaced = (/** @type {Step} */ step) =>
       added.has(step) || (step.status === "refused" && subjects.has(subjectOf(step)));
-    this.#all = [...this.#all.filter((step) => !isReplaced(step)), ...steps];
-    this.#store();
+    const kept = this.#all.filter((step) => !isReplaced(step));
+    const place = origin ? kept.indexOf(origin) + 1 : kept.length;
+    this.#all = [...kept.slice(0, place), ...steps, ...kept.slice(place)];
+    this.#store(steps);
+  }
+
+  /**
+   * @param {Step} step
+   * @param {Partial<Request>} findings What the server has said about it.
+   */
+  amend(step, findings) {
+    this.#store([Object.assign(step, findings)]);
   }
 
   /**
@@ -120,7 +142,7 @@ export class Steps {
     if (JSON.stringify(selection) === JSON.stringify(this.current)) return this.remove([step]);
     step.status = "accepted";
     this.#selections.push(selection);
-    this.#store();
+    this.#store([step]);
   }
 
   /**
@@ -129,7 +151,7 @@ export class Steps {
    */
   refuse(step, failure) {
     Object.assign(step, { status: "refused", failure });
-    this.#store();
+    this.#store([step]);
   }
 
   /** @param {Step[]} steps Of the accepted ones, only the last can go. */
@@ -137,7 +159,7 @@ export class Steps {
     const gone = new Set(steps);
     if (steps.some((step) => step.status === "accepted")) this.#selections.pop();
     this.#all = this.#all.filter((step) => !gone.has(step));
-    this.#store();
+    this.#store(steps.filter((step) => step.status !== "refused"));
   }
 
   /** @param {Step["status"]} status */
@@ -145,16 +167,18 @@ export class Steps {
     return this.#all.filter((step) => step.status === status);
   }
 
-  #store() {
-    const text = this.#text();
+  /** @param {Step[]} changed Unless they only hand choices over, this becomes the tab last used. */
+  #store(changed) {
+    const [text, isUse] = [this.#text(), !changed.every(isHandOver)];
     this.#intended = null;
-    remember(outcome(this.current), text, !this.waiting.length);
+    remember({ choices: outcome(this.current), steps: text, isUse }, !this.waiting.length);
     attempt(() => sessionStorage.removeItem(this.#key)); // so that an older list cannot outlast it
     attempt(() => sessionStorage.setItem(this.#key, text));
   }
 
   /**
-   * If there is too little room, only Undo loses by it: older steps give way to their outcome.
+   * If there is too little room, older steps give way to their outcome, which shortens Undo. As a
+   * last resort the refusals are not stored.
    * @returns {string}
    */
   #text(most = MOST_STORED) {
@@ -162,7 +186,10 @@ export class Steps {
     const older = new Set(accepted.slice(0, Math.max(accepted.length - most, 0)));
     const steps = this.#all.filter((step) => !older.has(step));
     const text = JSON.stringify({ start: this.#selections[older.size], steps });
-    return text.length > this.#room && most ? this.#text(most >> 2) : text;
+    if (text.length <= this.#room) return text;
+    return most
+      ? this.#text(most >> 2)
+      : JSON.stringify({ start: this.current, steps: this.waiting });
   }
 }
 
@@ -179,11 +206,17 @@ export function after(selection, step) {
   if (step.kind === "complete" && step.completion) {
     return { choices, completion: { ...step.completion, cost: step.cost } };
   }
-  if (step.kind !== "change") return selection;
-  const { wanted, dropped } = step;
-  const kept = without(choices, wanted ? [wanted, ...dropped] : dropped);
+  if (step.kind !== "change" && step.kind !== "drop") return selection;
+  const wanted = step.kind === "change" && step.wanted;
+  const gone = step.kind === "drop" ? [step.choice] : among(choices, step.dropped);
+  const kept = without(choices, wanted ? [wanted, ...gone] : gone);
   if (!wanted && kept === choices) return selection;
   return { choices: wanted ? [...kept, wanted] : kept, completion: null };
+}
+
+/** @param {Step | undefined} step */
+export function fileOf(step) {
+  return step && "file" in step ? step.file : undefined;
 }
 
 /** @param {Step} step */
@@ -194,8 +227,9 @@ function isHandOver({ kind }) {
 /** @param {Step} step */
 function subjectOf(step) {
   if (step.kind === "typo") return `${step.variable} ${step.relation}`;
+  if (step.kind === "drop") return step.choice.slice(0, 2).join(" ");
   if (step.kind === "change") return (step.wanted ?? step.dropped[0]).slice(0, 2).join(" ");
-  return step.kind === "open" ? `open ${step.file}` : step.kind;
+  return "file" in step ? `file ${step.file}` : step.kind;
 }
 
 /**

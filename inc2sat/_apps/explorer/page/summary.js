@@ -3,6 +3,7 @@
 import { inBrief, inWords } from "./choices.js";
 import { button, element, folded, Keyed, make, setText } from "./dom.js";
 import { counted, grouped } from "./numbers.js";
+import { fileOf } from "./steps.js";
 
 /** @import { Choice } from "./server.js" */
 /** @import { Session } from "./session.js" */
@@ -83,9 +84,16 @@ export class Summary {
     const older = counted(choices.length - shown.size, "older choice");
     setText(element("#older"), `Show more of the ${older}`);
 
-    const step = steps.lastAccepted;
-    const hasReplaced = step?.kind === "open" && Boolean(steps.previous?.choices.length);
-    element("#replaced").hidden = !hasReplaced;
+    const { lastAccepted, previous, refused } = steps;
+    const file = fileOf(lastAccepted);
+    const count = refused.filter((step) => step.kind === "change" && step.file === file).length;
+    const sentences = [
+      `${counted(choices.length, "choice")} came from ${file ? `"${file}"` : "the program"}.`,
+      count && `${grouped(count)} more did not fit.`,
+      previous?.choices.length && "Undo brings back the ones that you had before.",
+    ];
+    setText(element("#opened"), sentences.filter(Boolean).join(" "));
+    element("#opened").hidden = file === undefined;
   }
 
   #drawCompletion() {
@@ -110,6 +118,7 @@ export class Summary {
       return variables.length ? [heading, names] : [];
     });
     element("#unread").replaceChildren(...unread);
+    element("#completion").scrollIntoView({ block: "nearest" });
   }
 
   /** @param {Choice} choice */

@@ -6,6 +6,7 @@ import { connectFiles } from "./files.js";
 /** @import { Session } from "./session.js" */
 
 const ACTING_KEYS = ["Enter", " ", "Delete", "Backspace"];
+const STILL = 8; // pixels by which a pointer may stray during a press
 
 /** @param {Session} session */
 export function connectToolbar(session) {
@@ -19,11 +20,18 @@ export function connectToolbar(session) {
     reset: () => session.reset(),
     complete: () => session.complete(goal.value ? Number(goal.value) : null),
     download: () => session.download(),
-    done: () => session.finish(),
   };
   for (const [name, action] of Object.entries(actions)) {
     element(`#${name}`).addEventListener("click", action);
   }
+  // The press itself can bring a refusal, by ending what was being typed in a field.
+  let seen = new Set(session.steps.refused);
+  element("#done").addEventListener("pointerdown", () => {
+    seen = new Set(session.steps.refused);
+  });
+  element("#done").addEventListener("click", ({ detail }) => {
+    session.finish(detail > 0 && session.steps.refused.some((step) => !seen.has(step)));
+  });
   goal.addEventListener("change", () => {
     if (session.steps.goal !== undefined) actions.complete();
   });
@@ -41,6 +49,7 @@ export function connectToolbar(session) {
     event.preventDefault();
   });
   actOnce();
+  holdPresses();
 }
 
 /**
@@ -69,6 +78,20 @@ function actOnce() {
   );
 }
 
+/** An answer can move a button while it is pressed. It keeps the press unless the pointer moves. */
+function holdPresses() {
+  let [x, y] = [0, 0];
+  addEventListener("pointerdown", ({ target, pointerId, pointerType, clientX, clientY }) => {
+    [x, y] = [clientX, clientY];
+    if (pointerType === "touch" || !(target instanceof Element)) return; // a touch is held anyway
+    target.closest("button")?.setPointerCapture(pointerId);
+  });
+  addEventListener("pointermove", ({ target, pointerId, pointerType, clientX, clientY }) => {
+    const hasLeft = pointerType !== "touch" && Math.hypot(clientX - x, clientY - y) > STILL;
+    if (hasLeft && target instanceof HTMLButtonElement) target.releasePointerCapture(pointerId);
+  });
+}
+
 /** @param {Event} event */
 function isTyping({ target }) {
   return target instanceof HTMLInputElement && target.type !== "radio";
@@ -76,9 +99,9 @@ function isTyping({ target }) {
 
 /** @param {Session} session */
 export function drawToolbar({ steps, isActive, isDone }) {
-  const { current, latest, waiting, goal } = steps;
+  const { current, last, waiting, goal } = steps;
   const hasAny = waiting.length > 0 || current.choices.length > 0 || current.completion !== null;
-  setAvailable(element("#undo"), isActive && latest !== undefined);
+  setAvailable(element("#undo"), isActive && last.length > 0);
   setAvailable(element("#reset"), isActive && hasAny);
   for (const each of ["#complete", "#open"]) setAvailable(element(each), isActive);
   setAvailable(element("#done"), !isDone);

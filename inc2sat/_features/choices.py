@@ -58,8 +58,9 @@ def _parse(text: str, file: str) -> dict[str, Any]:
         raise FormatError(f"{file}: the file is empty, where choices were expected")
     if not text.lstrip().startswith("{"):
         raise FormatError(
-            f"{file}: this is no file of choices; expected the JSON object that the page downloads, "
-            "or a configuration that FeatureIDE has saved as XML, and not as a list of names"
+            f"{file}: this is no file of choices; expected the JSON object that the page "
+            "downloads, or a configuration that FeatureIDE has saved as XML, and not as a list of "
+            "names"
         )
     try:
         choices: dict[str, Any] = parse_json(text)

@@ -441,13 +441,15 @@ def test_an_older_request_of_a_tab_does_not_undo_a_newer_one():
 @pytest.mark.slow
 def test_the_command_carries_on_in_one_file(tmp_path):
     (path := tmp_path / "choices.json").write_text('{"Electric": true, "Jet": true}')
+    (other := tmp_path / "other").write_text("other")
+    (backup := tmp_path / "choices.json.bak").symlink_to(other)
     with command(CAMPER, "--no-browser", "--assume", path, "-o", path) as (process, address):
         [choice] = Client(address).model()["opened"]["choices"]
         Client(address).ask("done", [choice, [0, "is", True]])
         output, errors = process.communicate(timeout=60)
     assert (output, json.loads(path.read_text())) == ("", {"Electric": True, "Camper": True})
     assert "the choice of 'Jet' is ignored" in errors and "now in" in errors
-    backup = tmp_path / "choices.json.bak"
+    assert other.read_text() == "other"
     assert backup.read_text() == '{"Electric": true, "Jet": true}'
     backup.unlink()
     with command(CAMPER, "--no-browser", "--assume", path, "-o", path) as (process, address):

@@ -98,7 +98,7 @@ def test_done_is_held_back_by_a_refusal_that_was_not_seen(visit):
     tab.page.get_by_label("week is at most").fill("40.5")
     tab.press("Done")
     assert tab.refusals() == ["Not done: Done", '"40.5" is not a whole number', NO_SHOWER]
-    tab.press("Finish anyway")
+    tab.press("Done")
     assert tab.client.returned() == [model["Electric"]]
 
 
@@ -108,6 +108,15 @@ def test_a_reason_that_is_not_found_holds_nothing_up(visit):
         tab.press("Choose Fridge")
         expect(tab.reasons).to_contain_text("No reason was found. It took too long.")
         expect(tab.notice).to_be_hidden()
+
+
+def test_one_cancel_gives_up_all_reasons_until_they_are_wanted_again(visit):
+    with held("reason"):
+        tab = visit(camper(), assume={"Camper": False, "Van": False})
+        tab.press("Cancel")
+        expect(tab.reasons.get_by_text("No reason was found.")).to_have_count(2)
+    tab.press("Try again")
+    expect(tab.reasons.locator(".conclusion")).to_have_count(2)
 
 
 def test_a_download_in_an_older_tab_does_not_make_it_the_last_used(visit):
@@ -289,6 +298,10 @@ def test_a_file_that_is_no_choices_loses_nothing(visit):
         tab.open(name, content)
         expect(tab.reasons).to_contain_text(cause)
     assert tab.download() == {"Oven": True} and len(tab.refusals()) == len(files)
+    for content in ({"Fridge": True}, b"{"):
+        tab.open("twice.json", content)
+    tab.press("Undo")
+    assert tab.choices() == ["Fridge"] and len(tab.refusals()) == len(files)
 
 
 def test_a_configuration_can_be_dropped_on_the_page(visit, tmp_path):

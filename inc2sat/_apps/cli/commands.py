@@ -280,20 +280,37 @@ def _write_choices(path: str, choices: dict[str, Any]) -> None:
     import json
     import shutil
 
-    text, would_lose = json.dumps(choices) + "\n", path != "-" and os.path.isfile(path)
+    text, backup = json.dumps(choices) + "\n", None
     try:
-        if would_lose:
-            with open(path, "rb") as file, suppress(ValueError, AttributeError, RecursionError):
-                would_lose = not json.loads(file.read() or "{}").items() <= choices.items()
-        if would_lose:
-            shutil.copy(path, f"{path}.bak")
+        if _is_kept_file(path) and not _holds_only(path, choices):
+            backup = f"{path}.bak"
+            with suppress(FileNotFoundError):
+                os.unlink(backup)  # or a link would lead the copy elsewhere
+            shutil.copy(path, backup)
         _write(path, text)
     except OSError:
         if path != "-":
             _write("-", text)
         raise
-    if would_lose:
-        report("warning", f"{path} held more or other choices, which are now in {path}.bak")
+    if backup:
+        report("warning", f"{path} held more or other choices, which are now in {backup}")
+
+
+def _is_kept_file(path: str) -> bool:
+    """Whether it is a regular file, and not just another name for this command's output."""
+    if path == "-" or not os.path.isfile(path):
+        return False
+    with suppress(OSError):
+        return not any(os.path.samestat(os.stat(path), os.fstat(each)) for each in (1, 2))
+    return True
+
+
+def _holds_only(path: str, choices: dict[str, Any]) -> bool:
+    import json
+
+    with open(path, "rb") as file, suppress(ValueError, AttributeError, RecursionError):
+        return bool(json.loads(file.read() or "{}").items() <= choices.items())
+    return False
 
 
 def _title_of(file: str) -> str:
@@ -302,8 +319,10 @@ def _title_of(file: str) -> str:
 
 def _check_writable(path: str) -> None:
     """Fail before someone has spent an hour on the page."""
-    target = path if os.path.exists(path) else os.path.dirname(path) or "."
-    if path != "-" and (os.path.isdir(path) or not os.access(target, os.W_OK)):
+    targets = [path] if os.path.exists(path) else []
+    if not targets or _is_kept_file(path):
+        targets.append(os.path.dirname(path) or ".")
+    if path != "-" and (os.path.isdir(path) or not all(os.access(x, os.W_OK) for x in targets)):
         raise InvalidValueError(f"{path}: the choices could not be written there")
 
 

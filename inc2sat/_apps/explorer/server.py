@@ -231,7 +231,9 @@ class _Routes:
         tab, count, steps = data.get("tab"), data.get("count", 0), data.get("steps")
         if not (type(count) is int and (steps is None or isinstance(steps, str))):
             raise InvalidValueError("expected a count, and the steps as text")
-        if count >= self._stamp[1] if tab == self._stamp[0] else data.get("isUse") is not False:
+        last_tab, last_count = self._stamp
+        is_newer = count >= last_count if tab == last_tab else data.get("isUse", True)
+        if is_newer:
             self.choices, self._steps, self._stamp = choices, steps, (tab, count)
         return _json(None)
 

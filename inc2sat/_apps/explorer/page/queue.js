@@ -14,6 +14,8 @@ import { ServerError } from "./server.js";
 
 const OVERTAKEN = Symbol("overtaken");
 
+export class CancelError extends ServerError {}
+
 export class Queue {
   /** @type {{ task: Task, controller: AbortController, since: number } | null} */
   running = null;
@@ -38,7 +40,7 @@ export class Queue {
   }
 
   cancel() {
-    this.running?.controller.abort(new ServerError("You cancelled it."));
+    this.running?.controller.abort(new CancelError("You cancelled it."));
   }
 
   async #work() {

@@ -110,8 +110,8 @@ class Card {
   #cause() {
     const [session, topic] = [this.#session, this.#topic];
     if ("failure" in topic && topic.failure) {
-      const words = topic.kind === "done" ? "Finish anyway" : "Ask again";
-      return [make("p", "", topic.failure), button("offer", words, () => session.askAgain(topic))];
+      const again = button("offer", "Ask again", () => session.askAgain(topic));
+      return [make("p", "", topic.failure), ...(topic.kind === "done" ? [] : [again])];
     }
     if (topic.kind === "notes") return [folded(topic.notes, "note", (note) => make("p", "", note))];
     if (topic.kind !== "typo") return [make("p", "", "The rules have no solution.")];

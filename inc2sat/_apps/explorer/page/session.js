@@ -3,7 +3,7 @@
 
 import { activityOf, outcome, without } from "./choices.js";
 import { download } from "./files.js";
-import { Queue } from "./queue.js";
+import { CancelError, Queue } from "./queue.js";
 import * as server from "./server.js";
 import { State } from "./state.js";
 import { after, Steps } from "./steps.js";
@@ -37,7 +37,7 @@ export class Session {
   /** @type {Question[]} */
   #questions = [];
   #mostRefusals = FIRST_REFUSALS;
-  /** @type {WeakMap<Topic, { answer: Answer | string, selection: Selection }>} Or why it has none. */
+  /** @type {WeakMap<Topic, { answer: Answer | string, selection: Selection | null }>} Or why it has none. */
   #answers = new WeakMap();
   /** @type {WeakMap<Step, File>} */
   #files = new WeakMap();
@@ -280,15 +280,17 @@ export class Session {
     const [{ file, notes }, choices, isRead] = [step, step.choices ?? [], step.choices !== null];
     const conflicting = new Set(await server.getConflicting(choices, signal));
     const kept = choices.filter((_, place) => !conflicting.has(place));
+    const opening = 1 + Math.random();
     /** @type {Step[]} */
     const refused = [...conflicting].reverse().map((place) => {
-      return { kind: "change", status: "refused", wanted: choices[place], dropped: [], file };
+      return { kind: "change", status: "refused", wanted: choices[place], dropped: [], opening };
     });
-    if (notes.length) refused.push({ kind: "notes", status: "refused", file, notes, isRead });
+    if (notes.length)
+      refused.push({ kind: "notes", status: "refused", file, notes, isRead, opening });
     const isUsed = kept.length > 0 || !refused.length;
     const answer = isUsed && (await server.getConsequences(kept, true, signal));
     this.steps.add(refused, step);
-    this.steps.amend(step, { choices: kept, notes: [] });
+    this.steps.amend(step, { choices: kept, notes: [], opening });
     if (answer) this.#settle(step, answer);
     else this.steps.remove([step]);
     if (refused.length) this.#holdDone();
@@ -306,7 +308,8 @@ export class Session {
   /** After Done it would be too late to do anything about a refusal. */
   #holdDone() {
     const done = this.steps.waiting.find(({ kind }) => kind === "done");
-    if (done) this.steps.refuse(done, "A step before it was refused, so nothing has ended yet.");
+    if (done)
+      this.steps.refuse(done, "A step before it was refused. To finish anyway, press Done again.");
   }
 
   /**
@@ -338,7 +341,8 @@ export class Session {
   }
 
   /**
-   * A reason that is not found holds nothing up, since its refusal may stay for long.
+   * A reason that passes the time limit holds nothing up, since its refusal may stay for long. One
+   * that was cancelled is sought again, but last.
    * @param {Topic & { wanted: Choice | null }} topic
    * @returns {Task}
    */
@@ -356,8 +360,10 @@ export class Session {
     });
     /** @param {server.ServerError} error */
     const fail = (error) => {
-      if (error instanceof server.GoneError) task.fail(error);
-      else this.#answers.set(topic, { answer: `No reason was found. ${error.message}`, selection });
+      const isFinal = !(error instanceof server.GoneError || error instanceof CancelError);
+      const answer = `No reason was found. ${error.message}`;
+      this.#answers.set(topic, { answer, selection: isFinal ? selection : null });
+      if (!isFinal) task.fail(error);
     };
     return { ...task, fail };
   }

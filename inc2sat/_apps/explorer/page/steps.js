@@ -15,7 +15,7 @@ import { remember } from "./server.js";
  * A "change" drops just the choices that it names, and a "drop" whichever has taken their place. The
  * choices of "open" are null until its file has been read. Two kinds are only ever refused: a "typo"
  * is a bound that is no number, and "notes" say what is wrong with a file.
- * @typedef {{ kind: "change", wanted: Choice | null, dropped: Choice[], file?: string }
+ * @typedef {{ kind: "change", wanted: Choice | null, dropped: Choice[] }
  *   | { kind: "drop", choice: Choice }
  *   | { kind: "complete", cost: number | null, completion?: Completion }
  *   | { kind: "open", file: string, choices: Choice[] | null, notes: string[] }
@@ -26,7 +26,10 @@ import { remember } from "./server.js";
 
 /**
  * A refused step has a `failure` if it may go through another time, as when it was cancelled.
- * @typedef {Request & { status: "waiting" | "accepted" | "refused", failure?: string }} Step
+ * The steps that come from one opening of a file share a number.
+ * @typedef {Request & {
+ *   status: "waiting" | "accepted" | "refused", failure?: string, opening?: number
+ * }} Step
  */
 
 const MOST_STORED = 100; // accepted steps
@@ -84,13 +87,8 @@ export class Steps {
   /** What Undo takes back: the last step, or the opening of a file together with its refusals. */
   get last() {
     const steps = this.#all.filter((step) => !isHandOver(step));
-    const file = fileOf(steps.at(-1));
-    let start = steps.length - 1;
-    while (start > 0 && file !== undefined && steps[start].kind !== "open") {
-      if (fileOf(steps[start - 1]) !== file) break;
-      start--;
-    }
-    return steps.slice(start);
+    const opening = steps.at(-1)?.opening;
+    return opening ? steps.filter((step) => step.opening === opening) : steps.slice(-1);
   }
 
   /** The cost of the completion that there will be, or undefined if there will be none. */
@@ -127,7 +125,7 @@ export class Steps {
 
   /**
    * @param {Step} step
-   * @param {Partial<Request>} findings What the server has said about it.
+   * @param {Partial<Step>} findings What the server has said about it.
    */
   amend(step, findings) {
     this.#store([Object.assign(step, findings)]);
@@ -212,11 +210,6 @@ export function after(selection, step) {
   const kept = without(choices, wanted ? [wanted, ...gone] : gone);
   if (!wanted && kept === choices) return selection;
   return { choices: wanted ? [...kept, wanted] : kept, completion: null };
-}
-
-/** @param {Step | undefined} step */
-export function fileOf(step) {
-  return step && "file" in step ? step.file : undefined;
 }
 
 /** @param {Step} step */

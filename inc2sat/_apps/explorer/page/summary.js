@@ -3,7 +3,6 @@
 import { inBrief, inWords } from "./choices.js";
 import { button, element, folded, Keyed, make, setText } from "./dom.js";
 import { counted, grouped } from "./numbers.js";
-import { fileOf } from "./steps.js";
 
 /** @import { Choice } from "./server.js" */
 /** @import { Session } from "./session.js" */
@@ -85,8 +84,10 @@ export class Summary {
     setText(element("#older"), `Show more of the ${older}`);
 
     const { lastAccepted, previous, refused } = steps;
-    const file = fileOf(lastAccepted);
-    const count = refused.filter((step) => step.kind === "change" && step.file === file).length;
+    const file = lastAccepted?.kind === "open" ? lastAccepted.file : undefined;
+    const count = refused.filter(
+      (step) => step.kind === "change" && step.opening === lastAccepted?.opening,
+    ).length;
     const sentences = [
       `${counted(choices.length, "choice")} came from ${file ? `"${file}"` : "the program"}.`,
       count && `${grouped(count)} more did not fit.`,

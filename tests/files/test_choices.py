@@ -107,3 +107,13 @@ def test_a_fault_is_named(text, cause):
 
 def test_a_short_fuzz():
     assert fuzz(1000, seed=2, kind="choices") > 100
+
+
+def test_a_download_of_release_0_3_is_read_whole():
+    assert read_choices(ROOT / "tests" / "fixtures" / "0.3" / "choices.json") == {
+        "cellar": True,
+        'Größe "XL"': False,
+        "walls": {"min": 30, "max": 40},
+        "moving in": {"max": 88},
+        "serial": -(10**21) - 1,
+    }

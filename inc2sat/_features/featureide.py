@@ -183,7 +183,7 @@ class _Element:
         self.parser.refuse(f"{cause}{advice and '; '}{advice}")
 
     def check_attributes(self, attributes: _Attributes, known: frozenset[str]) -> None:
-        for key in () if known.issuperset(attributes) else attributes:
+        for key in attributes:
             if key not in known:
                 oddity = f"the unknown attribute {quoted(key)} of {_shown(self.tag)} is left out"
                 self.parser.warn(self.number, oddity)

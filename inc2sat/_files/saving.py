@@ -67,7 +67,7 @@ def _open_in_use(path: str) -> IO[bytes] | None:
     named = _named_descriptor(path)
     if named and named[1] not in (None, str(os.getpid())):
         return open(path, "ab")
-    descriptor = int(named[2]) if named else next((n for n in (1, 2) if _is_open_as(path, n)), None)
+    descriptor = int(named[2]) if named else next((n for n in (1, 2) if is_open_as(path, n)), None)
     if descriptor is None:
         return open(path, "wb") if os.path.exists(path) and not os.path.isfile(path) else None
     for earlier in filter(None, (sys.stdout, sys.stderr)):
@@ -86,7 +86,7 @@ def _named_descriptor(path: str) -> re.Match[str] | None:
     raise OSError(errno.ELOOP, os.strerror(errno.ELOOP))
 
 
-def _is_open_as(path: str, descriptor: int) -> bool:
+def is_open_as(path: str, descriptor: int) -> bool:
     """Whether a path is the regular file that a descriptor has open."""
     try:
         return os.path.isfile(path) and os.path.samestat(os.stat(path), os.fstat(descriptor))

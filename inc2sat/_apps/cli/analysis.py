@@ -17,17 +17,16 @@ from typing import Any, NamedTuple
 from unicodedata import category, east_asian_width
 
 from inc2sat import Boolean, Condition, Feature, FeatureModel, Integer, Problem, RuleExplanation
-from inc2sat._apps.cli.loading import open_choices, open_problem, report_unfit
+from inc2sat._apps.cli.loading import open_choices, open_problem, quoted_name, report_unfit
 from inc2sat._apps.cli.output import StatusLine, status_line
 from inc2sat._apps.explorer.subject import Subject
 from inc2sat._base.errors import InvalidValueError, TimeLimitError
-from inc2sat._base.text import appearance, counted, in_quotes, plain, shortened, suggestion
+from inc2sat._base.text import appearance, counted, in_quotes, plain, suggestion
 
 _INDENT = "  "
 _GAP = "   "  # between columns
 _FEWEST_ROWS = 3  # that a list keeps when it is cut
 _OTHER_ROWS = 4  # of the screen, for the command, the counts, the advice and the next prompt
-_LONGEST_SHOWN = 200  # characters of an unknown name
 _FEATURE_LISTS = {
     "core": ("core feature", "in every product"),
     "dead": ("dead feature", "in no product"),
@@ -241,7 +240,7 @@ def _known_name(problem: Problem, typed: str) -> str:
     if len(alike) == 1:
         return alike[0]
     noun = "feature" if isinstance(problem, FeatureModel) else "variable"
-    advice, name = suggestion(typed, problem), in_quotes(shortened(typed, _LONGEST_SHOWN))
+    advice, name = suggestion(typed, problem), quoted_name(typed)
     raise InvalidValueError(f"no {noun} is named {name}{advice and '; '}{advice}")
 
 

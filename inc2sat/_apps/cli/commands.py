@@ -27,7 +27,7 @@ from inc2sat._base.text import counted, distinct_names, plain, shortened
 from inc2sat._files.formula import checked_model, line_of, proof_for_file, with_names_and_lines
 from inc2sat._files.printing import model_lines
 from inc2sat._files.reader import Part
-from inc2sat._files.saving import save
+from inc2sat._files.saving import is_open_as, save
 
 _SATISFIABLE, _UNSATISFIABLE = 10, 20
 _STATUSES = {True: _SATISFIABLE, False: _UNSATISFIABLE, None: 0}
@@ -298,11 +298,7 @@ def _write_choices(path: str, choices: dict[str, Any]) -> None:
 
 def _is_kept_file(path: str) -> bool:
     """Whether it is a regular file, and not just another name for this command's output."""
-    if path == "-" or not os.path.isfile(path):
-        return False
-    with suppress(OSError):
-        return not any(os.path.samestat(os.stat(path), os.fstat(each)) for each in (1, 2))
-    return True
+    return path != "-" and os.path.isfile(path) and not any(is_open_as(path, n) for n in (1, 2))
 
 
 def _holds_only(path: str, choices: dict[str, Any]) -> bool:

@@ -100,10 +100,15 @@ def open_choices(arguments: argparse.Namespace) -> dict[str, Any] | None:
         return inc2sat.read_choices(_standard_input() if file == "-" else file)
 
 
+def quoted_name(name: str) -> str:
+    """Quote a name for a message. It can be of any length, since the model need not have it."""
+    return in_quotes(shortened(name, _LONGEST_SHOWN))
+
+
 def report_unfit(unfit: dict[str, str], arguments: argparse.Namespace, status: StatusLine) -> None:
     """Name each choice of `--assume` that the model cannot take, given with its cause."""
     for name, cause in unfit.items():
-        start = f"{arguments.choices}: the choice of {in_quotes(shortened(name, _LONGEST_SHOWN))}"
+        start = f"{arguments.choices}: the choice of {quoted_name(name)}"
         if arguments.strict:
             raise FormatError(f"{start} does not fit, since {cause}")
         status.warn(f"{start} is ignored, since {cause}")

@@ -139,6 +139,11 @@ export class Keyed {
     return this.#views.values();
   }
 
+  /** @param {Key} key */
+  get(key) {
+    return this.#views.get(key);
+  }
+
   /**
    * Return the views that are new.
    * @param {Key[]} keys

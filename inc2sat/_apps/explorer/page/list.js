@@ -1,6 +1,6 @@
 // The list. Only the rows in view have elements, and so does the one with the keyboard's focus.
 
-import { element, setAttribute } from "./dom.js";
+import { element, Keyed, setAttribute } from "./dom.js";
 
 /** @import { Tree } from "./tree.js" */
 
@@ -25,8 +25,8 @@ const ACTIONS = {
 export class List {
   #viewport = element("#viewport");
   #list = element("#list");
-  /** @type {Map<number, RowView>} */
-  #views = new Map();
+  /** @type {Keyed<number, RowView>} */
+  #views = new Keyed(this.#list);
   #active = 0; // the row that Tab leads to
   /** @type {number[]} The rows that the list had when it was last drawn. */
   #drawn = [];
@@ -104,22 +104,14 @@ export class List {
    * @param {(place: number) => number} topOf
    */
   #fill(places, topOf) {
-    const rows = new Set(places.map((place) => this.#tree.visible[place]));
-    for (const [row, view] of [...this.#views]) {
-      if (rows.has(row)) continue;
-      this.#views.delete(row);
-      view.element.remove();
-    }
-    let following = this.#list.firstElementChild;
-    for (const place of places) {
-      const row = this.#tree.visible[place];
-      const view = this.#views.get(row) ?? this.#newView(row);
-      if (view.element === following) following = following.nextElementSibling;
-      else this.#list.insertBefore(view.element, following);
+    const rows = places.map((place) => this.#tree.visible[place]);
+    this.#views.draw(rows, (row) => this.#newView(row));
+    for (const [index, view] of [...this.#views.views].entries()) {
+      const place = places[index];
       view.element.style.top = `${topOf(place)}px`;
       setAttribute(view.element, "aria-rowindex", place + 1);
       view.draw();
-      this.#setTabStops(row);
+      this.#setTabStops(rows[index]);
     }
   }
 
@@ -134,7 +126,6 @@ export class List {
   /** @param {number} row */
   #newView(row) {
     const view = this.#makeView(row);
-    this.#views.set(row, view);
     view.element.addEventListener("focusin", () => {
       const before = this.#active;
       this.#active = row;
